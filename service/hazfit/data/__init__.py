@@ -1,0 +1,1 @@
+"""The sample, its nonparametric summaries and the table reader. No models."""

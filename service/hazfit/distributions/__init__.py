@@ -1,0 +1,1 @@
+"""Standard laws, the chains built on them, the catalog and its measures. No data."""

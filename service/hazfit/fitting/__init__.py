@@ -1,0 +1,1 @@
+"""Likelihood, search, diagnosis, intervals, tests, comparison and simulation."""

@@ -1,0 +1,1 @@
+"""Derivatives, tail-safe special functions and solvers. No statistics."""

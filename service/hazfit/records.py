@@ -1,0 +1,42 @@
+"""The base of every result. Results are frozen dataclasses, and are the JSON answers too."""
+
+import dataclasses
+import math
+from typing import Any, ClassVar
+
+
+class Record:
+    """A result whose fields, with their docstrings, are its published schema."""
+
+    __slots__ = ()
+    __pydantic_config__: ClassVar[dict[str, Any]] = {"use_attribute_docstrings": True}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the HTTP service gives it: plain dicts, lists and numbers."""
+        plain: dict[str, Any] = _plain(self)
+        return plain
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class Caveat(Record):
+    """A reason to take care with an answer."""
+
+    code: str
+    """A stable name for programs to test."""
+    message: str
+    """The cause and the remedy, for people."""
+
+
+def finite(number: float) -> float | None:
+    """The number, or None where it is NaN or infinite."""
+    return float(number) if math.isfinite(number) else None
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return {f.name: _plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value
