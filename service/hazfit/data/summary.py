@@ -1,0 +1,172 @@
+"""What the data say before any model is fitted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazfit.data.nonparametric import KaplanMeier, Turnbull, kaplan_meier, turnbull
+from hazfit.data.sample import Data, Sample
+from hazfit.data.sample_statistics import Summary, summarise
+from hazfit.data.time_on_test import HazardShape, TimeOnTest, hazard_shape, time_on_test
+from hazfit.errors import InputError
+from hazfit.numerics.arrays import Array
+from hazfit.records import Caveat, Record, finite
+
+_LONGEST_CURVE = 10_000
+
+
+@dataclass(frozen=True, slots=True)
+class KaplanMeierStep(Record):
+    """The Kaplan–Meier estimate at a time when a unit failed or was censored."""
+
+    time: float
+    """The time."""
+    at_risk: int
+    """Units under observation just before it."""
+    failures: int
+    """Units that failed at it."""
+    censored: int
+    """Units censored at it."""
+    survival: float
+    """The estimated fraction that survives it."""
+    std_error: float | None
+    """Greenwood's standard error. Null where the survival is 0."""
+    lower: float | None
+    """The lower pointwise log-log bound. Null where the survival is 0 or 1."""
+    upper: float | None
+    """The upper pointwise log-log bound. Null where the survival is 0 or 1."""
+
+
+@dataclass(frozen=True, slots=True)
+class TurnbullInterval(Record):
+    """An interval that holds probability. The data don't say where within it."""
+
+    lower: float | None
+    """Its start, excluded unless it equals `upper`. Null where it has none."""
+    upper: float | None
+    """Its end, included. Null where it has none."""
+    mass: float
+    """The estimated fraction that fails within it."""
+    survival: float
+    """The estimated fraction that survives it."""
+
+
+@dataclass(frozen=True, slots=True)
+class TimeOnTestPoint(Record):
+    """A point of the scaled TTT curve, which follows the diagonal under a constant hazard."""
+
+    time: float
+    """A failure time."""
+    fraction: float
+    """The share of the failures that had happened by then: the horizontal axis."""
+    scaled_ttt: float
+    """The total time on test by then, as a share of that at the last failure."""
+
+
+@dataclass(frozen=True, slots=True)
+class Description(Record):
+    """A data set, described without a model."""
+
+    summary: Summary
+    """Counts and sample statistics."""
+    confidence: float
+    """The level of the Kaplan–Meier bounds."""
+    kaplan_meier: tuple[KaplanMeierStep, ...] | None
+    """The survival curve. Null for left- or interval-censored data, which get `turnbull`."""
+    turnbull: tuple[TurnbullInterval, ...] | None
+    """The survival curve of left- or interval-censored data. Null for other data."""
+    ttt: tuple[TimeOnTestPoint, ...] | None
+    """The scaled total time on test. Null, with a warning, where it is not defined."""
+    hazard_shape: HazardShape
+    """The shape of hazard that the TTT curve gives evidence for."""
+    warnings: tuple[Caveat, ...]
+    """Why a value is null, and reasons to take care."""
+
+
+def describe(data: Data, confidence: float = 0.95) -> Description:
+    """Counts, statistics, the nonparametric survival curve and the shape of the hazard."""
+    if not 0 < confidence < 1:
+        raise InputError("`confidence` must be between 0 and 1, such as 0.95.", "/confidence")
+    sample = Sample.of(data)
+    estimate = turnbull(sample)
+    curve = None if sample.has_intervals else kaplan_meier(sample)
+    ttt = time_on_test(sample)
+    summary, missing = summarise(sample, estimate)
+    return Description(
+        summary=summary,
+        confidence=confidence,
+        kaplan_meier=_steps(curve, confidence) if curve else None,
+        turnbull=None if curve else _intervals(estimate),
+        ttt=_points(ttt) if ttt else None,
+        hazard_shape=hazard_shape(ttt) if ttt else "unclear",
+        warnings=(*missing, *_caveats(sample, estimate, curve, ttt)),
+    )
+
+
+def _steps(curve: KaplanMeier, confidence: float) -> tuple[KaplanMeierStep, ...]:
+    columns = curve.time, curve.at_risk, curve.failures, curve.censored, curve.survival
+    return tuple(
+        KaplanMeierStep(time, int(at_risk), int(failed), int(left), survival, *map(finite, spread))
+        for time, at_risk, failed, left, survival, *spread in _rows(
+            *columns, curve.std_error, *curve.bounds(confidence)
+        )
+    )
+
+
+def _intervals(estimate: Turnbull) -> tuple[TurnbullInterval, ...]:
+    rows = _rows(estimate.lower, estimate.upper, estimate.mass, estimate.survival)
+    return tuple(TurnbullInterval(finite(low), finite(high), *rest) for low, high, *rest in rows)
+
+
+def _points(ttt: TimeOnTest) -> tuple[TimeOnTestPoint, ...]:
+    return tuple(TimeOnTestPoint(*row) for row in _rows(ttt.time, ttt.fraction, ttt.scaled))
+
+
+def _rows(*columns: Array) -> Iterator[tuple[float, ...]]:
+    """The rows of a curve, evenly thinned if it is long."""
+    length = len(columns[0])
+    kept = np.linspace(0, length - 1, min(length, _LONGEST_CURVE)).round().astype(np.intp)
+    return zip(*(column[kept].tolist() for column in columns), strict=True)
+
+
+def _caveats(
+    sample: Sample, estimate: Turnbull, curve: KaplanMeier | None, ttt: TimeOnTest | None
+) -> Iterator[Caveat]:
+    if not estimate.converged:
+        yield Caveat(
+            "turnbull_not_converged",
+            "The search for Turnbull's estimate stopped before it could prove a maximum. Treat "
+            "the curve as approximate.",
+        )
+    if sample.entry.min() > 0:
+        yield Caveat(
+            "conditional_on_entry",
+            f"No unit was observed before age {sample.entry.min():g}, so the survival curve and "
+            "the median describe units that reach that age.",
+        )
+    if sample.entry.max() >= estimate.upper[-1]:
+        yield Caveat(
+            "risk_set_emptied",
+            f"Every unit under observation had failed by {estimate.upper[-1]:g}, so the curve "
+            "falls to 0 there and takes no account of units that entered later. Fit a model, or "
+            "describe only the units that outlived that age.",
+        )
+    if curve and (curve.survival[0] == 1 or curve.survival[-1] == 0):
+        yield Caveat(
+            "no_bounds_at_ends",
+            "Greenwood's formula gives no bounds where the estimated survival is 0 or 1.",
+        )
+    if ttt is None:
+        yield Caveat(
+            "no_ttt",
+            "The TTT curve and the hazard shape need exact or right-censored times, none "
+            "negative, with a failure after time 0. Compare fitted models instead.",
+        )
+    if len(curve.time if curve else estimate.mass) > _LONGEST_CURVE:
+        yield Caveat(
+            "curve_thinned",
+            f"Long curves are listed at {_LONGEST_CURVE:,} evenly spaced steps. Each value is "
+            "computed from all the data, but the listed counts and masses don't add up to the "
+            "whole.",
+        )

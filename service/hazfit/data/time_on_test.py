@@ -1,0 +1,112 @@
+"""The total time on test (TTT), and the shape of hazard that it shows.
+
+Counted in time on test, failures under a constant hazard arrive as a Poisson process, whatever
+the right censoring and left truncation. So between any two failures the others fall uniformly,
+and Laplace's trend test applies to any run of them.
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from hazfit.data.sample import Sample
+from hazfit.numerics.arrays import Array
+
+HazardShape: TypeAlias = Literal[
+    "constant", "increasing", "decreasing", "bathtub", "unimodal", "unclear"
+]
+
+_LEVEL = 0.05
+_FEWEST_TIMES = 10
+_SHORTEST_RUN = 6
+_RUN_SHARES = (1 / 2, 1 / 4, 1 / 8, 1 / 16)
+_FEWEST_FAILURES_FOR_CONSTANT = 30
+_NEAR_THE_DIAGONAL = 0.15
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class TimeOnTest:
+    """One entry for each distinct failure time."""
+
+    time: Array
+    failures: Array
+    scaled: Array
+    """The time that all units had run by then, as a share of that at the last failure."""
+
+    @property
+    def fraction(self) -> Array:
+        """The share of the failures that had happened by then."""
+        so_far = np.cumsum(self.failures)
+        return np.divide(so_far, so_far[-1])
+
+
+def time_on_test(sample: Sample) -> TimeOnTest | None:
+    """The curve. It needs exact or right-censored times, none negative, and a failure after 0."""
+    if sample.has_intervals or sample.lower.min() < 0:
+        return None
+    last_failure = sample.lower.max(where=sample.is_exact, initial=0.0)
+    if last_failure == 0:
+        return None
+    late = sample.entry > 0
+    moments = np.append(sample.lower, sample.entry[late])
+    order = np.argsort(moments)
+    moments = np.minimum(moments[order], last_failure)
+    leaving = np.append(sample.count, -sample.count[late])[order]
+    failing = np.append(sample.count * sample.is_exact, np.zeros(late.sum()))[order]
+    running = np.maximum(np.cumsum(leaving[::-1])[::-1], failing)
+    with np.errstate(under="ignore"):
+        total = np.cumsum(running * (np.diff(moments, prepend=0.0) / last_failure))
+
+    failed = failing > 0
+    time, total = moments[failed], total[failed]
+    starts = np.flatnonzero(np.append(True, time[1:] != time[:-1]))
+    failures = np.add.reduceat(failing[failed], starts)
+    return TimeOnTest(time[starts], failures, total[starts] / total[-1])
+
+
+def hazard_shape(curve: TimeOnTest) -> HazardShape:
+    """The shape that the data give evidence for. A constant hazard is given another at most 5%."""
+    times = len(curve.time)
+    if times < _FEWEST_TIMES:
+        return "unclear"
+    # Ties at the first time come from rounding, which distorts the stretch from 0 up to it.
+    start = int(curve.failures[0] > 1 or curve.scaled[0] == 0)
+    lengths = [int(times * share) for share in _RUN_SHARES if times * share >= _SHORTEST_RUN]
+    runs = [(start, times)]
+    runs += [(start, length) for length in lengths]
+    runs += [(times - length, times) for length in lengths]
+    trends = np.array([_trend(curve, *run) for run in runs])
+    overall, others = trends[0], max(len(runs) - 1, 1)
+
+    # Half of the level goes to the whole sample, and the early and late runs share the rest.
+    if abs(overall) < _critical(_LEVEL / 4) and abs(trends).max() < _critical(_LEVEL / 4 / others):
+        near = np.abs(curve.scaled - curve.fraction).max() <= _NEAR_THE_DIAGONAL
+        enough = curve.failures.sum() >= _FEWEST_FAILURES_FOR_CONSTANT
+        return "constant" if near and enough else "unclear"
+
+    # A turn needs evidence of both a rise and a fall: a bent monotone hazard has only one.
+    if min(trends.max(), -trends.min()) > _critical(_LEVEL / max(len(lengths), 1)):
+        falls_first = sum(runs[trends.argmin()]) < sum(runs[trends.argmax()])
+        return "bathtub" if falls_first else "unimodal"
+    if abs(overall) < _critical(_LEVEL):
+        return "unclear"
+    return "increasing" if overall > 0 else "decreasing"
+
+
+def _trend(curve: TimeOnTest, first: int, stop: int) -> float:
+    """Laplace's statistic on a run of failure times: standard normal, or high if hazard rises."""
+    edges = np.append(0.0, curve.scaled)[first : stop + 1]
+    if edges[-1] <= edges[0]:
+        return 0.0
+    edges = (edges - edges[0]) / (edges[-1] - edges[0])
+    # Tied failures are spread over the gap before them. The last failure only ends the run.
+    tied = curve.failures[first:stop] - 1
+    total = edges[1:-1].sum() + tied @ (edges[1:] + edges[:-1]) / 2
+    inside = stop - first - 1 + tied.sum()
+    return float((total - inside / 2) / np.sqrt(inside / 12))
+
+
+def _critical(tail: float) -> float:
+    return -NormalDist().inv_cdf(tail)
