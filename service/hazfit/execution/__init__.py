@@ -1,0 +1,1 @@
+"""Where work runs: local worker processes, or a Dask cluster. Knows nothing of HTTP."""
