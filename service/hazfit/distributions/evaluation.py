@@ -1,0 +1,159 @@
+"""The functions of a given distribution at given points, and random draws from it."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.steps import Delay
+from hazfit.errors import InputError
+from hazfit.numerics.arrays import Array, quietly
+from hazfit.records import Caveat, Record, finite
+
+_NULL_VALUES = Caveat(
+    "value_not_finite",
+    "A null value is infinite, undefined (as the log of a zero density is), or beyond the range "
+    "of floating point. Ask at points nearer the middle of the distribution.",
+)
+_DRAWS_AT_ONCE = 16_384
+
+
+@dataclass(frozen=True, slots=True)
+class Point(Record):
+    """The distribution's functions at one time."""
+
+    time: float
+    """The time."""
+    pdf: float | None
+    """The density f."""
+    log_pdf: float | None
+    """log f, exact where f itself underflows."""
+    cdf: float | None
+    """The probability F of failure by this time."""
+    survival: float | None
+    """The reliability S = 1 − F."""
+    hazard: float | None
+    """The failure rate f/S."""
+    cumulative_hazard: float | None
+    """H = −log S."""
+    reversed_hazard: float | None
+    """f/F."""
+
+
+@dataclass(frozen=True, slots=True)
+class QuantilePoint(Record):
+    """The time by which a fraction has failed."""
+
+    p: float
+    """The fraction failed."""
+    time: float | None
+    """The time."""
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation(Record):
+    """A distribution's functions at the requested points."""
+
+    model: Model
+    """The model, in canonical form."""
+    points: list[Point]
+    """One entry for each requested time."""
+    quantiles: list[QuantilePoint]
+    """One entry for each requested fraction."""
+    warnings: list[Caveat]
+    """Why a value is null, where one is."""
+
+
+@dataclass(frozen=True, slots=True)
+class Draws(Record):
+    """Random lifetimes."""
+
+    values: list[float]
+    """The lifetimes."""
+    seed: int
+    """The seed that gives these values again."""
+
+
+@quietly
+def evaluate(
+    model: ModelSpec,
+    parameters: Mapping[str, Any],
+    times: Sequence[float] = (),
+    quantiles: Sequence[float] = (),
+) -> Evaluation:
+    """Density, tails and hazards at `times`, and the lives at the fractions `quantiles`."""
+    distribution = Distribution.of(model, parameters)
+    at, fractions = np.asarray(times, dtype=float), np.asarray(quantiles, dtype=float)
+    if not np.isfinite(at).all():
+        raise InputError("A time must be a finite number.", f"/times/{np.isfinite(at).argmin()}")
+    inside = (fractions > 0) & (fractions < 1)
+    if not inside.all():
+        raise InputError(
+            "A quantile is a fraction between 0 and 1: give 0.1 for the B10 life.",
+            f"/quantiles/{inside.argmin()}",
+        )
+    table = _functions(distribution, at) if len(at) else np.empty((0, 7))
+    lives = distribution.quantile(fractions) if len(fractions) else fractions
+    return Evaluation(
+        Model.of(model),
+        [Point(t, *map(finite, row)) for t, row in zip(at.tolist(), table.tolist(), strict=True)],
+        [QuantilePoint(p, finite(t)) for p, t in zip(fractions.tolist(), lives, strict=True)],
+        [] if np.isfinite(table).all() and np.isfinite(lives).all() else [_NULL_VALUES],
+    )
+
+
+@quietly
+def sample(
+    model: ModelSpec, parameters: Mapping[str, Any], size: int, seed: int | None = None
+) -> Draws:
+    """`size` random lifetimes. With no seed, one is chosen and returned."""
+    distribution = Distribution.of(model, parameters)
+    if size < 1:
+        raise InputError("Ask for at least one value.", "/size")
+    if seed is not None and seed < 0:
+        raise InputError("Give a whole number, 0 or more.", "/seed")
+    seed = secrets.randbits(32) if seed is None else seed
+    logits = np.random.default_rng(seed).logistic(size=size)
+    blocks = np.array_split(logits, -(-size // _DRAWS_AT_ONCE))
+    values = distribution.time_of(np.concatenate([distribution.clock_at(b) for b in blocks]))
+    if not np.isfinite(values).all() or not (distribution.whole_line or values.all()):
+        raise InputError(
+            "Some lifetimes drawn from this distribution are too large or too small for floating "
+            "point. Use less extreme parameters.",
+            "/parameters",
+        )
+    return Draws(values.tolist(), seed)
+
+
+def _functions(distribution: Distribution, times: Array) -> Array:
+    log_pdf = distribution.log_pdf(times)
+    log_hazard, log_reversed = distribution.log_hazards(times)
+    if not distribution.whole_line:
+        at_start = (times >= 0) & (np.log(times) == distribution.start)
+        if at_start.any():
+            log_pdf[at_start] = log_hazard[at_start] = _log_pdf_at_start(distribution)
+    columns = (
+        np.exp(log_pdf),
+        log_pdf,
+        distribution.cdf(times),
+        distribution.survival(times),
+        np.exp(log_hazard),
+        distribution.cumulative_hazard(times),
+        np.exp(log_reversed),
+    )
+    return np.column_stack(columns)
+
+
+def _log_pdf_at_start(distribution: Distribution) -> float:
+    """The limit from the right: finite only where the density has levelled off."""
+    undelayed = Distribution(distribution.structure, distribution.working)
+    undelayed.chain = tuple(step for step in distribution.chain if not isinstance(step, Delay))
+    clock = np.array([-1024.0, -2048.0])
+    near, nearer = np.asarray(undelayed.log_density_at(clock)) - clock
+    if abs(nearer - near) < 1e-9:
+        return float(near)
+    return np.inf if nearer > near else -np.inf

@@ -1,0 +1,71 @@
+"""The records that the catalog is made of."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from hazfit.distributions.laws import Law
+from hazfit.distributions.parameters import Parameter
+from hazfit.distributions.steps import Chain
+
+Embedding = Callable[..., tuple[float, ...]]
+"""From a simpler family's parameters to the larger one's, both in declared order."""
+
+FAR = 1e7
+"""Stands for infinity where a limit is turned into a starting point."""
+
+
+@dataclass(frozen=True)
+class SubModel:
+    """A catalog family that another one contains."""
+
+    family: str
+    where: Mapping[str, float | str]
+    """The parent's parameters that are held: at a number, or equal to another one."""
+    embed: Embedding
+    on_edge: bool = False
+    """Whether that is at the end of a parameter's range."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A catalog family that another one tends to as parameters run off."""
+
+    family: str
+    runs: Mapping[str, str]
+    embed: Embedding | None = None
+
+
+@dataclass(frozen=True)
+class Family:
+    """All that there is to know about a family. Everything else is derived from this."""
+
+    name: str
+    formula: str
+    parameters: tuple[Parameter, ...]
+    chain: Callable[..., Chain]
+    """From the parameters' working values (logs, for the positive ones) to the steps."""
+    source: str = "classical"
+    aliases: tuple[str, ...] = ()
+    sub_models: tuple[SubModel, ...] = ()
+    limits: tuple[Limit, ...] = ()
+    paper: Law | None = None
+    """For a location-scale family, the law whose quantiles make its cdf a straight line."""
+    whole_line: bool = False
+    scale_free: bool = False
+    """True where no parameter can absorb a change of the time unit."""
+    combination: tuple[str, str] | None = None
+    """The name and formula of the rate that stands in for two redundant parameters."""
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Generator:
+    """A map from one cdf, G, to another."""
+
+    name: str
+    formula: str
+    parameters: tuple[Parameter, ...]
+    chain: Callable[..., Chain]
+    neutral: Mapping[str, float] = field(default_factory=dict)
+    """The values at which it changes nothing, if there are any."""
+    source: str = "classical"

@@ -1,0 +1,86 @@
+"""A parameter's domain gives its validation and its working scale, on which it is unbounded."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazfit.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Domain:
+    text: str
+    contains: Callable[[float], bool]
+    to_working: Callable[[Array], Array]
+    to_natural: Callable[[Array], Array]
+    natural_slope: Callable[[Array], Array]
+    """The derivative of `to_natural`."""
+    ends: tuple[str, str]
+
+
+POSITIVE = Domain("> 0", lambda v: 0 < v < math.inf, np.log, np.exp, np.exp, ("0", "infinity"))
+REAL = Domain(
+    "any real number",
+    math.isfinite,
+    np.positive,
+    np.positive,
+    np.ones_like,
+    ("-infinity", "infinity"),
+)
+SIGNED_FRACTION = Domain(
+    "from -1 to 1",
+    lambda v: -1 <= v <= 1,
+    np.arctanh,
+    np.tanh,
+    lambda w: np.cosh(w) ** -2,
+    ("-1", "1"),
+)
+THRESHOLD = Domain(
+    ">= 0", lambda v: 0 <= v < math.inf, np.log, np.exp, np.exp, ("0", "the first failure time")
+)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A named parameter, and how it answers to the data's scale. The search centres on that."""
+
+    name: str
+    domain: Domain = POSITIVE
+    time: int = 0
+    """The power of the time unit that it carries; for a location, 1."""
+    spread: int = 0
+    """The power of the data's spread that it roughly follows."""
+    time_exponent: str | None = None
+    """A parameter that multiplies `time`, as gamma does for beta in beta·t^gamma."""
+    exponential: bool = False
+    """Whether it grows exponentially as the data tighten, and so needs a wider search."""
+    partial: bool = False
+    """Whether its effect has a limited range, so that a redundant twin is the one to estimate."""
+
+
+def scale(name: str) -> Parameter:
+    return Parameter(name, time=1)
+
+
+def rate(name: str) -> Parameter:
+    return Parameter(name, time=-1)
+
+
+def slope(name: str) -> Parameter:
+    """A power of time, like the Weibull shape."""
+    return Parameter(name, spread=-1)
+
+
+def power(name: str) -> Parameter:
+    """A power of F or of S, or a factor on the odds."""
+    return Parameter(name, exponential=True)
+
+
+def shape(name: str) -> Parameter:
+    return Parameter(name)
+
+
+MU = Parameter("mu", REAL, time=1)
+SIGMA = Parameter("sigma", spread=1)

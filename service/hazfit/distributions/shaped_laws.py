@@ -1,0 +1,309 @@
+"""Standard laws with shape parameters. Positive parameters arrive as their logs."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from hazfit.distributions.laws import LOGISTIC, NORMAL, SMALLEST_EXTREME, Law, Mapped
+from hazfit.numerics.arrays import Array, Mask
+from hazfit.numerics.elementary import (
+    LOG_2,
+    either,
+    exp,
+    exp_excess,
+    log,
+    log1m_exp,
+    log_add_exp,
+    log_excess,
+    log_expit,
+    sinh,
+    softplus,
+    where,
+)
+from hazfit.numerics.incomplete import (
+    LARGEST_FRACTION_SHAPE,
+    beta_log_mills,
+    gamma_log_mills,
+    near_normal_log_mills,
+)
+from hazfit.numerics.jet import Operand, value_of
+from hazfit.numerics.special import (
+    LOG_ROOT_2PI,
+    exp_remainder,
+    log_beta,
+    log_normal_mills,
+    stirling_error,
+)
+
+
+@dataclass
+class Mirrored(Law):
+    """The law of −z."""
+
+    law: Law
+
+    def log_pdf(self, z: Operand) -> Operand:
+        return self.law.log_pdf(-z)
+
+    def to_logit(self, z: Operand) -> Mapped:
+        logit, log_slope = self.law.to_logit(-z)
+        return -logit, log_slope
+
+    def invert(self, logit: Array) -> Array:
+        return -self.law.invert(-logit)
+
+
+@dataclass
+class LogitBeta(Law):
+    """The logit of a beta variable."""
+
+    log_a: Operand
+    log_b: Operand
+
+    @cached_property
+    def _constants(self) -> tuple[Operand, Operand, Operand]:
+        a, b = exp(self.log_a), exp(self.log_b)
+        return a, b, log_beta(a, b)
+
+    def log_pdf(self, z: Operand) -> Operand:
+        a, b, log_total = self._constants
+        return -(a * softplus(-z) + b * softplus(z) + log_total)
+
+    def to_logit(self, z: Operand) -> Mapped:
+        a, b, _ = self._constants
+        return self.logit_from_mills(self.log_pdf(z), *beta_log_mills(z, a, b))
+
+    def guess(self, logit: Array) -> Array:
+        a, b, log_total = map(value_of, self._constants)
+        # Both tails are straight lines in z. Between them, a large a and b give a normal law.
+        left = (value_of(log_expit(logit)) + np.log(a) + log_total) / a
+        right = -(value_of(log_expit(-logit)) + np.log(b) + log_total) / b
+        middle = np.log(a / b) + NORMAL.invert(logit) * np.sqrt(1 / a + 1 / b)
+        guess: Array = np.minimum(np.maximum(middle, left), right)
+        return guess
+
+
+@dataclass
+class LogGamma(Law):
+    """The log of a gamma variable of unit scale."""
+
+    log_shape: Operand
+
+    def log_pdf(self, z: Operand) -> Operand:
+        log_k = self.log_shape
+        log_peak = 0.5 * log_k - LOG_ROOT_2PI - stirling_error(exp(-log_k))
+        return log_peak - exp(log_k) * exp_excess(z - log_k)
+
+    def to_logit(self, z: Operand) -> Mapped:
+        large = np.asarray(value_of(self.log_shape) > np.log(LARGEST_FRACTION_SHAPE))
+        log_mills: Operand = 0.0
+        upper = np.asarray(False)
+        if not large.all():
+            log_mills, upper = gamma_log_mills(z, exp(where(large, 0.0, self.log_shape)))
+        if large.any():
+            log_k = where(large, self.log_shape, np.log(LARGEST_FRACTION_SHAPE))
+            ratio, above = _near_normal_mills((z - log_k) * exp(0.5 * log_k), exp(-0.5 * log_k))
+            log_mills, upper = (
+                where(large, ratio - 0.5 * log_k, log_mills),
+                np.where(large, above, upper),
+            )
+        return self.logit_from_mills(self.log_pdf(z), log_mills, upper)
+
+    def guess(self, logit: Array) -> Array:
+        k = np.exp(value_of(self.log_shape))
+        left = (value_of(log_expit(logit)) + special.gammaln(k + 1)) / k
+        root = 1 - 1 / (9 * k) + NORMAL.invert(logit) / (3 * np.sqrt(k))  # Wilson and Hilferty
+        guess: Array = np.fmax(left, np.log(k * root**3))
+        return guess
+
+
+@dataclass
+class Prentice(Law):
+    """A log-gamma variable of shape 1/q², standardised so that q = 0 is the normal law."""
+
+    q: Operand
+
+    def log_pdf(self, z: Operand) -> Operand:
+        return -(
+            z * z * exp_remainder(self.q * z) + (stirling_error(self.q * self.q) + LOG_ROOT_2PI)
+        )
+
+    def to_logit(self, z: Operand) -> Mapped:
+        small = np.asarray(value_of(self.q) ** 2 < 1 / LARGEST_FRACTION_SHAPE)
+        log_mills: Operand = 0.0
+        upper = np.asarray(False)
+        if small.any():
+            log_mills, upper = _near_normal_mills(z, where(small, self.q, 0.0))
+        if not small.all():
+            q = where(small, 1.0, self.q)
+            log_k = -log(q * q)
+            ratio, above = gamma_log_mills(q * z + log_k, exp(log_k))
+            log_mills = where(small, log_mills, ratio + 0.5 * log_k)
+            upper = np.where(small, upper, above ^ (value_of(q) < 0))
+        return self.logit_from_mills(self.log_pdf(z), log_mills, upper)
+
+    def guess(self, logit: Array) -> Array:
+        q = value_of(self.q)
+        log_k = -np.log(q * q)
+        from_gamma = (LogGamma(log_k).guess(np.sign(q) * logit) - log_k) / q
+        return np.where(np.abs(q) < 1e-3, NORMAL.invert(logit), from_gamma)
+
+
+def _near_normal_mills(z: Operand, q: Operand) -> tuple[Operand, Mask]:
+    upper = np.asarray(value_of(z) > 0)
+    side = np.where(upper, 1.0, -1.0)
+    tilt = q * z
+    return near_normal_log_mills(z * (1 + tilt * exp_remainder(tilt)) * side, q * side), upper
+
+
+@dataclass
+class Transmuted(Law):
+    """The logistic law transmuted by lambda = tanh(`tilt`): it mixes a minimum and a maximum."""
+
+    tilt: Operand
+
+    def _parts(self, z: Operand) -> tuple[Operand, Operand, Operand, Operand]:
+        """The logs of G, 1 − G, (1 + lambda)·(1 − G) and (1 − lambda)·G."""
+        log_g, log_s = log_expit(z), -softplus(z)
+        more, less = LOG_2 + log_expit(2 * self.tilt), LOG_2 - softplus(2 * self.tilt)
+        return log_g, log_s, more + log_s, less + log_g
+
+    def log_pdf(self, z: Operand) -> Operand:
+        log_g, log_s, early, late = self._parts(z)
+        return log_g + log_s + log_add_exp(early, late)
+
+    def to_logit(self, z: Operand) -> Mapped:
+        log_g, log_s, early, late = self._parts(z)
+        cdf_ratio, survival_ratio = log_add_exp(log_g, early), log_add_exp(log_s, late)
+        return z + cdf_ratio - survival_ratio, log_add_exp(early, late) - cdf_ratio - survival_ratio
+
+    def guess(self, logit: Array) -> Array:
+        guess: Array = LOGISTIC.invert(logit) - np.tanh(value_of(self.tilt))
+        return guess
+
+
+@dataclass
+class InverseGaussian(Law):
+    """The log of an inverse Gaussian variable of mean 1."""
+
+    log_shape: Operand
+
+    def log_pdf(self, z: Operand) -> Operand:
+        return NORMAL.log_pdf(_sinh_deviate(z, self.log_shape)) + 0.5 * (self.log_shape - z)
+
+    def to_logit(self, z: Operand) -> Mapped:
+        # With M for Mills' ratio, F = φ(a)·(M(−a) + M(b)) and S = φ(a)·(M(a) − M(b)).
+        upper, far = np.asarray(value_of(z) > 0), np.asarray(value_of(z) > 12)
+        a = _sinh_deviate(z, self.log_shape) * np.where(upper, 1.0, -1.0)
+        log_gap = 0.5 * (self.log_shape - z)
+        middle = exp(0.5 * (self.log_shape + z))
+        near, other = log_normal_mills(a), log_normal_mills(middle + exp(log_gap))
+
+        def difference() -> Operand:
+            direct = near + log1m_exp(where(upper & ~far, other - near, -1.0))
+            return either(far, lambda: LOG_2 + log_gap + _log_mills_decline(middle), lambda: direct)
+
+        log_mills = either(upper, difference, lambda: log_add_exp(near, other)) - log_gap
+        return self.logit_from_mills(self.log_pdf(z), log_mills, upper)
+
+    def guess(self, logit: Array) -> Array:
+        return SinhNormal(self.log_shape).invert(logit)
+
+
+def _log_mills_decline(s: Operand) -> Operand:
+    """log(−M′(s)) = log(1 − s·M(s))."""
+    large = np.asarray(value_of(s) > 100)
+    moderate, log_s = where(large, 1.0, s), log(where(large, s, 100.0))
+    inverse_square = exp(-2 * log_s)
+    series = -2 * log_s - inverse_square * (3 - 10.5 * inverse_square)
+    return where(large, series, log1m_exp(log(moderate) + log_normal_mills(moderate)))
+
+
+def _sinh_deviate(z: Operand, log_precision: Operand) -> Operand:
+    return sinh(0.5 * z) * exp(0.5 * log_precision + LOG_2)
+
+
+class _Warped(Law):
+    """A law whose variable, after an increasing map, follows a simpler law."""
+
+    target: Law = SMALLEST_EXTREME
+
+    @abstractmethod
+    def warp(self, z: Operand) -> Mapped: ...
+
+    def log_pdf(self, z: Operand) -> Operand:
+        image, log_slope = self.warp(z)
+        return self.target.log_pdf(image) + log_slope
+
+    def log_survival(self, z: Operand) -> Operand:
+        return self.target.log_survival(self.warp(z)[0])
+
+    def to_logit(self, z: Operand) -> Mapped:
+        image, log_slope = self.warp(z)
+        logit, further = self.target.to_logit(image)
+        return logit, log_slope + further
+
+
+@dataclass
+class SinhNormal(_Warped):
+    """The log of a Birnbaum–Saunders variable of median 1 and precision 1/shape²."""
+
+    log_precision: Operand
+    target = NORMAL
+
+    def warp(self, z: Operand) -> Mapped:
+        log_slope = softplus(z) - 0.5 * z + (0.5 * self.log_precision - LOG_2)
+        return _sinh_deviate(z, self.log_precision), log_slope
+
+    def invert(self, logit: Array) -> Array:
+        half_shape = 0.5 * np.exp(-0.5 * value_of(self.log_precision))
+        z: Array = 2 * np.arcsinh(half_shape * NORMAL.invert(logit))
+        return z
+
+
+@dataclass
+class LogLindley(_Warped):
+    """log x, where S = (1 + x/(1 + theta))·exp(−x). At theta = 0 that is a gamma of shape 2."""
+
+    log_theta: Operand
+
+    def _mixture(self, z: Operand) -> tuple[Operand, Operand]:
+        """The logs of x/(1 + theta) and of theta/(1 + theta)."""
+        return z - softplus(self.log_theta), log_expit(self.log_theta)
+
+    def warp(self, z: Operand) -> Mapped:
+        log_v, log_share = self._mixture(z)
+        log_hazard = log_add_exp(z + log_share, log_excess(log_v))
+        return log_hazard, (z - log_hazard) + (log_add_exp(log_share, log_v) - softplus(log_v))
+
+    def log_pdf(self, z: Operand) -> Operand:
+        return SMALLEST_EXTREME.log_pdf(z) + log_add_exp(*self._mixture(z))
+
+    def guess(self, logit: Array) -> Array:
+        log_hazard = SMALLEST_EXTREME.invert(logit)
+        as_gamma = np.logaddexp(log_hazard, 0.5 * (log_hazard + LOG_2))
+        guess: Array = np.minimum(as_gamma, log_hazard - value_of(log_expit(self.log_theta)))
+        return guess
+
+
+@dataclass
+class AddedHazards(_Warped):
+    """log t, where H = delta·t + beta·t^gamma."""
+
+    log_delta: Operand
+    log_beta: Operand
+    log_gamma: Operand
+
+    def warp(self, z: Operand) -> Mapped:
+        constant, power = z + self.log_delta, z * exp(self.log_gamma) + self.log_beta
+        log_hazard = log_add_exp(constant, power)
+        return log_hazard, log_add_exp(constant, power + self.log_gamma) - log_hazard
+
+    def guess(self, logit: Array) -> Array:
+        u = SMALLEST_EXTREME.invert(logit)
+        power = (u - value_of(self.log_beta)) * np.exp(-value_of(self.log_gamma))
+        guess: Array = np.minimum(u - value_of(self.log_delta), power)
+        return guess
