@@ -22,6 +22,7 @@ class LocalPool:
 
     def __init__(self, size: int, prepare: Task[object] = object) -> None:
         """`prepare` is run in each new worker before it takes tasks."""
+        self.busy = 0
         self.restarts = 0
         self._size = size
         self._prepare = prepare
@@ -50,7 +51,7 @@ class LocalPool:
 
     @property
     def has_idle_worker(self) -> bool:
-        return not self._idle.empty()
+        return self.busy < self.alive
 
     async def capacity(self) -> int:
         return self._size
@@ -66,11 +67,14 @@ class LocalPool:
     async def _run_once(self, task: Task[T]) -> T:
         while not (worker := await self._idle.get()).alive:
             pass
+        self.busy += 1
         try:
             outcome = await self._in_thread(partial(worker.call, task))
         except BaseException:
             worker.kill()
             raise
+        finally:
+            self.busy -= 1
         self._idle.put_nowait(worker)
         return unwrap(outcome)
 

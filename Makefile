@@ -1,0 +1,59 @@
+# Everything is installed into .venv, at the pinned versions of constraints.txt.
+PYTHON ?= python3
+HOST ?= 127.0.0.1
+PORT ?= 8000
+
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint format openapi bench load pins clean
+
+run: .venv/installed
+	$(BIN)/hazfit serve --host $(HOST) --port $(PORT)
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+openapi: .venv/installed
+	$(BIN)/python openapi/generate.py
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks.peers
+
+load: .venv/installed-dev
+	$(BIN)/python -m benchmarks.load
+
+# Resolve on Python 3.11: what installs on the oldest supported version installs on the others.
+pins:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/python -m pip install --quiet --editable '.[dev]'
+	build/pins/bin/python -m pip freeze --exclude-editable > constraints.txt
+
+clean:
+	rm -rf .venv build dist
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --constraint constraints.txt --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
+	@touch $@ .venv/installed
+
+# Not pinned: the peers are measured as their users get them today.
+.venv/installed-bench: .venv/installed
+	$(INSTALL) --editable '.[bench]'
+	@touch $@

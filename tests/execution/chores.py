@@ -1,0 +1,37 @@
+"""Tasks for the executors' tests, in a module that workers can import."""
+
+import os
+import signal
+import time
+
+from hazfit.errors import InputError
+
+
+def refuse():
+    raise InputError("Mend this.", "/here")
+
+
+def crash(secret):
+    raise KeyError(secret)
+
+
+def die():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def die_the_first_time(marker):
+    if not marker.exists():
+        marker.touch()
+        die()
+    return "survived"
+
+
+def run_forever(folder):
+    """Leaves a file named for its process, which it removes if it is interrupted."""
+    marker = folder / str(os.getpid())
+    try:
+        marker.touch()
+        while True:
+            time.sleep(0.01)
+    finally:
+        marker.unlink()
