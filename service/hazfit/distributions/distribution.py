@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 from scipy.special import logit as logit_of
 
-from hazfit.distributions.laws import LOGISTIC
+from hazfit.distributions.laws import LOGISTIC, Scale
 from hazfit.distributions.model import Model, ModelSpec, Structure
 from hazfit.distributions.steps import BEFORE_START, Position
 from hazfit.errors import InputError, pointer_to
@@ -65,17 +65,24 @@ class Distribution:
         logit, log_slope = law.to_logit(z)
         return logit, sum(log_slopes, log_slope)
 
+    def pivot_at(self, clock: Operand) -> tuple[Operand, Array]:
+        """The cheapest increasing function of F that involves no parameter, and its log slope."""
+        law, z, log_slopes = self.position(clock)
+        pivot, log_slope = (z, 0.0) if isinstance(law, Scale) else law.to_logit(z)
+        return pivot, sum(map(value_of, log_slopes), value_of(log_slope))
+
     def log_density_at(self, clock: Operand) -> Operand:
         """The log density of the clock's reading, not of the time."""
         law, z, log_slopes = self.position(clock)
         return sum(log_slopes, law.log_pdf(z))
 
-    def clock_at(self, logit: Array) -> Array:
-        """The clock's reading at which log(F/S) has this value."""
-        z = self.chain[-1].law.invert(logit)
+    def clock_at(self, logit: Array, rough: bool = False) -> Array:
+        """The clock's reading at which log(F/S) has this value; if `rough`, without iterating."""
+        last = self.chain[-1].law
+        z = last.guess(logit) if rough else last.invert(logit)
         earlier_laws = [LOGISTIC, *(step.law for step in self.chain[:-1])]
         for step, earlier in zip(self.chain[::-1], earlier_laws[::-1], strict=True):
-            z = step.backward(z, earlier)
+            z = step.backward(z, earlier, rough)
         return z
 
     @quietly

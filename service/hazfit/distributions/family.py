@@ -53,8 +53,8 @@ class Family:
     whole_line: bool = False
     scale_free: bool = False
     """True where no parameter can absorb a change of the time unit."""
-    combination: tuple[str, str] | None = None
-    """The name and formula of the rate that stands in for two redundant parameters."""
+    combination: tuple[str, str, float] | None = None
+    """For a redundant alpha and gamma: the rate's name, formula, and ratio to alpha at gamma 1."""
     note: str | None = None
 
 

@@ -31,8 +31,8 @@ _L = "L = 1 − (1 + theta·t/(1 + theta))·exp(−theta·t)"
 _R = "r = alpha·(1 − exp(−gamma))"
 _NO_SCALE = "It has no scale parameter, so its fit depends on the unit of time."
 _ONLY_R = "Only r is identifiable, never alpha and gamma apart."
-_RATE_R = ("r", "alpha * (1 - exp(-gamma))")
 _R_PER_ALPHA = 1 - exp(-1)  # at gamma = 1
+_RATE_R = ("r", "alpha * (1 - exp(-gamma))", _R_PER_ALPHA)
 
 _A_B = (shape("a"), shape("b"))
 _ALPHA_GAMMA = (rate("alpha"), Parameter("gamma", partial=True))

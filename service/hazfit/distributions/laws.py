@@ -52,8 +52,8 @@ class Law(ABC):
         return invert_increasing(forward, logit, self.guess(logit))
 
     def guess(self, logit: Array) -> Array:
-        """Where `invert` starts. It has the shape of the answer."""
-        return value_of(self.log_pdf(np.zeros_like(logit))) * 0
+        """An inverse that needs no iteration. A law overrides this, or else `invert`."""
+        return self.invert(logit)
 
     @staticmethod
     def logit_from_mills(log_pdf: Operand, log_mills: Operand, upper: Mask) -> Mapped:

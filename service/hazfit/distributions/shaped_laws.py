@@ -52,8 +52,8 @@ class Mirrored(Law):
         logit, log_slope = self.law.to_logit(-z)
         return -logit, log_slope
 
-    def invert(self, logit: Array) -> Array:
-        return -self.law.invert(-logit)
+    def guess(self, logit: Array) -> Array:
+        return -self.law.guess(-logit)
 
 
 @dataclass

@@ -50,13 +50,14 @@ class Move:
             log_slopes += (self.log_stretch,)
         return Position(self.law, z, log_slopes)
 
-    def backward(self, z: Array, earlier: Law) -> Array:
+    def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
         if self.log_stretch is not None:
             z = z * np.exp(-value_of(self.log_stretch))
         if self.shift is not None:
             z = z - value_of(self.shift)
         if self.on is not None and self.on is not earlier:
-            z = earlier.invert(value_of(self.on.to_logit(z)[0]))
+            logit = value_of(self.on.to_logit(z)[0])
+            z = earlier.guess(logit) if rough else earlier.invert(logit)
         return z
 
 
@@ -74,7 +75,7 @@ class Delay:
         z = where(started, position.z + log_share, BEFORE_START)
         return Position(self.law, z, (-log_share,))
 
-    def backward(self, z: Array, earlier: Law) -> Array:
+    def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
         log_time: Array = np.logaddexp(z, value_of(self.log_threshold))
         return log_time
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, get_args
 
-from hazfit.errors import InputError, unknown_name
+from hazfit.errors import InputError, pointer_to, unknown_name
 
 IntervalMethod: TypeAlias = Literal["wald", "profile", "bootstrap"]
 Bounds: TypeAlias = Literal["two_sided", "lower", "upper"]
@@ -58,6 +58,13 @@ class FitOptions:
     """Bootstrap samples, for `bootstrap` intervals and for `p_values`."""
     seed: int = 0
     """Seeds the bootstrap. The same request always gives the same answer."""
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "FitOptions":
+        for name in given:
+            if name not in cls.__dataclass_fields__:
+                raise unknown_name("option", name, cls.__dataclass_fields__, pointer_to("", name))
+        return cls(**given)
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -120,6 +120,8 @@ class GoodnessOfFit(Record):
     """Chen and Balakrishnan's W*, for complete data."""
     a_star: FitTest
     """Chen and Balakrishnan's A*, for complete data."""
+    note: str | None
+    """Which statistics are null, and why."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -222,6 +224,11 @@ class Fit(Record):
     """Present where a bootstrap ran."""
     warnings: list[Caveat]
     """Reasons to take care, each with a remedy."""
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether the fit is at a maximum: `converged` or `redundant`."""
+        return self.status in ("converged", "redundant")
 
     @property
     def estimates(self) -> dict[str, float]:

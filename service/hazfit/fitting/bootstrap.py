@@ -1,0 +1,75 @@
+"""The parametric bootstrap: studentised bounds, and p-values for the goodness of fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazfit.data.sample import Sample
+from hazfit.fitting import goodness
+from hazfit.fitting.options import FitOptions
+from hazfit.fitting.refits import refit
+from hazfit.fitting.resampling import Resampler
+from hazfit.fitting.results import Bootstrap
+from hazfit.fitting.space import Space
+from hazfit.fitting.targets import Target, linearised, standard_errors
+from hazfit.numerics.arrays import Array
+
+LEAST_USABLE_SHARE = 0.5
+"""With fewer usable replicates than this, the bootstrap describes another problem."""
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """What each refitted sample gave. NaN marks what it could not give."""
+
+    summary: Bootstrap
+    values: Array
+    errors: Array
+    statistics: Array
+
+    def bounds(self, values: Array, errors: Array, levels: Sequence[float]) -> Array:
+        """The bounds below which each quantity lies with these probabilities."""
+        pivots = (self.values - values) / self.errors
+        pivots = np.sort(np.where(np.isfinite(pivots), pivots, np.nan), axis=0)
+        usable = np.isfinite(pivots).sum(0)
+        ranks = (usable + 1) * (1 - np.array(levels)[:, None]) - 1
+        enough = (ranks > -1e-9) & (ranks < usable - 1 + 1e-9)
+        enough &= usable >= LEAST_USABLE_SHARE * len(pivots)
+        ranks = np.clip(ranks, 0, np.maximum(usable - 1, 0))
+        columns = np.arange(len(values))
+        low, high = (pivots[near(ranks).astype(np.intp), columns] for near in (np.floor, np.ceil))
+        bounds = np.where(enough, values - (low + ranks % 1 * (high - low)) * errors, np.nan)
+        return np.where(errors == 0, values, bounds)
+
+    def p_values(self, observed: Array) -> Array:
+        usable = (~np.isnan(self.statistics)).sum(0)
+        # A tie with the observed value, which grouped data often give, counts against rejecting.
+        beyond = (self.statistics >= observed * (1 - 1e-9)).sum(0)
+        valid = np.isfinite(observed) & (usable >= LEAST_USABLE_SHARE * len(self.statistics))
+        return np.where(valid, (beyond + 1) / (usable + 1), np.nan)
+
+
+def replicate(
+    space: Space, clocked: Sample, starts: Array, targets: Sequence[Target], options: FitOptions
+) -> Replicates:
+    """Draw from the fit at `starts[0]`, and refit from all the starts."""
+    resampler = Resampler(clocked, space.distribution(list(starts[0])))
+    values, errors, distances, failed = [], [], [], 0
+    for batch in resampler.batches(options.replicates, options.seed):
+        refits = refit(space, batch, options.method, starts)
+        failed += int((~refits.regular).sum())
+        points = np.where(refits.usable[:, None], refits.points, starts[0])
+        scaled, gradients = linearised(targets, refits.space, points)
+        values.append(np.where(refits.regular[:, None], scaled, np.nan))
+        errors.append(standard_errors(gradients, refits.roots))
+        if options.p_values:
+            fitted = refits.space.distribution_at(points)
+            found = goodness.statistics(fitted, refits.evidence, batch, clocked)
+            distances.append(np.where(refits.usable[:, None], found, np.nan))
+    return Replicates(
+        Bootstrap(options.replicates, failed, resampler.scheme, options.seed),
+        np.vstack(values),
+        np.vstack(errors),
+        np.vstack(distances or [np.empty((0, goodness.COUNT))]),
+    )

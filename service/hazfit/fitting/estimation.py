@@ -1,0 +1,112 @@
+"""From a sample and a model to a point estimate, by the method that was asked for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazfit.data.sample import Sample
+from hazfit.distributions.model import Model
+from hazfit.errors import InputError
+from hazfit.fitting import weibayes
+from hazfit.fitting.clock import on_clock
+from hazfit.fitting.diagnosis import status_of
+from hazfit.fitting.likelihood import Likelihood
+from hazfit.fitting.options import FitOptions
+from hazfit.fitting.rank_regression import pivotal_root, regress
+from hazfit.fitting.refusals import check_information, check_request
+from hazfit.fitting.results import Status
+from hazfit.fitting.search import Outcome, Searcher, has_one_peak
+from hazfit.fitting.space import Space
+from hazfit.fitting.spacings import as_spacings
+from hazfit.numerics.arrays import Array
+from hazfit.numerics.newton import covariance_root
+
+
+@dataclass(frozen=True, slots=True)
+class PointEstimate:
+    searcher: Searcher
+    space: Space
+    status: Status
+    point: Array
+    log_likelihood: float
+    root: Array | None = None
+    """Of the coordinates' covariance; under rank regression, only a scale to studentise by."""
+    outcome: Outcome | None = None
+    """Present where the estimate came from a search."""
+    is_weibayes: bool = False
+    """Then `point` is the lower bound, for there is no estimate."""
+
+    @property
+    def clocked(self) -> Sample:
+        return self.searcher.clocked
+
+    def starts_for_refits(self) -> Array:
+        """The estimate, and where a resample's maximum may be instead."""
+        starts = [self.point]
+        if self.outcome and self.space.size and not has_one_peak(self.space, self.clocked):
+            starts += [
+                p.point for p in self.outcome.peaks if p.regular and p.point is not self.point
+            ][:2]
+            if self.space.size > 2 or self.root is None:
+                starts.append(self.searcher.designed(self.space, 1)[0])
+        return np.array(starts)
+
+
+class Estimator:
+    """Estimates any number of models on one sample, and shares the work between them."""
+
+    def __init__(self, sample: Sample, options: FitOptions) -> None:
+        self.sample, self.options = sample, options
+        self._searchers: dict[tuple[bool, bool], Searcher] = {}
+
+    def estimate(self, model: Model) -> PointEstimate:
+        options, whole_line = self.options, model.structure.family.whole_line
+        check_request(self.sample, model, options)
+        searcher = self._searcher(whole_line, spacings=False)
+        if weibayes.applies(self.sample, model):
+            space = Space(model, searcher.frame)
+            point = weibayes.least_plausible_point(space, searcher.clocked, options)
+            return PointEstimate(searcher, space, "boundary", point, 0.0, is_weibayes=True)
+        check_information(searcher.clocked, model)
+        if options.method.startswith("rank"):
+            return self._by_regression(searcher, Space(model, searcher.frame))
+
+        start = model.structure.checked(options.start, "/start") if options.start else None
+        outcome = self._searcher(whole_line, options.method == "mps").search(model, start)
+        if not outcome.peaks:
+            raise InputError(
+                f"These data have zero likelihood under {model.label}, as far as floating point "
+                "can tell. Check any fixed values and the unit of time, or choose another family.",
+                "/model",
+            )
+        space, best = outcome.likelihood.space, outcome.best
+        value = best.value if options.method == "mle" else _value_at(searcher, space, best.point)
+        root = covariance_root(best.hessian) if outcome.maximum else None
+        return PointEstimate(searcher, space, status_of(outcome), best.point, value, root, outcome)
+
+    def _by_regression(self, searcher: Searcher, space: Space) -> PointEstimate:
+        point = regress(space, searcher.clocked, self.options.method == "rank_regression_x")
+        if not np.isfinite(point).all():
+            raise InputError(
+                "The failures give too few distinct points on the probability paper for a rising "
+                "line. Use method `mle`, or fix a parameter.",
+                "/data",
+            )
+        root = pivotal_root(space, point[None])[0]
+        value = _value_at(searcher, space, point)
+        return PointEstimate(searcher, space, "converged", point, value, root)
+
+    def _searcher(self, whole_line: bool, spacings: bool) -> Searcher:
+        if (whole_line, spacings) not in self._searchers:
+            thorough = self.options.search == "thorough"
+            if spacings:
+                plain = self._searcher(whole_line, spacings=False)
+                searcher = plain.on(as_spacings(plain.clocked))
+            else:
+                searcher = Searcher(on_clock(self.sample, whole_line), whole_line, thorough)
+            self._searchers[whole_line, spacings] = searcher
+        return self._searchers[whole_line, spacings]
+
+
+def _value_at(searcher: Searcher, space: Space, point: Array) -> float:
+    return float(Likelihood(space, searcher.evidence).values(point[None])[0])

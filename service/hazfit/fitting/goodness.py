@@ -1,0 +1,172 @@
+"""Distances between the data and a fitted distribution, for one sample or a batch.
+
+The Cramér–von Mises and Anderson–Darling integrals are summed over the jumps of the product-limit
+estimate. For complete data that gives the textbook statistics, and counts are never expanded.
+"""
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri_exp
+
+from hazfit.data.nonparametric import turnbull
+from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import Distribution
+from hazfit.fitting.kolmogorov import known_parameter_p_value
+from hazfit.fitting.likelihood import Evidence, Term
+from hazfit.fitting.resampling import members
+from hazfit.fitting.results import FitTest, GoodnessOfFit, KolmogorovSmirnov
+from hazfit.numerics.arrays import Array
+from hazfit.numerics.elementary import softplus
+from hazfit.numerics.jet import value_of
+from hazfit.records import finite
+
+COUNT = 6
+"""Statistics, in the order of GoodnessOfFit's fields."""
+
+_MOST_INTERVAL_ROWS = 20_000
+
+
+def statistics(
+    distribution: Distribution, evidence: Evidence, samples: Sample, original: Sample
+) -> Array:
+    """(samples, statistics), in the forms that suit the `original` data; NaN for the others."""
+    result = np.full((len(evidence.constant), COUNT), np.nan)
+    terms = {term.kind: term for term in evidence.terms}
+    if original.has_intervals:
+        if original.rows <= _MOST_INTERVAL_ROWS:
+            each = [samples] if samples.lower.ndim == 1 else list(members(samples))
+            result[:, 0] = _against_turnbull(distribution, each)
+    elif "exact" not in terms:
+        pass
+    elif original.n_failures == original.n and not original.is_truncated:
+        result[:] = _for_complete_data(distribution, _sorted(terms["exact"]), original.n)
+    else:
+        result[:, :3] = _against_product_limit(distribution, evidence.terms, original.n)
+    return result
+
+
+def goodness_of_fit(observed: Array, p_values: Array | None, clocked: Sample) -> GoodnessOfFit:
+    chances = [None] * COUNT if p_values is None else list(map(finite, p_values.tolist()))
+    distance, *others = map(finite, observed.tolist())
+    textbook, note = None, None
+    if not clocked.n_failures:
+        note = "With no failures there is nothing to compare with the fit."
+    elif clocked.has_intervals:
+        note = (
+            "With left- or interval-censored data only Kolmogorov–Smirnov applies, against "
+            f"Turnbull's estimate, for up to {_MOST_INTERVAL_ROWS:,} rows."
+        )
+    elif clocked.n_failures < clocked.n or clocked.is_truncated:
+        note = (
+            "Measured against the Kaplan–Meier estimate. Liao–Shimokawa, W*, A* and the textbook "
+            "p-value need complete data."
+        )
+    elif distance is not None:
+        textbook = known_parameter_p_value(distance, clocked.n)
+    if note is None and (distance is None or None in others):
+        note = "A null statistic is undefined for so few distinct times, or too large to hold."
+    w, a, liao_shimokawa, w_star, a_star = map(FitTest, others, chances[1:])
+    largest_gap = KolmogorovSmirnov(distance, chances[0], textbook)
+    return GoodnessOfFit(largest_gap, w, a, liao_shimokawa, w_star, a_star, note)
+
+
+def _sorted(term: Term) -> Term:
+    weight = term.weight
+    if (weight == weight[0, 0]).all():
+        return Term(term.kind, weight, np.sort(term.clock))
+    rows, order = np.arange(len(weight))[:, None], np.argsort(term.clock)
+    return Term(term.kind, weight[rows, order], term.clock[rows, order])
+
+
+def _log_survival(distribution: Distribution, clock: Array) -> Array:
+    law, z, _ = distribution.position(clock)
+    return value_of(law.log_survival(z))
+
+
+def _log_tails(distribution: Distribution, clock: Array) -> tuple[Array, Array]:
+    logit = value_of(distribution.logit_at(clock)[0])
+    common = value_of(softplus(-np.abs(logit)))
+    return np.minimum(logit, 0) - common, np.minimum(-logit, 0) - common
+
+
+def _jump_sums(
+    log_cdf: Array, log_survival: Array, before: Array, after: Array
+) -> tuple[Array, Array, Array]:
+    """The largest gap, and the parts of the two integrals that the jumps contribute."""
+    cdf = np.exp(log_cdf)
+    above, below, jump = cdf - before, cdf - after, after - before
+    middle = after + before
+    largest = np.where(jump > 0, np.maximum(above, -below), 0).max(-1)
+    squared = np.vecdot(jump, above * above + above * below + below * below) / 3
+    weighted = -np.vecdot(jump, middle * (log_cdf - log_survival) + 2 * log_survival)
+    return largest, squared, weighted
+
+
+def _for_complete_data(distribution: Distribution, exact: Term, n: int) -> Array:
+    weight = exact.weight
+    last = np.cumsum(weight, -1)
+    first = last - weight
+    log_cdf, log_survival = _log_tails(distribution, exact.clock)
+    # Chen and Balakrishnan restandardise the normal scores, and measure those as well.
+    score = ndtri_exp(np.minimum(log_cdf, log_survival)) * np.sign(log_survival - log_cdf)
+    score -= np.vecdot(weight, score)[:, None] / n
+    score /= np.sqrt(np.vecdot(weight, score * score)[:, None] / (n - 1 or np.nan))
+    near = log_ndtr(-np.abs(score))
+    far = np.log1p(-np.exp(near))
+    both_cdfs = np.array((log_cdf, np.where(score < 0, near, far)))
+    both_survivals = np.array((log_survival, np.where(score < 0, far, near)))
+    largest, squared, weighted = _jump_sums(both_cdfs, both_survivals, first / n, last / n)
+
+    # Σ |n·u − (i − ½)| over the ranks i of each tie, in closed form.
+    place = n * np.exp(log_cdf)
+    split = np.minimum(np.maximum(np.rint(place), first), last)
+    gaps = (split - first) * (place - (first + split) / 2)
+    gaps += (last - split) * ((last + split) / 2 - place) + weight / 2
+    liao_shimokawa = np.vecdot(gaps, np.exp(-0.5 * (log_cdf + log_survival))) / n**1.5
+    w, a = n * squared, n * (weighted - 1)
+    starred = (w[1] * (1 + 0.5 / n), a[1] * (1 + 0.75 / n + 2.25 / n**2))
+    return np.array((largest[0], w[0], a[0], liao_shimokawa, *starred)).T
+
+
+def _against_product_limit(distribution: Distribution, terms: tuple[Term, ...], n: int) -> Array:
+    # Sorted runs merge in linear time. At a tie: failures, then suspensions, then entries.
+    runs = [_sorted(term) for term in terms]
+    clock = np.concatenate([run.clock for run in runs], -1)
+    weight = np.concatenate([run.weight for run in runs], -1)
+    failures, rows = runs[0], np.arange(len(clock))[:, None]
+    order = np.argsort(clock, kind="stable")
+    remaining = np.cumsum(weight[rows, order[:, ::-1]], -1)[:, ::-1]
+    at_risk = remaining[order < failures.clock.shape[1]].reshape(failures.clock.shape)
+    after = 1 - np.cumprod(1 - failures.weight / np.maximum(at_risk, 1), -1)
+    before = np.concatenate((np.zeros((len(after), 1)), after[:, :-1]), -1)
+
+    end = np.where(weight > 0, clock, -np.inf).max(-1, keepdims=True)
+    log_cdf, log_survival = _log_tails(distribution, np.concatenate((failures.clock, end), -1))
+    entered = runs[-1]
+    if entered.kind == "entered" and (-entered.weight.sum(-1) == n).all():
+        # Nobody was seen from new, so the estimate is conditional on the first entry.
+        log_survival = log_survival - _log_survival(distribution, entered.clock[:, :1])
+        log_cdf = np.log(-np.expm1(log_survival))
+    largest, squared, weighted = _jump_sums(log_cdf[:, :-1], log_survival[:, :-1], before, after)
+
+    # The integrals stop at the last time seen, unless the estimate has reached 1 by then.
+    height = after[:, -1]
+    log_end = np.where(height < 1, log_cdf[:, -1], 0)
+    gap = np.exp(log_end) - height
+    weighted += height**2 * log_end - (1 - height) ** 2 * log_survival[:, -1] - np.exp(log_end)
+    return np.array((np.maximum(largest, np.abs(gap)), n * (squared + gap**3 / 3), n * weighted)).T
+
+
+def _against_turnbull(distribution: Distribution, samples: list[Sample]) -> Array:
+    """The largest gap at the ends of the innermost intervals, where the estimate is defined."""
+    estimates = [turnbull(sample) for sample in samples]
+    width = 1 + 2 * max(len(estimate.mass) for estimate in estimates)
+    clock, survival = np.full((2, len(samples), width), np.nan)
+    for row, (sample, estimate) in enumerate(zip(samples, estimates, strict=True)):
+        ends = np.concatenate(([sample.entry.min()], estimate.lower, estimate.upper))
+        clock[row, : len(ends)] = np.where(np.isfinite(ends) & estimate.converged, ends, np.nan)
+        survival[row, : len(ends)] = (1, *(estimate.survival + estimate.mass), *estimate.survival)
+    known = np.isfinite(clock)
+    log_survival = _log_survival(distribution, np.where(known, clock, clock[known].max(initial=0)))
+    fitted = np.exp(log_survival - np.where(known[:, :1], log_survival[:, :1], 0))
+    largest: Array = np.fmax.reduce(np.where(known, np.abs(fitted - survival), np.nan), axis=1)
+    return largest

@@ -1,0 +1,123 @@
+"""Likelihood-ratio tests between nested fits, given only where their null distribution is known."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import chdtrc
+
+from hazfit.distributions.model import Model
+from hazfit.fitting.nesting import Nested, Values, nested_in
+from hazfit.fitting.redundancy import is_identifiable_at, redundancy_of
+from hazfit.fitting.results import Fit
+from hazfit.records import Record
+
+_Reference = Literal["chi_squared", "boundary_mixture", "withheld"]
+
+
+@dataclass(frozen=True, slots=True)
+class LikelihoodRatioTest(Record):
+    """Whether a larger model fits better than one that it contains."""
+
+    null: Model
+    """The simpler model."""
+    alternative: Model
+    """The larger model."""
+    statistic: float
+    """Twice the gain in log-likelihood."""
+    degrees_of_freedom: int
+    """The identifiable parameters that the larger model adds."""
+    p_value: float | None
+    """Small where the larger model is needed. Null where the usual theory does not hold."""
+    reference: _Reference
+    """The null distribution used. `boundary_mixture` halves the chi-squared p-value."""
+    note: str | None
+    """Why the test was corrected or withheld."""
+
+
+def likelihood_ratio_tests(fits: Sequence[Fit]) -> list[LikelihoodRatioTest]:
+    """A test for every nested pair whose simpler member has a maximum."""
+    nulls = [fit for fit in fits if fit.is_regular]
+    tests = []
+    for larger in fits:
+        relatives: dict[Model, Nested] = {}
+        for nested in _descendants(larger.model):
+            if nested.model not in relatives or nested.place == "inside":
+                relatives[nested.model] = nested
+        for simpler in nulls:
+            link = relatives.get(simpler.model) or _by_fixing(simpler.model, larger.model)
+            if link and _size(larger) > _size(simpler):
+                tests.append(_test(simpler, larger, link))
+    return tests
+
+
+def _size(fit: Fit) -> int:
+    return len(redundancy_of(fit.model).estimated)
+
+
+def _descendants(model: Model) -> Iterator[Nested]:
+    for child in nested_in(model):
+        yield child
+        if child.place != "limit":
+            yield from (_through(child, further) for further in _descendants(child.model))
+
+
+def _through(child: Nested, further: Nested) -> Nested:
+    place = further.place if child.place == "inside" else child.place
+    return Nested(further.model, lambda values: child.embed(further.embed(values)), place)
+
+
+def _by_fixing(simpler: Model, larger: Model) -> Nested | None:
+    if (
+        simpler.structure is not larger.structure
+        or not simpler.fixed.items() > larger.fixed.items()
+    ):
+        return None
+    held = [
+        p for p in simpler.structure.parameters if p.name in simpler.fixed.keys() - larger.fixed
+    ]
+    inside = all(np.isfinite(p.domain.to_working(np.asarray(simpler.fixed[p.name]))) for p in held)
+    return Nested(simpler, dict, "inside" if inside else "edge")
+
+
+def _test(simpler: Fit, larger: Fit, link: Nested) -> LikelihoodRatioTest:
+    assert larger.log_likelihood is not None
+    assert simpler.log_likelihood is not None
+    statistic = max(0.0, 2 * (larger.log_likelihood - simpler.log_likelihood))
+    added = _size(larger) - _size(simpler)
+    reference, note = _reference(simpler, larger, link, added)
+    p_value = None if reference == "withheld" else float(chdtrc(added, statistic))
+    if p_value is not None and reference == "boundary_mixture":
+        p_value = p_value / 2 if statistic > 1e-5 else 1.0
+    return LikelihoodRatioTest(
+        simpler.model, larger.model, statistic, added, p_value, reference, note
+    )
+
+
+def _reference(
+    simpler: Fit, larger: Fit, link: Nested, added: int
+) -> tuple[_Reference, str | None]:
+    at_the_null = (
+        larger.boundary is not None and larger.boundary.limit_family == simpler.model.family
+    )
+    if link.place == "limit" and added == 1 and (larger.is_regular or at_the_null):
+        return "boundary_mixture", "The simpler model lies on an edge of the larger one."
+    if not larger.is_regular:
+        return "withheld", "The larger model has no regular maximum."
+    if link.place != "inside":
+        return "withheld", "The simpler model lies on an edge where the usual theory fails."
+    if not _identifiable_at(larger.model, link, simpler.estimates):
+        return "withheld", "At the simpler model, the larger one's parameters can't be told apart."
+    return "chi_squared", None
+
+
+def _identifiable_at(model: Model, link: Nested, estimates: Values) -> bool:
+    try:
+        values = link.embed(estimates)
+        working = [
+            p.domain.to_working(np.asarray(values[p.name])) for p in model.structure.parameters
+        ]
+    except (ArithmeticError, KeyError, ValueError):  # an estimate is beyond floating point
+        return False
+    return is_identifiable_at(model.structure, np.array(working), redundancy_of(model).estimated)

@@ -1,0 +1,255 @@
+"""The search for the best maximum, and the rule that picks the point to return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazfit.data.sample import Sample
+from hazfit.distributions.model import Model
+from hazfit.fitting import weibull
+from hazfit.fitting.clock import Frame, condensed, landmarks
+from hazfit.fitting.likelihood import Evidence, Likelihood
+from hazfit.fitting.nesting import Nested, nested_in
+from hazfit.fitting.space import Space
+from hazfit.fitting.starts import designed_starts
+from hazfit.numerics.arrays import Array, Index, Mask
+from hazfit.numerics.newton import Climb, Pruner, climb
+
+TIE = 1e-6
+"""Log-likelihoods this close are taken as equal."""
+
+_CONDENSE_ABOVE, _FEWEST_CONDENSED = 400, 160
+_MOST_STEPS, _MOST_FINAL_STEPS = 60, 150
+
+
+@dataclass(frozen=True, slots=True)
+class Peak:
+    """Where a climb ended."""
+
+    point: Array
+    value: float
+    hessian: Array
+    settled: bool
+    regular: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """All that the search learnt about one model."""
+
+    likelihood: Likelihood
+    peaks: list[Peak]
+    """Distinct end points, highest first; empty if the likelihood is nowhere finite."""
+    floor: float
+    """The best converged fit among the sub-models."""
+
+    @property
+    def maximum(self) -> Peak | None:
+        """The highest regular maximum, provided that no sub-model beats it."""
+        return next((p for p in self.peaks if p.regular and p.value >= self.floor - TIE), None)
+
+    @property
+    def best(self) -> Peak:
+        return self.maximum or self.peaks[0]
+
+
+class Searcher:
+    """Fits models to one sample, and fits each of them once however often it is asked."""
+
+    def __init__(
+        self, clocked: Sample, whole_line: bool, thorough: bool, frame: Frame | None = None
+    ) -> None:
+        self.clocked, self.whole_line, self.thorough = clocked, whole_line, thorough
+        self.frame = frame or Frame.of(clocked)
+        self.evidence = Evidence.of(clocked, whole_line, self.frame.spread)
+        self._outcomes: dict[Model, Outcome] = {}
+
+    def search(self, model: Model, start: Mapping[str, float] | None = None) -> Outcome:
+        if model not in self._outcomes:
+            self._outcomes[model] = self._search(model)
+        outcome = self._outcomes[model]
+        likelihood = outcome.likelihood
+        if not (start and likelihood.space.size):
+            return outcome
+        given = likelihood.space.point_of(start)
+        point = np.where(np.isnan(given), self.designed(likelihood.space, 1)[0], given)
+        found = _climbed(likelihood, point[None], _MOST_STEPS + _MOST_FINAL_STEPS)
+        return Outcome(likelihood, _distinct(outcome.peaks + found), outcome.floor)
+
+    def on(self, other: Sample) -> "Searcher":
+        """The same search, in the same coordinates, on rows that stand for this sample."""
+        return Searcher(other, self.whole_line, self.thorough, self.frame)
+
+    def designed(self, space: Space, count: int, width: float = 0.0) -> Array:
+        return designed_starts(space, self._landmarks, count, width)
+
+    @cached_property
+    def _landmarks(self) -> tuple[Array, Array]:
+        return self._coarser._landmarks if self._coarser else landmarks(self.clocked)
+
+    @cached_property
+    def _coarser(self) -> "Searcher | None":
+        """The same search on fewer rows. It finds the peaks, and this one only polishes them."""
+        if self.clocked.rows <= _CONDENSE_ABOVE:
+            return None
+        rows = max(_FEWEST_CONDENSED, self.clocked.rows // 32)
+        return self.on(condensed(self.clocked, rows))
+
+    def _search(self, model: Model) -> Outcome:
+        space = Space(model, self.frame)
+        likelihood = Likelihood(space, self.evidence)
+        if not space.size:
+            value = float(likelihood.values(np.empty((1, 0)))[0])
+            held = Peak(np.empty(0), value, np.empty((0, 0)), True, True)
+            return Outcome(likelihood, [held] if value > -np.inf else [], -np.inf)
+        if weibull.applies(likelihood):
+            solved = weibull.solve(likelihood)
+            if solved.regular[0]:
+                return Outcome(likelihood, [peak_of(solved, 0)], -np.inf)
+        if has_one_peak(space, self.clocked):
+            coarse = self._coarser.search(model).peaks if self._coarser else []
+            start = coarse[0].point[None] if coarse else self.designed(space, 1)
+            peaks = _climbed(likelihood, start, _MOST_FINAL_STEPS)
+            if peaks and peaks[0].regular:
+                return Outcome(likelihood, peaks, -np.inf)
+        return (
+            self._polished(likelihood, self._coarser)
+            if self._coarser
+            else self._explored(likelihood)
+        )
+
+    def _explored(self, likelihood: Likelihood) -> Outcome:
+        space = likelihood.space
+        floor, inherited = self._inheritance(space)
+        count, tried, width = _effort(space.size, self.thorough)
+        design = self.designed(space, count, width)
+        if tried < count:
+            design = design[_promising(likelihood.values(design), tried)]
+        starts = np.vstack((*inherited, design))
+        steps = _MOST_STEPS * (3 if self.thorough else 1)
+        peaks = _climbed(likelihood, starts, steps, _pruner(floor, self.thorough))
+        return Outcome(likelihood, _finished(likelihood, peaks), floor)
+
+    def _polished(self, likelihood: Likelihood, coarser: "Searcher") -> Outcome:
+        space = likelihood.space
+        rough = coarser.search(space.model).peaks
+        regular = [p.point for p in rough if p.regular][: 6 if self.thorough else 3]
+        edges = [p.point for p in rough if not p.regular][:1]
+        floor, inherited = self._inheritance(space)
+        starts = np.array(regular + edges).reshape(-1, space.size)
+        peaks = _climbed(likelihood, starts, _MOST_STEPS, _pruner(floor, self.thorough))
+        outcome = Outcome(likelihood, peaks, floor)
+        if outcome.maximum is None:
+            # What runs off on the few rows may have a maximum on all, so approach it from inside.
+            starts = np.vstack((*inherited, self.designed(space, 1)))
+            peaks = peaks + _climbed(likelihood, starts, _MOST_STEPS, _pruner(floor, False))
+        return Outcome(likelihood, _finished(likelihood, _distinct(peaks)), floor)
+
+    def _inheritance(self, space: Space) -> tuple[float, list[Array]]:
+        """The best converged sub-model's log-likelihood, and the simpler fits as starts."""
+        floor, starts = -np.inf, []
+        for nested in nested_in(space.model):
+            outcome = self.search(nested.model)
+            if nested.place != "limit":
+                floor = max(floor, outcome.maximum.value if outcome.maximum else outcome.floor)
+            for peak in outcome.peaks:
+                if peak is outcome.peaks[0] or peak is outcome.maximum:
+                    starts += _embedded(nested, outcome.likelihood.space.natural(peak.point), space)
+        return floor, starts
+
+
+def has_one_peak(space: Space, clocked: Sample) -> bool:
+    """A location-scale family with a log-concave density has one, unless data are truncated."""
+    structure = space.structure
+    return bool(structure.family.paper and not structure.generators and not clocked.is_truncated)
+
+
+def _effort(size: int, thorough: bool) -> tuple[int, int, float]:
+    """How many designed points to look at, how many to climb from, and how widely spread."""
+    if thorough:
+        tried = (8, 48, 160, 400, 800)[min(size, 5) - 1]
+        return 2 * tried, tried, 3.0
+    return ((3, 3, 1.0), (16, 4, 2.0), (48, 12, 2.0), (96, 24, 2.5), (128, 32, 2.5))[
+        min(size, 5) - 1
+    ]
+
+
+def _promising(values: Array, count: int) -> Index:
+    """The best half of the count, then points in design order, which keeps them diverse."""
+    ranked = np.argsort(-values, kind="stable")
+    rest = np.sort(ranked[count // 2 : max(count, 3 * len(values) // 4)])
+    return np.append(ranked[: count // 2], rest[: count - count // 2])
+
+
+def _embedded(nested: Nested, values: Mapping[str, float], space: Space) -> list[Array]:
+    try:
+        point = space.point_of(nested.embed(values))
+    except (ArithmeticError, ValueError):  # the simpler fit is beyond the range of floating point
+        return []
+    return [] if np.isnan(point).any() else [point]
+
+
+def _pruner(floor: float, thorough: bool) -> Pruner:
+    """Drops climbs that have joined a higher one, and those too slow ever to matter."""
+    patience, every = (40, 10) if thorough else (10, 4)
+    earlier: Array | None = None
+
+    def worth_continuing(state: Climb, rows: Index, step: int) -> Mask:
+        nonlocal earlier
+        value = state.value[rows]
+        keep = np.ones(len(rows), bool)
+        if step >= 2 and (step % every == 0 or len(state.value) <= 64):
+            lead = state.value - value[:, None]
+            mine, theirs = np.nonzero((lead > 0) & (lead < 0.05))
+            near = np.abs(state.point[rows[mine]] - state.point[theirs]).max(1) < 0.1
+            keep[mine[near]] = False
+        if step % every == 0:
+            if earlier is not None and step >= patience:
+                bar = max(floor, state.value.max(where=state.regular, initial=-np.inf))
+                keep &= value + 10 * (value - earlier[rows]) >= bar - 1e-3
+            earlier = state.value.copy()
+        return keep
+
+    return worth_continuing
+
+
+def _climbed(
+    likelihood: Likelihood, starts: Array, steps: int, prune: Pruner | None = None
+) -> list[Peak]:
+    if not len(starts):
+        return []
+    state = climb(likelihood, starts, likelihood.space.box, steps, prune)
+    regular = np.flatnonzero(state.regular)
+    others = np.flatnonzero(~state.regular & np.isfinite(state.value))
+    others = others[np.argsort(-state.value[others], kind="stable")[:4]]
+    return _distinct([peak_of(state, row) for row in (*regular, *others)])
+
+
+def _finished(likelihood: Likelihood, peaks: list[Peak]) -> list[Peak]:
+    """Let the climbs that are still under way, and are ahead of every maximum, go on."""
+    bar = max((peak.value for peak in peaks if peak.regular), default=-np.inf)
+    leaders = [peak for peak in peaks if not peak.settled and peak.value > bar + TIE][:2]
+    kept = [peak for peak in peaks if peak.settled]
+    starts = np.array([peak.point for peak in leaders])
+    return _distinct(kept + _climbed(likelihood, starts, _MOST_FINAL_STEPS))
+
+
+def peak_of(state: Climb, row: int | np.intp) -> Peak:
+    return Peak(
+        state.point[row],
+        float(state.value[row]),
+        state.hessian[row],
+        bool(state.settled[row]),
+        bool(state.regular[row]),
+    )
+
+
+def _distinct(peaks: list[Peak]) -> list[Peak]:
+    """Highest first. Among peaks of one height, a regular or settled one speaks for the rest."""
+    kept: list[Peak] = []
+    for peak in sorted(peaks, key=lambda p: -(p.value + TIE / 4 * (p.regular + p.settled))):
+        if not kept or kept[-1].value - peak.value > TIE:
+            kept.append(peak)
+    return kept

@@ -1,0 +1,64 @@
+"""Starting points: a fixed space-filling design, each point moved onto the data."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from hazfit.distributions.parameters import REAL, SIGNED_FRACTION, THRESHOLD
+from hazfit.fitting.space import Space
+from hazfit.numerics.arrays import Array
+
+
+def designed_starts(space: Space, marks: tuple[Array, Array], count: int, width: float) -> Array:
+    """`count` points, the first one neutral, with log shapes spread by `width` about it."""
+    tight = [p.domain in (REAL, SIGNED_FRACTION) for p in space.parameters]
+    design = _design(count, space.size) * width * np.where(tight, 0.5, 1)
+    for j, parameter in enumerate(space.parameters):
+        if parameter.domain is THRESHOLD:
+            # About one spread before the first failure, where the data are tight.
+            design[:, j] += max(0.0, -math.log(space.frame.spread) - 1)
+    return calibrated(space, design, marks)
+
+
+def calibrated(space: Space, points: Array, marks: tuple[Array, Array]) -> Array:
+    """The points, stretched and shifted so that each cdf passes near the data's two landmarks."""
+    low, high = space.box
+    stretch = np.array([parameter.spread for parameter in space.parameters], dtype=float)
+    if stretch.any() and marks[0][1] > marks[0][0]:
+        wanted, found = _compared(space, points, marks)
+        ratio = np.log((wanted[:, 1] - wanted[:, 0]) / (found[:, 1] - found[:, 0]))
+        points = np.clip(points + _or_zero(ratio)[:, None] * stretch, low, high)
+    # Without a true scale parameter, a shift is only roughly what it is meant to be.
+    for _ in range(3 if space.structure.family.scale_free else 1):
+        wanted, found = _compared(space, points, marks)
+        # The upper landmark counts for more: a light tail punishes a point beyond it hardest.
+        miss = _or_zero((wanted - found) @ np.array([0.25, 0.75]))
+        points = np.clip(points + miss[:, None] * space.shift_direction(points), low, high)
+    return points
+
+
+def _compared(space: Space, points: Array, marks: tuple[Array, Array]) -> tuple[Array, Array]:
+    """The landmarks' clocks and the model's, both counted from any threshold."""
+    distribution = space.distribution_at(points)
+    found = distribution.clock_at(marks[1], rough=True) + np.zeros((len(points), 1))
+    wanted = marks[0] + np.zeros_like(found)
+    start = distribution.start
+    if np.isfinite(start).any():
+        wanted, found = (c + np.log1p(-np.exp(start - c)) for c in (wanted, found))
+    return wanted, found
+
+
+def _or_zero(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0)
+
+
+@lru_cache(maxsize=256)
+def _design(count: int, size: int) -> Array:
+    """Normal deviates from the additive recurrence on the generalised golden ratio."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (size + 1))
+    design: Array = ndtri((0.5 + np.outer(np.arange(count), ratio ** -np.arange(1, size + 1))) % 1)
+    return design

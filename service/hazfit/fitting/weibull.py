@@ -1,0 +1,66 @@
+"""The Weibull on exact and right-censored data, whose scale has a closed-form profile.
+
+This is the commonest request by far. A test holds it equal to the general search.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from hazfit.fitting.likelihood import Likelihood
+from hazfit.numerics.arrays import Array
+from hazfit.numerics.newton import Climb
+
+_MOST_STEPS = 60
+
+
+def applies(likelihood: Likelihood) -> bool:
+    model, terms = likelihood.space.model, likelihood.evidence.terms
+    return (
+        model.family == "weibull"
+        and not (model.generators or model.fixed)
+        and [term.kind for term in terms] in (["exact"], ["exact", "survived"])
+    )
+
+
+def solve(likelihood: Likelihood) -> Climb:
+    """The maximum for each sample. Where `regular` is false, the general search must decide."""
+    terms, frame = likelihood.evidence.terms, likelihood.space.frame
+    # A single sample drops its batch axis, since scalars are far cheaper than tiny arrays.
+    rows = 0 if len(likelihood.evidence.constant) == 1 else slice(None)
+    clock = np.concatenate([term.clock[rows] for term in terms], axis=-1)
+    weight = np.concatenate([term.weight[rows] for term in terms], axis=-1)
+    latest = clock.max(-1)
+    clock -= latest[..., None]
+    counts = terms[0].weight[rows]
+    failures: Any = counts.sum(-1)
+    mean_failure = np.vecdot(counts, clock[..., : counts.shape[-1]]) / failures
+    by_clock = weight * clock
+    by_square = by_clock * clock
+    hazard = np.empty_like(clock)
+
+    # The shape solves 1/shape = (the mean clock, weighted by H) − (the failures' mean clock).
+    shape = 1 / (frame.spread / 1.3 - mean_failure / 8)
+    for _ in range(_MOST_STEPS):
+        np.exp(np.multiply(clock, shape[..., None], out=hazard), out=hazard)
+        total = np.vecdot(weight, hazard)
+        mean = np.vecdot(by_clock, hazard) / total
+        spread = shape * shape * (np.vecdot(by_square, hazard) / total - mean * mean)
+        change = (1 - shape * (mean - mean_failure)) / (1 + spread)
+        moving = abs(change) > 1e-9
+        if not moving.any():
+            break
+        shape = shape * (1 + abs(change) * moving) ** np.sign(change)
+
+    log_shape, excess = np.log(shape), np.log(total / failures)
+    lead = shape * mean - excess
+    value = failures * (log_shape + shape * mean_failure - excess - 1)
+    point = np.array([log_shape + np.log(frame.spread), latest + excess / shape - frame.centre])
+    bends = failures * np.array(
+        [-1 - spread - lead * lead, shape * lead, shape * lead, -shape * shape]
+    )
+    regular = np.atleast_1d((abs(change) <= 1e-9) & (shape * frame.spread < 1e6))
+    hessian: Array = bends.T.reshape(-1, 2, 2)
+    return Climb(
+        point.T.reshape(-1, 2), value + likelihood.evidence.constant, hessian, regular, regular
+    )

@@ -1,0 +1,155 @@
+"""A trust-region Newton method that climbs from many points at once, inside a box."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from hazfit.numerics.arrays import Array, Index, Mask
+
+Objective: TypeAlias = Callable[[Array, Index], tuple[Array, Array, Array]]
+"""From points, and the starts that they came from, to values, gradients and Hessians."""
+
+Pruner: TypeAlias = Callable[["Climb", Index, int], Mask]
+"""From the climb so far, its live rows and the step number, to the rows worth going on with."""
+
+FLAT = 1e-6
+"""A curvature below this is a ridge: on a log scale, a standard error above 1,000."""
+
+_SETTLED_GAIN = 1e-11
+_SETTLED_GAIN_ON_A_RIDGE = 1e-8
+_ROUNDING = 2e-13
+
+
+@dataclass(slots=True)
+class Climb:
+    """The best point of each start, and what is known there."""
+
+    point: Array
+    value: Array
+    hessian: Array
+    settled: Mask
+    """No step gains anything more."""
+    regular: Mask
+    """Settled inside the box, with a negative definite Hessian."""
+
+
+def climb(
+    objective: Objective,
+    starts: Array,
+    box: tuple[Array, Array],
+    most_steps: int,
+    prune: Pruner | None = None,
+) -> Climb:
+    """Maximise from every start. A value that is not finite marks a point to avoid."""
+    low, high = box
+    rows = np.arange(len(starts))
+    trial = np.minimum(np.maximum(starts, low), high)
+    size = trial.shape[1]
+    result = Climb(
+        trial.copy(),
+        np.full(len(rows), -np.inf),
+        np.zeros((len(rows), size, size)),
+        np.zeros(len(rows), bool),
+        np.zeros(len(rows), bool),
+    )
+    # Each row's quadratic model at its best point, packed as [point, slopes, curvatures, axes].
+    kept = np.zeros((len(rows), size + 3, size))
+    kept[:, 0] = trial
+    radius, length = np.ones(len(rows)), np.zeros(len(rows))
+    promised, correcting = np.zeros(len(rows)), np.zeros(len(rows), bool)
+    for number in range(most_steps):
+        value, gradient, hessian = objective(trial, rows)
+        usable = np.isfinite(value + np.add.reduce(hessian, (1, 2)) + np.add.reduce(gradient, 1))
+        model = _quadratic_model(trial, gradient, hessian, usable, box)
+        rise = value - result.value[rows]
+        noise = _ROUNDING * (np.abs(value) + 100)
+        better = usable & (rise > np.where(promised < noise, -noise, 0))
+        improved = rows[better]
+        result.point[improved], result.value[improved] = trial[better], value[better]
+        result.hessian[improved], kept[better] = hessian[better], model[better]
+
+        # A straight step leaves a curved ridge. Rather than shorten it, step back onto the ridge.
+        repairable = usable & ~(better | correcting)
+        if repairable.any():
+            repairable &= rise + _step(model, 0.25 * length)[1] > 0
+        correcting = repairable
+        grown = np.where(rise > 0.4 * promised, np.maximum(radius, 2 * length), radius)
+        radius = np.where(better, grown, np.where(correcting, radius, 0.3 * length))
+        base = np.where(correcting[:, None, None], model, kept)
+        along, gain = _step(base, np.where(correcting, 0.25 * length, radius))
+        trial = base[:, 0] + (base[:, 3:] @ along[:, :, None])[:, :, 0]
+        trial = np.minimum(np.maximum(trial, low), high)
+        length = np.where(correcting, length, np.maximum.reduce(np.abs(along), 1))
+        promised = np.where(correcting, promised, gain)
+
+        live = correcting | (gain > _SETTLED_GAIN_ON_A_RIDGE)
+        if not live.all():
+            live |= _settle(result, rows, kept, gain, radius, ~live, box)
+        if prune is not None:
+            live &= prune(result, rows, number)
+        if not live.all():
+            if not live.any():
+                break
+            rows, trial, kept, radius = rows[live], trial[live], kept[live], radius[live]
+            length, promised, correcting = length[live], promised[live], correcting[live]
+    return result
+
+
+def covariance_root(hessian: Array) -> Array:
+    """R with R·Rᵀ = (−hessian)⁻¹. Rescaling first keeps a badly scaled matrix accurate."""
+    unit = np.abs(np.diagonal(hessian, axis1=-2, axis2=-1)[..., None]) ** -0.5
+    scaled = -hessian * unit * unit.mT
+    curvatures, axes = np.linalg.eigh(np.where(np.isfinite(scaled), scaled, 0))
+    root: Array = unit * axes / np.sqrt(curvatures[..., None, :])
+    return root
+
+
+def _quadratic_model(
+    point: Array, gradient: Array, hessian: Array, usable: Mask, box: tuple[Array, Array]
+) -> Array:
+    blocked = np.where(gradient > 0, point >= box[1], point <= box[0]) | ~usable[:, None]
+    if blocked.any():
+        gradient = np.where(blocked, 0, gradient)
+        crossed = blocked[:, :, None] | blocked[:, None, :]
+        hessian = np.where(crossed, -np.eye(point.shape[1]), hessian)
+    curvatures, axes = np.linalg.eigh(-hessian)
+    slopes = gradient[:, None, :] @ axes
+    return np.concatenate((point[:, None], slopes, curvatures[:, None], axes), axis=1)
+
+
+def _step(model: Array, radius: Array) -> tuple[Array, Array]:
+    """The best step along each principal axis within the radius, and the gain that it promises."""
+    slopes, curvatures = model[:, 1], model[:, 2]
+    along = slopes / np.fmax(np.fmax(curvatures, np.abs(slopes) / radius[:, None]), 1e-300)
+    return along, np.vecdot(along, slopes - 0.5 * curvatures * along)
+
+
+def _settle(
+    result: Climb,
+    rows: Index,
+    kept: Array,
+    gain: Array,
+    radius: Array,
+    slow: Mask,
+    box: tuple[Array, Array],
+) -> Mask:
+    """Record the slow rows that have arrived, and return those that should be polished further."""
+    point, slopes, curvatures = kept[:, 0], kept[:, 1], kept[:, 2]
+    peaked = curvatures[:, 0] > np.maximum(FLAT, 1e-14 * curvatures[:, -1])
+    remaining = 0.5 * np.vecdot(slopes, slopes / curvatures)
+    # Where rounding has shrunk the region to nothing, a thousandth of a standard error will do.
+    stuck = (gain < 1e-3 * _SETTLED_GAIN) | (radius < 1e-9)
+    arrived = peaked & (remaining < np.where(stuck, 5e-7, _SETTLED_GAIN))
+    done = slow & (arrived | stuck | ~peaked)
+    inside = ((point > box[0]) & (point < box[1])).all(1)
+    result.settled[rows[done]] = np.isfinite(result.value[rows[done]])
+    found = done & arrived & inside
+    if found.any():
+        result.regular[rows[found]] = True
+        # The last step needs no evaluation, and doubles the correct digits.
+        last = kept[found, 3:] @ (slopes / curvatures)[found, :, None]
+        result.point[rows[found]] += last[:, :, 0]
+    unfinished: Mask = slow & ~done
+    return unfinished

@@ -1,0 +1,55 @@
+import math
+
+import pytest
+
+import hazfit
+
+GOOD = [1.0, 2.5, 4.0, 7.0]
+
+
+def rows(*observations):
+    return {"failures": GOOD, "observations": list(observations)}
+
+
+@pytest.mark.parametrize(
+    ("changes", "pointer", "advice"),
+    [
+        ({"data": [1, math.nan]}, "/data/failures/1", "finite"),
+        ({"data": [1, 2, 0]}, "/data/failures/2", "left censored"),
+        ({"data": {"failures": GOOD, "right_censored": [-1]}}, "/data/right_censored/0", "normal"),
+        ({"data": {"interval_censored": [[1, 2], [5, 3]]}}, "/data/interval_censored/1", "Swap"),
+        ({"data": rows({"lower": 2, "upper": 2, "entry": 3})}, "/data/observations/0", "entry"),
+        ({"data": rows({"lower": 2, "count": 1.5})}, "/data/observations/0", "whole number"),
+        ({"data": rows({"lower": 2, "uper": 3})}, "/data/observations/0/uper", "'upper'"),
+        ({"data": {"failure": GOOD}}, "/data/failure", "'failures'"),
+        ({"data": {}}, "/data", "no data"),
+        ({"data": {"right_censored": GOOD}}, "/data", "Weibayes"),
+        ({"data": {"left_censored": GOOD}}, "/data", "seen working"),
+        ({"data": {"left_censored": [5], "right_censored": [5]}}, "/data", "1 distinct"),
+        ({"model": "weibul"}, "/model", "'weibull'"),
+        ({"model": {"family": "mel", "generators": ["betta"]}}, "/model/generators/0", "'beta'"),
+        (
+            {"model": {"family": "mel", "generators": ["beta"] * 4}},
+            "/model/generators",
+            "at most 3",
+        ),
+        ({"model": {"family": "mel", "fixed": {"lamda": 1}}}, "/model/fixed/lamda", "'lambda'"),
+        ({"model": {"family": "tw", "fixed": {"lambda": 2}}}, "/model/fixed/lambda", "-1 to 1"),
+        (
+            {"model": {"family": "weibull_3p", "fixed": {"threshold": 1}}},
+            "/data/failures/0",
+            "Lower",
+        ),
+        ({"model": "gamma", "method": "rank_regression_x"}, "/method", "probability paper"),
+        ({"method": "mps", "interval_method": "profile"}, "/interval_method", "bootstrap"),
+        ({"quantiles": [10]}, "/quantiles/0", "0.1"),
+        ({"times": [5], "survived_to": 9}, "/survived_to", "times"),
+        ({"start": {"shape": -1}}, "/start/shape", "> 0"),
+        ({"confidense": 0.9}, "/confidense", "'confidence'"),
+    ],
+)
+def test_bad_input_is_refused_with_place_and_remedy(changes, pointer, advice):
+    with pytest.raises(hazfit.InputError) as refusal:
+        hazfit.fit(**{"data": GOOD, "model": "weibull", **changes})
+    assert refusal.value.pointer == pointer
+    assert advice in refusal.value.detail
