@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal, get_args
 
@@ -110,9 +110,14 @@ def compare(
     data: Data,
     models: Sequence[ModelSpec] | Literal["all"] | None = None,
     criterion: Criterion = "aicc",
+    *,
+    progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> Comparison:
-    """Fit several models and rank them. The options are those of `fit`."""
+    """Fit several models and rank them. The options are those of `fit`.
+
+    `progress` is called after each model with the number done and the number in all.
+    """
     settings = FitOptions.of(options)
     if criterion not in get_args(Criterion):
         raise unknown_name("criterion", criterion, get_args(Criterion), "/criterion")
@@ -121,7 +126,8 @@ def compare(
     if settings.start:
         raise InputError("Start values belong to one model. Give them to a single fit.", "/start")
     numeric_measures(settings)
-    fits, failed = _fit_all(Estimator(Sample.of(data), settings), candidate_models(models))
+    estimator = Estimator(Sample.of(data), settings)
+    fits, failed = _fit_all(estimator, candidate_models(models), progress)
     ranking = _ranked(fits, criterion)
     weighted = [fit for fit in ranking if (fit.weight or 0) > _NEGLIGIBLE_WEIGHT]
     return Comparison(
@@ -135,9 +141,11 @@ def compare(
     )
 
 
-def _fit_all(estimator: Estimator, models: list[Model]) -> tuple[list[Fit], list[FailedModel]]:
+def _fit_all(
+    estimator: Estimator, models: list[Model], progress: Callable[[int, int], None] | None
+) -> tuple[list[Fit], list[FailedModel]]:
     fits, failed = [], []
-    for model in models:
+    for done, model in enumerate(models, 1):
         try:
             fits.append(fit_with(estimator, model))
         except InputError as error:
@@ -148,6 +156,8 @@ def _fit_all(estimator: Estimator, models: list[Model]) -> tuple[list[Fit], list
             failed.append(
                 FailedModel(model, "The computation broke down for this model.", "/models")
             )
+        if progress:
+            progress(done, len(models))
     if not fits:
         raise InputError(failed[0].detail, failed[0].pointer)
     return fits, failed
