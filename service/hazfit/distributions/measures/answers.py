@@ -1,0 +1,51 @@
+"""The measures of one distribution, as a user gets them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.measures.definitions import MEASURES, SUMMARY
+from hazfit.distributions.measures.life import Life
+from hazfit.distributions.measures.requests import IMPRECISE, Request, parse_measures
+from hazfit.distributions.model import Model, ModelSpec
+from hazfit.numerics.arrays import quietly
+from hazfit.records import Record, finite
+
+
+@dataclass(frozen=True, slots=True)
+class Measures(Record):
+    """What was asked about a distribution."""
+
+    model: Model
+    """The model, in canonical form."""
+    measures: list[dict[str, Any]]
+    """The requested entries in order, each with its `value`, or null and a `note` that says why.
+    A shape's value is a label, and its entry also has `turning_points`."""
+
+
+@quietly
+def measures(
+    model: ModelSpec,
+    parameters: Mapping[str, Any],
+    measures: Sequence[Mapping[str, Any]] | None = None,
+) -> Measures:
+    """Moments, entropies and the like, such as [{"name": "moment", "order": 2}], or a summary."""
+    distribution = Distribution.of(model, parameters)
+    wanted = [{"name": name} for name in SUMMARY] if measures is None else measures
+    entries = [
+        {"name": request.name, **request.arguments, **_answer(request, Life(distribution))}
+        for request in parse_measures(wanted)
+    ]
+    return Measures(Model.of(model), entries)
+
+
+def _answer(request: Request, life: Life) -> dict[str, Any]:
+    find_shape = MEASURES[request.name].shape
+    if find_shape is None:
+        value = finite(request.values_for(life)[0])
+        return {"value": value, "note": (life.reason or IMPRECISE) if value is None else None}
+    shape = find_shape(life)
+    if shape is None:
+        return {"value": None, "note": IMPRECISE, "turning_points": []}
+    return {"value": shape.label, "note": None, "turning_points": shape.turning_points}

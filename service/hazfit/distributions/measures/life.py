@@ -1,0 +1,180 @@
+"""A batch of distributions, made ready for taking expectations."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.measures import parts
+from hazfit.distributions.measures.tails import CONVERGES, LOWER, UPPER, Tail, Verdict, tail_of
+from hazfit.distributions.steps import Move
+from hazfit.numerics.arrays import Array, Mask
+from hazfit.numerics.elementary import log1m_exp, log_expit
+from hazfit.numerics.jet import Plain, value_of
+from hazfit.numerics.quadrature import Integral, integrate
+
+Signed: TypeAlias = tuple[Array, Plain]
+"""The log of a quantity's size, and its sign."""
+
+_TOO_LARGE = "It is finite, but too large for floating point."
+HEAVY_TAIL = "It diverges: the tail of the distribution is too heavy."
+
+# Beyond these, rounding in the clock or in the logit takes the sixth digit of a difference.
+_FINEST_SHARE = 1e-8
+DEEPEST_LOGIT = 1e7
+
+
+class Nodes(NamedTuple):
+    """Where an integrand is wanted."""
+
+    clock: Array
+    logit: Array
+    v: Array
+
+
+class Anchor(NamedTuple):
+    """A time from which distances are taken."""
+
+    clock: Array
+    """−∞ for a time that isn't after the start."""
+    log_lead: Plain = -np.inf
+    """The log of how long before the start it is."""
+
+
+class Life:
+    """X = threshold + exp(location + clock), or location + clock on the whole line.
+
+    The clock here is that of `standard`, which has neither threshold nor location. So results
+    don't depend on the unit of time, and a narrow distribution keeps its digits. Every value is a
+    column with a row for each distribution.
+    """
+
+    def __init__(self, distribution: Distribution) -> None:
+        self.distribution = distribution
+        self.whole_line = distribution.whole_line
+        self.moves = tuple(step for step in distribution.chain if isinstance(step, Move))
+        shift = self.moves[0].shift
+        self.location: Plain = 0.0 if shift is None else -value_of(shift)
+        self.threshold: Array = np.exp(distribution.start)
+        self.rows = row_count(distribution)
+        self.reason: str | None = None
+        """Why the first value to be withheld was withheld."""
+
+    @cached_property
+    def standard(self) -> Distribution:
+        standard = copy.copy(self.distribution)
+        standard.chain = (replace(self.moves[0], shift=None), *self.moves[1:])
+        return standard
+
+    @cached_property
+    def upper(self) -> Tail:
+        return tail_of(self.moves, UPPER)
+
+    @cached_property
+    def lower(self) -> Tail:
+        return tail_of(self.moves, LOWER)
+
+    @cached_property
+    def median(self) -> Anchor:
+        return Anchor(self.clock_at(np.zeros(1)))
+
+    @property
+    def log_unit(self) -> Plain:
+        """The log of the standard distribution's unit of time."""
+        return 0.0 if self.whole_line else self.location
+
+    def clock_at(self, logit: Array) -> Array:
+        return self.standard.clock_at(logit + np.zeros((self.rows, 1)))
+
+    def logit_at(self, clock: Array) -> Array:
+        clock = clock + np.zeros((self.rows, 1))
+        inside = np.isfinite(clock)
+        logit = value_of(self.standard.logit_at(np.where(inside, clock, 0))[0])
+        logit = np.where(inside, logit, clock)
+        if np.isnan(logit).any():
+            # Overflow along the chain happens only far out in a tail.
+            lowest, highest = np.hsplit(self.clock_at(np.array([-700.0, 700.0])), 2)
+            beyond = np.where(clock > highest, np.inf, np.where(clock < lowest, -np.inf, np.nan))
+            logit = np.where(np.isnan(logit), beyond, logit)
+        return logit
+
+    def log_hazard(self, clock: Array, logit: Array) -> Array:
+        """In the standard distribution's unit of time."""
+        log_rate = value_of(self.standard.logit_at(clock)[1] + log_expit(logit))
+        return log_rate if self.whole_line else log_rate - clock
+
+    def time_at(self, clock: Array) -> Array:
+        moved = self.location + clock
+        return moved if self.whole_line else self.threshold + np.exp(moved)
+
+    def anchor(self, time: Plain) -> Anchor:
+        if self.whole_line:
+            return Anchor(np.asarray(time - self.location))
+        # The threshold has been through its log, so a time equal to it may seem a little later.
+        age = np.where(np.log(time) == self.distribution.start, 0, time - self.threshold)
+        return Anchor(np.log(np.maximum(age, 0)) - self.location, np.log(np.maximum(-age, 0)))
+
+    def distance(self, clock: Array, anchor: Anchor) -> Signed:
+        """X − the anchor's time."""
+        gap = clock - anchor.clock
+        if self.whole_line:
+            return np.log(np.abs(gap)), np.sign(gap)
+        log_size = np.maximum(clock, anchor.clock) + value_of(log1m_exp(-np.abs(gap)))
+        return np.logaddexp(self.location + log_size, anchor.log_lead), np.sign(gap)
+
+    def expect(
+        self,
+        function: Callable[[Nodes], Signed],
+        part: parts.Part = parts.whole,
+        verdict: Verdict = CONVERGES,
+        why: str = HEAVY_TAIL,
+        log_floor: float = -np.inf,
+    ) -> Integral:
+        """E[function] over the part; +∞ where the verdict is that it diverges."""
+
+        def integrand(v: Array) -> Signed:
+            logit, log_weight = part(v)
+            log_size, sign = function(Nodes(self.standard.clock_at(logit), logit, v))
+            return log_size + log_weight, sign
+
+        diverges = np.broadcast_to(verdict.diverges, (self.rows, 1))
+        infinite = self.unless(diverges, np.inf, why, np.zeros(diverges.shape))
+        endless = Integral(infinite, np.ones_like(infinite), infinite)
+        if diverges.all():
+            return endless
+        found = integrate(integrand, ~diverges, verdict.borderline, log_floor)
+        return Integral(*np.where(diverges, endless, found))
+
+    def resolves(self, log_distance: Array, anchor: Anchor) -> Mask:
+        """Whether a distance from the anchor stands clear of the clock's rounding."""
+        log_rounding = np.log(np.abs(anchor.clock) * _FINEST_SHARE)
+        if not self.whole_line:
+            log_rounding = log_rounding + self.location + anchor.clock
+        return np.asarray(~(log_distance < log_rounding))
+
+    def exp(self, log_size: Array, sign: Plain = 1.0) -> Array:
+        """The number, but NaN where it overflows: infinity is kept for what diverges."""
+        size = np.exp(log_size)
+        return self.unless(np.isinf(size) & np.isfinite(log_size), np.nan, _TOO_LARGE, sign * size)
+
+    def unless(self, withheld: Mask | bool, instead: float, why: str, values: Plain) -> Array:
+        """The values, but `instead` where they are withheld, for a reason that is kept."""
+        if self.reason is None and np.any(withheld):
+            self.reason = why
+        return np.where(withheld, instead, values)
+
+    def undefined(self, why: str) -> Array:
+        return self.unless(True, np.nan, why, 0.0)
+
+
+def row_count(distribution: Distribution) -> int:
+    return max(value_of(value).size for value in distribution.working)
+
+
+def rows_of(distribution: Distribution, rows: slice | Mask) -> Distribution:
+    working = [value_of(value) for value in distribution.working]
+    return Distribution(distribution.structure, [w[rows] if w.size > 1 else w for w in working])

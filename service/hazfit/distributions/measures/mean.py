@@ -1,0 +1,159 @@
+"""The mean. Every fit reports it, so two quicker ways are tried before the general one."""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import exprel, gammaln
+
+from hazfit.distributions import shaped_laws as shaped
+from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
+from hazfit.distributions.measures.life import HEAVY_TAIL, Life, rows_of
+from hazfit.distributions.measures.moments import growth_verdict, mean_anchor
+from hazfit.numerics.arrays import Array
+from hazfit.numerics.elementary import LOG_2
+from hazfit.numerics.jet import Plain, value_of
+from hazfit.numerics.special import exp_remainder, stirling_error
+
+_CENTRES: dict[type[Law], float] = {
+    type(SMALLEST_EXTREME): -np.euler_gamma,
+    type(LARGEST_EXTREME): np.euler_gamma,
+    type(LOGISTIC): 0.0,
+    type(NORMAL): 0.0,
+}
+_NEAR_POLE = 1e-8  # closer to diverging than this, a parameter's rounding shows in the mean
+_NODE_COUNTS = (96, 384)
+_LARGEST_RIPPLE = 3e-7
+_LARGEST_STENCIL = 64
+
+
+def mean(life: Life) -> Array:
+    if life.whole_line and len(life.moves) == 1:
+        (move,) = life.moves
+        assert move.log_stretch is not None
+        return life.location + _CENTRES[type(move.law)] * np.exp(-value_of(move.log_stretch))
+    log_mean = None if life.whole_line else _log_closed_form(life)
+    if log_mean is None:
+        log_mean = _by_trapezoids(life)
+    if life.whole_line:
+        return life.location + log_mean
+    values = life.time_at(log_mean)
+    if np.isfinite(values).all():
+        return values
+    diverges = growth_verdict(life, 1).diverges
+    log_mean = life.unless(diverges, np.inf, HEAVY_TAIL, log_mean)
+    return life.threshold + life.exp(life.location + log_mean)
+
+
+def _log_closed_form(life: Life) -> Array | None:
+    """log E[exp(power·Z)] for a lone baseline; NaN at and beyond a pole."""
+    if len(life.moves) > 1:
+        return None
+    law, log_stretch = life.moves[0].law, life.moves[0].log_stretch
+    if log_stretch is None:
+        match law:
+            case shaped.LogGamma():
+                return value_of(law.log_shape)
+            case shaped.InverseGaussian():
+                return np.zeros(1)
+            case shaped.SinhNormal():
+                return np.asarray(np.logaddexp(0, -value_of(law.log_precision) - LOG_2))
+            case shaped.LogLindley():
+                return np.asarray(np.log1p(1 / (1 + np.exp(value_of(law.log_theta)))))
+    power = np.ones(1) if log_stretch is None else np.exp(-value_of(log_stretch))
+    if law is SMALLEST_EXTREME:
+        return np.asarray(gammaln(1 + power))
+    if law is NORMAL:
+        return power * power / 2
+    if law is LARGEST_EXTREME:
+        return np.asarray(gammaln(_clear_of_pole(1 - power)))
+    if law is LOGISTIC:
+        return np.asarray(gammaln(1 + power) + gammaln(_clear_of_pole(1 - power)))
+    return _log_prentice(value_of(law.q), power) if isinstance(law, shaped.Prentice) else None
+
+
+def _log_prentice(q: Array, power: Array) -> Array:
+    """A ratio of gamma functions, in a form that passes smoothly through q = 0."""
+    growth = _clear_of_pole(1 + power * q)
+    log_growth = np.log(growth)
+    leading = growth * (power / exprel(log_growth)) ** 2 * exp_remainder(-log_growth)
+    errors = value_of(stirling_error(np.stack(np.broadcast_arrays(q * q / growth, q * q))))
+    return np.asarray(leading - log_growth / 2 + errors[0] - errors[1])
+
+
+def _clear_of_pole(room: Array) -> Array:
+    return np.where(room > _NEAR_POLE, room, np.nan)
+
+
+def _by_trapezoids(life: Life) -> Array:
+    """The standard clock's reading at the mean."""
+    diverges = growth_verdict(life, 1).diverges
+    if diverges.all():
+        return np.full(1, np.inf)
+    for count in _NODE_COUNTS:
+        clock = np.where(diverges, np.inf, _trapezoid_rule(life, count))
+        failed = np.isnan(clock[:, 0])
+        if not failed.any():
+            return clock
+    # Rows that may be differenced must all come from one rule.
+    if life.rows <= _LARGEST_STENCIL:
+        return mean_anchor(life).clock
+    clock[failed] = mean_anchor(Life(rows_of(life.distribution, failed))).clock
+    return clock
+
+
+def _trapezoid_rule(life: Life, count: int) -> Array:
+    """Over the last law's own variable, which spares inverting that law. NaN where in doubt."""
+    last = life.moves[-1].law
+    spacing, log_spacing, probes = _rule(count)
+    centre, width = _bulk(last)
+    z = centre + width * spacing
+    log_weights = value_of(last.log_pdf(z)) + (log_spacing + np.log(width))
+    earlier_laws = [LOGISTIC, *(move.law for move in life.moves[:-1])]
+    for step, earlier in zip(life.standard.chain[::-1], earlier_laws[::-1], strict=True):
+        z = step.backward(z, earlier)
+    if life.whole_line:
+        terms = np.atleast_2d(z * np.exp(log_weights))
+        size = np.abs(terms).sum(1, keepdims=True)
+        clock = terms.sum(1, keepdims=True)
+    else:
+        logs = np.atleast_2d(z + log_weights)
+        top = logs.max(1, keepdims=True)
+        terms = np.exp(logs - top)
+        size = terms.sum(1, keepdims=True)
+        clock = top + np.log(size)
+    ripple = np.abs(terms @ probes).max(1, keepdims=True)
+    return np.where(ripple < _LARGEST_RIPPLE * size, clock, np.nan) + np.zeros((life.rows, 1))
+
+
+@cache
+def _rule(count: int) -> tuple[Array, Array, Array]:
+    """Nodes, the logs of their spacing, and sums that vanish where the rule can be trusted.
+
+    The rule's error is the integrand's spectrum at the sampling frequency. The probes read the
+    spectrum near half of that, where it is far larger, and the two end terms.
+    """
+    s, step = np.linspace(-1, 1, count, retstep=True)
+    reach = 4.2 if count == _NODE_COUNTS[0] else 9.0
+    index = np.arange(count)
+    waves = np.exp(1j * np.pi * np.outer(index, [0.9, 1.0]))
+    probes = np.column_stack(
+        [waves.real, waves.imag, 1e6 * (index == 0), 1e6 * (index == count - 1)]
+    )
+    return 2 * np.sinh(reach * s), np.log(2 * reach * step * np.cosh(reach * s)), probes
+
+
+def _bulk(law: Law) -> tuple[Plain, Plain]:
+    """Roughly where a law's density bends, and over what width."""
+    match law:
+        case shaped.LogitBeta():
+            a, b = 1 + np.exp(value_of(law.log_a)), 1 + np.exp(value_of(law.log_b))
+            return np.log(a / b), np.sqrt(1 / a + 1 / b)
+        case shaped.LogGamma():
+            shape = 1 + np.exp(value_of(law.log_shape))
+            return np.log(shape), shape**-0.5
+        case shaped.Mirrored():
+            centre, width = _bulk(law.law)
+            return -centre, width
+        case shaped.AddedHazards():
+            return law.guess(np.ones(1)), np.exp(-np.maximum(value_of(law.log_gamma), 0))
+    return (1.0, 0.7) if law is SMALLEST_EXTREME else (0.0, 1.0)

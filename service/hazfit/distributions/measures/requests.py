@@ -1,0 +1,122 @@
+"""A measure with its arguments, checked and ready to apply to any batch of distributions."""
+
+import operator
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.measures.definitions import MEASURES, Argument, Range
+from hazfit.distributions.measures.life import Life, row_count, rows_of
+from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.numerics.arrays import Array, quietly
+
+IMPRECISE = (
+    "It could not be computed to six digits, so no number is given. Less extreme parameters or "
+    "arguments may help."
+)
+_ROWS_AT_ONCE = 128
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """One entry of a list of measures."""
+
+    name: str
+    arguments: dict[str, float]
+
+    @property
+    def is_numeric(self) -> bool:
+        return MEASURES[self.name].is_numeric
+
+    def range(self, whole_line: bool) -> Range:
+        """Where values lie. One may be at the range's end, as the mode 0 of an exponential is."""
+        measure = MEASURES[self.name]
+        return (whole_line and measure.whole_line_range) or measure.range
+
+    def values(self, distribution: Distribution) -> Array:
+        """One for each row: ±∞ where it diverges, NaN where it is undefined or imprecise."""
+        rows = row_count(distribution)
+        if rows <= _ROWS_AT_ONCE:
+            return self.values_for(Life(distribution))
+        blocks = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, rows, _ROWS_AT_ONCE))
+        return np.concatenate([self.values(rows_of(distribution, block)) for block in blocks])
+
+    def note(self, distribution: Distribution) -> str:
+        """Why a single distribution's value isn't finite."""
+        life = Life(distribution)
+        self.values_for(life)
+        return life.reason or IMPRECISE
+
+    @quietly
+    def values_for(self, life: Life) -> Array:
+        compute = MEASURES[self.name].compute
+        column = np.full((life.rows, 1), np.nan)
+        if compute is not None:
+            column[:] = compute(life, **self.arguments)
+        return column[:, 0]
+
+
+def parse_measures(requests: Sequence[Mapping[str, Any]]) -> list[Request]:
+    """From a user's `measures`, such as [{"name": "moment", "order": 2}]."""
+    if not isinstance(requests, list | tuple):
+        raise InputError('Give a list, such as [{"name": "mean"}].', "/measures")
+    return [_parsed(entry, f"/measures/{index}") for index, entry in enumerate(requests)]
+
+
+def _parsed(entry: Any, pointer: str) -> Request:
+    if not isinstance(entry, Mapping):
+        raise InputError('Give an object, such as {"name": "mean"}.', pointer)
+    name = entry.get("name")
+    if not isinstance(name, str) or name not in MEASURES:
+        raise unknown_name("measure", name, MEASURES, f"{pointer}/name")
+    declared = MEASURES[name].arguments
+    fields = ["name", *(argument.name for argument in declared)]
+    for key in entry:
+        if key not in fields:
+            raise unknown_name("field", key, fields, pointer_to(pointer, key))
+    arguments = {
+        argument.name: _checked(argument, entry.get(argument.name), name, pointer)
+        for argument in declared
+        if argument.required or entry.get(argument.name) is not None
+    }
+    if "rank" in arguments and arguments["rank"] > arguments["size"]:
+        raise InputError("`rank` can't be more than `size`.", f"{pointer}/rank")
+    if name == "cumulative_residual_tsallis_entropy" and arguments["order"] == 1:
+        raise InputError(
+            "The definition divides by order − 1 and has no limit at 1. Give another order.",
+            f"{pointer}/order",
+        )
+    return Request(name, arguments)
+
+
+def _checked(argument: Argument, value: Any, measure: str, pointer: str) -> float:
+    bounds = [
+        (holds, bound, f"{sign} {bound}")
+        for holds, bound, sign in (
+            (operator.gt, argument.gt, ">"),
+            (operator.ge, argument.ge, ">="),
+            (operator.lt, argument.lt, "<"),
+            (operator.le, argument.le, "<="),
+        )
+        if bound is not None
+    ]
+    is_whole = argument.type is int
+    if (
+        is_finite_number(value)
+        and not (is_whole and value % 1)
+        and all(holds(value, bound) for holds, bound, _ in bounds)
+    ):
+        return argument.type(value)
+    kind = "a whole number" if is_whole else "a finite number"
+    wanted = f"{kind} {' and '.join(text for *_, text in bounds)}".rstrip()
+    raise InputError(f"{measure} needs `{argument.name}`: {wanted}.", f"{pointer}/{argument.name}")
+
+
+def is_finite_number(value: Any) -> bool:
+    is_number: bool = isinstance(value, Real) and not isinstance(value, bool)
+    return is_number and bool(abs(value) <= sys.float_info.max)

@@ -1,0 +1,177 @@
+"""How fast a chain's tails fall, and so which integrals exist.
+
+This is worked out from the steps, not probed: a Weibull of shape 0.9999 has no mgf, though its
+integrand turns upward only beyond the range of floating point.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hazfit.distributions import shaped_laws as shaped
+from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
+from hazfit.distributions.steps import Move
+from hazfit.numerics.arrays import Array, Mask
+from hazfit.numerics.elementary import LOG_2
+from hazfit.numerics.jet import Plain, value_of
+
+UPPER, LOWER = 1, -1
+
+# Parameters arrive through their logs, so exp(log 3) has to count as 3.
+_ROUNDING = 1e-13
+
+
+class Verdict(NamedTuple):
+    """What the tails say of an integral."""
+
+    diverges: Mask
+    borderline: Mask
+    """Where the leading terms cancel, so that it converges slowly if at all."""
+
+    def either(self, other: "Verdict") -> "Verdict":
+        return Verdict(self.diverges | other.diverges, self.borderline | other.borderline)
+
+
+CONVERGES = Verdict(np.array(False), np.array(False))
+
+
+class Tail(NamedTuple):
+    """The depth D = −log(tail probability), at a distance y → ∞ along the clock.
+
+    D ≈ exp(log_factor)·B^power + drift·log B + offset. B is y at level 0 and exp(y) at level 1;
+    level 2 is faster still. An infinite drift stands for a term between the first two, and NaN
+    for one that is not tracked.
+    """
+
+    level: Plain
+    power: Plain = 1.0
+    log_factor: Plain = 0.0
+    drift: Plain = 0.0
+    offset: Plain = np.nan
+
+    def against(self, log_rate: Plain, weight: float = 1.0) -> Verdict:
+        """On the integral of exp(rate·y − weight·D) over y."""
+        is_open = np.asarray(self.level == 0) & (log_rate > -np.inf)
+        if not is_open.any():
+            return CONVERGES
+        is_linear = is_open & (np.abs(self.power - 1) <= _ROUNDING)
+        lead = self.log_factor + np.log(weight) - log_rate
+        borderline = is_linear & (np.abs(lead) <= _ROUNDING)
+        outgrown = np.where(is_linear, lead < 0, is_open & (self.power < 1))
+        diverges = np.where(borderline, weight * self.drift <= 1 + _ROUNDING, outgrown)
+        return Verdict(diverges, borderline)
+
+    def in_time(self) -> "Tail":
+        """The same upper tail, with y the time instead of its log."""
+        power = np.where(self.level == 0, 0.0, self.power)
+        return self._replace(level=np.maximum(self.level - 1, 0), power=power)
+
+    def is_heavier_than(self, other: "Tail") -> bool:
+        """Whether the leading terms show it, for single distributions on the same clock."""
+        for ours, theirs in zip(self[:3], other[:3], strict=True):
+            if np.any(np.abs(ours - theirs) > 10 * _ROUNDING):
+                return bool(np.all(ours < theirs))
+            if np.any(self.level == 2):
+                break
+        return False
+
+
+def tail_of(moves: tuple[Move, ...], side: int) -> Tail:
+    """The tail of a chain whose baseline has no shift."""
+    first = moves[0]
+    tail = _law_tail(first.law, side)
+    if first.log_stretch is not None:
+        log_stretch = value_of(first.log_stretch)
+        stretch = np.where(tail.level == 0, 1.0, np.exp(log_stretch))
+        log_factor = tail.log_factor + np.where(tail.level == 0, tail.power * log_stretch, 0)
+        tail = Tail(tail.level, tail.power * stretch, log_factor, tail.drift * stretch, tail.offset)
+    for move in moves[1:]:
+        tail = _moved(tail, move, side)
+    return tail
+
+
+def _moved(tail: Tail, move: Move, side: int) -> Tail:
+    assert move.on is not None
+    shift = 0.0 if move.shift is None else side * value_of(move.shift)
+    law = _law_tail(move.law, side)
+    if _law_tail(move.on, side).level == 1:
+        # The scale is log D: a shift multiplies the depth, and a stretch raises it to a power.
+        tail = _times(tail, shift)
+        if move.log_stretch is not None:
+            tail = _raised(tail, np.exp(value_of(move.log_stretch)))
+    else:
+        tail = tail._replace(offset=tail.offset + shift)
+        if move.log_stretch is not None:
+            tail = _times(tail, value_of(move.log_stretch))
+        if law.level == 1:
+            tail = _exponentiated(tail)
+    tail = _times(tail, law.log_factor)
+    return tail._replace(drift=tail.drift + law.drift * tail.power, offset=tail.offset + law.offset)
+
+
+def _times(tail: Tail, log_factor: Plain) -> Tail:
+    level, power, own, drift, offset = tail
+    factor = np.exp(log_factor)
+    return Tail(level, power, own + log_factor, drift * factor, offset * factor)
+
+
+def _raised(tail: Tail, exponent: Array) -> Tail:
+    """D^exponent. Above 1 the lesser terms outgrow log B; below 1 they fade."""
+    lesser = np.where(tail.drift == 0, tail.offset, tail.drift)
+    grown = np.where(lesser == 0, 0, lesser * np.inf)
+    is_one = np.abs(exponent - 1) <= _ROUNDING
+    drift = np.where(is_one, tail.drift, np.where(exponent > 1, grown, 0 * tail.drift))
+    return Tail(tail.level, tail.power * exponent, tail.log_factor * exponent, drift)
+
+
+def _exponentiated(tail: Tail) -> Tail:
+    """exp(D), which the catalog takes only of a depth that is linear in y or in exp(y)."""
+    return Tail(tail.level + 1, np.exp(tail.log_factor), tail.offset)
+
+
+_STRAIGHT, _STEEP, _NORMAL = Tail(0, offset=0.0), Tail(1, offset=0.0), Tail(0, 2.0, -LOG_2, 1.0)
+_PLAIN_TAILS: dict[type[Law], dict[int, Tail]] = {
+    type(SMALLEST_EXTREME): {LOWER: _STRAIGHT, UPPER: _STEEP},
+    type(LARGEST_EXTREME): {LOWER: _STEEP, UPPER: _STRAIGHT},
+    type(LOGISTIC): {LOWER: _STRAIGHT, UPPER: _STRAIGHT},
+    type(NORMAL): {LOWER: _NORMAL, UPPER: _NORMAL},
+}
+
+
+def _law_tail(law: Law, side: int) -> Tail:
+    """A standard law's tail, with y = |z|."""
+    upper = side == UPPER
+    match law:
+        case shaped.Mirrored():
+            return _law_tail(law.law, -side)
+        case shaped.LogitBeta():
+            return Tail(0, log_factor=value_of(law.log_b if upper else law.log_a))
+        case shaped.LogGamma():
+            log_shape = value_of(law.log_shape)
+            return Tail(1, drift=-np.expm1(log_shape)) if upper else Tail(0, log_factor=log_shape)
+        case shaped.Prentice():
+            q = side * value_of(law.q)
+            log_q = np.log(np.abs(q))
+            steep, straight = Tail(1, q, -2 * log_q, q - 1 / q), Tail(0, log_factor=-log_q)
+            return _chosen(q > 0, steep, _chosen(q < 0, straight, _NORMAL))
+        case shaped.Transmuted():
+            return Tail(0, log_factor=np.where(side * value_of(law.tilt) == np.inf, LOG_2, 0))
+        case shaped.InverseGaussian():
+            return Tail(1, 1.0, value_of(law.log_shape) - LOG_2, 1.5 if upper else 0.5)
+        case shaped.SinhNormal():
+            return Tail(1, 1.0, value_of(law.log_precision) - LOG_2, 0.5)
+        case shaped.LogLindley():
+            log_index = np.where(value_of(law.log_theta) == -np.inf, LOG_2, 0)
+            return Tail(1, drift=-1.0) if upper else Tail(0, log_factor=log_index)
+        case shaped.AddedHazards():
+            delta, beta, gamma = map(value_of, (law.log_delta, law.log_beta, law.log_gamma))
+            if not upper:
+                return Tail(0, log_factor=np.minimum(gamma, 0))
+            power, line = Tail(1, np.exp(gamma), beta, np.inf), Tail(1, 1.0, delta, np.inf)
+            both = Tail(1, log_factor=np.logaddexp(delta, beta))
+            return _chosen(gamma > 0, power, _chosen(gamma < 0, line, both))
+    return _PLAIN_TAILS[type(law)][side]
+
+
+def _chosen(condition: Mask, one: Tail, other: Tail) -> Tail:
+    return Tail(*(np.where(condition, a, b) for a, b in zip(one, other, strict=True)))
