@@ -22,7 +22,7 @@ class Argument:
     name: str
     description: str
     example: float
-    type: type[int] | type[float] = float
+    type: Callable[[float], float] = float
     required: bool = True
     gt: float | None = None
     ge: float | None = None
