@@ -1,8 +1,24 @@
 """Fit lifetime distributions to censored data. The names here are the whole Python interface."""
 
+from hazfit.data.summary import describe
 from hazfit.distributions.entries import families, family, generators
 from hazfit.distributions.evaluation import evaluate, sample
 from hazfit.distributions.measures import measures
 from hazfit.errors import InputError
+from hazfit.fitting.comparison import compare
+from hazfit.fitting.fit import fit
+from hazfit.fitting.simulation import simulate
 
-__all__ = ["InputError", "evaluate", "families", "family", "generators", "measures", "sample"]
+__all__ = [
+    "InputError",
+    "compare",
+    "describe",
+    "evaluate",
+    "families",
+    "family",
+    "fit",
+    "generators",
+    "measures",
+    "sample",
+    "simulate",
+]
