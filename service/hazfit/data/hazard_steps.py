@@ -17,9 +17,10 @@ import numpy as np
 
 from hazfit.numerics.arrays import Array, Index, Mask
 
-_TOLERANCE = 1e-9
+_TARGET = 1e-10
+_TOLERANCE = 1e-6
 _MOST_ROUNDS = 200
-_MOST_ROW_VISITS = 60_000_000
+_MOST_ROW_VISITS = 5_000_000
 _LARGEST_DENSE_SYSTEM = 120
 _MOST_CONJUGATE_STEPS = 25
 _MOST_HALVINGS = 40
@@ -36,7 +37,7 @@ class Spans:
     @cached_property
     def _single(self) -> Mask:
         """Runs of one skip the running sums, where a small term would drown among large ones."""
-        return np.equal(self.stop - self.first, 1)
+        return np.asarray(self.stop - self.first == 1)
 
     def sums(self, of_intervals: Array) -> Array:
         """For each row, the sum over its intervals."""
@@ -49,7 +50,7 @@ class Spans:
         alone = of_rows * self._single
         longer = of_rows - alone
         changes = self.at(self.first, longer) - self.at(self.stop, longer)
-        return (changes.cumsum() + self.at(self.first, alone))[:-1]
+        return np.asarray(changes.cumsum() + self.at(self.first, alone))[:-1]
 
     def at(self, ends: Index, of_rows: Array) -> Array:
         """For each of the `size + 1` edges, the sum over the rows that have an end there."""
@@ -73,13 +74,14 @@ def best_hazard_steps(spans: Spans, count: Array, survivors: Array) -> tuple[Arr
     shared = np.maximum(spans.totals(count / (spans.stop - spans.first)), 1 / spans.size)
     point = _Point(spans, count, survivors, np.log1p(shared / survivors))
     with np.errstate(all="ignore"):  # A trial step may leave the domain; it is then halved.
-        for _ in range(min(_MOST_ROUNDS, max(20, _MOST_ROW_VISITS // len(count)))):
-            if point.violation <= _TOLERANCE:
+        for _ in range(min(_MOST_ROUNDS, max(25, _MOST_ROW_VISITS // len(count)))):
+            if point.violation <= _TARGET:
                 break
             before = point
             point = point.advanced(_minorant_direction(point))
             point = point.advanced(_newton_direction(point))
-            if point is before:
+            at_rounding_level = before.violation <= point.violation <= _TOLERANCE
+            if point is before or at_rounding_level:
                 break
         return point.steps, point.violation <= _TOLERANCE
 

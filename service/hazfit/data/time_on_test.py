@@ -22,8 +22,8 @@ _LEVEL = 0.05
 _FEWEST_TIMES = 10
 _SHORTEST_RUN = 6
 _RUN_SHARES = (1 / 2, 1 / 4, 1 / 8, 1 / 16)
-_FEWEST_FAILURES_FOR_CONSTANT = 30
-_NEAR_THE_DIAGONAL = 0.15
+_KOLMOGOROV_95 = 1.358
+_NEAR_THE_DIAGONAL = 0.3
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -39,7 +39,7 @@ class TimeOnTest:
     def fraction(self) -> Array:
         """The share of the failures that had happened by then."""
         so_far = np.cumsum(self.failures)
-        return np.divide(so_far, so_far[-1])
+        return so_far / float(so_far[-1])
 
 
 def time_on_test(sample: Sample) -> TimeOnTest | None:
@@ -82,9 +82,10 @@ def hazard_shape(curve: TimeOnTest) -> HazardShape:
 
     # Half of the level goes to the whole sample, and the early and late runs share the rest.
     if abs(overall) < _critical(_LEVEL / 4) and abs(trends).max() < _critical(_LEVEL / 4 / others):
-        near = np.abs(curve.scaled - curve.fraction).max() <= _NEAR_THE_DIAGONAL
-        enough = curve.failures.sum() >= _FEWEST_FAILURES_FOR_CONSTANT
-        return "constant" if near and enough else "unclear"
+        # No evidence of a trend is not evidence of none: the curve's whole band must be near.
+        band = _KOLMOGOROV_95 / np.sqrt(curve.failures.sum())
+        farthest = np.abs(curve.scaled - curve.fraction).max() + band
+        return "constant" if farthest <= _NEAR_THE_DIAGONAL else "unclear"
 
     # A turn needs evidence of both a rise and a fall: a bent monotone hazard has only one.
     if min(trends.max(), -trends.min()) > _critical(_LEVEL / max(len(lengths), 1)):

@@ -1,0 +1,107 @@
+"""From bytes to text."""
+
+import codecs
+import re
+
+from hazfit.errors import InputError, quoted
+from hazfit.records import Caveat
+
+# UTF-32's little-endian mark starts with UTF-16's, so it goes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old Excel (xls) or password-protected file",
+    b"%PDF": "a PDF document",
+    b"\x1f\x8b": "a gzip archive",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
+_NON_LATIN = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
+_NON_LATIN_WORD = re.compile(rb"[\x80-\xff]{4}")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_MARKUP = re.compile(r'\s*(\{|\[\s*[\[{"\d]|<[?!a-zA-Z])')
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+_SAMPLE_BYTES = 65_536
+
+
+def decode(content: bytes, chosen: str | None) -> tuple[str, str, list[Caveat]]:
+    """The text, its encoding, and a warning where a wrong guess could garble words."""
+    for start, kind in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise _not_a_table(kind)
+    encoding = chosen or _declared(content) or _guessed(content)
+    try:
+        encoding = _text_codec(encoding)
+        text = content.decode(encoding)
+        text.encode()  # A few codecs let lone surrogates through, which JSON can't hold.
+    except UnicodeError:
+        raise InputError(
+            f"The file is not valid {encoding}. Set `encoding` to the one it was saved in, or "
+            "save it again as UTF-8.",
+            "/encoding",
+        ) from None
+    text = without_invisibles(text).rstrip("\0")
+    if _CONTROL.search(text):
+        raise _not_a_table("binary, or text in an `encoding` that it doesn't declare")
+    if _MARKUP.match(text):
+        raise _not_a_table("JSON, XML or HTML")
+    if chosen or encoding.startswith("utf") or encoding == "cp1252":
+        return text, encoding, []
+    message = f"The encoding was guessed to be {encoding}. If words look garbled, set `encoding`."
+    return text, encoding, [Caveat("encoding_guessed", message)]
+
+
+def without_invisibles(text: str) -> str:
+    """Text without the marks of zero width that pasting and joining files leave behind."""
+    return _INVISIBLE.sub("", text)
+
+
+def _text_codec(name: str) -> str:
+    try:
+        codec = codecs.lookup(name).name
+        b"1234".decode(codec, errors="ignore")  # Fails for codecs that don't give text.
+    except (LookupError, ValueError):
+        codec = None
+    if codec is None or codec.endswith("escape"):
+        raise InputError(
+            f"Unknown encoding {quoted(name)}. Use a name such as utf-8 or cp1252.", "/encoding"
+        )
+    return codec
+
+
+def _declared(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
+def _guessed(content: bytes) -> str:
+    start = content[:_SAMPLE_BYTES].rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 5:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if _decodes(content, "utf-8"):
+        return "utf-8"
+    # Detectors are unreliable on a few accents among digits, so they get other scripts only.
+    if _NON_LATIN_WORD.search(start):
+        from charset_normalizer import from_bytes
+
+        words = b"\n".join(line for line in start.splitlines()[:500] if not line.isascii())
+        if best := from_bytes(words, cp_isolation=_NON_LATIN).best():
+            return best.encoding
+    return next(name for name in ("cp1252", "cp1250", "cp850") if _decodes(content, name))
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _not_a_table(kind: str) -> InputError:
+    return InputError(f"The file is {kind}. Save the table as CSV or xlsx.", "/file")

@@ -1,0 +1,195 @@
+"""From text to a grid: finding the separator, and splitting at it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from hazfit.data.tables.cells import is_value
+from hazfit.data.tables.decoding import decode
+from hazfit.data.tables.grid import HEAD_ROWS, Grid, Row, filled
+from hazfit.data.tables.headings import role_of
+from hazfit.data.tables.options import NONE, ReadOptions, decimal_mark
+from hazfit.errors import InputError, quoted
+from hazfit.records import Caveat
+
+SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "pipe"}
+_UNSPLIT = "\x01"  # Decoding refuses control characters, so this one never splits a line.
+_WIDE_GAP = "  "
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_GAPS = re.compile(r"[ \t]{2,}|\t")
+_LONGEST_SAMPLE_LINE = 4000
+
+
+def read_text(content: bytes, options: ReadOptions, max_rows: int) -> Grid:
+    """The cells of a text file."""
+    text, encoding, warnings = decode(content, options.encoding)
+    hint = _EXCEL_HINT.match(text)
+    text = text[hint.end() :] if hint else text
+    lines = (line for line in _lines(text) if line.strip() and not line.startswith("#"))
+    sample = [line[:_LONGEST_SAMPLE_LINE] for line in islice(lines, HEAD_ROWS)]
+    if options.separator is not None or hint:
+        separator = _named(options.separator or (hint[1] if hint else NONE))
+        separator = _best_spacing(sample).separator if separator == " " else separator
+    else:
+        separator = _detect(sample, options, warnings)
+
+    shown = None if separator == _UNSPLIT else separator[0]
+    grid = Grid(encoding=encoding, separator=shown, warnings=warnings)
+    try:
+        grid.fill(_checked(_split(_lines(text), separator), separator), max_rows)
+    except csv.Error:
+        raise InputError(
+            f"A cell after row {grid.numbers[-1] if grid.rows else 0} is too long. Look for a "
+            "quotation mark that is never closed, or set `separator`.",
+            "/file",
+        ) from None
+    return grid
+
+
+def _lines(text: str) -> Iterator[str]:
+    # StringIO would hold four bytes for each character.
+    return io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8")
+
+
+def _named(given: str) -> str:
+    names = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {NONE: _UNSPLIT, "\\t": "\t"}
+    separator = names.get(given.lower(), given)
+    if len(separator) != 1 or separator.isalnum() or separator in '"\r\n\0.+-':
+        raise InputError(
+            f"{quoted(given)} can't be a separator. Use comma, semicolon, tab, space, another "
+            "punctuation mark, or none.",
+            "/separator",
+        )
+    return separator
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
+    if separator == _WIDE_GAP:
+        lines, separator = (_GAPS.sub("\t", line.strip()) + "\n" for line in lines), "\t"
+    elif separator == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = 1
+    for cells in reader:
+        yield number, tuple(map(str.strip, cells))
+        number = reader.line_num + 1
+
+
+def _checked(rows: Iterator[tuple[int, Row]], separator: str) -> Iterator[tuple[int, Row]]:
+    """Refuse a stray quotation mark, which would swallow the rows after it into one cell."""
+    for number, row in rows:
+        if "\n" in (whole := "".join(row)):  # type: ignore[arg-type]
+            for line in whole.split("\n")[1:]:
+                cells = [cell.strip(' "') for cell in line.split(separator)]
+                if len(cells) >= len(row) - 1 and any(map(is_value, cells)):
+                    raise InputError(
+                        f"Row {number} opens a quotation that runs over the rows after it. "
+                        "Close or remove the quotation mark.",
+                        "/file",
+                    )
+        yield number, row
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """The start of a file split at one separator: its longest run of rows with values."""
+
+    separator: str
+    run: list[Row]
+    above: Row
+
+    @property
+    def splits(self) -> bool:
+        return self.has_headings or 2 * sum(len(row) > 1 for row in self.run) >= len(self.run) > 0
+
+    @property
+    def has_headings(self) -> bool:
+        """Whether the row above has a heading for each cell, or known ones for several."""
+        if len(self.above) < 2 or not self.run:
+            return False
+        roles = {role_of(str(cell)) for cell in self.above} - {None}
+        fits = len(self.above) == max(map(len, self.run))
+        return (fits and bool(roles)) if self.separator != " " else (fits and len(roles) > 1)
+
+    @property
+    def leftovers(self) -> int:
+        """Cells that start as a number does but are none: the sign of a wrong split."""
+        cells = (str(cell) for row in self.run for cell in row)
+        return sum(cell[:1].isdigit() and not is_value(cell) for cell in cells)
+
+
+def _try(sample: list[str], separator: str) -> _Trial:
+    rows = [row for line in sample for _, row in _split([line], separator) if filled(row)]
+    start = best_start = best_stop = 0
+    for index, row in enumerate(rows):
+        values = sum(map(is_value, row))
+        # Any title with a number in it splits at spaces, but seldom into the table's width.
+        stray = separator == " " and values < len(row) != len(rows[len(rows) * 2 // 3])
+        if stray or not values:
+            start = index + 1
+        elif index + 1 - start > best_stop - best_start:
+            best_start, best_stop = start, index + 1
+    return _Trial(separator, rows[best_start:best_stop], rows[best_start - 1] if best_start else ())
+
+
+def _best_spacing(sample: list[str]) -> _Trial:
+    wide, narrow = _try(sample, _WIDE_GAP), _try(sample, " ")
+    aligned = wide.splits and len(wide.run) >= len(narrow.run) and not wide.leftovers
+    return wide if aligned else narrow
+
+
+def _detect(sample: list[str], options: ReadOptions, warnings: list[Caveat]) -> str:
+    plain = [_try(sample, separator) for separator in "\t;|"]
+    whole, comma, space = _try(sample, _UNSPLIT), _try(sample, ","), _best_spacing(sample)
+    longest = max(len(trial.run) for trial in (*plain, whole, comma, space))
+    # These three are never part of a number, so they need less evidence than commas and spaces.
+    for trial in plain:
+        if trial.splits and (trial.has_headings or 2 * len(trial.run) >= longest):
+            return trial.separator
+    for trial in (comma, space):
+        if trial.has_headings and len(trial.run) > len(whole.run):
+            return trial.separator
+
+    best = max(comma, space, key=lambda trial: (len(trial.run), trial.has_headings))
+    if len(whole.run) == longest:
+        inner = [t for t in (comma, space) if any(len(row) > 1 for row in t.run[-longest:])]
+        if not inner or not longest:
+            return _UNSPLIT if longest else ","
+        return _within_or_between(whole, inner[-1], options, warnings)
+    if len(comma.run) == len(space.run) and space.leftovers < comma.leftovers:
+        if decimal_mark(options) == "," or space.separator == _WIDE_GAP:
+            return space.separator
+        raise InputError(
+            "The cells could be separated by commas or by spaces. Set `separator`.", "/separator"
+        )
+    return best.separator
+
+
+def _within_or_between(
+    whole: _Trial, parts: _Trial, options: ReadOptions, warnings: list[Caveat]
+) -> str:
+    """Every line reads as one number, such as 412,5 or 1 180, and also as several."""
+    if parts.separator == "," and decimal_mark(options) == ",":
+        return _UNSPLIT
+    widths = {len(row) for row in parts.run}
+    one_line_list = len(whole.run) == 1 and max(widths) > 2
+    if parts.has_headings or one_line_list or options.layout is not None:
+        return parts.separator
+    flags = all(len(row) == 2 and row[1] in ("0", "1") for row in parts.run)
+    one_heading = whole.above and parts.separator not in str(whole.above[0]).replace(" ", "")
+    if one_heading and not flags and (role_of(str(whole.above[0])) or 1 in widths):
+        return _UNSPLIT
+    name = SEPARATOR_NAMES[parts.separator[0]]
+    example = quoted(next((row[0] for row in whole.run if parts.separator in str(row[0])), ""))
+    if widths == {1, 2} and len(whole.above) == 0:
+        message = f"A line such as {example} was read as one number. If it is two, set `separator`."
+        warnings.append(Caveat("separator_guessed", message))
+        return _UNSPLIT
+    raise InputError(
+        f"A line such as {example} could be one number or several cells. Set `separator` to "
+        f"`none` for one number, or to `{name}` for several.",
+        "/separator",
+    )

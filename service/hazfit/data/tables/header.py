@@ -1,0 +1,101 @@
+"""Finding the row of headings, below any titles."""
+
+from bisect import bisect_left
+
+from hazfit.data.tables.cells import (
+    folded,
+    is_missing,
+    is_number,
+    is_status_word,
+    is_value,
+    resembles_value,
+)
+from hazfit.data.tables.grid import HEAD_ROWS, Grid, Row, filled, text_of
+from hazfit.data.tables.headings import role_of
+from hazfit.data.tables.options import NONE, ReadOptions, ordinal
+from hazfit.errors import InputError, quoted
+
+_TIMED_ROLES = {"time", "failed", "suspended", "lower", "upper", "start", "end", "chosen"}
+_MOST_ROWS_BEFORE_DATA = 3
+
+
+def find_header(grid: Grid, options: ReadOptions) -> int | None:
+    """The index of the header among the grid's rows, if there is one."""
+    if options.header is not None:
+        return _chosen(grid, str(options.header))
+    head = grid.rows[:HEAD_ROWS]
+    has_value = [any(map(is_value, row)) for row in head]
+    best, best_score = None, (False, 0, 0)
+    for index, row in enumerate(head):
+        # A title may hold a number, but two rows that start with one are data.
+        if sum(is_number(filled(above)[0]) for above in head[max(index - 2, 0) : index]) == 2:
+            break
+        if not any(has_value[index + 1 : index + 1 + _MOST_ROWS_BEFORE_DATA]):
+            continue
+        roles = _roles(row, options)
+        timed = bool(roles & _TIMED_ROLES)
+        if not _could_be_headings(row, roles) or (any(has_value[:index]) and not timed):
+            continue
+        if any(has_value[:index]) and _is_amid_data(head, index, roles):
+            continue
+        cells = len(filled(row))
+        score = (cells > 1, len(roles), cells) if roles else (cells > 1, 0, cells)
+        # On a tie the lower row wins, unless data lie between: then it is a repeat.
+        if (
+            best is None
+            or (score >= best_score and not any(has_value[best + 1 : index]))
+            or (score > best_score and not _heads_data(head[best], head[best + 1]))
+        ):
+            best, best_score = index, score
+    return best
+
+
+def has_known_headings(grid: Grid, options: ReadOptions) -> bool:
+    """Whether a grid has a header that names a column of times."""
+    index = find_header(grid, options)
+    return index is not None and bool(_roles(grid.rows[index], options) & _TIMED_ROLES)
+
+
+def _chosen(grid: Grid, given: str) -> int | None:
+    if given.lower() in (NONE, "0", "false", "no"):
+        return None
+    if given.lower() in ("true", "yes"):
+        return 0
+    number = ordinal(given) or 0
+    index = bisect_left(grid.numbers, number)
+    if index == len(grid.rows) or grid.numbers[index] != number:
+        raise InputError(
+            f"`header` is {quoted(given)}. Give the number of a row that is not empty, or `none`.",
+            "/header",
+        )
+    return index
+
+
+def _roles(row: Row, options: ReadOptions) -> set[str]:
+    chosen = options.time_column, options.lower_column, options.end_date_column
+    names = {folded(name) for name in chosen if name and ordinal(name) is None}
+    texts = [cell for cell in filled(row) if isinstance(cell, str) and not is_value(cell)]
+    roles = {"chosen" if folded(text) in names else role_of(text) for text in texts}
+    return {role for role in roles if role}
+
+
+def _could_be_headings(row: Row, roles: set[str]) -> bool:
+    cells = filled(row)
+    if any(map(resembles_value, cells)):
+        # A heading such as 2024 may stand among known ones, but a data row has status words.
+        return len(roles) > 1 and "time" in roles and not resembles_value(cells[0])
+    if any(len(text_of(cell)) == 1 and is_status_word(cell) for cell in cells[1:]):
+        return bool(roles & _TIMED_ROLES)
+    return not all(map(is_missing, cells))
+
+
+def _is_amid_data(head: list[Row], index: int, roles: set[str]) -> bool:
+    """Whether a row is more likely a bad row of data than a header below a titled number."""
+    above, below = ([is_value(cell) for cell in filled(head[at])] for at in (index - 1, index + 1))
+    return above == below and (len(roles) < 2 or above[0]) and (len(above) > 1 or index > 1)
+
+
+def _heads_data(row: Row, below: Row) -> bool:
+    """Whether known headings stand right above numbers: a later header then starts a new table."""
+    pairs = zip(row, below, strict=False)
+    return any(role_of(text_of(top)) in _TIMED_ROLES and is_value(cell) for top, cell in pairs)

@@ -1,0 +1,139 @@
+"""What a heading says about its column."""
+
+import re
+from functools import lru_cache
+
+from hazfit.data.tables import vocabulary as known
+from hazfit.data.tables.cells import folded
+
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+_WORD = re.compile(r"[^\W\d_]+|#")
+_LONGEST_HEADING = 120
+_GERMAN_TIME_ENDINGS = ("lebensdauer", "laufzeit", "stunden", "zyklen")
+
+
+class Heading:
+    """The words of a heading, without what stands in brackets."""
+
+    def __init__(self, text: str) -> None:
+        text = text[:_LONGEST_HEADING]
+        outside = _BRACKETED.sub(" ", text).strip() or text
+        self.words: list[str] = _WORD.findall(folded(_CAMEL_JOINT.sub(" ", outside)))
+        self._phrases = {
+            " ".join(self.words[start : start + length])
+            for length in (1, 2, 3)
+            for start in range(len(self.words))
+        }
+
+    def has(self, *vocabularies: frozenset[str]) -> bool:
+        """Whether it holds one of these words. A lone letter counts only as the whole heading."""
+        found = {phrase for words in vocabularies for phrase in self._phrases & words}
+        return any(len(phrase) > 1 or self.words == [phrase] for phrase in found)
+
+    def is_only(self, words: frozenset[str], *beside: frozenset[str]) -> bool:
+        """Whether it is one of these words, with nothing else but fillers and those `beside`."""
+        spare = known.FILLER.union(*beside)
+        rest = [word for word in self.words if word in words or word not in spare]
+        return " ".join(rest) in words or " ".join(self.words) in words
+
+
+@lru_cache(maxsize=4096)
+def role_of(text: str) -> str | None:
+    """The role that a heading suggests. Some need the cells below to settle them.
+
+    Beside the final roles: `failed` and `suspended` (a flag, times or counts), `start` and `end`
+    (dates or ages), and `label` (names and notes).
+    """
+    heading = Heading(text)
+    bounds = frozenset({"bound", "limit", "end", "endpoint", "interval", "grenze", "borne"})
+    if heading.is_only(known.LOWER, known.TIME, known.UNITS, bounds):
+        return "lower"
+    if heading.is_only(known.UPPER, known.TIME, known.UNITS, bounds):
+        return "upper"
+    if heading.is_only(known.GROUP, known.LABEL):
+        return "group"
+    if heading.has(known.QUANTITY_OF_OTHER_THINGS):
+        return None
+    if heading.has(known.ENTRY):
+        return "entry"
+    return _dated_role(heading) or _outcome_role(heading) or _plain_role(heading, text)
+
+
+def _dated_role(heading: Heading) -> str | None:
+    dated = heading.has(known.DATE_WORDS)
+    if heading.has(known.AS_OF) or (dated and heading.has(known.SUSPENSION, known.CENSOR)):
+        return "as_of"
+    in_service = "service" in heading.words and _is_timed(heading)  # "Hours in service"
+    if heading.has(known.START) and not in_service:
+        return "start"
+    if heading.has(known.END) or (dated and heading.has(known.FAILURE)):
+        return "end"
+    return None
+
+
+def _outcome_role(heading: Heading) -> str | None:
+    failed = heading.has(known.FAILURE, known.FAILURES, known.FAILURE_TIME)
+    suspended = heading.has(known.SUSPENSION, known.SUSPENSIONS)
+    timed = _is_timed(heading)
+    if timed and heading.has(frozenset({"running", "working", "observed", "survived"})):
+        return "time"
+    if failed and (suspended or heading.has(known.CENSOR)):
+        return "time" if timed else "status"
+    if suspended or (timed and heading.has(known.CENSOR)):
+        if "left" in heading.words:
+            return "left_censored"
+        return "failed" if heading.has(known.NEGATION - {"no"}) else "suspended"
+    if failed and not heading.has(frozenset({"id"})):
+        return "suspended" if _is_negated(heading) else "failed"
+    return None
+
+
+def _plain_role(heading: Heading, text: str) -> str | None:
+    if heading.is_only(known.COUNT, known.STATUS, known.COUNT) or (
+        heading.words[:2] in (["number", "of"], ["no", "of"]) and not _is_timed(heading)
+    ):
+        return "count"
+    if heading.has(known.STATUS) and not _is_timed(heading):
+        return "status"
+    if _is_timed(heading):
+        return "time"
+    if heading.has(known.CENSOR):
+        return "status"
+    if heading.has(known.LABEL) or heading.words == ["#"]:
+        return "label"
+    if heading.has(known.COUNT - {"number", "num", "units"}):
+        return "count"
+    return "time" if (unit_in(text) or "").lower() in known.UNITS else None
+
+
+def _is_negated(heading: Heading) -> bool:
+    # "No failure" is a negation; "No. failed" and "No. of failures" are counts.
+    return heading.has(known.NEGATION - {"no"}) or heading.words == ["no", "failure"]
+
+
+def _is_timed(heading: Heading) -> bool:
+    compound = any(word.endswith(_GERMAN_TIME_ENDINGS) for word in heading.words)
+    return compound or heading.has(known.TIME, known.FAILURE_TIME, known.UNITS - {"s", "d", "min"})
+
+
+def names_times(text: str) -> bool:
+    """Whether a heading speaks of time, as `Cycles to failure` does."""
+    return _is_timed(Heading(text)) or (unit_in(text) or "").lower() in known.UNITS
+
+
+def names_counts(text: str) -> bool:
+    """Whether a heading speaks of a number of units, as `No. failed` does."""
+    heading = Heading(text)
+    counted = heading.has(known.COUNT) or heading.words[:1] in (["no"], ["n"], ["#"])
+    return counted and not _is_timed(heading) and not _is_negated(heading)
+
+
+def unit_in(text: str) -> str | None:
+    """The unit that a heading states, in brackets or as a word."""
+    text = text[:_LONGEST_HEADING]
+    for inside in _BRACKETED.findall(text):
+        if 0 < len(inside.strip()) <= 30 and "=" not in inside:
+            return str(inside.strip())
+    words = [word for word in _WORD.findall(text) if folded(word) in known.UNITS]
+    return words[-1].lower() if words else None

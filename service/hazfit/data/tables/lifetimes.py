@@ -1,0 +1,276 @@
+"""From columns with roles to bounds on each unit's life."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from hazfit.data.sample import LARGEST_COUNT
+from hazfit.data.tables.column import Column
+from hazfit.data.tables.dates import SECONDS_A_DAY, find_date_order, read_dates, seconds_of
+from hazfit.data.tables.frame import Frame
+from hazfit.data.tables.grid import text_of
+from hazfit.data.tables.numerals import Numbers, find_decimal, read_numbers, same_unit
+from hazfit.data.tables.options import ReadOptions, choice, decimal_mark
+from hazfit.data.tables.roles import SIDES
+from hazfit.data.tables.statuses import FAILURE, SUSPENSION, status_meanings
+from hazfit.errors import InputError, quoted
+from hazfit.numerics.arrays import Array, Index, Mask
+from hazfit.records import Caveat
+
+_NUMERIC_ROLES = ("time", "lower", "upper", *SIDES, "entry", "count")
+_DATED_ROLES = ("start_date", "end_date", "as_of")
+_SIDE_MEANINGS = dict(zip(SIDES, (FAILURE, SUSPENSION, "left_censored"), strict=True))
+_UNSTATED, _LEFT, _INTERVAL = "unstated", "left_censored", "interval_censored"
+_MEANINGS = (_UNSTATED, FAILURE, SUSPENSION, _LEFT, _INTERVAL)
+_Part: TypeAlias = tuple[Mask, Array, Array, Array]
+"""Which rows give units, and every row's lower bound, upper bound and count."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetimes:
+    """Columns as in a `Sample`, with the index in the frame of the row that each came from."""
+
+    source: Index
+    lower: Array
+    upper: Array
+    count: Array
+    entry: Array
+
+
+def skip_rows_without_data(frame: Frame, roles: dict[str, Column]) -> None:
+    """Set aside rows, such as numbered but unused ones, with nothing in the columns that count."""
+    left = list(range(len(frame.rows)))
+    for role, column in roles.items():
+        if role != "group" and left:
+            cells = column.cells()
+            left = [index for index in left if cells[index] == ""]
+    frame.skip(dict.fromkeys(left, "no life data in it"))
+    if not frame.rows:
+        raise InputError("The file has no rows of data.", "/file")
+
+
+class LifetimeReader:
+    """Reads the rows, and keeps what it worked out for the account of the reading."""
+
+    def __init__(
+        self,
+        roles: dict[str, Column],
+        options: ReadOptions,
+        separator: str | None,
+        warnings: list[Caveat],
+    ) -> None:
+        self._roles, self._options = roles, options
+        self._size = len(next(iter(roles.values())).cells())
+        numeric = [roles[role] for role in _NUMERIC_ROLES if role in roles]
+        orders = {order: order for order in ("dmy", "mdy", "ymd")}
+        dated = [roles[role] for role in _DATED_ROLES if role in roles]
+        self.decimal = decimal_mark(options) or find_decimal(numeric, separator, warnings)
+        self.date_order = choice("date_order", options.date_order, orders) or find_date_order(dated)
+        self.unit: str | None = None
+        self.status_values: dict[str, str] = {}
+
+    def read(self) -> Lifetimes:
+        roles = self._roles
+        sides = [role for role in SIDES if role in roles]
+        if sides and not ("time" in roles or "lower" in roles):
+            parts = self._side_by_side(sides)
+        elif sides:
+            parts = self._tallied(sides)
+        else:
+            bounds = self._bounds(self._statuses())
+            parts = [(np.ones(self._size, dtype=bool), *bounds, self._counts("count"))]
+        entry = self._entries()
+        pieces = []
+        for present, lower, upper, count in parts:
+            rows = np.flatnonzero(present & (count > 0))
+            self._check_entries(entry, lower, upper, rows)
+            pieces.append((rows, lower[rows], upper[rows], count[rows], entry[rows]))
+        source, lower, upper, count, entry = map(np.concatenate, zip(*pieces, strict=True))
+        return Lifetimes(source, lower, upper, count, entry)
+
+    def _bounds(self, status: "_Statuses") -> tuple[Array, Array]:
+        if "start_date" in self._roles:
+            return self._between_dates(status)
+        if "upper" in self._roles:
+            return self._within_bounds(status)
+        times = self._times("time")
+        self._refuse("time", np.isnan(times.values), "gives no time. Fill it in or remove the row.")
+        lower, upper = self._at_times("time", times, status)
+        if "lower" not in self._roles:
+            self._refuse("status", status.are(_INTERVAL), "needs two bounds. Set `lower_column`.")
+            return lower, upper
+        last_working = self._unmarked("lower")
+        self._refuse("lower", last_working > times.values, "is after the time in its row.")
+        self._refuse("lower", np.isnan(last_working) & status.are(_INTERVAL), "gives no bound.")
+        return np.where(np.isnan(last_working) | np.isinf(upper), lower, last_working), upper
+
+    def _at_times(self, role: str, times: Numbers, status: "_Statuses") -> tuple[Array, Array]:
+        self._refuse(role, np.isinf(times.values), "is not a finite time.")
+        clash = times.above & ~status.are(_UNSTATED, SUSPENSION)
+        clash |= times.below & status.are(SUSPENSION)
+        self._refuse(role, clash, "has a censoring mark that contradicts its status.")
+        lower = np.where(times.below | status.are(_LEFT), -np.inf, times.values)
+        return lower, np.where(times.above | status.are(SUSPENSION), np.inf, times.values)
+
+    def _within_bounds(self, status: "_Statuses") -> tuple[Array, Array]:
+        lower, upper = self._unmarked("lower"), self._unmarked("upper")
+        self._refuse("lower", lower == np.inf, "can't be a lower bound.")
+        self._refuse("upper", upper < lower, "is below the lower bound.")
+        no_lower, no_upper = ~np.isfinite(lower), ~np.isfinite(upper)
+        self._refuse("lower", no_lower & no_upper, "gives no bound, and neither does the other.")
+        suspended = status.are(SUSPENSION)
+        clash = (suspended & (lower < upper) & ~no_lower & ~no_upper) | (
+            no_upper & ~status.are(_UNSTATED, SUSPENSION)
+        )
+        self._refuse(
+            "upper",
+            clash,
+            "contradicts the status: a failure has an upper bound, and a suspension has one time.",
+        )
+        lower = np.where(no_lower, np.where(suspended, upper, -np.inf), lower)
+        lower = np.where(status.are(_LEFT) & (lower == upper), -np.inf, lower)
+        return lower, np.where(no_upper | suspended, np.inf, upper)
+
+    def _between_dates(self, status: "_Statuses") -> tuple[Array, Array]:
+        start, end = (read_dates(self._roles[role], self.date_order) for role in _DATED_ROLES[:2])
+        self._refuse("start_date", np.isnan(start), "gives no date. Fill it in or remove the row.")
+        running = np.isnan(end)
+        clash = running & ~status.are(_UNSTATED, SUSPENSION)
+        self._refuse("end_date", clash, "gives no date for a failure.")
+        self._refuse("status", status.are(_INTERVAL), "needs two bounds, which dates don't give.")
+        self._refuse("end_date", end < start, "is before the start date.")
+        if running.any():
+            end = np.where(running, self._as_of(running), end)
+            self._refuse("as_of", np.isnan(end), "gives no date for a unit with no end date.")
+            self._refuse("start_date", end < start, "is after the `as_of` date.", "/as_of")
+        self.unit = "days"
+        days = (end - start) / SECONDS_A_DAY
+        return self._at_times(
+            "end_date", Numbers(days, running, np.zeros_like(running), "days"), status
+        )
+
+    def _as_of(self, running: Mask) -> Array | float:
+        if "as_of" in self._roles:
+            return read_dates(self._roles["as_of"], self.date_order)
+        if (given := self._options.as_of) is None:
+            raise self._roles["end_date"].error(
+                int(running.argmax()),
+                "shows a unit still in service. Set `as_of` to the date on which such units were "
+                "last known to work, as in 2024-12-31.",
+                "/as_of",
+            )
+        orders = [self.date_order] if self.date_order else ["dmy", "mdy"]
+        readings = [seconds_of(given.strip(), order) for order in orders]
+        if len(dates := {date for date in readings if date is not None}) != 1:
+            raise InputError(
+                f"`as_of` is {quoted(given)}. Give a column, or a date as in 2024-12-31.", "/as_of"
+            )
+        return dates.pop()
+
+    def _side_by_side(self, sides: list[str]) -> list[_Part]:
+        parts = []
+        count, taken = self._counts("count"), np.zeros(self._size, dtype=bool)
+        for role in sides:
+            times = self._times(role)
+            present = ~np.isnan(times.values)
+            if shared := {"count", "entry"} & set(self._roles):
+                problem = (
+                    f"shares its row's {min(shared)} with another time. Give each its own row."
+                )
+                self._refuse(role, taken & present, problem)
+            taken |= present
+            # A list headed Failures may still mark its suspensions, as in 900+.
+            meaning = _UNSTATED if role == "failures" else _SIDE_MEANINGS[role]
+            bounds = self._at_times(role, times, _Statuses.all(meaning, self._size))
+            parts.append((present, *bounds, count))
+        self._refuse(sides[0], ~taken, "gives no time. Fill it in or remove the row.")
+        return parts
+
+    def _tallied(self, sides: list[str]) -> list[_Part]:
+        """A life table: the numbers that failed and were suspended at each time."""
+        parts: list[_Part] = []
+        for role in sides:
+            count = self._counts(role) * self._counts("count")
+            if "upper" not in self._roles:
+                bounds = self._bounds(_Statuses.all(_SIDE_MEANINGS[role], self._size))
+            else:
+                bounds = self._within_bounds(_Statuses.all(_UNSTATED, self._size))
+                open_ended = np.isinf(bounds[1])
+                self._refuse(
+                    role,
+                    (count > 0) & (open_ended != (role == "suspensions")),
+                    "doesn't fit its row: failures need an upper bound, and suspensions a row of "
+                    "their own with none.",
+                )
+            parts.append((count > 0, *bounds, count))
+        return parts
+
+    def _statuses(self) -> "_Statuses":
+        if (column := self._roles.get("status")) is None:
+            return _Statuses.all(_UNSTATED, self._size)
+        meanings = status_meanings(column, self._options)
+        self.status_values = {text_of(cell): meaning for cell, meaning in meanings.items()}
+        codes = {cell: _MEANINGS.index(meaning) for cell, meaning in meanings.items()}
+        return _Statuses(np.array([codes[cell] for cell in column.cells()]))
+
+    def _times(self, role: str) -> Numbers:
+        column = self._roles[role]
+        numbers = read_numbers(column, self.decimal)
+        unit = numbers.unit
+        if unit and self.unit and not same_unit(unit, self.unit):
+            raise InputError(
+                f"The {column} is in {quoted(unit)}, but other times are in {quoted(self.unit)}. "
+                "Use one unit throughout.",
+                "/file",
+            )
+        self.unit = self.unit or unit
+        return numbers
+
+    def _unmarked(self, role: str) -> Array:
+        numbers = self._times(role)
+        self._refuse(role, numbers.above | numbers.below, "has a censoring mark. Remove it.")
+        return numbers.values
+
+    def _counts(self, role: str) -> Array:
+        if role not in self._roles:
+            return np.ones(self._size)
+        numbers = read_numbers(self._roles[role], self.decimal)
+        # In a life table an empty cell is a plain way to write none.
+        count = numbers.values if role == "count" else np.nan_to_num(numbers.values, nan=0)
+        whole = (count >= 0) & (count <= LARGEST_COUNT) & (count == np.floor(count))
+        bad = ~whole | numbers.above | numbers.below
+        self._refuse(role, bad, "is not a whole number of units, from 0 to 10^15.")
+        return count
+
+    def _entries(self) -> Array:
+        if "entry" not in self._roles:
+            return np.full(self._size, -np.inf)
+        entry = self._unmarked("entry")
+        return np.where(np.isnan(entry), -np.inf, entry)
+
+    def _check_entries(self, entry: Array, lower: Array, upper: Array, rows: Index) -> None:
+        from_new = ~np.isfinite(lower) | ((lower == 0) & np.isfinite(upper))
+        late = np.zeros(self._size, dtype=bool)
+        late[rows] = ((entry >= upper) | ((entry > lower) & ~from_new))[rows]
+        self._refuse("entry", late, "is not before the time in its row.")
+
+    def _refuse(self, role: str, bad: Mask, problem: str, pointer: str = "/file") -> None:
+        if bad.any():
+            others = int(bad.sum()) - 1
+            more = f" The same holds for {others:,} more." if others else ""
+            raise self._roles[role].error(int(bad.argmax()), problem + more, pointer)
+
+
+@dataclass(frozen=True, eq=False)
+class _Statuses:
+    """Each row's status, as its position in `_MEANINGS`."""
+
+    codes: Index
+
+    @classmethod
+    def all(cls, meaning: str, size: int) -> "_Statuses":
+        return cls(np.full(size, _MEANINGS.index(meaning)))
+
+    def are(self, *meanings: str) -> Mask:
+        return np.isin(self.codes, [_MEANINGS.index(meaning) for meaning in meanings])

@@ -1,0 +1,123 @@
+"""Columns of numbers, under one decimal mark for the whole file."""
+
+import re
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from hazfit.data.tables.cells import DURATION, NUMBER, UNGROUPED, is_missing, undress
+from hazfit.data.tables.column import Column
+from hazfit.data.tables.grid import Cell
+from hazfit.data.tables.headings import unit_in
+from hazfit.data.tables.vocabulary import INFINITE
+from hazfit.numerics.arrays import Array, Mask
+from hazfit.records import Caveat
+
+_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,99}}(?:[{mark}][0-9]+)?").fullmatch for mark in ".,"}
+_NOT_A_NUMBER = "is not a number. Correct the cell, or set `header` or `last_row` to leave it out."
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A column's values: NaN where a cell is empty, and infinite where it says so."""
+
+    values: Array
+    above: Mask
+    """Marked as in 900+ or >900."""
+    below: Mask
+    """Marked as in <100."""
+    unit: str | None
+
+
+def find_decimal(columns: list[Column], separator: str | None, warnings: list[Caveat]) -> str:
+    """The decimal mark. A cell that reads only one way, such as 412,5, settles it for all."""
+    doubtful: list[tuple[Column, int, str]] = []
+    whole: list[int] = []
+    for column in columns:
+        for index, cell in enumerate(column.cells()):
+            if not isinstance(cell, str) or not cell:
+                continue
+            digits = cell if cell.isdecimal() else (undress(cell) or ("",))[0]
+            if "." not in digits and "," not in digits:
+                whole += [int(digits[:9])] if digits.isdecimal() else []
+                continue
+            marks = [mark for mark, form in NUMBER.items() if form.fullmatch(digits)]
+            if len(marks) == 1:
+                return marks[0]
+            if marks and not digits.endswith("."):
+                doubtful.append((column, index, digits))
+    if not doubtful:
+        return "."
+
+    column, index, digits = next((cell for cell in doubtful if "," in cell[2]), doubtful[0])
+    if "," not in digits and separator != ";":
+        # 1.312 is nearly always a decimal, unless it stands among the likes of 760.
+        typical = median(abs(float(cell[2].translate(UNGROUPED))) for cell in doubtful)
+        if not 20 * typical < max(whole, default=0) < 1000:
+            if separator != ",":
+                message = f"{digits} was read with a decimal point. If not so, set `decimal`."
+                warnings.append(Caveat("decimal_guessed", message))
+            return "."
+    raise column.error(
+        index,
+        "could have a decimal mark or a thousands separator. Set `decimal` to `point` or `comma`.",
+        "/decimal",
+    )
+
+
+def read_numbers(column: Column, decimal: str) -> Numbers:
+    """Every cell as a number, or an error that names the first one that is not."""
+    cells = column.cells()
+    values = [np.nan] * len(cells)
+    marks = np.zeros(len(cells), dtype="U1")
+    units: dict[str, int] = {}
+    is_plain = _PLAIN[decimal]
+    for index, cell in enumerate(cells):
+        if not isinstance(cell, str):
+            values[index], unit = cell, ""
+        elif is_plain(cell):
+            values[index], unit = float(cell.replace(",", ".")), ""
+        elif is_missing(cell):
+            continue
+        elif cell.lower().removeprefix("-") in INFINITE:
+            values[index] = -np.inf if cell[0] == "-" else np.inf
+            continue
+        else:
+            values[index], marks[index], unit = _read_cell(column, index, cell, decimal)
+        if unit not in units:
+            units[unit] = index
+    return Numbers(np.array(values), marks == ">", marks == "<", _one_unit(column, units))
+
+
+def _read_cell(column: Column, index: int, cell: Cell, decimal: str) -> tuple[float, str, str]:
+    if clock := DURATION.fullmatch(str(cell)):
+        return int(clock[1]) + int(clock[2]) / 60 + float(clock[3]) / 3600, "", "hours"
+    digits, mark, unit = undress(str(cell)) or ("", "", "")
+    other = "," if decimal == "." else "."
+    if not NUMBER[decimal].fullmatch(digits):
+        if NUMBER[other].fullmatch(digits):
+            problem = f"doesn't fit the decimal mark {decimal!r}. Use one mark throughout."
+            raise column.error(index, problem, "/decimal")
+        raise column.error(index, _NOT_A_NUMBER)
+    value = float(digits.translate(UNGROUPED).replace(other, "").replace(",", "."))
+    if np.isinf(value):
+        raise column.error(index, "is too large a number.")
+    return value, mark, unit
+
+
+def _one_unit(column: Column, first_index: dict[str, int]) -> str | None:
+    """The column's unit. A cell with no unit of its own has the heading's."""
+    stated = unit_in(column.name)
+    units = [(unit or stated or "", index) for unit, index in first_index.items()]
+    for unit, index in units[1:]:
+        if not same_unit(unit, units[0][0]):
+            raise column.error(index, "is not in the unit of the cells above. Use one throughout.")
+    return (units[0][0] or None) if units else stated
+
+
+def same_unit(first: str, second: str) -> bool:
+    short = {"hour": "h", "hr": "h", "day": "d", "minute": "min", "mile": "mi", "yr": "year"}
+    one, other = (unit.lower() for unit in (first, second))
+    one, other = (unit.removesuffix("s") if len(unit) > 2 else unit for unit in (one, other))
+    return short.get(one, one) == short.get(other, other)

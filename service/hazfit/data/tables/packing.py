@@ -1,0 +1,75 @@
+"""From lifetimes to the API's `data` object, in the plainest form that holds them."""
+
+from typing import Any
+
+import numpy as np
+
+from hazfit.data.tables.column import Column
+from hazfit.data.tables.grid import text_of
+from hazfit.data.tables.lifetimes import Lifetimes
+from hazfit.data.tables.results import Group, TracedData
+from hazfit.errors import InputError
+from hazfit.numerics.arrays import Index
+from hazfit.records import finite
+
+_MOST_UNITS_LISTED = 100
+_MOST_GROUPS = 10_000
+
+
+def pack(lives: Lifetimes, file_rows: Index, chosen: Index) -> TracedData:
+    """The chosen entries. A small sample is listed unit by unit; a large one keeps its counts."""
+    count = lives.count[chosen]
+    needs_object = np.isfinite(lives.entry[chosen])
+    if count.sum() > _MOST_UNITS_LISTED:
+        needs_object |= count > 1
+    listed = np.repeat(chosen[~needs_object], count[~needs_object].astype(np.intp))
+    lower, upper = lives.lower[listed], lives.upper[listed]
+    bounded = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
+    sections = {
+        "failures": (lower == upper, lower),
+        "right_censored": (np.isinf(upper), lower),
+        "left_censored": (np.isinf(lower), upper),
+        "interval_censored": (bounded, np.column_stack((lower, upper))),
+    }
+    data = TracedData()
+    data.file_rows = {}
+    for key, (belongs, values) in sections.items():
+        if belongs.any():
+            data[key], data.file_rows[key] = values[belongs].tolist(), file_rows[listed[belongs]]
+    if needs_object.any():
+        rest = chosen[needs_object]
+        columns = (lives.lower, lives.upper, lives.count, lives.entry)
+        data["observations"] = list(map(_observation, *(c[rest].tolist() for c in columns)))
+        data.file_rows["observations"] = file_rows[rest]
+    return data
+
+
+def _observation(lower: float, upper: float, count: float, entry: float) -> dict[str, Any]:
+    row: dict[str, Any] = {"lower": finite(lower), "upper": finite(upper)}
+    if count > 1:
+        row["count"] = int(count)
+    if entry > -np.inf:
+        row["entry"] = entry
+    return row
+
+
+def pack_groups(lives: Lifetimes, file_rows: Index, column: Column) -> tuple[Group, ...]:
+    """The entries of each value of a column, in order of appearance."""
+    names = [text_of(cell) for cell in column.cells()]
+    if "" in names:
+        problem = "names no group. Fill it in, or set `group_column` to `none`."
+        raise column.error(names.index(""), problem, "/group_column")
+    members: dict[str, list[int]] = {name: [] for name in dict.fromkeys(names)}
+    if len(members) > _MOST_GROUPS:
+        raise InputError(
+            f"The {column} has more than the limit of {_MOST_GROUPS:,} groups. Set "
+            "`group_column` to another column, or to `none`.",
+            "/group_column",
+        )
+    for entry, row in enumerate(lives.source.tolist()):
+        members[names[row]].append(entry)
+    return tuple(
+        Group(name, pack(lives, file_rows, np.array(entries)))
+        for name, entries in members.items()
+        if entries
+    )

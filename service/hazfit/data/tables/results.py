@@ -1,0 +1,115 @@
+"""What the reader returns."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from hazfit.errors import InputError
+from hazfit.numerics.arrays import Index
+from hazfit.records import Caveat, Record
+
+_ROW_POINTER = re.compile(r"/data/(\w+)/(\d+)")
+
+
+class TracedData(dict[str, list[Any]]):
+    """The API's `data` object, which also remembers the file row of each entry."""
+
+    file_rows: dict[str, Index]
+
+
+@dataclass(frozen=True, slots=True)
+class ColumnReading(Record):
+    """A column of the file, and what it was taken for."""
+
+    number: int
+    """Its position, from 1."""
+    name: str | None
+    """Its heading. Null where it has none."""
+    role: str
+    """`time`, `status`, `count`, `failures`, `suspensions`, `left_censored`, `lower`, `upper`,
+    `entry`, `start_date`, `end_date`, `as_of`, `group` or `ignored`."""
+
+
+@dataclass(frozen=True, slots=True)
+class SkippedRows(Record):
+    """A run of rows that gave no data."""
+
+    first_row: int
+    """The first of them, counted from 1 as in an editor or a spreadsheet."""
+    last_row: int
+    """The last of them."""
+    reason: str
+    """Why they were skipped."""
+    text: str
+    """The start of the first one."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reading(Record):
+    """How a file was understood."""
+
+    format: str
+    """`text` or `xlsx`."""
+    encoding: str | None
+    """The encoding of a text file."""
+    separator: str | None
+    """The character between cells. Null for a workbook or a single column."""
+    sheet: str | None
+    """The sheet of a workbook."""
+    decimal: str
+    """The decimal mark of numbers written as text."""
+    date_order: str | None
+    """`dmy`, `mdy` or `ymd`, where dates needed one."""
+    header_row: int | None
+    """The row of headings. Null where there is none."""
+    columns: tuple[ColumnReading, ...]
+    """Every column that holds anything, ignored ones included."""
+    status_values: dict[str, str]
+    """What each status meant: `failure`, `right_censored`, `left_censored` or
+    `interval_censored`."""
+    unit: str | None
+    """The unit of time, where the file states one."""
+    rows_read: int
+    """How many rows gave data. In a plain list, how many entries."""
+    rows_skipped: int
+    """How many rows gave none, the header and empty rows at the end aside."""
+    skipped: tuple[SkippedRows, ...]
+    """Which rows those were, up to 100 runs of them."""
+    sentences: tuple[str, ...]
+    """The same account in plain words, to print."""
+
+
+@dataclass(frozen=True, slots=True)
+class Group(Record):
+    """The rows that share a value of the group column."""
+
+    name: str
+    """That value."""
+    data: dict[str, list[Any]]
+    """Their life data, in the form that the other routes take."""
+
+
+@dataclass(frozen=True, slots=True)
+class Table(Record):
+    """The life data in a file."""
+
+    data: dict[str, list[Any]]
+    """All of it, in the form that the other routes take."""
+    groups: tuple[Group, ...]
+    """The same data by group, in order of appearance. Empty with no group column."""
+    reading: Reading
+    """How the file was understood."""
+    warnings: tuple[Caveat, ...]
+    """Guesses and omissions worth checking."""
+
+    def locate(self, error: InputError, group: Group | None = None) -> InputError:
+        """An error about `data`, or about a group's, restated to name the row of the file."""
+        data = (group or self).data
+        if not (error.pointer + "/").startswith("/data/"):
+            return error
+        place = _ROW_POINTER.match(error.pointer)
+        if place and isinstance(data, TracedData):
+            rows, index = data.file_rows.get(place[1], ()), int(place[2])
+            if index < len(rows):
+                return InputError(f"Row {rows[index]}: {error.detail}", "/file")
+        return InputError(error.detail, "/file")

@@ -1,0 +1,145 @@
+"""What the values of a status column mean."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from hazfit.data.tables import vocabulary as known
+from hazfit.data.tables.cells import folded, is_missing, status_meaning
+from hazfit.data.tables.column import Column
+from hazfit.data.tables.grid import Cell, text_of
+from hazfit.data.tables.headings import Heading, role_of
+from hazfit.data.tables.options import ReadOptions
+from hazfit.errors import InputError, quoted
+
+FAILURE, SUSPENSION = "failure", "right_censored"
+_BLANK = "blank"
+_WHOLE = re.compile(r"(-?\d+)[.,]0+")
+_LEGEND = re.compile(r"(\w+) ?[=:] ?((?:not |no |right[ -])?\w+)")
+_TICKS = frozenset({"x", "✓", "✔"})
+_MOST_VALUES = 50
+
+
+def status_meanings(column: Column, options: ReadOptions) -> dict[Cell, str]:
+    """The meaning of each distinct cell, or a refusal that asks for it."""
+    tally = Counter(column.cells())
+    if len(tally) > _MOST_VALUES:
+        raise InputError(
+            f"The {column} has too many different values to be a status. Set `status_column` to "
+            "the right column, or to `none`.",
+            "/status_column",
+        )
+    keys = {cell: status_key(cell) for cell in tally}
+    values = set(keys.values())
+    if options.failure_value is not None or options.suspension_value is not None:
+        meanings = _as_chosen(column, values, options)
+    else:
+        meanings = _from_legend(column, values) or _as_flags(column, values) or _as_words(values)
+    if unknown := [cell for cell in tally if keys[cell] not in meanings]:
+        raise _question(column, unknown, keys, bool(meanings), options)
+    return {cell: meanings[key] for cell, key in keys.items()}
+
+
+def status_key(cell: Cell) -> str:
+    """One spelling for F and f, and for 1 and 1.0."""
+    text = folded(cell).removeprefix("'")
+    whole = _WHOLE.fullmatch(text)
+    return whole[1] if whole else text or _BLANK
+
+
+def are_flags(keys: set[str]) -> bool:
+    """Whether values are all of the kind yes/no, true/false or 1/0."""
+    return bool(keys - {_BLANK, "f"}) and keys - {_BLANK} <= known.YES | known.NO
+
+
+def _as_words(values: set[str]) -> dict[str, str]:
+    meanings = {value: meaning for value in values if (meaning := status_meaning(value))}
+    # Beside a word for suspensions, C may stand for "complete"; beside T, F stands for "false".
+    if "c" in values and len(values) > 1 and FAILURE not in meanings.values():
+        return {}
+    return {} if are_flags(values) else meanings
+
+
+def _as_flags(column: Column, values: set[str]) -> dict[str, str]:
+    role = role_of(column.name)
+    if role == "status" and Heading(column.name).has(known.CENSOR) and not values & {"0", "1"}:
+        role = "suspended"
+    if role not in ("failed", "suspended"):
+        return {}
+    yes, no = (FAILURE, SUSPENSION) if role == "failed" else (SUSPENSION, FAILURE)
+    if values - {_BLANK} <= _TICKS and values != {_BLANK}:
+        return {value: no if value == _BLANK else yes for value in values}
+    # With a 2 in the column, 1 may be R's code for censored.
+    flags = values & (known.YES | known.NO)
+    if not are_flags(flags) or ("0" not in values and "2" in values):
+        return {}
+    return {value: yes if value in known.YES else no for value in flags}
+
+
+def _from_legend(column: Column, values: set[str]) -> dict[str, str]:
+    """Meanings that a heading spells out, as in `Status (1 = failed, 0 = running)`."""
+    pairs = _LEGEND.findall(folded(column.name))
+    meanings = {code: meaning for code, word in pairs if (meaning := status_meaning(word))}
+    meanings |= {code: meaning for word, code in pairs if (meaning := status_meaning(word))}
+    if len(meanings) == 1 and values | set(meanings) <= {"0", "1"}:
+        ((code, meaning),) = meanings.items()
+        meanings["1" if code == "0" else "0"] = SUSPENSION if meaning == FAILURE else FAILURE
+    return meanings if values & set(meanings) else {}
+
+
+def _as_chosen(column: Column, values: set[str], options: ReadOptions) -> dict[str, str]:
+    failures = _listed(options.failure_value, values)
+    suspensions = _listed(options.suspension_value, values)
+    if failures & suspensions:
+        raise InputError("A status can't mark both failures and suspensions.", "/suspension_value")
+    meanings = dict.fromkeys(failures, FAILURE) | dict.fromkeys(suspensions, SUSPENSION)
+    rest = values - set(meanings)
+    option, others = ("failure_value", SUSPENSION) if failures else ("suspension_value", FAILURE)
+    words = {value: meaning for value in rest if (meaning := status_meaning(value))}
+    if rest == values and not are_flags(values | set(meanings)) and {*words.values()} != {others}:
+        raise InputError(
+            f"No cell of the {column} holds the `{option}`. It holds {_shown(sorted(values))}.",
+            f"/{option}",
+        )
+    # One remaining value can only be the other outcome. Among several, one may be a slip.
+    if len(rest) == 1 and not (failures and suspensions) and _is_opposite(rest, meanings, values):
+        return meanings | dict.fromkeys(rest, others)
+    return meanings | {value: m for value, m in words.items() if m != FAILURE or not failures}
+
+
+def _is_opposite(rest: set[str], chosen: dict[str, str], values: set[str]) -> bool:
+    (value,) = rest
+    if status_meaning(value) in ("left_censored", "interval_censored"):
+        return False
+    synonyms = (known.YES, known.NO)
+    return rest != values or not any(value in same and set(chosen) & same for same in synonyms)
+
+
+def _listed(given: str | None, values: set[str]) -> set[str]:
+    if given is None:
+        return set()
+    whole = status_key(str(given))
+    return {whole} if whole in values else {status_key(part) for part in str(given).split(",")}
+
+
+def _question(
+    column: Column, unknown: list[Cell], keys: dict[Cell, str], partly: bool, options: ReadOptions
+) -> InputError:
+    if not partly:
+        return InputError(
+            f"Which value of the {column} marks a failure? It holds {_shown(keys)}. Set "
+            "`failure_value`; or, if this column is no status, set `status_column` to `none`.",
+            "/failure_value",
+        )
+    problem = "gives no status" if is_missing(unknown[0]) else "is not a known status"
+    return column.error(
+        column.cells().index(unknown[0]),
+        f"{problem}. Correct the cell, or sort the column's values ({_shown(keys)}) into "
+        "`failure_value` and `suspension_value`.",
+        "/failure_value" if options.failure_value is None else "/suspension_value",
+    )
+
+
+def _shown(cells: Iterable[Cell]) -> str:
+    texts = [quoted(text_of(cell) or _BLANK) for cell in cells]
+    return ", ".join(texts[:8]) + (" and more" if len(texts) > 8 else "")

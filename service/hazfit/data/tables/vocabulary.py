@@ -1,0 +1,130 @@
+"""The words that people use in life data, in lower case and without accents."""
+
+
+def _words(text: str) -> frozenset[str]:
+    """Entries are separated by white space; `_` is a space within one."""
+    return frozenset(word.replace("_", " ") for word in text.split())
+
+
+MISSING = _words("- -- – — * . na n/a n.a. #n/a nan null none <na> nat") | {""}
+INFINITE = _words("inf +inf infinity +infinity ∞ +∞")
+
+UNITS = _words(
+    """s sec secs second seconds ms min mins minute minutes h hr hrs hour hours d day days wk week
+    weeks month months yr yrs year years cycle cycles kcycles km kilometers kilometres mi mile miles
+    rev revs revolutions operations actuations starts landings rounds shots fh
+    std stunden betriebsstunden minuten tage wochen monate jahre zyklen lastwechsel lastspiele
+    heures jours mois ans horas dias meses anos ciclos ore giorni mesi anni cicli uren dagen
+    timmar godziny ч часы часов 小时"""
+)
+
+# Words in headings.
+TIME = _words(
+    """time times t age ages life lives lifetime lifetimes lifespan duration durations ttf tbf tte
+    runtime uptime mileage odometer distance usage exit futime survtime
+    zeit dauer lebensdauer laufzeit betriebszeit betriebsdauer standzeit alter laufleistung
+    temps duree vie tiempo duracion vida edad tempo durata duracao idade tijd levensduur tid czas
+    время наработка 时间 時間 寿命"""
+)
+FAILURE = _words(
+    """fail failed failure event dead death died broken observed uncensored ausfall ausgefallen
+    ereignis defekt panne defaillance defaillant evenement fallo falla evento falha guasto uitval
+    awaria отказ 失效 故障"""
+)
+FAILURES = _words(
+    "failures fails events deaths ausfalle pannes defaillances fallos fallas falhas guasti"
+)
+FAILURE_TIME = _words("ausfallzeit ausfallzeiten")
+SUSPENSION = _words(
+    """censored suspended suspension susp survived surviving running alive unfailed runout working
+    withdrawn zensiert suspendiert suspendu censuree censurado suspendido censurato suspenso"""
+)
+SUSPENSIONS = _words("suspensions survivors runouts withdrawals durchlaufer suspensiones")
+CENSOR = _words("censor cens censoring cnsr zensur zensierung censure censura")
+"""Half the world codes these 1 for censored, and half 1 for failed."""
+STATUS = _words(
+    """status state flag indicator outcome result condition delta fs f_s f_or_s s_f f_c
+    zustand ergebnis etat statut resultat estado resultado stato esito stan статус состояние
+    状态 状態"""
+)
+COUNT = _words(
+    """count counts n qty quantity freq frequency number num units anzahl menge haufigkeit stuck
+    stuckzahl nombre quantite effectif cantidad frecuencia quantita quantidade aantal antal
+    количество 数量"""
+)
+LOWER = _words(
+    """lower left from low lo l lb tl last_inspected last_inspection last_good last_ok
+    interval_start previous_inspection von untere untergrenze inferieure inferior desde"""
+)
+UPPER = _words(
+    """upper right to high hi r u ub tr interval_end found_failed first_bad bis obere obergrenze
+    superieure superior hasta"""
+)
+ENTRY = _words(
+    "entry enter entered truncation truncated trunc eintritt eintrittsalter entree entrada"
+)
+START = _words(
+    """start started begin install installed installation commissioned commissioning in_service
+    inservice beginn inbetriebnahme einbau einbaudatum startdatum debut mise_en_service inicio
+    instalacion inizio"""
+)
+END = _words(
+    """end ended stop finish removed removal retired replaced returned out_of_service ende ausbau
+    ausbaudatum enddatum ausfalldatum fin fine fim"""
+)
+AS_OF = _words("as_of last_seen last_observed cutoff cut_off stichtag")
+DATE_WORDS = _words("date dates datum fecha data timestamp")
+GROUP = _words("group groups subset subset_id gruppe groupe grupo gruppo groep группа")
+LABEL = _words(
+    """id serial sn s_n no nr index idx row rank order obs item unit specimen sample part asset name
+    tag comment comments note notes remark remarks description operator seriennummer probe
+    bemerkung kommentar numero commentaire"""
+)
+QUANTITY_OF_OTHER_THINGS = _words(
+    """temp temperature load stress voltage pressure speed cost price repair downtime mode cause
+    reason batch lot model mean mtbf mttf expected rated design warranty target limit spec risk"""
+)
+FILLER = _words("of in at the on de la du der is has was value values total")
+NEGATION = _words("not non no nicht kein")
+
+# Words in cells.
+STATUS_WORDS = {
+    "failure": (FAILURE - {"observed"})
+    | FAILURES
+    | _words("f exact exact_failure fractured fracture cracked defective nok not_ok bruch rotto"),
+    "right_censored": SUSPENSION
+    | SUSPENSIONS
+    | _words(
+        """s c rc cens censor suspend right right_censored survive survivor ok pass passed good
+        operating operational active in_service still_running still_working not_failed no_failure
+        run_out intact intakt lauft in_betrieb kein_ausfall nicht_ausgefallen censure en_service
+        en_servicio sospeso приостановка"""
+    ),
+    "left_censored": _words("l lc left left_censored"),
+    "interval_censored": _words("i ic interval interval_censored"),
+}
+YES = _words("1 true t yes y x ✓ ✔ ja j wahr oui vrai si sim verdadero vero waar да")
+NO = _words("0 false f no n nein falsch non faux nao falso nee onwaar нет")
+TOTALS = _words(
+    """total totals subtotal grand_total sum mean average avg summe gesamt mittelwert durchschnitt
+    somme moyenne suma promedio totale totaal итого"""
+)
+STATISTICS = _words(
+    "min max minimum maximum median count n sd std stdev std_dev standard_deviation mtbf mttf"
+)
+
+_MONTH_NAMES = (
+    "jan january januar janv janvier ene enero",
+    "feb february februar fevr fevrier febrero",
+    "mar march marz mrz mars marzo",
+    "apr april avr avril abr abril",
+    "may mai mayo",
+    "jun june juni juin junio",
+    "jul july juli juil juillet julio",
+    "aug august aout ago agosto",
+    "sep sept september septembre septiembre",
+    "oct october okt oktober octobre octubre",
+    "nov november novembre noviembre",
+    "dec december dez dezember decembre dic diciembre",
+)
+MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
