@@ -1,0 +1,11 @@
+"""Writes openapi.json beside this file. Run it with `make openapi`."""
+
+import json
+from pathlib import Path
+
+from hazfit.api.app import create_app
+from hazfit.api.settings import Settings
+
+document = create_app(Settings(api_keys=[])).openapi()
+text = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+Path(__file__).with_name("openapi.json").write_text(text, encoding="utf-8")

@@ -1,0 +1,1 @@
+"""The HTTP service: schemas, routes, problems and limits. It holds no mathematics."""

@@ -1,0 +1,128 @@
+"""A batch, cut into tasks of several data sets each."""
+
+import asyncio
+import pickle
+from collections.abc import AsyncGenerator, Callable, Iterator
+from contextlib import aclosing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+import hazfit
+from hazfit.api.answers import to_json
+from hazfit.api.limits import Limits
+from hazfit.api.plans import Plan, progress_line
+from hazfit.api.problems import InvalidFieldsError, problem_for
+from hazfit.api.schemas.batches import BatchRequest, Dataset
+from hazfit.api.schemas.data import count_rows
+from hazfit.api.validation import validate
+from hazfit.data.sample import Sample
+from hazfit.errors import InputError
+from hazfit.execution.dispatcher import Dispatcher
+from hazfit.execution.tasks import WorkerLostError, as_completed
+
+# Costs are in rows. A task of quick fits should take about 20 ms: long beside the hop to a
+# worker, and short enough to keep the cores evenly loaded.
+_COST_OF_A_FIT = 200
+_COST_OF_A_TASK = 10_000
+_FEWEST_TASKS = 32
+
+
+@dataclass(frozen=True, slots=True)
+class _Job:
+    """What is done to each data set."""
+
+    key: Literal["fit", "comparison"]
+    compute: Callable[[Sample], object]
+    limits: Limits
+
+    def run(self, first: int, pickled_members: bytes) -> list[bytes]:
+        members = enumerate(pickle.loads(pickled_members), first)
+        return [self._result(index, member) for index, member in members]
+
+    def _result(self, index: int, member: dict[str, Any]) -> bytes:
+        try:
+            answer = self.compute(validate(Dataset, member, self.limits).data)
+            return to_json({"id": member["id"], self.key: answer})
+        except Exception as error:
+            return _failure(member["id"], _within_batch(index, error))
+
+
+@dataclass(frozen=True, slots=True)
+class _Chunk:
+    first: int
+    ids: list[str | int]
+    pickled_members: bytes
+    """Opaque to the server, which would stall on unpickling a million numbers."""
+
+
+class BatchPlan(Plan):
+    def __init__(self, request: BatchRequest, limits: Limits) -> None:
+        if request.model is not None:
+            fit = partial(hazfit.fit, model=request.model, **request.options)
+            self._job = _Job("fit", fit, limits)
+        else:
+            ranking = {"models": request.models, "criterion": request.criterion}
+            compare = partial(hazfit.compare, **ranking, **request.options)
+            self._job = _Job("comparison", compare, limits)
+        self._total = len(request.datasets)
+        self._chunks = list(_cut(request.datasets, request.model_count * request.refits))
+
+    async def whole(self, dispatcher: Dispatcher, window: int) -> bytes:
+        parts = [b""] * len(self._chunks)
+        size = 0
+        async with aclosing(self._results(dispatcher, window)) as finished:
+            async for index, results in finished:
+                parts[index] = b",".join(results)
+                size += len(parts[index])
+                remedy = "Ask for a stream, with `Accept: application/x-ndjson`."
+                self._job.limits.check("max_answer_bytes", size, "Too many bytes to answer", remedy)
+        parts[0] = b'{"results":[' + parts[0]
+        parts[-1] += b"]}"
+        return await asyncio.to_thread(b",".join, parts)  # A large join releases the GIL.
+
+    async def lines(self, dispatcher: Dispatcher, window: int) -> AsyncGenerator[list[bytes], None]:
+        done = 0
+        yield [progress_line(done, self._total)]
+        async with aclosing(self._results(dispatcher, window)) as finished:
+            async for _, results in finished:
+                done += len(results)
+                yield [*results, progress_line(done, self._total)]
+
+    async def _results(
+        self, dispatcher: Dispatcher, window: int
+    ) -> AsyncGenerator[tuple[int, list[bytes]], None]:
+        tasks = (partial(self._job.run, c.first, c.pickled_members) for c in self._chunks)
+        async with aclosing(as_completed(dispatcher.bulk, tasks, window)) as finished:
+            async for index, future in finished:
+                try:
+                    results = future.result()
+                except WorkerLostError as error:
+                    results = [_failure(name, error) for name in self._chunks[index].ids]
+                yield index, results
+
+
+def _cut(members: list[dict[str, Any]], fits_of_each: int) -> Iterator[_Chunk]:
+    costs = [fits_of_each * (_COST_OF_A_FIT + count_rows(m.get("data"))) for m in members]
+    enough = min(_COST_OF_A_TASK, sum(costs) / _FEWEST_TASKS)
+    first = cost = 0
+    for end, member_cost in enumerate(costs, 1):
+        cost += member_cost
+        if cost >= enough or end == len(members):
+            chunk = members[first:end]
+            yield _Chunk(first, [member["id"] for member in chunk], pickle.dumps(chunk))
+            first, cost = end, 0
+
+
+def _failure(name: str | int, error: Exception) -> bytes:
+    return to_json({"id": name, "error": problem_for(error)})
+
+
+def _within_batch(index: int, error: Exception) -> Exception:
+    """The error, with pointers into a data set made to start at the root of the request."""
+    place = f"/datasets/{index}"
+    if isinstance(error, InvalidFieldsError):
+        return InvalidFieldsError([type(e)(e.detail, place + e.pointer) for e in error.errors])
+    if isinstance(error, InputError) and error.pointer.startswith("/data"):
+        return InputError(error.detail, place + error.pointer)
+    return error

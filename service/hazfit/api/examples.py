@@ -1,0 +1,36 @@
+"""The examples that Swagger UI offers. A test posts every one of them."""
+
+from typing import Any
+
+from fastapi import Body
+
+# Hours to failure of 40 turbochargers, in thousands (Xu, Xie, Tang and Ho, 2003).
+TURBOCHARGERS = {
+    "failures": [
+        *(1.6, 2.0, 2.6, 3.0, 3.5, 3.9, 4.5, 4.6, 4.8, 5.0, 5.1, 5.3, 5.4, 5.6, 5.8, 6.0, 6.0),
+        *(6.1, 6.3, 6.5, 6.5, 6.7, 7.0, 7.1, 7.3, 7.3, 7.3, 7.7, 7.7, 7.8, 7.9, 8.0, 8.1, 8.3),
+        *(8.4, 8.4, 8.5, 8.7, 8.8, 9.0),
+    ]
+}
+
+# The rest are made up.
+PUMPS = {
+    "failures": [412.5, 760, 905, 1130, 1310, 1620, 1875, 2240],
+    "right_censored": [900, 1500, 2500, 2500],
+}
+FIELD_RETURNS = {
+    "failures": [412.5, 760, 1310, 1875],
+    "left_censored": [100],
+    "interval_censored": [[200, 300], [1000, 1500]],
+    "observations": [{"lower": 2500, "upper": None, "count": 40, "entry": 150}],
+}
+WEIBULL = {"model": "weibull", "parameters": {"shape": 1.5, "scale": 1000}}
+
+
+def examples(by_title: dict[str, dict[str, Any]]) -> Any:
+    """Marks a route's JSON body, with its examples. Swagger UI opens with the first."""
+    return Body(
+        openapi_examples={
+            title: {"summary": title, "value": value} for title, value in by_title.items()
+        }
+    )

@@ -1,0 +1,100 @@
+"""The OpenAPI document: what FastAPI derives from the routes, and what it can't know."""
+
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from pydantic import TypeAdapter
+
+from hazfit.api.answers import NDJSON
+from hazfit.api.middleware.guard import GUARDED_PREFIX
+from hazfit.api.plans import StreamEnd, StreamProgress
+from hazfit.api.problems import PROBLEM_JSON, Problem
+
+_REFERENCE = "#/components/schemas/{model}"
+_DESCRIPTION = """\
+Fits lifetime distributions to exact, censored and truncated data. Start with **POST /v1/fit**:
+press *Try it out*, then *Execute*.
+
+The service keeps no state. A number that doesn't exist is `null`, and a warning or a note says
+why. Errors are problem documents (RFC 9457) that name the place and the remedy.
+"""
+_TAGS = {
+    "Fitting": "From life data to estimates.",
+    "Many at once": "Work that is spread over all the workers, and can be streamed.",
+    "Distributions": "What follows from a model with given parameters.",
+    "Catalog": "The families and generators that models are made of.",
+}
+_PROBLEMS = {
+    "401": "The service has API keys, and none of them was given.",
+    "503": "The service is busy, or has lost a worker or its cluster. See Retry-After.",
+}
+_PROBLEMS_WITH_A_BODY = {
+    "413": "The body is past the limit on its size.",
+    "422": "The input can't be used, or is past a limit. `errors` names the places.",
+    "504": "The work was stopped at the deadline.",
+}
+_KEYS = {
+    "ApiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
+    "Bearer": {"type": "http", "scheme": "bearer"},
+}
+
+
+def problem_response(description: str) -> dict[str, Any]:
+    """An entry of a route's `responses`, for a failure that not every route has."""
+    return {"description": description, "content": {PROBLEM_JSON: {"schema": _reference(Problem)}}}
+
+
+def stream_of(result: type) -> dict[int | str, dict[str, Any]]:
+    """A route's `responses`, where it can also stream lines of this type."""
+    line = {
+        "description": "One such object on each line.",
+        "anyOf": [_reference(kind) for kind in (result, StreamProgress, StreamEnd)],
+    }
+    return {200: {"content": {NDJSON: {"schema": line}}}}
+
+
+def publish_schema(app: FastAPI, *, secured: bool) -> None:
+    """Make this the application's document. It is built when it is first asked for."""
+    app.openapi = cache(lambda: _document(app, secured))  # type: ignore[method-assign]
+
+
+def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
+    document = get_openapi(
+        title=app.title,
+        version=version("hazfit"),
+        description=_DESCRIPTION,
+        routes=app.routes,
+        tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
+        separate_input_output_schemas=False,
+    )
+    components = document["components"]
+    unlisted = TypeAdapter(Problem | StreamProgress | StreamEnd).json_schema(
+        ref_template=_REFERENCE
+    )
+    schemas = unlisted["$defs"] | components["schemas"]
+    del schemas["HTTPValidationError"], schemas["ValidationError"]  # FastAPI's own 422.
+    components["schemas"] = dict(sorted(schemas.items()))
+    if secured:
+        components["securitySchemes"] = _KEYS
+    for path, operations in document["paths"].items():
+        if path.startswith(GUARDED_PREFIX):
+            for operation in operations.values():
+                _complete(operation, secured)
+    return document
+
+
+def _complete(operation: dict[str, Any], secured: bool) -> None:
+    problems = _PROBLEMS | (_PROBLEMS_WITH_A_BODY if "requestBody" in operation else {})
+    responses = operation["responses"]
+    responses.pop("422", None)
+    responses |= {status: problem_response(text) for status, text in problems.items()}
+    operation["responses"] = dict(sorted(responses.items()))
+    if secured:
+        operation["security"] = [{name: []} for name in _KEYS]
+
+
+def _reference(kind: type) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=kind.__name__)}

@@ -1,0 +1,83 @@
+"""Work that is spread over many workers, and answered whole or as a stream."""
+
+from abc import ABC, abstractmethod
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+from dataclasses import dataclass
+
+from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
+
+from hazfit.api.answers import JSON, NDJSON, to_json
+from hazfit.api.problems import Problem
+from hazfit.execution.dispatcher import Dispatcher
+from hazfit.records import Record
+
+_TASKS_AHEAD = 2  # For each worker, so that none waits while a result is sent on.
+
+
+@dataclass(frozen=True, slots=True)
+class Progress(Record):
+    """How far a stream has come, in data sets or in replicates."""
+
+    done: int
+    """Finished so far."""
+    total: int
+    """Asked for."""
+
+
+@dataclass(frozen=True, slots=True)
+class StreamProgress(Record):
+    """A line of a stream that reports progress."""
+
+    progress: Progress
+    """How far the work has come."""
+
+
+@dataclass(frozen=True, slots=True)
+class StreamEnd(Record):
+    """The last line of a stream. A stream without one was cut off."""
+
+    complete: bool
+    """Whether every result was sent."""
+    error: Problem | None = None
+    """Why the stream is not complete."""
+
+
+class Plan(ABC):
+    """What a route returns in place of a result. It is made in a worker, and run by the server."""
+
+    @abstractmethod
+    async def whole(self, dispatcher: Dispatcher, window: int) -> bytes:
+        """The answer as one JSON document, with at most `window` tasks under way."""
+
+    @abstractmethod
+    def lines(self, dispatcher: Dispatcher, window: int) -> AsyncGenerator[list[bytes], None]:
+        """The answer as groups of JSON lines, as they come."""
+
+    async def respond(self, dispatcher: Dispatcher, accept: str) -> Response:
+        # Asked first, so that a missing cluster is a 503 and not a broken stream.
+        window = _TASKS_AHEAD * await dispatcher.bulk.capacity()
+        if NDJSON in accept.lower():
+            return _Stream(self.lines(dispatcher, window))
+        return Response(await self.whole(dispatcher, window), media_type=JSON)
+
+
+def progress_line(done: int, total: int) -> bytes:
+    return to_json(StreamProgress(Progress(done, total)))
+
+
+class _Stream(Response):
+    """Unlike Starlette's streaming response, it always closes its source, which stops the work."""
+
+    def __init__(self, groups: AsyncGenerator[list[bytes], None]) -> None:
+        self._groups = groups
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        headers = [(b"content-type", NDJSON.encode()), (b"x-accel-buffering", b"no")]
+        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        async with aclosing(self._groups) as groups:
+            async for lines in groups:
+                text = b"\n".join([*lines, b""])
+                await send({"type": "http.response.body", "body": text, "more_body": True})
+        await send({"type": "http.response.body", "body": to_json({"complete": True}) + b"\n"})

@@ -1,0 +1,44 @@
+"""Routes that list what models are made of."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Response
+
+import hazfit
+from hazfit.api.answers import json_response
+from hazfit.api.openapi import problem_response
+from hazfit.api.problems import RefusalError
+from hazfit.distributions.entries import FamilyEntry, GeneratorEntry
+
+router = APIRouter(prefix="/v1", tags=["Catalog"])
+
+_NAME = Path(
+    description="A name or alias, in any letter case.",
+    openapi_examples={"Weibull": {"value": "weibull"}},
+)
+
+
+@router.get("/families", summary="List the families", response_model=list[FamilyEntry])
+async def families() -> Response:
+    """Every family, with its formula, parameters, aliases, sub-models and source."""
+    return json_response(hazfit.families())
+
+
+@router.get(
+    "/families/{name}",
+    summary="Look up one family",
+    response_model=FamilyEntry,
+    responses={404: problem_response("There is no such family. The nearest name is suggested.")},
+)
+async def family(name: Annotated[str, _NAME]) -> Response:
+    """One entry of /v1/families."""
+    try:
+        return json_response(hazfit.family(name))
+    except hazfit.InputError as error:
+        raise RefusalError("not_found", error.detail) from None
+
+
+@router.get("/generators", summary="List the generators", response_model=list[GeneratorEntry])
+async def generators() -> Response:
+    """Every generator. Each turns any family into a more flexible one."""
+    return json_response(hazfit.generators())

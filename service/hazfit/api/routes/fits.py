@@ -1,0 +1,63 @@
+"""Routes that take one data set."""
+
+from typing import Annotated
+
+from fastapi import APIRouter
+
+import hazfit
+from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, examples
+from hazfit.api.schemas.fits import CompareRequest, DescribeRequest, FitRequest
+from hazfit.api.worker_route import WorkerRoute
+from hazfit.data.summary import Description
+from hazfit.fitting.comparison import Comparison
+from hazfit.fitting.results import Fit
+
+router = APIRouter(prefix="/v1", tags=["Fitting"], route_class=WorkerRoute)
+
+_FITS = examples(
+    {
+        "Failures and suspensions": {"data": PUMPS, "model": "weibull", "times": [500, 1000]},
+        "Every kind of data": {"data": FIELD_RETURNS, "model": "lognormal", "quantiles": [0.1]},
+        "A generator, with a fixed parameter": {
+            "data": TURBOCHARGERS,
+            "model": {"family": "weibull", "generators": ["beta"], "fixed": {"beta.b": 2}},
+        },
+        "Bootstrap bounds and p-values": {
+            "data": PUMPS,
+            "model": "weibull",
+            "interval_method": "bootstrap",
+            "p_values": True,
+            "seed": 1,
+        },
+    }
+)
+_COMPARISONS = examples(
+    {
+        "Three families": {"data": PUMPS, "models": ["weibull", "lognormal", "exponential"]},
+        "The usual families, by BIC": {"data": TURBOCHARGERS, "criterion": "bic"},
+    }
+)
+_DESCRIPTIONS = examples(
+    {"Complete data": {"data": TURBOCHARGERS}, "With suspensions": {"data": PUMPS}}
+)
+
+
+@router.post("/fit", summary="Fit a model")
+def fit(request: Annotated[FitRequest, _FITS]) -> Fit:
+    """Estimates with intervals, lives, reliabilities and goodness of fit. No starting values are
+    needed. Read `status` and `warnings` before the numbers."""
+    return hazfit.fit(request.data, request.model, **request.options)
+
+
+@router.post("/compare", summary="Fit several models and rank them")
+def compare(request: Annotated[CompareRequest, _COMPARISONS]) -> Comparison:
+    """Ranks the fits by an information criterion and recommends one. A model that can't be fitted
+    is listed in `failed`, and does not fail the request."""
+    return hazfit.compare(request.data, request.models, request.criterion, **request.options)
+
+
+@router.post("/describe", summary="Describe data without a model")
+def describe(request: Annotated[DescribeRequest, _DESCRIPTIONS]) -> Description:
+    """Counts and statistics, the Kaplan–Meier or Turnbull curve, the total time on test, and the
+    shape of hazard that it suggests."""
+    return hazfit.describe(request.data, request.confidence)

@@ -1,0 +1,1 @@
+"""What requests may hold. A schema checks types and sizes; the core checks meaning."""

@@ -1,0 +1,44 @@
+"""The base of every request body."""
+
+from collections.abc import Collection
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from hazfit.errors import pointer_to, unknown_name
+from hazfit.execution.dispatcher import Effort
+
+STRICT = ConfigDict(
+    strict=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, frozen=True
+)
+"""No text or `true` for a number, no NaN and no unknown field. Docstrings are descriptions."""
+
+
+class Body(BaseModel):
+    """A request. Its validators find the `Limits` in their context."""
+
+    model_config = STRICT
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_fields(cls, value: Any) -> Any:
+        return refuse_unknown_fields(value, _field_names(cls))
+
+    def effort(self) -> Effort:
+        """How much work the answer is, which decides where it is computed."""
+        return Effort.ORDINARY
+
+
+def refuse_unknown_fields(value: Any, known: Collection[str]) -> Any:
+    """Pydantic would refuse them too, but all million of them, and with no suggestion."""
+    if isinstance(value, dict):
+        for key in value:
+            if key not in known:
+                raise unknown_name("field", key, known, pointer_to("", key))
+    return value
+
+
+@cache
+def _field_names(schema: type[BaseModel]) -> Collection[str]:
+    return schema.model_fields.keys()

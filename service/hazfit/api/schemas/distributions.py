@@ -1,0 +1,80 @@
+"""Requests about distributions whose parameters are given."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationInfo, model_validator
+
+from hazfit.api.schemas.body import Body
+from hazfit.api.schemas.fields import Count, Fraction, Replicates, Seed, ShortList, limits_in
+from hazfit.api.schemas.models import ModelField, ParametersField
+
+
+class GivenDistribution(Body):
+    """A model and its parameters. A fit's `model` and `parameters` can be posted as they came."""
+
+    model: ModelField
+    """A family's name or alias in any letter case, or an object."""
+    parameters: ParametersField
+    """Name → value, for every parameter that the model does not fix."""
+
+
+class EvaluateRequest(GivenDistribution):
+    """A distribution, and the points at which to evaluate it."""
+
+    times: ShortList[float] = Field(default_factory=list)
+    """Times at which to give the density, the tails and the hazards."""
+    quantiles: ShortList[Fraction] = Field(default_factory=list)
+    """Fractions failed at which to give the life: 0.1 is the B10 life."""
+
+
+class SampleRequest(GivenDistribution):
+    """A distribution to draw random lifetimes from."""
+
+    size: Count
+    """How many lifetimes."""
+    seed: Seed | None = None
+    """The same seed gives the same values. Without one, a seed is chosen and returned."""
+
+    @model_validator(mode="after")
+    def _limit_size(self, info: ValidationInfo) -> Self:
+        limits_in(info).check("max_rows", self.size, "Too many values", "Ask for fewer.", "/size")
+        return self
+
+
+class Censoring(Body):
+    """How simulated lifetimes are censored: give `time`, or `fraction` with a `scheme`."""
+
+    time: float | None = None
+    """The age at which every test stops."""
+    fraction: float | None = None
+    """The fraction of units that is censored: on average, or exactly under `failures`."""
+    scheme: Literal["time", "failures", "random"] | None = None
+    """The test stops at a fixed `time` or after a number of `failures`, or each unit is withdrawn
+    at `random`."""
+
+
+class SimulateRequest(GivenDistribution):
+    """A Monte Carlo study of the estimator, with this distribution as the truth."""
+
+    sample_sizes: Annotated[ShortList[Count], Field(json_schema_extra={"minItems": 1})]
+    """The sizes of sample to study."""
+    replicates: Replicates
+    """Samples to draw and fit at each size."""
+    seed: Seed = 0
+    """The same seed gives the same result, whatever the number of workers."""
+    confidence: Fraction = 0.95
+    """The level of the intervals whose coverage is counted."""
+    censoring: Censoring | None = None
+    """By default the samples are complete."""
+
+    @model_validator(mode="after")
+    def _limit_work(self, info: ValidationInfo) -> Self:
+        limits = limits_in(info)
+        for index, size in enumerate(self.sample_sizes):
+            remedy = "Study smaller samples."
+            limits.check("max_rows", size, "Too many rows", remedy, f"/sample_sizes/{index}")
+        what = "Too many replicates over all the sizes"
+        total = len(self.sample_sizes) * self.replicates
+        limits.check("max_replicates", total, what, "Split the request.", "/replicates")
+        limits.check_work(sum(self.sample_sizes), replicates=self.replicates)
+        return self

@@ -1,0 +1,59 @@
+"""Requests that hold one data set."""
+
+from typing import Self
+
+from pydantic import ValidationInfo, model_validator
+
+from hazfit.api.schemas.body import Body
+from hazfit.api.schemas.data import DataField
+from hazfit.api.schemas.fields import Fraction, limits_in
+from hazfit.api.schemas.models import ModelField, ModelsField
+from hazfit.api.schemas.options import WithFitOptions
+from hazfit.distributions.model import Model
+from hazfit.execution.dispatcher import Effort
+from hazfit.fitting.comparison import candidate_models
+from hazfit.fitting.fit import is_quick
+from hazfit.fitting.options import Criterion, FitOptions
+
+
+class FitRequest(WithFitOptions):
+    """Data and a model to fit to them. The other fields are optional."""
+
+    data: DataField
+    """The life data."""
+    model: ModelField
+    """A family's name or alias in any letter case, or an object."""
+
+    @model_validator(mode="after")
+    def _limit_work(self, info: ValidationInfo) -> Self:
+        limits_in(info).check_work(self.data.rows, replicates=self.refits)
+        return self
+
+    def effort(self) -> Effort:
+        quick = is_quick(self.data, Model.of(self.model), FitOptions(**self.options))
+        return Effort.QUICK if quick else super().effort()
+
+
+class CompareRequest(WithFitOptions):
+    """Data and the models to rank on them. Only `data` is required."""
+
+    data: DataField
+    """The life data."""
+    models: ModelsField | None = None
+    """A list, or `all` for the whole catalog. By default, the usual identifiable families."""
+    criterion: Criterion = "aicc"
+    """The information criterion to rank by."""
+
+    @model_validator(mode="after")
+    def _limit_work(self, info: ValidationInfo) -> Self:
+        limits_in(info).check_work(self.data.rows, len(candidate_models(self.models)), self.refits)
+        return self
+
+
+class DescribeRequest(Body):
+    """Data to describe without a model."""
+
+    data: DataField
+    """The life data."""
+    confidence: Fraction = 0.95
+    """The level of the Kaplan–Meier bounds."""

@@ -1,0 +1,48 @@
+"""Routes that use every feature of `WorkerRoute`, in a module that workers can import."""
+
+import os
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Header, Query, Response
+from pydantic import Field
+
+from hazfit.api.form_body import MULTIPART, Upload
+from hazfit.api.schemas.body import Body
+from hazfit.api.schemas.models import ModelField, ModelsField
+from hazfit.api.worker_route import GivenLimits, WorkerRoute
+
+router = APIRouter(prefix="/v1", route_class=WorkerRoute)
+
+
+class UploadForm(Body):
+    file: Upload
+    title: str = "none"
+    times: list[float] = Field(default_factory=list)
+    flag: bool = False
+    model: ModelField = "weibull"
+    models: ModelsField | None = None
+
+
+class Note(Body):
+    text: str
+
+
+@router.post("/upload")
+def upload(form: Annotated[UploadForm, Form(media_type=MULTIPART)], limits: GivenLimits) -> dict:
+    file = {"name": form.file.name, "content": form.file.content.decode()}
+    return dict(form) | {"file": file, "max_rows": limits.max_rows, "process": os.getpid()}
+
+
+@router.post("/repeat/{case}")
+def repeat(
+    case: Literal["upper", "lower"],
+    note: Note,
+    times: Annotated[int, Query()] = 1,
+    accept: Annotated[str, Header()] = "",
+) -> Response:
+    return Response(getattr(note.text, case)() * times, media_type=accept)
+
+
+@router.post("/crash")
+def crash(note: Note) -> dict:
+    raise KeyError(note.text)

@@ -1,0 +1,87 @@
+"""The OpenAPI document is current, complete and true."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests.api.calls import answer
+from tests.processes import ROOT
+
+SCHEMA = json.loads((ROOT / "openapi/openapi.json").read_text(encoding="utf-8"))
+OPERATIONS = {path: op for path, methods in SCHEMA["paths"].items() for op in methods.values()}
+JSON_BODIES = {
+    path: content
+    for path, operation in OPERATIONS.items()
+    if (content := operation.get("requestBody", {}).get("content", {}).get("application/json"))
+}
+
+
+def test_the_committed_schema_is_current(client):
+    is_current = answer(client.get("/openapi.json")) == SCHEMA
+    assert is_current, "Run `make openapi` and commit the result."
+
+
+def test_every_operation_and_field_is_described():
+    for path, operation in OPERATIONS.items():
+        assert operation["summary"], path
+        assert operation["description"], path
+    undescribed = [
+        f"{name}.{field}"
+        for name, schema in SCHEMA["components"]["schemas"].items()
+        for field, details in schema.get("properties", {}).items()
+        if "description" not in details
+    ]
+    assert undescribed == []
+
+
+def test_every_reference_resolves():
+    names = set(re.findall(r'"#/components/schemas/([^"]+)"', json.dumps(SCHEMA)))
+    assert names == set(SCHEMA["components"]["schemas"])
+
+
+def test_family_names_are_listed_and_valid_in_any_case():
+    listed, spelled = SCHEMA["components"]["schemas"]["FamilyName"]["anyOf"]
+    assert {"weibull", "mel", "bgw"} <= set(listed["enum"])
+    assert re.search(spelled["pattern"], "WEIbull_3P")
+    assert not re.search(spelled["pattern"], "weibul")
+
+
+@pytest.mark.parametrize("path", JSON_BODIES)
+def test_every_example_succeeds(client, path):
+    for example in JSON_BODIES[path]["examples"].values():
+        url = path
+        for parameter in OPERATIONS[path].get("parameters", ()):
+            if parameter["in"] == "path":
+                first, *_ = parameter["examples"].values()
+                url = url.replace(f"{{{parameter['name']}}}", first["value"])
+        response = client.post(url, json=example["value"])
+        assert response.status_code == 200, response.text
+
+
+def test_swagger_ui_needs_no_other_host(client):
+    page = client.get("/", follow_redirects=True)
+    assert page.url.path == "/docs"
+    assert "//" not in page.text
+    files = re.findall(r'(?:src|href)="([^"]+)"', page.text)
+    assert [client.get(path).status_code for path in files] == [200, 200, 200]
+
+
+def test_schemathesis_finds_no_fault(service, tmp_path):
+    options = ["--max-examples=10", "--phases=examples,fuzzing", "--seed=1"]
+    command = [
+        sys.executable,
+        "-m",
+        "schemathesis.cli",
+        "--config-file",
+        ROOT / "schemathesis.toml",
+    ]
+    run = subprocess.run(
+        [*command, "run", f"{service.url}/openapi.json", *options],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stdout[-5000:] + run.stderr[-2000:]
