@@ -6,8 +6,8 @@ from typing import Any
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.measures.definitions import MEASURES, SUMMARY
-from hazfit.distributions.measures.life import Life
-from hazfit.distributions.measures.requests import IMPRECISE, Request, parse_measures
+from hazfit.distributions.measures.life import IMPRECISE, Life
+from hazfit.distributions.measures.requests import Request, parse_measures
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.numerics.arrays import quietly
 from hazfit.records import Record, finite

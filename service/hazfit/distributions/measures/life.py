@@ -21,6 +21,10 @@ Signed: TypeAlias = tuple[Array, Plain]
 """The log of a quantity's size, and its sign."""
 
 _TOO_LARGE = "It is finite, but too large for floating point."
+IMPRECISE = (
+    "It could not be computed to six digits, so no number is given. Less extreme parameters or "
+    "arguments may help."
+)
 HEAVY_TAIL = "It diverges: the tail of the distribution is too heavy."
 
 # Beyond these, rounding in the clock or in the logit takes the sixth digit of a difference.
@@ -107,6 +111,17 @@ class Life:
         log_rate = value_of(self.standard.logit_at(clock)[1] + log_expit(logit))
         return log_rate if self.whole_line else log_rate - clock
 
+    def log_hazard_at(self, clock: Array) -> Array:
+        logit = self.logit_at(clock)
+        return np.where(logit == -np.inf, -np.inf, self.log_hazard(clock, logit))
+
+    def log_pdf_at(self, clock: Array) -> Array:
+        """In the standard distribution's unit of time."""
+        log_pdf = value_of(self.standard.log_density_at(clock + np.zeros((self.rows, 1))))
+        if np.isnan(log_pdf).any():
+            log_pdf = np.where(np.isinf(self.logit_at(clock)), -np.inf, log_pdf)
+        return log_pdf if self.whole_line else log_pdf - clock
+
     def time_at(self, clock: Array) -> Array:
         moved = self.location + clock
         return moved if self.whole_line else self.threshold + np.exp(moved)
@@ -123,6 +138,7 @@ class Life:
         gap = clock - anchor.clock
         if self.whole_line:
             return np.log(np.abs(gap)), np.sign(gap)
+        gap = np.where(anchor.clock == -np.inf, np.inf, gap)
         log_size = np.maximum(clock, anchor.clock) + value_of(log1m_exp(-np.abs(gap)))
         return np.logaddexp(self.location + log_size, anchor.log_lead), np.sign(gap)
 

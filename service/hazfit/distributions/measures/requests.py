@@ -11,14 +11,10 @@ import numpy as np
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.measures.definitions import MEASURES, Argument, Range
-from hazfit.distributions.measures.life import Life, row_count, rows_of
+from hazfit.distributions.measures.life import IMPRECISE, Life, row_count, rows_of
 from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.numerics.arrays import Array, quietly
 
-IMPRECISE = (
-    "It could not be computed to six digits, so no number is given. Less extreme parameters or "
-    "arguments may help."
-)
 _ROWS_AT_ONCE = 128
 
 

@@ -1,10 +1,15 @@
 """Following a curve over a grid that reaches far into both tails."""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
+from hazfit.distributions.measures.life import Life
 from hazfit.numerics.arrays import Array
+
+Curve: TypeAlias = Callable[[Life, Array], Array]
+"""A logit or the log of a rate, at readings of the clock."""
 
 SCAN_LOGITS: Array = 4 * np.sinh(
     np.concatenate(
@@ -13,48 +18,51 @@ SCAN_LOGITS: Array = 4 * np.sinh(
 )
 """Steps of 0.05 in log(F/S) about the median, and out to tails of about exp(−2e6)."""
 
+BULK_LOGIT = 30
+"""A curve that can't be computed everywhere within this logit isn't described at all."""
 
-def turns_of(curve: Array, noise: Array) -> tuple[int, list[int]]:
-    """The curve's first direction (±1, or 0 if it is flat), and the indices where it turns.
+_ROUNDING = 1e-12
+_SHARES = np.linspace(0, 1, 17)
+_NARROWINGS = 7
+
+
+def rounding_in(values: Array, life: Life, clocks: Array) -> Array:
+    """A generous bound on the error in a curve."""
+    return _ROUNDING * (1 + np.abs(values) + (0 if life.whole_line else np.abs(clocks)))
+
+
+def turns_of(
+    curve: Callable[[Array], Array], clocks: Array, values: Array, noise: Array
+) -> tuple[list[int], list[Array]]:
+    """The directions (±1) that a curve takes in turn, and the clock's reading at each turn.
 
     A rise or fall counts only once it is larger than the noise at both its ends.
     """
-    floors, ceilings = (curve - noise).tolist(), (curve + noise).tolist()
-    first = direction = highest = lowest = 0
-    turns: list[int] = []
-    for index, (floor, ceiling) in enumerate(zip(floors, ceilings, strict=True)):
-        highest = index if floor > floors[highest] else highest
-        lowest = index if ceiling < ceilings[lowest] else lowest
-        rises = direction <= 0 and floor > ceilings[lowest]
-        if rises or (direction >= 0 and ceiling < floors[highest]):
-            if direction:
-                turns.append(lowest if rises else highest)
-            direction = 1 if rises else -1
-            first = first or direction
-            highest = lowest = index
-    return first, turns
+    floors, ceilings = values - noise, values + noise
+    directions: list[int] = []
+    turns: list[Array] = []
+    start = 0
+    while True:
+        has_risen = floors[start:] > np.minimum.accumulate(ceilings[start:])
+        has_fallen = ceilings[start:] < np.maximum.accumulate(floors[start:])
+        previous = directions[-1] if directions else 0
+        has_turned = (has_risen & (previous <= 0)) | (has_fallen & (previous >= 0))
+        if not has_turned.any():
+            return directions, turns
+        end = start + int(has_turned.argmax())
+        if previous:
+            # The bracket holds every point that noise might hide the turn behind.
+            heights = previous * values[: end + 1]
+            top = start + int((heights - noise[: end + 1])[start:].argmax())
+            lower = np.flatnonzero(heights[:top] + noise[:top] < heights[top] - noise[top])
+            low = clocks[lower[-1]]
+            turns.append(peak_between(curve, np.full((1, 1), low), clocks[end], previous))
+        directions.append(-previous or (1 if has_risen[end - start] else -1))
+        start = end
 
 
-def sign_change(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """For each row, where the function first stops being positive; NaN if it doesn't."""
-    shares = np.linspace(0, 1, 17)
-    found = np.ones(low.shape, dtype=bool)
-    for narrowing in range(7):
-        points = low + (high - low) * shares
-        values = function(points)
-        changes = (values[:, :-1] > 0) & (values[:, 1:] <= 0)
-        if not narrowing:
-            found = changes.any(1, keepdims=True)
-        # Once rounding hides the change, the bracket is as narrow as it can be.
-        pair = np.where(changes.any(1, keepdims=True), changes.argmax(1)[:, None] + [0, 1], [0, -1])
-        low, high = np.hsplit(np.take_along_axis(points, pair, 1), 2)
-    before, after = np.hsplit(np.take_along_axis(values, pair, 1), 2)
-    share = np.clip(np.nan_to_num(before / (before - after), nan=0.5), 0, 1)
-    return np.where(found, low + (high - low) * share, np.nan)
-
-
-def peak_between(curve: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """For each row, where the curve peaks. The slope's zero is far sharper than the top itself."""
+def peak_between(curve: Callable[[Array], Array], low: Array, high: Array, sign: int = 1) -> Array:
+    """For each row, where sign × curve peaks. The slope's zero is far sharper than the top."""
     step = (high - low) / 64
 
     def slope(at: Array) -> Array:
@@ -62,4 +70,22 @@ def peak_between(curve: Callable[[Array], Array], low: Array, high: Array) -> Ar
         far_behind, behind, ahead, far_ahead = np.hsplit(curve(points), 4)
         return np.asarray(8 * (ahead - behind) - (far_ahead - far_behind))
 
-    return sign_change(slope, low, high)
+    return sign_change(slope, low, high, sign)
+
+
+def sign_change(function: Callable[[Array], Array], low: Array, high: Array, sign: int) -> Array:
+    """For each row, where the function first stops having this sign; NaN if it doesn't."""
+    found = np.ones(low.shape, dtype=bool)
+    for narrowing in range(_NARROWINGS):
+        points = low + (high - low) * _SHARES
+        values = sign * function(points)
+        changes = (values[:, :-1] > 0) & (values[:, 1:] <= 0)
+        if not narrowing:
+            found = changes.any(1, keepdims=True)
+        # Once rounding hides the change, the bracket is as narrow as it can be.
+        first = changes.argmax(1)[:, None] + np.arange(2)
+        pair = np.where(changes.any(1, keepdims=True), first, [0, -1])
+        low, high = np.hsplit(np.take_along_axis(points, pair, 1), 2)
+    before, after = np.hsplit(np.take_along_axis(values, pair, 1), 2)
+    share = np.clip(np.nan_to_num(before / (before - after), nan=0.5), 0, 1)
+    return np.where(found, low + (high - low) * share, np.nan)

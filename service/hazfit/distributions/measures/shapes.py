@@ -1,24 +1,31 @@
 """The mode, and how the density and the hazard rise and fall."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from hazfit.distributions.measures.life import Life
-from hazfit.distributions.measures.scan import SCAN_LOGITS, peak_between, turns_of
+from hazfit.distributions.measures.scan import (
+    BULK_LOGIT,
+    SCAN_LOGITS,
+    Curve,
+    peak_between,
+    rounding_in,
+    turns_of,
+)
 from hazfit.numerics.arrays import Array
-from hazfit.numerics.jet import value_of
 from hazfit.records import Record, finite
 
-_Curve: TypeAlias = Callable[[Life, Array], Array]
-"""The log of a rate, in the standard unit of time, at readings of the clock."""
-
-_ROUNDING = 1e-12
-_DIRECTIONS = {0: "constant", 1: "increasing", -1: "decreasing"}
-_FAMILIAR = {"increasing_decreasing": "unimodal", "decreasing_increasing": "bathtub"}
+_DIRECTIONS = {1: "increasing", -1: "decreasing"}
+_FAMILIAR = {
+    "": "constant",
+    "increasing_decreasing": "unimodal",
+    "decreasing_increasing": "bathtub",
+}
+_PEAKS_TRIED = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,10 +35,10 @@ class TurningPoint(Record):
     kind: Literal["maximum", "minimum"]
     """Whether the function stops rising or stops falling here."""
     time: float | None
-    """When it turns; null if that is beyond the range of floating point."""
+    """When it turns; null if that is too far out in a tail to be located."""
     value: float | None
-    """The function's value there; null if that is beyond the range of floating point."""
-    cdf: float
+    """The function's value there; null if that is unknown, or too large for floating point."""
+    cdf: float | None
     """The fraction failed by then. A turn far out in a tail is of little practical weight."""
 
 
@@ -41,68 +48,75 @@ class Shape(NamedTuple):
 
 
 def density_shape(life: Life) -> Shape | None:
-    return _shape(life, _log_density)
+    return _shape(life, Life.log_pdf_at, last_direction=-1)
 
 
 def hazard_shape(life: Life) -> Shape | None:
-    return _shape(life, _log_hazard)
+    tail = life.upper if life.whole_line else life.upper.in_time()
+    return _shape(life, Life.log_hazard_at, int(tail.bend().item()))
 
 
 def mode(life: Life) -> Array:
+    """The highest of the density's peaks, or the start if the density is no lower there."""
     clocks = life.clock_at(SCAN_LOGITS)
-    curve = np.fmax(_log_density(life, clocks), -np.inf)
-    best = curve.argmax(1)[:, None]
-    low, high = (
-        np.take_along_axis(clocks, np.clip(best + i, 0, len(SCAN_LOGITS) - 1), 1) for i in (-1, 1)
-    )
-    clock = peak_between(lambda at: _log_density(life, at), low, high)
+    curve = np.fmax(life.log_pdf_at(clocks), -np.inf)
+    inner = curve[:, 1:-1]
+    peaks = np.where((inner > curve[:, :-2]) & (inner >= curve[:, 2:]), inner, -np.inf)
+    best, height = np.full((life.rows, 1), np.nan), np.full((life.rows, 1), -np.inf)
+    # The grid alone can't rank peaks of nearly equal height.
+    for index in np.hsplit(np.argsort(-peaks)[:, :_PEAKS_TRIED], _PEAKS_TRIED):
+        if not (np.take_along_axis(peaks, index, 1) > height - 1).any():
+            break
+        low, high = (np.take_along_axis(clocks, index + i, 1) for i in (0, 2))
+        clock = peak_between(life.log_pdf_at, low, high)
+        top = life.log_pdf_at(clock)
+        best, height = np.where(top > height, clock, best), np.fmax(top, height)
     if life.whole_line:
-        return life.time_at(clock)
-    verdict = life.lower.against(0.0)
-    at_start = (verdict.diverges & ~verdict.borderline) | (
-        curve[:, :1] + _noise(life, clocks, curve)[:, :1] >= curve.max(1, keepdims=True)
-    )
-    return life.time_at(np.where(at_start, -np.inf, clock))
+        return life.time_at(best)
+    at_edge = curve[:, :1] + rounding_in(curve, life, clocks)[:, :1] >= curve.max(1, keepdims=True)
+    best = np.where(at_edge | (_first_direction(life) < 0), -np.inf, best)
+    return life.threshold + life.exp(life.location + best)
 
 
-def _shape(life: Life, log_rate: _Curve) -> Shape | None:
+def _shape(life: Life, curve: Curve, last_direction: int) -> Shape | None:
+    """The scan finds the turns. The tails add any that lie beyond it."""
     clocks = life.clock_at(SCAN_LOGITS)[0]
-    curve = log_rate(life, clocks)[0]
-    noise = _noise(life, clocks, curve)
-    known = np.isfinite(curve)
-    if not known[np.abs(SCAN_LOGITS) < 30].all():
+    values = curve(life, clocks)[0]
+    known = np.isfinite(values)
+    if not known[np.abs(SCAN_LOGITS) < BULK_LOGIT].all():
         return None
-    clocks = clocks[known]
-    first, turns = turns_of(curve[known], noise[known])
-    signs = [first * (-1) ** index for index in range(len(turns) + 1)]
-    label = "_".join(_DIRECTIONS[sign] for sign in signs)
+    clocks, values = clocks[known], values[known]
+    noise = rounding_in(values, life, clocks)
+    directions, turns = turns_of(partial(curve, life), clocks, values, noise)
     points = [
-        _turning_point(life, log_rate, sign, clocks[[[turn - 1]]], clocks[[[turn + 1]]])
-        for sign, turn in zip(signs, turns, strict=False)
+        _turning_point(life, curve, direction, clock)
+        for direction, clock in zip(directions, turns, strict=False)
     ]
+    first_direction = int(_first_direction(life).item())
+    if directions[:1] == [-first_direction]:
+        directions.insert(0, first_direction)
+        points.insert(0, TurningPoint(_kind(first_direction), None, None, 0.0))
+    if directions[-1:] == [-last_direction]:
+        directions.append(last_direction)
+        points.append(TurningPoint(_kind(-last_direction), None, None, 1.0))
+    label = "_".join(_DIRECTIONS[direction] for direction in directions)
     return Shape(_FAMILIAR.get(label, label), points)
 
 
-def _turning_point(
-    life: Life, log_rate: _Curve, sign: int, low: Array, high: Array
-) -> TurningPoint:
-    clock = peak_between(lambda at: sign * log_rate(life, at), low, high)
+def _first_direction(life: Life) -> Array:
+    """1 if the density and the hazard rise from 0, −1 if they fall from a pole, or else 0."""
+    return np.ones(1) if life.whole_line else life.lower.growth_over_line()
+
+
+def _turning_point(life: Life, curve: Curve, direction: int, clock: Array) -> TurningPoint:
+    time = life.time_at(clock).item()
     return TurningPoint(
-        "maximum" if sign > 0 else "minimum",
-        finite(life.time_at(clock).item()),
-        finite(np.exp(log_rate(life, clock) - life.log_unit).item()),
-        expit(life.logit_at(clock)).item(),
+        _kind(direction),
+        finite(time) if time or life.whole_line else None,
+        finite(np.exp(curve(life, clock) - life.log_unit).item()),
+        finite(expit(life.logit_at(clock)).item()),
     )
 
 
-def _log_density(life: Life, clock: Array) -> Array:
-    log_density = value_of(life.standard.log_density_at(clock + np.zeros((life.rows, 1))))
-    return log_density if life.whole_line else log_density - clock
-
-
-def _log_hazard(life: Life, clock: Array) -> Array:
-    return life.log_hazard(clock, life.logit_at(clock))
-
-
-def _noise(life: Life, clocks: Array, curve: Array) -> Array:
-    return _ROUNDING * (1 + np.abs(curve) + (0 if life.whole_line else np.abs(clocks)))
+def _kind(direction_before: int) -> Literal["maximum", "minimum"]:
+    return "maximum" if direction_before > 0 else "minimum"

@@ -28,9 +28,6 @@ class Verdict(NamedTuple):
     borderline: Mask
     """Where the leading terms cancel, so that it converges slowly if at all."""
 
-    def either(self, other: "Verdict") -> "Verdict":
-        return Verdict(self.diverges | other.diverges, self.borderline | other.borderline)
-
 
 CONVERGES = Verdict(np.array(False), np.array(False))
 
@@ -66,14 +63,35 @@ class Tail(NamedTuple):
         power = np.where(self.level == 0, 0.0, self.power)
         return self._replace(level=np.maximum(self.level - 1, 0), power=power)
 
-    def is_heavier_than(self, other: "Tail") -> bool:
-        """Whether the leading terms show it, for single distributions on the same clock."""
-        for ours, theirs in zip(self[:3], other[:3], strict=True):
-            if np.any(np.abs(ours - theirs) > 10 * _ROUNDING):
-                return bool(np.all(ours < theirs))
-            if np.any(self.level == 2):
-                break
-        return False
+    def shifted(self, distance: Plain) -> "Tail":
+        """The leading term, once the distribution has moved this far toward the tail."""
+        log_factor = self.log_factor - np.where(self.level == 1, self.power * distance, 0)
+        power = self.power * np.exp(np.where(self.level == 2, -distance, 0))
+        return Tail(self.level, power, log_factor, np.nan)
+
+    def growth_over_line(self) -> Array:
+        """1 if D − y tends to ∞, −1 if it tends to −∞, and 0 if it settles."""
+        return _first_sign(self.level, self.power - 1, self.log_factor, self.drift)
+
+    def bend(self) -> Array:
+        """1 if the slope of D ends up rising, −1 if falling, and 0 if these terms can't tell."""
+        return _first_sign(self.level, self.power - 1, -self.drift)
+
+    def compared_with(self, other: "Tail") -> int:
+        """1 if the leading term makes this tail the lighter, −1 if the heavier, or else 0."""
+        gaps = [
+            (ours - theirs) / (1e3 * (1 + np.abs(ours) + np.abs(theirs)))
+            for ours, theirs in zip(self[:3], other[:3], strict=True)
+        ]
+        return int(_first_sign(*gaps).item())
+
+
+def _first_sign(*terms: Plain) -> Array:
+    """The sign of the first term that is clear of rounding."""
+    sign = np.zeros(1)
+    for term in reversed(terms):
+        sign = np.where(np.abs(term) > _ROUNDING, np.sign(term), sign)
+    return sign
 
 
 def tail_of(moves: tuple[Move, ...], side: int) -> Tail:

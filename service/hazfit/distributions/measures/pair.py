@@ -1,0 +1,40 @@
+"""What it takes to set two distributions side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.measures.life import Life
+from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.numerics.arrays import Array
+
+_FIELDS = ("model", "parameters")
+
+
+def life_of(given: Any, pointer: str) -> Life:
+    """From a user's {"model": …, "parameters": …}."""
+    if not isinstance(given, Mapping):
+        raise InputError("Give an object with `model` and `parameters`.", pointer)
+    for key in given:
+        if key not in _FIELDS:
+            raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
+    for field in _FIELDS:
+        if field not in given:
+            raise InputError(f"Give `{field}`.", f"{pointer}/{field}")
+    return Life(Distribution.of(given["model"], given["parameters"], pointer))
+
+
+def translated(clock: Array, source: Life, target: Life) -> Array:
+    """The target's clock at the times when the source's has these readings.
+
+    The times themselves are never formed, for they may overflow, or round to a threshold.
+    """
+    if source.whole_line and target.whole_line:
+        return clock + (source.location - target.location)
+    origin = target.location if target.whole_line else target.threshold
+    log_size, sign = source.distance(clock, source.anchor(origin))
+    if target.whole_line:
+        return sign * np.exp(log_size)
+    return np.where(sign > 0, log_size - target.location, -np.inf)
