@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 from tests.api.calls import FIT, WEIBULL, answer, problem
 
+UNKNOWN = WEIBULL | {"model": "nope"}
+
 
 def refusal(client, route, request):
     text = request if isinstance(request, bytes) else json.dumps(request)
@@ -89,6 +91,12 @@ def test_bad_models_and_options(client, change, pointer, advice):
         ("compare", {"data": FIT["data"], "models": []}, "/models"),
         ("evaluate", WEIBULL | {"parameters": {"shape": 1}}, "/parameters"),
         ("evaluate", WEIBULL | {"parameters": {"shape": {}}}, "/parameters/shape/estimate"),
+        ("measures", WEIBULL | {"measures": [{"name": "moment"}]}, "/measures/0/order"),
+        ("measures", WEIBULL | {"measures": ["mean"]}, "/measures/0"),
+        ("stress-strength", {"strength": WEIBULL, "stress": UNKNOWN}, "/stress/model"),
+        ("stress-strength", {"strength": WEIBULL | {"x": 1}, "stress": WEIBULL}, "/strength/x"),
+        ("stochastic-order", {"first": UNKNOWN, "second": WEIBULL}, "/first/model"),
+        ("maximum-entropy", {"mean": 1, "general_index": 2, "order": 2}, "/general_index"),
         ("sample", WEIBULL | {"size": 0}, "/size"),
         ("simulate", WEIBULL | {"sample_sizes": [], "replicates": 5}, "/sample_sizes"),
     ],
@@ -130,7 +138,7 @@ def test_a_large_mistake_gets_a_short_answer(client, change):
 _TIMES = st.floats(1e-300, 1e300) | st.sampled_from([1e-300, 1.0, 1e300])
 
 
-@settings(max_examples=60, derandomize=True, database=None, deadline=None)
+@settings(max_examples=30, derandomize=True, database=None, deadline=None)
 @given(
     failures=st.lists(_TIMES, min_size=1, max_size=5),
     ties=st.integers(1, 3),

@@ -91,34 +91,35 @@ def test_a_study_is_the_same_whole_streamed_and_in_one_process(client):
     assert end == {"complete": True}
 
 
-class TestOnDask:
-    @pytest.fixture(scope="class")
-    def on_dask(self, dask_cluster, tmp_path_factory):
-        folder = tmp_path_factory.mktemp("on-dask")
-        with Service(folder, dask_scheduler=dask_cluster.address) as service:
-            yield service.client
+@pytest.fixture(scope="module")
+def on_dask(dask_cluster, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("on-dask")
+    with Service(folder, dask_scheduler=dask_cluster.address) as service:
+        yield service.client
 
-    @pytest.mark.parametrize(
-        ("route", "request_"),
-        [
-            ("batch", {"datasets": fleet(10), "model": "gamma"}),
-            ("simulate", STUDY),
-            ("fit", FIT | {"interval_method": "bootstrap", "replicates": 99, "seed": 2}),
-        ],
-    )
-    def test_results_equal_the_local_ones(self, client, on_dask, route, request_):
-        local, remote = (c.post(f"/v1/{route}", json=request_) for c in (client, on_dask))
-        assert answer(remote) == answer(local)
 
-    def test_every_id_comes_back_once_though_a_worker_is_killed(self, on_dask, dask_cluster):
-        datasets = fleet(1000)
-        request = {"datasets": datasets, "model": "weibull"}
-        fitted = []
-        with on_dask.stream("POST", "/v1/batch", json=request, headers=NDJSON) as response:
-            for line in map(json.loads, response.iter_lines()):
-                if "fit" in line:
-                    fitted.append(line["id"])
-                    if len(fitted) == 100:
-                        dask_cluster.workers[0].kill()
-        assert sorted(fitted) == sorted(member["id"] for member in datasets)
-        assert line == {"complete": True}
+@pytest.mark.parametrize(
+    ("route", "request_"),
+    [
+        ("batch", {"datasets": fleet(10), "model": "gamma"}),
+        ("simulate", STUDY),
+        ("fit", FIT | {"interval_method": "bootstrap", "replicates": 99, "seed": 2}),
+    ],
+)
+def test_results_on_dask_equal_the_local_ones(client, on_dask, route, request_):
+    local, remote = (c.post(f"/v1/{route}", json=request_) for c in (client, on_dask))
+    assert answer(remote) == answer(local)
+
+
+def test_every_id_comes_back_once_though_a_dask_worker_is_killed(on_dask, dask_cluster):
+    datasets = fleet(1000)
+    request = {"datasets": datasets, "model": "weibull"}
+    fitted = []
+    with on_dask.stream("POST", "/v1/batch", json=request, headers=NDJSON) as response:
+        for line in map(json.loads, response.iter_lines()):
+            if "fit" in line:
+                fitted.append(line["id"])
+                if len(fitted) == 100:
+                    dask_cluster.workers[0].kill()
+    assert sorted(fitted) == sorted(member["id"] for member in datasets)
+    assert line == {"complete": True}

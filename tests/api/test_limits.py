@@ -28,6 +28,7 @@ def client(tmp_path_factory):
         max_list_length=7,
         max_models=2,
         max_replicates=200,
+        max_estimates=1500,
         max_work=900,
     ) as service:
         yield service.client
@@ -43,6 +44,7 @@ def client(tmp_path_factory):
         ("fit", FIT | {"times": json.loads("[" * 8 + "]" * 8)}, "NESTING", ""),
         ("fit", FIT | {"replicates": 201}, "REPLICATES", "/replicates"),
         ("fit", FIT | {"replicates": 181, "p_values": True}, "WORK", ""),
+        ("fit", FIT | {"replicates": 151, "p_values": True, "times": [1] * 5}, "ESTIMATES", ""),
         ("compare", {"data": DATA, "models": ["weibull"] * 3}, "MODELS", "/models"),
         ("compare", {"data": {"failures": [1, 2, 3] * 7}, "models": "all"}, "WORK", ""),
         ("sample", WEIBULL | {"size": 51}, "ROWS", "/size"),

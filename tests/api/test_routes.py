@@ -18,6 +18,7 @@ EVERY_KIND = {
     "interval_censored": [[200, 300]],
     "observations": [{"lower": 2500, "upper": None, "count": 40, "entry": 150}],
 }
+EXPONENTIAL = {"model": "exponential", "parameters": {"rate": 0.1}}
 
 
 def test_a_weibull_fit_agrees_with_scipy(client):
@@ -60,6 +61,8 @@ def test_the_request_has_every_option_with_its_default():
         ),
         ("describe", hazfit.describe, {"data": EVERY_KIND, "confidence": 0.9}),
         ("evaluate", hazfit.evaluate, WEIBULL | {"times": [0, 5], "quantiles": [0.5]}),
+        ("measures", hazfit.measures, WEIBULL),
+        ("stochastic-order", hazfit.stochastic_order, {"first": WEIBULL, "second": EXPONENTIAL}),
         ("sample", hazfit.sample, WEIBULL | {"size": 5, "seed": 7}),
     ],
 )
@@ -73,6 +76,30 @@ def test_a_fits_model_and_parameters_can_be_posted_back(client):
     (quantile,) = answer(client.post("/v1/evaluate", json=given))["quantiles"]
     shape, scale = (fit["parameters"][name]["estimate"] for name in ("shape", "scale"))
     assert quantile["time"] == pytest.approx(scale * (-math.log(0.7)) ** (1 / shape))
+
+
+def test_measures_come_back_in_order_with_their_arguments(client):
+    wanted = [{"name": "moment", "order": 2}, {"name": "mgf", "at": 1}, {"name": "hazard_shape"}]
+    request = EXPONENTIAL | {"measures": wanted}
+    moment, mgf, shape = answer(client.post("/v1/measures", json=request))["measures"]
+    assert moment == wanted[0] | {"value": pytest.approx(200), "note": None}
+    assert mgf["value"] is None
+    assert mgf["note"]
+    assert shape["value"] == "constant"
+
+
+def test_stress_strength_of_two_exponentials(client):
+    request = {"strength": EXPONENTIAL, "stress": EXPONENTIAL | {"parameters": {"rate": 0.3}}}
+    chance = answer(client.post("/v1/stress-strength", json=request))["reliability"]
+    assert chance == pytest.approx(0.3 / (0.1 + 0.3))
+
+
+def test_the_maximum_entropy_law_meets_its_constraints(client):
+    request = {"mean": 10, "general_index": 6, "order": 2}
+    law = answer(client.post("/v1/maximum-entropy", json=request))
+    wanted = [{"name": "mean"}, {"name": "general_index", "order": 2}]
+    found = answer(client.post("/v1/measures", json=law | {"measures": wanted}))["measures"]
+    assert [entry["value"] for entry in found] == pytest.approx([10, 6])
 
 
 def test_a_huge_count_may_be_spelled_as_a_float(client):

@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from tests.api.calls import answer
+from hazfit.distributions.measures import MEASURES
+from tests.api.calls import WEIBULL, answer
 from tests.processes import ROOT
 
 SCHEMA = json.loads((ROOT / "openapi/openapi.json").read_text(encoding="utf-8"))
@@ -47,6 +48,20 @@ def test_family_names_are_listed_and_valid_in_any_case():
     assert {"weibull", "mel", "bgw"} <= set(listed["enum"])
     assert re.search(spelled["pattern"], "WEIbull_3P")
     assert not re.search(spelled["pattern"], "weibul")
+
+
+def test_each_measure_is_a_variant_whose_example_succeeds(client):
+    variants = SCHEMA["components"]["schemas"]["AnyMeasure"]["oneOf"]
+    assert [variant["title"] for variant in variants] == list(MEASURES)
+    entries = [
+        {
+            name: field.get("const") or field["examples"][0]
+            for name, field in v["properties"].items()
+        }
+        for v in variants
+    ]
+    found = answer(client.post("/v1/measures", json=WEIBULL | {"measures": entries}))["measures"]
+    assert [entry["name"] for entry in found if entry["value"] is not None] == list(MEASURES)
 
 
 @pytest.mark.parametrize("path", JSON_BODIES)

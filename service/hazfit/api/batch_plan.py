@@ -66,7 +66,7 @@ class BatchPlan(Plan):
             compare = partial(hazfit.compare, **ranking, **request.options)
             self._job = _Job("comparison", compare, limits)
         self._total = len(request.datasets)
-        self._chunks = list(_cut(request.datasets, request.model_count * request.refits))
+        self._chunks = list(_cut(request))
 
     async def whole(self, dispatcher: Dispatcher, window: int) -> bytes:
         parts = [b""] * len(self._chunks)
@@ -102,8 +102,10 @@ class BatchPlan(Plan):
                 yield index, results
 
 
-def _cut(members: list[dict[str, Any]], fits_of_each: int) -> Iterator[_Chunk]:
-    costs = [fits_of_each * (_COST_OF_A_FIT + count_rows(m.get("data"))) for m in members]
+def _cut(request: BatchRequest) -> Iterator[_Chunk]:
+    members, fits_of_each = request.datasets, request.model_count * request.refits
+    besides_rows = _COST_OF_A_FIT + request.points
+    costs = [fits_of_each * (besides_rows + count_rows(m.get("data"))) for m in members]
     enough = min(_COST_OF_A_TASK, sum(costs) / _FEWEST_TASKS)
     first = cost = 0
     for end, member_cost in enumerate(costs, 1):

@@ -25,6 +25,7 @@ class Limits(BaseModel):
     max_list_length: PositiveInt = 10_000
     max_models: PositiveInt = 200
     max_replicates: PositiveInt = 100_000
+    max_estimates: PositiveInt = 5_000_000
     max_work: PositiveInt = 1_000_000_000
 
     def check(self, limit: str, amount: int, what: str, remedy: str, pointer: str = "") -> None:

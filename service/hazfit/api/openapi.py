@@ -1,17 +1,21 @@
 """The OpenAPI document: what FastAPI derives from the routes, and what it can't know."""
 
+import threading
+from dataclasses import is_dataclass
 from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Request, Response
 from fastapi.openapi.utils import get_openapi
 from pydantic import TypeAdapter
+from starlette.routing import Route
 
-from hazfit.api.answers import NDJSON
+from hazfit.api.answers import NDJSON, json_response
 from hazfit.api.middleware.guard import GUARDED_PREFIX
 from hazfit.api.plans import StreamEnd, StreamProgress
 from hazfit.api.problems import PROBLEM_JSON, Problem
+from hazfit.records import Record
 
 _REFERENCE = "#/components/schemas/{model}"
 _DESCRIPTION = """\
@@ -59,6 +63,14 @@ def stream_of(result: type) -> dict[int | str, dict[str, Any]]:
 def publish_schema(app: FastAPI, *, secured: bool) -> None:
     """Make this the application's document. It is built when it is first asked for."""
     app.openapi = cache(lambda: _document(app, secured))  # type: ignore[method-assign]
+    building = threading.Lock()
+
+    def serve_schema(_: Request) -> Response:
+        with building:
+            return json_response(app.openapi())
+
+    # Ahead of FastAPI's own route, which would build it on the event loop and not in a thread.
+    app.router.routes.insert(0, Route("/openapi.json", serve_schema, include_in_schema=False))
 
 
 def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
@@ -76,6 +88,7 @@ def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
     )
     schemas = unlisted["$defs"] | components["schemas"]
     del schemas["HTTPValidationError"], schemas["ValidationError"]  # FastAPI's own 422.
+    _describe_inherited_fields(schemas, Record)
     components["schemas"] = dict(sorted(schemas.items()))
     if secured:
         components["securitySchemes"] = _KEYS
@@ -84,6 +97,16 @@ def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
             for operation in operations.values():
                 _complete(operation, secured)
     return document
+
+
+def _describe_inherited_fields(schemas: dict[str, Any], base: type) -> None:
+    """Pydantic reads only the docstrings in a dataclass's own body."""
+    for child in base.__subclasses__():
+        if is_dataclass(base) and child.__name__ in schemas:
+            own = schemas[child.__name__]["properties"]
+            for name, inherited in schemas[base.__name__]["properties"].items():
+                own[name].setdefault("description", inherited["description"])
+        _describe_inherited_fields(schemas, child)
 
 
 def _complete(operation: dict[str, Any], secured: bool) -> None:

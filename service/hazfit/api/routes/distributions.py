@@ -6,14 +6,37 @@ from fastapi import APIRouter
 
 import hazfit
 from hazfit.api.examples import WEIBULL, examples
-from hazfit.api.schemas.distributions import EvaluateRequest, SampleRequest
+from hazfit.api.schemas.distributions import (
+    EvaluateRequest,
+    MaximumEntropyRequest,
+    MeasuresRequest,
+    SampleRequest,
+    StochasticOrderRequest,
+    StressStrengthRequest,
+)
+from hazfit.api.schemas.measures import MeasureValues
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.distributions.evaluation import Draws, Evaluation
+from hazfit.distributions.maximum_entropy import MaximumEntropy
+from hazfit.distributions.measures import Measures
+from hazfit.distributions.stochastic_order import StochasticOrder
+from hazfit.distributions.stress_strength import StressStrength
 
 router = APIRouter(prefix="/v1", tags=["Distributions"], route_class=WorkerRoute)
 
 _EVALUATIONS = examples({"Weibull": WEIBULL | {"times": [100, 1000], "quantiles": [0.1, 0.5]}})
 _SAMPLES = examples({"Weibull": WEIBULL | {"size": 10, "seed": 1}})
+_WANTED = [
+    {"name": "renyi_entropy", "order": 0.5},
+    {"name": "residual_life", "order": 1, "time": 500},
+    {"name": "order_statistic_cdf", "rank": 2, "size": 3, "time": 500},
+    {"name": "hazard_shape"},
+]
+_MEASURES = examples({"Chosen measures": WEIBULL | {"measures": _WANTED}, "A summary": WEIBULL})
+_LOGNORMAL = {"model": "lognormal", "parameters": {"mu": 5.5, "sigma": 0.5}}
+_LOADS = examples({"Weibull against lognormal": {"strength": WEIBULL, "stress": _LOGNORMAL}})
+_PAIRS = examples({"Curves that cross": {"first": _LOGNORMAL, "second": WEIBULL}})
+_CONSTRAINTS = examples({"A Gini index of 0.4": {"mean": 10, "general_index": 6, "order": 2}})
 
 
 @router.post("/evaluate", summary="Evaluate a distribution")
@@ -23,7 +46,35 @@ def evaluate(request: Annotated[EvaluateRequest, _EVALUATIONS]) -> Evaluation:
     return hazfit.evaluate(request.model, request.parameters, request.times, request.quantiles)
 
 
+@router.post(
+    "/measures", summary="Compute moments, entropies and more", response_model=MeasureValues
+)
+def measures(request: Annotated[MeasuresRequest, _MEASURES]) -> Measures:
+    """Any measure of any model. One that diverges or does not apply is null, with a note."""
+    return hazfit.measures(request.model, request.parameters, request.measures)
+
+
 @router.post("/sample", summary="Draw random lifetimes")
 def sample(request: Annotated[SampleRequest, _SAMPLES]) -> Draws:
     """Independent draws from the distribution. The answer holds the seed that repeats them."""
     return hazfit.sample(request.model, request.parameters, request.size, request.seed)
+
+
+@router.post("/stress-strength", summary="Find the chance that strength exceeds stress")
+def stress_strength(request: Annotated[StressStrengthRequest, _LOADS]) -> StressStrength:
+    """P(strength > stress) for any two models, with its complement to full precision."""
+    return hazfit.stress_strength(dict(request.strength), dict(request.stress))
+
+
+@router.post("/stochastic-order", summary="Check whether one lifetime is smaller than another")
+def stochastic_order(request: Annotated[StochasticOrderRequest, _PAIRS]) -> StochasticOrder:
+    """In the likelihood-ratio, hazard-rate and usual orders, with the crossing points where it is
+    not. The check is numerical, and no proof."""
+    return hazfit.stochastic_order(dict(request.first), dict(request.second))
+
+
+@router.post("/maximum-entropy", summary="Find the law of greatest entropy")
+def maximum_entropy(request: Annotated[MaximumEntropyRequest, _CONSTRAINTS]) -> MaximumEntropy:
+    """The MEL law with a given mean and general index. An impossible pair is refused with the
+    feasible range."""
+    return hazfit.maximum_entropy(request.mean, request.general_index, request.order)

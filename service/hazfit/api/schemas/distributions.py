@@ -6,6 +6,7 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.fields import Count, Fraction, Replicates, Seed, ShortList, limits_in
+from hazfit.api.schemas.measures import AnyMeasure
 from hazfit.api.schemas.models import ModelField, ParametersField
 
 
@@ -25,6 +26,42 @@ class EvaluateRequest(GivenDistribution):
     """Times at which to give the density, the tails and the hazards."""
     quantiles: ShortList[Fraction] = Field(default_factory=list)
     """Fractions failed at which to give the life: 0.1 is the B10 life."""
+
+
+class MeasuresRequest(GivenDistribution):
+    """A distribution, and what to say about it."""
+
+    measures: ShortList[AnyMeasure] | None = None
+    """Each a `name` with its arguments. By default, a summary: location, spread and shape."""
+
+
+class StressStrengthRequest(Body):
+    """Two independent distributions, in the same unit."""
+
+    strength: GivenDistribution
+    """The load that a unit can bear."""
+    stress: GivenDistribution
+    """The load that it meets."""
+
+
+class StochasticOrderRequest(Body):
+    """Two lifetimes to set side by side, in the same unit."""
+
+    first: GivenDistribution
+    """The lifetime that the answer calls smaller or larger."""
+    second: GivenDistribution
+    """The lifetime that it is set against."""
+
+
+class MaximumEntropyRequest(Body):
+    """The two constraints under which the entropy is maximised."""
+
+    mean: float
+    """The mean life."""
+    general_index: float
+    """∫ S^order, which lies between 0 and the mean."""
+    order: float
+    """The power in the general index, above 1."""
 
 
 class SampleRequest(GivenDistribution):

@@ -46,8 +46,12 @@ class CompareRequest(WithFitOptions):
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:
-        limits_in(info).check_work(self.data.rows, len(candidate_models(self.models)), self.refits)
+        limits_in(info).check_work(self.data.rows, self.model_count, self.refits)
         return self
+
+    @property
+    def model_count(self) -> int:
+        return len(candidate_models(self.models))
 
 
 class DescribeRequest(Body):

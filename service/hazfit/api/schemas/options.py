@@ -2,12 +2,12 @@
 
 from dataclasses import fields
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, Field, TypeAdapter
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationInfo, model_validator
 
 from hazfit.api.schemas.body import Body
-from hazfit.api.schemas.fields import Fraction, Replicates, Seed, ShortDict, ShortList
+from hazfit.api.schemas.fields import Fraction, Replicates, Seed, ShortDict, ShortList, limits_in
 from hazfit.api.schemas.measures import NumericMeasure
 from hazfit.execution.dispatcher import Effort
 from hazfit.fitting.options import (
@@ -58,10 +58,27 @@ class WithFitOptions(Body):
     )
     seed: Seed = _DEFAULT.seed
 
+    @model_validator(mode="after")
+    def _limit_estimates(self, info: ValidationInfo) -> Self:
+        """Each is held in memory, however few the rows are."""
+        what = "Too many estimates (quantiles, times and measures × models × replicates)"
+        estimates = self.points * self.model_count * self.refits
+        limits_in(info).check("max_estimates", estimates, what, "Split the request.")
+        return self
+
     @property
     def options(self) -> dict[str, Any]:
         """The options that were given, as keywords for `fit` or `compare`."""
         return {name: getattr(self, name) for name in self.model_fields_set & _NAMES}
+
+    @property
+    def points(self) -> int:
+        """How many quantities each fit estimates, beside its parameters."""
+        return len(self.quantiles) + len(self.times) + len(self.measures)
+
+    @property
+    def model_count(self) -> int:
+        return 1
 
     @property
     def refits(self) -> int:
