@@ -132,13 +132,18 @@ def test_many_rows_give_the_maximum_of_all_rows(family):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_weibull_shortcut_equals_the_general_search(seed):
+@pytest.mark.parametrize(
+    ("family", "fixed"),
+    [("weibull", {}), ("weibull", {"shape": 1.7}), ("exponential", {}), ("rayleigh", {})],
+)
+def test_the_weibull_shortcut_equals_the_general_search(family, fixed, seed):
     rng = np.random.default_rng(seed)
     life = rng.weibull(10 ** rng.uniform(-0.7, 2), 30) * 10 ** rng.uniform(-6, 6)
     end = np.quantile(life, rng.uniform(0.1, 1))
     data = {"failures": life[life <= end], "right_censored": np.minimum(life, end)[life > end]}
-    neutral = {"generators": ["exponentiated"], "fixed": {"exponentiated.alpha": 1}}
-    quick, general = hazfit.fit(data, "weibull"), hazfit.fit(data, {"family": "weibull", **neutral})
+    neutral = {"generators": ["exponentiated"], "fixed": {"exponentiated.alpha": 1, **fixed}}
+    quick = hazfit.fit(data, {"family": family, "fixed": fixed})
+    general = hazfit.fit(data, {"family": family, **neutral})
     assert quick.log_likelihood == pytest.approx(general.log_likelihood, abs=1e-9)
     assert np.array(quick.covariance.matrix) == pytest.approx(
         np.array(general.covariance.matrix), rel=1e-4, abs=0

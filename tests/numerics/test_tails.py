@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from hazfit.distributions.shaped_laws import InverseGaussian, LogGamma, LogitBeta, Prentice
+from hazfit.numerics.elementary import swap_tails
 from hazfit.numerics.jet import Tape
 
 LOGITS = np.array([-300.0, -8.0, -0.5, 0.4, 3.0, 9.0, 300.0])
@@ -77,3 +78,21 @@ def test_prentice_passes_smoothly_through_the_normal_law():
     with np.errstate(all="ignore"):
         for q in (-1e-12, 0.0, 1e-12):
             assert Prentice(np.asarray(q)).to_logit(w)[0] == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("u", [-800.0, -30.0, -2.0, -0.3, 0.5, 3.0, 3.68, 3.7, 6.5])
+def test_swapping_tails_matches_mpmath(u):
+    def exact(x):
+        return -mp.log(-mp.log(-mp.expm1(-mp.exp(x))))
+
+    def log_slope(x):
+        return x - mp.log(mp.expm1(mp.exp(x))) + exact(x)
+
+    for part, function in enumerate((exact, log_slope)):
+        with np.errstate(all="ignore"), Tape(np.array([[u]])) as tape:
+            image = swap_tails(tape.variables[0])[part]
+            slope, bend = tape.differentiate_sum([(image, np.ones((1, 1)))])
+        with mp.workdps(400):
+            expected = [float(mp.diff(function, u, order)) for order in range(3)]
+        ours = [image.value.item(), slope.item(), bend.item()]
+        assert ours == pytest.approx(expected, rel=1e-11, abs=1e-12)

@@ -18,6 +18,7 @@ from hazfit.numerics.elementary import (
     log_hazard_to_logit,
     logit_to_log_hazard,
     softplus,
+    swap_tails,
 )
 from hazfit.numerics.jet import Jet, Operand, value_of
 from hazfit.numerics.roots import invert_increasing
@@ -72,6 +73,11 @@ class Scale(Law):
     def invert(self, logit: Array) -> Array:
         return value_of(self.from_logit(logit)[0])
 
+    def convert(self, law: Law, z: Operand) -> tuple[Operand, ...]:
+        """Another law's variable on this scale, then the logs of the slopes on the way."""
+        logit, leaving = law.to_logit(z)
+        return *self.from_logit(logit), leaving
+
 
 class _SmallestExtreme(Scale):
     """z = log H."""
@@ -90,12 +96,20 @@ class _SmallestExtreme(Scale):
     def from_logit(self, logit: Operand) -> Mapped:
         return logit_to_log_hazard(logit)
 
+    def convert(self, law: Law, z: Operand) -> tuple[Operand, ...]:
+        if law is not LARGEST_EXTREME:
+            return super().convert(law, z)
+        mirrored, log_slope = swap_tails(-z)
+        return -mirrored, log_slope
+
 
 class _LargestExtreme(Scale):
     """z = −log(−log F)."""
 
     def log_pdf(self, z: Operand) -> Operand:
-        return SMALLEST_EXTREME.log_pdf(-z)
+        depth = np.exp(-value_of(z))
+        value = -depth - value_of(z)
+        return z.map(value, depth - 1, -depth) if isinstance(z, Jet) else value
 
     def log_cdf(self, z: Operand) -> Operand:
         return -exp(-z)
@@ -107,6 +121,9 @@ class _LargestExtreme(Scale):
     def from_logit(self, logit: Operand) -> Mapped:
         mirrored, log_slope = logit_to_log_hazard(-logit)
         return -mirrored, log_slope
+
+    def convert(self, law: Law, z: Operand) -> tuple[Operand, ...]:
+        return swap_tails(z) if law is SMALLEST_EXTREME else super().convert(law, z)
 
 
 class _Logistic(Scale):
@@ -125,6 +142,9 @@ class _Logistic(Scale):
 
     def from_logit(self, logit: Operand) -> Mapped:
         return logit, 0.0
+
+    def convert(self, law: Law, z: Operand) -> tuple[Operand, ...]:
+        return law.to_logit(z)
 
 
 class _Normal(Law):

@@ -40,9 +40,8 @@ class Move:
     def forward(self, position: Position) -> Position:
         law, z, log_slopes = position
         if self.on is not None and self.on is not law:
-            logit, leaving = law.to_logit(z)
-            z, arriving = self.on.from_logit(logit)
-            log_slopes += (leaving, arriving)
+            z, *more = self.on.convert(law, z)
+            log_slopes += tuple(more)
         if self.shift is not None:
             z = z + self.shift
         if self.log_stretch is not None:

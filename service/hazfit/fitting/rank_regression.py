@@ -5,10 +5,8 @@ from scipy.special import logit
 
 from hazfit.data.nonparametric import plotting_positions
 from hazfit.data.sample import Sample
-from hazfit.distributions.steps import Move
 from hazfit.fitting.space import Space
 from hazfit.numerics.arrays import Array
-from hazfit.numerics.jet import value_of
 
 
 def regress(space: Space, clocked: Sample, on_x: bool) -> Array:
@@ -22,7 +20,7 @@ def regress(space: Space, clocked: Sample, on_x: bool) -> Array:
         return np.full(space.size, np.nan)
 
     # The line is z = stretch·(clock + shift). A fixed parameter settles one of the two.
-    shift, stretch = _line(space, np.zeros(space.size))
+    shift, stretch = space.line(np.zeros(space.size))
     moves = any(parameter.time for parameter in space.parameters)
     tilts = any(parameter.spread for parameter in space.parameters)
     if structure.family.name == "exponential":
@@ -43,18 +41,10 @@ def regress(space: Space, clocked: Sample, on_x: bool) -> Array:
 
 def pivotal_root(space: Space, points: Array) -> Array:
     """A stand-in for the covariance root that scales as the estimates do, for studentising."""
-    spread = 1 / _line(space, points.T[:, :, None])[1] + np.zeros((len(points), 1))
+    spread = 1 / space.line(points.T[:, :, None])[1] + np.zeros((len(points), 1))
     move = space.shift_direction(points)
     root: Array = np.where(move == 0, 1, move * spread)[:, :, None] * np.eye(space.size)
     return root
-
-
-def _line(space: Space, coordinates: Array) -> tuple[Array, Array]:
-    (step,) = space.distribution(list(coordinates)).chain
-    assert isinstance(step, Move)
-    assert step.shift is not None
-    log_stretch = 0.0 if step.log_stretch is None else step.log_stretch
-    return value_of(step.shift), np.exp(value_of(log_stretch))
 
 
 def _slope(x: Array, y: Array, weight: Array, on_x: bool) -> Array:

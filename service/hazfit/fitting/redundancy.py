@@ -79,7 +79,7 @@ def _analysed(structure: Structure, fixed: frozenset[tuple[str, float]]) -> Redu
 
 def _effects(structure: Structure, working: Array, free: Sequence[int]) -> Array:
     """∂ logit F/∂θ across the distribution, one column for each free parameter."""
-    clock = Distribution(structure, list(working)).clock_at(_PROBES)[None]
+    clock = Distribution(structure, list(working)).clock_at(_PROBES, rough=True)[None]
     with Tape(working[None, free]) as tape:
         values: list[Operand] = list(working)
         for index, variable in zip(free, tape.variables, strict=True):

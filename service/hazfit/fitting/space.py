@@ -15,6 +15,7 @@ from scipy.special import logit
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.distributions.parameters import REAL, THRESHOLD, Parameter
+from hazfit.distributions.steps import Move
 from hazfit.fitting.clock import Frame
 from hazfit.fitting.redundancy import redundancy_of
 from hazfit.numerics.arrays import Array, Index
@@ -103,6 +104,14 @@ class Space:
             else:
                 direction[:, j] = parameter.time / self._unit(parameter)
         return direction
+
+    def line(self, coordinates: Array) -> tuple[Array, Array]:
+        """For a family with a probability paper, its shift and stretch there."""
+        (step,) = self.distribution(list(coordinates)).chain
+        assert isinstance(step, Move)
+        assert step.shift is not None
+        log_stretch = 0.0 if step.log_stretch is None else step.log_stretch
+        return value_of(step.shift), np.exp(value_of(log_stretch))
 
     def for_batch(self, first_failures: Array) -> "Space":
         """This space for a batch of samples, given the first failure of each."""

@@ -1,12 +1,14 @@
 """The Weibull on exact and right-censored data, whose scale has a closed-form profile.
 
-This is the commonest request by far. A test holds it equal to the general search.
+This is the commonest request by far, and with its shape known (the exponential, the Rayleigh) the
+commonest sub-model. A test holds it equal to the general search.
 """
 
 from typing import Any
 
 import numpy as np
 
+from hazfit.distributions.laws import SMALLEST_EXTREME
 from hazfit.fitting.likelihood import Likelihood
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import Climb
@@ -15,17 +17,19 @@ _MOST_STEPS = 60
 
 
 def applies(likelihood: Likelihood) -> bool:
-    model, terms = likelihood.space.model, likelihood.evidence.terms
+    space, terms = likelihood.space, likelihood.evidence.terms
     return (
-        model.family == "weibull"
-        and not (model.generators or model.fixed)
+        space.structure.family.paper is SMALLEST_EXTREME
+        and not (space.whole_line or space.model.generators)
+        and any(parameter.time for parameter in space.parameters)
         and [term.kind for term in terms] in (["exact"], ["exact", "survived"])
     )
 
 
 def solve(likelihood: Likelihood) -> Climb:
     """The maximum for each sample. Where `regular` is false, the general search must decide."""
-    terms, frame = likelihood.evidence.terms, likelihood.space.frame
+    space, terms = likelihood.space, likelihood.evidence.terms
+    frame, is_free = space.frame, space.size == 2
     # A single sample drops its batch axis, since scalars are far cheaper than tiny arrays.
     rows = 0 if len(likelihood.evidence.constant) == 1 else slice(None)
     clock = np.concatenate([term.clock[rows] for term in terms], axis=-1)
@@ -40,13 +44,17 @@ def solve(likelihood: Likelihood) -> Climb:
     hazard = np.empty_like(clock)
 
     # The shape solves 1/shape = (the mean clock, weighted by H) − (the failures' mean clock).
-    shape = 1 / (frame.spread / 1.3 - mean_failure / 8)
+    if is_free:
+        shape = 1 / (frame.spread / 1.3 - mean_failure / 8)
+    else:
+        shift, known = space.line(np.zeros(1))
+        shape = known + np.zeros_like(latest)
     for _ in range(_MOST_STEPS):
         np.exp(np.multiply(clock, shape[..., None], out=hazard), out=hazard)
         total = np.vecdot(weight, hazard)
         mean = np.vecdot(by_clock, hazard) / total
         spread = shape * shape * (np.vecdot(by_square, hazard) / total - mean * mean)
-        change = (1 - shape * (mean - mean_failure)) / (1 + spread)
+        change = (1 - shape * (mean - mean_failure)) / (1 + spread) * is_free
         moving = abs(change) > 1e-9
         if not moving.any():
             break
@@ -55,12 +63,13 @@ def solve(likelihood: Likelihood) -> Climb:
     log_shape, excess = np.log(shape), np.log(total / failures)
     lead = shape * mean - excess
     value = failures * (log_shape + shape * mean_failure - excess - 1)
-    point = np.array([log_shape + np.log(frame.spread), latest + excess / shape - frame.centre])
-    bends = failures * np.array(
-        [-1 - spread - lead * lead, shape * lead, shape * lead, -shape * shape]
-    )
+    log_scale = latest + excess / shape
+    if is_free:
+        point = np.array([log_shape + np.log(frame.spread), log_scale - frame.centre])
+        bends = np.array([-1 - spread - lead * lead, shape * lead, shape * lead, -shape * shape])
+    else:
+        point, bends = space.parameters[0].time * (log_scale + shift), -shape * shape
     regular = np.atleast_1d((abs(change) <= 1e-9) & (shape * frame.spread < 1e6))
-    hessian: Array = bends.T.reshape(-1, 2, 2)
-    return Climb(
-        point.T.reshape(-1, 2), value + likelihood.evidence.constant, hessian, regular, regular
-    )
+    hessian: Array = (failures * bends).T.reshape(-1, space.size, space.size)
+    value = value + likelihood.evidence.constant
+    return Climb(point.T.reshape(-1, space.size), value, hessian, regular, regular)

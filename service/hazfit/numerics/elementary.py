@@ -130,6 +130,26 @@ def logit_to_log_hazard(x: Operand) -> tuple[Operand, Operand]:
     return x.map(value, slope, bend), x.map(np.log(slope), rise, -(cdf * survival + bend))
 
 
+def swap_tails(u: Operand) -> tuple[Operand, Operand]:
+    """From log(−log S) to −log(−log F), with the log of that map's slope."""
+    hazard = np.maximum(_exp_of(u), 1e-300)
+    slope = hazard / -np.expm1(-hazard)
+    log_slope = np.log(slope)
+    inner = np.minimum(hazard, -_NEGLIGIBLE)
+    survival = np.exp(-inner)
+    depth = np.where(hazard < LOG_2, log_slope - value_of(u), -np.log1p(-survival))  # −log F
+    ratio = survival / depth
+    value = (hazard - inner) - np.log(depth)
+    log_slope += np.log(ratio)
+    if not isinstance(u, Jet):
+        return value, np.where(hazard > 50, u, log_slope)
+    survival *= hazard < -_NEGLIGIBLE
+    steep, lag = slope * ratio, 1 - ratio
+    rise = 1 - slope * lag
+    bend = slope * (steep * (survival - lag) - (1 - slope * survival) * lag)
+    return u.map(value, steep, steep * rise), u.map(log_slope, rise, bend)
+
+
 def where(condition: Mask, x: Operand, y: Operand) -> Operand:
     """As np.where. Both sides must be finite everywhere, for 0 × NaN would spoil derivatives."""
     value = np.where(condition, value_of(x), value_of(y))
