@@ -1,0 +1,1 @@
+"""Finished fits as plots, tables, plain words and a report."""

@@ -1,0 +1,175 @@
+"""A plot's numbers as a picture. Import this late: matplotlib takes a while to load.
+
+Everything is drawn in shares of the axes, so matplotlib never meets a number near 1e308.
+"""
+
+import io
+import textwrap
+import threading
+import warnings
+from typing import Any, Literal
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from hazfit.numerics.arrays import Array
+from hazfit.reporting.plots.axes import shares
+from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
+from hazfit.reporting.text import printable, shortened
+from hazfit.reporting.ticks import ticks
+
+# Okabe and Ito's colours, which the colour-blind can tell apart. Dashes and markers differ too.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (9, 2)))
+_MARKERS = "os^Dv<"
+_INK, _GREY, _PALE = "#1a1a1a", "#666666", "#d9d9d9"
+_STYLE = {
+    "font.size": 9,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,  # A user's dollar signs are text.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "hazfit",
+    "axes.edgecolor": _GREY,
+    "axes.axisbelow": True,
+}
+# In inches.
+WIDE, NARROW = (7.0, 4.0), (4.6, 2.7)
+_LINE, _CHARACTER, _DOTS_PER_INCH = 0.18, 0.078, 130
+
+_one_at_a_time = threading.Lock()  # matplotlib's settings and font cache are global.
+
+
+def draw(plot: Plot, format: Literal["svg", "png"], size: tuple[float, float] = WIDE) -> bytes:
+    """`size` is the picture's width, and the height of the area within its axes."""
+    with _one_at_a_time, mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        picture = io.BytesIO()
+        undated = {"Date": None, "Creator": None, "Format": None, "Type": None}
+        metadata = undated if format == "svg" else {"Software": None}
+        _figure(plot, *size).savefig(picture, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
+    return picture.getvalue()
+
+
+def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
+    """Laid out by counting lines of text, which is twice as fast as measuring them."""
+    figure = Figure()
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, 1), ylim=(0, 1))
+    _mark(axes.xaxis, plot.x_axis, width - 1)
+    widest_tick = _mark(axes.yaxis, plot.y_axis, inner_height)
+    legend = _draw_series(axes, plot)
+
+    left, right = 0.45 + _CHARACTER * max(widest_tick, 3), 0.3
+    letters = int((width - left) / _CHARACTER)
+    title = textwrap.wrap(printable(plot.title), int(letters * 0.7), max_lines=3, placeholder="…")
+    labels = [textwrap.fill(label, letters - 6) for label in legend]
+    columns = min(max(letters // (max(map(len, labels), default=0) + 7), 1), 3)
+    legend_lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)
+    notes = [line for note in plot.notes for line in textwrap.wrap(note, int(letters * 1.15))]
+
+    under_legend = 0.08 + 0.85 * _LINE * len(notes)
+    bottom = under_legend + _LINE * legend_lines + 0.62
+    height = bottom + inner_height + 0.18 + 1.2 * _LINE * len(title)
+    figure.set_size_inches(width, height)
+    axes.set_position(
+        (left / width, bottom / height, 1 - (left + right) / width, inner_height / height)
+    )
+    axes.set_title("\n".join(title), loc="left", fontsize=11, fontweight="bold", y=1.0)
+    figure.legend(
+        list(legend.values()),
+        labels,
+        ncols=columns,
+        loc="upper left",
+        bbox_to_anchor=(left / width, (bottom - 0.55) / height),
+        borderaxespad=0,
+        borderpad=0,
+        columnspacing=1.4,
+        handlelength=2.6,
+        labelspacing=0.35,
+        frameon=False,
+    )
+    figure.text(left / width, 0.08 / height, "\n".join(notes), size=8, color=_GREY, va="bottom")
+    return figure
+
+
+def _mark(drawn: Axis, axis: PlotAxis, length: float) -> int:
+    """Put on the label, the ticks and the grid. Gives the length of the longest tick label."""
+    major, minor = ticks(axis)
+    drawn.set_ticks(shares(axis, list(major)), list(major.values()))
+    drawn.set_label_text(shortened(printable(axis.label), int(length / _CHARACTER * 1.1)))
+    drawn.set_tick_params(color=_GREY)
+    drawn.grid(color="#e4e4e4", linewidth=0.7)
+    if minor:
+        lines = drawn.axes.vlines if drawn is drawn.axes.xaxis else drawn.axes.hlines
+        lines(shares(axis, minor), 0, 1, color="#f1f1f1", linewidth=0.6, zorder=0)
+    return max(map(len, major.values()), default=0)
+
+
+def _draw_series(axes: Axes, plot: Plot) -> dict[str, Artist]:
+    """Gives the legend's entries."""
+    legend: dict[str, Artist] = {}
+    sides: list[tuple[Array, Array]] = []
+    models_drawn = 0
+    for series in plot.series:
+        x, y = _placed(plot.x_axis, series.x), _placed(plot.y_axis, series.y)
+        if series.role in ("lower", "upper"):
+            sides.append((x, y))
+            legend[series.label] = _draw_bound(axes, sides)
+        elif series.model:
+            legend[series.label] = _draw_model(axes, series, x, y, models_drawn)
+            models_drawn += 1
+        else:
+            legend[series.label] = _draw_data(axes, series, x, y)
+    return legend
+
+
+def _placed(axis: PlotAxis, values: list[float | None]) -> Array:
+    return shares(axis, np.array(values, dtype=float)).clip(-100, 100)
+
+
+def _draw_model(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int) -> Artist:
+    style: dict[str, Any] = {"linestyle": _DASHES[rank], "linewidth": 1.7}
+    if series.role == "points":
+        style = {"linestyle": "", "marker": _MARKERS[rank], "markersize": 4.5}
+        style["markerfacecolor"] = "none" if rank else _COLOURS[0]
+    return axes.plot(x, y, color=_COLOURS[rank], zorder=3 + rank / 10, **style)[0]
+
+
+def _draw_bound(axes: Axes, sides: list[tuple[Array, Array]]) -> Artist:
+    """The last of the sides. The second one closes the band, where both exist."""
+    (line,) = axes.plot(*sides[-1], color=_COLOURS[0], linewidth=0.7, alpha=0.7)
+    if len(sides) == 1:
+        return line
+    (x, y), (other_x, other_y) = sides
+    shade: dict[str, Any] = {"color": _COLOURS[0], "alpha": 0.13, "linewidth": 0}
+    if np.array_equal(x, other_x):
+        return axes.fill_between(x, y, other_y, **shade)
+    return axes.fill_betweenx(y, x, other_x, **shade)
+
+
+def _draw_data(axes: Axes, series: PlotSeries, x: Array, y: Array) -> Artist:
+    match series.role:
+        case "bars":
+            floor, heights = np.full(len(y), -1), np.nan_to_num(y, nan=-1)
+            outline = np.column_stack((x[:-1], x[:-1], x[1:], x[1:])).ravel()
+            tops = np.column_stack((floor, heights, heights, floor)).ravel()
+            return axes.fill(outline, tops, facecolor=_PALE, edgecolor="#a6a6a6", linewidth=0.6)[0]
+        case "region":
+            return axes.fill(x, y, facecolor=_PALE, edgecolor=_INK, linewidth=0.9, zorder=0.9)[0]
+        case "steps":
+            return axes.plot(x, y, color=_INK, linewidth=1.1, zorder=2.5)[0]
+        case "suspensions":
+            return axes.plot(x, y, "|", color=_GREY, markersize=8, clip_on=False, zorder=2.6)[0]
+        case "points":
+            size = 4.5 if len(x) < 100 else 2.8
+            return axes.plot(x, y, "o", color=_INK, markersize=size, markeredgewidth=0, zorder=2.9)[
+                0
+            ]
+        case _:
+            return axes.plot(x, y, color=_GREY, linewidth=0.9)[0]

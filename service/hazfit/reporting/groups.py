@@ -1,0 +1,45 @@
+"""One question, put to each group of a file."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from hazfit.data.tables import Table
+from hazfit.errors import InputError, quoted
+from hazfit.reporting.analysis import Analysis, Question
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """What became of a group, or of data that have no groups."""
+
+    name: str | None
+    outcome: Analysis | InputError
+
+
+def answer_each_group(
+    question: Question, table: Table, progress: Callable[[float], None] = lambda share: None
+) -> list[Part]:
+    """A group that can't be fitted gets its error, unless none can. Errors name the file's rows."""
+    parts = list(_parts(question, table, progress))
+    errors = [part.outcome for part in parts if isinstance(part.outcome, InputError)]
+    if len(errors) < len(parts):
+        return parts
+    if not table.groups or errors[0].pointer != "/file":
+        raise errors[0]
+    first = f"No group can be fitted. In {quoted(parts[0].name)}"
+    raise InputError(f"{first}: {errors[0].detail}", "/file")
+
+
+def _parts(question: Question, table: Table, progress: Callable[[float], None]) -> Iterator[Part]:
+    groups = table.groups or (None,)
+    for index, group in enumerate(groups):
+
+        def on_model(done: int, total: int, groups_done: int = index) -> None:
+            progress((groups_done + done / total) / len(groups))
+
+        name = group.name if group else None
+        try:
+            yield Part(name, question.answer((group or table).data, on_model))
+        except InputError as error:
+            yield Part(name, table.locate(error, group))
+        on_model(1, 1)

@@ -1,0 +1,89 @@
+"""P–P and Q–Q plots: where a model fits, its points follow the diagonal."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from hazfit.errors import InputError
+from hazfit.numerics.arrays import Array
+from hazfit.reporting.plots import marks
+from hazfit.reporting.plots.axes import axis_over
+from hazfit.reporting.plots.observed import Observed
+from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
+from hazfit.reporting.plots.scene import Curve, Scene
+from hazfit.reporting.plots.window import time_axis
+from hazfit.reporting.text import number
+
+_MOST_EVALUATED, _TAIL = 2000, 200
+
+
+def pp_plot(scene: Scene) -> Plot:
+    observed, times, failed = _positions(scene, "P–P")
+    pairs = [(failed, _cdf_after_entry(curve, observed, times)) for curve in scene.curves]
+    reach = np.nanmax(pairs, initial=0)
+    x_axis = axis_over("Observed fraction failed", "linear", [0, 1 if reach > 0.6 else reach])
+    axes = x_axis, replace(x_axis, label="Model's fraction failed")
+    return _against_diagonal("pp", "P–P plot", scene, observed, pairs, axes)
+
+
+def qq_plot(scene: Scene) -> Plot:
+    observed, times, failed = _positions(scene, "Q–Q")
+    pairs = [(_quantile_after_entry(curve, observed, failed), times) for curve in scene.curves]
+    x_axis = axis_over(scene.in_unit("Model's quantile"), time_axis(scene).scale, pairs)
+    axes = x_axis, replace(x_axis, label=scene.in_unit("Observed time"))
+    return _against_diagonal("qq", "Q–Q plot", scene, observed, pairs, axes)
+
+
+def _positions(scene: Scene, name: str) -> tuple[Observed, Array, Array]:
+    """Of very many, both tails in full and an even choice of the rest."""
+    observed = scene.require_data(name)
+    times, failed = observed.positions.time, observed.positions.probability
+    if not (len(times) and scene.curves):
+        raise InputError(
+            f"A {name} plot needs failures that can be placed in time, and a model with "
+            "estimates. Draw `survival` instead.",
+            "/data",
+        )
+    every = np.arange(len(times))
+    chosen = np.r_[every[:_TAIL], every[:: -(-len(times) // _MOST_EVALUATED)], every[-_TAIL:]]
+    chosen = np.unique(chosen)
+    return observed, times[chosen], failed[chosen]
+
+
+def _hazard_before_entry(curve: Curve, observed: Observed) -> Array | float:
+    if not observed.is_conditional:
+        return 0.0
+    return curve.distribution.cumulative_hazard(observed.first_entry)
+
+
+def _cdf_after_entry(curve: Curve, observed: Observed, times: Array) -> Array:
+    hazard = curve.distribution.cumulative_hazard(times) - _hazard_before_entry(curve, observed)
+    return -np.expm1(-hazard)
+
+
+def _quantile_after_entry(curve: Curve, observed: Observed, failed: Array) -> Array:
+    hazard = _hazard_before_entry(curve, observed) - np.log1p(-failed)
+    logit = hazard + np.log(-np.expm1(-hazard))
+    return curve.distribution.time_of(curve.distribution.clock_at(logit))
+
+
+def _against_diagonal(
+    kind: Literal["pp", "qq"],
+    title: str,
+    scene: Scene,
+    observed: Observed,
+    pairs: list[tuple[Array, Array]],
+    axes: tuple[PlotAxis, PlotAxis],
+) -> Plot:
+    ends = [axes[0].minimum, axes[0].maximum]
+    series = [PlotSeries.of("reference", "Perfect agreement", ends, ends)]
+    notes = [*scene.notes_on_models(), *observed.notes()]
+    for curve, (x, y) in zip(scene.curves, pairs, strict=True):
+        own_series, own_notes = marks.points(curve.label, x, y, axes, curve.model)
+        series += own_series
+        notes += own_notes
+    if observed.is_conditional and observed.first_entry != 0:
+        age = number(observed.first_entry)
+        notes.append(f"Data and models describe units that reach age {age}, the first observed.")
+    return Plot(kind, title, *axes, series, list(dict.fromkeys(notes)))

@@ -1,0 +1,168 @@
+"""What a plot is of: data, fitted models and models with given parameters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy.special import expit
+
+from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.model import Model
+from hazfit.errors import InputError
+from hazfit.fitting.results import Fit
+from hazfit.fitting.targets import Target
+from hazfit.numerics.arrays import Array
+from hazfit.reporting.analysis import Analysis
+from hazfit.reporting.findings import bounds_name
+from hazfit.reporting.plots.observed import Observed
+from hazfit.reporting.plots.records import PlotSeries
+from hazfit.reporting.text import number
+
+Side: TypeAlias = Literal["lower", "upper"]
+SIDES: tuple[Side, Side] = ("lower", "upper")
+
+MOST_CURVES = 6
+"""More can't be told apart by colour."""
+USUAL_CURVES = 3
+
+_KNOTS, _COSTLY_KNOTS, _COSTLY_ROWS = 61, 13, 5000
+_STATUS_NOTES = {
+    "boundary": "has no regular maximum: its line is the best point found, not an estimate.",
+    "not_converged": "did not converge: don't rely on its line.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """A distribution to draw."""
+
+    label: str
+    model: Model
+    distribution: Distribution
+
+    def series(self, x: Array, y: Array) -> PlotSeries:
+        return PlotSeries.of("curve", self.label, x, y, self.model)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scene:
+    sample: Sample | None = None
+    analysis: Analysis | None = None
+    given: Sequence[Curve] = ()
+    unit: str | None = None
+    most_fits: int = USUAL_CURVES
+
+    @cached_property
+    def fits(self) -> Sequence[Fit]:
+        """Those that there is room for."""
+        room = min(self.most_fits, MOST_CURVES - len(self.given))
+        return self.analysis.fits[:room] if self.analysis else ()
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        return [*filter(None, map(_fitted_curve, self.fits)), *self.given]
+
+    @property
+    def lead_model(self) -> Model:
+        return self.fits[0].model if self.fits else self.given[0].model
+
+    @cached_property
+    def observed(self) -> Observed | None:
+        return self.sample and Observed(self.sample)
+
+    @cached_property
+    def failed_unseen(self) -> float:
+        """The fraction that, by the first model, failed before any unit was under observation."""
+        if not (self.observed and self.curves and self.observed.is_conditional):
+            return 0.0
+        return float(expit(self.curves[0].distribution.logit(self.observed.first_entry)))
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether every time to be shown is above 0."""
+        if self.observed:
+            return bool(self.observed.span[0] > 0)
+        return not any(curve.distribution.whole_line for curve in self.curves)
+
+    @property
+    def knots(self) -> int:
+        """How many points a band is computed at. Each profile bound is a search of its own."""
+        is_costly = self.analysis and self.analysis.lead.interval_method == "profile"
+        is_large = self.sample and self.sample.rows > _COSTLY_ROWS
+        return _COSTLY_KNOTS if is_costly and is_large else _KNOTS
+
+    def in_unit(self, name: str, per: bool = False) -> str:
+        return f"{name} ({'per ' * per}{self.unit})" if self.unit else name
+
+    def require_data(self, kind: str) -> Observed:
+        if self.observed is None:
+            raise InputError(f"A {kind} plot sets models against data. Give `data`.", "/data")
+        return self.observed
+
+    def bounds(self, target: Target) -> dict[Side, Array]:
+        """The lead's bounds on the target, by side. A side that is nowhere closed is left out."""
+        if self.analysis is None or self.analysis.lead.interval_method is None:
+            return {}
+        sides = zip(SIDES, self.analysis.bounds(target), strict=True)
+        return {side: values for side, values in sides if np.isfinite(values).any()}
+
+    def bound_series(self, lines: Mapping[Side, tuple[Array, Array]]) -> list[PlotSeries]:
+        """The lead's band, from the x and y of each side."""
+        if not lines:
+            return []
+        lead = self.fits[0]
+        if lead.bounds != "two_sided":  # A lower bound on life is an upper one on the cdf.
+            lead = replace(lead, bounds=next(iter(lines)))
+        label = f"{lead.model.label}: {bounds_name(lead)}"
+        if lead.bounds == "two_sided" and len(lines) == 1:
+            label += ", open on one side"
+        return [PlotSeries.of(side, label, x, y, lead.model) for side, (x, y) in lines.items()]
+
+    def notes_on_models(self) -> Iterator[str]:
+        if self.analysis is None:
+            return
+        drawn = {curve.model for curve in self.curves}
+        for fit in self.fits:
+            if fit.interval_method == "weibayes":
+                yield f"No unit failed, so {fit.model.label} has a bound but no estimate."
+            elif fit.model not in drawn:
+                yield f"{fit.model.label} is not drawn: its parameters are beyond floating point."
+            elif fit.status in _STATUS_NOTES:
+                yield f"{fit.model.label} {_STATUS_NOTES[fit.status]}"
+        if len(self.fits) < len(self.analysis.fits):
+            yield f"These are the best {len(self.fits)} of {len(self.analysis.fits)} fits."
+        if self.analysis.comparison and (failed := self.analysis.comparison.failed):
+            names = ", ".join(each.model.label for each in failed[:MOST_CURVES])
+            more = " and more" * (len(failed) > MOST_CURVES)
+            yield f"Could not be fitted: {names}{more}."
+
+    def notes_on_adjustment(self) -> Iterator[str]:
+        if self.observed and self.failed_unseen:
+            yield (
+                f"No unit was observed before age {number(self.observed.first_entry)}. The data "
+                f"are adjusted for the failures that {self.curves[0].label} puts before it."
+            )
+
+
+def given_curve(model: Model, distribution: Distribution) -> Curve:
+    """A model with given parameters, which its label spells out."""
+    pairs = zip(model.structure.parameters, distribution.working, strict=True)
+    values = ", ".join(
+        f"{parameter.name} {number(float(parameter.domain.to_natural(np.asarray(working))))}"
+        for parameter, working in pairs
+    )
+    return Curve(f"{Model(model.family, model.generators).label}: {values}", model, distribution)
+
+
+def _fitted_curve(fit: Fit) -> Curve | None:
+    """None for a fit without estimates."""
+    if fit.interval_method == "weibayes":
+        return None
+    status = "" if fit.is_regular else f" ({fit.status.replace('_', ' ')})"
+    try:
+        return Curve(fit.model.label + status, fit.model, Distribution.of(fit.model, fit.estimates))
+    except InputError:
+        return None

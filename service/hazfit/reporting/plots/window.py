@@ -1,0 +1,39 @@
+"""The stretch of time that a plot of a function shows."""
+
+import numpy as np
+
+from hazfit.numerics.arrays import Array
+from hazfit.reporting.plots.axes import axis_over, grid
+from hazfit.reporting.plots.records import PlotAxis
+from hazfit.reporting.plots.scene import Curve, Scene
+
+_EARLY_MIDDLE_LATE = np.array([0.002, 0.5, 0.995])
+_SKEW_FOR_LOG = 60
+_NEAR_ZERO = 0.3
+_LINE_POINTS = 241
+
+
+def time_axis(scene: Scene) -> PlotAxis:
+    """Over the data and the requested `times`, or else over the bulk of the models."""
+    if observed := scene.observed:
+        shown = np.append(observed.span, scene.analysis.options.times if scene.analysis else ())
+        has_failures = len(observed.steps[1]) > 0
+        middle = observed.failure_quantiles(np.array(0.5)) if has_failures else shown.max()
+    else:
+        lives = np.array([c.distribution.quantile(_EARLY_MIDDLE_LATE) for c in scene.curves])
+        shown, middle = lives[np.isfinite(lives)], lives[:, 1].min()
+    label, last = scene.in_unit("Time"), shown.max(initial=-np.inf)
+    if scene.is_positive and last > _SKEW_FOR_LOG * middle:
+        return axis_over(label, "log", shown)
+    first = shown.min(initial=np.inf)
+    starts_at_zero = first == last > 0 or 0 <= first <= _NEAR_ZERO * last
+    return axis_over(label, "linear", shown, [0.0] * bool(starts_at_zero))
+
+
+def line_times(axis: PlotAxis, curve: Curve) -> Array:
+    """Even steps, and more wherever the curve has its mass, so that no sharp peak is missed."""
+    busy = curve.distribution.quantile(np.linspace(0.001, 0.999, 80))
+    times = np.union1d(
+        grid(axis, _LINE_POINTS), busy[(busy > axis.minimum) & (busy < axis.maximum)]
+    )
+    return times if curve.distribution.whole_line else times[times != 0]

@@ -1,0 +1,126 @@
+"""The report: one HTML page that needs no other file."""
+
+import base64
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup, escape
+
+from hazfit.data.tables import Table
+from hazfit.errors import InputError
+from hazfit.reporting import findings
+from hazfit.reporting.analysis import Analysis
+from hazfit.reporting.drawing import NARROW, WIDE, draw
+from hazfit.reporting.groups import Part
+from hazfit.reporting.plots import PlotKind, Scene, make_plot
+from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
+from hazfit.reporting.text import printable
+
+_CAPTIONS: dict[PlotKind, str] = {
+    "probability": "Where a model fits, the points follow its line. A bend or a break in the "
+    "points may mean a second cause of failure.",
+    "survival": "The fraction still working at each age.",
+    "hazard": "The rate at which working units fail. A rise means wear-out, and a fall means early "
+    "failures.",
+    "density": "How the failures are spread over time.",
+    "ttt": "Points above the diagonal mean a rising hazard, and points below it a falling one.",
+    "pp": "A check on the middle of the distribution.",
+    "qq": "A check on the tails.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class _Picture:
+    title: str
+    caption: str
+    address: str
+
+
+@dataclass(frozen=True, slots=True)
+class _Section:
+    """All that the page says of one analysis."""
+
+    verdict: str
+    is_answer: bool
+    census: str
+    lives: list[findings.Life]
+    doubts: list[str]
+    ranking: TextTable | None
+    pictures: list[_Picture]
+    estimates: list[TextTable]
+
+
+def render_report(
+    parts: Sequence[Part],
+    *,
+    title: str | None = None,
+    unit: str | None = None,
+    table: Table | None = None,
+    file_name: str | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> str:
+    """The page. Each analysis must come from `Question.for_report`."""
+    unit = unit or (table.reading.unit if table else None)
+    sections = []
+    for done, part in enumerate(parts, 1):
+        if isinstance(part.outcome, InputError):
+            sections.append((part.name, None, part.outcome.detail))
+        else:
+            sections.append((part.name, _section(part.outcome, unit), ""))
+        progress(done / len(parts))
+    return _template().render(
+        title=title or "Life data analysis",
+        sections=sections,
+        is_grouped=parts[0].name is not None,
+        table=table,
+        file_name=file_name,
+        version=version("hazfit"),
+    )
+
+
+def _section(analysis: Analysis, unit: str | None) -> _Section:
+    return _Section(
+        verdict=findings.verdict(analysis),
+        is_answer=findings.is_answer(analysis),
+        census=findings.census(analysis),
+        lives=findings.headline_lives(analysis, unit),
+        doubts=findings.doubts(analysis),
+        ranking=analysis.comparison and ranking_table(analysis.comparison),
+        pictures=list(_pictures(Scene(sample=analysis.sample, analysis=analysis, unit=unit))),
+        estimates=estimate_tables(analysis, unit),
+    )
+
+
+def _pictures(scene: Scene) -> Iterator[_Picture]:
+    for kind, caption in _CAPTIONS.items():
+        try:
+            plot = make_plot(kind, scene)
+        except InputError:  # Not every kind of data has every plot.
+            continue
+        if plot.series:
+            svg = draw(plot, "svg", WIDE if kind == "probability" else NARROW)
+            address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+            yield _Picture(plot.title, caption, address)
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("hazfit.reporting", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters["prose"] = _prose
+    return environment.get_template("report.html")
+
+
+def _prose(message: str) -> Markup:
+    """A message as HTML, with the names between its backticks set as code."""
+    return Markup(re.sub(r"`(\w+)`", r"<code>\1</code>", str(escape(printable(message)))))

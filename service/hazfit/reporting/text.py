@@ -1,0 +1,68 @@
+"""Numbers and users' text, made fit to show."""
+
+import math
+import unicodedata
+
+MISSING = "–"
+_DIGITS, _MOST_DIGITS = 4, 15
+_UNPRINTABLE = ("Cc", "Cs", "Cn", "Zl", "Zp")
+_REORDERING = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
+
+
+def printable(text: str) -> str:
+    """The text on one line. A character that could steer a terminal or break XML is spelled out."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if _is_hidden(c) else c for c in text)
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def number(value: float | None, digits: int = _DIGITS) -> str:
+    """With no thousands separator, which half of the world would read as a decimal mark."""
+    if value is None:
+        return MISSING
+    if 10.0 ** (digits - 1) <= abs(value) < 1e9:
+        return f"{value:.0f}"
+    return f"{value + 0.0:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def numbers(*values: float | None) -> list[str]:
+    """An estimate and its bounds, each with enough digits to tell it from the others."""
+    known = sorted({value for value in values if value is not None})
+    return [number(value, digits_to_separate(known)) for value in values]
+
+
+def percentages(*fractions: float | None) -> list[str]:
+    """As `numbers`. A fraction below 1 is never rounded up to 100%."""
+    known = sorted({fraction for fraction in fractions if fraction is not None})
+    digits = max([digits_to_separate(known), *(digits_to_separate([p, 1.0]) for p in known)])
+    return [MISSING if p is None else f"{number(100 * p, digits)}%" for p in fractions]
+
+
+def percent(fraction: float) -> str:
+    return percentages(fraction)[0]
+
+
+def digits_to_separate(ascending: list[float]) -> int:
+    """The significant digits that give the first two of every gap between these values."""
+    shares = [
+        (high - low) / max(abs(low), abs(high))
+        for low, high in zip(ascending, ascending[1:], strict=False)
+        if high > low
+    ]
+    needed = 2 - math.floor(math.log10(min([1.0, *shares])))
+    return min(max(_DIGITS, needed), _MOST_DIGITS)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _is_hidden(character: str) -> bool:
+    return (
+        unicodedata.category(character) in _UNPRINTABLE
+        or unicodedata.bidirectional(character) in _REORDERING
+    )
