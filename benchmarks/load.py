@@ -1,7 +1,7 @@
 """The service under load, on loopback: python -m benchmarks.load [--seconds 60] [--clients 64]
 
-Times single requests on an idle service, then sends mixed requests from many clients and kills a
-worker on the way. Fails unless every answer is right or a clean problem document.
+Sends requests from many clients and kills a worker on the way, then fits a million rows. Fails
+unless every answer equals the library's, byte for byte, or is a clean problem document.
 """
 
 import argparse
@@ -11,7 +11,6 @@ import contextlib
 import http.client
 import itertools
 import random
-import statistics
 import sys
 import tempfile
 import threading
@@ -24,9 +23,9 @@ import orjson
 import psutil
 
 import hazfit
+from benchmarks.samples import censored_weibull, from_the_papers
 from hazfit.execution.cores import usable_cores
 from tests.processes import Service
-from tests.references import dataset
 
 MIB = 2**20
 
@@ -43,35 +42,31 @@ class Case:
     expected: bytes | None
 
 
-def censored_weibull(rows: int, seed: int) -> dict:
-    lives = 1000 * np.random.default_rng(seed).weibull(1.5, rows)
-    return {
-        "failures": lives[lives < 1200].tolist(),
-        "right_censored": [1200.0] * int((lives >= 1200).sum()),
-    }
+def as_json(value: object) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def case(name: str, weight: int, route: str, request: dict) -> Case:
     expected = getattr(hazfit, route)(**request).to_dict()
-    return Case(name, weight, route, orjson.dumps(request), 200, orjson.dumps(expected))
+    return Case(name, weight, route, as_json(request), 200, as_json(expected))
 
 
 def batch_case(name: str, weight: int, size: int) -> Case:
-    datasets = [{"id": i, "data": censored_weibull(100, i)} for i in range(size)]
+    datasets = [{"id": i, "data": censored_weibull(100, i).data} for i in range(size)]
     results = [{"id": d["id"], "fit": hazfit.fit(d["data"], "weibull").to_dict()} for d in datasets]
-    body = orjson.dumps({"datasets": datasets, "model": "weibull"})
-    return Case(name, weight, "batch", body, 200, orjson.dumps({"results": results}))
+    body = as_json({"datasets": datasets, "model": "weibull"})
+    return Case(name, weight, "batch", body, 200, as_json({"results": results}))
 
 
 def mix() -> list[Case]:
-    small = {"data": censored_weibull(100, 0), "model": "weibull"}
-    kevlar = {"data": dataset("kevlar")}
+    small = {"data": censored_weibull(100, 0).data, "model": "weibull"}
+    kevlar = {"data": from_the_papers("kevlar").data}
     weibull = {"model": "weibull", "parameters": {"shape": 1.5, "scale": 1000.0}}
-    bad = orjson.dumps({"data": {"failures": [1, -1]}, "model": "weibull"})
+    bad = as_json({"data": {"failures": [1, -1]}, "model": "weibull"})
     return [
         case("Weibull, 100 rows", 60, "fit", small),
         case("exponentiated Weibull", 10, "fit", kevlar | {"model": "ew"}),
-        case("Weibull, 20,000 rows", 3, "fit", small | {"data": censored_weibull(20_000, 1)}),
+        case("Weibull, 20,000 rows", 3, "fit", small | {"data": censored_weibull(20_000, 1).data}),
         case("bootstrap of 199", 3, "fit", small | {"p_values": True, "replicates": 199}),
         case("compare three", 4, "compare", kevlar | {"models": ["weibull", "gamma", "lognormal"]}),
         case("evaluate", 10, "evaluate", weibull | {"times": [10.0, 100.0, 1000.0]}),
@@ -86,12 +81,12 @@ def percentiles(seconds: list[float]) -> str:
     return f"median {p50:.1f} ms, p99 {p99:.1f} ms, max {1000 * max(seconds):.1f} ms"
 
 
-def resident_mib(service: Service) -> float:
-    """Summed over all its processes, so pages that they share are counted more than once."""
+def memory_mib(service: Service) -> float:
+    """Summed over all its processes. Linux can count a page that they share once (PSS)."""
     total = 0
     for process in (service.process, *service.descendants()):
         with contextlib.suppress(psutil.NoSuchProcess):
-            total += process.memory_info().rss
+            total += process.memory_full_info().pss if psutil.LINUX else process.memory_info().rss
     return total / MIB
 
 
@@ -128,35 +123,18 @@ def watched(service: Service, pause: float) -> Iterator[tuple[list[float], list[
     probe = http.client.HTTPConnection("127.0.0.1", service.port)
     with (
         sampled(lambda: timed(probe, "/health"), 0.02) as health,
-        sampled(lambda: resident_mib(service), pause) as memory,
+        sampled(lambda: memory_mib(service), pause) as memory,
     ):
         yield health, memory
 
 
-def measure_alone(service: Service) -> None:
+def measure_a_million_rows(service: Service) -> None:
     connection = http.client.HTTPConnection("127.0.0.1", service.port)
-    data = censored_weibull(100, 0)
-    body = orjson.dumps({"data": data, "model": "weibull"})
-    over_http, in_process = [], []
-    for _ in range(20):
-        over_http += [timed(connection, "/v1/fit", body) for _ in range(100)]
-        for _ in range(100):
-            start = time.perf_counter()
-            hazfit.fit(data, "weibull")
-            in_process.append(time.perf_counter() - start)
-    one_fit = statistics.median(in_process)
-    print(f"Weibull, 100 rows: {percentiles(over_http)}; in process {1000 * one_fit:.2f} ms")
-
-    body = batch_case("", 0, 1000).body
-    seconds = statistics.median(timed(connection, "/v1/batch", body) for _ in range(7))
-    ideal = 1000 * one_fit / usable_cores()
-    print(f"Batch of 1,000 such: {seconds:.2f} s; the fits alone over all cores {ideal:.2f} s")
-
-    data = censored_weibull(1_000_000, 0)
+    data = censored_weibull(1_000_000).data
     rows = [{"lower": t, "upper": t, "count": 1} for t in data["failures"]]
     rows += [{"lower": t, "upper": None, "count": 1} for t in data["right_censored"]]
     for form, given in (("lists", data), ("observations", {"observations": rows})):
-        body = orjson.dumps({"data": given, "model": "weibull"})
+        body = as_json({"data": given, "model": "weibull"})
         with watched(service, 0.02) as (health, memory):
             seconds = timed(connection, "/v1/fit", body)
         print(
@@ -213,12 +191,17 @@ def measure_crowd(service: Service, cases: list[Case], clients: int, seconds: fl
     return not any(outcome.startswith("wrong") for outcome in outcomes)
 
 
+def kill_the_busiest_worker(service: Service) -> None:
+    max(service.workers(), key=lambda worker: worker.cpu_times().user).kill()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--clients", type=int, default=64)
     given = parser.parse_args()
     cases = mix()
+    print(f"{usable_cores()} cores, load average {psutil.getloadavg()[0]:.1f}")
     start = time.perf_counter()
     with tempfile.TemporaryDirectory() as logs, Service(logs, workers=usable_cores()) as service:
         service.client.post("/v1/fit", content=cases[0].body).raise_for_status()
@@ -228,11 +211,11 @@ def main() -> None:
         all_right = measure_crowd(service, cases[:1], given.clients, given.seconds / 6)
 
         print(f"{given.clients} clients, mixed requests, a worker killed halfway:")
-        threading.Timer(given.seconds / 2, lambda: service.workers()[0].kill()).start()
+        threading.Timer(given.seconds / 2, kill_the_busiest_worker, [service]).start()
         all_right &= measure_crowd(service, cases, given.clients, given.seconds)
         print(f"  Workers replaced: {service.metric('hazfit_workers_replaced'):.0f}")
 
-        measure_alone(service)
+        measure_a_million_rows(service)
     sys.exit(0 if all_right else "Some answers were wrong.")
 
 
