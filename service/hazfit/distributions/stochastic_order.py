@@ -4,7 +4,7 @@ Each order compares a pair of curves. Throughout, the sign +1 speaks for the fir
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from hazfit.distributions.measures.scan import (
     BULK_LOGIT,
     SCAN_LOGITS,
     Curve,
-    rounding_in,
+    noise_in,
     sign_change,
     turns_of,
 )
@@ -119,19 +119,15 @@ class _Pair:
         values = gap_at(self.clocks)[0]
         known = ~np.isnan(values)
         clocks = self.clocks[known]
-        noise = self._noise(curve, self.lives[0], clocks) + self._noise(
-            curve, self.lives[1], clocks
-        )
-        signs, changes = follow(_Gap(gap_at, clocks, values[known], noise))
+        noises = [self._noise(curve, life, clocks) for life in self.lives]
+        signs, changes = follow(_Gap(gap_at, clocks, values[known], np.add(*noises)))
         if self.head_start and signs and signs[0] != self.head_start:
             changes = [np.array([[-np.inf]]), *changes]
         crossings = [self._crossing(clock) for clock in changes if not np.isnan(clock)]
         seen = {*signs, self.head_start, *self._tail_signs()}
         complete = bool(known[self.in_bulk].all())
         smaller, larger = (False if sign in seen else complete or None for sign in (-1, 1))
-        is_far_out = seen >= {-1, 1} and not crossings
-        note = _UNCHECKED if not complete else _FAR_OUT if is_far_out else None
-        return Ordering(smaller, larger, crossings, note)
+        return _ordering(smaller, larger, crossings)
 
     def _own(self, life: Life, clock: Array) -> Array:
         return clock if life is self.host else translated(clock, self.host, life)
@@ -146,8 +142,8 @@ class _Pair:
         own = self._own(life, clocks)
         nudge = _CLOCK_ROUNDING * (np.abs(own) + np.abs(life.location) + (not life.whole_line))
         values = curve(life, own)
-        noise = np.abs(curve(life, own + nudge) - values) + rounding_in(values, life, own)
-        return np.where(np.isfinite(noise), noise, 0)[0]
+        noise = np.abs(curve(life, own + nudge) - values) + noise_in(values, life, own)
+        return np.where(np.isfinite(values), np.fmin(noise, _HUGE / 4), 0)[0]
 
     def _tail_signs(self) -> set[int]:
         """What the tails' leading terms say, however far out they take over."""
@@ -189,6 +185,12 @@ def _no_stronger_than(weaker: Ordering, stronger: Ordering) -> Ordering:
     """Where the weaker order fails, so does the stronger, even if its own curves don't show it."""
     smaller = False if weaker.smaller is False else stronger.smaller
     larger = False if weaker.larger is False else stronger.larger
-    is_far_out = smaller is False and larger is False and not stronger.crossings
-    note = stronger.note or (_FAR_OUT if is_far_out else None)
-    return replace(stronger, smaller=smaller, larger=larger, note=note)
+    return _ordering(smaller, larger, stronger.crossings)
+
+
+def _ordering(smaller: bool | None, larger: bool | None, crossings: list[Crossing]) -> Ordering:
+    if smaller is None or larger is None:
+        return Ordering(smaller, larger, crossings, _UNCHECKED)
+    return Ordering(
+        smaller, larger, crossings, None if smaller or larger or crossings else _FAR_OUT
+    )

@@ -26,9 +26,10 @@ _SHARES = np.linspace(0, 1, 17)
 _NARROWINGS = 7
 
 
-def rounding_in(values: Array, life: Life, clocks: Array) -> Array:
-    """A generous bound on the error in a curve."""
-    return _ROUNDING * (1 + np.abs(values) + (0 if life.whole_line else np.abs(clocks)))
+def noise_in(values: Array, life: Life, clocks: Array) -> Array:
+    """A generous bound on a curve's error. Terms as large as the clock or the logit may cancel."""
+    sizes = np.abs(values) + np.abs(life.logit_at(clocks)) / 10
+    return _ROUNDING * (1 + sizes + (0 if life.whole_line else np.abs(clocks)))
 
 
 def turns_of(
@@ -70,7 +71,8 @@ def peak_between(curve: Callable[[Array], Array], low: Array, high: Array, sign:
         far_behind, behind, ahead, far_ahead = np.hsplit(curve(points), 4)
         return np.asarray(8 * (ahead - behind) - (far_ahead - far_behind))
 
-    return sign_change(slope, low, high, sign)
+    peak = sign_change(slope, low, high, sign)
+    return np.where(np.abs(peak) < _ROUNDING * (high - low), 0, peak)
 
 
 def sign_change(function: Callable[[Array], Array], low: Array, high: Array, sign: int) -> Array:

@@ -12,8 +12,8 @@ from hazfit.distributions.measures.scan import (
     BULK_LOGIT,
     SCAN_LOGITS,
     Curve,
+    noise_in,
     peak_between,
-    rounding_in,
     turns_of,
 )
 from hazfit.numerics.arrays import Array
@@ -73,7 +73,8 @@ def mode(life: Life) -> Array:
         best, height = np.where(top > height, clock, best), np.fmax(top, height)
     if life.whole_line:
         return life.time_at(best)
-    at_edge = curve[:, :1] + rounding_in(curve, life, clocks)[:, :1] >= curve.max(1, keepdims=True)
+    edge = curve[:, :1]
+    at_edge = edge + noise_in(edge, life, clocks[:, :1]) >= curve.max(1, keepdims=True)
     best = np.where(at_edge | (_first_direction(life) < 0), -np.inf, best)
     return life.threshold + life.exp(life.location + best)
 
@@ -86,7 +87,7 @@ def _shape(life: Life, curve: Curve, last_direction: int) -> Shape | None:
     if not known[np.abs(SCAN_LOGITS) < BULK_LOGIT].all():
         return None
     clocks, values = clocks[known], values[known]
-    noise = rounding_in(values, life, clocks)
+    noise = noise_in(values, life, clocks)[0]
     directions, turns = turns_of(partial(curve, life), clocks, values, noise)
     points = [
         _turning_point(life, curve, direction, clock)
