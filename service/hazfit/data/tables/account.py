@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hazfit.data.tables import contents
-from hazfit.data.tables.cells import is_number
+from hazfit.data.tables.cells import folded, is_number
 from hazfit.data.tables.column import Column
 from hazfit.data.tables.delimited import SEPARATOR_NAMES
 from hazfit.data.tables.frame import ABOVE_HEADER, COMMENT, Frame
@@ -14,6 +14,7 @@ from hazfit.data.tables.grid import Grid, filled, text_of
 from hazfit.data.tables.headings import role_of
 from hazfit.data.tables.lifetimes import LifetimeReader, Lifetimes
 from hazfit.data.tables.results import ColumnReading, Reading, SkippedRows
+from hazfit.data.tables.vocabulary import NUMBER
 from hazfit.errors import quoted
 from hazfit.records import Caveat
 
@@ -96,7 +97,7 @@ def doubts(
     suspects = [
         str(column)
         for column in columns
-        if column not in roles.values() and column.sample and _may_matter(column, all_failed)
+        if column not in roles.values() and _may_matter(column, all_failed)
     ]
     if suspects:
         taken = "Every row was taken as a failure. " if all_failed else ""
@@ -110,6 +111,20 @@ def doubts(
             "end_dates_are_failures",
             "With no status column, every unit that has an end date was taken to have failed.",
         )
+    if {"time", "failures"} <= roles.keys() and "lower" not in roles and lives.count.max() > 1:
+        yield Caveat(
+            "failures_at_listed_times",
+            "The units counted in each row were taken to fail at exactly its time. If they were "
+            "found at inspections, add a column of the previous inspection as `lower_column`.",
+        )
+    names_units = any(role_of(c.name) == "label" and not c.holds_numbers for c in columns)
+    side_by_side = not roles.keys() & {"time", "lower"}
+    if names_units and side_by_side and len(lives.source) > len(frame.rows):
+        yield Caveat(
+            "several_units_a_row",
+            "Some rows have more than one time, and each time was taken for a unit of its own. "
+            "If a row is one unit, leave only one of its times.",
+        )
     times = np.where(np.isfinite(lives.lower), lives.lower, lives.upper)
     if (times < 0).any():
         yield Caveat(
@@ -118,18 +133,23 @@ def doubts(
             "suspension, write it as in 900+ instead.",
         )
     with np.errstate(over="ignore", invalid="ignore"):
-        is_sum = len(times) > 3 and np.isclose(times[:-1].sum(), times[-1], rtol=1e-9, atol=0)
-    if is_sum:
+        total = times[:-1].sum()
+        sums_up = np.isclose([total, total / max(len(times) - 1, 1)], times[-1], rtol=1e-9, atol=0)
+    if len(times) > 3 and times[-1] not in times[:-1] and sums_up.any():
         yield Caveat(
             "possible_total",
-            f"The time in row {last_row} is the sum of those above it, and "
-            "was read as data. If it is a total, set `last_row` to the row before.",
+            f"The time in row {last_row} is the sum or the mean of those above it, and was read "
+            "as data. If it is not a unit's, set `last_row` to the row before.",
         )
 
 
 def _may_matter(column: Column, all_failed: bool) -> bool:
     role = role_of(column.name)
-    if role == "label" or contents.is_serial(column):
+    if not column.sample:
+        return all_failed and role in ("status", "failed", "suspended")
+    if role == "label":  # Unless a column headed "No." repeats itself, as counts do.
+        return folded(column.name).rstrip(".") in NUMBER and column.repeats
+    if contents.is_serial(column):
         return False
     return all_failed or role is not None or column.holds_numbers
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from hazfit.data.tables.grid import Cell, text_of
+from hazfit.data.tables.grid import Cell, Row, text_of
 from hazfit.data.tables.vocabulary import MISSING, MONTHS, STATUS_WORDS, UNITS
 
 _GROUPING = " '’\u00a0\u202f\u2009"
@@ -24,13 +24,15 @@ UNGROUPED = str.maketrans("", "", _GROUPING)
 DURATION = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 DATE = re.compile(
     r"(?P<first>\d{1,4}|[^\W\d_]{3,10})(?P<gap>[-/. ])[ ]?(?P<second>\d{1,2}|[^\W\d_]{3,10})"
-    r"(?:st|nd|rd|th)?[-/., ]{1,2}(?P<third>\d{1,4})(?:(?:T|,? +)(?P<clock>\d\d?:\d\d.*))?"
+    r"(?:st|nd|rd|th)?(?P<next_gap>[-/., ]{1,2})(?P<third>\d{1,4})"
+    r"(?:(?:T|,? +)(?P<clock>\d\d?:\d\d.*))?"
 )
 _DRESSED = re.compile(
     r"(?P<before>[<>≥≤]=?)?\s?(?P<number>[-+]?[\d.,][\d.,\s'’]*?(?:[eE][-+]?\d+)?)\s?"
     r"(?P<unit>[^\W\d_]+)?\s?(?P<after>\+)?"
 )
 _MISTYPED = re.compile(r"[-+<>~≈(']?\s?[.,]?\d[^ ]*( \S+)?|[\dOolI.,]*\d[\dOolI.,]*|#[A-Z/0]+[!?]?")
+_PLAIN_SIGNS = str.maketrans("−．，＋０１２３４５６７８９", "-.,+0123456789")
 _LONGEST_VALUE = 60
 
 
@@ -38,7 +40,7 @@ def undress(text: str) -> tuple[str, str, str] | None:
     """The digits, the censoring mark (`>`, `<` or none) and the unit of a cell like `900 h+`."""
     if len(text) > _LONGEST_VALUE:
         return None
-    parts = _DRESSED.fullmatch(text.removeprefix("'").replace("−", "-"))
+    parts = _DRESSED.fullmatch(text.removeprefix("'").translate(_PLAIN_SIGNS))
     if not parts or (parts["before"] and parts["after"]):
         return None
     unit = parts["unit"] or ""
@@ -62,7 +64,9 @@ def is_date(cell: Cell) -> bool:
     if not parts or is_number(cell):
         return False
     words = [part for part in (parts["first"], parts["second"]) if not part.isdecimal()]
-    return all(folded(word) in MONTHS for word in words) if words else parts["gap"] != " "
+    if words:
+        return all(folded(word) in MONTHS for word in words)
+    return parts["gap"] == parts["next_gap"][0] != " "
 
 
 def is_value(cell: Cell) -> bool:
@@ -71,6 +75,11 @@ def is_value(cell: Cell) -> bool:
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in MISSING
+
+
+def is_dashes(row: Row) -> bool:
+    """Whether a row holds only dashes, as a row of units does where no column has one."""
+    return all(cell in ("", "-", "–") for cell in row)
 
 
 def status_meaning(cell: Cell) -> str | None:

@@ -42,6 +42,10 @@ class Column:
     def holds_dates(self) -> bool:
         return self._mostly(is_date)
 
+    @property
+    def repeats(self) -> bool:
+        return len(set(self.sample)) < len(self.sample)
+
     def _mostly(self, test: Callable[[Cell], bool]) -> bool:
         return 2 * sum(map(test, self.sample)) >= len(self.sample) > 0
 

@@ -1,14 +1,18 @@
 """What the cells of a column show about its role."""
 
 from hazfit.data.tables import vocabulary as known
-from hazfit.data.tables.cells import folded, is_status_word, status_meaning
+from hazfit.data.tables.cells import folded, is_missing, is_status_word, status_meaning
 from hazfit.data.tables.column import Column
 from hazfit.data.tables.grid import text_of
 from hazfit.data.tables.headings import Heading, names_counts, names_times, role_of
+from hazfit.data.tables.numerals import same_unit
 from hazfit.data.tables.statuses import are_flags, status_key
 from hazfit.errors import InputError
 
 _MOST_STATUS_VALUES = 12
+_SURELY_SERIAL = 5
+_MOST_DISTINCT_COUNTS = 20
+_CALENDAR_YEARS = frozenset(map(str, range(1900, 2100)))
 
 
 def numeric(columns: list[Column]) -> list[Column]:
@@ -25,11 +29,34 @@ def ages(columns: list[Column]) -> list[Column]:
     return [column for column in numeric(columns) if not is_dated(column)]
 
 
-def is_serial(column: Column) -> bool:
-    """Whether a column just numbers the rows."""
-    texts = [text_of(cell) for cell in column.sample]
-    counting = ([str(first + step) for step in range(len(texts))] for first in (0, 1))
-    return len(texts) > 2 and texts in counting
+def holds_calendar_years(column: Column) -> bool:
+    named = Heading(column.name).has(frozenset({"year", "yr"}))
+    return named and _CALENDAR_YEARS.issuperset(map(text_of, column.sample))
+
+
+def is_serial(column: Column, least_rows: int = 3) -> bool:
+    """Whether a column just numbers the rows, which may have been sorted since."""
+    size, texts = len(column.sample), set(map(text_of, column.sample))
+    counting = (set(map(str, range(first, first + size))) for first in (0, 1))
+    return size >= least_rows and texts in counting
+
+
+def counts_units(column: Column) -> bool:
+    """Whether a column with a heading such as Number says how many units each row stands for."""
+    if not all(status_key(cell).isdecimal() for cell in column.sample):
+        return False
+    if not column.sample or is_serial(column, _SURELY_SERIAL):
+        return False
+    words = Heading(column.name).words
+    if len(words) == 1 and column.repeats:
+        return True
+    if words == ["n"] and len(column.sample) <= _MOST_DISTINCT_COUNTS and not is_serial(column):
+        return True
+    raise InputError(
+        f"The {column} may or may not say how many units each row stands for. Set "
+        "`count_column` to it, or to `none`.",
+        "/count_column",
+    )
 
 
 def _keys(column: Column) -> set[str]:
@@ -50,6 +77,8 @@ def holds_status_words(column: Column) -> bool:
     words = {key for key in keys if is_status_word(key)}
     if role_of(column.name) == "label":
         return words == keys and len({status_meaning(word) for word in words}) > 1
+    if keys == {"f", "m"}:  # Female and male.
+        return False
     # Lone letters may be grades or positions, so they must make up half of the values.
     if all(len(word) <= 2 or word in ("left", "right") for word in words):
         return bool(words & {"f", "s"}) and 2 * len(words) >= len(keys)
@@ -67,8 +96,20 @@ def may_be_times(column: Column) -> bool:
     return not names_counts(column.name) and not are_flags(_keys(column))
 
 
-def is_tally(column: Column) -> bool:
-    """Whether a column beside the times counts units, and is not a flag."""
+def are_tallies(failed: list[Column], suspended: list[Column]) -> bool:
+    """Whether columns beside the times count units, and are not flags."""
+    for column in failed + suspended:
+        if Heading(column.name).has(known.CUMULATIVE) or is_serial(column, _SURELY_SERIAL):
+            raise InputError(
+                f"The {column} looks like a running total. Give the number of units at each "
+                "time, and name that column as `failures_column` or `suspensions_column`. If each "
+                "row is one failure, set `failures_column` and `status_column` to `none`.",
+                "/failures_column",
+            )
+    return bool(failed and suspended) or any(map(_is_tally, failed + suspended))
+
+
+def _is_tally(column: Column) -> bool:
     if names_counts(column.name):
         return True
     if not Heading(column.name).has(known.FAILURES, known.SUSPENSIONS):
@@ -81,3 +122,24 @@ def is_tally(column: Column) -> bool:
             "/status_column",
         )
     return True
+
+
+def hints_at_suspensions(column: Column) -> bool:
+    """Whether failure modes or dates are missing in some rows, or remarks say "no failure"."""
+    cells = column.cells()
+    if Heading(column.name).has(known.FAILURE) and column.sample and any(map(is_missing, cells)):
+        return True
+    remarks = "\n".join(cell for cell in cells if isinstance(cell, str)).lower()
+    return any(remark in remarks for remark in known.SUSPENSION_REMARKS)
+
+
+def refuse_mixed_units(column: Column) -> None:
+    """Refuse a column that gives each row's unit, where the units differ."""
+    units = set(map(folded, column.sample))
+    # Lone letters, such as S, H and D, are more likely codes.
+    if not units <= known.UNITS or all(len(unit) == 1 for unit in units):
+        return
+    first = folded(column.sample[0])
+    for index, unit in enumerate(map(folded, column.cells())):
+        if unit in known.UNITS and not same_unit(unit, first):
+            raise column.error(index, "is not the unit of the rows above. Use one throughout.")

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from hazfit.data.tables.cells import is_value
+from hazfit.data.tables.cells import is_dashes, is_value
 from hazfit.data.tables.decoding import decode
-from hazfit.data.tables.grid import HEAD_ROWS, Grid, Row, filled
+from hazfit.data.tables.grid import HEAD_ROWS, Grid, Row
 from hazfit.data.tables.headings import role_of
 from hazfit.data.tables.options import NONE, ReadOptions, decimal_mark
 from hazfit.errors import InputError, quoted
@@ -18,8 +18,11 @@ from hazfit.records import Caveat
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "pipe"}
 _UNSPLIT = "\x01"  # Decoding refuses control characters, so this one never splits a line.
 _WIDE_GAP = "  "
+_COMMA_SPACE = ", "
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_GAPS = re.compile(r"[ \t]{2,}|\t")
+_GAPS = {_WIDE_GAP: re.compile(r"[ \t]{2,}|\t"), _COMMA_SPACE: re.compile(r",(?:\s+|$)")}
+_BARE_NUMBERS = re.compile(r"[-+<>\d.,\s]+")
+_TIGHT_COMMA = re.compile(r"(?<![\d.])\d+,\d+")
 _LONGEST_SAMPLE_LINE = 4000
 
 
@@ -35,11 +38,14 @@ def read_text(content: bytes, options: ReadOptions, max_rows: int) -> Grid:
         separator = _best_spacing(sample).separator if separator == " " else separator
     else:
         separator = _detect(sample, options, warnings)
+        if separator == ",":
+            _refuse_two_kinds_of_comma(sample)
 
     shown = None if separator == _UNSPLIT else separator[0]
     grid = Grid(encoding=encoding, separator=shown, warnings=warnings)
     try:
-        grid.fill(_checked(_split(_lines(text), separator), separator), max_rows)
+        rows = _split(_lines(text), separator)
+        grid.fill(_checked(rows, separator) if '"' in text else rows, max_rows)
     except csv.Error:
         raise InputError(
             f"A cell after row {grid.numbers[-1] if grid.rows else 0} is too long. Look for a "
@@ -55,6 +61,8 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _named(given: str) -> str:
+    if given.lower() == "comma-space":
+        return _COMMA_SPACE
     names = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {NONE: _UNSPLIT, "\\t": "\t"}
     separator = names.get(given.lower(), given)
     if len(separator) != 1 or separator.isalnum() or separator in '"\r\n\0.+-':
@@ -67,14 +75,17 @@ def _named(given: str) -> str:
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
-    if separator == _WIDE_GAP:
-        lines, separator = (_GAPS.sub("\t", line.strip()) + "\n" for line in lines), "\t"
+    if gap := _GAPS.get(separator):
+        lines, separator = (gap.sub("\t", line.strip()) + "\n" for line in lines), "\t"
     elif separator == " ":
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
+    early: dict[str, str] = {}  # A status or a name that recurs is held once, not once a row.
     for cells in reader:
-        yield number, tuple(map(str.strip, cells))
+        if number <= HEAD_ROWS and len(cells) <= HEAD_ROWS:
+            early.update((cell, cell) for cell in cells if cell not in early)
+        yield number, tuple(map(str.strip, map(early.get, cells, cells)))
         number = reader.line_num + 1
 
 
@@ -122,7 +133,7 @@ class _Trial:
 
 
 def _try(sample: list[str], separator: str) -> _Trial:
-    rows = [row for line in sample for _, row in _split([line], separator) if filled(row)]
+    rows = [row for line in sample for _, row in _split([line], separator) if not is_dashes(row)]
     start = best_start = best_stop = 0
     for index, row in enumerate(rows):
         values = sum(map(is_value, row))
@@ -166,6 +177,17 @@ def _detect(sample: list[str], options: ReadOptions, warnings: list[Caveat]) -> 
             "The cells could be separated by commas or by spaces. Set `separator`.", "/separator"
         )
     return best.separator
+
+
+def _refuse_two_kinds_of_comma(sample: list[str]) -> None:
+    """In the list `900, 1,200` only the commas before a space may be separators."""
+    numbers = "".join(filter(_BARE_NUMBERS.fullmatch, sample))
+    if re.search(r", +\S", numbers) and (tight := _TIGHT_COMMA.search(numbers)):
+        raise InputError(
+            f"{quoted(tight[0])} could be one number or two. Set `separator` to `comma-space` for "
+            "one, or to `comma` for two.",
+            "/separator",
+        )
 
 
 def _within_or_between(

@@ -1,15 +1,15 @@
 """The table within a grid: its columns, and the rows that were set aside."""
 
 import re
+from array import array
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from itertools import compress
 
-import numpy as np
-
 from hazfit.data.tables import vocabulary as known
 from hazfit.data.tables.cells import (
     folded,
+    is_dashes,
     is_missing,
     is_number,
     is_status_word,
@@ -40,7 +40,7 @@ class Frame:
     """The rows of data, with their headings and their numbers in the file."""
 
     rows: list[Row]
-    numbers: list[int]
+    numbers: "array[int]"
     headings: list[str] = field(default_factory=list)
     header_row: int | None = None
     is_list: bool = False
@@ -53,13 +53,15 @@ class Frame:
             self.skipped += [(self.numbers[at], why, self.rows[at]) for at, why in reasons.items()]
             kept = [index not in reasons for index in range(len(self.rows))]
             self.rows = list(compress(self.rows, kept))
-            self.numbers = list(compress(self.numbers, kept))
+            self.numbers = array("q", compress(self.numbers, kept))
 
 
 def frame_of(grid: Grid, options: ReadOptions, max_rows: int) -> Frame:
     """The table, without titles, totals and notes."""
-    frame = Frame(grid.rows, grid.numbers.tolist())
-    header = find_header(grid, options) if grid.rows else None
+    if not any(resembles_value(cell) for row in grid.rows for cell in row):
+        raise InputError("The file has no rows of data: no cell holds a number or a date.", "/file")
+    frame = Frame(grid.rows, grid.numbers)
+    header = find_header(grid, options)
     if header is not None:
         _take_header(frame, header)
     if options.last_row is not None:
@@ -101,6 +103,8 @@ def _take_header(frame: Frame, index: int) -> None:
 
 
 def _holds_units(row: Row) -> bool:
+    if is_dashes(row):
+        return True
     texts = [text_of(cell) for cell in row if not is_missing(cell)]
     if any(resembles_value(text) or is_status_word(text) for text in texts):
         return False
@@ -153,7 +157,9 @@ def _skip_footer(frame: Frame) -> None:
         wordy = not any(map(resembles_value, rest))
         # In a single column, one stray word may be a bad cell, and is reported as one.
         alone = not rest and (" " in label or len(frame.rows[0]) > 1)
-        if folded(label).rstrip(":=.") in known.STATISTICS:
+        # The 14th of the units A, B, C is no sample size.
+        lettered = len(label) == 1 == len(text_of(filled(frame.rows[index - 1])[0])) and not apart
+        if folded(label).rstrip(":=.") in known.STATISTICS and not lettered:
             reasons[index] = "a total"
         elif alone or label.endswith(":") or (wordy and (apart or label.count(" ") > 2)):
             reasons[index] = "a note below the data"
@@ -182,7 +188,7 @@ def _is_plain_list(frame: Frame, options: ReadOptions) -> bool:
 
 def _unwrap(frame: Frame) -> None:
     rows = [filled(row) for row in frame.rows]
-    frame.numbers = np.repeat(frame.numbers, [len(row) for row in rows]).tolist()
+    frame.numbers = array("q", (n for n, row in zip(frame.numbers, rows, strict=True) for _ in row))
     frame.rows = [(cell,) for row in rows for cell in row]
     frame.headings = [heading for heading in frame.headings if heading][:1]
     frame.is_list = True

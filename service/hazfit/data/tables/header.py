@@ -30,7 +30,8 @@ def find_header(grid: Grid, options: ReadOptions) -> int | None:
         # A title may hold a number, but two rows that start with one are data.
         if sum(is_number(filled(above)[0]) for above in head[max(index - 2, 0) : index]) == 2:
             break
-        if not any(has_value[index + 1 : index + 1 + _MOST_ROWS_BEFORE_DATA]):
+        below = head[index + 1 : index + 1 + _MOST_ROWS_BEFORE_DATA]
+        if not any(resembles_value(cell) for cells in below for cell in cells):
             continue
         roles = _roles(row, options)
         timed = bool(roles & _TIMED_ROLES)

@@ -8,7 +8,7 @@ from hazfit.data.tables.cells import folded
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
-_WORD = re.compile(r"[^\W\d_]+|#")
+_WORD = re.compile(r"[^\W\d_]+|[#%]")
 _LONGEST_HEADING = 120
 _GERMAN_TIME_ENDINGS = ("lebensdauer", "laufzeit", "stunden", "zyklen")
 
@@ -43,7 +43,7 @@ def role_of(text: str) -> str | None:
     """The role that a heading suggests. Some need the cells below to settle them.
 
     Beside the final roles: `failed` and `suspended` (a flag, times or counts), `start` and `end`
-    (dates or ages), and `label` (names and notes).
+    (dates or ages), `amount` (perhaps a count of units), and `label` (names and notes).
     """
     heading = Heading(text)
     bounds = frozenset({"bound", "limit", "end", "endpoint", "interval", "grenze", "borne"})
@@ -55,6 +55,8 @@ def role_of(text: str) -> str | None:
         return "group"
     if heading.has(known.QUANTITY_OF_OTHER_THINGS):
         return None
+    if heading.words[:1] in (["failure"], ["event"]) and heading.words[-1] in known.NUMBER:
+        return "label"
     if heading.has(known.ENTRY):
         return "entry"
     return _dated_role(heading) or _outcome_role(heading) or _plain_role(heading, text)
@@ -90,10 +92,8 @@ def _outcome_role(heading: Heading) -> str | None:
 
 
 def _plain_role(heading: Heading, text: str) -> str | None:
-    if heading.is_only(known.COUNT, known.STATUS, known.COUNT) or (
-        heading.words[:2] in (["number", "of"], ["no", "of"]) and not _is_timed(heading)
-    ):
-        return "count"
+    if not _is_timed(heading) and "hz" not in text.lower() and (role := _count_role(heading)):
+        return role
     if heading.has(known.STATUS) and not _is_timed(heading):
         return "status"
     if _is_timed(heading):
@@ -102,9 +102,19 @@ def _plain_role(heading: Heading, text: str) -> str | None:
         return "status"
     if heading.has(known.LABEL) or heading.words == ["#"]:
         return "label"
-    if heading.has(known.COUNT - {"number", "num", "units"}):
-        return "count"
     return "time" if (unit_in(text) or "").lower() in known.UNITS else None
+
+
+def _count_role(heading: Heading) -> str | None:
+    words = heading.words
+    if len(words) == 1 and words[0] in known.NUMBER:
+        return "label" if words[0] in known.LABEL or words == ["#"] else "amount"
+    plain = known.FILLER.union(known.NUMBER, known.COUNT, known.THINGS, known.STATUS)
+    of_units = plain.issuperset(words)
+    number_of = len(words) > 1 and words[0] in known.NUMBER and (of_units or words[1] == "of")
+    if number_of or heading.has(known.COUNT):
+        return "count" if of_units else "amount"
+    return None
 
 
 def _is_negated(heading: Heading) -> bool:
@@ -125,7 +135,7 @@ def names_times(text: str) -> bool:
 def names_counts(text: str) -> bool:
     """Whether a heading speaks of a number of units, as `No. failed` does."""
     heading = Heading(text)
-    counted = heading.has(known.COUNT) or heading.words[:1] in (["no"], ["n"], ["#"])
+    counted = heading.has(known.COUNT) or not known.NUMBER.isdisjoint(heading.words)
     return counted and not _is_timed(heading) and not _is_negated(heading)
 
 

@@ -1,6 +1,7 @@
 """From columns with roles to bounds on each unit's life."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -13,7 +14,7 @@ from hazfit.data.tables.grid import text_of
 from hazfit.data.tables.numerals import Numbers, find_decimal, read_numbers, same_unit
 from hazfit.data.tables.options import ReadOptions, choice, decimal_mark
 from hazfit.data.tables.roles import SIDES
-from hazfit.data.tables.statuses import FAILURE, SUSPENSION, status_meanings
+from hazfit.data.tables.statuses import FAILURE, MOST_VALUES, SUSPENSION, status_meanings
 from hazfit.errors import InputError, quoted
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.records import Caveat
@@ -189,6 +190,8 @@ class LifetimeReader:
 
     def _tallied(self, sides: list[str]) -> list[_Part]:
         """A life table: the numbers that failed and were suspended at each time."""
+        if {"failures", "suspensions"} <= set(sides) and self._options.suspensions_column is None:
+            self._refuse_running_survivors()
         parts: list[_Part] = []
         for role in sides:
             count = self._counts(role) * self._counts("count")
@@ -206,11 +209,24 @@ class LifetimeReader:
             parts.append((count > 0, *bounds, count))
         return parts
 
+    def _refuse_running_survivors(self) -> None:
+        """A unit that is listed as surviving in row after row would be counted in each."""
+        failed, drops = self._counts("failures"), -np.diff(self._counts("suspensions"))
+        exactly = (drops == failed[1:]).all() or (drops == failed[:-1]).all()
+        if drops.any() and (exactly or (len(drops) > 2 and (drops >= failed[1:]).all())):
+            raise InputError(
+                f"The {self._roles['suspensions']} falls as units fail, so it may count the same "
+                "survivors in every row. Give only the units taken off test at each time. If it "
+                "does that already, name it as `suspensions_column`.",
+                "/suspensions_column",
+            )
+
     def _statuses(self) -> "_Statuses":
         if (column := self._roles.get("status")) is None:
             return _Statuses.all(_UNSTATED, self._size)
         meanings = status_meanings(column, self._options)
-        self.status_values = {text_of(cell): meaning for cell, meaning in meanings.items()}
+        shown = islice(meanings.items(), MOST_VALUES)
+        self.status_values = {text_of(cell): meaning for cell, meaning in shown}
         codes = {cell: _MEANINGS.index(meaning) for cell, meaning in meanings.items()}
         return _Statuses(np.array([codes[cell] for cell in column.cells()]))
 

@@ -14,8 +14,15 @@ from hazfit.data.tables.vocabulary import INFINITE
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.records import Caveat
 
-_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,99}}(?:[{mark}][0-9]+)?").fullmatch for mark in ".,"}
-_NOT_A_NUMBER = "is not a number. Correct the cell, or set `header` or `last_row` to leave it out."
+# Nearly every cell has this form, which is much quicker to match and can't overflow.
+_PLAIN = {
+    mark: re.compile(rf"-?[0-9]{{1,99}}(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9][0-9]?)?").fullmatch
+    for mark in ".,"
+}
+_NOT_A_NUMBER = (
+    "is not a number. Correct the cell (a suspension is marked as in 900+), or set `header` or "
+    "`last_row` to leave it out."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +45,8 @@ def find_decimal(columns: list[Column], separator: str | None, warnings: list[Ca
         for index, cell in enumerate(column.cells()):
             if not isinstance(cell, str) or not cell:
                 continue
-            digits = cell if cell.isdecimal() else (undress(cell) or ("",))[0]
+            plain = cell.isdecimal() or _PLAIN["."](cell)
+            digits = cell if plain else (undress(cell) or ("",))[0]
             if "." not in digits and "," not in digits:
                 whole += [int(digits[:9])] if digits.isdecimal() else []
                 continue

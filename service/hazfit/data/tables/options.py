@@ -19,7 +19,8 @@ class ReadOptions:
     status_column: str | None = None
     """The column that tells failures from suspensions, or `none`."""
     failure_value: str | None = None
-    """The status that marks a failure. Separate several by commas; `blank` is an empty cell."""
+    """The status that marks a failure. Separate several by commas. `blank` is an empty cell, and
+    `other` is every value but those in `suspension_value`."""
     suspension_value: str | None = None
     """The status that marks a suspension, written as for `failure_value`."""
     count_column: str | None = None
@@ -47,7 +48,8 @@ class ReadOptions:
     date_order: str | None = None
     """The order of day, month and year in dates: `dmy`, `mdy` or `ymd`."""
     separator: str | None = None
-    """Between cells: `comma`, `semicolon`, `tab`, `space`, any one character, or `none`."""
+    """Between cells: `comma`, `semicolon`, `tab`, `space`, `comma-space`, any one punctuation
+    mark, or `none`."""
     encoding: str | None = None
     """The encoding of a text file, such as `utf-8` or `cp1250`."""
     sheet: str | None = None

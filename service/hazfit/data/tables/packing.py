@@ -59,17 +59,18 @@ def pack_groups(lives: Lifetimes, file_rows: Index, column: Column) -> tuple[Gro
     if "" in names:
         problem = "names no group. Fill it in, or set `group_column` to `none`."
         raise column.error(names.index(""), problem, "/group_column")
-    members: dict[str, list[int]] = {name: [] for name in dict.fromkeys(names)}
-    if len(members) > _MOST_GROUPS:
+    codes = {name: code for code, name in enumerate(dict.fromkeys(names))}
+    if len(codes) > _MOST_GROUPS:
         raise InputError(
             f"The {column} has more than the limit of {_MOST_GROUPS:,} groups. Set "
             "`group_column` to another column, or to `none`.",
             "/group_column",
         )
-    for entry, row in enumerate(lives.source.tolist()):
-        members[names[row]].append(entry)
+    group = np.array([codes[name] for name in names])[lives.source]
+    ends = np.bincount(group, minlength=len(codes)).cumsum()
+    members = np.split(np.argsort(group, kind="stable"), ends[:-1])
     return tuple(
-        Group(name, pack(lives, file_rows, np.array(entries)))
-        for name, entries in members.items()
-        if entries
+        Group(name, pack(lives, file_rows, entries))
+        for name, entries in zip(codes, members, strict=True)
+        if len(entries)
     )

@@ -65,8 +65,8 @@ class Reading(Record):
     columns: tuple[ColumnReading, ...]
     """Every column that holds anything, ignored ones included."""
     status_values: dict[str, str]
-    """What each status meant: `failure`, `right_censored`, `left_censored` or
-    `interval_censored`."""
+    """What each status meant, for up to 50 of them: `failure`, `right_censored`, `left_censored`
+    or `interval_censored`."""
     unit: str | None
     """The unit of time, where the file states one."""
     rows_read: int

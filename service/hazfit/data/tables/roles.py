@@ -23,9 +23,14 @@ def assign_roles(
     casting = _Casting(columns, options, warnings)
     casting.cast_lifetimes()
     casting.cast_outcomes()
-    for role in ("count", "entry", "group"):
+    casting.cast("count", contents.numeric(casting.headed("count")))
+    for role in ("entry", "group"):
         casting.cast(role, [column for column in casting.headed(role) if column.sample])
+    if casting.is_open("count") and not casting.has(*SIDES):
+        casting.cast("count", list(filter(contents.counts_units, casting.headed("amount"))))
     casting.check()
+    for column in casting.free:
+        contents.refuse_mixed_units(column)
     return casting.roles
 
 
@@ -79,10 +84,15 @@ class _Casting:
     def has(self, *roles: str) -> bool:
         return any(role in self.roles for role in roles)
 
+    def is_open(self, role: str) -> bool:
+        return role not in self.closed and role not in self.roles
+
     def cast(self, role: str, candidates: list[Column]) -> None:
-        if role in self.closed or role in self.roles or not candidates:
+        if not self.is_open(role) or not candidates:
             return
         if len(candidates) > 1:
+            if role == "time":
+                raise _which_time(candidates)
             option = "time_column" if role == "left_censored" else f"{role}_column"
             raise InputError(
                 f"The {role.replace('_', ' ')} could be in {_listed(candidates)}. Set `{option}`.",
@@ -93,26 +103,30 @@ class _Casting:
     def cast_lifetimes(self) -> None:
         """Find the times: in one column, within bounds, side by side, or between dates."""
         if self.has("lower", "upper") or not self.has("time", "start_date", "end_date", *SIDES):
-            self.cast("lower", contents.numeric(self.headed("lower")))
-            self.cast("upper", contents.numeric(self.headed("upper")))
+            lower, upper = (contents.numeric(self.headed(role)) for role in ("lower", "upper"))
+            # A lone L or R is more likely a length or a stress ratio than a bound.
+            paired = bool(lower and upper) or self.has("lower", "upper")
+            self.cast("lower", [column for column in lower if paired or len(column.name) > 1])
+            self.cast("upper", [column for column in upper if paired or len(column.name) > 1])
         if self.has("start_date", "end_date"):
             self._cast_dates()
         elif not self.has("time") and not (self.has("lower") and self.has("upper")):
             self._cast_time()
-        elif "lower" not in self.closed and not self.has("lower") and not self.has("upper"):
+        elif self.is_open("lower") and not self.has("upper"):
             self.cast("lower", [c for c in self.headed("lower") if "last" in folded(c.name)])
 
     def _cast_time(self) -> None:
         if self.has("upper"):
             self.cast("lower", contents.numeric(self.headed("start", "time")))
             return
-        times = contents.numeric(self.headed("time"))
+        times = self._time_columns()
         starts, ends = contents.ages(self.headed("start")), contents.ages(self.headed("end"))
         if starts and ends and not times and not self.has("lower", "entry"):
             raise InputError(
                 f"The {starts[0]} and the {ends[0]} could bound the failure, or the time under "
                 "observation. Set `lower_column` and `upper_column` for the first, or "
-                "`entry_column` and `time_column` for the second.",
+                "`entry_column` and `time_column` for the second. If they are dates, set "
+                "`start_date_column` and `end_date_column`.",
                 "/lower_column",
             )
         sides = {
@@ -133,6 +147,10 @@ class _Casting:
                 self.cast(role, candidates)
         elif not self._cast_dates():
             self._guess_time()
+
+    def _time_columns(self) -> list[Column]:
+        timed = contents.numeric(self.headed("time"))
+        return [column for column in timed if not contents.holds_calendar_years(column)]
 
     def _cast_dates(self) -> bool:
         starts = [c for c in self.headed("start", "entry", "lower") if contents.is_dated(c)]
@@ -175,7 +193,7 @@ class _Casting:
             self._cast_tallies()
         if self.has("time", "lower") and self.has(*SIDES):
             return
-        if not self.has("status") and "status" not in self.closed:
+        if self.is_open("status"):
             self._cast_status()
         if self.has("status") and [role for role in SIDES if self.has(role)] == ["failures"]:
             self.roles["time"] = self.roles.pop("failures")  # "Time to failure", with a status.
@@ -185,15 +203,13 @@ class _Casting:
             [c for c in self.headed(word) if c.holds_numbers and not names_times(c.name)]
             for word in ("failed", "suspended")
         )
+        failed = failed if self.is_open("failures") else []
+        suspended = suspended if self.is_open("suspensions") else []
         if self.options.failure_value is not None:
             return
-        if (
-            self.has(*SIDES)
-            or (failed and suspended)
-            or any(map(contents.is_tally, failed + suspended))
-        ):
-            if self.headed("status", "count") and not self.has(*SIDES):
-                return
+        if self.headed("status", "count") and not self.has(*SIDES):
+            return
+        if self.has(*SIDES) or contents.are_tallies(failed, suspended):
             self.cast("failures", failed)
             self.cast("suspensions", suspended)
 
@@ -252,9 +268,21 @@ class _Casting:
             rivals = [c for c in self._unexplained_numbers() if titled and not c.name]
             if rivals:
                 raise _which_time([self.roles["time"], *rivals])
+        if self.has("time") and self.is_open("status") and not self.has(*SIDES):
+            self._refuse_hidden_status()
         guessed_bounds = self.has("upper") and not self.closed & {"lower", "upper"}
-        if guessed_bounds and (rivals := contents.numeric(self.headed("time"))):
+        if guessed_bounds and (rivals := self._time_columns()):
             raise _which_time([*rivals, self.roles["lower"], self.roles["upper"]])
+
+    def _refuse_hidden_status(self) -> None:
+        if column := next(filter(contents.hints_at_suspensions, self.free), None):
+            raise InputError(
+                f"There is no status, but the {column} suggests that some units did not fail. If "
+                "so, name it as `status_column`, set `suspension_value` to their value (`blank` "
+                "for an empty cell) and `failure_value` to `other`. If all failed, set "
+                "`status_column` to `none`.",
+                "/status_column",
+            )
 
     def _require(self, role: str, *partners: str) -> None:
         if self.has(role) and not self.has(*partners):
@@ -268,8 +296,9 @@ class _Casting:
 def _which_time(candidates: list[Column]) -> InputError:
     return InputError(
         f"It is not clear where the times are: see {_listed(candidates)}. Set `time_column`; or "
-        "`lower_column` and `upper_column`; or `start_date_column` and `end_date_column`. If "
-        "every cell is a time, set `layout` to `list`.",
+        "`failures_column` and `suspensions_column`; or `lower_column` and `upper_column`; or "
+        "`start_date_column` and `end_date_column`. If every cell is a time, set `layout` to "
+        "`list`.",
         "/time_column",
     )
 

@@ -1,7 +1,6 @@
 """What the values of a status column mean."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 
 from hazfit.data.tables import vocabulary as known
@@ -13,29 +12,30 @@ from hazfit.data.tables.options import ReadOptions
 from hazfit.errors import InputError, quoted
 
 FAILURE, SUSPENSION = "failure", "right_censored"
-_BLANK = "blank"
+_BLANK, _OTHER = "blank", "other"
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _LEGEND = re.compile(r"(\w+) ?[=:] ?((?:not |no |right[ -])?\w+)")
 _TICKS = frozenset({"x", "✓", "✔"})
-_MOST_VALUES = 50
+MOST_VALUES = 50
 
 
 def status_meanings(column: Column, options: ReadOptions) -> dict[Cell, str]:
     """The meaning of each distinct cell, or a refusal that asks for it."""
-    tally = Counter(column.cells())
-    if len(tally) > _MOST_VALUES:
+    distinct = dict.fromkeys(column.cells())
+    chosen = map(status_key, (options.failure_value or "", options.suspension_value or ""))
+    if len(distinct) > MOST_VALUES and _OTHER not in chosen:
         raise InputError(
             f"The {column} has too many different values to be a status. Set `status_column` to "
             "the right column, or to `none`.",
             "/status_column",
         )
-    keys = {cell: status_key(cell) for cell in tally}
+    keys = {cell: status_key(cell) for cell in distinct}
     values = set(keys.values())
     if options.failure_value is not None or options.suspension_value is not None:
         meanings = _as_chosen(column, values, options)
     else:
         meanings = _from_legend(column, values) or _as_flags(column, values) or _as_words(values)
-    if unknown := [cell for cell in tally if keys[cell] not in meanings]:
+    if unknown := [cell for cell in distinct if keys[cell] not in meanings]:
         raise _question(column, unknown, keys, bool(meanings), options)
     return {cell: meanings[key] for cell, key in keys.items()}
 
@@ -94,17 +94,26 @@ def _as_chosen(column: Column, values: set[str], options: ReadOptions) -> dict[s
         raise InputError("A status can't mark both failures and suspensions.", "/suspension_value")
     meanings = dict.fromkeys(failures, FAILURE) | dict.fromkeys(suspensions, SUSPENSION)
     rest = values - set(meanings)
+    if failures and suspensions and {_OTHER} in (failures, suspensions):
+        if rest == values - {_OTHER}:
+            option = "suspension_value" if failures == {_OTHER} else "failure_value"
+            raise _not_found(column, option, values)
+        return meanings | dict.fromkeys(rest, meanings[_OTHER])
     option, others = ("failure_value", SUSPENSION) if failures else ("suspension_value", FAILURE)
     words = {value: meaning for value in rest if (meaning := status_meaning(value))}
     if rest == values and not are_flags(values | set(meanings)) and {*words.values()} != {others}:
-        raise InputError(
-            f"No cell of the {column} holds the `{option}`. It holds {_shown(sorted(values))}.",
-            f"/{option}",
-        )
+        raise _not_found(column, option, values)
     # One remaining value can only be the other outcome. Among several, one may be a slip.
     if len(rest) == 1 and not (failures and suspensions) and _is_opposite(rest, meanings, values):
         return meanings | dict.fromkeys(rest, others)
     return meanings | {value: m for value, m in words.items() if m != FAILURE or not failures}
+
+
+def _not_found(column: Column, option: str, values: set[str]) -> InputError:
+    return InputError(
+        f"No cell of the {column} holds the `{option}`. It holds {_shown(sorted(values))}.",
+        f"/{option}",
+    )
 
 
 def _is_opposite(rest: set[str], chosen: dict[str, str], values: set[str]) -> bool:
@@ -135,7 +144,7 @@ def _question(
     return column.error(
         column.cells().index(unknown[0]),
         f"{problem}. Correct the cell, or sort the column's values ({_shown(keys)}) into "
-        "`failure_value` and `suspension_value`.",
+        "`failure_value` and `suspension_value`, where `other` stands for all the rest.",
         "/failure_value" if options.failure_value is None else "/suspension_value",
     )
 

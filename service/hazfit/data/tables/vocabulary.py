@@ -21,15 +21,15 @@ UNITS = _words(
 # Words in headings.
 TIME = _words(
     """time times t age ages life lives lifetime lifetimes lifespan duration durations ttf tbf tte
-    runtime uptime mileage odometer distance usage exit futime survtime
+    runtime uptime mileage odometer distance usage exit futime survtime survival nf tbo tsn tso csn
     zeit dauer lebensdauer laufzeit betriebszeit betriebsdauer standzeit alter laufleistung
     temps duree vie tiempo duracion vida edad tempo durata duracao idade tijd levensduur tid czas
     время наработка 时间 時間 寿命"""
 )
 FAILURE = _words(
     """fail failed failure event dead death died broken observed uncensored ausfall ausgefallen
-    ereignis defekt panne defaillance defaillant evenement fallo falla evento falha guasto uitval
-    awaria отказ 失效 故障"""
+    ereignis defekt bruch panne defaillance defaillant evenement fallo falla evento falha guasto
+    uitval awaria отказ 失效 故障"""
 )
 FAILURES = _words(
     "failures fails events deaths ausfalle pannes defaillances fallos fallas falhas guasti"
@@ -48,10 +48,16 @@ STATUS = _words(
     状态 状態"""
 )
 COUNT = _words(
-    """count counts n qty quantity freq frequency number num units anzahl menge haufigkeit stuck
-    stuckzahl nombre quantite effectif cantidad frecuencia quantita quantidade aantal antal
-    количество 数量"""
+    """count counts qty quantity freq frequency units anzahl menge haufigkeit stuck stuckzahl
+    quantite effectif cantidad frecuencia quantita quantidade aantal antal количество 数量"""
 )
+NUMBER = _words("number num n no nr # nombre")
+"""These count the units in one table, and number the rows in the next."""
+THINGS = _words(
+    """unit units item items part parts piece pieces pcs specimen specimens sample samples device
+    devices component components systems observations cases"""
+)
+CUMULATIVE = _words("cumulative cum cumul accumulated kumuliert kumulierte acumulado")
 LOWER = _words(
     """lower left from low lo l lb tl last_inspected last_inspection last_good last_ok
     interval_start previous_inspection von untere untergrenze inferieure inferior desde"""
@@ -82,7 +88,8 @@ LABEL = _words(
 )
 QUANTITY_OF_OTHER_THINGS = _words(
     """temp temperature load stress voltage pressure speed cost price repair downtime mode cause
-    reason batch lot model mean mtbf mttf expected rated design warranty target limit spec risk"""
+    reason batch lot model mean mtbf mttf expected rated design warranty target limit spec risk
+    repairs percent % fraction rate probability"""
 )
 FILLER = _words("of in at the on de la du der is has was value values total")
 NEGATION = _words("not non no nicht kein")
@@ -91,7 +98,7 @@ NEGATION = _words("not non no nicht kein")
 STATUS_WORDS = {
     "failure": (FAILURE - {"observed"})
     | FAILURES
-    | _words("f exact exact_failure fractured fracture cracked defective nok not_ok bruch rotto"),
+    | _words("f exact exact_failure fractured fracture cracked defective nok not_ok ng rotto"),
     "right_censored": SUSPENSION
     | SUSPENSIONS
     | _words(
@@ -103,6 +110,9 @@ STATUS_WORDS = {
     "left_censored": _words("l lc left left_censored"),
     "interval_censored": _words("i ic interval interval_censored"),
 }
+SUSPENSION_REMARKS = _words(
+    "suspended suspension censored runout run-out no_failure not_fail still_running unfailed"
+)
 YES = _words("1 true t yes y x ✓ ✔ ja j wahr oui vrai si sim verdadero vero waar да")
 NO = _words("0 false f no n nein falsch non faux nao falso nee onwaar нет")
 TOTALS = _words(
