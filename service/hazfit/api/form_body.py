@@ -1,6 +1,7 @@
 """Parses a multipart form into the document that a JSON body would have given."""
 
 import io
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args, get_origin
@@ -15,6 +16,7 @@ from hazfit.api.limits import Limits
 from hazfit.errors import InputError, pointer_to
 
 MULTIPART = "multipart/form-data"
+_SCALARS = ("string", "number", "integer", "boolean")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +39,19 @@ Upload = Annotated[
     WithJsonSchema({"type": "string", "format": "binary"}),
 ]
 """The type of a form's file field."""
+
+
+def describe_as_form(field: dict[str, Any]) -> dict[str, Any]:
+    """A field's schema as a form sends it: lists, objects and optional numbers are text.
+
+    Swagger UI fills a field that has no default with a made-up value, and would send that.
+    """
+    if field.get("format") == "binary" or ("default" in field and field.get("type") in _SCALARS):
+        return field
+    default = field.get("default") or ""
+    if isinstance(default, list):
+        default = ", ".join(json.dumps(item) for item in default)
+    return {"type": "string", "description": field["description"], "default": default}
 
 
 def parse_form(

@@ -9,7 +9,7 @@ import numpy as np
 
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import ModelSpec
-from hazfit.fitting.comparison import Comparison, compare
+from hazfit.fitting.comparison import Comparison, candidate_models, compare
 from hazfit.fitting.estimation import Estimator, PointEstimate
 from hazfit.fitting.fit import fit
 from hazfit.fitting.intervals import intervals
@@ -64,6 +64,10 @@ class Question:
     models: Sequence[ModelSpec] | Literal["all"] | None = None
     criterion: Criterion = "aicc"
     options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def model_count(self) -> int:
+        return len(candidate_models(self.models)) if self.model is None else 1
 
     def answer(self, data: Data, progress: Callable[[int, int], None] | None = None) -> Analysis:
         sample = Sample.of(data)

@@ -41,6 +41,8 @@ _STYLE = {
 WIDE, NARROW = (7.0, 4.0), (4.6, 2.7)
 _LINE, _CHARACTER, _DOTS_PER_INCH = 0.18, 0.078, 130
 
+_KEY_LETTERS, _MOST_COLUMNS = 8, 5
+
 _one_at_a_time = threading.Lock()  # matplotlib's settings and font cache are global.
 
 
@@ -69,7 +71,7 @@ def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
     letters = int((width - left) / _CHARACTER)
     title = textwrap.wrap(printable(plot.title), int(letters * 0.7), max_lines=3, placeholder="…")
     labels = [textwrap.fill(label, letters - 6) for label in legend]
-    columns = min(max(letters // (max(map(len, labels), default=0) + 7), 1), 3)
+    columns = _columns(labels, letters)
     legend_lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)
     notes = [line for note in plot.notes for line in textwrap.wrap(note, int(letters * 1.15))]
 
@@ -96,6 +98,16 @@ def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
     )
     figure.text(left / width, 0.08 / height, "\n".join(notes), size=8, color=_GREY, va="bottom")
     return figure
+
+
+def _columns(labels: list[str], letters: int) -> int:
+    """As many as fit side by side in the legend. Each has a key that is some letters wide."""
+    lengths = np.array([len(label) + _KEY_LETTERS for label in labels], dtype=int)
+    widths = {
+        count: sum(column.max(initial=0) for column in np.array_split(lengths, count))
+        for count in range(2, _MOST_COLUMNS + 1)
+    }
+    return max((count for count, width in widths.items() if width <= letters * 1.1), default=1)
 
 
 def _mark(drawn: Axis, axis: PlotAxis, length: float) -> int:
@@ -133,10 +145,14 @@ def _placed(axis: PlotAxis, values: list[float | None]) -> Array:
     return shares(axis, np.array(values, dtype=float)).clip(-100, 100)
 
 
+def _marker_size(x: Array) -> float:
+    return 4.5 if len(x) < 100 else 2.6
+
+
 def _draw_model(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int) -> Artist:
     style: dict[str, Any] = {"linestyle": _DASHES[rank], "linewidth": 1.7}
     if series.role == "points":
-        style = {"linestyle": "", "marker": _MARKERS[rank], "markersize": 4.5}
+        style = {"linestyle": "", "marker": _MARKERS[rank], "markersize": _marker_size(x)}
         style["markerfacecolor"] = "none" if rank else _COLOURS[0]
     return axes.plot(x, y, color=_COLOURS[rank], zorder=3 + rank / 10, **style)[0]
 
@@ -165,11 +181,10 @@ def _draw_data(axes: Axes, series: PlotSeries, x: Array, y: Array) -> Artist:
         case "steps":
             return axes.plot(x, y, color=_INK, linewidth=1.1, zorder=2.5)[0]
         case "suspensions":
-            return axes.plot(x, y, "|", color=_GREY, markersize=8, clip_on=False, zorder=2.6)[0]
+            return axes.plot(x, y, "|", color=_GREY, markersize=7, clip_on=False, zorder=2.6)[0]
         case "points":
-            size = 4.5 if len(x) < 100 else 2.8
-            return axes.plot(x, y, "o", color=_INK, markersize=size, markeredgewidth=0, zorder=2.9)[
-                0
-            ]
+            return axes.plot(
+                x, y, "o", color=_INK, markersize=_marker_size(x), markeredgewidth=0, zorder=2.9
+            )[0]
         case _:
             return axes.plot(x, y, color=_GREY, linewidth=0.9)[0]

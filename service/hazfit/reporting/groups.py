@@ -7,6 +7,8 @@ from hazfit.data.tables import Table
 from hazfit.errors import InputError, quoted
 from hazfit.reporting.analysis import Analysis, Question
 
+_MOST_GROUPS_IN_A_REPORT = 50  # Each takes three pages, and a third of a megabyte.
+
 
 @dataclass(frozen=True, slots=True)
 class Part:
@@ -28,6 +30,15 @@ def answer_each_group(
         raise errors[0]
     first = f"No group can be fitted. In {quoted(parts[0].name)}"
     raise InputError(f"{first}: {errors[0].detail}", "/file")
+
+
+def check_groups_to_report(table: Table) -> None:
+    if len(table.groups) > _MOST_GROUPS_IN_A_REPORT:
+        raise InputError(
+            f"The file has {len(table.groups):,} groups, and a report holds at most "
+            f"{_MOST_GROUPS_IN_A_REPORT}. Split the file, or set `group_column` to `none`.",
+            "/group_column",
+        )
 
 
 def _parts(question: Question, table: Table, progress: Callable[[float], None]) -> Iterator[Part]:

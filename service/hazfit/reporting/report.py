@@ -18,8 +18,9 @@ from hazfit.reporting.drawing import NARROW, WIDE, draw
 from hazfit.reporting.groups import Part
 from hazfit.reporting.plots import PlotKind, Scene, make_plot
 from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
-from hazfit.reporting.text import printable
+from hazfit.reporting.text import printable, shortened
 
+_LONGEST_FILE_NAME = 255
 _CAPTIONS: dict[PlotKind, str] = {
     "probability": "Where a model fits, the points follow its line. A bend or a break in the "
     "points may mean a second cause of failure.",
@@ -77,7 +78,7 @@ def render_report(
         sections=sections,
         is_grouped=parts[0].name is not None,
         table=table,
-        file_name=file_name,
+        file_name=file_name and shortened(file_name, _LONGEST_FILE_NAME),
         version=version("hazfit"),
     )
 

@@ -2,9 +2,11 @@
 
 import math
 import unicodedata
+from itertools import pairwise
 
 MISSING = "–"
 _DIGITS, _MOST_DIGITS = 4, 15
+_NEARLY_1 = 1 - 1e-14
 _UNPRINTABLE = ("Cc", "Cs", "Cn", "Zl", "Zp")
 _REORDERING = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
 
@@ -38,7 +40,7 @@ def numbers(*values: float | None) -> list[str]:
 def percentages(*fractions: float | None) -> list[str]:
     """As `numbers`. A fraction below 1 is never rounded up to 100%."""
     known = sorted({fraction for fraction in fractions if fraction is not None})
-    digits = max([digits_to_separate(known), *(digits_to_separate([p, 1.0]) for p in known)])
+    digits = max([digits_to_separate(known), *(digits_to_separate([p, _NEARLY_1]) for p in known)])
     return [MISSING if p is None else f"{number(100 * p, digits)}%" for p in fractions]
 
 
@@ -48,17 +50,20 @@ def percent(fraction: float) -> str:
 
 def digits_to_separate(ascending: list[float]) -> int:
     """The significant digits that give the first two of every gap between these values."""
-    shares = [
-        (high - low) / max(abs(low), abs(high))
-        for low, high in zip(ascending, ascending[1:], strict=False)
+    needed = [
+        _magnitude(max(-low, high)) - _magnitude(min(high - low, 1e308)) + 2
+        for low, high in pairwise(ascending)
         if high > low
     ]
-    needed = 2 - math.floor(math.log10(min([1.0, *shares])))
-    return min(max(_DIGITS, needed), _MOST_DIGITS)
+    return min(max([_DIGITS, *needed]), _MOST_DIGITS)
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _magnitude(size: float) -> int:
+    return math.floor(math.log10(size))
 
 
 def _is_hidden(character: str) -> bool:

@@ -15,7 +15,7 @@ _LONG_LABEL = 7
 
 # Percentages on probability paper. Where two would crowd each other, the earlier one wins.
 _PERCENTAGES = [10, 50, 1, 90, 99, *(10.0**-power for power in range(1, 19)), 99.9, 99.99, 99.9999]
-_PERCENTAGES += [5, 20, 2, 30, 70, 95, 3, *(m * 10.0**-p for m in (5, 2) for p in range(1, 7))]
+_PERCENTAGES += [5, 20, 2, 30, 70, 95, 3, *(m * 10.0**-p for m in (5, 2) for p in range(1, 5))]
 
 
 def ticks(axis: PlotAxis) -> tuple[dict[float, str], list[float]]:
@@ -27,7 +27,15 @@ def ticks(axis: PlotAxis) -> tuple[dict[float, str], list[float]]:
     else:
         return {p: percent(p) for p in _on_paper(axis)}, []
     digits = digits_to_separate(values)
-    return {value: number(value, digits) for value in values}, minor
+    return {value: _label(value, digits) for value in values}, minor
+
+
+def _label(value: float, digits: int) -> str:
+    """A round number of millions is shorter with an exponent."""
+    short = f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e")
+    return (
+        min(number(value, digits), short, key=len) if abs(value) >= 1e6 else number(value, digits)
+    )
 
 
 def _round(axis: PlotAxis) -> list[float]:

@@ -1,9 +1,11 @@
 """The routes, in the order in which Swagger UI shows them."""
 
-from hazfit.api.routes import batches, catalog, distributions, fits, operation
+from hazfit.api.routes import batches, catalog, distributions, files, fits, operation, reports
 
 ROUTERS = (
     fits.router,
+    files.router,
+    reports.router,
     batches.router,
     distributions.router,
     catalog.router,

@@ -8,14 +8,14 @@ import numpy as np
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots import marks
-from hazfit.reporting.plots.axes import axis_over
+from hazfit.reporting.plots.axes import axis_over, shares, thinned
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Curve, Scene
 from hazfit.reporting.plots.window import time_axis
 from hazfit.reporting.text import number
 
-_MOST_EVALUATED, _TAIL = 2000, 200
+_MOST_EVALUATED = 3000
 
 
 def pp_plot(scene: Scene) -> Plot:
@@ -36,7 +36,7 @@ def qq_plot(scene: Scene) -> Plot:
 
 
 def _positions(scene: Scene, name: str) -> tuple[Observed, Array, Array]:
-    """Of very many, both tails in full and an even choice of the rest."""
+    """Of very many, a choice that leaves no gap in time or in either tail."""
     observed = scene.require_data(name)
     times, failed = observed.positions.time, observed.positions.probability
     if not (len(times) and scene.curves):
@@ -45,9 +45,8 @@ def _positions(scene: Scene, name: str) -> tuple[Observed, Array, Array]:
             "estimates. Draw `survival` instead.",
             "/data",
         )
-    every = np.arange(len(times))
-    chosen = np.r_[every[:_TAIL], every[:: -(-len(times) // _MOST_EVALUATED)], every[-_TAIL:]]
-    chosen = np.unique(chosen)
+    across, up = axis_over("", time_axis(scene).scale, times), axis_over("", "logistic", failed)
+    chosen = thinned(shares(across, times), shares(up, failed), _MOST_EVALUATED)
     return observed, times[chosen], failed[chosen]
 
 

@@ -7,7 +7,7 @@ from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots.axes import shares, thinned
 from hazfit.reporting.plots.records import PlotAxis, PlotSeries
 
-_MOST_POINTS, _MOST_SUSPENSIONS = 400, 150
+_MOST_POINTS, _MOST_SUSPENSIONS = 400, 80
 
 
 def points(

@@ -1,6 +1,6 @@
 """What the data say without a model, in the forms that plots show."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -27,11 +27,14 @@ class Observed:
         return turnbull(self.sample)
 
     @property
+    def is_complete(self) -> bool:
+        return bool(self.sample.is_exact.all()) and not self.sample.is_truncated
+
+    @property
     def estimate_name(self) -> str:
         if self.sample.has_intervals:
             return "Turnbull estimate"
-        is_complete = self.sample.is_exact.all() and not self.sample.is_truncated
-        return "Observed" if is_complete else "Kaplan–Meier estimate"
+        return "Observed" if self.is_complete else "Kaplan–Meier estimate"
 
     @cached_property
     def suspensions(self) -> Array:
@@ -74,6 +77,21 @@ class Observed:
         _, upper, failed = self.steps
         ends: Array = upper[np.searchsorted(failed, shares * failed[-1]).clip(max=len(upper) - 1)]
         return ends
+
+    def exposure(self, edges: Array, clock: Callable[[Array], Array] = np.positive) -> Array:
+        """The time that all units ran between each two edges, as counted by `clock`.
+
+        For exact and right-censored data. The edges ascend.
+        """
+        sample = self.sample
+        late = np.isfinite(sample.entry)
+        moments = np.concatenate((edges, sample.lower, sample.entry[late]))
+        leaving = np.concatenate((np.zeros(len(edges)), sample.count, -sample.count[late]))
+        order = np.argsort(moments, kind="stable")
+        moments = moments[order].clip(edges[0], edges[-1])
+        running = np.cumsum(leaving[order][::-1])[::-1]
+        total = np.append(0, np.cumsum(running[1:] * np.diff(clock(moments))))
+        return np.diff(total[np.searchsorted(moments, edges)])
 
     @property
     def bin_count(self) -> int:

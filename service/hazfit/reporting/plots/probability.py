@@ -19,7 +19,7 @@ _PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
 }
 _LINE_POINTS = 161
 _ALWAYS_SHOWN, _WITHOUT_POINTS = 0.1, (0.01, 0.99)
-_FURTHEST_FROM_DATA = 1.0
+_FURTHEST_FROM_DATA = 0.5
 """How far the time axis follows a model beyond the data, in widths of the data."""
 
 
@@ -37,7 +37,7 @@ def probability_plot(scene: Scene) -> Plot:
     shown = (failed, _ALWAYS_SHOWN) if len(failed) else _WITHOUT_POINTS
     y_axis = axis_over("Fraction failed", scale, *shown, margin=0.08)
 
-    fractions, knots = grid(y_axis, _LINE_POINTS), grid(y_axis, scene.knots)
+    fractions, knots = grid(y_axis, _LINE_POINTS), grid(y_axis, scene.knots())
     lives = [curve.distribution.quantile(fractions) for curve in scene.curves]
     bounds = scene.bounds(QuantileTarget(knots.tolist(), family.whole_line))
     followed = lives[:1] if observed else lives

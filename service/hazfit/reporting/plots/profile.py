@@ -35,7 +35,9 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
     deviate = abs(float(ndtri((1 + lead.confidence) / 2 if is_two_sided else lead.confidence)))
     depth = max(deviate, 1.0) + _BEYOND_THE_BOUNDS
 
-    aims = _aims(estimate, target, profiler.bounds(peaks, (-1, 1), depth)[:, 0], scene.knots)
+    aims = _aims(
+        estimate, target, profiler.bounds(peaks, (-1, 1), depth)[:, 0], scene.knots(searched=True)
+    )
     scaled, log_likelihood = _traced(profiler, peaks, aims)
     x, y, cut = target.natural(scaled), log_likelihood - peaks[0].value, -(deviate**2) / 2
     known = x[np.isfinite(y)]
@@ -57,7 +59,7 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
         ends = target.natural(profiler.bounds(peaks, (-1, 1), deviate)[:, 0])
         series.append(_bounds(ends, cut))
     if not np.isfinite(y).all():
-        notes.append("The line has gaps where the other parameters run to the edge of the search.")
+        notes.append("The line stops where a parameter reaches the edge of the search.")
     return Plot("profile", f"Profile likelihood of {target.name}", x_axis, y_axis, series, notes)
 
 

@@ -23,11 +23,8 @@ def density_plot(scene: Scene) -> Plot:
     bars = []
     if (observed := scene.observed) and len(observed.steps[1]):
         edges = _histogram_edges(observed, x_axis)
-        failed = observed.failed_by(edges[1:]) * (1 - scene.failed_unseen)
-        before = _failed_before(observed, edges[0]) * (1 - scene.failed_unseen)
-        heights = np.diff(failed, prepend=before) / np.diff(edges)
-        is_plain = observed.estimate_name == "Observed"
-        label = "Observed" if is_plain else "Observed, allowing for censoring"
+        heights = np.diff(observed.failed_by(edges)) * (1 - scene.failed_unseen) / np.diff(edges)
+        label = "Observed" if observed.is_complete else "Observed, allowing for censoring"
         bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
         notes += [*scene.notes_on_adjustment(), *observed.notes()]
     lines = _lines(scene, x_axis, lambda curve, times: curve.distribution.pdf(times))
@@ -38,11 +35,12 @@ def density_plot(scene: Scene) -> Plot:
 def hazard_plot(scene: Scene) -> Plot:
     x_axis, notes = time_axis(scene), list(scene.notes_on_models())
     bars = []
-    if (observed := scene.observed) and len(edges := _hazard_edges(observed, x_axis)) > 1:
-        failed = np.append(_failed_before(observed, edges[0]), observed.failed_by(edges[1:]))
-        heights = np.diff(-np.log1p(-failed)) / np.diff(edges)
-        bars = [PlotSeries.of("bars", "Observed, averaged over each bar", edges, heights)]
-        notes += observed.notes()
+    if (observed := scene.observed) and len(observed.steps[1]):
+        rates = _rises_of_hazard if observed.sample.has_intervals else _failures_per_exposure
+        edges, heights = rates(observed, _start(observed, x_axis))
+        label = "Observed, averaged over each bar"
+        bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
+        notes += observed.notes() if observed.sample.has_intervals else ()
     lines = _lines(scene, x_axis, lambda curve, times: curve.distribution.hazard(times))
     y_axis = _rate_axis(scene.in_unit("Hazard", per=True), x_axis, bars, lines)
     return Plot("hazard", "Hazard rate", x_axis, y_axis, bars + lines, notes)
@@ -58,16 +56,9 @@ def _lines(
 
 
 def _start(observed: Observed, axis: PlotAxis) -> float:
-    """Where the first bar begins."""
-    lower = observed.steps[0][0]
-    start = max(axis.minimum, observed.first_entry)
-    if np.isinf(lower):  # Failures with no lower bound can't be spread over a bar.
-        return float(observed.steps[1][0])
-    return start if axis.scale == "log" or lower >= start else float(lower)
-
-
-def _failed_before(observed: Observed, start: float) -> float:
-    return float(observed.failed_by(np.array([start]))[0])
+    """Where the first bar begins. Failures with no lower bound can't be spread over a bar."""
+    lower, upper, _ = observed.steps
+    return float(upper[0]) if np.isinf(lower[0]) else max(axis.minimum, observed.first_entry)
 
 
 def _histogram_edges(observed: Observed, axis: PlotAxis) -> Array:
@@ -83,16 +74,30 @@ def _histogram_edges(observed: Observed, axis: PlotAxis) -> Array:
     return np.unique(grid(replace(axis, minimum=start, maximum=end), observed.bin_count + 1))
 
 
-def _hazard_edges(observed: Observed, axis: PlotAxis) -> Array:
-    """Bars that hold equal shares of the failures, as far as any unit is known to survive."""
+def _bar_ends(observed: Observed) -> Array:
+    """The shares of the failures at which the hazard's bars end. The tails get smaller ones."""
+    count = int(np.clip(np.sqrt(observed.sample.n_failures) / 1.5, 2, _MOST_HAZARD_BARS))
+    return np.sin(np.linspace(0, np.pi / 2, count + 1)[1:]) ** 2
+
+
+def _failures_per_exposure(observed: Observed, start: float) -> tuple[Array, Array]:
+    sample = observed.sample
+    times, which = np.unique(sample.lower[sample.is_exact], return_inverse=True)
+    so_far = np.cumsum(np.bincount(which, sample.count[sample.is_exact]))
+    ends = times[np.searchsorted(so_far, _bar_ends(observed)[:-1] * so_far[-1])]
+    ends = ends[(ends > start) & (ends < times[-1])]
+    edges = np.unique(np.concatenate(([start], ends, observed.span[1:])))
+    failed = so_far[np.searchsorted(times, edges[1:], side="right") - 1]
+    return edges, np.diff(failed, prepend=0) / observed.exposure(edges)
+
+
+def _rises_of_hazard(observed: Observed, start: float) -> tuple[Array, Array]:
+    """Of Turnbull's estimate, as far as any unit is known to survive."""
     _, upper, _ = observed.steps
-    surviving = upper[observed.estimate.survival[: len(upper)] > 0]
-    if not len(surviving):
-        return surviving
-    failures = observed.sample.n_failures
-    count = int(np.clip(np.sqrt(failures) / 1.5, 2, _MOST_HAZARD_BARS))
-    ends = observed.failure_quantiles(np.arange(1, count + 1) / count).clip(max=surviving[-1])
-    return np.unique(np.append(_start(observed, axis), ends))
+    last = upper[observed.estimate.survival[: len(upper)] > 0].max(initial=start)
+    ends = observed.failure_quantiles(_bar_ends(observed)).clip(start, last)
+    edges = np.unique(np.append(start, ends))
+    return edges, np.diff(-np.log1p(-observed.failed_by(edges))) / np.diff(edges)
 
 
 def _rate_axis(

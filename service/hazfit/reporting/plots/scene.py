@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from scipy.special import expit
 
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.model import Model
+from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
 from hazfit.fitting.results import Fit
 from hazfit.fitting.targets import Target
@@ -28,7 +28,7 @@ MOST_CURVES = 6
 """More can't be told apart by colour."""
 USUAL_CURVES = 3
 
-_KNOTS, _COSTLY_KNOTS, _COSTLY_ROWS = 61, 13, 5000
+_KNOTS, _COSTLY_KNOTS, _COSTLY_ROWS = 61, 17, 5000
 _STATUS_NOTES = {
     "boundary": "has no regular maximum: its line is the best point found, not an estimate.",
     "not_converged": "did not converge: don't rely on its line.",
@@ -87,15 +87,14 @@ class Scene:
             return bool(self.observed.span[0] > 0)
         return not any(curve.distribution.whole_line for curve in self.curves)
 
-    @property
-    def knots(self) -> int:
-        """How many points a band is computed at. Each profile bound is a search of its own."""
-        is_costly = self.analysis and self.analysis.lead.interval_method == "profile"
+    def knots(self, searched: bool = False) -> int:
+        """How many points a band or a profile has: fewer if each is a search of a large sample."""
+        searched |= bool(self.analysis and self.analysis.lead.interval_method == "profile")
         is_large = self.sample and self.sample.rows > _COSTLY_ROWS
-        return _COSTLY_KNOTS if is_costly and is_large else _KNOTS
+        return _COSTLY_KNOTS if searched and is_large else _KNOTS
 
     def in_unit(self, name: str, per: bool = False) -> str:
-        return f"{name} ({'per ' * per}{self.unit})" if self.unit else name
+        return f"{name} ({'1/' * per}{self.unit})" if self.unit else name
 
     def require_data(self, kind: str) -> Observed:
         if self.observed is None:
@@ -147,14 +146,12 @@ class Scene:
             )
 
 
-def given_curve(model: Model, distribution: Distribution) -> Curve:
+def given_curve(spec: ModelSpec, parameters: Mapping[str, Any], pointer: str = "") -> Curve:
     """A model with given parameters, which its label spells out."""
-    pairs = zip(model.structure.parameters, distribution.working, strict=True)
-    values = ", ".join(
-        f"{parameter.name} {number(float(parameter.domain.to_natural(np.asarray(working))))}"
-        for parameter, working in pairs
-    )
-    return Curve(f"{Model(model.family, model.generators).label}: {values}", model, distribution)
+    distribution, model = Distribution.of(spec, parameters, pointer), Model.of(spec)
+    values = model.structure.checked(parameters, pointer).items()
+    free = ", ".join(f"{name} {number(value)}" for name, value in values if name not in model.fixed)
+    return Curve(f"{model.label}: {free}" if free else model.label, model, distribution)
 
 
 def _fitted_curve(fit: Fit) -> Curve | None:

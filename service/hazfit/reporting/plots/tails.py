@@ -27,7 +27,7 @@ def fraction_plot(kind: Literal["cdf", "survival"], scene: Scene) -> Plot:
     for curve in scene.curves:
         times, function = line_times(x_axis, curve), getattr(curve.distribution, kind)
         series.append(curve.series(times, function(times)))
-    knots = grid(x_axis, scene.knots)
+    knots = grid(x_axis, scene.knots())
     bounds = scene.bounds(ReliabilityTarget(knots.tolist(), None))
     # A bound of exactly 1 at age 0 is no sign that its side is closed.
     bounds = {side: values for side, values in bounds.items() if (values < 1).any()}

@@ -5,15 +5,16 @@ import numpy as np
 from hazfit.data.sample import Sample
 from hazfit.data.time_on_test import TimeOnTest, hazard_shape, time_on_test
 from hazfit.distributions.measures import Request
-from hazfit.distributions.measures.life import Life
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, thinned
+from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotSeries
 from hazfit.reporting.plots.scene import Curve, Scene
 
-_FRACTIONS = np.sin(np.linspace(0, np.pi / 2, 31)[1:-1]) ** 2
+_FRACTIONS = np.sin(np.linspace(0, np.pi / 2, 61)[:-1]) ** 2
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _LINE_POINTS = 200
 _SHAPES = {"bathtub": "bathtub-shaped", "unimodal": "rising, then falling"}
 
@@ -23,17 +24,18 @@ def ttt_plot(scene: Scene) -> Plot:
     y_axis = axis_over("Scaled total time on test", "linear", [0, 1], margin=0.02)
     series = [PlotSeries.of("reference", "Constant hazard", [0, 1], [0, 1])]
     notes = list(scene.notes_on_models())
-    sample, observed = scene.sample, scene.sample and _observed(scene.sample)
-    if observed:
+    observed = scene.observed
+    of_data = observed and _of_data(observed.sample)
+    if of_data:
         dots, thinning = marks.points(
-            "Failures", observed.fraction, observed.scaled, (x_axis, y_axis)
+            "Failures", of_data.fraction, of_data.scaled, (x_axis, y_axis)
         )
         series, notes = series + dots, notes + thinning
-        if (shape := hazard_shape(observed)) != "unclear":
+        if (shape := hazard_shape(of_data)) != "unclear":
             notes.append(f"The data point to a hazard that is {_SHAPES.get(shape, shape)}.")
     for curve in scene.curves:
-        if sample and observed and (sample.is_truncated or not sample.is_exact.all()):
-            x, y = _under_censoring(curve, sample, observed)
+        if observed and of_data and not observed.is_complete:
+            x, y = _under_censoring(curve, observed, of_data)
         else:
             x, y = _transform(curve)
         if len(x) and np.isfinite(x + y).all():
@@ -43,7 +45,7 @@ def ttt_plot(scene: Scene) -> Plot:
     return Plot("ttt", "Total time on test", x_axis, y_axis, series, notes)
 
 
-def _observed(sample: Sample) -> TimeOnTest:
+def _of_data(sample: Sample) -> TimeOnTest:
     if (curve := time_on_test(sample)) is None:
         raise InputError(
             "A TTT plot needs exact or right-censored times, none negative, with a failure after "
@@ -58,28 +60,21 @@ def _transform(curve: Curve) -> tuple[Array, Array]:
     distribution = curve.distribution
     if distribution.whole_line:
         return np.empty(0), np.empty(0)
-    life = Life(distribution)
-    (mean,) = Request("mean", {}).values_for(life)
-    of_failed = np.concatenate([Request("lorenz", {"p": p}).values_for(life) for p in _FRACTIONS])
-    of_running = (1 - _FRACTIONS) * distribution.quantile(_FRACTIONS) / mean
-    scaled = np.append(of_failed + of_running, 1 if np.isfinite(mean) else np.nan)
-    return np.append(_FRACTIONS, 1), scaled
+    (mean,) = Request("mean", {}).values(distribution)
+    # ∫S up to a quantile Q(p) is the integral of Q from 0 to p, plus (1 − p)·Q(p).
+    fractions, halves = _FRACTIONS[1:], np.diff(_FRACTIONS) / 2
+    nodes = (fractions - halves)[:, None] + halves[:, None] * _NODES
+    of_failed = np.cumsum(halves * (distribution.quantile(nodes) @ _WEIGHTS))
+    total = np.append(of_failed + (1 - fractions) * distribution.quantile(fractions), mean)
+    return np.append(fractions, 1), total / mean
 
 
-def _under_censoring(curve: Curve, sample: Sample, observed: TimeOnTest) -> tuple[Array, Array]:
+def _under_censoring(curve: Curve, observed: Observed, of_data: TimeOnTest) -> tuple[Array, Array]:
     """The share of the failures that the model expects, of the very units that were on test.
 
-    A unit's expected failures are the cumulative hazard that it has run through, so their total
-    is the time on test when time is counted in cumulative hazard.
+    A unit's expected failures are the cumulative hazard that it has run through.
     """
-    hazard = curve.distribution.cumulative_hazard
-    late = sample.entry > 0
-    moments = np.append(sample.lower, sample.entry[late])
-    order = np.argsort(moments)
-    moments, leaving = moments[order], np.append(sample.count, -sample.count[late])[order]
-    running = np.cumsum(leaving[::-1])[::-1]
-    expected = np.cumsum(running * np.diff(hazard(moments), prepend=hazard(0.0)))
-    at_failures = expected[np.searchsorted(moments, observed.time)]
-    share = at_failures / at_failures[-1]
-    kept = thinned(share, observed.scaled, _LINE_POINTS)
-    return share[kept], observed.scaled[kept]
+    kept = thinned(of_data.fraction, of_data.scaled, _LINE_POINTS)
+    edges = np.append(0, of_data.time[kept])
+    expected = np.cumsum(observed.exposure(edges, curve.distribution.cumulative_hazard))
+    return expected / expected[-1], of_data.scaled[kept]

@@ -1,0 +1,67 @@
+"""Routes that take a spreadsheet or a text file."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form
+from fastapi.responses import HTMLResponse
+
+from hazfit.api.form_body import MULTIPART
+from hazfit.api.routes.reports import report_response
+from hazfit.api.schemas.files import CompareForm, FitForm, ReadForm, ReportForm
+from hazfit.api.worker_route import GivenLimits, WorkerRoute
+from hazfit.data.tables import Table
+from hazfit.reporting.analysis import Question
+from hazfit.reporting.file_results import (
+    FileComparison,
+    FileFit,
+    FileGroups,
+    FileResult,
+    file_result,
+)
+from hazfit.reporting.groups import check_groups_to_report
+
+router = APIRouter(prefix="/v1/files", tags=["Files"], route_class=WorkerRoute)
+
+
+@router.post("/read", summary="Read life data from a file")
+def read_file(form: Annotated[ReadForm, Form(media_type=MULTIPART)], limits: GivenLimits) -> Table:
+    """Gives the `data` that the other routes take, and says how the file was understood. A file
+    that could be read in two ways is refused, with the field that settles it."""
+    return form.table(limits)
+
+
+@router.post("/fit", summary="Fit a model to a file", response_model=FileFit | FileGroups)
+def fit_file(
+    form: Annotated[FitForm, Form(media_type=MULTIPART)], limits: GivenLimits
+) -> FileResult:
+    """The answer of /v1/fit, with `reading`. A file with a group column gets `groups` instead: one
+    fit for each."""
+    table, question = form.table(limits), Question(model=form.model, options=form.options)
+    return file_result(form.answer(question, table, limits), table)
+
+
+@router.post(
+    "/compare", summary="Rank models on a file", response_model=FileComparison | FileGroups
+)
+def compare_file(
+    form: Annotated[CompareForm, Form(media_type=MULTIPART)], limits: GivenLimits
+) -> FileResult:
+    """The answer of /v1/compare, with `reading`. A file with a group column gets `groups` instead:
+    one comparison for each."""
+    table = form.table(limits)
+    question = Question(models=form.models, criterion=form.criterion, options=form.options)
+    return file_result(form.answer(question, table, limits), table)
+
+
+@router.post("/report", summary="Write a report on a file", response_class=HTMLResponse)
+def report_file(
+    form: Annotated[ReportForm, Form(media_type=MULTIPART)], limits: GivenLimits
+) -> HTMLResponse:
+    """The page of /v1/report, which ends with how the file was read. Each group gets its own
+    answer, plots and estimates."""
+    table = form.table(limits)
+    check_groups_to_report(table)
+    parts = form.answer(form.question.for_report(), table, limits)
+    return report_response(
+        parts, title=form.title, unit=form.unit, table=table, file_name=form.file.name
+    )

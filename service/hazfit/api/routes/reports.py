@@ -1,0 +1,125 @@
+"""Routes that answer with a picture or a page."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, TypeAlias, get_args
+
+from fastapi import APIRouter, Header, Path, Query, Response
+from fastapi.responses import HTMLResponse
+
+from hazfit.api.answers import JSON, to_json
+from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, WEIBULL, examples
+from hazfit.api.schemas.reports import PlotRequest, ReportRequest
+from hazfit.api.worker_route import WorkerRoute
+from hazfit.errors import InputError
+from hazfit.reporting.groups import Part
+from hazfit.reporting.plots import Plot, PlotKind, Scene, make_plot
+from hazfit.reporting.plots.scene import MOST_CURVES, USUAL_CURVES
+
+router = APIRouter(prefix="/v1", tags=["Plots and reports"], route_class=WorkerRoute)
+
+Format: TypeAlias = Literal["svg", "png", "json"]
+
+_MEDIA_TYPES: dict[Format, str] = {"svg": "image/svg+xml", "png": "image/png", "json": JSON}
+_PICTURE = {"schema": {"type": "string", "format": "binary"}}
+_KINDS: dict[str, Any] = {kind: {"summary": kind, "value": kind} for kind in get_args(PlotKind)}
+_PLOTS = examples(
+    {
+        "Two models": {"data": PUMPS, "models": ["weibull", "lognormal"], "unit": "hours"},
+        "Every kind of data": {"data": FIELD_RETURNS, "model": "weibull"},
+        "Given parameters, and no data": WEIBULL,
+    }
+)
+_REPORTS = examples(
+    {
+        "The usual families": {"data": PUMPS, "title": "Pump seals", "unit": "hours"},
+        "One model": {"data": TURBOCHARGERS, "model": "weibull", "interval_method": "profile"},
+    }
+)
+
+
+class _PngResponse(Response):
+    """Puts PNG first in the schema: it is the one format that Swagger UI shows as a picture."""
+
+    media_type = _MEDIA_TYPES["png"]
+
+
+@router.post(
+    "/plots/{kind}",
+    summary="Draw a plot",
+    response_class=_PngResponse,
+    response_model=Plot,
+    responses={
+        200: {
+            "description": "The picture, or its numbers.",
+            "content": {
+                _MEDIA_TYPES["png"]: _PICTURE,
+                _MEDIA_TYPES["svg"]: _PICTURE,
+                JSON: {"schema": {"$ref": "#/components/schemas/Plot"}},
+            },
+        }
+    },
+)
+def plot(
+    kind: Annotated[PlotKind, Path(description="The kind of plot.", openapi_examples=_KINDS)],
+    request: Annotated[PlotRequest, _PLOTS],
+    format: Annotated[Format | None, Query(description="Overrides the Accept header.")] = None,
+    accept: Annotated[str, Header(include_in_schema=False)] = "",
+) -> Response:
+    """Fits the models as /v1/compare does, and draws the best over the data, with confidence
+    bounds on the first. A `model` with `parameters` is drawn as it is, with or without data.
+
+    The answer is SVG, unless `format` or the Accept header asks for PNG or for the plot's numbers
+    as JSON."""
+    if request.parameter is not None and kind != "profile":
+        raise InputError("Only a `profile` plot takes a parameter. Leave it out.", "/parameter")
+    numbers = make_plot(kind, _scene(kind, request), request.title, request.parameter)
+    format = format or _preferred_format(accept)
+    return Response(_encoded(numbers, format), 200, {"Vary": "Accept"}, _MEDIA_TYPES[format])
+
+
+@router.post("/report", summary="Write a report", response_class=HTMLResponse)
+def report(request: Annotated[ReportRequest, _REPORTS]) -> HTMLResponse:
+    """One self-contained page that prints well: the answer in plain words with the reasons to
+    doubt it, then the ranking, the plots and the estimates."""
+    analysis = request.question.for_report().answer(request.data)
+    return report_response([Part(None, analysis)], title=request.title, unit=request.unit)
+
+
+def report_response(parts: Sequence[Part], **presentation: Any) -> HTMLResponse:
+    from hazfit.reporting.report import render_report  # Only now is matplotlib loaded.
+
+    # As an attachment, Swagger UI offers it as a link and does not print its source.
+    headers = {"Content-Disposition": 'attachment; filename="report.html"'}
+    return HTMLResponse(render_report(parts, **presentation), headers=headers)
+
+
+def _scene(kind: PlotKind, request: PlotRequest) -> Scene:
+    given, analysis = request.given_curves(), None
+    needs_a_model = not given and kind != "ttt"
+    if request.data is not None and (request.names_models_to_fit or needs_a_model):
+        analysis = request.question.for_plot().answer(request.data)
+    return Scene(
+        sample=request.data,
+        analysis=analysis,
+        given=given,
+        unit=request.unit,
+        most_fits=MOST_CURVES if isinstance(request.models, list) else USUAL_CURVES,
+    )
+
+
+def _preferred_format(accept: str) -> Format:
+    """The one that the header names with the highest quality. Wildcards mean SVG."""
+    qualities: dict[str, float] = {}
+    for entry in accept.lower().replace(" ", "").split(","):
+        media_type, _, quality = entry.partition(";q=")
+        is_number = quality.isascii() and quality.replace(".", "", 1).isdigit()
+        qualities[media_type.partition(";")[0]] = float(quality) if is_number else 1.0
+    return max(_MEDIA_TYPES, key=lambda format: qualities.get(_MEDIA_TYPES[format], 1e-9))
+
+
+def _encoded(numbers: Plot, format: Format) -> bytes:
+    if format == "json":
+        return to_json(numbers)
+    from hazfit.reporting.drawing import draw  # Only now is matplotlib loaded.
+
+    return draw(numbers, format)

@@ -1,0 +1,106 @@
+"""Requests for a plot or a report."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationInfo, model_validator
+
+from hazfit.api.schemas.data import DataField
+from hazfit.api.schemas.distributions import GivenDistribution
+from hazfit.api.schemas.fields import limits_in
+from hazfit.api.schemas.models import ModelField, ModelsField, ParametersField
+from hazfit.api.schemas.options import WithFitOptions
+from hazfit.errors import InputError
+from hazfit.fitting.options import Criterion
+from hazfit.reporting.analysis import Question
+from hazfit.reporting.plots.scene import MOST_CURVES, Curve, given_curve
+
+Title = Annotated[str, Field(max_length=200)]
+Unit = Annotated[str, Field(max_length=40)]
+
+
+class WithPresentation(WithFitOptions):
+    """The models to show, and the words to show them with."""
+
+    models: ModelsField | None = None
+    """The models to compare: a list, or `all`. By default, the usual identifiable families."""
+    model: ModelField | None = None
+    """One model to fit, in place of `models`."""
+    criterion: Criterion = "aicc"
+    """The information criterion to rank `models` by."""
+    title: Title | None = None
+    """A title. It is shown as plain text."""
+    unit: Unit | None = None
+    """The unit of time, such as `hours`. It only labels the numbers."""
+
+    @property
+    def model_to_fit(self) -> Any:
+        return self.model
+
+    @property
+    def question(self) -> Question:
+        model, models = self.model_to_fit, self.models
+        return Question(model=model, models=models, criterion=self.criterion, options=self.options)
+
+    @model_validator(mode="after")
+    def _refuse_model_with_models(self) -> Self:
+        if self.model_to_fit is not None and self.models is not None:
+            raise InputError("Give either `model`, to fit, or `models`, to compare.", "/model")
+        return self
+
+
+class ReportRequest(WithPresentation):
+    """Data to report on. Only `data` is required."""
+
+    data: DataField
+    """The life data."""
+
+    @model_validator(mode="after")
+    def _limit_work(self, info: ValidationInfo) -> Self:
+        limits_in(info).check_work(self.data.rows, self.question.model_count, self.refits)
+        return self
+
+
+class PlotRequest(WithPresentation):
+    """Data and models to fit to them, or models with given parameters, or both."""
+
+    data: DataField | None = None
+    """The life data. Models with given parameters need none."""
+    parameters: ParametersField | None = None
+    """Values for the parameters of `model`, which is then drawn as it is and not fitted."""
+    distributions: Annotated[list[GivenDistribution], Field(max_length=MOST_CURVES)] = Field(
+        default_factory=list, fail_fast=True
+    )
+    """Several models with given parameters, to draw as they are."""
+    parameter: str | None = None
+    """For `profile`, the parameter. By default, the first one that is estimated."""
+
+    @property
+    def model_to_fit(self) -> Any:
+        return self.model if self.parameters is None else None
+
+    @property
+    def names_models_to_fit(self) -> bool:
+        return self.model_to_fit is not None or self.models is not None
+
+    def given_curves(self) -> list[Curve]:
+        curves = [
+            given_curve(given.model, given.parameters, f"/distributions/{index}")
+            for index, given in enumerate(self.distributions)
+        ]
+        if self.model is not None and self.parameters is not None:
+            curves.insert(0, given_curve(self.model, self.parameters))
+        return curves
+
+    @model_validator(mode="after")
+    def _check_what_is_drawn(self, info: ValidationInfo) -> Self:
+        if self.parameters is not None and self.model is None:
+            raise InputError("Name the `model` that `parameters` belong to.", "/model")
+        given = len(self.distributions) + (self.parameters is not None)
+        if given + self.names_models_to_fit > MOST_CURVES:
+            detail = f"A plot shows at most {MOST_CURVES} models. Give fewer."
+            raise InputError(detail, "/distributions")
+        if self.data is not None:
+            limits_in(info).check_work(self.data.rows, self.question.model_count, self.refits)
+        elif self.names_models_to_fit or not given:
+            raise InputError("Give `data` to fit, or a `model` with its `parameters`.", "/data")
+        return self

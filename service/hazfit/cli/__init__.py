@@ -1,0 +1,5 @@
+"""The `hazfit` command."""
+
+from hazfit.cli.commands import app
+
+__all__ = ["app"]

@@ -1,0 +1,102 @@
+"""The commands and their own flags."""
+
+from typing import Annotated, Any, cast
+
+import typer
+
+from hazfit.cli.errors import OneLineErrors
+from hazfit.cli.flags import (
+    AsJson,
+    File,
+    Report,
+    Title,
+    Unit,
+    assignments,
+    fit_options,
+    listed,
+    read_options,
+    with_shared_flags,
+)
+from hazfit.cli.running import Output, run
+from hazfit.distributions.model import Model
+from hazfit.fitting.comparison import candidate_models
+from hazfit.fitting.options import Criterion
+from hazfit.reporting.analysis import Question
+
+app = typer.Typer(
+    cls=OneLineErrors, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
+
+
+@app.callback()
+def main() -> None:
+    """Fit lifetime distributions to censored data."""
+
+
+@app.command()
+@with_shared_flags()
+def fit(
+    file: File,
+    model: Annotated[
+        str, typer.Option(metavar="NAME", help="A family's name or alias.")
+    ] = "weibull",
+    generator: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A generator over the family. Repeat it for more."),
+    ] = None,
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="A parameter to hold. Repeat it for more."),
+    ] = None,
+    as_json: AsJson = False,
+    report: Report = None,
+    title: Title = None,
+    unit: Unit = None,
+    **flags: Any,
+) -> None:
+    """Fit a model to the life data in a file."""
+    fixed = assignments(",".join(fix), "/model/fixed") if fix else {}
+    chosen = Model.of({"family": model, "generators": generator, "fixed": fixed})
+    question = Question(model=chosen, options=fit_options(flags))
+    run(question, file, read_options(flags), Output(as_json, report, title, unit))
+
+
+@app.command()
+@with_shared_flags("method", "start")
+def compare(
+    file: File,
+    models: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME,NAME",
+            help="Families, `all`, or a JSON list of models. By default, the usual families.",
+        ),
+    ] = None,
+    criterion: Annotated[
+        str, typer.Option(metavar="NAME", help="Rank by aic, aicc, bic or hqic.")
+    ] = "aicc",
+    as_json: AsJson = False,
+    report: Report = None,
+    title: Title = None,
+    unit: Unit = None,
+    **flags: Any,
+) -> None:
+    """Fit several models to the life data in a file, and rank them."""
+    named = None if models is None else listed(models, "/models")
+    question = Question(
+        models=candidate_models("all" if named == ["all"] else named),
+        criterion=cast(Criterion, criterion),
+        options=fit_options(flags),
+    )
+    run(question, file, read_options(flags), Output(as_json, report, title, unit))
+
+
+@app.command()
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
+) -> None:
+    """Start the REST service. HAZFIT_* environment variables configure it."""
+    from hazfit.api import server  # The other commands need no web framework.
+
+    server.serve(host, port)

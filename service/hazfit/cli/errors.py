@@ -1,0 +1,69 @@
+"""Every failure of a command as one line, in the command line's own words."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+from hazfit.data.tables import ReadOptions
+from hazfit.errors import InputError
+from hazfit.fitting.options import FitOptions
+from hazfit.reporting.text import printable
+
+BAD_INPUT = 2
+
+_OPTIONS = [field.name for record in (FitOptions, ReadOptions) for field in fields(record)]
+_FLAGS = {
+    name: "--" + name.replace("_", "-") for name in (*_OPTIONS, "model", "models", "criterion")
+}
+_PLACES = {"/model/fixed": "--fix", "/model/generators": "--generator"} | {
+    f"/{name}": flag for name, flag in _FLAGS.items()
+}
+_NAME = re.compile(r"`(\w+)`|\b(interval_method|method|search)(?= `)")
+# Typer has its own copy of Click in some versions, and exports this class in none.
+_USAGE_ERROR: Any = typer.BadParameter.__base__
+
+
+class OneLineErrors(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not args:
+            return super().parse_args(ctx, args)  # Shows the help.
+        with _as_one_line():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        with _as_one_line():
+            return super().invoke(ctx)
+
+
+def with_flags(message: str) -> str:
+    """A message of the core, with the fields that it names spelled as flags."""
+
+    def spelled(match: re.Match[str]) -> str:
+        return _FLAGS.get(match[1] or match[2], match[0])
+
+    return _NAME.sub(spelled, message)
+
+
+def complain(message: str) -> None:
+    typer.echo(f"Error: {printable(message)}", err=True)
+
+
+@contextmanager
+def _as_one_line() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        flags = (
+            flag for place, flag in _PLACES.items() if f"{error.pointer}/".startswith(f"{place}/")
+        )
+        flag, detail = next(flags, None), with_flags(error.detail)
+        complain(f"{flag}: {detail}" if flag and flag not in detail else detail)
+        raise typer.Exit(BAD_INPUT) from None
+    except _USAGE_ERROR as error:
+        complain(error.format_message())
+        raise typer.Exit(BAD_INPUT) from None

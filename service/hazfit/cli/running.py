@@ -1,0 +1,108 @@
+"""The work of `fit` and `compare`: read, fit, and put out the result."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+from hazfit.cli.errors import complain, with_flags
+from hazfit.cli.printing import print_parts
+from hazfit.data.tables import ReadOptions, Table, read_table
+from hazfit.errors import InputError, quoted
+from hazfit.reporting.analysis import Question
+from hazfit.reporting.file_results import file_result
+from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report
+
+_SOME_GROUPS_FAILED = 1
+_STANDARD_INPUT = Path("-")
+
+
+@dataclass(frozen=True, slots=True)
+class Output:
+    as_json: bool
+    report: Path | None
+    title: str | None
+    unit: str | None
+
+
+def run(question: Question, file: Path, reading: ReadOptions, output: Output) -> None:
+    with _progress_bar("Reading"):
+        # The limits protect a shared service. Here the only limit is the user's own memory.
+        content = _content_of(file)
+        table = read_table(content, reading, max_rows=2**40, max_unpacked_bytes=2**40)
+    if output.report:
+        _check_destination(output.report, file)
+        check_groups_to_report(table)
+    if output.report or not output.as_json:
+        question = question.for_report()
+    with _progress_bar("Fitting") as advance:
+        parts = answer_each_group(question, table, advance)
+    if output.report:
+        _write_report(output.report, parts, table, file, output)
+    if output.as_json:
+        typer.echo(json.dumps(file_result(parts, table).to_dict(), indent=2, allow_nan=False))
+    else:
+        print_parts(parts, table, output.unit or table.reading.unit)
+    if failed := [(p.name, p.outcome) for p in parts if isinstance(p.outcome, InputError)]:
+        name, error = failed[0]
+        count = f"{len(failed)} of {len(parts)} groups could not be fitted"
+        complain(f"{count}. In {quoted(name)}: {with_flags(error.detail)}")
+        raise typer.Exit(_SOME_GROUPS_FAILED)
+
+
+def _content_of(file: Path) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if file == _STANDARD_INPUT else file.read_bytes()
+    except OSError as error:
+        raise InputError(f"Can't read {file}: {error.strerror}.") from None
+
+
+def _check_destination(report: Path, file: Path) -> None:
+    """Before the work, which may be long."""
+    with _writing(report):
+        if file != _STANDARD_INPUT and report.exists() and report.samefile(file):
+            raise InputError(f"The report would overwrite {file}. Give --report another name.")
+        if report.is_dir() or not report.parent.is_dir():
+            raise InputError(f"Can't write {report}. Give --report a file in a folder that exists.")
+
+
+def _write_report(path: Path, parts: list[Part], table: Table, file: Path, output: Output) -> None:
+    with _progress_bar("Drawing") as advance:
+        from hazfit.reporting.report import render_report  # Only now is matplotlib loaded.
+
+        page = render_report(
+            parts,
+            title=output.title,
+            unit=output.unit,
+            table=table,
+            file_name=None if file == _STANDARD_INPUT else file.name,
+            progress=advance,
+        )
+    with _writing(path):
+        path.write_text(page, encoding="utf-8")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Can't write {path}: {error.strerror}.") from None
+
+
+@contextmanager
+def _progress_bar(activity: str) -> Iterator[Callable[[float], None]]:
+    """On a terminal only, and gone afterwards. It pulses until it is told the share done."""
+    columns = activity, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    is_terminal = sys.stderr.isatty()
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not is_terminal
+    ) as bar:
+        task = bar.add_task(activity, total=None)
+        yield lambda share: bar.update(task, total=1, completed=share)

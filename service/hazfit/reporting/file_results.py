@@ -1,0 +1,77 @@
+"""The answers to a fit or a comparison of a file, over HTTP and on the command line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import TypeAlias
+
+from hazfit.data.tables import Reading, Table
+from hazfit.errors import InputError
+from hazfit.fitting.comparison import Comparison
+from hazfit.fitting.results import Fit
+from hazfit.records import Caveat, Record
+from hazfit.reporting.groups import Part
+
+
+@dataclass(frozen=True, slots=True)
+class FileFit(Fit):
+    """The fit of a file's data. Its `warnings` start with those on the reading."""
+
+    reading: Reading
+    """How the file was understood."""
+
+
+@dataclass(frozen=True, slots=True)
+class FileComparison(Comparison):
+    """The comparison on a file's data. Its `warnings` start with those on the reading."""
+
+    reading: Reading
+    """How the file was understood."""
+
+
+@dataclass(frozen=True, slots=True)
+class GroupResult(Record):
+    """What became of one group. Exactly one of `fit`, `comparison` and `error` is not null."""
+
+    name: str
+    """Its value in the group column."""
+    fit: Fit | None
+    """Its fit, where one model was asked for."""
+    comparison: Comparison | None
+    """Its comparison, where that was asked for."""
+    error: str | None
+    """Why it could not be fitted, and the remedy."""
+
+
+@dataclass(frozen=True, slots=True)
+class FileGroups(Record):
+    """The answer for a file with a group column. The groups are never pooled."""
+
+    groups: list[GroupResult]
+    """In order of appearance."""
+    reading: Reading
+    """How the file was understood."""
+    warnings: list[Caveat]
+    """On the reading. Each fit has its own as well."""
+
+
+FileResult: TypeAlias = FileFit | FileComparison | FileGroups
+
+
+def file_result(parts: Sequence[Part], table: Table) -> FileResult:
+    if table.groups:
+        return FileGroups(list(map(_group_result, parts)), table.reading, list(table.warnings))
+    (part,) = parts
+    assert not isinstance(part.outcome, InputError)
+    result = part.outcome.result
+    own = {field.name: getattr(result, field.name) for field in fields(result)}
+    own["warnings"] = [*table.warnings, *result.warnings]
+    kind = FileFit if isinstance(result, Fit) else FileComparison
+    return kind(**own, reading=table.reading)
+
+
+def _group_result(part: Part) -> GroupResult:
+    assert part.name is not None
+    if isinstance(part.outcome, InputError):
+        return GroupResult(part.name, None, None, part.outcome.detail)
+    comparison = part.outcome.comparison
+    return GroupResult(part.name, None if comparison else part.outcome.lead, comparison, None)
