@@ -26,7 +26,7 @@ class PlottingPositions:
 
 def plotting_positions(sample: Sample) -> PlottingPositions:
     """Median ranks, or the nonparametric estimate where the data can't be ranked."""
-    if sample.has_intervals or sample.is_truncated:
+    if sample.has_intervals or sample.entry.max() >= sample.lower.min():
         return _from_estimate(sample)
     return _median_ranks(sample)
 

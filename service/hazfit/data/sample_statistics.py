@@ -63,7 +63,7 @@ def summarise(sample: Sample, estimate: Turnbull) -> tuple[Summary, list[Caveat]
         )
         return summary, [Caveat("undefined_statistics", reason)]
 
-    median = _curve_median(estimate)
+    median = _curve_median(estimate, counts.n)
     reasons = [
         Caveat(
             "undefined_statistics",
@@ -126,10 +126,11 @@ def _with_statistics(counts: Summary, sample: Sample) -> Summary:
         )
 
 
-def _curve_median(estimate: Turnbull) -> float | None:
+def _curve_median(estimate: Turnbull, n: int) -> float | None:
     """Where the curve crosses one half, or the middle of a stretch that it spends there."""
-    reaches = int(np.argmax(estimate.survival <= 0.5 + _ROUNDING))
-    leaves = int(np.argmax(estimate.survival < 0.5 - _ROUNDING))
+    rounding = min(_ROUNDING, 0.1 / n)  # Well below the step that one unit makes.
+    reaches = int(np.argmax(estimate.survival <= 0.5 + rounding))
+    leaves = int(np.argmax(estimate.survival < 0.5 - rounding))
     if any(estimate.lower[step] != estimate.upper[step] for step in (reaches, leaves)):
         return None
     return _midpoint(estimate.upper[reaches], estimate.upper[leaves])

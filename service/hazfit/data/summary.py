@@ -152,6 +152,12 @@ def _caveats(
             "falls to 0 there and takes no account of units that entered later. Fit a model, or "
             "describe only the units that outlived that age.",
         )
+    if gap := _first_unobserved_ages(sample):
+        yield Caveat(
+            "unobserved_ages",
+            f"No unit was under observation from age {gap[0]:g} to {gap[1]:g}. The curve assumes "
+            "that none would have failed then, so it may be too high afterwards. Fit a model.",
+        )
     if curve and (curve.survival[0] == 1 or curve.survival[-1] == 0):
         yield Caveat(
             "no_bounds_at_ends",
@@ -170,3 +176,12 @@ def _caveats(
             "computed from all the data, but the listed counts and masses don't add up to the "
             "whole.",
         )
+
+
+def _first_unobserved_ages(sample: Sample) -> tuple[float, float] | None:
+    """The first stretch between the exit of every earlier unit and the entry of the next."""
+    order = np.argsort(sample.entry)
+    exits = np.where(sample.is_right_censored, sample.lower, sample.upper)
+    left, entered = np.maximum.accumulate(exits[order])[:-1], sample.entry[order][1:]
+    gaps = np.flatnonzero(entered > left)
+    return (float(left[gaps[0]]), float(entered[gaps[0]])) if len(gaps) else None

@@ -21,6 +21,7 @@ _WIDE_GAP = "  "
 _COMMA_SPACE = ", "
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _GAPS = {_WIDE_GAP: re.compile(r"[ \t]{2,}|\t"), _COMMA_SPACE: re.compile(r",(?:\s+|$)")}
+_HASH = re.compile("^# +")
 _BARE_NUMBERS = re.compile(r"[-+<>\d.,\s]+")
 _TIGHT_COMMA = re.compile(r"(?<![\d.])\d+,\d+")
 _LONGEST_SAMPLE_LINE = 4000
@@ -78,7 +79,8 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
     if gap := _GAPS.get(separator):
         lines, separator = (gap.sub("\t", line.strip()) + "\n" for line in lines), "\t"
     elif separator == " ":
-        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+        # NumPy puts "# " before its headings, which would shift them by a column.
+        lines = (_HASH.sub("#", line.strip().replace("\t", " ")) + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
     early: dict[str, str] = {}  # A status or a name that recurs is held once, not once a row.

@@ -64,6 +64,8 @@ def frame_of(grid: Grid, options: ReadOptions, max_rows: int) -> Frame:
     header = find_header(grid, options)
     if header is not None:
         _take_header(frame, header)
+        if grid.separator == " " and frame.rows and len(frame.headings) != len(frame.rows[0]):
+            frame.headings = [" ".join(frame.headings)]  # A title, split at its spaces.
     if options.last_row is not None:
         _cut_after(frame, str(options.last_row))
     _skip_interruptions(frame, grid.rows[header] if header is not None else None)

@@ -262,12 +262,12 @@ class _Casting:
             )
         if (self.options.failure_value or self.options.suspension_value) and not self.has("status"):
             raise InputError("No status column was found. Set `status_column`.", "/status_column")
-        if self.has("time") and "time" not in self.closed:
+        for role in {"time", *SIDES}.intersection(self.roles) - self.closed:
             # A lone heading may be a title that happens to stand above the wrong column.
             titled = sum(bool(column.name) for column in self.columns) < 2
             rivals = [c for c in self._unexplained_numbers() if titled and not c.name]
             if rivals:
-                raise _which_time([self.roles["time"], *rivals])
+                raise _which_time([self.roles[role], *rivals])
         if self.has("time") and self.is_open("status") and not self.has(*SIDES):
             self._refuse_hidden_status()
         guessed_bounds = self.has("upper") and not self.closed & {"lower", "upper"}

@@ -91,7 +91,7 @@ QUANTITY_OF_OTHER_THINGS = _words(
     reason batch lot model mean mtbf mttf expected rated design warranty target limit spec risk
     repairs percent % fraction rate probability"""
 )
-FILLER = _words("of in at the on de la du der is has was value values total")
+FILLER = _words("of in at the on de la du der is has was value values total #")
 NEGATION = _words("not non no nicht kein")
 
 # Words in cells.
