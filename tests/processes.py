@@ -110,16 +110,18 @@ class DaskCluster:
 
     def __init__(self, folder):
         self._folder = folder
-        self._log = folder / "dask.log"
         self._port = free_port()
         self.address = f"tcp://127.0.0.1:{self._port}"
-        self.workers = []
 
     def __enter__(self):
+        self._log = self._folder / f"dask-{time.monotonic_ns()}.log"
         arguments = ["dask", "scheduler", "--port", self._port, *self._LOOPBACK]
         self.scheduler = _start(arguments, self._log)
+        options = ("--nthreads", 1, "--no-nanny", "--local-directory", self._folder)
+        arguments = ["dask", "worker", self.address, *options, *self._LOOPBACK]
+        self.workers = [_start(arguments, self._log) for _ in range(2)]
         try:
-            self.add_workers(2)
+            wait_until(lambda: self._log.read_text().count("Registered to") == 2)
         except BaseException:
             self.__exit__()
             raise
@@ -129,9 +131,7 @@ class DaskCluster:
         for process in (*self.workers, self.scheduler):
             _stop(process)
 
-    def add_workers(self, count):
-        options = ("--nthreads", 1, "--no-nanny", "--local-directory", self._folder)
-        for _ in range(count):
-            arguments = ["dask", "worker", self.address, *options, *self._LOOPBACK]
-            self.workers.append(_start(arguments, self._log))
-        wait_until(lambda: self._log.read_text().count("Registered to") == len(self.workers))
+    def restart(self):
+        """New processes at the same address."""
+        self.__exit__()
+        self.__enter__()

@@ -29,6 +29,13 @@ def unanswered(service, route, request, accept="*/*", withheld=0):
         yield
 
 
+def kill_together(processes):
+    for process in processes:
+        process.suspend()
+    for process in processes:
+        process.kill()
+
+
 def wait_for(service, **gauges):
     return wait_until(lambda: all(service.metric(f"hazfit_{k}") == v for k, v in gauges.items()))
 
@@ -94,8 +101,7 @@ def test_a_batch_survives_the_death_of_its_workers(service, victims):
             if "fit" in line:
                 fitted.append(line["id"])
                 if len(fitted) == 100:
-                    for process in reversed(victims(service)):
-                        process.kill()
+                    kill_together(victims(service))
     assert sorted(fitted) == sorted(member["id"] for member in datasets)
     wait_for(service, workers=2)
 

@@ -1,12 +1,12 @@
 """Each route gives what the Python function gives, and that agrees with outside values."""
 
-import dataclasses
 import math
 
 import pytest
 from scipy import stats
 
 import hazfit
+from hazfit.api.answers import to_json
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.fitting.options import FitOptions
 from tests.api.calls import FIT, KEVLAR, WEIBULL, answer, problem
@@ -18,6 +18,7 @@ EVERY_KIND = {
     "interval_censored": [[200, 300]],
     "observations": [{"lower": 2500, "upper": None, "count": 40, "entry": 150}],
 }
+LARGE = {"failures": KEVLAR["failures"] * 99}
 EXPONENTIAL = {"model": "exponential", "parameters": {"rate": 0.1}}
 
 
@@ -37,8 +38,8 @@ def test_a_weibull_fit_agrees_with_scipy(client):
         {"data": EVERY_KIND, "model": "lognormal", "interval_method": "profile"},
         {"data": KEVLAR, "model": "weibull", "p_values": True, "replicates": 99, "seed": 3},
         {"data": KEVLAR, "model": {"family": "gamma", "fixed": {"shape": 2}}},
-        {"data": {"failures": KEVLAR["failures"] * 200}, "model": "weibull"},
-        {"data": {"failures": KEVLAR["failures"] * 99}, "model": "exponential", "p_values": True},
+        {"data": LARGE, "model": "weibull"},
+        {"data": LARGE, "model": "exponential", "p_values": True, "replicates": 19},
     ],
     ids=["on the loop", "in a worker", "bulk", "fixed", "large body", "large bulk body"],
 )
@@ -47,8 +48,7 @@ def test_a_fit_is_the_same_wherever_it_runs(client, request_):
 
 
 def test_the_request_has_every_option_with_its_default():
-    expected = dataclasses.asdict(FitOptions())
-    assert dict(WithFitOptions.model_construct()) == expected
+    assert to_json(dict(WithFitOptions.model_construct())) == to_json(FitOptions())
 
 
 @pytest.mark.parametrize(

@@ -49,8 +49,7 @@ async def test_a_scheduler_that_is_not_there_is_reported():
                     await cluster.run(os.getpid)
 
 
-async def test_a_scheduler_that_dies_fails_its_tasks(dask_cluster, tmp_path):
-    """Last, as it ends this module's cluster."""
+async def test_a_scheduler_that_dies_fails_its_tasks_until_it_is_back(dask_cluster, tmp_path):
     async with Cluster(dask_cluster.address, 2) as cluster:
         running = asyncio.create_task(cluster.run(partial(chores.run_forever, tmp_path)))
         await asyncio.to_thread(wait_until, lambda: any(tmp_path.iterdir()))
@@ -59,3 +58,5 @@ async def test_a_scheduler_that_dies_fails_its_tasks(dask_cluster, tmp_path):
             await running
         with pytest.raises(ClusterUnavailableError):
             await cluster.capacity()
+        await asyncio.to_thread(dask_cluster.restart)
+        assert await cluster.run(os.getpid) in {worker.pid for worker in dask_cluster.workers}

@@ -1,5 +1,6 @@
 import asyncio
 import os
+import signal
 from functools import partial
 
 import psutil
@@ -67,6 +68,14 @@ async def test_cancelling_a_task_kills_its_worker_and_another_takes_its_place(po
 
 async def test_a_task_whose_worker_dies_is_run_again(pool, tmp_path):
     assert await pool.run(partial(chores.die_the_first_time, tmp_path / "died")) == "survived"
+
+
+async def test_the_second_attempt_is_not_spent_on_a_worker_that_died_unnoticed():
+    async with LocalPool(3) as pool:
+        pids = await asyncio.gather(*(pool.run(os.getpid) for _ in range(3)))
+        for pid in pids:
+            os.kill(pid, signal.SIGKILL)
+        assert await pool.run(os.getpid) not in pids
 
 
 async def test_a_task_that_kills_every_worker_is_given_up(pool):

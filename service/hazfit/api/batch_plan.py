@@ -62,8 +62,12 @@ class BatchPlan(Plan):
             fit = partial(hazfit.fit, model=request.model, **request.options)
             self._job = _Job("fit", fit, limits)
         else:
-            ranking = {"models": request.models, "criterion": request.criterion}
-            compare = partial(hazfit.compare, **ranking, **request.options)
+            compare = partial(
+                hazfit.compare,
+                models=request.models,
+                criterion=request.criterion,
+                **request.options,
+            )
             self._job = _Job("comparison", compare, limits)
         self._total = len(request.datasets)
         self._chunks = list(_cut(request))

@@ -99,7 +99,7 @@ def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
     return document
 
 
-def _describe_inherited_fields(schemas: dict[str, Any], base: type) -> None:
+def _describe_inherited_fields(schemas: dict[str, Any], base: type[Record]) -> None:
     """Pydantic reads only the docstrings in a dataclass's own body."""
     for child in base.__subclasses__():
         if is_dataclass(base) and child.__name__ in schemas:

@@ -4,6 +4,7 @@ The standard library's pool can't stop a running task, and breaks when a worker 
 """
 
 import asyncio
+import contextlib
 import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -58,25 +59,39 @@ class LocalPool:
 
     async def run(self, task: Task[T]) -> T:
         try:
-            return await self._run_once(task)
+            return await self._run_on(await self._idle_worker(), task)
         except WorkerLostError:
             # Only once more: the task itself may be what kills its worker.
             _log.warning("A worker died; its task is run again")
-            return await self._run_once(task)
+            return await self._run_on(await self._answering_worker(), task)
 
-    async def _run_once(self, task: Task[T]) -> T:
+    async def _idle_worker(self) -> Worker:
         while not (worker := await self._idle.get()).alive:
             pass
+        return worker
+
+    async def _answering_worker(self) -> Worker:
+        """Workers often die together, and a last attempt must not go to one that is dying."""
+        while True:
+            worker = await self._idle_worker()
+            with contextlib.suppress(WorkerLostError):
+                await self._call(worker, object)
+                return worker
+
+    async def _run_on(self, worker: Worker, task: Task[T]) -> T:
+        outcome = await self._call(worker, task)
+        self._idle.put_nowait(worker)
+        return unwrap(outcome)
+
+    async def _call(self, worker: Worker, task: Task[T]) -> T | Exception:
         self.busy += 1
         try:
-            outcome = await self._in_thread(partial(worker.call, task))
+            return await self._in_thread(partial(worker.call, task))
         except BaseException:
             worker.kill()
             raise
         finally:
             self.busy -= 1
-        self._idle.put_nowait(worker)
-        return unwrap(outcome)
 
     async def _keep_a_worker(self) -> None:
         while True:

@@ -41,10 +41,10 @@ class WithFitOptions(Body):
 
     model_config = ConfigDict(json_schema_extra=_describe_options)
 
-    quantiles: ShortList[Fraction] = Field(_DEFAULT.quantiles)
-    times: ShortList[float] = Field(_DEFAULT.times)
+    quantiles: ShortList[Fraction] = Field(list(_DEFAULT.quantiles))
+    times: ShortList[float] = Field(list(_DEFAULT.times))
     survived_to: float | None = _DEFAULT.survived_to
-    measures: ShortList[NumericMeasure] = Field(_DEFAULT.measures)
+    measures: ShortList[NumericMeasure] = Field(list(_DEFAULT.measures))
     confidence: Fraction = _DEFAULT.confidence
     bounds: Bounds = _DEFAULT.bounds
     interval_method: IntervalMethod = _DEFAULT.interval_method
