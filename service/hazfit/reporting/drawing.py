@@ -27,7 +27,7 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (9, 2)))
 _MARKERS = "os^Dv<"
 _INK, _GREY, _PALE = "#1a1a1a", "#666666", "#d9d9d9"
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 9,
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
@@ -38,8 +38,9 @@ _STYLE = {
     "axes.axisbelow": True,
 }
 # In inches.
-WIDE, NARROW = (7.0, 4.0), (4.6, 2.7)
-_LINE, _CHARACTER, _DOTS_PER_INCH = 0.18, 0.078, 130
+WIDE, NARROW = (7.0, 3.7), (4.6, 2.6)
+_LINE, _CHARACTER, _INDENT = 0.18, 0.078, 0.15
+_DOTS_PER_INCH = 130
 
 _KEY_LETTERS, _MOST_COLUMNS = 8, 5
 
@@ -68,8 +69,8 @@ def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
     legend = _draw_series(axes, plot)
 
     left, right = 0.45 + _CHARACTER * max(widest_tick, 3), 0.3
-    letters = int((width - left) / _CHARACTER)
-    title = textwrap.wrap(printable(plot.title), int(letters * 0.7), max_lines=3, placeholder="…")
+    letters = int((width - 2 * _INDENT) / _CHARACTER)
+    title = textwrap.wrap(printable(plot.title), int(letters * 0.62), max_lines=3, placeholder="…")
     labels = [textwrap.fill(label, letters - 6) for label in legend]
     columns = _columns(labels, letters)
     legend_lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)
@@ -88,7 +89,7 @@ def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
         labels,
         ncols=columns,
         loc="upper left",
-        bbox_to_anchor=(left / width, (bottom - 0.55) / height),
+        bbox_to_anchor=(_INDENT / width, (bottom - 0.55) / height),
         borderaxespad=0,
         borderpad=0,
         columnspacing=1.4,
@@ -96,7 +97,7 @@ def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
         labelspacing=0.35,
         frameon=False,
     )
-    figure.text(left / width, 0.08 / height, "\n".join(notes), size=8, color=_GREY, va="bottom")
+    figure.text(_INDENT / width, 0.08 / height, "\n".join(notes), size=8, color=_GREY, va="bottom")
     return figure
 
 
@@ -159,7 +160,7 @@ def _draw_model(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int) -
 
 def _draw_bound(axes: Axes, sides: list[tuple[Array, Array]]) -> Artist:
     """The last of the sides. The second one closes the band, where both exist."""
-    (line,) = axes.plot(*sides[-1], color=_COLOURS[0], linewidth=0.7, alpha=0.7)
+    (line,) = axes.plot(*sides[-1], color=_COLOURS[0], linewidth=0.8)
     if len(sides) == 1:
         return line
     (x, y), (other_x, other_y) = sides

@@ -3,7 +3,7 @@
 import base64
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import version
 
@@ -66,7 +66,7 @@ def render_report(
 ) -> str:
     """The page. Each analysis must come from `Question.for_report`."""
     unit = unit or (table.reading.unit if table else None)
-    sections = []
+    sections: list[tuple[str | None, _Section | None, str]] = []
     for done, part in enumerate(parts, 1):
         if isinstance(part.outcome, InputError):
             sections.append((part.name, None, part.outcome.detail))
@@ -84,28 +84,33 @@ def render_report(
 
 
 def _section(analysis: Analysis, unit: str | None) -> _Section:
+    scene = Scene(
+        sample=analysis.sample, analysis=analysis, unit=unit, times=analysis.options.times
+    )
     return _Section(
         verdict=findings.verdict(analysis),
         is_answer=findings.is_answer(analysis),
         census=findings.census(analysis),
         lives=findings.headline_lives(analysis, unit),
         doubts=findings.doubts(analysis),
-        ranking=analysis.comparison and ranking_table(analysis.comparison),
-        pictures=list(_pictures(Scene(sample=analysis.sample, analysis=analysis, unit=unit))),
+        ranking=ranking_table(analysis.comparison) if analysis.comparison else None,
+        pictures=list(_pictures(scene)),
         estimates=estimate_tables(analysis, unit),
     )
 
 
 def _pictures(scene: Scene) -> Iterator[_Picture]:
+    said: set[str] = set()
     for kind, caption in _CAPTIONS.items():
         try:
             plot = make_plot(kind, scene)
         except InputError:  # Not every kind of data has every plot.
             continue
-        if plot.series:
-            svg = draw(plot, "svg", WIDE if kind == "probability" else NARROW)
-            address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-            yield _Picture(plot.title, caption, address)
+        new_notes = [note for note in plot.notes if note not in said]
+        said.update(new_notes)
+        svg = draw(replace(plot, notes=new_notes), "svg", WIDE if kind == "probability" else NARROW)
+        address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+        yield _Picture(plot.title, caption, address)
 
 
 @cache

@@ -7,11 +7,12 @@ from matplotlib.ticker import MaxNLocator
 
 from hazfit.reporting.plots.axes import shares
 from hazfit.reporting.plots.records import PlotAxis
-from hazfit.reporting.text import digits_to_separate, number, percent
+from hazfit.reporting.text import digits_to_separate, percent
 
 _MOST_DECADE_LABELS = 8
 _LEAST_GAP = 0.05
 _LONG_LABEL = 7
+_TINY = 1e-4
 
 # Percentages on probability paper. Where two would crowd each other, the earlier one wins.
 _PERCENTAGES = [10, 50, 1, 90, 99, *(10.0**-power for power in range(1, 19)), 99.9, 99.99, 99.9999]
@@ -27,15 +28,17 @@ def ticks(axis: PlotAxis) -> tuple[dict[float, str], list[float]]:
     else:
         return {p: percent(p) for p in _on_paper(axis)}, []
     digits = digits_to_separate(values)
-    return {value: _label(value, digits) for value in values}, minor
+    tiny_axis = axis.scale == "linear" and max(-axis.minimum, axis.maximum) < _TINY
+    return {value: _label(value, digits, tiny_axis) for value in values}, minor
 
 
-def _label(value: float, digits: int) -> str:
-    """A round number of millions is shorter with an exponent."""
-    short = f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e")
-    return (
-        min(number(value, digits), short, key=len) if abs(value) >= 1e6 else number(value, digits)
-    )
+def _label(value: float, digits: int, tiny_axis: bool) -> str:
+    """Round millions are shorter with an exponent. One linear axis keeps to one notation."""
+    plain = np.format_float_positional(value + 0.0, digits, fractional=False, trim="-")
+    short = np.format_float_scientific(value, digits - 1, trim="-", exp_digits=1).replace("+", "")
+    if value and (tiny_axis or not _TINY / 10 <= abs(value) < 1e6):
+        return min(short, plain, key=len)
+    return plain
 
 
 def _round(axis: PlotAxis) -> list[float]:

@@ -103,6 +103,7 @@ def _scene(kind: PlotKind, request: PlotRequest) -> Scene:
         analysis=analysis,
         given=given,
         unit=request.unit,
+        times=request.times,
         most_fits=MOST_CURVES if isinstance(request.models, list) else USUAL_CURVES,
     )
 

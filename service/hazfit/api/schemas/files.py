@@ -1,7 +1,7 @@
 """Forms that hold a file."""
 
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import ConfigDict, Field, create_model
 
@@ -24,7 +24,10 @@ _choices: dict[str, Any] = {
     name: (str | None, Field(None, description=text, max_length=_LONGEST_CHOICE))
     for name, text in field_help(ReadOptions).items()
 }
-_WithReadOptions: type[Body] = create_model("_WithReadOptions", __base__=Body, **_choices)
+if TYPE_CHECKING:
+    _WithReadOptions = Body
+else:
+    _WithReadOptions = create_model("_WithReadOptions", __base__=Body, **_choices)
 
 
 def _describe(schema: dict[str, Any]) -> None:
@@ -36,7 +39,7 @@ def _describe(schema: dict[str, Any]) -> None:
     schema["properties"] = {name: describe_as_form(properties[name]) for name in order}
 
 
-class ReadForm(_WithReadOptions):  # type: ignore[valid-type, misc]
+class ReadForm(_WithReadOptions):
     """A file. The other fields override what is worked out from it."""
 
     model_config = ConfigDict(json_schema_extra=_describe)

@@ -30,7 +30,11 @@ def pp_plot(scene: Scene) -> Plot:
 def qq_plot(scene: Scene) -> Plot:
     observed, times, failed = _positions(scene, "Q–Q")
     pairs = [(_quantile_after_entry(curve, observed, failed), times) for curve in scene.curves]
-    x_axis = axis_over(scene.in_unit("Model's quantile"), time_axis(scene).scale, pairs)
+    label, scale = scene.in_unit("Model's quantile"), time_axis(scene).scale
+    # A poor model's far tail must not squeeze the best one into a corner.
+    of_lead = axis_over(label, scale, pairs[0])
+    near = [x[np.abs(shares(of_lead, x) - 0.5) < 1] for x, _ in pairs]
+    x_axis = axis_over(label, scale, pairs[0], *near)
     axes = x_axis, replace(x_axis, label=scene.in_unit("Observed time"))
     return _against_diagonal("qq", "Q–Q plot", scene, observed, pairs, axes)
 
@@ -58,7 +62,7 @@ def _hazard_before_entry(curve: Curve, observed: Observed) -> Array | float:
 
 def _cdf_after_entry(curve: Curve, observed: Observed, times: Array) -> Array:
     hazard = curve.distribution.cumulative_hazard(times) - _hazard_before_entry(curve, observed)
-    return -np.expm1(-hazard)
+    return np.asarray(-np.expm1(-hazard))
 
 
 def _quantile_after_entry(curve: Curve, observed: Observed, failed: Array) -> Array:
@@ -82,6 +86,8 @@ def _against_diagonal(
         own_series, own_notes = marks.points(curve.label, x, y, axes, curve.model)
         series += own_series
         notes += own_notes
+        if not ((x >= ends[0]) & (x <= ends[1])).all():
+            notes.append(f"Some points of {curve.label} lie off the plot.")
     if observed.is_conditional and observed.first_entry != 0:
         age = number(observed.first_entry)
         notes.append(f"Data and models describe units that reach age {age}, the first observed.")

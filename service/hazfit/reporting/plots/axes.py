@@ -60,7 +60,8 @@ def shares(axis: PlotAxis, values: ArrayLike) -> Array:
 def grid(axis: PlotAxis, count: int) -> Array:
     """Values that are evenly spaced on the axis, from end to end."""
     forward, backward = _SCALES[axis.scale]
-    spaced = backward(np.linspace(*forward(np.array([axis.minimum, axis.maximum])), count))
+    low, high = forward(np.array([axis.minimum, axis.maximum]))
+    spaced = backward(np.linspace(low, high, count))
     return spaced.clip(axis.minimum, axis.maximum)
 
 

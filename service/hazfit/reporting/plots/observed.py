@@ -70,7 +70,8 @@ class Observed:
         before = np.append(0.0, failed)[ended]
         current = np.minimum(ended, len(upper) - 1)
         within = (times - lower[current]) / (upper[current] - lower[current])
-        return before + np.nan_to_num(within).clip(0, 1) * (failed[current] - before)
+        share: Array = np.nan_to_num(within).clip(0, 1)
+        return np.asarray(before + share * (failed[current] - before))
 
     def failure_quantiles(self, shares: Array) -> Array:
         """The ends of the intervals by which these shares of the failures had happened."""

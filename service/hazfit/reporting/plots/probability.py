@@ -17,7 +17,7 @@ _PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
     NORMAL: ("normal", "Lognormal", "Normal"),
     LOGISTIC: ("logistic", "Log-logistic", "Logistic"),
 }
-_LINE_POINTS = 161
+_LINE_POINTS, _RUG = 161, 4
 _ALWAYS_SHOWN, _WITHOUT_POINTS = 0.1, (0.01, 0.99)
 _FURTHEST_FROM_DATA = 0.5
 """How far the time axis follows a model beyond the data, in widths of the data."""
@@ -30,7 +30,8 @@ def probability_plot(scene: Scene) -> Plot:
     scale, log_name, linear_name = _PAPERS[own_paper or SMALLEST_EXTREME]
     is_log = scene.is_positive and not family.whole_line
 
-    times = failed = np.empty(0)
+    times: Array = np.empty(0)
+    failed: Array = np.empty(0)
     if observed:
         times, unseen = observed.positions.time, scene.failed_unseen
         failed = unseen + (1 - unseen) * observed.positions.probability
@@ -41,27 +42,32 @@ def probability_plot(scene: Scene) -> Plot:
     lives = [curve.distribution.quantile(fractions) for curve in scene.curves]
     bounds = scene.bounds(QuantileTarget(knots.tolist(), family.whole_line))
     followed = lives[:1] if observed else lives
-    x_axis = _time_axis(scene, is_log, followed or list(bounds.values()), bool(len(failed)))
+    x_axis = _time_axis(scene, is_log, times, followed or list(bounds.values()))
 
     label = "Failures" if not (observed and observed.sample.has_intervals) else "Turnbull estimate"
     series, notes = marks.points(label, times, failed, (x_axis, y_axis))
     if observed:
-        stopped = marks.suspension_times(observed.suspensions, x_axis)
-        series += marks.suspensions(stopped, np.full(len(stopped), y_axis.minimum))
+        on_paper = observed.suspensions >= x_axis.minimum
+        stopped = marks.suspension_times(observed.suspensions[on_paper], x_axis)
+        series += marks.suspensions(stopped, np.full(len(stopped), fractions[_RUG]))
+        if not on_paper.all():
+            notes.append("The earliest suspensions lie off the plot. They count all the same.")
         notes += [*scene.notes_on_adjustment(), *observed.notes()]
     series += [curve.series(x, fractions) for curve, x in zip(scene.curves, lives, strict=True)]
     series += scene.bound_series({side: (x, knots) for side, x in bounds.items()})
+    notes += scene.notes_on_bounds(bounds)
     title = f"{log_name if is_log else linear_name} probability plot"
     return Plot("probability", title, x_axis, y_axis, series, [*scene.notes_on_models(), *notes])
 
 
-def _time_axis(scene: Scene, is_log: bool, lines: list[Array], has_points: bool) -> PlotAxis:
+def _time_axis(scene: Scene, is_log: bool, points: Array, lines: list[Array]) -> PlotAxis:
     label = scene.in_unit("Time")
     scale: AxisScale = "log" if is_log else "linear"
     if scene.observed is None:
-        return axis_over(label, scale, *lines, margin=0)
-    span = scene.observed.span
-    if has_points and span[0] < span[1]:
+        return axis_over(label, scale, scene.times, *lines, margin=0)
+    first, last = scene.observed.span
+    span = [points[0] if len(points) else first, last]
+    if len(points) and span[0] < last:
         data_axis = axis_over(label, scale, span, margin=0)
         lines = [x[np.abs(shares(data_axis, x) - 0.5) < 0.5 + _FURTHEST_FROM_DATA] for x in lines]
-    return axis_over(label, scale, span, *lines)
+    return axis_over(label, scale, span, scene.times, *lines)

@@ -6,15 +6,17 @@ from scipy.special import ndtri
 from hazfit.distributions.parameters import POSITIVE, THRESHOLD
 from hazfit.errors import InputError, unknown_name
 from hazfit.fitting.estimation import PointEstimate
+from hazfit.fitting.options import Bounds
 from hazfit.fitting.profile import Profiler
 from hazfit.fitting.search import Peak
 from hazfit.fitting.targets import ParameterTarget, linearised
 from hazfit.numerics.arrays import Array
+from hazfit.records import finite
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.plots.axes import axis_over
 from hazfit.reporting.plots.records import Plot, PlotSeries
-from hazfit.reporting.plots.scene import Scene
-from hazfit.reporting.text import numbers, percent
+from hazfit.reporting.plots.scene import SIDES, Scene
+from hazfit.reporting.text import MISSING, numbers, percent
 
 _BEYOND_THE_BOUNDS = 0.8
 """How far the curve is traced past the bounds, in normal deviates."""
@@ -41,6 +43,12 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
     scaled, log_likelihood = _traced(profiler, peaks, aims)
     x, y, cut = target.natural(scaled), log_likelihood - peaks[0].value, -(deviate**2) / 2
     known = x[np.isfinite(y)]
+    if len(known) < 2:
+        raise InputError(
+            f"The profile of {target.name} can't be traced from this fit, which lies at the edge "
+            "of the search. Choose another parameter, or a simpler family.",
+            "/parameter",
+        )
     domain = estimate.space.structure.parameters[target.index].domain
     is_log = domain is POSITIVE and known.max() > _SPAN_FOR_LOG * known.min()
     x_axis = axis_over(target.name, "log" if is_log else "linear", known)
@@ -57,7 +65,7 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
     notes = [] if lead.is_regular else ["This fit has no regular maximum."]
     if deviate:
         ends = target.natural(profiler.bounds(peaks, (-1, 1), deviate)[:, 0])
-        series.append(_bounds(ends, cut))
+        series.append(_bounds(ends, lead.bounds, cut))
     if not np.isfinite(y).all():
         notes.append("The line stops where a parameter reaches the edge of the search.")
     return Plot("profile", f"Profile likelihood of {target.name}", x_axis, y_axis, series, notes)
@@ -109,7 +117,9 @@ def _aims(estimate: PointEstimate, target: ParameterTarget, ends: Array, count: 
     centre = linearised([target], space, estimate.point[None])[0][0, 0]
     if space.structure.parameters[target.index].domain is THRESHOLD:
         low, high = np.where(np.isnan(ends), (0, np.exp(space.frame.first_failure)), np.exp(ends))
-        return np.union1d(np.log(np.linspace(low, high, count + 2)[1:-1]), centre)
+        # The likelihood changes fastest just below the first failure.
+        gaps = np.append(np.linspace(0, 1, count)[1:-1], np.logspace(-5, -2, 7))
+        return np.union1d(np.log(high - (high - low) * gaps), centre)
     reach = np.nanmax(np.abs(ends - centre), initial=0) or _OPEN_REACH
     low, high = np.where(np.isnan(ends), centre + np.array([-1, 1]) * min(reach, _OPEN_REACH), ends)
     return np.union1d(np.linspace(low, high, count), centre)
@@ -121,15 +131,15 @@ def _traced(profiler: Profiler, peaks: list[Peak], aims: Array) -> tuple[Array, 
     origins = linearised(profiler.targets, profiler.likelihood.space, points)[0][:, 0]
     points, directions = np.repeat(points, 2, axis=0), np.tile([-1, 1], len(peaks))
     places = np.repeat(np.searchsorted(aims, origins), 2) - (directions < 0)
-    firmness = _FIRMNESS * (len(aims) / (aims[-1] - aims[0])) ** 2
+    spacings = np.gradient(aims)
     reached, best = aims.copy(), np.full(len(aims), np.nan)
     while (walking := (places >= 0) & (places < len(aims))).any():
         points, directions, places = points[walking], directions[walking], places[walking]
-        columns, stiffness = np.zeros(len(points), np.intp), np.full(len(points), firmness)
+        columns, stiffness = np.zeros(len(points), np.intp), _FIRMNESS / spacings[places] ** 2
         points, quantities, values, hemmed = profiler.pulled(
             points, columns, aims[places], stiffness
         )
-        arrived = (quantities - aims[places]) ** 2 * firmness < _FIRMNESS / 4
+        arrived = np.abs(quantities - aims[places]) < spacings[places] / 2
         for row in np.flatnonzero(arrived & ~hemmed):
             if not best[places[row]] >= values[row]:
                 reached[places[row]], best[places[row]] = quantities[row], values[row]
@@ -137,9 +147,13 @@ def _traced(profiler: Profiler, peaks: list[Peak], aims: Array) -> tuple[Array, 
     return reached, best
 
 
-def _bounds(ends: Array, cut: float) -> PlotSeries:
-    closed = np.isfinite(ends)
-    words = numbers(*(end if np.isfinite(end) else None for end in ends.tolist()))
-    lower, upper = (word if shut else "none" for word, shut in zip(words, closed, strict=True))
-    label = f"Bounds: lower {lower}, upper {upper}"
-    return PlotSeries.of("points", label, ends[closed], np.full(closed.sum(), cut))
+def _bounds(ends: Array, wanted: Bounds, cut: float) -> PlotSeries:
+    sides = {
+        side: finite(end)
+        for side, end in zip(SIDES, ends.tolist(), strict=True)
+        if wanted in (side, "two_sided")
+    }
+    words = (word.replace(MISSING, "none") for word in numbers(*sides.values()))
+    label = ", ".join(f"{side} bound {word}" for side, word in zip(sides, words, strict=True))
+    closed = [end for end in sides.values() if end is not None]
+    return PlotSeries.of("points", label, closed, [cut] * len(closed))

@@ -5,15 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array
-from hazfit.reporting.plots.axes import axis_over, grid
+from hazfit.reporting.plots.axes import axis_over, grid, shares
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Curve, Scene
 from hazfit.reporting.plots.window import line_times, time_axis
 
-_HEADROOM = 2.5
+_HEADROOM, _LOG_HEADROOM = 2.5, 10
 """How far above the highest bar the axis follows a model."""
+_TOWER = 20
+"""A bar this many times the usual one would flatten the rest of a linear plot."""
+_SPIKE_WIDTH, _NONE_LEFT = 0.01, 0.001
 _LOG_DEPTH = 1e-8
 _MOST_HAZARD_BARS = 25
 
@@ -28,7 +32,7 @@ def density_plot(scene: Scene) -> Plot:
         bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
         notes += [*scene.notes_on_adjustment(), *observed.notes()]
     lines = _lines(scene, x_axis, lambda curve, times: curve.distribution.pdf(times))
-    y_axis = _rate_axis(scene.in_unit("Density", per=True), x_axis, bars, lines)
+    y_axis = _rate_axis(scene.in_unit("Density", per=True), x_axis, bars, lines, scene)
     return Plot("density", "Probability density", x_axis, y_axis, bars + lines, notes)
 
 
@@ -42,7 +46,7 @@ def hazard_plot(scene: Scene) -> Plot:
         bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
         notes += observed.notes() if observed.sample.has_intervals else ()
     lines = _lines(scene, x_axis, lambda curve, times: curve.distribution.hazard(times))
-    y_axis = _rate_axis(scene.in_unit("Hazard", per=True), x_axis, bars, lines)
+    y_axis = _rate_axis(scene.in_unit("Hazard", per=True), x_axis, bars, lines, scene)
     return Plot("hazard", "Hazard rate", x_axis, y_axis, bars + lines, notes)
 
 
@@ -101,26 +105,35 @@ def _rises_of_hazard(observed: Observed, start: float) -> tuple[Array, Array]:
 
 
 def _rate_axis(
-    label: str, x_axis: PlotAxis, bars: list[PlotSeries], lines: list[PlotSeries]
+    label: str, x_axis: PlotAxis, bars: list[PlotSeries], lines: list[PlotSeries], scene: Scene
 ) -> PlotAxis:
-    """High enough for the bars and the lines, but not for a line's spike at the start of life."""
+    """High enough for the bars, and for the lines where they have units left to describe."""
+    if not (bars or lines):
+        raise InputError("With no estimate there is no rate to draw. Draw `survival`.", "/data")
     on_bars = _positive([np.array(bar.y, dtype=float) for bar in bars])
-    on_lines = _positive([_past_any_spike(line, x_axis) for line in lines])
+    pairs = zip(scene.curves, lines, strict=True)
+    on_lines = _positive([_heights_that_matter(curve, line, x_axis) for curve, line in pairs])
     top = np.append(on_lines, on_bars).max(initial=0)
-    if x_axis.scale == "log" and top > 0:
-        floor = on_bars.min() / 10 if len(on_bars) else top * _LOG_DEPTH
-        return axis_over(label, "log", on_bars, on_lines.clip(min=floor))
+    has_tower = len(on_bars) and on_bars.max() > _TOWER * np.median(on_bars)
+    if (x_axis.scale == "log" or has_tower) and top > 0:
+        floor, ceiling = top * _LOG_DEPTH, top
+        if len(on_bars):
+            floor, ceiling = on_bars.min() / _LOG_HEADROOM, on_bars.max() * _LOG_HEADROOM
+        return axis_over(label, "log", on_bars, on_lines.clip(floor, ceiling))
     if len(on_bars):
         top = min(top, _HEADROOM * on_bars.max())
     return axis_over(label, "linear", [0, top], margin=0.06)
 
 
-def _past_any_spike(line: PlotSeries, axis: PlotAxis) -> Array:
+def _heights_that_matter(curve: Curve, line: PlotSeries, axis: PlotAxis) -> Array:
+    """Not a spike at the start of life, nor what follows its end."""
     x, y = np.array(line.x, dtype=float), np.array(line.y, dtype=float)
+    y[curve.distribution.survival(x) < _NONE_LEFT] = np.nan
     alive = np.flatnonzero(y > 0)
     if axis.scale == "log" or len(alive) < 2 or not y[alive[0]] > y[alive[1]]:
         return y
-    return y[x > x[alive[0]] + 0.01 * axis.maximum - 0.01 * axis.minimum]
+    places = shares(axis, x)
+    return np.where(places > places[alive[0]] + _SPIKE_WIDTH, y, np.nan)
 
 
 def _positive(arrays: list[Array]) -> Array:

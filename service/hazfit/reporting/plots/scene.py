@@ -29,6 +29,7 @@ MOST_CURVES = 6
 USUAL_CURVES = 3
 
 _KNOTS, _COSTLY_KNOTS, _COSTLY_ROWS = 61, 17, 5000
+_NOISE = 1e-3
 _STATUS_NOTES = {
     "boundary": "has no regular maximum: its line is the best point found, not an estimate.",
     "not_converged": "did not converge: don't rely on its line.",
@@ -53,6 +54,8 @@ class Scene:
     analysis: Analysis | None = None
     given: Sequence[Curve] = ()
     unit: str | None = None
+    times: Sequence[float] = ()
+    """Ages that the time axis must reach."""
     most_fits: int = USUAL_CURVES
 
     @cached_property
@@ -71,7 +74,7 @@ class Scene:
 
     @cached_property
     def observed(self) -> Observed | None:
-        return self.sample and Observed(self.sample)
+        return Observed(self.sample) if self.sample else None
 
     @cached_property
     def failed_unseen(self) -> float:
@@ -115,7 +118,9 @@ class Scene:
         lead = self.fits[0]
         if lead.bounds != "two_sided":  # A lower bound on life is an upper one on the cdf.
             lead = replace(lead, bounds=next(iter(lines)))
-        label = f"{lead.model.label}: {bounds_name(lead)}"
+        label = bounds_name(lead)
+        if len(self.curves) > 1:
+            label = f"{lead.model.label}: {label}"
         if lead.bounds == "two_sided" and len(lines) == 1:
             label += ", open on one side"
         return [PlotSeries.of(side, label, x, y, lead.model) for side, (x, y) in lines.items()]
@@ -137,6 +142,16 @@ class Scene:
             names = ", ".join(each.model.label for each in failed[:MOST_CURVES])
             more = " and more" * (len(failed) > MOST_CURVES)
             yield f"Could not be fitted: {names}{more}."
+
+    def notes_on_bounds(self, bounds: Mapping[Side, Array]) -> Iterator[str]:
+        """A life can't fall as the fraction rises, nor a reliability rise with age."""
+        for values in bounds.values():
+            known = values[np.isfinite(values)]
+            steps, noise = np.diff(known), _NOISE * np.abs(known[1:])
+            turns = (steps > noise).any() and (steps < -noise).any()
+            if turns and self.fits[0].interval_method == "wald":
+                yield "Where a bound turns back, Wald's approximation fails. Use profile bounds."
+                return
 
     def notes_on_adjustment(self) -> Iterator[str]:
         if self.observed and self.failed_unseen:

@@ -31,6 +31,7 @@ def fraction_plot(kind: Literal["cdf", "survival"], scene: Scene) -> Plot:
     bounds = scene.bounds(ReliabilityTarget(knots.tolist(), None))
     # A bound of exactly 1 at age 0 is no sign that its side is closed.
     bounds = {side: values for side, values in bounds.items() if (values < 1).any()}
+    notes += scene.notes_on_bounds(bounds)
     if is_cdf:
         bounds = {_OTHER_SIDE[side]: 1 - values for side, values in reversed(bounds.items())}
     series += scene.bound_series({side: (knots, y) for side, y in bounds.items()})

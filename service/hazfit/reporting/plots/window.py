@@ -7,21 +7,25 @@ from hazfit.reporting.plots.axes import axis_over, grid
 from hazfit.reporting.plots.records import PlotAxis
 from hazfit.reporting.plots.scene import Curve, Scene
 
-_EARLY_MIDDLE_LATE = np.array([0.002, 0.5, 0.995])
+_LANDMARKS = np.array([0.002, 0.5, 0.9, 0.995])
 _SKEW_FOR_LOG = 60
-_NEAR_ZERO = 0.3
+_NEAR_ZERO = 0.4
 _LINE_POINTS = 241
 
 
 def time_axis(scene: Scene) -> PlotAxis:
-    """Over the data and the requested `times`, or else over the bulk of the models."""
+    """Over the data, or else over the bulk of the models; and over the requested `times`."""
     if observed := scene.observed:
-        shown = np.append(observed.span, scene.analysis.options.times if scene.analysis else ())
+        shown = observed.span
         has_failures = len(observed.steps[1]) > 0
         middle = observed.failure_quantiles(np.array(0.5)) if has_failures else shown.max()
     else:
-        lives = np.array([c.distribution.quantile(_EARLY_MIDDLE_LATE) for c in scene.curves])
-        shown, middle = lives[np.isfinite(lives)], lives[:, 1].min()
+        early, middles, bulk, late = np.array(
+            [curve.distribution.quantile(_LANDMARKS) for curve in scene.curves]
+        ).T
+        # One long tail must not squeeze the other curves into a corner.
+        shown, middle = np.concatenate((early, bulk, [np.median(late)])), middles.min()
+    shown = np.append(shown[np.isfinite(shown)], scene.times)
     label, last = scene.in_unit("Time"), shown.max(initial=-np.inf)
     if scene.is_positive and last > _SKEW_FOR_LOG * middle:
         return axis_over(label, "log", shown)
