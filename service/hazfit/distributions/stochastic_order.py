@@ -24,7 +24,7 @@ from hazfit.distributions.measures.tails import LOWER, UPPER, Tail
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.records import Record, finite
 
-_HUGE = 1e300
+_HUGE = 1e300  # stands for an infinite gap, whose differences would be NaN
 _CLOCK_ROUNDING = 1e-14
 _UNCHECKED = "The curves could not be computed over the whole of both distributions."
 _FAR_OUT = "The order fails somewhere too far out in a tail to be located."
@@ -143,7 +143,7 @@ class _Pair:
         nudge = _CLOCK_ROUNDING * (np.abs(own) + np.abs(life.location) + (not life.whole_line))
         values = curve(life, own)
         noise = np.abs(curve(life, own + nudge) - values) + noise_in(values, life, own)
-        return np.where(np.isfinite(values), np.fmin(noise, _HUGE / 4), 0)[0]
+        return np.where(np.isfinite(values), np.fmin(noise, _HUGE / 4), 0).ravel()
 
     def _tail_signs(self) -> set[int]:
         """What the tails' leading terms say, however far out they take over."""

@@ -43,7 +43,7 @@ class Integral(NamedTuple):
     log: Array
     sign: Array
     log_absolute: Array
-    """The log of the integral of the integrand's size."""
+    """Roughly the log of the integral of the integrand's size, to which the error is relative."""
 
     @property
     def value(self) -> Array:
@@ -105,7 +105,7 @@ def _first_panels(integrand: Integrand, edges: Array) -> _Panels:
     )
     last, before, earlier = np.moveaxis(logs[:, -6:].reshape(outer.shape), -1, 0)
     rest, other_rest = 1 / (before - last), 1 / (earlier - before)
-    falls = (rest > 0) & (other_rest > 0)
+    falls = (earlier > before) & (before > last)
     rest, error = np.where(falls, rest, 0), np.where(falls, np.abs(rest - other_rest), 1e6)
     log_unit = np.fmax(last, np.finfo(float).min)
     beyond = _Panels(ends, ends, log_unit, rest * np.nan_to_num(signs[:, [-6, -3]]), rest, error)

@@ -121,14 +121,14 @@ def log_excess(life: Life, anchor: Anchor, order: float, power: float = 1.0) -> 
     logit = life.logit_at(anchor.clock)
     verdict = growth_verdict(life, order, power)
     found = _distance_moment(life, anchor, order, parts.above(logit, power), verdict)
-    return np.where(verdict.diverges | (logit * power < DEEPEST_LOGIT), found.log_absolute, np.nan)
+    return np.where(verdict.diverges | (logit * power < DEEPEST_LOGIT), found.log, np.nan)
 
 
 def log_shortfall(life: Life, anchor: Anchor, order: float) -> Array:
     """log E[(t − X)^order given X ≤ t], for the anchor t."""
     logit = life.logit_at(anchor.clock)
     found = _distance_moment(life, anchor, order, parts.below(logit), CONVERGES)
-    return np.where(logit > -DEEPEST_LOGIT, found.log_absolute, np.nan)
+    return np.where(logit > -DEEPEST_LOGIT, found.log, np.nan)
 
 
 def mean_anchor(life: Life) -> Anchor:

@@ -77,17 +77,16 @@ def peak_between(curve: Callable[[Array], Array], low: Array, high: Array, sign:
 
 def sign_change(function: Callable[[Array], Array], low: Array, high: Array, sign: int) -> Array:
     """For each row, where the function first stops having this sign; NaN if it doesn't."""
-    found = np.ones(low.shape, dtype=bool)
     for narrowing in range(_NARROWINGS):
         points = low + (high - low) * _SHARES
         values = sign * function(points)
         changes = (values[:, :-1] > 0) & (values[:, 1:] <= 0)
         if not narrowing:
-            found = changes.any(1, keepdims=True)
+            points = np.where(changes.any(1, keepdims=True), points, np.nan)
         # Once rounding hides the change, the bracket is as narrow as it can be.
         first = changes.argmax(1)[:, None] + np.arange(2)
         pair = np.where(changes.any(1, keepdims=True), first, [0, -1])
         low, high = np.hsplit(np.take_along_axis(points, pair, 1), 2)
     before, after = np.hsplit(np.take_along_axis(values, pair, 1), 2)
     share = np.clip(np.nan_to_num(before / (before - after), nan=0.5), 0, 1)
-    return np.where(found, low + (high - low) * share, np.nan)
+    return np.asarray(low + (high - low) * share)

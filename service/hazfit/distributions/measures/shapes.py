@@ -26,6 +26,7 @@ _FAMILIAR = {
     "decreasing_increasing": "bathtub",
 }
 _PEAKS_TRIED = 3
+_IN_BULK = np.abs(SCAN_LOGITS) < BULK_LOGIT
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,26 +58,36 @@ def hazard_shape(life: Life) -> Shape | None:
 
 
 def mode(life: Life) -> Array:
-    """The highest of the density's peaks, or the start if the density is no lower there."""
+    """The highest of the density's peaks, or the start if the density is higher there."""
     clocks = life.clock_at(SCAN_LOGITS)
-    curve = np.fmax(life.log_pdf_at(clocks), -np.inf)
+    curve = life.log_pdf_at(clocks)
+    is_lost = np.isnan(curve[:, _IN_BULK]).any(1, keepdims=True)
+    noise = noise_in(curve, life, clocks)
+    clock, height = _highest_peak(life, clocks, curve, noise)
+    if life.whole_line:
+        return life.time_at(np.where(is_lost, np.nan, clock))
+    at_start = (_first_direction(life) < 0) | (height < (curve - noise)[:, :1])
+    clock = np.where(is_lost, np.nan, np.where(at_start, -np.inf, clock))
+    return life.threshold + life.exp(life.location + clock)
+
+
+def _highest_peak(life: Life, clocks: Array, curve: Array, noise: Array) -> tuple[Array, Array]:
+    """Its clock and its log density; NaN and −∞ for a density that has none."""
+    has_risen = curve - noise > np.fmin.accumulate(curve + noise, axis=1)
     inner = curve[:, 1:-1]
-    peaks = np.where((inner > curve[:, :-2]) & (inner >= curve[:, 2:]), inner, -np.inf)
+    is_peak = has_risen[:, 1:-1] & (inner > curve[:, :-2]) & (inner >= curve[:, 2:])
+    peaks = np.where(is_peak, inner, -np.inf)
     best, height = np.full((life.rows, 1), np.nan), np.full((life.rows, 1), -np.inf)
     # The grid alone can't rank peaks of nearly equal height.
     for index in np.hsplit(np.argsort(-peaks)[:, :_PEAKS_TRIED], _PEAKS_TRIED):
-        if not (np.take_along_axis(peaks, index, 1) > height - 1).any():
+        is_rival = np.take_along_axis(peaks, index, 1) > height - 1
+        if not is_rival.any():
             break
         low, high = (np.take_along_axis(clocks, index + i, 1) for i in (0, 2))
         clock = peak_between(life.log_pdf_at, low, high)
-        top = life.log_pdf_at(clock)
-        best, height = np.where(top > height, clock, best), np.fmax(top, height)
-    if life.whole_line:
-        return life.time_at(best)
-    edge = curve[:, :1]
-    at_edge = edge + noise_in(edge, life, clocks[:, :1]) >= curve.max(1, keepdims=True)
-    best = np.where(at_edge | (_first_direction(life) < 0), -np.inf, best)
-    return life.threshold + life.exp(life.location + best)
+        top = np.where(is_rival, life.log_pdf_at(clock), -np.inf)
+        best, height = np.where(top > height, clock, best), np.maximum(top, height)
+    return np.where(np.isnan(height), np.nan, best), height
 
 
 def _shape(life: Life, curve: Curve, last_direction: int) -> Shape | None:
@@ -84,7 +95,7 @@ def _shape(life: Life, curve: Curve, last_direction: int) -> Shape | None:
     clocks = life.clock_at(SCAN_LOGITS)[0]
     values = curve(life, clocks)[0]
     known = np.isfinite(values)
-    if not known[np.abs(SCAN_LOGITS) < BULK_LOGIT].all():
+    if not known[_IN_BULK].all():
         return None
     clocks, values = clocks[known], values[known]
     noise = noise_in(values, life, clocks)[0]
