@@ -16,7 +16,7 @@ FILE = {"file": ("läufe.csv", b"1\r\n2\r\n")}
 def client():
     preload(extra_routes.__name__)
     app = create_app(Settings(workers=1, max_rows=123))
-    app.include_router(extra_routes.router)
+    app.routes.extend(extra_routes.router.routes)
     with TestClient(app) as running:
         yield running
 

@@ -45,7 +45,6 @@ def create_app(settings: Settings) -> FastAPI:
         static_url="/docs/static",
         swagger_ui_parameters={"validatorUrl": None, "displayRequestDuration": True},
         redirect_slashes=False,
-        generate_unique_id_function=lambda route: route.name,
         lifespan=lifespan,
         middleware=[
             *_cors(settings.cors_origins),
@@ -59,7 +58,7 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.settings, app.state.load, app.state.metrics = settings, load, metrics
     for router in ROUTERS:
-        app.include_router(router)
+        app.routes.extend(router.routes)  # `include_router` would build every route again.
     publish_schema(app, secured=bool(settings.api_keys))
     return app
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.openapi.utils import get_openapi
+from fastapi.routing import APIRoute
 from pydantic import TypeAdapter
 from starlette.routing import Route
 
@@ -15,6 +16,7 @@ from hazfit.api.answers import NDJSON, json_response
 from hazfit.api.middleware.guard import GUARDED_PREFIX
 from hazfit.api.plans import StreamEnd, StreamProgress
 from hazfit.api.problems import PROBLEM_JSON, Problem
+from hazfit.api.worker_route import WorkerRoute
 from hazfit.records import Record
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -70,7 +72,7 @@ def publish_schema(app: FastAPI, *, secured: bool) -> None:
             return json_response(app.openapi())
 
     # Ahead of FastAPI's own route, which would build it on the event loop and not in a thread.
-    app.router.routes.insert(0, Route("/openapi.json", serve_schema, include_in_schema=False))
+    app.routes.insert(0, Route("/openapi.json", serve_schema, include_in_schema=False))
 
 
 def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
@@ -78,7 +80,7 @@ def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
         title=app.title,
         version=version("hazfit"),
         description=_DESCRIPTION,
-        routes=app.routes,
+        routes=[_documented(route) for route in app.routes if isinstance(route, APIRoute)],
         tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
         separate_input_output_schemas=False,
     )
@@ -97,6 +99,12 @@ def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
             for operation in operations.values():
                 _complete(operation, secured)
     return document
+
+
+def _documented(route: APIRoute) -> APIRoute:
+    documented = route.with_result_schema() if isinstance(route, WorkerRoute) else route
+    documented.operation_id = route.name
+    return documented
 
 
 def _describe_inherited_fields(schemas: dict[str, Any], base: type[Record]) -> None:

@@ -11,7 +11,8 @@ _SHUTDOWN_GRACE_SECONDS = 5
 def serve(host: str, port: int) -> None:
     """Serve HTTP. On SIGTERM or Ctrl-C, finish the requests in flight and stop the workers."""
     # Before the imports below, so that the workers' imports run beside them on another core.
-    preload("hazfit.api.routes")
+    # Each worker would otherwise import the command line for itself, as its main module.
+    preload("hazfit.api.routes", "hazfit.cli")
 
     import uvicorn
 

@@ -26,8 +26,8 @@ else:
     _processes = multiprocessing.get_context("forkserver")
 
 
-def preload(module: str) -> None:
-    """Import a module, in the background, into the process that workers are forked from.
+def preload(*modules: str) -> None:
+    """Import modules, in the background, into the process that workers are forked from.
 
     A worker is then replaced in milliseconds. Each gets one BLAS thread, as it has one core.
     """
@@ -35,7 +35,7 @@ def preload(module: str) -> None:
     if sys.platform != "win32":
         from multiprocessing import forkserver
 
-        forkserver.set_forkserver_preload([module])
+        forkserver.set_forkserver_preload(list(modules))
         forkserver.ensure_running()
 
 
