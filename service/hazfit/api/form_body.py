@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args, get_origin
 
-from pydantic import BaseModel, PlainValidator, WithJsonSchema
+from pydantic import BaseModel, GetPydanticSchema, WithJsonSchema
+from pydantic_core import core_schema
 from python_multipart import FormParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, parse_options_header
@@ -35,7 +36,7 @@ def _require_file(value: object) -> UploadedFile:
 
 Upload = Annotated[
     UploadedFile,
-    PlainValidator(_require_file),
+    GetPydanticSchema(lambda *_: core_schema.no_info_plain_validator_function(_require_file)),
     WithJsonSchema({"type": "string", "format": "binary"}),
 ]
 """The type of a form's file field."""
