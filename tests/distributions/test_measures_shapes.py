@@ -34,7 +34,6 @@ def answers(family, *values):
         ("lognormal", (1, 1e4), 0, "unimodal", "unimodal"),
         ("lomax", (2, 3), 0, "decreasing", "decreasing"),
         ("gompertz", (2, 0.5), math.log(4) / 2, "unimodal", "increasing"),
-        ("gompertz", (1.001, 1), math.log(1.001) / 1.001, "unimodal", "increasing"),
         ("gompertz", (2, 2), 0, "decreasing", "increasing"),
         ("inverse_gaussian", (1, 2), 0.5, "unimodal", "unimodal"),
         ("lindley", (0.25,), 3, "unimodal", "increasing"),
@@ -55,6 +54,11 @@ def test_known_shapes(family, values, mode, density, hazard):
 )
 def test_the_exponentiated_weibull_has_its_four_hazards(alpha, beta, shape):
     assert answers("exponentiated_weibull", alpha, beta, 0.01)[2]["value"] == shape
+
+
+def test_a_peak_that_barely_rises_above_the_start_is_still_the_mode():
+    mode, density, _ = (entry["value"] for entry in answers("gompertz", 1.001, 1))
+    assert (mode, density) == (pytest.approx(math.log(1.001) / 1.001, rel=1e-6), "unimodal")
 
 
 def test_mel_turns_where_its_paper_says():

@@ -31,16 +31,17 @@ def measures(
     measures: Sequence[Mapping[str, Any]] | None = None,
 ) -> Measures:
     """Moments, entropies and the like, such as [{"name": "moment", "order": 2}], or a summary."""
-    distribution = Distribution.of(model, parameters)
+    life = Life(Distribution.of(model, parameters))
     wanted = [{"name": name} for name in SUMMARY] if measures is None else measures
     entries = [
-        {"name": request.name, **request.arguments, **_answer(request, Life(distribution))}
+        {"name": request.name, **request.arguments, **_answer(request, life)}
         for request in parse_measures(wanted)
     ]
     return Measures(Model.of(model), entries)
 
 
 def _answer(request: Request, life: Life) -> dict[str, Any]:
+    life.reason = None
     find_shape = MEASURES[request.name].shape
     if find_shape is None:
         value = finite(request.values_for(life)[0])

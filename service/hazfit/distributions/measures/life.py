@@ -31,6 +31,8 @@ HEAVY_TAIL = "It diverges: the tail of the distribution is too heavy."
 _FINEST_SHARE = 1e-8
 DEEPEST_LOGIT = 1e7
 
+_CLOCKS_KEPT = 32
+
 
 class Nodes(NamedTuple):
     """Where an integrand is wanted."""
@@ -67,6 +69,7 @@ class Life:
         self.rows = row_count(distribution)
         self.reason: str | None = None
         """Why the first value to be withheld was withheld."""
+        self._clocks: dict[bytes, Array] = {}
 
     @cached_property
     def standard(self) -> Distribution:
@@ -92,7 +95,14 @@ class Life:
         return 0.0 if self.whole_line else self.location
 
     def clock_at(self, logit: Array) -> Array:
-        return self.standard.clock_at(logit + np.zeros((self.rows, 1)))
+        """Inverting is the costly part, and most integrals ask at the same points."""
+        logit = logit + np.zeros((self.rows, 1))
+        key = logit.tobytes()
+        if key not in self._clocks:
+            if len(self._clocks) == _CLOCKS_KEPT:
+                self._clocks.clear()
+            self._clocks[key] = self.standard.clock_at(logit)
+        return self._clocks[key]
 
     def logit_at(self, clock: Array) -> Array:
         clock = clock + np.zeros((self.rows, 1))
@@ -154,7 +164,7 @@ class Life:
 
         def integrand(v: Array) -> Signed:
             logit, log_weight = part(v)
-            log_size, sign = function(Nodes(self.standard.clock_at(logit), logit, v))
+            log_size, sign = function(Nodes(self.clock_at(logit), logit, v))
             return log_size + log_weight, sign
 
         diverges = np.broadcast_to(verdict.diverges, (self.rows, 1))

@@ -31,11 +31,11 @@ def mean(life: Life) -> Array:
         (move,) = life.moves
         assert move.log_stretch is not None
         return life.location + _CENTRES[type(move.law)] * np.exp(-value_of(move.log_stretch))
-    log_mean = None if life.whole_line else _log_closed_form(life)
+    if life.whole_line:
+        return life.time_at(_by_trapezoids(life))
+    log_mean = _log_closed_form(life)
     if log_mean is None:
         log_mean = _by_trapezoids(life)
-    if life.whole_line:
-        return life.location + log_mean
     values = life.time_at(log_mean)
     if np.isfinite(values).all():
         return values
