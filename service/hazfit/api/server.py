@@ -1,6 +1,7 @@
 """Runs the service until it is told to stop."""
 
 import math
+import os
 
 from hazfit.execution.worker import preload
 
@@ -10,6 +11,7 @@ _SHUTDOWN_GRACE_SECONDS = 5
 
 def serve(host: str, port: int) -> None:
     """Serve HTTP. On SIGTERM or Ctrl-C, finish the requests in flight and stop the workers."""
+    os.environ["PYTHONSAFEPATH"] = "1"  # Or workers would import from the current directory.
     # Before the imports below, so that the workers' imports run beside them on another core.
     # Each worker would otherwise import the command line for itself, as its main module.
     preload("hazfit.api.routes", "hazfit.cli")
