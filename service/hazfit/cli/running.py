@@ -20,6 +20,8 @@ from hazfit.reporting.file_results import file_result
 from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report
 
 _SOME_GROUPS_FAILED = 1
+# Wider than a shared service's, but a stray cell far out in a workbook must not use up the memory.
+_LIMITS = {"max_rows": 10_000_000, "max_unpacked_bytes": 2**31}
 _STANDARD_INPUT = Path("-")
 
 
@@ -33,9 +35,7 @@ class Output:
 
 def run(question: Question, file: Path, reading: ReadOptions, output: Output) -> None:
     with _progress_bar("Reading"):
-        # The limits protect a shared service. Here the only limit is the user's own memory.
-        content = _content_of(file)
-        table = read_table(content, reading, max_rows=2**40, max_unpacked_bytes=2**40)
+        table = read_table(_content_of(file), reading, **_LIMITS)
     if output.report:
         _check_destination(output.report, file)
         check_groups_to_report(table)

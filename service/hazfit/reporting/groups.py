@@ -1,9 +1,9 @@
 """One question, put to each group of a file."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from hazfit.data.tables import Table
+from hazfit.data.tables import Group, Table
 from hazfit.errors import InputError, quoted
 from hazfit.reporting.analysis import Analysis, Question
 
@@ -50,7 +50,19 @@ def _parts(question: Question, table: Table, progress: Callable[[float], None]) 
 
         name = group.name if group else None
         try:
-            yield Part(name, question.answer((group or table).data, on_model))
+            analysis = question.answer((group or table).data, on_model)
+            yield Part(name, _naming_rows(analysis, table, group))
         except InputError as error:
             yield Part(name, table.locate(error, group))
         on_model(1, 1)
+
+
+def _naming_rows(analysis: Analysis, table: Table, group: Group | None) -> Analysis:
+    """A model that a row rules out names that row of the file."""
+    if analysis.comparison is None:
+        return analysis
+    failed = []
+    for entry in analysis.comparison.failed:
+        located = table.locate(InputError(entry.detail, entry.pointer), group)
+        failed.append(replace(entry, detail=located.detail, pointer=located.pointer))
+    return replace(analysis, result=replace(analysis.comparison, failed=failed))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from hazfit.distributions.parameters import POSITIVE, THRESHOLD
+from hazfit.distributions.parameters import POSITIVE, REAL, THRESHOLD
 from hazfit.errors import InputError, unknown_name
 from hazfit.fitting.estimation import PointEstimate
 from hazfit.fitting.options import Bounds
@@ -46,7 +46,7 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
     if len(known) < 2:
         raise InputError(
             f"The profile of {target.name} can't be traced from this fit, which lies at the edge "
-            "of the search. Choose another parameter, or a simpler family.",
+            "of the search or of floating point. Choose another parameter or a simpler family.",
             "/parameter",
         )
     domain = estimate.space.structure.parameters[target.index].domain
@@ -115,18 +115,22 @@ def _aims(estimate: PointEstimate, target: ParameterTarget, ends: Array, count: 
     """Even steps between the ends, on the working scale. An open side gets a modest reach."""
     space = estimate.space
     centre = linearised([target], space, estimate.point[None])[0][0, 0]
-    if space.structure.parameters[target.index].domain is THRESHOLD:
+    parameter = space.structure.parameters[target.index]
+    if parameter.domain is THRESHOLD:
         low, high = np.where(np.isnan(ends), (0, np.exp(space.frame.first_failure)), np.exp(ends))
         # The likelihood changes fastest just below the first failure.
         gaps = np.append(np.linspace(0, 1, count)[1:-1], np.logspace(-5, -2, 7))
         return np.union1d(np.log(high - (high - low) * gaps), centre)
-    reach = np.nanmax(np.abs(ends - centre), initial=0) or _OPEN_REACH
-    low, high = np.where(np.isnan(ends), centre + np.array([-1, 1]) * min(reach, _OPEN_REACH), ends)
+    is_location = space.whole_line and parameter.domain is REAL
+    reach = _OPEN_REACH * (space.frame.spread if is_location else 1)
+    low, high = np.where(np.isfinite(ends), ends, centre + np.array([-reach, reach]))
     return np.union1d(np.linspace(low, high, count), centre)
 
 
 def _traced(profiler: Profiler, peaks: list[Peak], aims: Array) -> tuple[Array, Array]:
     """The profile near each aim: the best of walks that go outwards from every peak."""
+    if len(aims) < 2:
+        return aims, aims * np.nan
     points = np.array([peak.point for peak in peaks])
     origins = linearised(profiler.targets, profiler.likelihood.space, points)[0][:, 0]
     points, directions = np.repeat(points, 2, axis=0), np.tile([-1, 1], len(peaks))

@@ -13,10 +13,10 @@ from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Curve, Scene
 from hazfit.reporting.plots.window import line_times, time_axis
 
-_HEADROOM, _LOG_HEADROOM = 2.5, 10
+_HEADROOM, _LOG_HEADROOM = 5, 10
 """How far above the highest bar the axis follows a model."""
-_TOWER = 20
-"""A bar this many times the usual one would flatten the rest of a linear plot."""
+_TOWER = 10
+"""A hazard this many times the average would flatten the rest of a linear plot."""
 _SPIKE_WIDTH, _NONE_LEFT = 0.01, 0.001
 _LOG_DEPTH = 1e-8
 _MOST_HAZARD_BARS = 25
@@ -32,21 +32,22 @@ def density_plot(scene: Scene) -> Plot:
         bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
         notes += [*scene.notes_on_adjustment(), *observed.notes()]
     lines = _lines(scene, x_axis, lambda curve, times: curve.distribution.pdf(times))
-    y_axis = _rate_axis(scene.in_unit("Density", per=True), x_axis, bars, lines, scene)
+    y_axis = _rate_axis("Density", scene, x_axis, bars, lines)
     return Plot("density", "Probability density", x_axis, y_axis, bars + lines, notes)
 
 
 def hazard_plot(scene: Scene) -> Plot:
     x_axis, notes = time_axis(scene), list(scene.notes_on_models())
-    bars = []
+    bars, has_tower = [], False
     if (observed := scene.observed) and len(observed.steps[1]):
         rates = _rises_of_hazard if observed.sample.has_intervals else _failures_per_exposure
         edges, heights = rates(observed, _start(observed, x_axis))
         label = "Observed, averaged over each bar"
         bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
+        has_tower = bool((heights * np.ptp(edges) > _TOWER * (heights @ np.diff(edges))).any())
         notes += observed.notes() if observed.sample.has_intervals else ()
     lines = _lines(scene, x_axis, lambda curve, times: curve.distribution.hazard(times))
-    y_axis = _rate_axis(scene.in_unit("Hazard", per=True), x_axis, bars, lines, scene)
+    y_axis = _rate_axis("Hazard", scene, x_axis, bars, lines, has_tower)
     return Plot("hazard", "Hazard rate", x_axis, y_axis, bars + lines, notes)
 
 
@@ -105,7 +106,12 @@ def _rises_of_hazard(observed: Observed, start: float) -> tuple[Array, Array]:
 
 
 def _rate_axis(
-    label: str, x_axis: PlotAxis, bars: list[PlotSeries], lines: list[PlotSeries], scene: Scene
+    name: str,
+    scene: Scene,
+    x_axis: PlotAxis,
+    bars: list[PlotSeries],
+    lines: list[PlotSeries],
+    has_tower: bool = False,
 ) -> PlotAxis:
     """High enough for the bars, and for the lines where they have units left to describe."""
     if not (bars or lines):
@@ -113,8 +119,7 @@ def _rate_axis(
     on_bars = _positive([np.array(bar.y, dtype=float) for bar in bars])
     pairs = zip(scene.curves, lines, strict=True)
     on_lines = _positive([_heights_that_matter(curve, line, x_axis) for curve, line in pairs])
-    top = np.append(on_lines, on_bars).max(initial=0)
-    has_tower = len(on_bars) and on_bars.max() > _TOWER * np.median(on_bars)
+    label, top = scene.in_unit(name, per=True), np.append(on_lines, on_bars).max(initial=0)
     if (x_axis.scale == "log" or has_tower) and top > 0:
         floor, ceiling = top * _LOG_DEPTH, top
         if len(on_bars):

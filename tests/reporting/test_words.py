@@ -1,0 +1,93 @@
+"""What the report and the terminal say of a result."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from hazfit.reporting import findings
+from hazfit.reporting.analysis import Question
+from hazfit.reporting.tables import estimate_tables, ranking_table
+from hazfit.reporting.text import number, numbers, percent, printable
+from tests.references import dataset
+from tests.reporting.scenes import CENSORED, INSPECTED, KNOWN_SHAPE, NO_FAILURES
+
+
+def answered(data, **question):
+    return Question(**question).for_report().answer(data)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (3137.24, "3137"),
+        (26296.8, "26297"),
+        (9999.7, "10000"),
+        (1.05846, "1.058"),
+        (-0.0, "0"),
+        (1.23456e-7, "1.235e-7"),
+        (6.2e21, "6.2e21"),
+        (None, "–"),
+    ],
+)
+def test_a_number(value, text):
+    assert number(value) == text
+
+
+def test_close_bounds_and_high_reliabilities_keep_the_digits_that_matter():
+    assert numbers(1000.0412, 1000.0288, 1000.0536) == ["1000.041", "1000.029", "1000.054"]
+    assert percent(0.99999987) == "99.999987%"
+    assert [percent(p) for p in (0.1, 0.95, 1)] == ["10%", "95%", "100%"]
+
+
+def test_hidden_characters_are_spelled_out_and_others_are_kept():
+    assert printable("a\x1b[2J\r\n\x9b\u202e\ud800") == r"a\x1b[2J\r\n\x9b\u202e\ud800"
+    assert printable("Läufe\u00a0時間 <b>") == "Läufe\u00a0時間 <b>"
+
+
+def test_the_headline_lives_are_there_whatever_quantiles_were_asked_for():
+    analysis = answered(CENSORED, model="exponential", options={"quantiles": [0.3]})
+    # The mean life is 17652.5 hours on test over 8 failures; its bounds are e^(±1.96/√8) times it.
+    b10, median = findings.headline_lives(analysis, "h")
+    assert (b10.name, b10.value) == ("B10 life", "232.5 h")
+    assert b10.bounds == "With 95% confidence, between 116.3 and 464.9 h."
+    assert (median.name, median.value) == ("Median life", "1529 h")
+    lives = estimate_tables(analysis, "h")[1]
+    assert [row[:2] for row in lives.rows] == [
+        ["B10", "232.5"],
+        ["B30", "787"],
+        ["B50 (median)", "1529"],
+        ["mean", "2207"],
+    ]
+
+
+def test_a_fit_with_no_maximum_puts_no_life_forward():
+    alone = answered(dataset("turbocharger"), model="burr_xii")
+    assert "no estimate to rely on" in findings.verdict(alone)
+    assert findings.headline_lives(alone, None) == []
+    assert estimate_tables(alone, None)[0].headings[1] == "Best point found"
+    ranked = answered(dataset("turbocharger"), models=["burr_xii"])
+    assert findings.verdict(ranked) == "No model can be recommended for these data."
+    assert findings.headline_lives(ranked, None) == []
+    assert ranking_table(ranked.comparison).rows[0][-3:] == ["–", "–", "–"]
+
+
+def test_no_failures_give_only_a_lower_bound():
+    # √(230000 / −ln 0.05) · √(−ln 0.9)
+    b10, _ = findings.headline_lives(answered(NO_FAILURES, model=KNOWN_SHAPE), None)
+    assert (b10.value, b10.bounds) == ("no estimate", "With 95% confidence, at least 89.94.")
+
+
+@pytest.mark.parametrize("options", [{}, {"p_values": True, "replicates": 99}])
+def test_the_best_of_poor_models_is_doubted(options):
+    middles = stats.norm.ppf((np.arange(40) + 0.5) / 40)
+    two_modes = np.append(10 + middles, 100 + middles)
+    poor = answered(two_modes, models=["weibull", "lognormal"], options=options)
+    assert "by more than chance" in findings.doubts(poor)[0]
+    good = answered(10 + middles, model="normal", options=options)
+    assert "by more than chance" not in " ".join(findings.doubts(good))
+
+
+def test_the_census_counts_units_and_not_rows():
+    assert findings.census(answered(INSPECTED, model="weibull")) == (
+        "The data hold 50 units: 40 failed within known bounds, 10 still working when last seen."
+    )

@@ -1,0 +1,72 @@
+"""A newcomer's first visit, in a real browser."""
+
+import json
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.processes import PATIENCE_SECONDS, ROOT
+
+CHROMIUM = shutil.which("chromium")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="The browser test needs chromium on the PATH.")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"]
+        )
+
+
+@pytest.fixture
+def page(browser, service):
+    """Swagger UI. No page may raise an error, or ask another host for anything."""
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        page, addresses, errors = context.new_page(), [], []
+        page.on("request", lambda request: addresses.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(service.url)
+        yield page
+    own = (service.url, "data:", "blob:", "file:")
+    assert ([address for address in addresses if not address.startswith(own)], errors) == ([], [])
+
+
+def try_out(page, path):
+    operation = page.locator(".opblock", has=page.locator(f'[data-path="{path}"]'))
+    operation.locator(".opblock-summary-control").click()
+    operation.get_by_role("button", name="Try it out").click()
+    return operation
+
+
+def execute(operation):
+    operation.get_by_role("button", name="Execute").click()
+    answer = operation.locator(".live-responses-table tbody")
+    assert answer.locator(".response-col_status").inner_text() == "200", answer.inner_text()
+    return answer
+
+
+def test_the_examples_run(page):
+    fit = json.loads(execute(try_out(page, "/v1/fit")).locator(".highlight-code pre").inner_text())
+    assert (fit["model"]["family"], fit["status"]) == ("weibull", "converged")
+    picture = execute(try_out(page, "/v1/plots/{kind}")).locator("img")
+    assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
+
+
+def test_an_uploaded_file_gives_a_report_that_opens(page, tmp_path):
+    operation = try_out(page, "/v1/files/report")
+    operation.locator("input[type=file]").set_input_files(ROOT / "examples/pumps.csv")
+    with page.expect_download() as download:
+        execute(operation).get_by_role("link", name="Download file").click()
+    saved = tmp_path / download.value.suggested_filename
+    download.value.save_as(saved)
+
+    page.goto(saved.as_uri())
+    expect(page.locator(".verdict")).to_contain_text("The recommended model is weibull")
+    expect(page.locator("body")).to_contain_text("40 units: 27 failed, 13 still working")
+    widths = page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)")
+    assert (len(widths), min(widths) > 0) == (7, True)
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
