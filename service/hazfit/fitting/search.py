@@ -169,11 +169,13 @@ def has_one_peak(space: Space, clocked: Sample) -> bool:
 def _effort(size: int, thorough: bool) -> tuple[int, int, float]:
     """How many designed points to look at, how many to climb from, and how widely spread."""
     if thorough:
-        tried = (8, 48, 160, 400, 800)[min(size, 5) - 1]
-        return 2 * tried, tried, 3.0
-    return ((3, 3, 1.0), (16, 4, 2.0), (48, 12, 2.0), (96, 24, 2.5), (128, 32, 2.5))[
-        min(size, 5) - 1
-    ]
+        count = (8, 48, 160, 400, 800)[min(size, 5) - 1]
+        return count, count, 3.0
+    if size <= 3:
+        return ((3, 3, 1.0), (16, 4, 2.0), (48, 12, 2.0))[size - 1]
+    # No screening here: the starts that look best crowd round one peak, and miss the narrow ones.
+    count = 16 * min(size - 2, 4)
+    return count, count, 2.5
 
 
 def _promising(values: Array, count: int) -> Index:
