@@ -1,0 +1,37 @@
+"""The data that the benchmarks run on."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
+
+
+@dataclass(frozen=True)
+class Lives:
+    times: np.ndarray
+    failed: np.ndarray
+
+    @cached_property
+    def data(self) -> dict[str, np.ndarray]:
+        """In the API's form."""
+        return {"failures": self.times[self.failed], "right_censored": self.times[~self.failed]}
+
+
+def censored(lives: np.ndarray, ends: np.ndarray) -> Lives:
+    return Lives(np.minimum(lives, ends), lives <= ends)
+
+
+def censored_weibull(rows: int, seed: int = 0) -> Lives:
+    """Shape 1.5 and scale 1,000. Units drop out at random, which censors about 30%."""
+    rng = np.random.default_rng(seed)
+    return censored(1000 * rng.weibull(1.5, rows), rng.uniform(0, 3000, rows))
+
+
+def from_the_papers(name: str) -> Lives:
+    published = json.loads((REFERENCE / "papers_data" / f"{name}.json").read_text())
+    times = np.array(published["data"]["failures"], dtype=float)
+    return Lives(times, np.ones(len(times), bool))
