@@ -1,38 +1,36 @@
 """Every fit that the five papers print, beside ours: python -m benchmarks.papers"""
 
 import json
-from functools import cache
+import sys
 
 import hazfit
 from benchmarks.samples import REFERENCE, from_the_papers
 
-TABLE_ROUNDING = 0.006
+COARSEST_ROUNDING = 0.025
+"""In −ℓ, for a table that gives −2ℓ to one decimal."""
 
 
-@cache
-def whole_catalog(name: str) -> dict:
-    ranking = hazfit.compare(from_the_papers(name).data, "all").ranking
-    return {fit.model.family: fit for fit in ranking}
-
-
-def reason(printed: float, fit) -> str:
-    ours = -fit.log_likelihood
-    edges = [other for other in fit.other_solutions if other.status == "boundary"]
-    if abs(ours - printed) <= TABLE_ROUNDING:
-        verdict = "agrees"
-    elif ours > printed:
-        verdict = "printed value not reached"
+def verdict(printed: float, fit) -> str:
+    gain = printed + fit.log_likelihood
+    if abs(gain) <= COARSEST_ROUNDING:
+        text = "agrees"
     else:
-        verdict = "paper stopped short"
-    return verdict + "; an edge is higher" * bool(edges and fit.is_regular)
+        text = "stopped short" if gain > 0 else "not reachable"
+    has_higher_edge = any(warning.code == "higher_at_boundary" for warning in fit.warnings)
+    return text + "; an edge is higher" * has_higher_edge
 
 
 def main() -> None:
-    print("| data | family | printed −ℓ | our −ℓ | status | |\n" + "| --- " * 6 + "|")
+    print("| data | family | printed −ℓ | our −ℓ | status | the printed value |")
+    print("| --- " * 6 + "|")
     for row in json.loads((REFERENCE / "published_fits.json").read_text()):
-        fit = whole_catalog(row["dataset"])[row["family"]]
+        try:
+            fit = hazfit.fit(from_the_papers(row["dataset"]).data, row["family"])
+        except FileNotFoundError:
+            print(f"Skipped {row['dataset']}: it needs ../shared/reference", file=sys.stderr)
+            continue
         figures = (row["published"], f"{-fit.log_likelihood:.3f}", fit.status)
-        cells = (row["dataset"], row["family"], *figures, reason(row["published"], fit))
+        cells = (row["dataset"], row["family"], *figures, verdict(row["published"], fit))
         print(f"| {' | '.join(map(str, cells))} |")
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
+ROOT = Path(__file__).parents[1]
+REFERENCE = ROOT / "tests" / "reference"
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ def censored_weibull(rows: int, seed: int = 0) -> Lives:
 
 
 def from_the_papers(name: str) -> Lives:
-    published = json.loads((REFERENCE / "papers_data" / f"{name}.json").read_text())
-    times = np.array(published["data"]["failures"], dtype=float)
+    path = REFERENCE / "papers_data" / f"{name}.json"
+    if not path.exists():  # a paper cites it without printing it, so it is not ours to copy
+        path = ROOT.parent / "shared" / "reference" / "public_data" / path.name
+    times = np.array(json.loads(path.read_text())["data"]["failures"], dtype=float)
     return Lives(times, np.ones(len(times), bool))

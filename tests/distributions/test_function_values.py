@@ -52,3 +52,6 @@ def test_hazard_stays_exact_where_survival_is_far_below_the_smallest_float():
     normal = hazfit.evaluate("normal", {"mu": 0, "sigma": 1}, [1e9]).points[0]
     assert gamma.hazard == pytest.approx(1, rel=1e-12)
     assert normal.hazard == pytest.approx(1e9, rel=1e-12)
+    # The Lindley-exponential's survival ends as a multiple of exp(−eta·t).
+    far = hazfit.evaluate("lindley_exponential", {"phi": 0.2, "eta": 5}, [1e17]).points[0]
+    assert far.hazard == pytest.approx(5, rel=1e-12)

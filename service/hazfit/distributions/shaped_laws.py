@@ -276,8 +276,9 @@ class LogLindley(_Warped):
 
     def warp(self, z: Operand) -> Mapped:
         log_v, log_share = self._mixture(z)
-        log_hazard = log_add_exp(z + log_share, log_excess(log_v))
-        return log_hazard, (z - log_hazard) + (log_add_exp(log_share, log_v) - softplus(log_v))
+        # H/x is found on its own, since log H − z would cancel where z is huge.
+        log_ratio = log_add_exp(log_share, log_excess(log_v) - z)
+        return z + log_ratio, log_add_exp(log_share, log_v) - softplus(log_v) - log_ratio
 
     def log_pdf(self, z: Operand) -> Operand:
         return SMALLEST_EXTREME.log_pdf(z) + log_add_exp(*self._mixture(z))
