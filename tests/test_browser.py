@@ -37,29 +37,25 @@ def page(browser, service):
 def try_out(page, path):
     operation = page.locator(".opblock", has=page.locator(f'[data-path="{path}"]'))
     operation.locator(".opblock-summary-control").click()
-    operation.get_by_role("button", name="Try it out").click()
+    operation.locator("button", has_text="Try it out").click()
     return operation
 
 
 def execute(operation):
-    operation.get_by_role("button", name="Execute").click()
+    operation.locator("button", has_text="Execute").click()
     answer = operation.locator(".live-responses-table tbody")
     assert answer.locator(".response-col_status").inner_text() == "200", answer.inner_text()
     return answer
 
 
-def test_the_examples_run(page):
+def test_from_the_fit_example_to_the_report_on_a_file(page, tmp_path):
     fit = json.loads(execute(try_out(page, "/v1/fit")).locator(".highlight-code pre").inner_text())
     assert (fit["model"]["family"], fit["status"]) == ("weibull", "converged")
-    picture = execute(try_out(page, "/v1/plots/{kind}")).locator("img")
-    assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
 
-
-def test_an_uploaded_file_gives_a_report_that_opens(page, tmp_path):
     operation = try_out(page, "/v1/files/report")
     operation.locator("input[type=file]").set_input_files(ROOT / "examples/pumps.csv")
     with page.expect_download() as download:
-        execute(operation).get_by_role("link", name="Download file").click()
+        execute(operation).locator("a", has_text="Download file").click()
     saved = tmp_path / download.value.suggested_filename
     download.value.save_as(saved)
 

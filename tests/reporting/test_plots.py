@@ -254,6 +254,24 @@ def test_a_boundary_fit_says_so_and_has_no_wald_band():
     assert make_plot("profile", scene, parameter="k").series[-1].label.endswith("upper bound none")
 
 
+@pytest.mark.parametrize("family", ["generalized_gamma", "lomax"])
+def test_a_profile_crosses_the_level_at_its_bounds_and_nowhere_on_an_open_side(family):
+    plot = plot_of("profile", dataset("turbocharger"), family)
+    (x, y), (bounds, _) = xy(plot, "curve"), xy(plot, "points")
+    x, inside = x[np.isfinite(y)], y[np.isfinite(y)] > -(Z**2) / 2
+    crossings = np.flatnonzero(np.diff(inside))
+    assert len(bounds)
+    assert (np.searchsorted(x, bounds) - 1).tolist() == crossings.tolist()
+
+
+def test_a_profile_that_comes_back_beyond_its_bound_says_so():
+    plot = plot_of("profile", dataset("turbocharger"), "allog_exponential")
+    (delta, y), (bounds, _) = xy(plot, "curve"), xy(plot, "points")
+    comes_back = (y[delta > bounds.max(initial=0)] > -(Z**2) / 2).any() and len(bounds) > 0
+    assert delta[np.isfinite(y)].max() > 0.386
+    assert any("too narrow" in note for note in plot.notes) == comes_back
+
+
 def test_a_wald_bound_that_turns_back_is_pointed_out():
     shifted = 20 + stats.weibull_min(1.8, scale=60).ppf((np.arange(20) + 0.5) / 20)
     assert "turns back" in plot_of("survival", shifted, "weibull_3p").notes[0]

@@ -24,6 +24,7 @@ _PLACES = {"/model/fixed": "--fix", "/model/generators": "--generator"} | {
     f"/{name}": flag for name, flag in _FLAGS.items()
 }
 _NAME = re.compile(r"`(\w+)`|\b(interval_method|method|search)(?= `)")
+_MODEL_OBJECT = re.compile(r'\{"family": "(\w+)", "fixed": \{"([\w.]+)": ([\d.]+)\}\}')
 # Typer has its own copy of Click in some versions, and exports this class in none.
 _USAGE_ERROR: Any = typer.BadParameter.__base__
 
@@ -46,7 +47,7 @@ def with_flags(message: str) -> str:
     def spelled(match: re.Match[str]) -> str:
         return _FLAGS.get(match[1] or match[2], match[0])
 
-    return _NAME.sub(spelled, message)
+    return _NAME.sub(spelled, _MODEL_OBJECT.sub(r"--model \1 --fix \2=\3", message))
 
 
 def complain(message: str) -> None:

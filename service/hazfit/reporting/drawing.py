@@ -42,6 +42,7 @@ WIDE, NARROW = (7.0, 3.7), (4.6, 2.6)
 _LINE, _CHARACTER, _INDENT = 0.18, 0.078, 0.15
 _DOTS_PER_INCH = 130
 
+_MANY_POINTS = 100
 _KEY_LETTERS, _MOST_COLUMNS = 8, 5
 
 _one_at_a_time = threading.Lock()  # matplotlib's settings and font cache are global.
@@ -147,7 +148,7 @@ def _placed(axis: PlotAxis, values: list[float | None]) -> Array:
 
 
 def _marker_size(x: Array) -> float:
-    return 4.5 if len(x) < 100 else 2.6
+    return 4.5 if len(x) < _MANY_POINTS else 2.6
 
 
 def _draw_model(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int) -> Artist:
@@ -184,8 +185,7 @@ def _draw_data(axes: Axes, series: PlotSeries, x: Array, y: Array) -> Artist:
         case "suspensions":
             return axes.plot(x, y, "|", color=_GREY, markersize=7, clip_on=False, zorder=2.6)[0]
         case "points":
-            return axes.plot(
-                x, y, "o", color=_INK, markersize=_marker_size(x), markeredgewidth=0, zorder=2.9
-            )[0]
+            layer = 4 if len(x) < _MANY_POINTS else 2.9  # A crowd of them would hide the lines.
+            return axes.plot(x, y, "o", color=_INK, ms=_marker_size(x), mew=0, zorder=layer)[0]
         case _:
             return axes.plot(x, y, color=_GREY, linewidth=0.9)[0]

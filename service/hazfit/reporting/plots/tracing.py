@@ -1,0 +1,94 @@
+"""Traces a parameter's profile likelihood with the optimiser that finds its profile bounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazfit.distributions.parameters import REAL, THRESHOLD
+from hazfit.fitting.estimation import PointEstimate
+from hazfit.fitting.profile import Profiler
+from hazfit.fitting.search import Peak
+from hazfit.fitting.targets import ParameterTarget, linearised
+from hazfit.numerics.arrays import Array
+
+_OPEN_REACH = np.log(30)
+_PAST_A_BOUND = 0.2
+_FIRMNESS = 1e3
+_MOST_PEAKS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Trace:
+    values: Array
+    heights: Array
+    """The log-likelihood less the fit's. NaN where it could not be found."""
+    bounds: Array
+    """Lower and upper. NaN on a side that does not close."""
+
+
+def trace(
+    estimate: PointEstimate, target: ParameterTarget, deviate: float, depth: float, count: int
+) -> Trace:
+    """About `count` points, out to `depth`. That and the bounds' level are normal deviates."""
+    assert estimate.outcome is not None
+    profiler, peaks = Profiler(estimate.outcome.likelihood, [target]), _peaks(estimate)
+    centre = linearised([target], estimate.space, estimate.point[None])[0][0, 0]
+    bounds = profiler.bounds(peaks, (-1, 1), deviate)[:, 0] if deviate else np.full(2, centre)
+    ends = profiler.bounds(peaks, (-1, 1), depth)[:, 0]
+    ends = np.where(np.isnan(ends), bounds + _PAST_A_BOUND * (bounds - centre), ends)
+    values, heights = _walked(profiler, peaks, _aims(estimate, target, centre, ends, count))
+    heights -= peaks[0].value
+    # On an open side, it is the edge of the search that makes the likelihood fall.
+    is_open = np.isnan(np.where(values < centre, *bounds))
+    heights[is_open & (heights < -(deviate**2) / 2)] = np.nan
+    return Trace(target.natural(values), heights, target.natural(bounds))
+
+
+def _peaks(estimate: PointEstimate) -> list[Peak]:
+    """The fit, then other places where the likelihood is high, but for a threshold's spike."""
+    outcome = estimate.outcome
+    assert outcome is not None
+    rivals = [p for p in outcome.peaks if p.regular or not estimate.space.has_threshold]
+    return [outcome.best, *(peak for peak in rivals if peak is not outcome.best)][:_MOST_PEAKS]
+
+
+def _aims(
+    estimate: PointEstimate, target: ParameterTarget, centre: float, ends: Array, count: int
+) -> Array:
+    """Even steps between the ends, on the working scale. An open side gets a modest reach."""
+    space = estimate.space
+    parameter = space.structure.parameters[target.index]
+    if parameter.domain is THRESHOLD:
+        low, high = np.where(np.isnan(ends), (0, np.exp(space.frame.first_failure)), np.exp(ends))
+        # The likelihood changes fastest just below the first failure.
+        gaps = np.append(np.linspace(0, 1, count)[1:-1], np.logspace(-5, -2, 7))
+        return np.union1d(np.log(high - (high - low) * gaps), centre)
+    is_location = space.whole_line and parameter.domain is REAL
+    reach = _OPEN_REACH * (space.frame.spread if is_location else 1)
+    reach = min(reach, 2 * np.nanmax(np.abs(ends - centre), initial=0)) or reach
+    low, high = np.where(np.isfinite(ends), ends, centre + np.array([-reach, reach]))
+    return np.union1d(np.linspace(low, high, count), centre)
+
+
+def _walked(profiler: Profiler, peaks: list[Peak], aims: Array) -> tuple[Array, Array]:
+    """The profile near each aim: the best of walks that go outwards from every peak."""
+    if len(aims) < 2:
+        return aims, aims * np.nan
+    points = np.array([peak.point for peak in peaks])
+    origins = linearised(profiler.targets, profiler.likelihood.space, points)[0][:, 0]
+    points, directions = np.repeat(points, 2, axis=0), np.tile([-1, 1], len(peaks))
+    places = np.repeat(np.searchsorted(aims, origins), 2) - (directions < 0)
+    spacings = np.gradient(aims)
+    reached, best = aims.copy(), np.full(len(aims), np.nan)
+    while (walking := (places >= 0) & (places < len(aims))).any():
+        points, directions, places = points[walking], directions[walking], places[walking]
+        columns, stiffness = np.zeros(len(points), np.intp), _FIRMNESS / spacings[places] ** 2
+        points, quantities, values, hemmed = profiler.pulled(
+            points, columns, aims[places], stiffness
+        )
+        arrived = np.abs(quantities - aims[places]) < spacings[places] / 2
+        for row in np.flatnonzero(arrived & ~hemmed):
+            if not best[places[row]] >= values[row]:
+                reached[places[row]], best[places[row]] = quantities[row], values[row]
+        places = places + directions
+    return reached, best
