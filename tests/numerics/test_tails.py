@@ -11,13 +11,16 @@ from hazfit.numerics.elementary import swap_tails
 from hazfit.numerics.jet import Tape
 
 LOGITS = np.array([-300.0, -8.0, -0.5, 0.4, 3.0, 9.0, 300.0])
+LARGE_SHAPES = ((499, 499), (501, 502), (510, 2e4), (2e4, 510))
 
 
 def beta_logit(z, log_a, log_b):
     a, b = mp.exp(log_a), mp.exp(log_b)
     if z > 0:
         return -beta_logit(-z, log_b, log_a)
-    lower = mp.betainc(a, b, 0, 1 / (1 + mp.exp(-z)), regularized=True)
+    x = 1 / (1 + mp.exp(-z))
+    series = mp.hyp2f1(a + b, 1, a + 1, x, maxterms=10**6)
+    lower = x**a * (1 - x) ** b * series / (a * mp.beta(a, b))
     return mp.log(lower / (1 - lower))
 
 
@@ -40,7 +43,7 @@ def inverse_gaussian_logit(z, log_shape):
 CASES = [
     *(
         (LogitBeta, beta_logit, np.log(shapes))
-        for shapes in ((1e-3, 0.01), (2, 3), (0.4, 1e5), (60, 0.05), (150, 300))
+        for shapes in ((1e-3, 0.01), (2, 3), (0.4, 1e5), (60, 0.05), (150, 300), *LARGE_SHAPES)
     ),
     *((LogGamma, gamma_logit, np.log([k])) for k in (1e-3, 0.15, 1, 30, 99, 101, 5e3)),
     *((Prentice, prentice_logit, np.array([q])) for q in (-2, -0.101, -0.02, 0.099, 0.7)),

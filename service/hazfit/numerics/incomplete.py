@@ -17,7 +17,7 @@ from hazfit.numerics.special import exp_remainder_derivatives
 LARGEST_FRACTION_SHAPE = 100.0
 """Above this gamma shape, `near_normal_log_mills` is the quicker way."""
 
-_DEEPEST = 20_000
+_LARGE_BETA_SHAPES = 500.0
 _GAMMA_DEPTH = 68
 
 # A function of two shapes is held as [f, f_a, f_aa, f_b, f_ab, f_bb], of one as the first three.
@@ -131,17 +131,41 @@ def _by_side(upper: Mask, below: _Side, above: _Side) -> Array:
 
 
 def _beta_side(x: Array, a: Array, b: Array, derive: bool) -> Array:
+    large = np.minimum(a, b) > _LARGE_BETA_SHAPES
+    if large.all():
+        return _beta_integral(x, a, b, derive)
     # Enough terms for 1e-13 at the point where the sides meet, the slowest to converge.
     needed = 22 + np.minimum(a, 30) + 9 * np.maximum(np.cbrt(np.minimum(a, b)) - 1, 0)
-    reachable = needed <= _DEEPEST
-    n = _term_numbers(int(np.where(reachable, needed, 2).max()), a)
+    parts = _beta_fraction(x, a, b, derive, int(needed.max(where=~large & (needed > 0), initial=2)))
+    return np.where(large, _beta_integral(x, a, b, derive), parts) if large.any() else parts
+
+
+def _beta_integral(x: Array, a: Array, b: Array, derive: bool) -> Array:
+    """Two large shapes make the fraction slow, but the law nearly normal and easy to integrate."""
+    decay = a - (a + b) * x
+    half = 38 / (decay + np.hypot(decay, np.sqrt(53 * (a + b) * x * (1 - x))))
+    s = -half[..., None] * (_NODES + 1)
+    by_b = -np.log1p(x[..., None] * np.expm1(s))
+    by_a = s + by_b
+    mass = _WEIGHTS * np.exp(a[..., None] * by_a + b[..., None] * by_b)
+    total = mass.sum(-1)
+    if not derive:
+        return np.array([np.log(total * half)])
+    m_a, m_b, aa, ab, bb = (
+        np.vecdot(mass, term) / total for term in (by_a, by_b, by_a**2, by_a * by_b, by_b**2)
+    )
+    return np.array([np.log(total * half), m_a, aa - m_a**2, m_b, ab - m_a * m_b, bb - m_b**2])
+
+
+def _beta_fraction(x: Array, a: Array, b: Array, derive: bool, depth: int) -> Array:
+    n = _term_numbers(depth, a)
     odd, m = n % 2, n // 2
     u = _lower_terms(n, a, derive)
     v = b + np.where(odd, a + m, -m)
     terms: list[Array] = [u[0] * v]
     if derive:
         terms += [u[1] * v + odd * u[0], u[2] * v + 2 * odd * u[1], u[0], u[1], 0 * u[0]]
-    return np.where(reachable, _divided_by_shape(_log_fraction(terms, x), a), np.nan)
+    return _divided_by_shape(_log_fraction(terms, x), a)
 
 
 def _lower_gamma_side(x: Array, k: Array, derive: bool) -> Array:
