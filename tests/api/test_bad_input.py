@@ -73,6 +73,7 @@ def test_bad_data(client, data, pointer, advice):
         ({"replicates": 5}, "/replicates", "19"),
         ({"seed": True}, "/seed", "whole number"),
         ({"seed": 1e300}, "/seed", "less than"),
+        ({"measures": [[None, None]]}, "/measures/0", "object"),
         ({"measures": [{"name": "meen"}]}, "/measures/0/name", "'mean'"),
         ({"measures": [{"name": "moment", "order": True}]}, "/measures/0/order", "number"),
     ],

@@ -34,5 +34,6 @@ def configure_logs(level: str) -> None:
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
+    logging.getLogger("python_multipart").setLevel(logging.CRITICAL)  # It quotes bad forms.
     for name in ("hazfit", "uvicorn"):
         logging.getLogger(name).setLevel(level.upper())

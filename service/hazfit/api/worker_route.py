@@ -47,8 +47,9 @@ GivenLimits = Annotated[Limits, Depends(_limits)]
 class WorkerRoute(APIRoute):
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         # The result's schema is slow to build, and only the OpenAPI document needs it.
-        super().__init__(path, endpoint, **options | {"response_model": None})
         self.with_result_schema = partial(APIRoute, path, endpoint, **options)
+        options["response_model"] = None
+        super().__init__(path, endpoint, **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         (body_field,) = self.dependant.body_params

@@ -45,8 +45,9 @@ def _argument(argument: Argument) -> dict[str, Any]:
 
 
 _NUMERIC = [measure for measure in MEASURES.values() if measure.is_numeric]
-AnyMeasure = TypeAliasType("AnyMeasure", Annotated[Any, _one_of(MEASURES.values())])
-NumericMeasure = TypeAliasType("NumericMeasure", Annotated[Any, _one_of(_NUMERIC)])
+_Entry = dict[str, Any]
+AnyMeasure = TypeAliasType("AnyMeasure", Annotated[_Entry, _one_of(MEASURES.values())])
+NumericMeasure = TypeAliasType("NumericMeasure", Annotated[_Entry, _one_of(_NUMERIC)])
 
 
 @with_config(ConfigDict(extra="allow", use_attribute_docstrings=True))

@@ -44,7 +44,7 @@ class WithFitOptions(Body):
     quantiles: ShortList[Fraction] = Field(list(_DEFAULT.quantiles))
     times: ShortList[float] = Field(list(_DEFAULT.times))
     survived_to: float | None = _DEFAULT.survived_to
-    measures: ShortList[NumericMeasure] = Field(list(_DEFAULT.measures))
+    measures: ShortList[NumericMeasure] = Field([dict(entry) for entry in _DEFAULT.measures])
     confidence: Fraction = _DEFAULT.confidence
     bounds: Bounds = _DEFAULT.bounds
     interval_method: IntervalMethod = _DEFAULT.interval_method
