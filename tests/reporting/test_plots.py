@@ -8,6 +8,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from hazfit.data.sample import Sample
+from hazfit.distributions.catalog import FAMILIES
 from hazfit.errors import InputError
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots import PlotKind, Scene, make_plot
@@ -153,11 +154,11 @@ def test_inspection_data_get_boxes_and_a_bar_for_each_interval():
     assert rates == pytest.approx(-np.diff(np.log(surviving)) / np.diff(edges))
 
 
-def test_the_histogram_of_complete_data_is_the_usual_one():
-    times = np.random.default_rng(1).normal(-1, 3, 200)
+@pytest.mark.parametrize("times", [np.random.default_rng(1).normal(-1, 3, 200), [0, 0, 1, 3, 9]])
+def test_the_histogram_of_complete_data_is_the_usual_one(times):
     edges, heights = xy(plot_of("density", times, "normal"), "bars")
     assert heights == pytest.approx(np.histogram(times, edges, density=True)[0])
-    assert edges[0] < times.min() < times.max() == pytest.approx(edges[-1])
+    assert edges[0] <= min(times) < max(times) == pytest.approx(edges[-1])
 
 
 def test_the_histogram_allows_for_suspensions():
@@ -198,6 +199,17 @@ def test_late_entry_does_not_bend_a_true_model_away_from_the_data(kind):
     x, y = xy(plot, "points")
     assert y == pytest.approx(LAW.cdf(x) if kind == "probability" else x)
     assert "800" in plot.notes[0]
+
+
+def test_every_family_can_be_drawn_over_late_entries():
+    rows = [{"lower": life, "upper": life, "entry": 0.2} for life in (0.5, 1, 2)]
+    sample = Sample.of({"observations": rows})
+    for name, family in FAMILIES.items():
+        values = {p.name: 0.1 if p.name == "threshold" else 0.9 for p in family.parameters}
+        scene = Scene(sample=sample, given=[given_curve(name, values)])
+        for kind in set(get_args(PlotKind)) - {"profile"}:
+            drawn = [series for series in make_plot(kind, scene).series if series.model]
+            assert len(drawn[0].x) == len(drawn[0].y) >= 3, (name, kind)
 
 
 def test_the_ttt_plot_of_complete_data():

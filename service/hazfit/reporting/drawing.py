@@ -62,7 +62,7 @@ def draw(plot: Plot, format: Literal["svg", "png"], size: tuple[float, float] = 
 
 
 def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
-    """Laid out by counting lines of text, which is twice as fast as measuring them."""
+    """Laid out by counting lines of text, as measuring them would draw everything twice."""
     figure = Figure()
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, 1), ylim=(0, 1))
     _mark(axes.xaxis, plot.x_axis, width - 1)
@@ -71,7 +71,7 @@ def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
 
     left, right = 0.45 + _CHARACTER * max(widest_tick, 3), 0.3
     letters = int((width - 2 * _INDENT) / _CHARACTER)
-    title = textwrap.wrap(printable(plot.title), int(letters * 0.62), max_lines=3, placeholder="…")
+    title = textwrap.wrap(printable(plot.title), int(letters * 0.62), max_lines=5, placeholder="…")
     labels = [textwrap.fill(label, letters - 6) for label in legend]
     columns = _columns(labels, letters)
     legend_lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)

@@ -57,7 +57,7 @@ def _positions(scene: Scene, name: str) -> tuple[Observed, Array, Array]:
 def _hazard_before_entry(curve: Curve, observed: Observed) -> Array | float:
     if not observed.is_conditional:
         return 0.0
-    return curve.distribution.cumulative_hazard(observed.first_entry)
+    return curve.distribution.cumulative_hazard([observed.first_entry])
 
 
 def _cdf_after_entry(curve: Curve, observed: Observed, times: Array) -> Array:

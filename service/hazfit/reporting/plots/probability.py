@@ -17,7 +17,9 @@ _PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
     NORMAL: ("normal", "Lognormal", "Normal"),
     LOGISTIC: ("logistic", "Log-logistic", "Logistic"),
 }
-_LINE_POINTS, _RUG = 161, 4
+_LINE_POINTS = 161
+_RUG = 4
+"""The line point at whose height suspensions are marked: clear of the axis and its ticks."""
 _ALWAYS_SHOWN, _WITHOUT_POINTS = 0.1, (0.01, 0.99)
 _FURTHEST_FROM_DATA = 0.5
 """How far the time axis follows a model beyond the data, in widths of the data."""

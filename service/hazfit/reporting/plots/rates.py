@@ -14,7 +14,7 @@ from hazfit.reporting.plots.scene import Curve, Scene
 from hazfit.reporting.plots.window import line_times, time_axis
 
 _HEADROOM, _LOG_HEADROOM = 5, 10
-"""How far above the highest bar the axis follows a model."""
+"""How many times the highest bar the axis follows a model."""
 _TOWER = 10
 """A hazard this many times the average would flatten the rest of a linear plot."""
 _SPIKE_WIDTH, _NONE_LEFT = 0.01, 0.001
@@ -27,7 +27,7 @@ def density_plot(scene: Scene) -> Plot:
     bars = []
     if (observed := scene.observed) and len(observed.steps[1]):
         edges = _histogram_edges(observed, x_axis)
-        heights = np.diff(observed.failed_by(edges)) * (1 - scene.failed_unseen) / np.diff(edges)
+        heights = np.diff(_failed_by(observed, edges)) * (1 - scene.failed_unseen) / np.diff(edges)
         label = "Observed" if observed.is_complete else "Observed, allowing for censoring"
         bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
         notes += [*scene.notes_on_adjustment(), *observed.notes()]
@@ -66,6 +66,14 @@ def _start(observed: Observed, axis: PlotAxis) -> float:
     return float(upper[0]) if np.isinf(lower[0]) else max(axis.minimum, observed.first_entry)
 
 
+def _failed_by(observed: Observed, edges: Array) -> Array:
+    """A failure exactly on the first edge belongs to the first bar."""
+    failed, (lower, upper, _) = observed.failed_by(edges), observed.steps
+    if lower[0] == upper[0] == edges[0]:
+        failed[0] = 0
+    return failed
+
+
 def _histogram_edges(observed: Observed, axis: PlotAxis) -> Array:
     lower, upper, _ = observed.steps
     start = _start(observed, axis)
@@ -102,7 +110,7 @@ def _rises_of_hazard(observed: Observed, start: float) -> tuple[Array, Array]:
     last = upper[observed.estimate.survival[: len(upper)] > 0].max(initial=start)
     ends = observed.failure_quantiles(_bar_ends(observed)).clip(start, last)
     edges = np.unique(np.append(start, ends))
-    return edges, np.diff(-np.log1p(-observed.failed_by(edges))) / np.diff(edges)
+    return edges, np.diff(-np.log1p(-_failed_by(observed, edges))) / np.diff(edges)
 
 
 def _rate_axis(

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from scipy.special import expit
 
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
@@ -81,7 +80,7 @@ class Scene:
         """The fraction that, by the first model, failed before any unit was under observation."""
         if not (self.observed and self.curves and self.observed.is_conditional):
             return 0.0
-        return float(expit(self.curves[0].distribution.logit(self.observed.first_entry)))
+        return float(self.curves[0].distribution.cdf([self.observed.first_entry])[0])
 
     @property
     def is_positive(self) -> bool:
@@ -119,7 +118,7 @@ class Scene:
         if lead.bounds != "two_sided":  # A lower bound on life is an upper one on the cdf.
             lead = replace(lead, bounds=next(iter(lines)))
         label = bounds_name(lead)
-        if len(self.curves) > 1:
+        if len(self.fits) + len(self.given) > 1:
             label = f"{lead.model.label}: {label}"
         if lead.bounds == "two_sided" and len(lines) == 1:
             label += ", open on one side"
