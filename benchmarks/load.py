@@ -202,11 +202,7 @@ def main() -> None:
     given = parser.parse_args()
     cases = mix()
     print(f"{usable_cores()} cores, load average {psutil.getloadavg()[0]:.1f}")
-    start = time.perf_counter()
     with tempfile.TemporaryDirectory() as logs, Service(logs, workers=usable_cores()) as service:
-        service.client.post("/v1/fit", content=cases[0].body).raise_for_status()
-        print(f"Start-up to the first fit: {time.perf_counter() - start:.2f} s")
-
         print(f"{given.clients} clients, small fits only:")
         all_right = measure_crowd(service, cases[:1], given.clients, given.seconds / 6)
 

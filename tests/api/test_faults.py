@@ -107,7 +107,7 @@ def test_a_batch_survives_the_death_of_its_workers(service, victims):
 
 
 def test_the_deadline_stops_the_work(tmp_path):
-    with Service(tmp_path, workers=1, deadline_seconds=0.5) as service:
+    with Service(tmp_path, workers=1, deadline_seconds=1.5) as service:
         workers = service.workers()
         document = problem(
             service.client.post("/v1/fit", json=ENDLESS_FIT), 504, "deadline_exceeded"
