@@ -97,6 +97,16 @@ def test_a_boundary_fit_has_the_profile_bounds_that_exist():
     assert all(q.lower < q.estimate < q.upper for q in fit.quantiles)
 
 
+def test_profile_bounds_take_in_high_ground_beyond_a_dip():
+    # As delta grows, the likelihood falls below the level, then returns to that of the limit.
+    data = dataset("turbocharger")
+    fit = hazfit.fit(data, "allog_exponential", interval_method="profile")
+    limit = hazfit.fit(data, "exponentiated_exponential")
+    assert 2 * (fit.log_likelihood - limit.log_likelihood) < 3.8415
+    assert fit.parameters["delta"].upper is None
+    assert fit.parameters["eta"].upper > limit.estimates["lambda"]
+
+
 def test_bootstrap_bounds_approach_the_exact_ones_under_type_ii_censoring():
     data = {"failures": FAILURES, "right_censored": [2210] * 15}
     fit = hazfit.fit(data, "exponential", interval_method="bootstrap", replicates=19_999)

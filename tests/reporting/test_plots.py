@@ -276,12 +276,9 @@ def test_a_profile_crosses_the_level_at_its_bounds_and_nowhere_on_an_open_side(f
     assert (np.searchsorted(x, bounds) - 1).tolist() == crossings.tolist()
 
 
-def test_a_profile_that_comes_back_beyond_its_bound_says_so():
+def test_a_profile_that_comes_back_above_the_level_has_no_bound_there():
     plot = plot_of("profile", dataset("turbocharger"), "allog_exponential")
-    (delta, y), (bounds, _) = xy(plot, "curve"), xy(plot, "points")
-    comes_back = (y[delta > bounds.max(initial=0)] > -(Z**2) / 2).any() and len(bounds) > 0
-    assert delta[np.isfinite(y)].max() > 0.386
-    assert any("too narrow" in note for note in plot.notes) == comes_back
+    assert not len(xy(plot, "points")[0])
 
 
 def test_a_wald_bound_that_turns_back_is_pointed_out():

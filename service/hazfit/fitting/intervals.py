@@ -98,9 +98,7 @@ def _profile_bounds(
 ) -> Array:
     outcome = estimate.outcome
     assert outcome is not None
-    # The spike beside a threshold is higher than any level, so it must not count.
-    rivals = [p for p in outcome.peaks if p.regular or not estimate.space.has_threshold]
-    peaks = [outcome.best, *[peak for peak in rivals if peak is not outcome.best][:3]]
+    peaks = estimate.searcher.plausible(outcome, deviate**2 / 2)
     # Below 50% confidence, a one-sided bound lies on the other side of the estimate.
     outwards = [side if deviate > 0 else -side for side in sides]
     return Profiler(outcome.likelihood, targets).bounds(peaks, outwards, abs(deviate))

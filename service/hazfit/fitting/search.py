@@ -22,6 +22,7 @@ TIE = 1e-6
 
 _CONDENSE_ABOVE, _FEWEST_CONDENSED = 400, 160
 _MOST_STEPS, _MOST_FINAL_STEPS = 60, 150
+_MOST_PLAUSIBLE = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +79,27 @@ class Searcher:
         found = _climbed(likelihood, point[None], _MOST_STEPS + _MOST_FINAL_STEPS)
         return Outcome(likelihood, _distinct(outcome.peaks + found), outcome.floor)
 
+    def plausible(self, outcome: Outcome, drop: float) -> list[Peak]:
+        """The fit, then other places within `drop` of it, which the search had no need to keep."""
+        likelihood, best = outcome.likelihood, outcome.best
+        space, found = likelihood.space, list(outcome.peaks)
+        if space.size and not has_one_peak(space, self.clocked):
+            if self._coarser:
+                rough = self._coarser.plausible(self._coarser.search(space.model), 2 * drop)
+                starts = np.array([peak.point for peak in rough])
+            else:
+                starts = self._starts(likelihood, self._inheritance(space)[1])
+            prune = _pruner(best.value, self.thorough, slack=drop)
+            state = climb(likelihood, starts, space.box, _MOST_STEPS, prune)
+            found += [peak_of(state, row) for row in range(len(starts))]
+        kept = [best]
+        for peak in sorted(found, key=lambda p: (not p.settled, -p.value)):
+            # The spike beside a threshold is higher than any level, so it must not count.
+            counts = peak.value > best.value - drop and (peak.regular or not space.has_threshold)
+            if counts and all(_are_apart(peak, other) for other in kept):
+                kept.append(peak)
+        return kept[:_MOST_PLAUSIBLE]
+
     def on(self, other: Sample) -> "Searcher":
         """The same search, in the same coordinates, on rows that stand for this sample."""
         return Searcher(other, self.whole_line, self.thorough, self.frame)
@@ -121,16 +143,18 @@ class Searcher:
         )
 
     def _explored(self, likelihood: Likelihood) -> Outcome:
-        space = likelihood.space
-        floor, inherited = self._inheritance(space)
-        count, tried, width = _effort(space.size, self.thorough)
-        design = self.designed(space, count, width)
-        if tried < count:
-            design = design[_promising(likelihood.values(design), tried)]
-        starts = np.vstack((*inherited, design))
+        floor, inherited = self._inheritance(likelihood.space)
+        starts = self._starts(likelihood, inherited)
         steps = _MOST_STEPS * (3 if self.thorough else 1)
         peaks = _climbed(likelihood, starts, steps, _pruner(floor, self.thorough))
         return Outcome(likelihood, _finished(likelihood, peaks), floor)
+
+    def _starts(self, likelihood: Likelihood, inherited: list[Array]) -> Array:
+        count, tried, width = _effort(likelihood.space.size, self.thorough)
+        design = self.designed(likelihood.space, count, width)
+        if tried < count:
+            design = design[_promising(likelihood.values(design), tried)]
+        return np.vstack((*inherited, design))
 
     def _polished(self, likelihood: Likelihood, coarser: "Searcher") -> Outcome:
         space = likelihood.space
@@ -193,7 +217,7 @@ def _embedded(nested: Nested, values: Mapping[str, float], space: Space) -> list
     return [] if np.isnan(point).any() else [point]
 
 
-def _pruner(floor: float, thorough: bool) -> Pruner:
+def _pruner(floor: float, thorough: bool, slack: float = 1e-3) -> Pruner:
     """Drops climbs that have joined a higher one, and those too slow ever to matter."""
     patience, every = (40, 10) if thorough else (10, 4)
     earlier: Array | None = None
@@ -210,7 +234,7 @@ def _pruner(floor: float, thorough: bool) -> Pruner:
         if step % every == 0:
             if earlier is not None and step >= patience:
                 bar = max(floor, state.value.max(where=state.regular, initial=-np.inf))
-                keep &= value + 10 * (value - earlier[rows]) >= bar - 1e-3
+                keep &= value + 10 * (value - earlier[rows]) >= bar - slack
             earlier = state.value.copy()
         return keep
 
@@ -246,6 +270,12 @@ def peak_of(state: Climb, row: int | np.intp) -> Peak:
         bool(state.settled[row]),
         bool(state.regular[row]),
     )
+
+
+def _are_apart(first: Peak, second: Peak) -> bool:
+    """Points of one ridge have one height, and a climb that was dropped is near its leader."""
+    same_height = abs(first.value - second.value) < (1e-3 if first.settled else 0.05)
+    return not (same_height or np.abs(first.point - second.point).max() < 0.3)
 
 
 def _distinct(peaks: list[Peak]) -> list[Peak]:

@@ -14,7 +14,6 @@ from hazfit.numerics.arrays import Array
 _OPEN_REACH = np.log(30)
 _PAST_A_BOUND = 0.2
 _FIRMNESS = 1e3
-_MOST_PEAKS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +30,8 @@ def trace(
 ) -> Trace:
     """About `count` points, out to `depth`. That and the bounds' level are normal deviates."""
     assert estimate.outcome is not None
-    profiler, peaks = Profiler(estimate.outcome.likelihood, [target]), _peaks(estimate)
+    profiler = Profiler(estimate.outcome.likelihood, [target])
+    peaks = estimate.searcher.plausible(estimate.outcome, deviate**2 / 2)
     centre = linearised([target], estimate.space, estimate.point[None])[0][0, 0]
     bounds = profiler.bounds(peaks, (-1, 1), deviate)[:, 0] if deviate else np.full(2, centre)
     ends = profiler.bounds(peaks, (-1, 1), depth)[:, 0]
@@ -42,14 +42,6 @@ def trace(
     is_open = np.isnan(np.where(values < centre, *bounds))
     heights[is_open & (heights < -(deviate**2) / 2)] = np.nan
     return Trace(target.natural(values), heights, target.natural(bounds))
-
-
-def _peaks(estimate: PointEstimate) -> list[Peak]:
-    """The fit, then other places where the likelihood is high, but for a threshold's spike."""
-    outcome = estimate.outcome
-    assert outcome is not None
-    rivals = [p for p in outcome.peaks if p.regular or not estimate.space.has_threshold]
-    return [outcome.best, *(peak for peak in rivals if peak is not outcome.best)][:_MOST_PEAKS]
 
 
 def _aims(
