@@ -80,6 +80,7 @@ def test_profile_bounds_lie_where_an_independent_profile_has_fallen_far_enough()
 @pytest.mark.parametrize("family", ["mel", "generalized_gamma", "exponentiated_weibull"])
 def test_profile_bounds_agree_with_fits_that_fix_the_parameter(family):
     fit = hazfit.fit(dataset("kevlar"), family, interval_method="profile")
+    assert all(life.lower < life.estimate < life.upper for life in fit.quantiles + fit.measures)
     for name, parameter in fit.parameters.items():
         assert parameter.lower < parameter.estimate < parameter.upper
         for bound in (parameter.lower, parameter.upper):
@@ -95,6 +96,18 @@ def test_a_boundary_fit_has_the_profile_bounds_that_exist():
     held = hazfit.fit(dataset("turbocharger"), {"family": "mel", "fixed": {"lambda": power.lower}})
     assert 2 * (fit.log_likelihood - held.log_likelihood) == pytest.approx(3.8415, abs=2e-3)
     assert all(q.lower < q.estimate < q.upper for q in fit.quantiles)
+
+
+@pytest.mark.parametrize(
+    ("name", "family", "parameter", "side"),
+    [("covid", "gompertz", "rate", "lower"), ("turbocharger", "beta_exponential", "a", "upper")],
+)
+def test_a_profile_leaves_an_edge_where_the_inside_is_higher(name, family, parameter, side):
+    fit = hazfit.fit(dataset(name), family, interval_method="profile", quantiles=[], measures=[])
+    bound = getattr(fit.parameters[parameter], side)
+    held = hazfit.fit(dataset(name), {"family": family, "fixed": {parameter: bound}})
+    assert (fit.status, held.status) == ("boundary", "converged")
+    assert 2 * (fit.log_likelihood - held.log_likelihood) == pytest.approx(3.8415, abs=2e-3)
 
 
 def test_profile_bounds_take_in_high_ground_beyond_a_dip():

@@ -101,7 +101,8 @@ def _profile_bounds(
     peaks = estimate.searcher.plausible(outcome, deviate**2 / 2)
     # Below 50% confidence, a one-sided bound lies on the other side of the estimate.
     outwards = [side if deviate > 0 else -side for side in sides]
-    return Profiler(outcome.likelihood, targets).bounds(peaks, outwards, abs(deviate))
+    spares = estimate.searcher.spare_starts(estimate.space)
+    return Profiler(outcome.likelihood, targets).bounds(peaks, spares, outwards, abs(deviate))
 
 
 def _natural(targets: Sequence[Target], table: Array) -> tuple[list[list[Figures]], Array]:

@@ -16,9 +16,11 @@ from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Tape, value_of
 from hazfit.numerics.newton import climb, covariance_root
 
-_MOST_ROUNDS, _MOST_STEPS = 60, 40
+_MOST_ROUNDS, _MOST_STEPS = 30, 40
 _STIFFNESS = 20.0
-_CLOSE_ENOUGH = 1e-5
+_CLOSE = 1e-3
+"""From this near its level, one Newton step gives a bound to about six digits."""
+_CLEARLY_HIGHER = 0.005
 _PRESSING = 0.1
 
 
@@ -53,14 +55,15 @@ class Profiler:
         quantity, value = self._quantities(reached, columns)[0], self.likelihood.values(reached)
         return reached, quantity, value, np.asarray(at_wall.any(1))
 
-    def bounds(self, peaks: Sequence[Peak], sides: Sequence[int], deviate: float) -> Array:
+    def bounds(
+        self, peaks: Sequence[Peak], spares: Array, sides: Sequence[int], deviate: float
+    ) -> Array:
         """Bounds on the interval scale, (sides, quantities); NaN where a side never closes.
 
         The first peak is the fit. The others are places where the likelihood is high again, and
-        the bounds take in what lies around them too.
+        the bounds take in what lies around them too. From `spares`, each bound is tried anew.
         """
         space, top = self.likelihood.space, peaks[0].value
-        peaks = [peak for peak in peaks if peak.value >= top - deviate**2 / 2]
         points = np.array([peak.point for peak in peaks])
         values, gradients = linearised(self.targets, space, points)
         errors = standard_errors(gradients, covariance_root(np.array([p.hessian for p in peaks])))
@@ -69,20 +72,42 @@ class Profiler:
         regular = np.array([peak.regular for peak in peaks])[:, None]
         strides = np.where(regular & (errors > 0), np.fmin(deviate * errors, 20 * modest), modest)
 
-        shape = (len(sides), *values.shape)
-        side, peak, column = (index.ravel() for index in np.indices(shape))
+        side, column = (index.ravel() for index in np.indices((len(sides), values.shape[1])))
         direction = np.array(sides, dtype=float)[side]
-        found = self._walk(
-            points[peak],
-            column,
-            values[peak, column],
-            direction,
-            strides[peak, column],
-            top,
-            deviate,
+        found = np.full(len(column), -np.inf) * direction
+
+        def widen(rows: Index, starts: Array, origins: Array, first_strides: Array) -> None:
+            way = direction[rows]
+            ends = self._walk(starts, column[rows], origins, way, first_strides, top, deviate)
+            found[rows] = np.maximum(found[rows] * way, ends * way) * way
+
+        for point, value, stride in zip(points, values, strides, strict=True):
+            rows = np.flatnonzero(~np.isnan(found))
+            widen(rows, np.tile(point, (len(rows), 1)), value[column[rows]], stride[column[rows]])
+
+        # A walk follows one ridge, and another may be higher by the time that it ends.
+        rows = np.flatnonzero(np.isfinite(found) & (found != values[0, column]))
+        if len(rows) and len(spares):
+            reach = np.abs(found - values[0, column])[rows]
+            starts, origins, heights = self._best_near(spares, column[rows], found[rows], reach)
+            steepness = deviate**2 / reach
+            at_the_bound = heights - steepness * direction[rows] * (found[rows] - origins)
+            higher = np.minimum(heights, at_the_bound) > top - deviate**2 / 2 + _CLEARLY_HIGHER
+            widen(rows[higher], starts[higher], origins[higher], 0.2 * reach[higher])
+        return found.reshape(len(sides), -1)
+
+    def _best_near(
+        self, starts: Array, columns: Index, aims: Array, reach: Array
+    ) -> tuple[Array, Array, Array]:
+        """For each aim, the best point that any start leads to, its quantity and its ℓ."""
+        each = np.repeat(np.arange(len(aims)), len(starts))
+        stiffness = 4 * _STIFFNESS / reach[each] ** 2
+        points, quantity, value, _ = self.pulled(
+            np.tile(starts, (len(aims), 1)), columns[each], aims[each], stiffness
         )
-        outermost: Array = (found * direction).reshape(shape).max(1) * np.array(sides)[:, None]
-        return outermost
+        merit = np.fmax(value - 0.5 * stiffness * (quantity - aims[each]) ** 2, -np.inf)
+        best = merit.reshape(len(aims), -1).argmax(1) + len(starts) * np.arange(len(aims))
+        return points[best], quantity[best], value[best]
 
     def _walk(
         self,
@@ -95,8 +120,9 @@ class Profiler:
         deviate: float,
     ) -> Array:
         """Find where the signed root of the deviance reaches `deviate`, going one way from each."""
-        found = np.where(np.isinf(origins), origins, np.nan)
+        # Distances from the origin. Until a walk closes in, the safe answer is the outer end.
         inside, outside = np.zeros(len(points)), np.full(len(points), np.inf)
+        found = np.where(np.isinf(origins), 0, np.nan)
         distance, rate = strides.copy(), np.zeros(len(points))
         stalls = np.zeros(len(points))
         rows = np.flatnonzero(np.isfinite(origins + strides))
@@ -104,9 +130,9 @@ class Profiler:
             if not len(rows):
                 break
             origin, direction, wanted = origins[rows], directions[rows], distance[rows]
-            width = np.minimum(
-                outside[rows] - inside[rows], 2 * (wanted - inside[rows]) + strides[rows]
-            )
+            near, far = inside[rows], outside[rows]
+            # A stiffer pull than this makes a valley too narrow for Newton's method to follow.
+            width = np.clip(far - near, 0.1 * wanted, 2 * (wanted - near) + strides[rows])
             stiffness = _STIFFNESS * np.maximum(rate[rows] ** 2, (2 / width) ** 2)
             aim = origin + direction * (wanted + deviate * rate[rows] / stiffness)
             point, quantity, value, hemmed = self.pulled(
@@ -118,32 +144,29 @@ class Profiler:
             within = root < deviate
 
             # A quantity that won't follow its aim has come to the end of its range.
-            advanced = reached - inside[rows] > 0.02 * (wanted - inside[rows])
+            advanced = reached - near > 0.02 * (wanted - near)
             stalls[rows] = np.where(within & ~advanced, stalls[rows] + 1, 0)
             points[rows[within]] = point[within]
-            inside[rows] = np.where(within, np.fmax(inside[rows], reached), inside[rows])
-            outside[rows] = np.where(within, outside[rows], np.fmin(outside[rows], reached))
-            rate[rows] = np.where(
-                np.isfinite(steepness) & (root > 0.3 * deviate), steepness, 0
-            ).clip(0)
+            beyond = ~within & (reached < far)
+            # Where only the search box made the likelihood fall, the side is open.
+            found[rows[beyond]] = np.where(hemmed, np.nan, np.maximum(reached, near))[beyond]
+            near = inside[rows] = np.where(within, np.fmax(near, reached), near)
+            far = outside[rows] = np.where(beyond, reached, far)
+            is_steep = np.isfinite(steepness) & (root > 0.3 * deviate)
+            rate[rows] = np.where(is_steep, steepness, 0).clip(0)
 
-            near, far = inside[rows], outside[rows]
             newton = reached + (deviate - root) / rate[rows]
             furthest = np.where(np.isfinite(far), far, 3 * near + strides[rows])
             fallback = np.where(np.isfinite(far), (near + far) / 2, furthest)
             distance[rows] = np.where((newton > near) & (newton < furthest), newton, fallback)
 
-            closed = (np.abs(root - deviate) < _CLOSE_ENOUGH) | (far - near < 1e-7 * near)
-            # Where only the search box made the likelihood fall, the side is open.
-            found[rows[closed]] = np.where(hemmed, np.nan, quantity)[closed]
+            closed = (np.abs(root - deviate) < _CLOSE) & (np.abs(newton - reached) < 0.01 * reached)
+            found[rows[closed]] = np.where(hemmed, np.nan, newton)[closed]
             spent = (stalls[rows] >= 3) | (near > 1e4 * np.maximum(strides[rows], 0.07))
-            gave_up = ~closed & (spent | (within & hemmed & ~advanced))
-            # Bracketed but out of reach: the outer end is the safe side to report.
-            found[rows[gave_up]] = np.where(np.isfinite(far), origin + direction * far, np.nan)[
-                gave_up
-            ]
-            rows = rows[~(closed | gave_up)]
-        return found
+            spent |= (far - near < 1e-4 * near) | (within & hemmed & ~advanced)
+            rows = rows[~(closed | spent)]
+        ends: Array = origins + directions * found
+        return ends
 
     def _quantities(self, points: Array, columns: Index) -> tuple[Array, Array, Array]:
         count, size = points.shape

@@ -100,6 +100,12 @@ class Searcher:
                 kept.append(peak)
         return kept[:_MOST_PLAUSIBLE]
 
+    def spare_starts(self, space: Space) -> Array:
+        """A few well-spread points, for a model that may have more than one ridge."""
+        if space.size < 2 or space.has_threshold or has_one_peak(space, self.clocked):
+            return np.empty((0, space.size))
+        return self.designed(space, 2 * space.size - 1, 2.0)
+
     def on(self, other: Sample) -> "Searcher":
         """The same search, in the same coordinates, on rows that stand for this sample."""
         return Searcher(other, self.whole_line, self.thorough, self.frame)

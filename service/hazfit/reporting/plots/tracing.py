@@ -33,8 +33,11 @@ def trace(
     profiler = Profiler(estimate.outcome.likelihood, [target])
     peaks = estimate.searcher.plausible(estimate.outcome, deviate**2 / 2)
     centre = linearised([target], estimate.space, estimate.point[None])[0][0, 0]
-    bounds = profiler.bounds(peaks, (-1, 1), deviate)[:, 0] if deviate else np.full(2, centre)
-    ends = profiler.bounds(peaks, (-1, 1), depth)[:, 0]
+    spares = estimate.searcher.spare_starts(estimate.space)
+    bounds, ends = (
+        profiler.bounds(peaks, spares, (-1, 1), level)[:, 0] if level else np.full(2, centre)
+        for level in (deviate, depth)
+    )
     ends = np.where(np.isnan(ends), bounds + _PAST_A_BOUND * (bounds - centre), ends)
     values, heights = _walked(profiler, peaks, _aims(estimate, target, centre, ends, count))
     heights -= peaks[0].value
