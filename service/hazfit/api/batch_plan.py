@@ -17,12 +17,14 @@ from hazfit.api.schemas.batches import BatchRequest, Dataset
 from hazfit.api.schemas.data import count_rows
 from hazfit.api.validation import validate
 from hazfit.data.sample import Sample
+from hazfit.distributions.model import Model
 from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Dispatcher
 from hazfit.execution.tasks import WorkerLostError, as_completed
 
-# Costs are in rows. A task of quick fits should take about 20 ms: long beside the hop to a
-# worker, and short enough to keep the cores evenly loaded.
+# Costs are in rows. A task of Weibull fits should take about 20 ms: long beside the hop to a
+# worker, and short enough to keep the cores evenly loaded. Other models can take a hundred times
+# as long, so even a small batch of them is spread.
 _COST_OF_A_FIT = 200
 _COST_OF_A_TASK = 10_000
 _FEWEST_TASKS = 32
@@ -110,7 +112,9 @@ def _cut(request: BatchRequest) -> Iterator[_Chunk]:
     members, fits_of_each = request.datasets, request.model_count * request.refits
     besides_rows = _COST_OF_A_FIT + request.points
     costs = [fits_of_each * (besides_rows + count_rows(m.get("data"))) for m in members]
-    enough = min(_COST_OF_A_TASK, sum(costs) / _FEWEST_TASKS)
+    enough: float = _COST_OF_A_TASK
+    if request.model is None or Model.of(request.model) != Model("weibull"):
+        enough = min(enough, sum(costs) / _FEWEST_TASKS)
     first = cost = 0
     for end, member_cost in enumerate(costs, 1):
         cost += member_cost

@@ -32,7 +32,7 @@ class Dispatcher:
         if effort is Effort.BULK:
             await self.bulk.capacity()  # Fails at once on a cluster with no workers.
             return await self.bulk.run(task)
-        if effort is Effort.ORDINARY or (self._loop_turn.locked() and self.pool.has_idle_worker):
+        if effort is Effort.ORDINARY:
             return await self.pool.run(task)
         # One task for each turn of the loop, so that a crowd of them can't hold up its sockets.
         async with self._loop_turn:

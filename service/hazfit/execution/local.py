@@ -50,10 +50,6 @@ class LocalPool:
         """Workers that are running, busy or not."""
         return len(self._workers)
 
-    @property
-    def has_idle_worker(self) -> bool:
-        return self.busy < self.alive
-
     async def capacity(self) -> int:
         return self._size
 
