@@ -131,6 +131,23 @@ def test_many_rows_give_the_maximum_of_all_rows(family):
     assert many.log_likelihood == pytest.approx(few.log_likelihood, abs=1e-6)
 
 
+def test_a_steep_wear_out_beside_a_constant_hazard_is_found():
+    rng = np.random.default_rng(5)
+    times = np.minimum(rng.exponential(1, 80), rng.weibull(70, 80))
+    # At the true values, the hazard is 1 + 70·t^69.
+    at_the_truth = (np.log1p(70 * times**69) - times - times**70).sum()
+    fit = hazfit.fit(times, "modified_weibull")
+    assert fit.status == "converged"
+    assert fit.log_likelihood >= at_the_truth
+
+
+def test_rounding_on_a_level_ridge_makes_no_maximum():
+    # Only a·alpha matters this far out: the likelihood is the same to 1e-7 for a from 1e4 to 1e8.
+    start = {"a": 9e7, "b": 0.6, "alpha": 2e-8, "lambda": 1e-4}
+    fit = hazfit.fit(dataset("bearing_cage"), "bge", search="thorough", start=start)
+    assert fit.status == "boundary"
+
+
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize(
     ("family", "fixed"),

@@ -110,6 +110,12 @@ def test_a_profile_leaves_an_edge_where_the_inside_is_higher(name, family, param
     assert 2 * (fit.log_likelihood - held.log_likelihood) == pytest.approx(3.8415, abs=2e-3)
 
 
+def test_lives_have_profile_bounds_where_a_limit_is_plausible_too():
+    # Burr XII tends to the Weibull, which fits these data nearly as well.
+    fit = hazfit.fit(dataset("kevlar"), "burr_xii", interval_method="profile")
+    assert all(life.lower < life.estimate < life.upper for life in fit.quantiles)
+
+
 def test_profile_bounds_take_in_high_ground_beyond_a_dip():
     # As delta grows, the likelihood falls below the level, then returns to that of the limit.
     data = dataset("turbocharger")

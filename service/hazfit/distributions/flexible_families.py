@@ -164,6 +164,8 @@ FLEXIBLE_FAMILIES = (
             ),
         ),
         (Limit("weibull", {"delta": "0"}), Limit("exponential", {"beta": "0"})),
+        note="Where the last time is a failure, the likelihood has an endless spike as gamma → "
+        "infinity. The search leaves that spike out.",
     ),
     Family(
         "transmuted_weibull",

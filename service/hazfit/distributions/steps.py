@@ -45,7 +45,7 @@ class Move:
         if self.shift is not None:
             z = z + self.shift
         if self.log_stretch is not None:
-            z = z * exp(self.log_stretch)
+            z = z * exp(self.log_stretch, largest=np.inf)  # 1/sigma may well be 1e300
             log_slopes += (self.log_stretch,)
         return Position(self.law, z, log_slopes)
 

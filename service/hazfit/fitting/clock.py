@@ -17,6 +17,8 @@ class Frame:
     spread: float
     first_failure: float
     """The earliest time by which some unit had failed."""
+    last_seen: float
+    """The latest time in the data."""
 
     @classmethod
     def of(cls, clocked: Sample) -> "Frame":
@@ -26,7 +28,8 @@ class Frame:
         centre, spread = _centre_and_spread(failed)
         if spread == 0:
             spread = _centre_and_spread(finite_bounds(clocked))[1]
-        return cls(centre, spread or max(1.0, abs(centre)), float(failed.min()))
+        last_seen = max(float(failed.max()), float(clocked.lower.max()))
+        return cls(centre, spread or max(1.0, abs(centre)), float(failed.min()), last_seen)
 
 
 def on_clock(sample: Sample, whole_line: bool) -> Sample:

@@ -94,7 +94,8 @@ class Profiler:
             at_the_bound = heights - steepness * direction[rows] * (found[rows] - origins)
             higher = np.minimum(heights, at_the_bound) > top - deviate**2 / 2 + _CLEARLY_HIGHER
             widen(rows[higher], starts[higher], origins[higher], 0.2 * reach[higher])
-        return found.reshape(len(sides), -1)
+        table: Array = found.reshape(len(sides), -1)
+        return table
 
     def _best_near(
         self, starts: Array, columns: Index, aims: Array, reach: Array
@@ -134,6 +135,7 @@ class Profiler:
             # A stiffer pull than this makes a valley too narrow for Newton's method to follow.
             width = np.clip(far - near, 0.1 * wanted, 2 * (wanted - near) + strides[rows])
             stiffness = _STIFFNESS * np.maximum(rate[rows] ** 2, (2 / width) ** 2)
+            stiffness *= 10 ** stalls[rows]
             aim = origin + direction * (wanted + deviate * rate[rows] / stiffness)
             point, quantity, value, hemmed = self.pulled(
                 points[rows], columns[rows], aim, stiffness

@@ -1,7 +1,7 @@
 """The search for the best maximum, and the rule that picks the point to return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ TIE = 1e-6
 _CONDENSE_ABOVE, _FEWEST_CONDENSED = 400, 160
 _MOST_STEPS, _MOST_FINAL_STEPS = 60, 150
 _MOST_PLAUSIBLE = 6
+_FAINT = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,7 +92,7 @@ class Searcher:
                 starts = self._starts(likelihood, self._inheritance(space)[1])
             prune = _pruner(best.value, self.thorough, slack=drop)
             state = climb(likelihood, starts, space.box, _MOST_STEPS, prune)
-            found += [peak_of(state, row) for row in range(len(starts))]
+            found += [peak_of(state, row) for row in np.flatnonzero(~space.is_spike(state.point))]
         kept = [best]
         for peak in sorted(found, key=lambda p: (not p.settled, -p.value)):
             # The spike beside a threshold is higher than any level, so it must not count.
@@ -253,10 +254,24 @@ def _climbed(
     if not len(starts):
         return []
     state = climb(likelihood, starts, likelihood.space.box, steps, prune)
-    regular = np.flatnonzero(state.regular)
+    regular, spikes = np.flatnonzero(state.regular), likelihood.space.is_spike(state.point)
     others = np.flatnonzero(~state.regular & np.isfinite(state.value))
-    others = others[np.argsort(-state.value[others], kind="stable")[:4]]
-    return _distinct([peak_of(state, row) for row in (*regular, *others)])
+    others = others[np.lexsort((-state.value[others], spikes[others]))[:4]]
+    peaks = _distinct([peak_of(state, row) for row in (*regular, *others)])
+    return [replace(p, regular=False) if _is_on_a_ridge(likelihood, p) else p for p in peaks]
+
+
+def _is_on_a_ridge(likelihood: Likelihood, peak: Peak) -> bool:
+    """Rounding can give a level ridge a faint curvature. From a true peak's side, we climb back."""
+    if not peak.regular:
+        return False
+    curvatures, axes = np.linalg.eigh(-peak.hessian)
+    if curvatures[0] > _FAINT:
+        return False
+    aside = peak.point + np.outer((-1, 1), axes[:, 0])
+    state = climb(likelihood, aside, likelihood.space.box, _MOST_STEPS)
+    stayed_away = np.abs((state.point - peak.point) @ axes[:, 0]) > 0.5
+    return bool((stayed_away & (np.abs(state.value - peak.value) < 0.05 * curvatures[0])).any())
 
 
 def _finished(likelihood: Likelihood, peaks: list[Peak]) -> list[Peak]:
@@ -265,7 +280,8 @@ def _finished(likelihood: Likelihood, peaks: list[Peak]) -> list[Peak]:
     leaders = [peak for peak in peaks if not peak.settled and peak.value > bar + TIE][:2]
     kept = [peak for peak in peaks if peak.settled]
     starts = np.array([peak.point for peak in leaders])
-    return _distinct(kept + _climbed(likelihood, starts, _MOST_FINAL_STEPS))
+    peaks = _distinct(kept + _climbed(likelihood, starts, _MOST_FINAL_STEPS))
+    return [p for p in peaks if p.regular or not likelihood.space.is_spike(p.point)] or peaks
 
 
 def peak_of(state: Climb, row: int | np.intp) -> Peak:

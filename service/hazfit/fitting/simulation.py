@@ -205,8 +205,9 @@ class Study:
         )
 
     def _space(self, truth: Distribution, size: int) -> Space:
-        first, early, late = truth.clock_at(np.array([-np.log(size), *_LANDMARKS])).tolist()
-        return Space(self.model, Frame((early + late) / 2, (late - early) / 2.4, first))
+        logits = np.array([-np.log(size), *_LANDMARKS, np.log(size)])
+        first, early, late, last = truth.clock_at(logits).tolist()
+        return Space(self.model, Frame((early + late) / 2, (late - early) / 2.4, first, last))
 
     def _starts(self, space: Space, truth: Distribution) -> Array:
         if not space.size:

@@ -18,12 +18,13 @@ from hazfit.distributions.parameters import REAL, THRESHOLD, Parameter
 from hazfit.distributions.steps import Move
 from hazfit.fitting.clock import Frame
 from hazfit.fitting.redundancy import redundancy_of
-from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import exp, log_expit
 from hazfit.numerics.jet import Operand, value_of
 
 SHAPE_REACH = math.log(1e8)
 SCALE_REACH = 700.0
+_STEEPEST = math.log(1e4)
 
 
 class Space:
@@ -59,7 +60,9 @@ class Space:
                 values[index] = scaled + origin if origin else scaled
         for index, parameter in zip(self.estimated, self.parameters, strict=True):
             if parameter.time_exponent:
-                values[index] = values[index] + self._drift(parameter, values) * self.frame.centre
+                # However steep beta·t^gamma is, at a maximum it is moderate at the last time seen.
+                drift = self._drift(parameter, values)
+                values[index] = values[index] + drift * self.frame.last_seen
         return values
 
     def distribution(self, coordinates: Sequence[Operand]) -> Distribution:
@@ -91,7 +94,7 @@ class Space:
                 continue
             x = (working[index] - self._origins[index]) / self._unit(parameter)
             if parameter.time_exponent:
-                x = x - value_of(self._drift(parameter, working)) * self.frame.centre
+                x = x - value_of(self._drift(parameter, working)) * self.frame.last_seen
             point.append(x)
         return np.array(point, dtype=float).T
 
@@ -112,6 +115,12 @@ class Space:
         assert step.shift is not None
         log_stretch = 0.0 if step.log_stretch is None else step.log_stretch
         return value_of(step.shift), np.exp(value_of(log_stretch))
+
+    def is_spike(self, points: Array) -> Mask:
+        """Where beta·t^gamma has become a step at the last failure, which is no distribution."""
+        exponents = [parameter.time_exponent for parameter in self.structure.parameters]
+        columns = [j for j, parameter in enumerate(self.parameters) if parameter.name in exponents]
+        return np.asarray((points[..., columns] > _STEEPEST).any(-1))
 
     def for_batch(self, first_failures: Array) -> "Space":
         """This space for a batch of samples, given the first failure of each."""

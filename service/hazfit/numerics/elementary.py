@@ -16,10 +16,10 @@ _NEGLIGIBLE = -40.0
 _LARGEST_EXPONENT = 300.0
 
 
-def exp(x: Operand) -> Operand:
+def exp(x: Operand, largest: float = _LARGEST_EXPONENT) -> Operand:
     if not isinstance(x, Jet):
         return np.exp(x)
-    power = _exp_of(x)
+    power = np.exp(np.minimum(x.value, largest))
     return x.map(power, power, power)
 
 

@@ -79,8 +79,7 @@ def climb(
         radius = np.where(better, grown, np.where(correcting, radius, 0.3 * length))
         base = np.where(correcting[:, None, None], model, kept)
         along, gain = _step(base, np.where(correcting, 0.25 * length, radius))
-        trial = base[:, 0] + (base[:, 3:] @ along[:, :, None])[:, :, 0]
-        trial = np.minimum(np.maximum(trial, low), high)
+        trial = _moved(base[:, 0], (base[:, 3:] @ along[:, :, None])[:, :, 0], box)
         length = np.where(correcting, length, np.maximum.reduce(np.abs(along), 1))
         promised = np.where(correcting, promised, gain)
 
@@ -109,8 +108,22 @@ def covariance_root(hessian: Array) -> Array:
 def _quadratic_model(
     point: Array, gradient: Array, hessian: Array, usable: Mask, box: tuple[Array, Array]
 ) -> Array:
-    blocked = np.where(gradient > 0, point >= box[1], point <= box[0]) | ~usable[:, None]
-    if blocked.any():
+    """The model in the coordinates that are free to move."""
+    outwards = (point >= box[1]) * 1.0 - (point <= box[0])
+    if usable.all() and not outwards.any():
+        return _diagonalised(point, gradient, hessian)
+    blocked = (gradient * outwards > 0) | ~usable[:, None]
+    model = _diagonalised(point, gradient, hessian, blocked)
+    # On a ridge that runs into the wall, the slope may point inwards and yet the step lead out.
+    move = model[:, 3:] @ _step(model, np.ones(len(point)))[0][:, :, None]
+    leaving = ~blocked & (move[:, :, 0] * outwards > 0)
+    return _diagonalised(point, gradient, hessian, blocked | leaving) if leaving.any() else model
+
+
+def _diagonalised(
+    point: Array, gradient: Array, hessian: Array, blocked: Mask | None = None
+) -> Array:
+    if blocked is not None:
         gradient = np.where(blocked, 0, gradient)
         crossed = blocked[:, :, None] | blocked[:, None, :]
         hessian = np.where(crossed, -np.eye(point.shape[1]), hessian)
@@ -124,6 +137,18 @@ def _step(model: Array, radius: Array) -> tuple[Array, Array]:
     slopes, curvatures = model[:, 1], model[:, 2]
     along = slopes / np.fmax(np.fmax(curvatures, np.abs(slopes) / radius[:, None]), 1e-300)
     return along, np.vecdot(along, slopes - 0.5 * curvatures * along)
+
+
+def _moved(point: Array, move: Array, box: tuple[Array, Array]) -> Array:
+    """A move that would leave the box is cut short at the wall, which keeps its direction."""
+    wanted = point + move
+    inside = np.minimum(np.maximum(wanted, box[0]), box[1])
+    cut = inside != wanted
+    if not cut.any():
+        return wanted
+    shares = np.where(cut & (inside != point), (inside - point) / move, 1)
+    share = shares.min(1, keepdims=True)
+    return np.where(shares == share, inside, np.clip(point + share * move, *box))
 
 
 def _settle(
