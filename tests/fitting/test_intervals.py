@@ -169,3 +169,10 @@ def test_a_fully_fixed_model_is_only_evaluated():
     fit = hazfit.fit(DATA, model, interval_method="profile", p_values=True, replicates=99)
     assert (fit.status, fit.n_parameters, fit.covariance.matrix) == ("converged", 0, [])
     assert fit.log_likelihood == pytest.approx(weibull_log_likelihood(1.5, 2000))
+
+
+@pytest.mark.parametrize("method", ["wald", "profile", "bootstrap"])
+def test_with_every_parameter_fixed_an_interval_is_a_point(method):
+    model = {"family": "exponential", "fixed": {"rate": 0.25}}
+    (mean,) = hazfit.fit([1, 2, 4, 7, 9], model, interval_method=method).measures
+    assert (mean.lower, mean.estimate, mean.upper) == pytest.approx((4, 4, 4))

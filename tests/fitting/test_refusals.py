@@ -53,3 +53,9 @@ def test_bad_input_is_refused_with_place_and_remedy(changes, pointer, advice):
         hazfit.fit(**{"data": GOOD, "model": "weibull", **changes})
     assert refusal.value.pointer == pointer
     assert advice in refusal.value.detail
+
+
+def test_a_bootstrap_of_a_model_far_from_the_data_is_refused_before_it_draws():
+    fleet = {"failures": [1, 2, 3], "observations": [{"lower": 10, "count": 10**9}]}
+    with pytest.raises(hazfit.InputError, match="expects about 632,120,5"):
+        hazfit.fit(fleet, {"family": "exponential", "fixed": {"rate": 0.1}}, p_values=True)

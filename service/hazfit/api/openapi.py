@@ -29,6 +29,8 @@ why. Errors are problem documents (RFC 9457) that name the place and the remedy.
 """
 _TAGS = {
     "Fitting": "From life data to estimates.",
+    "Files": "The same, from a spreadsheet or a text file.",
+    "Plots and reports": "Pictures of a fit, and one page that explains it.",
     "Many at once": "Work that is spread over all the workers, and can be streamed.",
     "Distributions": "What follows from a model with given parameters.",
     "Catalog": "The families and generators that models are made of.",

@@ -9,7 +9,6 @@ import sys
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from hazfit.distributions.measures.requests import is_finite_number
 from hazfit.distributions.model import Model
@@ -45,6 +44,8 @@ def maximum_entropy(mean: float, general_index: float, order: float) -> MaximumE
 
     if not miss(-_LOG_ALPHA_LIMIT) < 0 < miss(_LOG_ALPHA_LIMIT):
         raise _out_of_reach(mean, lam)
+    from scipy.optimize import brentq  # slow to import, and start-up has no need of it
+
     log_alpha = brentq(miss, -_LOG_ALPHA_LIMIT, _LOG_ALPHA_LIMIT, xtol=1e-13)
     beta = float(np.exp(_log_index_and_gap(log_alpha, lam)[0] - math.log(general_index)))
     if not sys.float_info.min < beta < math.inf:

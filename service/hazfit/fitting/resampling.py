@@ -59,10 +59,25 @@ class Resampler:
                 yield first_failures(self.distribution, data.n, exact, size, rng)
             else:
                 watched, inspected = _cohorts(data, rng)
-                cells = watched.cuts.size + inspected.cuts.size + exact
+                drawn = max(exact, self._expected_failures(watched))
+                cells = watched.cuts.size + inspected.cuts.size + drawn
                 size = min(replicates, _MOST_AT_ONCE, max(1, _CELLS_AT_ONCE // cells))
                 yield _drawn(self.distribution, watched, inspected, size, rng)
             replicates -= size
+
+    def _expected_failures(self, watched: "_Cohorts") -> int:
+        """Far more than the data hold, where fixed parameters keep the model away from them."""
+        hazard = watched.hazards(self.distribution)
+        survival = np.nan_to_num(np.exp(hazard[:, :1] - hazard))
+        expected = int(watched.count @ (survival[:, 1] - survival[:, 2]))
+        if expected > min(2 * MOST_DRAWN_FAILURES, 10_000 + 100 * self.clocked.n_failures):
+            raise InputError(
+                f"This model expects about {expected:,} failures where the data have "
+                f"{self.clocked.n_failures:,}, so its resamples would be nothing like them. Check "
+                "the fixed parameters, or leave out `bootstrap` and `p_values`.",
+                "/model",
+            )
+        return expected
 
     @property
     def _stops_at_a_failure(self) -> bool:

@@ -147,7 +147,8 @@ class MeasureTarget(Target):
             space.take(np.tile(np.arange(count), len(offsets))) if space.has_threshold else space
         )
         natural = self.request.values(batch.distribution_at(points))
-        values = self._to_scale(natural).reshape(len(offsets), count, 1)
+        # With every parameter fixed there is one distribution, however many the points.
+        values = np.broadcast_to(self._to_scale(natural), len(points)).reshape(-1, count, 1)
         centre, ahead, behind = values[0], values[1 : size + 1], values[size + 1 : 2 * size + 1]
         slopes = list((ahead - behind) / (2 * steps[:, None, None]))
         if which is None:
