@@ -92,9 +92,10 @@ def run(race: Race) -> str:
     assert min(behind.values()) > -tolerance, f"{race.work}: a peer went higher: {behind}"
     ours, *theirs = medians([race.ours, *race.peers.values()], race.rounds)
     seconds = dict(zip(race.peers, theirs, strict=True))
-    fastest = min((name for name in seconds if behind[name] < tolerance), key=seconds.get)
+    level = [name for name in seconds if behind[name] < tolerance]
+    fastest = min(level, key=seconds.get)
     peers = ", ".join(
-        f"{name} {as_text(seconds[name])}" + " (stopped lower)" * (behind[name] >= tolerance)
+        f"{name} {as_text(seconds[name])}" + ("" if name in level else " (stopped lower)")
         for name in sorted(seconds, key=seconds.get)
     )
     memory = "" if over_http else f"{peak_mib(race.ours):.2g} / {peak_mib(race.peers[fastest]):.2g}"

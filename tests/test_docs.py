@@ -1,0 +1,94 @@
+"""The docs say what the code does."""
+
+import json
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import hazfit
+from hazfit.fitting.comparison import DEFAULT_FAMILIES
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def table_rows(page, heading):
+    """The cells of the rows that start with code, from a heading to the next of its level."""
+    section = (ROOT / "docs" / page).read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    lines = [line for line in section.splitlines() if line.startswith("| `")]
+    return [[cell.strip() for cell in line[1:-1].split("|")] for line in lines]
+
+
+def listed(parameters):
+    return ", ".join(p.name + ("" if p.domain == "> 0" else f" ({p.domain})") for p in parameters)
+
+
+def test_the_families_page_is_the_catalog():
+    expected = [
+        [
+            ", ".join(f"`{name}`" for name in (entry.name, *entry.aliases)),
+            listed(entry.parameters),
+            entry.formula,
+            " ".join("D" * (entry.name in DEFAULT_FAMILIES) + "P" * entry.has_probability_paper),
+        ]
+        for entry in hazfit.families()
+    ]
+    assert table_rows("models.md", "Families") == expected
+
+
+def test_the_generators_page_is_the_catalog():
+    expected = [[f"`{g.name}`", listed(g.parameters), g.formula] for g in hazfit.generators()]
+    assert table_rows("models.md", "Generators") == expected
+
+
+@pytest.mark.parametrize(
+    "row", table_rows("models.md", "The same laws in SciPy and R"), ids=lambda row: row[0]
+)
+def test_the_scipy_spelling_is_the_same_law(row):
+    name, call = (cell.strip("`") for cell in row[:2])
+    names = [parameter.name for parameter in hazfit.family(name).parameters]
+    values = dict(zip(names, (1.3, 0.7, 0.4), strict=False))
+    scope = vars(stats) | values | {"lam": values.get("lambda"), "exp": math.exp}
+    times = np.array([0.5, 1.0, 3.0])
+    ours = [point.cdf for point in hazfit.evaluate(name, values, times).points]
+    assert ours == pytest.approx(eval(call, scope).cdf(times), rel=1e-10)
+
+
+def test_every_warning_on_a_fit_is_explained():
+    source = "".join(path.read_text() for path in (ROOT / "service/hazfit/fitting").glob("*.py"))
+    codes = set(re.findall(r'Caveat\(\s*"(\w+)"', source))
+    rows = table_rows("statuses.md", "Warnings on a fit")
+    rows += table_rows("statuses.md", "Warnings on a comparison or a study")
+    assert {code for row in rows for code in re.findall(r"`(\w+)`", row[0])} == codes
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readmes_request_gives_the_answer_that_it_shows(service):
+    readme = (ROOT / "README.md").read_text()
+    request = json.loads(re.search(r"-d '(.*?)'", readme, re.DOTALL)[1])
+    shown = json.loads(re.search(r"```json\n(.*?)```", readme, re.DOTALL)[1])
+    assert_contains(service.client.post("/v1/fit", json=request).json(), shown)
+
+
+def assert_contains(answer, shown):
+    if isinstance(shown, dict):
+        for key, part in shown.items():
+            assert_contains(answer[key], part)
+    elif isinstance(shown, list):
+        for ours, part in zip(answer, shown, strict=True):
+            assert_contains(ours, part)
+    else:
+        assert answer == pytest.approx(shown, rel=5e-3)
