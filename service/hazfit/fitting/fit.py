@@ -9,7 +9,7 @@ from hazfit.distributions.measures import Request, parse_measures
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import POSITIVE
 from hazfit.errors import InputError
-from hazfit.fitting import goodness
+from hazfit.fitting import goodness, weibull
 from hazfit.fitting.caveats import caveats
 from hazfit.fitting.diagnosis import boundary_of, other_solutions
 from hazfit.fitting.estimation import Estimator, PointEstimate
@@ -54,14 +54,14 @@ def fit(data: Data, model: ModelSpec, **options: Any) -> Fit:
 def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
     """Whether the fit is sure to take only a moment: less than sending it to a worker would."""
     return (
-        model == Model("weibull")
+        model == weibull.MODEL
         and sample.rows <= _QUICK_ROWS
         and not (sample.has_intervals or sample.is_truncated)
         and bool((sample.lower[sample.is_exact] < sample.lower.max() * 0.999).any())
         and (options.method, options.interval_method) == ("mle", "wald")
         and not (options.p_values or options.start)
         and len(options.quantiles) + len(options.times) <= _QUICK_POINTS
-        and [dict(measure) for measure in options.measures] in ([], [{"name": "mean"}])
+        and options.has_usual_measures
     )
 
 

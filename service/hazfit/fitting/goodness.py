@@ -10,6 +10,7 @@ from scipy.special import log_ndtr, ndtri_exp
 from hazfit.data.nonparametric import turnbull
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.laws import SMALLEST_EXTREME
 from hazfit.fitting.kolmogorov import known_parameter_p_value
 from hazfit.fitting.likelihood import Evidence, Term
 from hazfit.fitting.resampling import members
@@ -83,7 +84,11 @@ def _log_survival(distribution: Distribution, clock: Array) -> Array:
 
 
 def _log_tails(distribution: Distribution, clock: Array) -> tuple[Array, Array]:
-    logit = value_of(distribution.logit_at(clock)[0])
+    law, z, _ = distribution.position(clock)
+    if law is SMALLEST_EXTREME:
+        hazard = np.exp(value_of(z))
+        return np.where(hazard > 1e-300, np.log(-np.expm1(-hazard)), value_of(z)), -hazard
+    logit = value_of(law.to_logit(z)[0])
     common = value_of(softplus(-np.abs(logit)))
     return np.minimum(logit, 0) - common, np.minimum(-logit, 0) - common
 

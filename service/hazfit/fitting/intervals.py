@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.special import ndtri
 
+from hazfit.fitting import weibull
 from hazfit.fitting.bootstrap import Replicates, replicate
 from hazfit.fitting.estimation import PointEstimate
 from hazfit.fitting.options import FitOptions, IntervalMethod
@@ -32,7 +33,11 @@ class Intervals:
 
 def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOptions) -> Intervals:
     space, root = estimate.space, estimate.root
-    (values,), (gradients,) = linearised(targets, space, estimate.point[None])
+    if space.model == weibull.MODEL and options.has_usual_measures and not len(options.times):
+        lives = (options.quantiles, bool(options.measures))
+        values, gradients = weibull.linearised(space, estimate.point, *lives)
+    else:
+        (values,), (gradients,) = linearised(targets, space, estimate.point[None])
     # Rows: estimate, lower, upper, standard error; all on the interval scales.
     table = np.full((4, len(values)), np.nan)
     if estimate.is_weibayes:

@@ -66,6 +66,11 @@ class FitOptions:
                 raise unknown_name("option", name, cls.__dataclass_fields__, pointer_to("", name))
         return cls(**given)
 
+    @property
+    def has_usual_measures(self) -> bool:
+        """Whether the mean is the only measure asked for, if any is."""
+        return [dict(measure) for measure in self.measures] in ([], [{"name": "mean"}])
+
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:

@@ -4,15 +4,21 @@ This is the commonest request by far, and with its shape known (the exponential,
 commonest sub-model. A test holds it equal to the general search.
 """
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.special import digamma, gammaln
 
 from hazfit.distributions.laws import SMALLEST_EXTREME
+from hazfit.distributions.model import Model
 from hazfit.fitting.likelihood import Likelihood
+from hazfit.fitting.space import Space
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import Climb
 
+MODEL = Model("weibull")
 _MOST_STEPS = 60
 
 
@@ -73,3 +79,19 @@ def solve(likelihood: Likelihood) -> Climb:
     hessian: Array = (failures * bends).T.reshape(-1, space.size, space.size)
     value = value + likelihood.evidence.constant
     return Climb(point.T.reshape(-1, space.size), value, hessian, regular, regular)
+
+
+def linearised(
+    space: Space, point: Array, fractions: Sequence[float], with_mean: bool
+) -> tuple[Array, Array]:
+    """The logs of the shape, the scale, the lives and perhaps the mean, and their gradients."""
+    log_shape = point[0] - math.log(space.frame.spread)
+    log_scale, power = point[1] + space.frame.centre, math.exp(-log_shape)
+    rows = [(log_shape, 1.0, 0.0), (log_scale, 0.0, 1.0)]
+    for fraction in fractions:
+        lead = power * math.log(-math.log1p(-fraction))
+        rows.append((log_scale + lead, -lead, 1.0))
+    if with_mean:
+        rows.append((log_scale + gammaln(1 + power), -power * digamma(1 + power), 1.0))
+    table = np.array(rows)
+    return table[:, 0], table[:, 1:]

@@ -5,6 +5,7 @@ Hessian of a weighted sum comes from one backward sweep, so no array has a k × 
 """
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -117,8 +118,8 @@ class Tape:
         self._nodes: list[Jet] = []
         self._batch, self._size = points.shape
         self.variables = [Jet(points[:, i : i + 1], self._nodes) for i in range(self._size)]
-        for variable, unit in zip(self.variables, np.eye(self._size), strict=True):
-            variable._gradient = unit[:, None, None]
+        for variable, unit in zip(self.variables, _units(self._size), strict=True):
+            variable._gradient = unit
 
     def __enter__(self) -> "Tape":
         return self
@@ -162,6 +163,11 @@ class Tape:
             if variable._bend is not None:
                 hessian[:, i, i] += variable._bend[:, 0]
         return gradient, 0.5 * (hessian + hessian.transpose(0, 2, 1))
+
+
+@cache
+def _units(size: int) -> tuple[Array, ...]:
+    return tuple(np.eye(size)[:, :, None, None])
 
 
 def _fit_to(node: Jet, weight: Array) -> Array:

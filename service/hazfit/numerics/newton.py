@@ -98,6 +98,11 @@ def climb(
 
 def covariance_root(hessian: Array) -> Array:
     """R with R·Rᵀ = (−hessian)⁻¹. Rescaling first keeps a badly scaled matrix accurate."""
+    if hessian.shape == (2, 2):  # the commonest case; LAPACK's overhead is a tenth of that fit
+        first, second = np.sqrt(-hessian.diagonal())
+        bond = hessian[0, 1] / first / second
+        free = np.sqrt((1 - bond) * (1 + bond))
+        return np.array(((1 / first, bond / free / first), (0, 1 / free / second)))
     unit = np.abs(np.diagonal(hessian, axis1=-2, axis2=-1)[..., None]) ** -0.5
     scaled = -hessian * unit * unit.mT
     curvatures, axes = np.linalg.eigh(np.where(np.isfinite(scaled), scaled, 0))
