@@ -11,10 +11,12 @@ from hazfit.fitting.estimation import PointEstimate
 from hazfit.fitting.intervals import threshold_is_irregular
 from hazfit.fitting.options import FitOptions
 from hazfit.fitting.results import Boundary, Estimate, Fit
+from hazfit.fitting.space import Space
 from hazfit.records import Caveat
 
 FAILURES_PER_PARAMETER = 5
 FAILURES_FOR_WALD = 50
+_HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
 _WEAK = 1.0
 """A standard error on a log scale: the 95% interval then spans a factor of 50."""
 
@@ -26,7 +28,7 @@ def caveats(fit: Fit, estimate: PointEstimate, sample: Sample, options: FitOptio
         *_on_the_status(fit),
         *_on_the_model(fit, estimate),
         *_on_the_intervals(fit, options),
-        *_on_extrapolation(fit, sample, estimate.space.whole_line),
+        *_on_extrapolation(fit, sample, estimate.space),
         *_on_missing_numbers(fit),
     ]
 
@@ -180,10 +182,9 @@ def _reported(fit: Fit) -> Iterator[tuple[str, Estimate]]:
     yield from ((measure.name, measure) for measure in fit.measures)
 
 
-def _on_extrapolation(fit: Fit, sample: Sample, whole_line: bool) -> Iterator[Caveat]:
-    seen = finite_bounds(sample)
-    first, last = float(seen.min()), float(seen.max())
-    far = last + (last - first) if whole_line else 2 * last
+def _on_extrapolation(fit: Fit, sample: Sample, space: Space) -> Iterator[Caveat]:
+    last = space.frame.last_seen if space.whole_line else np.exp(space.frame.last_seen) * _HAIR
+    far = 2 * last - (float(finite_bounds(sample).min()) if space.whole_line else 0)
     first_entry = float(sample.entry.min()) if sample.is_truncated else -math.inf
     failed = fit.n_failures / fit.n
     beyond = [

@@ -70,7 +70,7 @@ def fit_with(estimator: Estimator, model: Model) -> Fit:
     sample, options = estimator.sample, estimator.options
     requests = numeric_measures(options)
     estimate = estimator.estimate(model)
-    space, outcome = estimate.space, estimate.outcome
+    space, outcome, clocked = estimate.space, estimate.outcome, estimate.clocked
 
     parameters = [ParameterTarget(space, index) for index in space.estimated]
     conditional_times = options.times if options.survived_to is not None else ()
@@ -91,8 +91,8 @@ def fit_with(estimator: Estimator, model: Model) -> Fit:
         model=model,
         status=estimate.status,
         method=options.method,
-        n=sample.n,
-        n_failures=sample.n_failures,
+        n=clocked.n,
+        n_failures=clocked.n_failures,
         n_parameters=k,
         parameters=_parameters(estimate, estimated),
         combinations=[
@@ -103,7 +103,7 @@ def fit_with(estimator: Estimator, model: Model) -> Fit:
         covariance=_covariance([target.name for target in parameters], found.loadings),
         log_likelihood=finite(estimate.log_likelihood),
         criteria=criteria(
-            estimate.log_likelihood if options.method == "mle" else math.nan, k, sample.n
+            estimate.log_likelihood if options.method == "mle" else math.nan, k, clocked.n
         ),
         confidence=options.confidence,
         bounds="lower" if estimate.is_weibayes else options.bounds,

@@ -4,6 +4,8 @@ The Cramér–von Mises and Anderson–Darling integrals are summed over the jum
 estimate. For complete data that gives the textbook statistics, and counts are never expanded.
 """
 
+from functools import reduce
+
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
@@ -24,6 +26,7 @@ COUNT = 6
 """Statistics, in the order of GoodnessOfFit's fields."""
 
 _MOST_INTERVAL_ROWS = 20_000
+_BLOCK = 16_000
 
 
 def statistics(
@@ -142,16 +145,22 @@ def _against_product_limit(distribution: Distribution, terms: tuple[Term, ...], 
     remaining = np.cumsum(weight[rows, order[:, ::-1]], -1)[:, ::-1]
     at_risk = remaining[order < failures.clock.shape[1]].reshape(failures.clock.shape)
     after = 1 - np.cumprod(1 - failures.weight / np.maximum(at_risk, 1), -1)
-    before = np.concatenate((np.zeros((len(after), 1)), after[:, :-1]), -1)
+    steps = np.concatenate((np.zeros((len(after), 1)), after, after[:, -1:]), -1)
 
-    end = np.where(weight > 0, clock, -np.inf).max(-1, keepdims=True)
-    log_cdf, log_survival = _log_tails(distribution, np.concatenate((failures.clock, end), -1))
-    entered = runs[-1]
-    if entered.kind == "entered" and (-entered.weight.sum(-1) == n).all():
-        # Nobody was seen from new, so the estimate is conditional on the first entry.
-        log_survival = log_survival - _log_survival(distribution, entered.clock[:, :1])
-        log_cdf = np.log(-np.expm1(log_survival))
-    largest, squared, weighted = _jump_sums(log_cdf[:, :-1], log_survival[:, :-1], before, after)
+    end = clock.max(-1, keepdims=True, where=weight > 0, initial=-np.inf)
+    times, entered = np.concatenate((failures.clock, end), -1), runs[-1]
+    # Where nobody was seen from new, the estimate is conditional on the first entry.
+    is_conditional = entered.kind == "entered" and (-entered.weight.sum(-1) == n).all()
+    sums = []
+    for first in range(0, times.shape[1], _BLOCK):
+        log_cdf, log_survival = _log_tails(distribution, times[:, first : first + _BLOCK])
+        if is_conditional:
+            log_survival = log_survival - _log_survival(distribution, entered.clock[:, :1])
+            log_cdf = np.log(-np.expm1(log_survival))
+        levels = steps[:, first : first + _BLOCK + 1]
+        sums.append(_jump_sums(log_cdf, log_survival, levels[:, :-1], levels[:, 1:]))
+    gaps, squares, weighted_squares = zip(*sums, strict=True)
+    largest, squared, weighted = reduce(np.maximum, gaps), sum(squares), sum(weighted_squares)
 
     # The integrals stop at the last time seen, unless the estimate has reached 1 by then.
     height = after[:, -1]
