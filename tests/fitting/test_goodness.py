@@ -93,3 +93,20 @@ def test_p_values_are_uniform_under_the_true_model(censored):
 def test_a_wrong_model_is_rejected():
     tests = hazfit.fit(dataset("turbocharger"), "exponential", p_values=True).goodness_of_fit
     assert tests.anderson_darling.p_value == tests.cramer_von_mises.p_value == 0.001
+
+
+def test_a_large_censored_sample_has_the_same_statistics_as_rows_and_as_counts():
+    rng = np.random.default_rng(0)
+    life, end = np.ceil(100 * rng.weibull(2, (2, 50_000)))
+    rows = {"failures": life[life <= end], "right_censored": end[life > end]}
+    counted = [
+        {"lower": time, "upper": time if kind == "failures" else None, "count": count}
+        for kind, times in rows.items()
+        for time, count in zip(*np.unique(times, return_counts=True), strict=True)
+    ]
+    long, short = (
+        hazfit.fit(data, "weibull").goodness_of_fit for data in (rows, {"observations": counted})
+    )
+    for name in ("kolmogorov_smirnov", "cramer_von_mises", "anderson_darling"):
+        expected = getattr(short, name).statistic
+        assert getattr(long, name).statistic == pytest.approx(expected, rel=1e-6)

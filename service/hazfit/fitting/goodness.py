@@ -135,20 +135,28 @@ def _for_complete_data(distribution: Distribution, exact: Term, n: int) -> Array
     return np.array((largest[0], w[0], a[0], liao_shimokawa, *starred)).T
 
 
-def _against_product_limit(distribution: Distribution, terms: tuple[Term, ...], n: int) -> Array:
+def _risk_sets(runs: list[Term]) -> tuple[Array, Array]:
+    """The units at risk at each failure, and the last time seen."""
     # Sorted runs merge in linear time. At a tie: failures, then suspensions, then entries.
-    runs = [_sorted(term) for term in terms]
-    clock = np.concatenate([run.clock for run in runs], -1)
-    weight = np.concatenate([run.weight for run in runs], -1)
-    failures, rows = runs[0], np.arange(len(clock))[:, None]
+    clock, shape = np.concatenate([run.clock for run in runs], -1), runs[0].clock.shape
     order = np.argsort(clock, kind="stable")
-    remaining = np.cumsum(weight[rows, order[:, ::-1]], -1)[:, ::-1]
-    at_risk = remaining[order < failures.clock.shape[1]].reshape(failures.clock.shape)
-    after = 1 - np.cumprod(1 - failures.weight / np.maximum(at_risk, 1), -1)
-    steps = np.concatenate((np.zeros((len(after), 1)), after, after[:, -1:]), -1)
+    is_failure = order < shape[1]
+    if len(clock) == 1 and all((run.weight == 1).all() for run in runs):
+        return float(clock.size) - np.flatnonzero(is_failure)[None], clock[:, order[0, -1:]]
+    weight = np.concatenate([run.weight for run in runs], -1)
+    remaining = np.cumsum(weight[np.arange(len(clock))[:, None], order[:, ::-1]], -1)[:, ::-1]
+    end = np.where(weight > 0, clock, -np.inf).max(-1, keepdims=True)
+    return np.maximum(remaining[is_failure].reshape(shape), 1), end
 
-    end = clock.max(-1, keepdims=True, where=weight > 0, initial=-np.inf)
-    times, entered = np.concatenate((failures.clock, end), -1), runs[-1]
+
+def _against_product_limit(distribution: Distribution, terms: tuple[Term, ...], n: int) -> Array:
+    runs = [_sorted(term) for term in terms]
+    failures, entered = runs[0], runs[-1]
+    at_risk, end = _risk_sets(runs)
+    after = 1 - np.cumprod(1 - failures.weight / at_risk, -1)
+    steps = np.concatenate((np.zeros((len(after), 1)), after, after[:, -1:]), -1)
+    times = np.concatenate((failures.clock, end), -1)
+
     # Where nobody was seen from new, the estimate is conditional on the first entry.
     is_conditional = entered.kind == "entered" and (-entered.weight.sum(-1) == n).all()
     sums = []
