@@ -12,21 +12,27 @@ from benchmarks.samples import Lives, censored
 from hazfit.execution.cores import usable_cores
 
 SHAPE = 2.0
-TRUE_B10 = (-math.log(0.9)) ** (1 / SHAPE)
 METHODS = ("wald", "profile", "bootstrap")
+# Each plan's units, and the ages at which they leave the test, given their lives.
 PLANS = {
-    "10, complete": 10,
-    "30, stopped at the median age": 30,
-    "30, stopped at the 15th failure": 30,
-    "30, half dropping out at random": 30,
+    "10, complete": (10, lambda lives, rng: np.inf),
+    "30, stopped at the median age": (30, lambda lives, rng: life_at(0.5)),
+    "30, stopped at the 15th failure": (30, lambda lives, rng: np.sort(lives)[14]),
+    "30, half dropping out at random": (30, lambda lives, rng: rng.weibull(SHAPE, 30)),
+    "50, stopped at an age, with 8 failures expected": (50, lambda lives, rng: life_at(0.16)),
 }
 
 
+def life_at(fraction: float) -> float:
+    return (-math.log1p(-fraction)) ** (1 / SHAPE)
+
+
 def draw(plan: str, rng: np.random.Generator) -> Lives:
-    size = PLANS[plan]
+    """A sample with at least one failure, since nothing can be fitted to the others."""
+    size, ends = PLANS[plan]
     lives = rng.weibull(SHAPE, size)
-    ends = (np.inf, math.log(2) ** (1 / SHAPE), np.sort(lives)[size // 2 - 1])
-    return censored(lives, (*ends, rng.weibull(SHAPE, size))[list(PLANS).index(plan)])
+    sample = censored(lives, ends(lives, rng))
+    return sample if sample.failed.any() else draw(plan, rng)
 
 
 def misses(plan: str, seed: int) -> list[tuple[bool, bool]]:
@@ -36,7 +42,8 @@ def misses(plan: str, seed: int) -> list[tuple[bool, bool]]:
     found = [
         hazfit.fit(data, "weibull", interval_method=m, **options).quantiles[0] for m in METHODS
     ]
-    return [((b10.lower or 0) > TRUE_B10, (b10.upper or np.inf) < TRUE_B10) for b10 in found]
+    truth = life_at(0.1)
+    return [((b10.lower or 0) > truth, (b10.upper or np.inf) < truth) for b10 in found]
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ import json
 import sys
 
 import hazfit
-from benchmarks.samples import REFERENCE, from_the_papers
+from benchmarks.samples import REFERENCE, published_data
 
 COARSEST_ROUNDING = 0.025
 """In −ℓ, for a table that gives −2ℓ to one decimal."""
@@ -25,7 +25,7 @@ def main() -> None:
     print("| --- " * 6 + "|")
     for row in json.loads((REFERENCE / "published_fits.json").read_text()):
         try:
-            fit = hazfit.fit(from_the_papers(row["dataset"]).data, row["family"])
+            fit = hazfit.fit(published_data(row["dataset"]), row["family"])
         except FileNotFoundError:
             print(f"Skipped {row['dataset']}: it needs ../shared/reference", file=sys.stderr)
             continue

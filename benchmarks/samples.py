@@ -32,9 +32,13 @@ def censored_weibull(rows: int, seed: int = 0) -> Lives:
     return censored(1000 * rng.weibull(1.5, rows), rng.uniform(0, 3000, rows))
 
 
-def from_the_papers(name: str) -> Lives:
+def published_data(name: str) -> dict:
     path = REFERENCE / "papers_data" / f"{name}.json"
     if not path.exists():  # a paper cites it without printing it, so it is not ours to copy
         path = ROOT.parent / "shared" / "reference" / "public_data" / path.name
-    times = np.array(json.loads(path.read_text())["data"]["failures"], dtype=float)
+    return json.loads(path.read_text())["data"]
+
+
+def from_the_papers(name: str) -> Lives:
+    times = np.array(published_data(name)["failures"], dtype=float)
     return Lives(times, np.ones(len(times), bool))

@@ -4,6 +4,16 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 _LONGEST_QUOTE = 60
+# The trade's words, where the nearest spelling would point the wrong way.
+_OUR_WORDS = {
+    "weibull_2p": "weibull",
+    "gaussian": "normal",
+    "frechet": "inverse_weibull",
+    "mttf": "mean",
+    "mtbf": "mean",
+    "suspensions": "right_censored",
+    "censored": "right_censored",
+}
 
 
 class InputError(ValueError):
@@ -33,7 +43,8 @@ def pointer_to(parent: str, key: object) -> str:
 def unknown_name(kind: str, name: object, known: Iterable[str], pointer: str) -> InputError:
     """The error for a name that doesn't exist, with the nearest one that does."""
     choices = list(known)
-    nearest = get_close_matches(str(name)[:_LONGEST_QUOTE].lower(), choices, n=1, cutoff=0.4)
+    spelling = str(name)[:_LONGEST_QUOTE].lower()
+    nearest = get_close_matches(_OUR_WORDS.get(spelling, spelling), choices, n=1, cutoff=0.4)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     if len(choices) <= 16 or not nearest:
         hint += f" Choose from: {', '.join(choices)}."

@@ -32,6 +32,11 @@ def finite(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
 
 
+def counted(number: int, noun: str) -> str:
+    """For messages: `1 failure`, `1,200 failures`."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         return {f.name: _plain(getattr(value, f.name)) for f in dataclasses.fields(value)}

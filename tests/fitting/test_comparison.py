@@ -119,3 +119,11 @@ def test_the_average_of_one_model_is_that_model():
     (fit,) = comparison.ranking
     assert comparison.averaged.quantiles == fit.quantiles
     assert comparison.averaged.reliability == fit.reliability
+
+
+def test_a_model_is_not_recommended_just_because_its_rivals_have_no_criterion():
+    times = [1000, 1010, 1020]
+    comparison = hazfit.compare(times, ["exponential", "weibull"])
+    assert (comparison.recommended, comparison.averaged) == (None, None)
+    assert [warning.code for warning in comparison.warnings] == ["no_recommendation"]
+    assert hazfit.compare(times, ["exponential", "weibull"], "aic").recommended.family == "weibull"

@@ -171,3 +171,11 @@ def test_the_weibull_shortcut_equals_the_general_search(family, fixed, seed):
         assert (ours.lower, ours.upper) == pytest.approx(
             (theirs.lower, theirs.upper), rel=1e-4, abs=0
         )
+
+
+@pytest.mark.parametrize(
+    ("family", "ends"), [("lognormal", {"sigma": "0"}), ("weibull", {"shape": "infinity"})]
+)
+def test_intervals_that_share_a_moment_shrink_the_spread(family, ends):
+    fit = hazfit.fit({"interval_censored": [[1, 50], [2, 60], [3, 70]]}, family)
+    assert runaways(fit.boundary) == ends

@@ -176,3 +176,35 @@ def test_with_every_parameter_fixed_an_interval_is_a_point(method):
     model = {"family": "exponential", "fixed": {"rate": 0.25}}
     (mean,) = hazfit.fit([1, 2, 4, 7, 9], model, interval_method=method).measures
     assert (mean.lower, mean.estimate, mean.upper) == pytest.approx((4, 4, 4))
+
+
+def test_resamples_with_no_failure_leave_a_bootstrap_bound_open():
+    # Over a third of the resamples have no failure. Without them the bound would be the estimate.
+    data = {"failures": [500], "observations": [{"lower": 1000, "count": 49}]}
+    fit = hazfit.fit(data, "exponential", interval_method="bootstrap", bounds="lower")
+    assert fit.measures[0].lower is None
+    assert {"open_interval", "small_sample_bootstrap"} <= set(codes(fit))
+
+
+def test_a_mean_that_diverges_in_many_resamples_has_no_bootstrap_bound():
+    times = [10, 25, 40, 70, 100, 150, 260, 400, 900, 2500]
+    fit = hazfit.fit(times, "loglogistic", interval_method="bootstrap", replicates=199)
+    assert fit.parameters["shape"].lower < 1
+    assert fit.measures[0].upper is None
+    assert "open_interval" in codes(fit)
+
+
+@pytest.mark.parametrize("method", ["wald", "profile", "bootstrap"])
+def test_survival_before_an_estimated_threshold_is_not_called_certain(method):
+    times = 800 + 750 * (-np.log1p(-(np.arange(30) + 0.5) / 30)) ** 0.4
+    fit = hazfit.fit(times, "weibull_3p", interval_method=method, times=[700], replicates=39)
+    assert fit.estimates["threshold"] > 700
+    assert (fit.reliability[0].lower or 0) < 1
+
+
+def test_a_profile_that_falls_only_at_the_edge_of_the_search_is_open():
+    # Past a common entry age, a Weibull of vanishing shape tends to a Pareto law, which fits best.
+    times = (1010, 1030, 1060, 1100, 1250, 1350, 1500, 1700, 2100, 3000, 5200, 9000)
+    rows = [{"lower": time, "upper": time, "entry": 1000} for time in times]
+    fit = hazfit.fit({"observations": rows}, "weibull", interval_method="profile")
+    assert fit.parameters["shape"].lower is None

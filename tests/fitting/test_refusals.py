@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 
 import hazfit
@@ -59,3 +60,29 @@ def test_a_bootstrap_of_a_model_far_from_the_data_is_refused_before_it_draws():
     fleet = {"failures": [1, 2, 3], "observations": [{"lower": 10, "count": 10**9}]}
     with pytest.raises(hazfit.InputError, match="expects about 632,120,5"):
         hazfit.fit(fleet, {"family": "exponential", "fixed": {"rate": 0.1}}, p_values=True)
+
+
+@pytest.mark.parametrize(
+    ("given", "pointer", "remedy"),
+    [
+        ({"quantiles": 0.1}, "/quantiles", "list of numbers"),
+        ({"confidence": "95%"}, "/confidence", "a number"),
+        ({"fixed": {"shape": 2}}, "/fixed", "belongs in the model"),
+        ({"model": "Weibull_2P"}, "/model", "mean 'weibull'"),
+        ({"measures": [{"name": "MTTF"}]}, "/measures/0/name", "mean 'mean'"),
+        ({"data": {"suspensions": [1]}}, "/data/suspensions", "mean 'right_censored'"),
+        ({"data": np.ma.array([1, 2, 700], mask=[0, 0, 1])}, "/data/failures", "masked"),
+        (
+            {
+                "data": {"observations": [{"lower": t, "upper": t, "entry": 1} for t in (2, 3, 5)]},
+                "method": "rank_regression_x",
+            },
+            "/method",
+            "seen from new",
+        ),
+    ],
+)
+def test_a_likely_slip_gets_its_own_remedy(given, pointer, remedy):
+    with pytest.raises(hazfit.InputError, match=remedy) as refusal:
+        hazfit.fit(**{"data": [1, 2, 4], "model": "weibull"} | given)
+    assert refusal.value.pointer == pointer

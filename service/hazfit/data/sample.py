@@ -183,6 +183,8 @@ def _read_times(key: str, values: ArrayLike) -> Array:
         raise InputError(f"Expected {expected}.", f"/data/{key}") from None
     if times.shape[1:] != ((2,) if pairs else ()):
         raise InputError(f"Expected {expected}.", f"/data/{key}")
+    if hasattr(values, "mask") and np.ma.is_masked(values):
+        raise InputError("Some values are masked. Remove them, with `compressed`.", f"/data/{key}")
     if not np.isfinite(times).all():
         row = np.argwhere(~np.isfinite(times))[0][0]
         raise InputError(

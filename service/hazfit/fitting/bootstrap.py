@@ -13,7 +13,7 @@ from hazfit.fitting.resampling import Resampler
 from hazfit.fitting.results import Bootstrap
 from hazfit.fitting.space import Space
 from hazfit.fitting.targets import Target, linearised, standard_errors
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, Mask
 
 LEAST_USABLE_SHARE = 0.5
 """With fewer usable replicates than this, the bootstrap describes another problem."""
@@ -27,13 +27,18 @@ class Replicates:
     values: Array
     errors: Array
     statistics: Array
+    counts_for_bounds: Mask
+    """Whether it had a regular fit, or else no failure at all."""
 
-    def bounds(self, values: Array, errors: Array, levels: Sequence[float]) -> Array:
-        """The bounds below which each quantity lies with these probabilities."""
+    def bounds(self, values: Array, errors: Array, sides: Sequence[int], level: float) -> Array:
+        """One-sided bounds at this level, (sides, quantities)."""
         pivots = (self.values - values) / self.errors
         pivots = np.sort(np.where(np.isfinite(pivots), pivots, np.nan), axis=0)
         usable = np.isfinite(pivots).sum(0)
-        ranks = (usable + 1) * (1 - np.array(levels)[:, None]) - 1
+        # A replicate with no failure, or an endless mean, is extreme. To leave it out would cut
+        # off a tail, so it counts as beyond whichever bound is sought.
+        inwards = (self.counts_for_bounds.sum() + 1) * level - 1
+        ranks = np.array([inwards + 0 * usable if s < 0 else usable - 1 - inwards for s in sides])
         enough = (ranks > -1e-9) & (ranks < usable - 1 + 1e-9)
         enough &= usable >= LEAST_USABLE_SHARE * len(pivots)
         ranks = np.clip(ranks, 0, np.maximum(usable - 1, 0))
@@ -55,10 +60,11 @@ def replicate(
 ) -> Replicates:
     """Draw from the fit at `starts[0]`, and refit from all the starts."""
     resampler = Resampler(clocked, space.distribution(list(starts[0])))
-    values, errors, distances, failed = [], [], [], 0
+    values, errors, distances, relevant, failed = [], [], [], [], 0
     for batch in resampler.batches(options.replicates, options.seed):
         refits = refit(space, batch, options.method, starts)
         failed += int((~refits.regular).sum())
+        relevant.append(refits.regular | (np.vecdot(batch.count, ~batch.is_right_censored) == 0))
         points = np.where(refits.usable[:, None], refits.points, starts[0])
         scaled, gradients = linearised(targets, refits.space, points)
         values.append(np.where(refits.regular[:, None], scaled, np.nan))
@@ -72,4 +78,5 @@ def replicate(
         np.vstack(values),
         np.vstack(errors),
         np.vstack(distances or [np.empty((0, goodness.COUNT))]),
+        np.concatenate(relevant),
     )

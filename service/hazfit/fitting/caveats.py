@@ -10,12 +10,14 @@ from hazfit.fitting.clock import finite_bounds
 from hazfit.fitting.estimation import PointEstimate
 from hazfit.fitting.intervals import threshold_is_irregular
 from hazfit.fitting.options import FitOptions
+from hazfit.fitting.resampling import EXACT_SCHEMES
 from hazfit.fitting.results import Boundary, Estimate, Fit
 from hazfit.fitting.space import Space
-from hazfit.records import Caveat
+from hazfit.records import Caveat, counted
 
 FAILURES_PER_PARAMETER = 5
 FAILURES_FOR_WALD = 50
+FAILURES_FOR_BOOTSTRAP = 15
 _HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
 _WEAK = 1.0
 """A standard error on a log scale: the 95% interval then spans a factor of 50."""
@@ -99,7 +101,8 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     if fit.n_failures < FAILURES_PER_PARAMETER * space.size:
         yield Caveat(
             "few_failures",
-            f"{fit.n_failures} failure(s) are few for {space.size} estimated parameter(s); "
+            f"The data hold only {counted(fit.n_failures, 'failure')} for "
+            f"{counted(space.size, 'parameter')}; "
             f"{FAILURES_PER_PARAMETER} for each is a working minimum. Fix a parameter from "
             "experience, choose a simpler family, or gather more failures.",
         )
@@ -141,15 +144,22 @@ def _on_the_intervals(fit: Fit, options: FitOptions) -> Iterator[Caveat]:
         better = "`bootstrap` or `profile`" if fit.method == "mle" else "`bootstrap`"
         yield Caveat(
             "small_sample_wald",
-            f"With {fit.n_failures} failure(s), Wald intervals are too narrow, and tend to "
-            f"overstate early life. Ask for interval_method {better}.",
+            f"With {counted(fit.n_failures, 'failure')}, Wald intervals are too narrow, and tend "
+            f"to overstate early life. Ask for interval_method {better}.",
+        )
+    is_rough = fit.bootstrap and fit.bootstrap.scheme not in EXACT_SCHEMES
+    if method == "bootstrap" and is_rough and fit.n_failures < FAILURES_FOR_BOOTSTRAP:
+        yield Caveat(
+            "small_sample_bootstrap",
+            f"With {counted(fit.n_failures, 'failure')} under this censoring, bootstrap bounds "
+            "can overstate life. Take the `profile` bound of method `mle` where it is lower.",
         )
     if fit.bootstrap and fit.bootstrap.failed:
         yield Caveat(
             "bootstrap_failures",
             f"{fit.bootstrap.failed} of {fit.bootstrap.replicates} resamples had no regular fit. "
-            "Bounds rest on the others, and p-values on all that have a best point; both are null "
-            "if over half are lost. Where many are, use `profile` bounds or a simpler family.",
+            "Those with no failure widen the bounds, or leave them null; the rest are left out. "
+            "Where many are lost, use `profile` bounds or a simpler family.",
         )
     if method is None:
         return
@@ -161,7 +171,7 @@ def _on_the_intervals(fit: Fit, options: FitOptions) -> Iterator[Caveat]:
         and ((wants_lower and value.lower is None) or (wants_upper and value.upper is None))
     ]
     if unclosed:
-        remedy = "more `replicates` or `profile`" if method == "bootstrap" else "a simpler family"
+        remedy = "`profile`, or more `replicates`" if method == "bootstrap" else "a simpler family"
         yield Caveat(
             "open_interval",
             f"A bound is null for {_some(unclosed)}: at this confidence it does not close, or "

@@ -83,7 +83,7 @@ class Comparison(Record):
     criterion: Criterion
     """What they are ranked by."""
     recommended: Model | None
-    """The best model that has a regular maximum; null if none has."""
+    """The best model that has a regular maximum; null if none has, or the data are too few."""
     ranking: list[RankedFit]
     """Best first. Boundary and unconverged fits come last."""
     averaged: ModelAverage | None
@@ -130,6 +130,8 @@ def compare(
     fits, failed = _fit_all(estimator, candidate_models(models), progress)
     ranking = _ranked(fits, criterion)
     weighted = [fit for fit in ranking if (fit.weight or 0) > _NEGLIGIBLE_WEIGHT]
+    if _has_better_unranked(ranking):
+        weighted = []
     return Comparison(
         criterion=criterion,
         recommended=weighted[0].model if weighted else None,
@@ -189,6 +191,12 @@ def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
     return ranking + [_placed(fit, None, None, []) for fit in ordered if fit.model not in placed]
 
 
+def _has_better_unranked(ranking: list[RankedFit]) -> bool:
+    """Whether the leader leads only because too few units leave a rival's criterion undefined."""
+    bar = (ranking[0].criteria.aic or 0) - _PLAUSIBLE_DELTA
+    return any(f.is_regular and f.delta is None and (f.criteria.aic or 0) < bar for f in ranking)
+
+
 def _same_law(first: Fit, second: Fit) -> bool:
     assert first.log_likelihood is not None
     assert second.log_likelihood is not None
@@ -224,6 +232,13 @@ def _caveats(ranking: list[RankedFit], criterion: Criterion) -> Iterator[Caveat]
             "no_recommendation",
             f"No model has both a regular maximum and a defined {criterion}. Try simpler families, "
             "fix a parameter, or rank by `aic`.",
+        )
+        return
+    if _has_better_unranked(ranking):
+        yield Caveat(
+            "no_recommendation",
+            f"There are too few units for the {criterion} of some models that fit clearly better "
+            "than the ranked ones. Rank by `aic`, and treat the answer as rough.",
         )
         return
     best = ranked[0]

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from hazfit.fitting.peaks import Peak
 from hazfit.fitting.results import Boundary, Runaway, Solution, Status
-from hazfit.fitting.search import Outcome, Peak
+from hazfit.fitting.search import Outcome
 from hazfit.fitting.space import Space
 from hazfit.records import finite
 
@@ -14,6 +15,7 @@ CLOSE = 2.0
 
 _HIGHER = 1e-4
 _RIDGE = 1e-3
+_CERTAIN = 1e-6
 _FAR_OUT = math.log(1e5)
 _ON_ITS_WAY = math.log(300)
 
@@ -31,6 +33,10 @@ def boundary_of(space: Space, peak: Peak) -> Boundary | None:
     """The edge that a climb was running to; None if it merely stopped."""
     if peak.regular:
         return None
+    spreads = [parameter for parameter in space.parameters if parameter.spread]
+    if abs(peak.value) < _CERTAIN and spreads:
+        # One moment lies in every interval, so the law shrinks onto it and climbs stop anywhere.
+        return Boundary([Runaway(p.name, p.domain.ends[p.spread < 0]) for p in spreads], None)
     point, (low, high) = peak.point, space.box
     curvatures, axes = np.linalg.eigh(-peak.hessian)
     at_wall = (point <= low) | (point >= high)

@@ -61,7 +61,7 @@ def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
         and (options.method, options.interval_method) == ("mle", "wald")
         and not (options.p_values or options.start)
         and len(options.quantiles) + len(options.times) <= _QUICK_POINTS
-        and options.has_usual_measures
+        and [dict(measure) for measure in options.measures] in ([], [{"name": "mean"}])
     )
 
 

@@ -33,11 +33,9 @@ class Intervals:
 
 def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOptions) -> Intervals:
     space, root = estimate.space, estimate.root
-    if space.model == weibull.MODEL and options.has_usual_measures and not len(options.times):
-        lives = (options.quantiles, bool(options.measures))
-        values, gradients = weibull.linearised(space, estimate.point, *lives)
-    else:
-        (values,), (gradients,) = linearised(targets, space, estimate.point[None])
+    values, gradients = weibull.linearised(targets, space, estimate.point) or (
+        part[0] for part in linearised(targets, space, estimate.point[None])
+    )
     # Rows: estimate, lower, upper, standard error; all on the interval scales.
     table = np.full((4, len(values)), np.nan)
     if estimate.is_weibayes:
@@ -67,7 +65,7 @@ def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOp
     elif method == "profile":
         table[rows] = _profile_bounds(estimate, targets, sides, deviate)
     elif method == "bootstrap" and replicates:
-        table[rows] = replicates.bounds(values, errors, [0.5 + s * (level - 0.5) for s in sides])
+        table[rows] = replicates.bounds(values, errors, sides, level)
     figures, slopes = _natural(targets, table)
     loadings = (
         slopes[:, None] * (gradients @ root) if has_information and root is not None else None

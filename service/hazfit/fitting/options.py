@@ -1,8 +1,9 @@
 """What a fit is asked to do, beyond its data and its model."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias, get_args
 
 from hazfit.errors import InputError, pointer_to, unknown_name
@@ -23,6 +24,14 @@ _CHOICES = {
     "search": get_args(Search),
     "method": get_args(Method),
     "parameter_count": get_args(ParameterCount),
+}
+_KINDS: dict[str, tuple[Any, str]] = {
+    "quantiles": (list, "a list of numbers"),
+    "times": (list, "a list of numbers"),
+    "survived_to": (Real | None, "a number"),
+    "confidence": (Real, "a number"),
+    "replicates": (Integral, "a whole number"),
+    "seed": (Integral, "a whole number"),
 }
 
 
@@ -61,15 +70,15 @@ class FitOptions:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "FitOptions":
-        for name in given:
+        for name, value in given.items():
+            if name in ("family", "generators", "fixed"):
+                example = '{"family": "weibull", "fixed": {"shape": 2}}'
+                raise InputError(f"`{name}` belongs in the model, as in {example}.", f"/{name}")
             if name not in cls.__dataclass_fields__:
                 raise unknown_name("option", name, cls.__dataclass_fields__, pointer_to("", name))
+            if name in _KINDS and not _is_of_kind(value, _KINDS[name][0]):
+                raise InputError(f"Expected {_KINDS[name][1]}.", f"/{name}")
         return cls(**given)
-
-    @property
-    def has_usual_measures(self) -> bool:
-        """Whether the mean is the only measure asked for, if any is."""
-        return [dict(measure) for measure in self.measures] in ([], [{"name": "mean"}])
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -97,3 +106,9 @@ class FitOptions:
                 "Give the ages to be reached in `times`, none of them below `survived_to`.",
                 "/survived_to",
             )
+
+
+def _is_of_kind(value: Any, kind: Any) -> bool:
+    if kind is list:
+        return isinstance(value, Collection) and all(isinstance(item, Real) for item in value)
+    return isinstance(value, kind)

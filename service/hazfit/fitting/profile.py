@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.fitting.likelihood import Likelihood
-from hazfit.fitting.search import Peak
+from hazfit.fitting.peaks import Peak
 from hazfit.fitting.targets import Place, Target, linearised, standard_errors
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Tape, value_of
@@ -21,7 +21,8 @@ _STIFFNESS = 20.0
 _CLOSE = 1e-3
 """From this near its level, one Newton step gives a bound to about six digits."""
 _CLEARLY_HIGHER = 0.005
-_PRESSING = 0.1
+_PRESSING = 1.0
+"""A wall holds a point back if, at its slope, one twice as far would gain this much."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Profiler:
         reached = climb(objective, points, (low, high), _MOST_STEPS).point
         at_wall = (reached <= low) | (reached >= high)
         if at_wall.any():
-            at_wall &= np.abs(objective(reached, np.arange(len(points)))[1]) > _PRESSING
+            at_wall &= np.abs(objective(reached, np.arange(len(points)))[1] * reached) > _PRESSING
         quantity, value = self._quantities(reached, columns)[0], self.likelihood.values(reached)
         return reached, quantity, value, np.asarray(at_wall.any(1))
 
@@ -66,6 +67,8 @@ class Profiler:
         space, top = self.likelihood.space, peaks[0].value
         points = np.array([peak.point for peak in peaks])
         values, gradients = linearised(self.targets, space, points)
+        # Before an estimated threshold the reliability is 1, and no slope leads to its bound.
+        values[np.isnan(gradients).any(-1) & (values == np.inf) & space.has_threshold] = np.nan
         errors = standard_errors(gradients, covariance_root(np.array([p.hessian for p in peaks])))
         # Without a usable standard error, go by the data's spread, or else by a tenth.
         modest = 0.1 * np.where(space.whole_line, np.hypot.reduce(gradients, -1), 1)

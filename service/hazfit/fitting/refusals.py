@@ -9,6 +9,7 @@ from hazfit.errors import InputError
 from hazfit.fitting.clock import finite_bounds
 from hazfit.fitting.options import FitOptions
 from hazfit.fitting.redundancy import redundancy_of
+from hazfit.records import counted
 
 
 def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
@@ -33,6 +34,13 @@ def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
         raise InputError(
             f"Rank regression needs a probability paper, which {model.label} lacks. Use mle or "
             f"mps, or one of: {with_paper}.",
+            "/method",
+        )
+    new = -np.inf if structure.family.whole_line else 0
+    if options.method.startswith("rank") and sample.entry.min() > new:
+        raise InputError(
+            "No unit was seen from new, so ranks can't say what fraction had failed before the "
+            "first entry. Use method `mle`, which allows for entry ages.",
             "/method",
         )
     if options.method != "mle" and options.interval_method == "profile":
@@ -65,7 +73,8 @@ def check_information(clocked: Sample, model: Model) -> None:
     checks = len(np.unique(np.append(finite_bounds(clocked), clocked.entry)))
     if checks - 1 < size:
         raise InputError(
-            f"Units were checked at only {checks - 1} distinct time(s), which can't determine the "
-            f"{size} parameters of {model.label}. Fix a parameter, or choose a simpler family.",
+            f"Units were checked at only {counted(checks - 1, 'distinct time')}, which can't "
+            f"determine the {size} parameters of {model.label}. Fix a parameter, or choose a "
+            "simpler family.",
             "/data",
         )

@@ -18,6 +18,7 @@ from hazfit.numerics.elementary import softplus
 from hazfit.numerics.jet import value_of
 
 MOST_DRAWN_FAILURES = 2_000_000
+EXACT_SCHEMES = ("complete samples", "censored at the same failure number")
 
 _CELLS_AT_ONCE, _MOST_AT_ONCE = 400_000, 250
 _MOST_SHARES, _MOST_CELLS = 64, 100_000
@@ -41,8 +42,7 @@ class Resampler:
     def scheme(self) -> str:
         data = self.clocked
         if self._stops_at_a_failure:
-            complete = not data.is_right_censored.any()
-            return "complete samples" if complete else "censored at the same failure number"
+            return EXACT_SCHEMES[bool(data.is_right_censored.any())]
         parts = ["each unit keeps its entry age"] if data.is_truncated else []
         if data.has_intervals:
             parts.append("inspections and detection limits are kept")

@@ -1,7 +1,7 @@
 """The search for the best maximum, and the rule that picks the point to return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,29 +12,25 @@ from hazfit.fitting import weibull
 from hazfit.fitting.clock import Frame, condensed, landmarks
 from hazfit.fitting.likelihood import Evidence, Likelihood
 from hazfit.fitting.nesting import Nested, nested_in
+from hazfit.fitting.peaks import (
+    MOST_FINAL_STEPS,
+    MOST_STEPS,
+    TIE,
+    Peak,
+    are_apart,
+    climbed,
+    distinct,
+    finished,
+    peak_of,
+    pruner,
+)
 from hazfit.fitting.space import Space
 from hazfit.fitting.starts import designed_starts
-from hazfit.numerics.arrays import Array, Index, Mask
-from hazfit.numerics.newton import Climb, Pruner, climb
-
-TIE = 1e-6
-"""Log-likelihoods this close are taken as equal."""
+from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.newton import climb
 
 _CONDENSE_ABOVE, _FEWEST_CONDENSED = 400, 160
-_MOST_STEPS, _MOST_FINAL_STEPS = 60, 150
 _MOST_PLAUSIBLE = 6
-_FAINT = 1e-3
-
-
-@dataclass(frozen=True, slots=True)
-class Peak:
-    """Where a climb ended."""
-
-    point: Array
-    value: float
-    hessian: Array
-    settled: bool
-    regular: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,8 +73,8 @@ class Searcher:
             return outcome
         given = likelihood.space.point_of(start)
         point = np.where(np.isnan(given), self.designed(likelihood.space, 1)[0], given)
-        found = _climbed(likelihood, point[None], _MOST_STEPS + _MOST_FINAL_STEPS)
-        return Outcome(likelihood, _distinct(outcome.peaks + found), outcome.floor)
+        found = climbed(likelihood, point[None], MOST_STEPS + MOST_FINAL_STEPS)
+        return Outcome(likelihood, distinct(outcome.peaks + found), outcome.floor)
 
     def plausible(self, outcome: Outcome, drop: float) -> list[Peak]:
         """The fit, then other places within `drop` of it, which the search had no need to keep."""
@@ -90,14 +86,14 @@ class Searcher:
                 starts = np.array([peak.point for peak in rough])
             else:
                 starts = self._starts(likelihood, self._inheritance(space)[1])
-            prune = _pruner(best.value, self.thorough, slack=drop)
-            state = climb(likelihood, starts, space.box, _MOST_STEPS, prune)
+            prune = pruner(best.value, self.thorough, slack=drop)
+            state = climb(likelihood, starts, space.box, MOST_STEPS, prune)
             found += [peak_of(state, row) for row in np.flatnonzero(~space.is_spike(state.point))]
         kept = [best]
         for peak in sorted(found, key=lambda p: (not p.settled, -p.value)):
             # The spike beside a threshold is higher than any level, so it must not count.
             counts = peak.value > best.value - drop and (peak.regular or not space.has_threshold)
-            if counts and all(_are_apart(peak, other) for other in kept):
+            if counts and all(are_apart(peak, other) for other in kept):
                 kept.append(peak)
         return kept[:_MOST_PLAUSIBLE]
 
@@ -140,7 +136,7 @@ class Searcher:
         if has_one_peak(space, self.clocked):
             coarse = self._coarser.search(model).peaks if self._coarser else []
             start = coarse[0].point[None] if coarse else self.designed(space, 1)
-            peaks = _climbed(likelihood, start, _MOST_FINAL_STEPS)
+            peaks = climbed(likelihood, start, MOST_FINAL_STEPS)
             if peaks and peaks[0].regular:
                 return Outcome(likelihood, peaks, -np.inf)
         return (
@@ -152,9 +148,9 @@ class Searcher:
     def _explored(self, likelihood: Likelihood) -> Outcome:
         floor, inherited = self._inheritance(likelihood.space)
         starts = self._starts(likelihood, inherited)
-        steps = _MOST_STEPS * (3 if self.thorough else 1)
-        peaks = _climbed(likelihood, starts, steps, _pruner(floor, self.thorough))
-        return Outcome(likelihood, _finished(likelihood, peaks), floor)
+        steps = MOST_STEPS * (3 if self.thorough else 1)
+        peaks = climbed(likelihood, starts, steps, pruner(floor, self.thorough))
+        return Outcome(likelihood, finished(likelihood, peaks), floor)
 
     def _starts(self, likelihood: Likelihood, inherited: list[Array]) -> Array:
         count, tried, width = _effort(likelihood.space.size, self.thorough)
@@ -170,13 +166,13 @@ class Searcher:
         edges = [p.point for p in rough if not p.regular][:1]
         floor, inherited = self._inheritance(space)
         starts = np.array(regular + edges).reshape(-1, space.size)
-        peaks = _climbed(likelihood, starts, _MOST_STEPS, _pruner(floor, self.thorough))
+        peaks = climbed(likelihood, starts, MOST_STEPS, pruner(floor, self.thorough))
         outcome = Outcome(likelihood, peaks, floor)
         if outcome.maximum is None:
             # What runs off on the few rows may have a maximum on all, so approach it from inside.
             starts = np.vstack((*inherited, self.designed(space, 1)))
-            peaks = peaks + _climbed(likelihood, starts, _MOST_STEPS, _pruner(floor, False))
-        return Outcome(likelihood, _finished(likelihood, _distinct(peaks)), floor)
+            peaks = peaks + climbed(likelihood, starts, MOST_STEPS, pruner(floor, False))
+        return Outcome(likelihood, finished(likelihood, distinct(peaks)), floor)
 
     def _inheritance(self, space: Space) -> tuple[float, list[Array]]:
         """The best converged sub-model's log-likelihood, and the simpler fits as starts."""
@@ -222,88 +218,3 @@ def _embedded(nested: Nested, values: Mapping[str, float], space: Space) -> list
     except (ArithmeticError, ValueError):  # the simpler fit is beyond the range of floating point
         return []
     return [] if np.isnan(point).any() else [point]
-
-
-def _pruner(floor: float, thorough: bool, slack: float = 1e-3) -> Pruner:
-    """Drops climbs that have joined a higher one, and those too slow ever to matter."""
-    patience, every = (40, 10) if thorough else (10, 4)
-    earlier: Array | None = None
-
-    def worth_continuing(state: Climb, rows: Index, step: int) -> Mask:
-        nonlocal earlier
-        value = state.value[rows]
-        keep = np.ones(len(rows), bool)
-        if step >= 2 and (step % every == 0 or len(state.value) <= 64):
-            lead = state.value - value[:, None]
-            mine, theirs = np.nonzero((lead > 0) & (lead < 0.05))
-            near = np.abs(state.point[rows[mine]] - state.point[theirs]).max(1) < 0.1
-            keep[mine[near]] = False
-        if step % every == 0:
-            if earlier is not None and step >= patience:
-                bar = max(floor, state.value.max(where=state.regular, initial=-np.inf))
-                keep &= value + 10 * (value - earlier[rows]) >= bar - slack
-            earlier = state.value.copy()
-        return keep
-
-    return worth_continuing
-
-
-def _climbed(
-    likelihood: Likelihood, starts: Array, steps: int, prune: Pruner | None = None
-) -> list[Peak]:
-    if not len(starts):
-        return []
-    state = climb(likelihood, starts, likelihood.space.box, steps, prune)
-    regular, spikes = np.flatnonzero(state.regular), likelihood.space.is_spike(state.point)
-    others = np.flatnonzero(~state.regular & np.isfinite(state.value))
-    others = others[np.lexsort((-state.value[others], spikes[others]))[:4]]
-    peaks = _distinct([peak_of(state, row) for row in (*regular, *others)])
-    return [replace(p, regular=False) if _is_on_a_ridge(likelihood, p) else p for p in peaks]
-
-
-def _is_on_a_ridge(likelihood: Likelihood, peak: Peak) -> bool:
-    """Rounding can give a level ridge a faint curvature. From a true peak's side, we climb back."""
-    if not peak.regular:
-        return False
-    curvatures, axes = np.linalg.eigh(-peak.hessian)
-    if curvatures[0] > _FAINT:
-        return False
-    aside = peak.point + np.outer((-1, 1), axes[:, 0])
-    state = climb(likelihood, aside, likelihood.space.box, _MOST_STEPS)
-    stayed_away = np.abs((state.point - peak.point) @ axes[:, 0]) > 0.5
-    return bool((stayed_away & (np.abs(state.value - peak.value) < 0.05 * curvatures[0])).any())
-
-
-def _finished(likelihood: Likelihood, peaks: list[Peak]) -> list[Peak]:
-    """Let the climbs that are still under way, and are ahead of every maximum, go on."""
-    bar = max((peak.value for peak in peaks if peak.regular), default=-np.inf)
-    leaders = [peak for peak in peaks if not peak.settled and peak.value > bar + TIE][:2]
-    kept = [peak for peak in peaks if peak.settled]
-    starts = np.array([peak.point for peak in leaders])
-    peaks = _distinct(kept + _climbed(likelihood, starts, _MOST_FINAL_STEPS))
-    return [p for p in peaks if p.regular or not likelihood.space.is_spike(p.point)] or peaks
-
-
-def peak_of(state: Climb, row: int | np.intp) -> Peak:
-    return Peak(
-        state.point[row],
-        float(state.value[row]),
-        state.hessian[row],
-        bool(state.settled[row]),
-        bool(state.regular[row]),
-    )
-
-
-def _are_apart(first: Peak, second: Peak) -> bool:
-    """Points of one ridge have one height, and a climb that was dropped is near its leader."""
-    same_height = abs(first.value - second.value) < (1e-3 if first.settled else 0.05)
-    return not (same_height or np.abs(first.point - second.point).max() < 0.3)
-
-
-def _distinct(peaks: list[Peak]) -> list[Peak]:
-    """Highest first. Among peaks of one height, a regular or settled one speaks for the rest."""
-    kept: list[Peak] = []
-    for peak in sorted(peaks, key=lambda p: -(p.value + TIE / 4 * (p.regular + p.settled))):
-        if not kept or kept[-1].value - peak.value > TIE:
-            kept.append(peak)
-    return kept

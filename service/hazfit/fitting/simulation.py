@@ -19,14 +19,14 @@ from hazfit.fitting.censoring import Censoring
 from hazfit.fitting.clock import Frame
 from hazfit.fitting.diagnosis import boundary_of
 from hazfit.fitting.options import FitOptions
+from hazfit.fitting.peaks import peak_of
 from hazfit.fitting.redundancy import redundancy_of
 from hazfit.fitting.refits import Refits, refit
-from hazfit.fitting.search import peak_of
 from hazfit.fitting.space import Space
 from hazfit.fitting.starts import designed_starts
 from hazfit.fitting.targets import ParameterTarget, linearised, standard_errors
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.records import Caveat, Record, finite
+from hazfit.records import Caveat, Record, counted, finite
 
 _POINTS_IN_A_BLOCK, _MOST_IN_A_BLOCK = 40_000, 250
 _LANDMARKS = np.array([-2.0, 2.0])
@@ -197,8 +197,8 @@ class Study:
         lost = sum(self.replicates - r.counts.converged - r.counts.redundant for r in results)
         warning = Caveat(
             "irregular_replicates",
-            f"{lost} replicate(s) had no regular maximum (see `counts`). The figures describe the "
-            "others, and so flatter the estimator. Larger samples have fewer of these.",
+            f"{counted(lost, 'replicate')} had no regular maximum (see `counts`). The figures "
+            "describe the others, and so flatter the estimator. Larger samples have fewer.",
         )
         return Simulation(
             self.model, self.replicates, self.seed, self.confidence, results, [warning] * (lost > 0)

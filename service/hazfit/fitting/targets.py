@@ -75,7 +75,7 @@ class QuantileTarget(Target):
     """Lives, on the clock."""
 
     def __init__(self, fractions: Sequence[float], whole_line: bool) -> None:
-        self.size = len(fractions)
+        self.fractions, self.size = fractions, len(fractions)
         self._logits = np.asarray(logit(np.array(fractions, dtype=float, ndmin=2)))
         self._domain = REAL if whole_line else POSITIVE
 

@@ -15,6 +15,7 @@ from hazfit.distributions.laws import SMALLEST_EXTREME
 from hazfit.distributions.model import Model
 from hazfit.fitting.likelihood import Likelihood
 from hazfit.fitting.space import Space
+from hazfit.fitting.targets import MeasureTarget, ParameterTarget, QuantileTarget, Target
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import Climb
 
@@ -81,17 +82,22 @@ def solve(likelihood: Likelihood) -> Climb:
     return Climb(point.T.reshape(-1, space.size), value, hessian, regular, regular)
 
 
-def linearised(
-    space: Space, point: Array, fractions: Sequence[float], with_mean: bool
-) -> tuple[Array, Array]:
-    """The logs of the shape, the scale, the lives and perhaps the mean, and their gradients."""
-    log_shape = point[0] - math.log(space.frame.spread)
-    log_scale, power = point[1] + space.frame.centre, math.exp(-log_shape)
-    rows = [(log_shape, 1.0, 0.0), (log_scale, 0.0, 1.0)]
-    for fraction in fractions:
-        lead = power * math.log(-math.log1p(-fraction))
-        rows.append((log_scale + lead, -lead, 1.0))
-    if with_mean:
-        rows.append((log_scale + gammaln(1 + power), -power * digamma(1 + power), 1.0))
-    table = np.array(rows)
+def linearised(targets: Sequence[Target], space: Space, point: Array) -> tuple[Array, Array] | None:
+    """The logs of a plain Weibull's parameters, lives and mean, with gradients; else None."""
+    if space.model != MODEL:
+        return None
+    logs = (point[0] - math.log(space.frame.spread), point[1] + space.frame.centre)
+    log_scale, power = logs[1], np.exp(-logs[0])
+    rows = []
+    for target in targets:
+        if isinstance(target, ParameterTarget):
+            rows.append((logs[target.index], 1.0 - target.index, float(target.index)))
+        elif isinstance(target, QuantileTarget):
+            leads = [power * math.log(-math.log1p(-p)) for p in target.fractions]
+            rows += [(log_scale + lead, -lead, 1.0) for lead in leads]
+        elif isinstance(target, MeasureTarget) and target.request.name == "mean":
+            rows.append((log_scale + gammaln(1 + power), -power * digamma(1 + power), 1.0))
+        elif target.size:
+            return None
+    table = np.array(rows).reshape(-1, 3)
     return table[:, 0], table[:, 1:]

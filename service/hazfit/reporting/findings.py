@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hazfit.fitting.results import Fit, Quantile
+from hazfit.records import counted
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
-from hazfit.reporting.text import counted, number, numbers, percent
+from hazfit.reporting.text import number, numbers, percent
 
 _SIGNIFICANCE = 0.05
 _METHODS = {

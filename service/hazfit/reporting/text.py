@@ -58,10 +58,6 @@ def digits_to_separate(ascending: list[float]) -> int:
     return min(max([_DIGITS, *needed]), _MOST_DIGITS)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def _magnitude(size: float) -> int:
     return math.floor(math.log10(size))
 

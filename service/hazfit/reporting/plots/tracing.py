@@ -6,8 +6,8 @@ import numpy as np
 
 from hazfit.distributions.parameters import REAL, THRESHOLD
 from hazfit.fitting.estimation import PointEstimate
+from hazfit.fitting.peaks import Peak
 from hazfit.fitting.profile import Profiler
-from hazfit.fitting.search import Peak
 from hazfit.fitting.targets import ParameterTarget, linearised
 from hazfit.numerics.arrays import Array
 

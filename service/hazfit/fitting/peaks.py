@@ -1,0 +1,111 @@
+"""Climbs from given starts, and the distinct peaks that they end at."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hazfit.fitting.likelihood import Likelihood
+from hazfit.numerics.arrays import Array, Index, Mask
+from hazfit.numerics.newton import Climb, Pruner, climb
+
+TIE = 1e-6
+"""Log-likelihoods this close are taken as equal."""
+
+MOST_STEPS, MOST_FINAL_STEPS = 60, 150
+_FAINT = 1e-3
+
+
+@dataclass(frozen=True, slots=True)
+class Peak:
+    """Where a climb ended."""
+
+    point: Array
+    value: float
+    hessian: Array
+    settled: bool
+    regular: bool
+
+
+def pruner(floor: float, thorough: bool, slack: float = 1e-3) -> Pruner:
+    """Drops climbs that have joined a higher one, and those too slow ever to matter."""
+    patience, every = (40, 10) if thorough else (10, 4)
+    earlier: Array | None = None
+
+    def worth_continuing(state: Climb, rows: Index, step: int) -> Mask:
+        nonlocal earlier
+        value = state.value[rows]
+        keep = np.ones(len(rows), bool)
+        if step >= 2 and (step % every == 0 or len(state.value) <= 64):
+            lead = state.value - value[:, None]
+            mine, theirs = np.nonzero((lead > 0) & (lead < 0.05))
+            near = np.abs(state.point[rows[mine]] - state.point[theirs]).max(1) < 0.1
+            keep[mine[near]] = False
+        if step % every == 0:
+            if earlier is not None and step >= patience:
+                bar = max(floor, state.value.max(where=state.regular, initial=-np.inf))
+                keep &= value + 10 * (value - earlier[rows]) >= bar - slack
+            earlier = state.value.copy()
+        return keep
+
+    return worth_continuing
+
+
+def climbed(
+    likelihood: Likelihood, starts: Array, steps: int, prune: Pruner | None = None
+) -> list[Peak]:
+    if not len(starts):
+        return []
+    state = climb(likelihood, starts, likelihood.space.box, steps, prune)
+    regular, spikes = np.flatnonzero(state.regular), likelihood.space.is_spike(state.point)
+    others = np.flatnonzero(~state.regular & np.isfinite(state.value))
+    others = others[np.lexsort((-state.value[others], spikes[others]))[:4]]
+    peaks = distinct([peak_of(state, row) for row in (*regular, *others)])
+    return [replace(p, regular=False) if _is_on_a_ridge(likelihood, p) else p for p in peaks]
+
+
+def _is_on_a_ridge(likelihood: Likelihood, peak: Peak) -> bool:
+    """Rounding can give a level ridge a faint curvature. From a true peak's side, we climb back."""
+    if not peak.regular:
+        return False
+    curvatures, axes = np.linalg.eigh(-peak.hessian)
+    if curvatures[0] > _FAINT:
+        return False
+    aside = peak.point + np.outer((-1, 1), axes[:, 0])
+    state = climb(likelihood, aside, likelihood.space.box, MOST_STEPS)
+    stayed_away = np.abs((state.point - peak.point) @ axes[:, 0]) > 0.5
+    return bool((stayed_away & (np.abs(state.value - peak.value) < 0.05 * curvatures[0])).any())
+
+
+def finished(likelihood: Likelihood, peaks: list[Peak]) -> list[Peak]:
+    """Let the climbs that are still under way, and are ahead of every maximum, go on."""
+    bar = max((peak.value for peak in peaks if peak.regular), default=-np.inf)
+    leaders = [peak for peak in peaks if not peak.settled and peak.value > bar + TIE][:2]
+    kept = [peak for peak in peaks if peak.settled]
+    starts = np.array([peak.point for peak in leaders])
+    peaks = distinct(kept + climbed(likelihood, starts, MOST_FINAL_STEPS))
+    return [p for p in peaks if p.regular or not likelihood.space.is_spike(p.point)] or peaks
+
+
+def peak_of(state: Climb, row: int | np.intp) -> Peak:
+    return Peak(
+        state.point[row],
+        float(state.value[row]),
+        state.hessian[row],
+        bool(state.settled[row]),
+        bool(state.regular[row]),
+    )
+
+
+def are_apart(first: Peak, second: Peak) -> bool:
+    """Points of one ridge have one height, and a climb that was dropped is near its leader."""
+    same_height = abs(first.value - second.value) < (1e-3 if first.settled else 0.05)
+    return not (same_height or np.abs(first.point - second.point).max() < 0.3)
+
+
+def distinct(peaks: list[Peak]) -> list[Peak]:
+    """Highest first. Among peaks of one height, a regular or settled one speaks for the rest."""
+    kept: list[Peak] = []
+    for peak in sorted(peaks, key=lambda p: -(p.value + TIE / 4 * (p.regular + p.settled))):
+        if not kept or kept[-1].value - peak.value > TIE:
+            kept.append(peak)
+    return kept
