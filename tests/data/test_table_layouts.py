@@ -182,6 +182,7 @@ def test_the_account_covers_every_row_and_column():
         ("hours\n5\n-6\n", "negative_times"),
         ("hours,censored\n5,\n6,\n", "columns_ignored"),
         ("hours,status,weight\n5,F,3\n6,S,40\n", "columns_ignored"),
+        ("hours,status,Unit total\n5,F,3\n6,S,40\n", "columns_ignored"),
         ("hours,status,No.\n5,F,2\n6,S,1\n7,S,1\n", "columns_ignored"),
         ("Inspection (h),Number failed\n100,2\n200,5\n", "failures_at_listed_times"),
         ("Asset,Failure time,Suspension time\nP1,5,9\nP2,,9\n", "several_units_a_row"),
@@ -191,3 +192,27 @@ def test_the_account_covers_every_row_and_column():
 )
 def test_a_likely_reading_carries_its_doubt(text, code):
     assert codes(read(text)) == [code]
+
+
+@pytest.mark.parametrize("units", [(5, 2), (3, 2), (5, 5)], ids=["at risk", "in row", "in all"])
+def test_a_life_table_that_accounts_for_all_its_units(units):
+    text = "Month,Units,Failed,Withdrawn\n1,{},2,1\n2,{},1,1\n".format(*units)
+    assert read(text).data == {"failures": [1, 1, 2], "right_censored": [1, 2]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hours,Remarks\n100,\n200,fine when we left\n",
+        "Hours,Notes\n100,seal\n200,taken off\n",
+        "Specimen,Cycles to failure\nA1,100\nA2*,200\n",
+        "Last inspected,Hours,Comment\n50,100,\n150,200,fine\n",
+    ],
+)
+def test_any_column_that_could_hide_a_status_is_warned_of(text):
+    (warning,) = read(text).warnings
+    assert warning.message.startswith("Every row was taken as a failure.")
+
+
+def test_plain_names_hide_no_status():
+    assert codes(read("Serial No,Unit,Hours\n907,pump 9,100\n1003,pump 10,250\n")) == []

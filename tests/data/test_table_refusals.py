@@ -8,6 +8,7 @@ from hazfit.errors import InputError
 from tests.data.files import read, refusal
 
 ONE_OF_EACH = {"failures": [5], "right_censored": [6]}
+THREE_FAILED = {"failures": [5, 6, 6]}
 
 
 @pytest.mark.parametrize(
@@ -53,6 +54,42 @@ ONE_OF_EACH = {"failures": [5], "right_censored": [6]}
             "Hours,Cumulative failures\n5,1\n6,2\n",
             {"failures_column": "none", "status_column": "none"},
             {"failures": [5, 6]},
+        ),
+        (
+            "Hours,Status,Sample size\n5,F,2\n6,S,3\n",
+            {"count_column": "Sample size"},
+            {"failures": [5, 5], "right_censored": [6, 6, 6]},
+        ),
+        *(
+            (f"Hours,{units},Failures\n5,20,1\n6,19,2\n", {"count_column": "none"}, THREE_FAILED)
+            for units in ("Sample size", "At risk", "Qty", "Units in service", "Fleet", "Sample")
+        ),
+        (
+            "Month,At risk,Failed,Withdrawn\n5,100,1,0\n6,99,0,1\n",
+            {"count_column": "none"},
+            ONE_OF_EACH,
+        ),
+        (
+            "Hours,Qty,Failures\n5,1,1\n6,1,0\n",
+            {"status_column": "Failures"},
+            ONE_OF_EACH,
+        ),
+        (
+            "Serial,Hours,In service\nA1,5,no\nA2,6,yes\n",
+            {"status_column": "In service", "failure_value": "no"},
+            ONE_OF_EACH,
+        ),
+        *(
+            (
+                f"{times},Remarks\n5,\n6,{remark}\n",
+                {"status_column": "Remarks", "failure_value": "blank"},
+                ONE_OF_EACH,
+            )
+            for times in ("Hours", "Cycles to failure")
+            for remark in (
+                *("not broken", "end of test", "still going", "test stopped", "no crack"),
+                "Intact",
+            )
         ),
         (
             "Hours,Failures,Survivors\n5,1,2\n6,1,1\n",
@@ -149,3 +186,36 @@ def test_an_error_about_an_observation_is_traced_to_its_row():
         located = table.locate(caught.value, group)
         assert located.detail.startswith("Row 7: A failure at time 0")
         assert located.pointer == "/file"
+
+
+@pytest.mark.parametrize(
+    ("text", "failures"),
+    [
+        ("Month,Failed\n1,2\n2,3\n3,1\n", [1, 1, 2, 2, 2, 3]),
+        ("Month,Failed\n1,0\n2,1\n3,2\n", [2, 3, 3]),
+        ("Hours,Qty,Failed\n5,2,2\n6,3,3\n", [5, 5, 6, 6, 6]),
+    ],
+)
+def test_numbers_that_are_no_status_may_be_failures(text, failures):
+    assert "`failures_column`" in refusal(text).detail
+    assert read(text, failures_column="Failed").data == {"failures": failures}
+
+
+@pytest.mark.parametrize("options", [{}, {"failures_column": "3"}, {"count_column": "Qty"}])
+def test_failures_are_never_multiplied_by_the_units_tested(options):
+    error = refusal("Hours,Qty,Failures\n100,20,1\n200,20,3\n", **options)
+    assert "`failures_column`" in error.detail
+    assert "`suspensions_column`" in error.detail
+
+
+def test_numbers_withdrawn_are_not_taken_for_the_status():
+    text = "Month,Condition,Failed,Withdrawn\n1,wet,2,1\n2,dry,3,0\n"
+    assert refusal(text).pointer == "/status_column"
+    data = read(text, failures_column="Failed").data
+    assert data == {"failures": [1, 1, 2, 2, 2], "right_censored": [1]}
+
+
+def test_ones_and_zeros_beside_units_at_risk_may_be_counts():
+    text = "Month,At risk,Failed\n5,2,1\n6,1,0\n"
+    assert refusal(text).pointer == "/failures_column"
+    assert read(text, status_column="Failed").data == ONE_OF_EACH

@@ -93,7 +93,7 @@ def doubts(
     if omitted:
         yield Caveat("rows_skipped", f"Not read as data: {_named(omitted)}.")
 
-    all_failed = bool((lives.lower == lives.upper).all()) and "status" not in roles
+    all_failed = bool(np.isfinite(lives.upper).all()) and "status" not in roles
     suspects = [
         str(column)
         for column in columns
@@ -147,11 +147,13 @@ def _may_matter(column: Column, all_failed: bool) -> bool:
     role = role_of(column.name)
     if not column.sample:
         return all_failed and role in ("status", "failed", "suspended")
-    if role == "label":  # Unless a column headed "No." repeats itself, as counts do.
+    if all_failed:
+        return not contents.names_each_row(column)
+    if contents.only_labels(column):  # Unless a column headed "No." repeats itself, as counts do.
         return folded(column.name).rstrip(".") in NUMBER and column.repeats
     if contents.is_serial(column):
         return False
-    return all_failed or role is not None or column.holds_numbers
+    return role not in (None, "label") or column.holds_numbers
 
 
 def _skipped_runs(grid: Grid, frame: Frame) -> list[SkippedRows]:

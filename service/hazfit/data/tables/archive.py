@@ -2,7 +2,7 @@
 
 The library that loads it sets memory aside for whatever extent a sheet claims, and gives an
 error value or an uncomputed formula as an empty cell, which here could mean "still working".
-One pass over the XML finds both.
+It also hides number formats. One pass over the XML finds all three.
 """
 
 import io
@@ -13,7 +13,14 @@ from collections.abc import Callable
 from functools import lru_cache
 from xml.parsers import expat
 
-from hazfit.data.tables.grid import HEAD_ROWS, cell_limit, too_many_cells, too_many_rows
+from hazfit.data.tables.grid import (
+    HEAD_ROWS,
+    UNSAVED_FORMULA,
+    cell_limit,
+    too_many_cells,
+    too_many_rows,
+)
+from hazfit.data.tables.number_formats import marks_censoring, unclear_format
 from hazfit.errors import InputError
 
 _UNREADABLE = (
@@ -35,32 +42,37 @@ def damaged() -> InputError:
 class Survey:
     """What one sheet's XML says of its extent, and of cells that have no usable value."""
 
-    def __init__(self, text_lengths: list[int]) -> None:
+    def __init__(self, text_lengths: list[int], marking_styles: dict[str, str]) -> None:
         self.height = self.width = self.text_size = 0
         self.hidden_rows: set[int] = set()
         self.unreadable: dict[int, dict[int, str]] = {}
-        self._text_lengths = text_lengths
+        self.marking_formats: dict[int, dict[int, str]] = {}
+        self.merged: list[tuple[int, int, int]] = []
+        self._text_lengths, self._marking_styles = text_lengths, marking_styles
         self._row = self._cell_row = self._column = 0
-        self._kind = self._tag = ""
+        self._kind = self._tag = self._style = ""
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         self._tag = tag = name.rpartition(":")[2]
         if tag == "c":
-            self._kind = attributes.get("t", "")
+            self._kind, self._style = attributes.get("t", ""), attributes.get("s", "0")
             if reference := attributes.get("r"):
-                letters = reference.rstrip(_DIGITS)
-                self._cell_row, self._column = int(reference[len(letters) :]), _column(letters)
+                self._cell_row, self._column = _position(reference)
             else:
                 self._cell_row, self._column = self._row, self._column + 1
         elif tag in ("v", "is", "f"):
             self.height = max(self.height, self._cell_row)
             self.width = max(self.width, self._column)
             if tag == "f" and self._kind != "str":
-                self._mark("#FORMULA!")  # Until its saved value turns up.
+                self._mark(UNSAVED_FORMULA)  # Until its saved value turns up.
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
             if attributes.get("hidden") in ("1", "true"):
                 self.hidden_rows.add(self._row)
+        elif tag == "mergeCell":
+            corners = attributes["ref"].split(":")
+            (top, column), (bottom, _) = _position(corners[0]), _position(corners[-1])
+            self.merged.append((column - 1, top, bottom))
 
     def text(self, text: str) -> None:
         if self._tag != "v" or text.isspace():
@@ -75,6 +87,8 @@ class Survey:
                 del self.unreadable[self._cell_row]
         if self._kind == "s":
             self.text_size += self._text_lengths[int(text)]
+        elif code := self._marking_styles.get(self._style):
+            self.marking_formats.setdefault(self._cell_row, {})[self._column - 1] = code
 
     def _mark(self, text: str) -> None:
         self.unreadable.setdefault(self._cell_row, {})[self._column - 1] = text
@@ -96,6 +110,7 @@ class Archive:
             self._check_sizes()
             self._sheet_parts = self._find_sheets()
             self._text_lengths = self._measure_shared_texts()
+            self._marking_styles = self._find_marking_styles()
         except InputError:
             raise
         except _UNREADABLE:
@@ -103,7 +118,7 @@ class Archive:
 
     def survey(self, sheet: str) -> Survey:
         """Look a sheet over, and refuse one that is too large to load."""
-        survey = Survey(self._text_lengths)
+        survey = Survey(self._text_lengths, self._marking_styles)
         try:
             self._parse(self._sheet_parts[sheet], survey.start, survey.text)
         except _UNREADABLE:
@@ -167,6 +182,28 @@ class Archive:
             raise too_many_cells(self._max_rows)
         return lengths
 
+    def _find_marking_styles(self) -> dict[str, str]:
+        """The number format of each cell style that shows a censoring mark."""
+        codes: dict[str, str] = {}
+        styles: list[str | None] = []
+        section = ""
+
+        def start(name: str, attributes: dict[str, str]) -> None:
+            nonlocal section
+            tag = name.rpartition(":")[2]
+            if tag in ("cellStyleXfs", "cellXfs", "dxfs"):
+                section = tag
+            elif tag == "numFmt" and marks_censoring(code := attributes.get("formatCode", "")):
+                if section == "dxfs":
+                    raise unclear_format("A rule of conditional formatting", code)
+                codes[attributes["numFmtId"]] = code
+            elif tag == "xf" and section == "cellXfs":
+                styles.append(codes.get(attributes.get("numFmtId", "")))
+
+        if "xl/styles.xml" in self._parts:
+            self._parse("xl/styles.xml", start, None)
+        return {str(index): code for index, code in enumerate(styles) if code}
+
     def _elements(self, path: str, tag: str) -> list[dict[str, str]]:
         found = []
 
@@ -197,6 +234,12 @@ class Archive:
 
 def _refuse_entities(*_declaration: object) -> None:
     raise damaged()
+
+
+def _position(reference: str) -> tuple[int, int]:
+    """The numbers of the row and the column of a cell such as B7."""
+    letters = reference.rstrip(_DIGITS)
+    return int(reference[len(letters) :]), _column(letters)
 
 
 @lru_cache(maxsize=1024)

@@ -6,7 +6,7 @@ from itertools import islice
 
 from hazfit.data.tables.cells import is_date, is_missing, is_number
 from hazfit.data.tables.frame import Frame
-from hazfit.data.tables.grid import Cell, text_of
+from hazfit.data.tables.grid import UNSAVED_FORMULA, Cell, text_of
 from hazfit.errors import InputError, quoted
 
 
@@ -32,11 +32,11 @@ class Column:
 
     @property
     def holds_numbers(self) -> bool:
-        return self._mostly(is_number)
+        return self._mostly(_may_be_number)
 
     @property
     def has_a_number(self) -> bool:
-        return any(map(is_number, self.sample))
+        return any(map(_may_be_number, self.sample))
 
     @property
     def holds_dates(self) -> bool:
@@ -55,3 +55,8 @@ class Column:
         text = text_of(row[self.index]) if self.index < len(row) else ""
         shown = quoted(text) if text else "the empty cell"
         return InputError(f"Row {self._frame.numbers[index]}, {self}: {shown} {problem}", pointer)
+
+
+def _may_be_number(cell: Cell) -> bool:
+    """A column of unsaved formulas must get its role, to be refused and not passed over."""
+    return cell == UNSAVED_FORMULA or is_number(cell)

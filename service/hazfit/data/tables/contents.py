@@ -1,5 +1,7 @@
 """What the cells of a column show about its role."""
 
+import re
+
 from hazfit.data.tables import vocabulary as known
 from hazfit.data.tables.cells import folded, is_missing, is_status_word, status_meaning
 from hazfit.data.tables.column import Column
@@ -13,6 +15,8 @@ _MOST_STATUS_VALUES = 12
 _SURELY_SERIAL = 5
 _MOST_DISTINCT_COUNTS = 20
 _CALENDAR_YEARS = frozenset(map(str, range(1900, 2100)))
+_NO_DIGITS = str.maketrans("", "", "0123456789")
+_FRACTION = re.compile(r"[.,](?!0+$|\d{3}$)")  # Neither 20.0 nor 1,200.
 
 
 def numeric(columns: list[Column]) -> list[Column]:
@@ -57,6 +61,35 @@ def counts_units(column: Column) -> bool:
         "`count_column` to it, or to `none`.",
         "/count_column",
     )
+
+
+def only_labels(column: Column) -> bool:
+    """Whether a heading such as Serial No. says that its numbers are names, and nothing more."""
+    heading = Heading(column.name)
+    named = heading.has(known.NUMBER, frozenset({"id"})) or known.LABEL.issuperset(heading.words)
+    return named and role_of(column.name) == "label"
+
+
+def may_count_population(column: Column) -> bool:
+    """Whether a spare column of a life table could be the units tested or at risk, by any name."""
+    role = role_of(column.name)
+    if role in ("time", "entry", "group") or Heading(column.name).has(known.NO_NUMBER_OF_UNITS):
+        return False
+    numbers_rows = is_serial(column, 1 if only_labels(column) else _SURELY_SERIAL)
+    if numbers_rows or holds_calendar_years(column):
+        return False
+    return column.holds_numbers and not any(map(_FRACTION.search, map(text_of, column.sample)))
+
+
+def counts_at_risk(column: Column) -> bool:
+    return Heading(column.name).has(known.AT_RISK) and may_count_population(column)
+
+
+def names_each_row(column: Column) -> bool:
+    """Whether the cells differ only in their digits, as P1 and P2 do, and so hide no status."""
+    if column.repeats or not (only_labels(column) or is_serial(column)):
+        return False
+    return len({text_of(cell).translate(_NO_DIGITS) or cell == "" for cell in column.cells()}) == 1
 
 
 def _keys(column: Column) -> set[str]:
@@ -109,6 +142,11 @@ def are_tallies(failed: list[Column], suspended: list[Column]) -> bool:
     return bool(failed and suspended) or any(map(_is_tally, failed + suspended))
 
 
+def is_flag(column: Column) -> bool:
+    """Whether a column holds 1 and 0 under a heading such as Failed, and not No. failed."""
+    return are_flags(_keys(column)) and not _is_tally(column)
+
+
 def _is_tally(column: Column) -> bool:
     if names_counts(column.name):
         return True
@@ -125,7 +163,9 @@ def _is_tally(column: Column) -> bool:
 
 
 def hints_at_suspensions(column: Column) -> bool:
-    """Whether failure modes or dates are missing in some rows, or remarks say "no failure"."""
+    """Whether failure modes or dates are missing, or cells say yes and no, or "no failure"."""
+    if holds_flags(column):
+        return True
     cells = column.cells()
     if Heading(column.name).has(known.FAILURE) and column.sample and any(map(is_missing, cells)):
         return True

@@ -11,6 +11,7 @@ from hazfit.records import Caveat
 Cell: TypeAlias = str | float
 """Trimmed text, or a workbook's number, which no decimal mark can confuse."""
 Row: TypeAlias = tuple[Cell, ...]
+UNSAVED_FORMULA = "#FORMULA!"
 
 _CELLS_PER_ROW = 15
 _LEAST_CELL_LIMIT = 100_000
@@ -27,6 +28,8 @@ class Grid:
     encoding: str | None = None
     separator: str | None = None
     sheet: str | None = None
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    """The column index, and the first and last row number, of each merged cell."""
     warnings: list[Caveat] = field(default_factory=list)
 
     def fill(self, numbered_rows: Iterable[tuple[int, Row]], max_rows: int) -> None:

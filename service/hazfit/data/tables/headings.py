@@ -53,6 +53,8 @@ def role_of(text: str) -> str | None:
         return "upper"
     if heading.is_only(known.GROUP, known.LABEL):
         return "group"
+    if heading.has(known.SAMPLE_SIZE):
+        return "amount"
     if heading.has(known.QUANTITY_OF_OTHER_THINGS):
         return None
     if heading.words[:1] in (["failure"], ["event"]) and heading.words[-1] in known.NUMBER:

@@ -192,9 +192,11 @@ class LifetimeReader:
         """A life table: the numbers that failed and were suspended at each time."""
         if {"failures", "suspensions"} <= set(sides) and self._options.suspensions_column is None:
             self._refuse_running_survivors()
+        if "count" in self._roles:
+            self._refuse_missing_units(sides)
         parts: list[_Part] = []
         for role in sides:
-            count = self._counts(role) * self._counts("count")
+            count = self._counts(role)
             if "upper" not in self._roles:
                 bounds = self._bounds(_Statuses.all(_SIDE_MEANINGS[role], self._size))
             else:
@@ -208,6 +210,24 @@ class LifetimeReader:
                 )
             parts.append((count > 0, *bounds, count))
         return parts
+
+    def _refuse_missing_units(self, sides: list[str]) -> None:
+        """The units tested or at risk must all turn up as failures or suspensions."""
+        column = self._roles["count"]
+        stated = read_numbers(column, self.decimal).values
+        in_row = np.sum([self._counts(role) for role in sides], axis=0)
+        at_risk = in_row[::-1].cumsum()[::-1]
+        readings = [in_row, at_risk, at_risk - in_row]
+        if "suspensions" in sides:
+            readings.append(at_risk[0])
+        if not any(((stated == units) | np.isnan(stated)).all() for units in readings):
+            raise InputError(
+                f"The {column} may count units that are listed neither as failed nor as "
+                "suspended. Give the number that left unfailed at each time, with those still "
+                "working at the end, in a column named as `suspensions_column`. If that and "
+                "`failures_column` leave no unit out, set `count_column` to `none`.",
+                "/count_column",
+            )
 
     def _refuse_running_survivors(self) -> None:
         """A unit that is listed as surviving in row after row would be counted in each."""

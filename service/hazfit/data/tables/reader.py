@@ -12,6 +12,7 @@ from hazfit.data.tables.options import ReadOptions, without_blanks
 from hazfit.data.tables.packing import pack, pack_groups
 from hazfit.data.tables.results import Table
 from hazfit.data.tables.roles import assign_roles
+from hazfit.data.tables.sheet_cells import refuse_unsaved_formulas, spread_merged_cells
 from hazfit.data.tables.workbook import read_workbook
 from hazfit.errors import InputError
 
@@ -40,6 +41,9 @@ def read_table(
     every_column = (Column(frame, index) for index in range(len(frame.headings)))
     columns = [c for c in every_column if c.name or c.sample or filled(c.cells())]
     roles = assign_roles(columns, options, warnings)
+    if grid.sheet is not None:
+        refuse_unsaved_formulas(roles)
+        spread_merged_cells(grid, frame, roles)
     skip_rows_without_data(frame, roles)
 
     reader = LifetimeReader(roles, options, grid.separator, warnings)

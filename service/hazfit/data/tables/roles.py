@@ -24,6 +24,8 @@ def assign_roles(
     casting.cast_lifetimes()
     casting.cast_outcomes()
     casting.cast("count", contents.numeric(casting.headed("count")))
+    if casting.has("time", "lower") and casting.has(*SIDES):
+        casting.cast("count", list(filter(contents.may_count_population, casting.free)))
     for role in ("entry", "group"):
         casting.cast(role, [column for column in casting.headed(role) if column.sample])
     if casting.is_open("count") and not casting.has(*SIDES):
@@ -207,11 +209,18 @@ class _Casting:
         suspended = suspended if self.is_open("suspensions") else []
         if self.options.failure_value is not None:
             return
-        if self.headed("status", "count") and not self.has(*SIDES):
+        flags_with_counts = self.headed("count") and all(map(contents.is_flag, failed + suspended))
+        if (self.headed("status") or flags_with_counts) and not self.has(*SIDES):
             return
         if self.has(*SIDES) or contents.are_tallies(failed, suspended):
             self.cast("failures", failed)
             self.cast("suspensions", suspended)
+        elif failed and (at_risk := list(filter(contents.counts_at_risk, self.free))):
+            raise InputError(
+                f"Beside the {at_risk[0]}, the {failed[0]} may count units. If so, name it as "
+                "`failures_column`; if it is each row's status, as `status_column`.",
+                "/failures_column",
+            )
 
     def _cast_status(self) -> None:
         headed = [
@@ -241,6 +250,9 @@ class _Casting:
                     return candidates
             else:
                 readings[column] = tuple(meanings[cell] for cell in column.cells())
+        unread = [column for column in candidates if column not in readings]
+        if contents.numeric(unread) and all(role_of(c.name) != "status" for c in readings):
+            return candidates  # Numbers failed, beside numbers withdrawn that happen to be 0 or 1.
         return list(readings)[:1] if len(set(readings.values())) == 1 else candidates
 
     def check(self) -> None:
@@ -268,7 +280,8 @@ class _Casting:
             rivals = [c for c in self._unexplained_numbers() if titled and not c.name]
             if rivals:
                 raise _which_time([self.roles[role], *rivals])
-        if self.has("time") and self.is_open("status") and not self.has(*SIDES):
+        timed = [role for role in ("time", *SIDES) if self.has(role)]
+        if timed in (["time"], ["failures"]) and self.is_open("status"):
             self._refuse_hidden_status()
         guessed_bounds = self.has("upper") and not self.closed & {"lower", "upper"}
         if guessed_bounds and (rivals := self._time_columns()):

@@ -26,7 +26,7 @@ def status_meanings(column: Column, options: ReadOptions) -> dict[Cell, str]:
     if len(distinct) > MOST_VALUES and _OTHER not in chosen:
         raise InputError(
             f"The {column} has too many different values to be a status. Set `status_column` to "
-            "the right column, or to `none`.",
+            "the right column, or to `none`." + _if_tallies(column),
             "/status_column",
         )
     keys = {cell: status_key(cell) for cell in distinct}
@@ -134,19 +134,26 @@ def _listed(given: str | None, values: set[str]) -> set[str]:
 def _question(
     column: Column, unknown: list[Cell], keys: dict[Cell, str], partly: bool, options: ReadOptions
 ) -> InputError:
+    tallies = "" if are_flags(set(keys.values())) else _if_tallies(column)
     if not partly:
         return InputError(
             f"Which value of the {column} marks a failure? It holds {_shown(keys)}. Set "
-            "`failure_value`; or, if this column is no status, set `status_column` to `none`.",
+            "`failure_value`; or, if this column is no status, set `status_column` to `none`."
+            + tallies,
             "/failure_value",
         )
     problem = "gives no status" if is_missing(unknown[0]) else "is not a known status"
     return column.error(
         column.cells().index(unknown[0]),
         f"{problem}. Correct the cell, or sort the column's values ({_shown(keys)}) into "
-        "`failure_value` and `suspension_value`, where `other` stands for all the rest.",
+        "`failure_value` and `suspension_value`, where `other` stands for all the rest." + tallies,
         "/failure_value" if options.failure_value is None else "/suspension_value",
     )
+
+
+def _if_tallies(column: Column) -> str:
+    option = "suspensions_column" if role_of(column.name) == "suspended" else "failures_column"
+    return f" If it counts units, name it as `{option}` instead." if column.holds_numbers else ""
 
 
 def _shown(cells: Iterable[Cell]) -> str:

@@ -57,6 +57,8 @@ THINGS = _words(
     """unit units item items part parts piece pieces pcs specimen specimens sample samples device
     devices component components systems observations cases"""
 )
+SAMPLE_SIZE = _words("sample_size samplesize group_size stichprobenumfang stichprobengrosse")
+AT_RISK = _words("at_risk n_risk tested on_test")
 CUMULATIVE = _words("cumulative cum cumul accumulated kumuliert kumulierte acumulado")
 LOWER = _words(
     """lower left from low lo l lb tl last_inspected last_inspection last_good last_ok
@@ -86,10 +88,12 @@ LABEL = _words(
     tag comment comments note notes remark remarks description operator seriennummer probe
     bemerkung kommentar numero commentaire"""
 )
-QUANTITY_OF_OTHER_THINGS = _words(
-    """temp temperature load stress voltage pressure speed cost price repair downtime mode cause
-    reason batch lot model mean mtbf mttf expected rated design warranty target limit spec risk
-    repairs percent % fraction rate probability"""
+NO_NUMBER_OF_UNITS = _words(
+    """temp temperature load stress voltage pressure speed cost price downtime mode cause reason
+    mean mtbf mttf percent % fraction rate probability"""
+)
+QUANTITY_OF_OTHER_THINGS = NO_NUMBER_OF_UNITS | _words(
+    "repair repairs batch lot model expected rated design warranty target limit spec risk"
 )
 FILLER = _words("of in at the on de la du der is has was value values total #")
 NEGATION = _words("not non no nicht kein")
@@ -111,7 +115,9 @@ STATUS_WORDS = {
     "interval_censored": _words("i ic interval interval_censored"),
 }
 SUSPENSION_REMARKS = _words(
-    "suspended suspension censored runout run-out no_failure not_fail still_running unfailed"
+    """suspended suspension censored runout run-out no_failure not_fail still_running unfailed
+    not_broken unbroken no_break no_crack no_fracture intact survived still_going still_working
+    still_in_service end_of_test test_ended test_stopped"""
 )
 YES = _words("1 true t yes y x ✓ ✔ ja j wahr oui vrai si sim verdadero vero waar да")
 NO = _words("0 false f no n nein falsch non faux nao falso nee onwaar нет")

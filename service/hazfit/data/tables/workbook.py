@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from hazfit.data.tables.archive import Archive, Survey, damaged
 from hazfit.data.tables.cells import folded, is_value
 from hazfit.data.tables.decoding import without_invisibles
-from hazfit.data.tables.grid import HEAD_ROWS, Cell, Grid, Row
+from hazfit.data.tables.grid import HEAD_ROWS, UNSAVED_FORMULA, Cell, Grid, Row, text_of
 from hazfit.data.tables.header import has_known_headings
+from hazfit.data.tables.number_formats import as_shown, unclear_format
 from hazfit.data.tables.options import ReadOptions, ordinal
 from hazfit.errors import InputError, quoted
 from hazfit.records import Caveat
@@ -62,7 +63,9 @@ def _chosen(names: list[str], given: str) -> str:
 
 def _only_table(grids: list[Grid], names: list[str], options: ReadOptions) -> Grid:
     def rows_with_values(grid: Grid) -> int:
-        return sum(any(map(is_value, row)) for row in grid.rows[:HEAD_ROWS])
+        return sum(
+            UNSAVED_FORMULA in row or any(map(is_value, row)) for row in grid.rows[:HEAD_ROWS]
+        )
 
     tables = [grid for grid in grids if rows_with_values(grid)]
     if len(tables) > 1:
@@ -86,7 +89,7 @@ def _only_table(grids: list[Grid], names: list[str], options: ReadOptions) -> Gr
 
 def _load(book: "CalamineWorkbook", archive: Archive, name: str, max_rows: int) -> Grid:
     survey = archive.survey(name)
-    grid = Grid(sheet=name)
+    grid = Grid(sheet=name, merged=survey.merged)
     if survey.height:
         grid.fill(_rows(book.get_sheet_by_name(name), survey), max_rows)
     if hidden := survey.hidden_rows.intersection(grid.numbers):
@@ -102,6 +105,12 @@ def _rows(sheet: "CalamineSheet", survey: Survey) -> Iterator[tuple[int, Row]]:
         for index, text in survey.unreadable.get(number, {}).items():
             cells += [""] * (index + 1 - len(cells))
             cells[index] = text
+        for index, code in survey.marking_formats.get(number, {}).items():
+            if index < len(cells) and isinstance(cells[index], float):
+                if (shown := as_shown(text_of(cells[index]), code)) is None:
+                    place = f"Row {number}, column {index + 1} of the sheet {quoted(sheet.name)}"
+                    raise unclear_format(place, code)
+                cells[index] = shown
         yield number, tuple(cells)
 
 
