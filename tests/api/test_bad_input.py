@@ -34,6 +34,8 @@ def refusal(client, route, request):
         ({"interval_censored": [[1, 2], [4, 3]]}, "/interval_censored/1", "Swap"),
         ({"interval_censored": [[1, 2], [4]]}, "/interval_censored/1", "pair"),
         ({"interval_censored": [[1, "2"]]}, "/interval_censored/0/1", "number"),
+        ({"interval_censored": [[300, None]]}, "/interval_censored/0/1", "`right_censored`"),
+        ({"interval_censored": [[None, 300]]}, "/interval_censored/0/0", "`left_censored`"),
         ({"observations": [3]}, "/observations/0", "object"),
         ({"observations": [{"lower": False}]}, "/observations/0/lower", "number"),
         ({"observations": [{"lowr": 1}]}, "/observations/0/lowr", "Did you mean 'lower'"),
@@ -154,3 +156,16 @@ def test_extreme_but_valid_data_get_a_fit_or_a_reason(client, failures, ties, su
         assert problem(response, 422, "invalid_input")["errors"][0]["pointer"].startswith("/data")
     else:
         assert answer(response)["n"] == len(failures) * ties + len(suspensions)
+
+
+@pytest.mark.parametrize(
+    ("body", "key"),
+    [
+        (b'{"data": {"failures": [1, 2, 3], "failures": [4, 5, 9]}}', "failures"),
+        (b'{"data": {"failures": [1, 2]}, "d\\u0061ta": {"failures": [4, 5]}}', "data"),
+        (b'{"data": {"observations": [{"lower": 1}, {"upper": 2, "upper": 3}]}}', "upper"),
+        (b'\xef\xbb\xbf{"model": "a:\\":", "model": "weibull"}', "model"),
+    ],
+)
+def test_a_repeated_key_is_refused(client, body, key):
+    assert f"the key '{key}' twice" in refusal(client, "fit", body)["detail"]

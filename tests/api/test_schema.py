@@ -100,3 +100,13 @@ def test_schemathesis_finds_no_fault(service, tmp_path):
         text=True,
     )
     assert run.returncode == 0, run.stdout[-5000:] + run.stderr[-2000:]
+
+
+@pytest.mark.parametrize("form", ["FitForm", "CompareForm", "ReportForm"])
+def test_a_form_says_in_words_what_its_fields_take(form):
+    fields = SCHEMA["components"]["schemas"][form]["properties"]
+    assert "`rank_regression_x`" in fields["method"]["description"]
+    for field in fields.values():
+        assert all(f"`{value}`" in field["description"] for value in field.get("enum", ()))
+    for name in fields.keys() & {"quantiles", "times", "measures", "models"}:
+        assert "commas" in fields[name]["description"], name

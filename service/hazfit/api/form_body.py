@@ -18,6 +18,11 @@ from hazfit.errors import InputError, pointer_to
 
 MULTIPART = "multipart/form-data"
 _SCALARS = ("string", "number", "integer", "boolean")
+_HOW_TO_WRITE = {
+    "array": "Separate several by commas.",
+    "object": 'A JSON object, such as `{"shape": 2}`.',
+    "boolean": "`true` or `false`.",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +51,13 @@ def describe_as_form(field: dict[str, Any]) -> dict[str, Any]:
     """A field's schema as a form sends it: lists, objects and optional numbers are text.
 
     Swagger UI fills a field that has no default with a made-up value, and would send that.
+    Until "Try it out" it shows only the description, so that must name the values.
     """
+    if "enum" in field:
+        values = ", ".join(f"`{value}`" for value in field["enum"])
+        field = field | {"description": f"{field['description']} One of: {values}."}
+    elif field.get("type") in _HOW_TO_WRITE:
+        field = field | {"description": f"{field['description']} {_HOW_TO_WRITE[field['type']]}"}
     if field.get("format") == "binary" or ("default" in field and field.get("type") in _SCALARS):
         return field
     default = field.get("default") or ""

@@ -1,5 +1,8 @@
 """Parses a JSON body, after refusing one whose shape alone would exhaust memory."""
 
+import json
+from collections import Counter
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -7,10 +10,11 @@ import pydantic_core
 from numpy.typing import NDArray
 
 from hazfit.api.limits import Limits
-from hazfit.errors import InputError
+from hazfit.errors import InputError, quoted
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+_ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))
+_ALL_BUT_COLONS = bytes(set(range(256)) - set(b':"'))
 _CONTAINERS_FOR_EACH_DATASET = 8
 
 
@@ -20,15 +24,43 @@ def parse_json(body: bytes, limits: Limits) -> Any:
         raise InputError("The request has no body. Send a JSON object; /docs has examples.")
     _check_shape(body, limits)
     try:
-        return pydantic_core.from_json(body.removeprefix(_BYTE_ORDER_MARK), cache_strings="keys")
+        document = pydantic_core.from_json(
+            body.removeprefix(_BYTE_ORDER_MARK), cache_strings="keys"
+        )
     except ValueError as error:
         raise InputError(f"The body is not valid JSON in UTF-8: {error}.") from None
+    # The parser keeps the last of two equal keys. Counting shows that; parsing again names it.
+    if not _holds_keys(document, len(_outside_strings(body, _ALL_BUT_COLONS))):
+        json.loads(body, object_pairs_hook=_refuse_repeated_key, parse_int=str)
+    return document
+
+
+def _holds_keys(document: Any, expected: int) -> bool:
+    """Counts level by level, so as to stop before the long lists of numbers at the bottom."""
+    level = [document]
+    while level:
+        objects = [value for value in level if type(value) is dict]
+        expected -= sum(map(len, objects))
+        if expected <= 0:
+            return True
+        lists = (value for value in level if type(value) is list)
+        level = list(chain.from_iterable(chain(map(dict.values, objects), lists)))
+    return False
+
+
+def _refuse_repeated_key(pairs: list[tuple[str, Any]]) -> None:
+    if len(dict(pairs)) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(
+            f"The body has the key {quoted(key)} twice in one object. Give it once, with all its "
+            "values."
+        )
 
 
 def _check_shape(body: bytes, limits: Limits) -> None:
     if body.count(b"[") + body.count(b"{") <= limits.max_nesting:
         return
-    brackets = _brackets_outside_strings(body)
+    brackets = _outside_strings(body, _ALL_BUT_BRACKETS)
     opens = (brackets == ord("[")) | (brackets == ord("{"))
     # A row is at most one list or object, and an empty one costs 20 times its text to parse.
     besides_rows = _CONTAINERS_FOR_EACH_DATASET * limits.max_datasets + limits.max_list_length
@@ -40,10 +72,10 @@ def _check_shape(body: bytes, limits: Limits) -> None:
     limits.check("max_nesting", depth, "Too many levels of nesting", "Check the brackets.")
 
 
-def _brackets_outside_strings(body: bytes) -> NDArray[np.uint8]:
+def _outside_strings(body: bytes, unwanted: bytes) -> NDArray[np.uint8]:
     unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"") if b"\\" in body else body
-    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
+    marks = np.frombuffer(unescaped.translate(None, unwanted), dtype=np.uint8)
     quotes = marks == ord('"')
     in_strings = np.logical_xor.accumulate(quotes) | quotes
-    brackets: NDArray[np.uint8] = marks[~in_strings]
-    return brackets
+    outside: NDArray[np.uint8] = marks[~in_strings]
+    return outside

@@ -19,6 +19,11 @@ from hazfit.errors import InputError, pointer_to
 _NUMBERS = {int, float}
 _NUMBERS_OR_NULL = {int, float, type(None)}
 _MOST_UNITS = 10**18  # JSON writers and readers keep an integer in 64 bits.
+_OPEN_INTERVAL = (
+    "An interval needs both bounds. Put the age of a unit that was still working, as in [300, "
+    "null], in `right_censored`; and of one that had already failed, as in [null, 300], in "
+    "`left_censored`."
+)
 
 
 @with_config(STRICT)
@@ -85,6 +90,8 @@ def _check_types(section: str, rows: Any) -> None:
         for index, row in enumerate(rows):
             if not isinstance(row, list) or len(row) != 2:
                 raise InputError("Expected a pair [lower, upper].", f"{place}/{index}")
+            if row[0] is None or row[1] is None:
+                raise InputError(_OPEN_INTERVAL, f"{place}/{index}/{row.index(None)}")
         _check_cells(rows, iter, _NUMBERS, place)
     else:
         _check_each(rows, _NUMBERS, place)

@@ -35,6 +35,8 @@ def _describe(schema: dict[str, Any]) -> None:
     properties, fit_options = schema["properties"], field_help(FitOptions)
     for name in properties.keys() & fit_options.keys():
         properties[name].setdefault("description", fit_options[name])
+    if "models" in properties:
+        properties["models"]["description"] += " Separate names by commas."
     order = sorted(properties, key=lambda n: (n != "file", n in _choices, n in fit_options))
     schema["properties"] = {name: describe_as_form(properties[name]) for name in order}
 
@@ -78,7 +80,7 @@ class CompareForm(_AnalysisForm):
     """A file, and the models to rank on its data. Only the file is required."""
 
     models: ModelsField | None = None
-    """Names with commas between, a JSON list, or `all`. By default, the usual families."""
+    """Names, a JSON list, or `all`. By default, the usual families."""
     criterion: Criterion = "aicc"
     """The information criterion to rank by."""
 
