@@ -90,5 +90,7 @@ def assert_contains(answer, shown):
     elif isinstance(shown, list):
         for ours, part in zip(answer, shown, strict=True):
             assert_contains(ours, part)
+    elif isinstance(shown, str):
+        assert answer == shown
     else:
         assert answer == pytest.approx(shown, rel=5e-3)

@@ -208,3 +208,13 @@ def test_a_profile_that_falls_only_at_the_edge_of_the_search_is_open():
     rows = [{"lower": time, "upper": time, "entry": 1000} for time in times]
     fit = hazfit.fit({"observations": rows}, "weibull", interval_method="profile")
     assert fit.parameters["shape"].lower is None
+
+
+def test_a_bootstrap_on_a_few_failures_before_a_set_age_is_no_narrower_than_the_profile():
+    data = {"failures": [0.4, 0.55, 0.7, 0.8, 0.9, 0.95], "right_censored": [1] * 44}
+    resampled, profiled = (
+        hazfit.fit(data, "weibull", interval_method=method).quantiles
+        for method in ("bootstrap", "profile")
+    )
+    for wide, narrow in zip(resampled, profiled, strict=True):
+        assert wide.lower <= narrow.lower < narrow.upper <= wide.upper

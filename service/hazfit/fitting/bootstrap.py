@@ -9,7 +9,7 @@ from hazfit.data.sample import Sample
 from hazfit.fitting import goodness
 from hazfit.fitting.options import FitOptions
 from hazfit.fitting.refits import refit
-from hazfit.fitting.resampling import Resampler
+from hazfit.fitting.resampling import EXACT_SCHEMES, Resampler
 from hazfit.fitting.results import Bootstrap
 from hazfit.fitting.space import Space
 from hazfit.fitting.targets import Target, linearised, standard_errors
@@ -17,6 +17,8 @@ from hazfit.numerics.arrays import Array, Mask
 
 LEAST_USABLE_SHARE = 0.5
 """With fewer usable replicates than this, the bootstrap describes another problem."""
+
+_ENOUGH_FAILURES = 12
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,11 @@ class Replicates:
         beyond = (self.statistics >= observed * (1 - 1e-9)).sum(0)
         valid = np.isfinite(observed) & (usable >= LEAST_USABLE_SHARE * len(self.statistics))
         return np.where(valid, (beyond + 1) / (usable + 1), np.nan)
+
+
+def is_rough(summary: Bootstrap, failures: int) -> bool:
+    """Studentising fails where the failures are few, and their number was left to chance."""
+    return failures < _ENOUGH_FAILURES and summary.scheme not in EXACT_SCHEMES
 
 
 def replicate(

@@ -6,18 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from hazfit.data.sample import Sample
+from hazfit.fitting.bootstrap import is_rough
 from hazfit.fitting.clock import finite_bounds
 from hazfit.fitting.estimation import PointEstimate
 from hazfit.fitting.intervals import threshold_is_irregular
 from hazfit.fitting.options import FitOptions
-from hazfit.fitting.resampling import EXACT_SCHEMES
 from hazfit.fitting.results import Boundary, Estimate, Fit
 from hazfit.fitting.space import Space
 from hazfit.records import Caveat, counted
 
 FAILURES_PER_PARAMETER = 5
 FAILURES_FOR_WALD = 50
-FAILURES_FOR_BOOTSTRAP = 15
 _HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
 _WEAK = 1.0
 """A standard error on a log scale: the 95% interval then spans a factor of 50."""
@@ -147,12 +146,12 @@ def _on_the_intervals(fit: Fit, options: FitOptions) -> Iterator[Caveat]:
             f"With {counted(fit.n_failures, 'failure')}, Wald intervals are too narrow, and tend "
             f"to overstate early life. Ask for interval_method {better}.",
         )
-    is_rough = fit.bootstrap and fit.bootstrap.scheme not in EXACT_SCHEMES
-    if method == "bootstrap" and is_rough and fit.n_failures < FAILURES_FOR_BOOTSTRAP:
+    if method == "bootstrap" and fit.bootstrap and is_rough(fit.bootstrap, fit.n_failures):
+        remedy = "They were widened to take in the" if fit.method == "mle" else "Prefer `mle` with"
         yield Caveat(
             "small_sample_bootstrap",
             f"With {counted(fit.n_failures, 'failure')} under this censoring, bootstrap bounds "
-            "can overstate life. Take the `profile` bound of method `mle` where it is lower.",
+            f"can overstate life. {remedy} `profile` bounds.",
         )
     if fit.bootstrap and fit.bootstrap.failed:
         yield Caveat(

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from hazfit.fitting import weibull
-from hazfit.fitting.bootstrap import Replicates, replicate
+from hazfit.fitting.bootstrap import Replicates, is_rough, replicate
 from hazfit.fitting.estimation import PointEstimate
 from hazfit.fitting.options import FitOptions, IntervalMethod
 from hazfit.fitting.profile import Profiler
@@ -66,6 +66,10 @@ def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOp
         table[rows] = _profile_bounds(estimate, targets, sides, deviate)
     elif method == "bootstrap" and replicates:
         table[rows] = replicates.bounds(values, errors, sides, level)
+        if is_rough(replicates.summary, estimate.clocked.n_failures) and options.method == "mle":
+            outwards = np.array(sides)[:, None]
+            profiled = _profile_bounds(estimate, targets, sides, deviate)
+            table[rows] = outwards * np.maximum(outwards * table[rows], outwards * profiled)
     figures, slopes = _natural(targets, table)
     loadings = (
         slopes[:, None] * (gradients @ root) if has_information and root is not None else None
