@@ -98,7 +98,7 @@ def run(race: Race) -> str:
         f"{name} {as_text(seconds[name])}" + ("" if name in level else " (stopped lower)")
         for name in sorted(seconds, key=seconds.get)
     )
-    memory = "" if over_http else f"{peak_mib(race.ours):.2g} / {peak_mib(race.peers[fastest]):.2g}"
+    memory = "" if over_http else f"{peak_mib(race.ours):.3g} / {peak_mib(race.peers[fastest]):.3g}"
     ratio = f"{seconds[fastest] / ours:.1f}×"
     return f"| {race.work} | {as_text(ours)} | {peers} | {ratio} | {race.target:g}× | {memory} |"
 
