@@ -30,8 +30,9 @@ openapi: .venv/installed
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peers
 
+# One BLAS thread, as in the workers: more would sum in another order, and change the last bit.
 load: .venv/installed-dev
-	$(BIN)/python -m benchmarks.load
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.load
 
 # Resolve on Python 3.11: what installs on the oldest supported version installs on the others.
 pins:

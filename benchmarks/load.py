@@ -1,4 +1,4 @@
-"""The service under load, on loopback: python -m benchmarks.load [--seconds 60] [--clients 64]
+"""The service under load, on loopback: make load
 
 Sends requests from many clients and kills a worker on the way, then fits a million rows. Fails
 unless every answer equals the library's, byte for byte, or is a clean problem document.
