@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import hazfit
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.fitting.clock import on_clock
@@ -70,3 +71,17 @@ def test_units_are_drawn_given_their_entry():
     lower, _, _, entry = pooled({"observations": rows})
     assert (entry == 12).mean() == pytest.approx(2 / 3)
     assert stats.kstest(lower[entry == 12], lambda t: 1 - LAW.sf(t) / LAW.sf(12)).pvalue > 0.01
+
+
+@pytest.mark.parametrize("family", ["gamma", "beta_exponential"])
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"interval_censored": [[1, 2], [2, 3], [2, 3], [3, 4], [4, 6]] * 6, "right_censored": [6]},
+        {"left_censored": [2, 3, 4, 5, 6] * 6, "right_censored": [1, 2, 3, 4] * 6},
+    ],
+    ids=["inspected", "looked at once"],
+)
+def test_data_with_no_exact_time_can_be_resampled(data, family):
+    fit = hazfit.fit(data, family, p_values=True, replicates=19)
+    assert 0 < fit.goodness_of_fit.kolmogorov_smirnov.p_value <= 1

@@ -67,6 +67,8 @@ class Resampler:
 
     def _expected_failures(self, watched: "_Cohorts") -> int:
         """Far more than the data hold, where fixed parameters keep the model away from them."""
+        if not len(watched.count):
+            return 0
         hazard = watched.hazards(self.distribution)
         survival = np.nan_to_num(np.exp(hazard[:, :1] - hazard))
         expected = int(watched.count @ (survival[:, 1] - survival[:, 2]))
