@@ -86,3 +86,8 @@ def test_a_likely_slip_gets_its_own_remedy(given, pointer, remedy):
     with pytest.raises(hazfit.InputError, match=remedy) as refusal:
         hazfit.fit(**{"data": [1, 2, 4], "model": "weibull"} | given)
     assert refusal.value.pointer == pointer
+
+
+def test_a_whole_number_beyond_floating_point_is_no_parameter():
+    with pytest.raises(hazfit.InputError, match="finite number"):
+        hazfit.fit([1, 2, 4], {"family": "weibull", "fixed": {"shape": 10**400}})

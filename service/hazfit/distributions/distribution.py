@@ -79,7 +79,10 @@ class Distribution:
     def clock_at(self, logit: Array, rough: bool = False) -> Array:
         """The clock's reading at which log(F/S) has this value; if `rough`, without iterating."""
         last = self.chain[-1].law
-        z = last.guess(logit) if rough else last.invert(logit)
+        return self.clock_from(last.guess(logit) if rough else last.invert(logit), rough)
+
+    def clock_from(self, z: Array, rough: bool = False) -> Array:
+        """The clock's reading at which the last law's own variable has this value."""
         earlier_laws = [LOGISTIC, *(step.law for step in self.chain[:-1])]
         for step, earlier in zip(self.chain[::-1], earlier_laws[::-1], strict=True):
             z = step.backward(z, earlier, rough)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazfit.distributions.measures.requests import is_finite_number
 from hazfit.distributions.model import Model
+from hazfit.distributions.parameters import is_finite_number
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.numerics.quadrature import integrate

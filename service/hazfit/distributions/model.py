@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from numbers import Real
 from typing import Any, TypeAlias
 
 from hazfit.distributions.catalog import FAMILIES, find_family
 from hazfit.distributions.family import Family, Generator
 from hazfit.distributions.generators import GENERATORS
-from hazfit.distributions.parameters import Parameter
+from hazfit.distributions.parameters import Parameter, is_finite_number
 from hazfit.distributions.steps import Chain
 from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.numerics.jet import Operand
@@ -127,8 +126,7 @@ def _checked_value(parameter: Parameter, given: Any, pointer: str) -> float:
     value: Any = getattr(given, "estimate", given)
     if isinstance(given, Mapping):
         value = given.get("estimate")
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (is_number and abs(value) < 1.8e308 and parameter.domain.contains(float(value))):
+    if not (is_finite_number(value) and parameter.domain.contains(float(value))):
         raise InputError(
             f"`{parameter.name}` must be a finite number ({parameter.domain.text}).",
             pointer_to(pointer, parameter.name),

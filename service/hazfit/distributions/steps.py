@@ -49,7 +49,7 @@ class Move:
             log_slopes += (self.log_stretch,)
         return Position(self.law, z, log_slopes)
 
-    def backward(self, z: Array, earlier: Law, rough: bool = False) -> Array:
+    def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
         if self.log_stretch is not None:
             z = z * np.exp(-value_of(self.log_stretch))
         if self.shift is not None:
@@ -74,7 +74,7 @@ class Delay:
         z = where(started, position.z + log_share, BEFORE_START)
         return Position(self.law, z, (-log_share,))
 
-    def backward(self, z: Array, earlier: Law, rough: bool = False) -> Array:
+    def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
         log_time: Array = np.logaddexp(z, value_of(self.log_threshold))
         return log_time
 

@@ -40,9 +40,8 @@ def averaged(
     mean = weights @ estimate
     # Burnham and Anderson's unconditional standard error.
     spread = np.hypot.reduce(np.sqrt(weights)[:, None] * np.hypot(error, estimate - mean), axis=0)
-    level = (1 + options.confidence) / 2 if options.bounds == "two_sided" else options.confidence
     bounds = [
-        _tail_bound(estimate, own, scales, weights, side, level)
+        _tail_bound(estimate, own, scales, weights, side, options.level)
         if options.bounds != unwanted
         else mean * np.nan
         for own, side, unwanted in ((lower, -1, "upper"), (upper, 1, "lower"))

@@ -13,7 +13,7 @@ from hazfit.fitting.resampling import EXACT_SCHEMES, Resampler
 from hazfit.fitting.results import Bootstrap
 from hazfit.fitting.space import Space
 from hazfit.fitting.targets import Target, linearised, standard_errors
-from hazfit.numerics.arrays import Array, Mask
+from hazfit.numerics.arrays import Array
 
 LEAST_USABLE_SHARE = 0.5
 """With fewer usable replicates than this, the bootstrap describes another problem."""
@@ -29,8 +29,7 @@ class Replicates:
     values: Array
     errors: Array
     statistics: Array
-    counts_for_bounds: Mask
-    """Whether it had a regular fit, or else no failure at all."""
+    without_failures: int
 
     def bounds(self, values: Array, errors: Array, sides: Sequence[int], level: float) -> Array:
         """One-sided bounds at this level, (sides, quantities)."""
@@ -39,8 +38,9 @@ class Replicates:
         usable = np.isfinite(pivots).sum(0)
         # A replicate with no failure, or an endless mean, is extreme. To leave it out would cut
         # off a tail, so it counts as beyond whichever bound is sought.
-        inwards = (self.counts_for_bounds.sum() + 1) * level - 1
-        ranks = np.array([inwards + 0 * usable if s < 0 else usable - 1 - inwards for s in sides])
+        counted = len(pivots) - self.summary.failed + self.without_failures
+        inwards = (counted + 1) * level - 1
+        ranks = np.where(np.array(sides)[:, None] < 0, inwards, usable - 1 - inwards)
         enough = (ranks > -1e-9) & (ranks < usable - 1 + 1e-9)
         enough &= usable >= LEAST_USABLE_SHARE * len(pivots)
         ranks = np.clip(ranks, 0, np.maximum(usable - 1, 0))
@@ -67,11 +67,11 @@ def replicate(
 ) -> Replicates:
     """Draw from the fit at `starts[0]`, and refit from all the starts."""
     resampler = Resampler(clocked, space.distribution(list(starts[0])))
-    values, errors, distances, relevant, failed = [], [], [], [], 0
+    values, errors, distances, failed, without_failures = [], [], [], 0, 0
     for batch in resampler.batches(options.replicates, options.seed):
         refits = refit(space, batch, options.method, starts)
         failed += int((~refits.regular).sum())
-        relevant.append(refits.regular | (np.vecdot(batch.count, ~batch.is_right_censored) == 0))
+        without_failures += int((np.vecdot(batch.count, ~batch.is_right_censored) == 0).sum())
         points = np.where(refits.usable[:, None], refits.points, starts[0])
         scaled, gradients = linearised(targets, refits.space, points)
         values.append(np.where(refits.regular[:, None], scaled, np.nan))
@@ -85,5 +85,5 @@ def replicate(
         np.vstack(values),
         np.vstack(errors),
         np.vstack(distances or [np.empty((0, goodness.COUNT))]),
-        np.concatenate(relevant),
+        without_failures,
     )

@@ -58,14 +58,13 @@ def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOp
         )
 
     sides = _SIDES[options.bounds]
-    level = (1 + options.confidence) / 2 if len(sides) == 2 else options.confidence
-    deviate, rows = float(ndtri(level)), slice(1 + (sides[0] > 0), 2 + (sides[-1] > 0))
+    deviate, rows = float(ndtri(options.level)), slice(1 + (sides[0] > 0), 2 + (sides[-1] > 0))
     if method == "wald" or (method and not (space.size and deviate)):
         table[rows] = values + np.multiply.outer(sides, deviate * errors)
     elif method == "profile":
         table[rows] = _profile_bounds(estimate, targets, sides, deviate)
     elif method == "bootstrap" and replicates:
-        table[rows] = replicates.bounds(values, errors, sides, level)
+        table[rows] = replicates.bounds(values, errors, sides, options.level)
         if is_rough(replicates.summary, estimate.clocked.n_failures) and options.method == "mle":
             outwards = np.array(sides)[:, None]
             profiled = _profile_bounds(estimate, targets, sides, deviate)

@@ -80,6 +80,11 @@ class FitOptions:
                 raise InputError(f"Expected {_KINDS[name][1]}.", f"/{name}")
         return cls(**given)
 
+    @property
+    def level(self) -> float:
+        """The confidence of each bound on its own."""
+        return (1 + self.confidence) / 2 if self.bounds == "two_sided" else self.confidence
+
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:

@@ -108,9 +108,7 @@ def _trapezoid_rule(life: Life, count: int) -> Array:
     centre, width = _bulk(last)
     z = centre + width * spacing
     log_weights = value_of(last.log_pdf(z)) + (log_spacing + np.log(width))
-    earlier_laws = [LOGISTIC, *(move.law for move in life.moves[:-1])]
-    for step, earlier in zip(life.standard.chain[::-1], earlier_laws[::-1], strict=True):
-        z = step.backward(z, earlier)
+    z = life.standard.clock_from(z)
     if life.whole_line:
         terms = np.atleast_2d(z * np.exp(log_weights))
         size = np.abs(terms).sum(1, keepdims=True)

@@ -1,10 +1,8 @@
 """A measure with its arguments, checked and ready to apply to any batch of distributions."""
 
 import operator
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,7 @@ import numpy as np
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.measures.definitions import MEASURES, Argument, Range
 from hazfit.distributions.measures.life import IMPRECISE, Life, row_count, rows_of
+from hazfit.distributions.parameters import is_finite_number
 from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.numerics.arrays import Array, quietly
 
@@ -111,8 +110,3 @@ def _checked(argument: Argument, value: Any, measure: str, pointer: str) -> floa
     kind = "a whole number" if is_whole else "a finite number"
     wanted = f"{kind} {' and '.join(text for *_, text in bounds)}".rstrip()
     raise InputError(f"{measure} needs `{argument.name}`: {wanted}.", f"{pointer}/{argument.name}")
-
-
-def is_finite_number(value: Any) -> bool:
-    is_number: bool = isinstance(value, Real) and not isinstance(value, bool)
-    return is_number and bool(abs(value) <= sys.float_info.max)

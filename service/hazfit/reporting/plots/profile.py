@@ -29,7 +29,7 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
     estimate, lead = analysis.lead_estimate, analysis.lead
     target = _target(estimate, parameter)
     is_two_sided = lead.bounds == "two_sided"
-    deviate = abs(float(ndtri((1 + lead.confidence) / 2 if is_two_sided else lead.confidence)))
+    deviate = abs(float(ndtri(analysis.options.level)))
     depth = max(deviate, 1.0) + _BEYOND_THE_BOUNDS
 
     traced = trace(estimate, target, deviate, depth, scene.knots(searched=True))
