@@ -6,7 +6,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint format openapi bench load pins clean
+.PHONY: run test lint format openapi release-record bench load pins clean
 
 run: .venv/installed
 	$(BIN)/hazfit serve --host $(HOST) --port $(PORT)
@@ -26,6 +26,10 @@ format: .venv/installed-dev
 
 openapi: .venv/installed
 	$(BIN)/python openapi/generate.py
+
+# Run on the commit that is released. From then on the tests hold every change to its contract.
+release-record: .venv/installed-dev
+	$(BIN)/python -m tests.released.record $$(git rev-parse --short HEAD)
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peers
