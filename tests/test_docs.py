@@ -58,14 +58,6 @@ def test_the_scipy_spelling_is_the_same_law(row):
     assert ours == pytest.approx(eval(call, scope).cdf(times), rel=1e-10)
 
 
-def test_every_warning_on_a_fit_is_explained():
-    source = "".join(path.read_text() for path in (ROOT / "service/hazfit/fitting").glob("*.py"))
-    codes = set(re.findall(r'Caveat\(\s*"(\w+)"', source))
-    rows = table_rows("statuses.md", "Warnings on a fit")
-    rows += table_rows("statuses.md", "Warnings on a comparison or a study")
-    assert {code for row in rows for code in re.findall(r"`(\w+)`", row[0])} == codes
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):

@@ -4,6 +4,8 @@ import dataclasses
 import math
 from typing import Any, ClassVar
 
+from hazfit.warning_codes import WarningCode
+
 
 class Record:
     """A result whose fields, with their docstrings, are its published schema."""
@@ -21,8 +23,8 @@ class Record:
 class Caveat(Record):
     """A reason to take care with an answer."""
 
-    code: str
-    """A stable name for programs to test."""
+    code: WarningCode | str
+    """A stable name for programs to test. Later versions add codes, so expect unlisted ones."""
     message: str
     """The cause and the remedy, for people."""
 
