@@ -1,16 +1,16 @@
 """Fit lifetime distributions to censored data. The names here are the whole Python interface."""
 
-from hazfit.data.summary import describe
-from hazfit.distributions.entries import families, family, generators
-from hazfit.distributions.evaluation import evaluate, sample
-from hazfit.distributions.maximum_entropy import maximum_entropy
-from hazfit.distributions.measures import measures
-from hazfit.distributions.stochastic_order import stochastic_order
-from hazfit.distributions.stress_strength import stress_strength
+from hazfit.analyses.compare.comparison import compare
+from hazfit.analyses.description import describe
+from hazfit.analyses.entries import families, family, generators
+from hazfit.analyses.evaluation import evaluate, sample
+from hazfit.analyses.fit.fit import fit
+from hazfit.analyses.simulate.simulation import simulate
 from hazfit.errors import InputError
-from hazfit.fitting.comparison import compare
-from hazfit.fitting.fit import fit
-from hazfit.fitting.simulation import simulate
+from hazfit.measures import measures
+from hazfit.measures.maximum_entropy import maximum_entropy
+from hazfit.measures.stochastic_order import stochastic_order
+from hazfit.measures.stress_strength import stress_strength
 
 __all__ = [
     "InputError",

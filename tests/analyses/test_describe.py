@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from hazfit.analyses.description import describe
 from hazfit.data.sample import Sample
-from hazfit.data.summary import describe
 from hazfit.data.time_on_test import hazard_shape, time_on_test
 from hazfit.errors import InputError
-from tests.data.files import codes
+from tests.files.files import codes
 from tests.references import dataset
 
 

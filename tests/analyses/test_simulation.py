@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import hazfit
-from hazfit.fitting.simulation import Study
+from hazfit.analyses.simulate.simulation import Study
 
 WEIBULL = ("weibull", {"shape": 2, "scale": 5})
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from hazfit.distributions.measures import MEASURES
+from hazfit.measures import MEASURES
 from tests.api.calls import WEIBULL, answer
 from tests.processes import ROOT
 

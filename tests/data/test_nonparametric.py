@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from hazfit.analyses.description import describe
 from hazfit.data.nonparametric import kaplan_meier, plotting_positions, turnbull
 from hazfit.data.sample import Sample
-from hazfit.data.summary import describe
 from tests.references import dataset, reference
 
 

@@ -5,8 +5,8 @@ import io
 import openpyxl
 import pytest
 
-from hazfit.data.tables import ReadOptions, read_table
 from hazfit.errors import InputError
+from hazfit.files import ReadOptions, read_table
 
 
 def read(content, **options):

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.data.files import codes, read, refusal
+from tests.files.files import codes, read, refusal
 from tests.references import COMMITTED
 
 FILES = COMMITTED / "files"

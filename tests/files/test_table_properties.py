@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hazfit.data.sample import Sample
 from hazfit.errors import InputError
-from tests.data.files import read, refusal, workbook
+from tests.files.files import read, refusal, workbook
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=80)
 units = st.lists(st.tuples(st.floats(1e-300, 1e300), st.booleans()), min_size=1, max_size=12)

@@ -3,9 +3,9 @@
 import pytest
 
 from hazfit.data.sample import Sample
-from hazfit.data.tables import read_table
 from hazfit.errors import InputError
-from tests.data.files import read, refusal
+from hazfit.files import read_table
+from tests.files.files import read, refusal
 
 ONE_OF_EACH = {"failures": [5], "right_censored": [6]}
 THREE_FAILED = {"failures": [5, 6, 6]}

@@ -8,9 +8,9 @@ from openpyxl.formatting.rule import Rule
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
 
-from hazfit.data.tables import read_table
 from hazfit.errors import InputError
-from tests.data.files import codes, read, refusal, saved, workbook
+from hazfit.files import read_table
+from tests.files.files import codes, read, refusal, saved, workbook
 
 ROWS = [["Hours", "Status"], [1.234, "F"], [900, "S"]]
 DATA = {"failures": [1.234], "right_censored": [900]}

@@ -5,10 +5,11 @@ import pytest
 from scipy import stats
 
 import hazfit
+from hazfit.data.batches import members
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
-from hazfit.fitting.clock import on_clock
-from hazfit.fitting.resampling import Resampler, members
+from hazfit.inference.resampling import Resampler
+from hazfit.likelihood.clock import on_clock
 
 LAW = stats.weibull_min(1.5, scale=10)
 

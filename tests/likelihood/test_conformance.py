@@ -11,10 +11,10 @@ from hazfit.distributions.catalog import FAMILIES
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.generators import GENERATORS
 from hazfit.distributions.model import Model
-from hazfit.fitting.clock import Frame, on_clock
-from hazfit.fitting.likelihood import Evidence, Likelihood
-from hazfit.fitting.nesting import nested_in
-from hazfit.fitting.space import Space
+from hazfit.likelihood.clock import ClockSpan, on_clock
+from hazfit.likelihood.likelihood import Likelihood, LikelihoodData
+from hazfit.likelihood.nesting import nested_in
+from hazfit.likelihood.space import ParameterSpace
 from tests import textbook
 from tests.references import dataset
 
@@ -60,9 +60,9 @@ def test_likelihood_and_derivatives_agree_with_mpmath(model):
     whole_line = model.structure.family.whole_line
     with np.errstate(all="ignore"):
         clocked = on_clock(Sample.of({"observations": rows}), whole_line)
-        space = Space(model, Frame.of(clocked))
+        space = ParameterSpace(model, ClockSpan.of(clocked))
         point = space.point_of(values)
-        likelihood = Likelihood(space, Evidence.of(clocked, whole_line, space.frame.spread))
+        likelihood = Likelihood(space, LikelihoodData.of(clocked, whole_line, space.span.spread))
         (value,), (gradient,), (hessian,) = likelihood(point[None], np.zeros(1, int))
 
     # Along two fixed directions; between them they involve every entry of the Hessian.

@@ -11,8 +11,8 @@ import hazfit
 from hazfit.distributions.catalog import FAMILIES
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.generators import GENERATORS
-from hazfit.distributions.measures import MEASURES, parse_measures
 from hazfit.distributions.model import Model
+from hazfit.measures import MEASURES, parse_measures
 from tests import textbook
 from tests.references import reference
 

@@ -1,1 +1,1 @@
-"""Likelihood, search, diagnosis, intervals, tests, comparison and simulation."""
+"""One public function each, with its result and its warnings."""

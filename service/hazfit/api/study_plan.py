@@ -5,11 +5,11 @@ from collections.abc import AsyncGenerator
 from contextlib import aclosing
 from functools import partial
 
+from hazfit.analyses.simulate.simulation import Block, Study
 from hazfit.api.answers import to_json
 from hazfit.api.plans import Plan, progress_line
 from hazfit.execution.dispatcher import Dispatcher
 from hazfit.execution.tasks import as_completed
-from hazfit.fitting.simulation import Block, Study
 
 
 class StudyPlan(Plan):

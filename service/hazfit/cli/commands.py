@@ -4,6 +4,7 @@ from typing import Annotated, Any, cast
 
 import typer
 
+from hazfit.analyses.compare.comparison import candidate_models
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
     AsJson,
@@ -19,8 +20,7 @@ from hazfit.cli.flags import (
 )
 from hazfit.cli.running import Output, run
 from hazfit.distributions.model import Model
-from hazfit.fitting.comparison import candidate_models
-from hazfit.fitting.options import Criterion
+from hazfit.options import Criterion
 from hazfit.reporting.analysis import Question
 
 app = typer.Typer(

@@ -9,9 +9,9 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from hazfit.data.tables import ReadOptions
 from hazfit.errors import InputError
-from hazfit.fitting.options import FitOptions
+from hazfit.files import ReadOptions
+from hazfit.options import FitOptions
 from hazfit.reporting.text import printable
 
 BAD_INPUT = 2

@@ -10,9 +10,9 @@ from typing import Annotated, Any, get_args, get_type_hints
 import typer
 
 from hazfit.cli.errors import with_flags
-from hazfit.data.tables import ReadOptions
 from hazfit.errors import InputError, quoted
-from hazfit.fitting.options import FitOptions
+from hazfit.files import ReadOptions
+from hazfit.options import FitOptions
 from hazfit.reporting.field_help import field_help
 
 File = Annotated[

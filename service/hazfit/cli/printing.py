@@ -10,8 +10,8 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from hazfit.cli.errors import with_flags
-from hazfit.data.tables import Table
 from hazfit.errors import InputError
+from hazfit.files import Table
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.groups import Part

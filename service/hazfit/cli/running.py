@@ -13,8 +13,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedCo
 
 from hazfit.cli.errors import complain, with_flags
 from hazfit.cli.printing import print_parts
-from hazfit.data.tables import ReadOptions, Table, read_table
 from hazfit.errors import InputError, quoted
+from hazfit.files import ReadOptions, Table, read_table
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.file_results import file_result
 from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report

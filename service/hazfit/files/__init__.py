@@ -6,8 +6,8 @@ the rows; `packing` and `account` make the result. Where two readings would give
 fits, a step refuses and names the option that settles it.
 """
 
-from hazfit.data.tables.options import ReadOptions
-from hazfit.data.tables.reader import read_table
-from hazfit.data.tables.results import Group, Reading, Table
+from hazfit.files.options import ReadOptions
+from hazfit.files.reader import read_table
+from hazfit.files.results import Group, Reading, Table
 
 __all__ = ["Group", "ReadOptions", "Reading", "Table", "read_table"]

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazfit.data.tables import contents
-from hazfit.data.tables.cells import folded, is_number
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.delimited import SEPARATOR_NAMES
-from hazfit.data.tables.frame import ABOVE_HEADER, COMMENT, Frame
-from hazfit.data.tables.grid import Grid, filled, text_of
-from hazfit.data.tables.headings import role_of
-from hazfit.data.tables.lifetimes import LifetimeReader, Lifetimes
-from hazfit.data.tables.results import ColumnReading, Reading, SkippedRows
-from hazfit.data.tables.vocabulary import NUMBER
 from hazfit.errors import quoted
+from hazfit.files import contents
+from hazfit.files.cells import folded, is_number
+from hazfit.files.column import Column
+from hazfit.files.delimited import SEPARATOR_NAMES
+from hazfit.files.frame import ABOVE_HEADER, COMMENT, Frame
+from hazfit.files.grid import Grid, filled, text_of
+from hazfit.files.headings import role_of
+from hazfit.files.lifetimes import LifetimeReader, Lifetimes
+from hazfit.files.results import ColumnReading, Reading, SkippedRows
+from hazfit.files.vocabulary import NUMBER
 from hazfit.records import Caveat
 
 _MOST_RUNS = 100

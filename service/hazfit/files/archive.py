@@ -13,15 +13,15 @@ from collections.abc import Callable
 from functools import lru_cache
 from xml.parsers import expat
 
-from hazfit.data.tables.grid import (
+from hazfit.errors import InputError
+from hazfit.files.grid import (
     HEAD_ROWS,
     UNSAVED_FORMULA,
     cell_limit,
     too_many_cells,
     too_many_rows,
 )
-from hazfit.data.tables.number_formats import marks_censoring, unclear_format
-from hazfit.errors import InputError
+from hazfit.files.number_formats import marks_censoring, unclear_format
 
 _UNREADABLE = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError),

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from hazfit.data.tables.grid import Cell, Row, text_of
-from hazfit.data.tables.vocabulary import MISSING, MONTHS, STATUS_WORDS, UNITS
+from hazfit.files.grid import Cell, Row, text_of
+from hazfit.files.vocabulary import MISSING, MONTHS, STATUS_WORDS, UNITS
 
 _GROUPING = " '’\u00a0\u202f\u2009"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import cached_property
 from itertools import islice
 
-from hazfit.data.tables.cells import is_date, is_missing, is_number
-from hazfit.data.tables.frame import Frame
-from hazfit.data.tables.grid import UNSAVED_FORMULA, Cell, text_of
 from hazfit.errors import InputError, quoted
+from hazfit.files.cells import is_date, is_missing, is_number
+from hazfit.files.frame import Frame
+from hazfit.files.grid import UNSAVED_FORMULA, Cell, text_of
 
 
 class Column:

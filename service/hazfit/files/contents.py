@@ -2,14 +2,14 @@
 
 import re
 
-from hazfit.data.tables import vocabulary as known
-from hazfit.data.tables.cells import folded, is_missing, is_status_word, status_meaning
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.grid import text_of
-from hazfit.data.tables.headings import Heading, names_counts, names_times, role_of
-from hazfit.data.tables.numerals import same_unit
-from hazfit.data.tables.statuses import are_flags, status_key
 from hazfit.errors import InputError
+from hazfit.files import vocabulary as known
+from hazfit.files.cells import folded, is_missing, is_status_word, status_meaning
+from hazfit.files.column import Column
+from hazfit.files.grid import text_of
+from hazfit.files.headings import Heading, names_counts, names_times, role_of
+from hazfit.files.numerals import same_unit
+from hazfit.files.statuses import are_flags, status_key
 
 _MOST_STATUS_VALUES = 12
 _SURELY_SERIAL = 5

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from hazfit.data.tables.cells import DATE, folded, is_missing, status_meaning
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.grid import Cell, text_of
-from hazfit.data.tables.vocabulary import MONTHS
+from hazfit.files.cells import DATE, folded, is_missing, status_meaning
+from hazfit.files.column import Column
+from hazfit.files.grid import Cell, text_of
+from hazfit.files.vocabulary import MONTHS
 from hazfit.numerics.arrays import Array
 
 SECONDS_A_DAY = 86_400

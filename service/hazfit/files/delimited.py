@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from hazfit.data.tables.cells import is_dashes, is_value
-from hazfit.data.tables.decoding import decode
-from hazfit.data.tables.grid import HEAD_ROWS, Grid, Row
-from hazfit.data.tables.headings import role_of
-from hazfit.data.tables.options import NONE, ReadOptions, decimal_mark
 from hazfit.errors import InputError, quoted
+from hazfit.files.cells import is_dashes, is_value
+from hazfit.files.decoding import decode
+from hazfit.files.grid import HEAD_ROWS, Grid, Row
+from hazfit.files.headings import role_of
+from hazfit.files.options import NONE, ReadOptions, decimal_mark
 from hazfit.records import Caveat
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "pipe"}

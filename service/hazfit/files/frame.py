@@ -6,8 +6,9 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from itertools import compress
 
-from hazfit.data.tables import vocabulary as known
-from hazfit.data.tables.cells import (
+from hazfit.errors import InputError, quoted
+from hazfit.files import vocabulary as known
+from hazfit.files.cells import (
     folded,
     is_dashes,
     is_missing,
@@ -15,7 +16,7 @@ from hazfit.data.tables.cells import (
     is_status_word,
     resembles_value,
 )
-from hazfit.data.tables.grid import (
+from hazfit.files.grid import (
     Grid,
     Row,
     cell_limit,
@@ -24,9 +25,8 @@ from hazfit.data.tables.grid import (
     too_many_cells,
     too_many_rows,
 )
-from hazfit.data.tables.header import find_header
-from hazfit.data.tables.options import ReadOptions, choice, ordinal
-from hazfit.errors import InputError, quoted
+from hazfit.files.header import find_header
+from hazfit.files.options import ReadOptions, choice, ordinal
 
 ABOVE_HEADER = "above the header"
 COMMENT = "a comment or a ruled line"

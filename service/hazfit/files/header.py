@@ -2,7 +2,8 @@
 
 from bisect import bisect_left
 
-from hazfit.data.tables.cells import (
+from hazfit.errors import InputError, quoted
+from hazfit.files.cells import (
     folded,
     is_missing,
     is_number,
@@ -10,10 +11,9 @@ from hazfit.data.tables.cells import (
     is_value,
     resembles_value,
 )
-from hazfit.data.tables.grid import HEAD_ROWS, Grid, Row, filled, text_of
-from hazfit.data.tables.headings import role_of
-from hazfit.data.tables.options import NONE, ReadOptions, ordinal
-from hazfit.errors import InputError, quoted
+from hazfit.files.grid import HEAD_ROWS, Grid, Row, filled, text_of
+from hazfit.files.headings import role_of
+from hazfit.files.options import NONE, ReadOptions, ordinal
 
 _TIMED_ROLES = {"time", "failed", "suspended", "lower", "upper", "start", "end", "chosen"}
 _MOST_ROWS_BEFORE_DATA = 3

@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from hazfit.data.tables import vocabulary as known
-from hazfit.data.tables.cells import folded
+from hazfit.files import vocabulary as known
+from hazfit.files.cells import folded
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")

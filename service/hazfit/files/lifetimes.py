@@ -7,15 +7,15 @@ from typing import TypeAlias
 import numpy as np
 
 from hazfit.data.sample import LARGEST_COUNT
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.dates import SECONDS_A_DAY, find_date_order, read_dates, seconds_of
-from hazfit.data.tables.frame import Frame
-from hazfit.data.tables.grid import text_of
-from hazfit.data.tables.numerals import Numbers, find_decimal, read_numbers, same_unit
-from hazfit.data.tables.options import ReadOptions, choice, decimal_mark
-from hazfit.data.tables.roles import SIDES
-from hazfit.data.tables.statuses import FAILURE, MOST_VALUES, SUSPENSION, status_meanings
 from hazfit.errors import InputError, quoted
+from hazfit.files.column import Column
+from hazfit.files.dates import SECONDS_A_DAY, find_date_order, read_dates, seconds_of
+from hazfit.files.frame import Frame
+from hazfit.files.grid import text_of
+from hazfit.files.numerals import Numbers, find_decimal, read_numbers, same_unit
+from hazfit.files.options import ReadOptions, choice, decimal_mark
+from hazfit.files.roles import SIDES
+from hazfit.files.statuses import FAILURE, MOST_VALUES, SUSPENSION, status_meanings
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.records import Caveat
 

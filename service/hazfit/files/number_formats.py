@@ -2,8 +2,8 @@
 
 import re
 
-from hazfit.data.tables.cells import is_status_word
 from hazfit.errors import InputError, quoted
+from hazfit.files.cells import is_status_word
 
 # Colours and conditions, padding, and the sign of an exponent.
 _UNSEEN = re.compile(r'("[^"]*"|\\.)|\[[^\]]*\]|[_*].|[eE][-+]')

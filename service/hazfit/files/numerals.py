@@ -6,11 +6,11 @@ from statistics import median
 
 import numpy as np
 
-from hazfit.data.tables.cells import DURATION, NUMBER, UNGROUPED, is_missing, undress
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.grid import Cell
-from hazfit.data.tables.headings import unit_in
-from hazfit.data.tables.vocabulary import INFINITE
+from hazfit.files.cells import DURATION, NUMBER, UNGROUPED, is_missing, undress
+from hazfit.files.column import Column
+from hazfit.files.grid import Cell
+from hazfit.files.headings import unit_in
+from hazfit.files.vocabulary import INFINITE
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.records import Caveat
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.grid import text_of
-from hazfit.data.tables.lifetimes import Lifetimes
-from hazfit.data.tables.results import Group, TracedData
 from hazfit.errors import InputError
+from hazfit.files.column import Column
+from hazfit.files.grid import text_of
+from hazfit.files.lifetimes import Lifetimes
+from hazfit.files.results import Group, TracedData
 from hazfit.numerics.arrays import Index
 from hazfit.records import finite
 

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from hazfit.data.tables.account import doubts, reading_of
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.delimited import read_text
-from hazfit.data.tables.frame import frame_of
-from hazfit.data.tables.grid import filled
-from hazfit.data.tables.lifetimes import LifetimeReader, skip_rows_without_data
-from hazfit.data.tables.options import ReadOptions, without_blanks
-from hazfit.data.tables.packing import pack, pack_groups
-from hazfit.data.tables.results import Table
-from hazfit.data.tables.roles import assign_roles
-from hazfit.data.tables.sheet_cells import refuse_unsaved_formulas, spread_merged_cells
-from hazfit.data.tables.workbook import read_workbook
 from hazfit.errors import InputError
+from hazfit.files.account import doubts, reading_of
+from hazfit.files.column import Column
+from hazfit.files.delimited import read_text
+from hazfit.files.frame import frame_of
+from hazfit.files.grid import filled
+from hazfit.files.lifetimes import LifetimeReader, skip_rows_without_data
+from hazfit.files.options import ReadOptions, without_blanks
+from hazfit.files.packing import pack, pack_groups
+from hazfit.files.results import Table
+from hazfit.files.roles import assign_roles
+from hazfit.files.sheet_cells import refuse_unsaved_formulas, spread_merged_cells
+from hazfit.files.workbook import read_workbook
 
 _NO_CHOICES = ReadOptions()
 

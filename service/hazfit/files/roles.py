@@ -1,12 +1,12 @@
 """Which column is which: by the user's choice, then by heading, then by content."""
 
-from hazfit.data.tables import contents
-from hazfit.data.tables.cells import folded
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.headings import names_times, role_of
-from hazfit.data.tables.options import NONE, ReadOptions, ordinal
-from hazfit.data.tables.statuses import status_meanings
 from hazfit.errors import InputError, quoted
+from hazfit.files import contents
+from hazfit.files.cells import folded
+from hazfit.files.column import Column
+from hazfit.files.headings import names_times, role_of
+from hazfit.files.options import NONE, ReadOptions, ordinal
+from hazfit.files.statuses import status_meanings
 from hazfit.records import Caveat
 
 SIDES = ("failures", "suspensions", "left_censored")

@@ -2,9 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.frame import Frame
-from hazfit.data.tables.grid import UNSAVED_FORMULA, Grid
+from hazfit.files.column import Column
+from hazfit.files.frame import Frame
+from hazfit.files.grid import UNSAVED_FORMULA, Grid
 
 
 def refuse_unsaved_formulas(roles: dict[str, Column]) -> None:

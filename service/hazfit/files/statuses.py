@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable
 
-from hazfit.data.tables import vocabulary as known
-from hazfit.data.tables.cells import folded, is_missing, status_meaning
-from hazfit.data.tables.column import Column
-from hazfit.data.tables.grid import Cell, text_of
-from hazfit.data.tables.headings import Heading, role_of
-from hazfit.data.tables.options import ReadOptions
 from hazfit.errors import InputError, quoted
+from hazfit.files import vocabulary as known
+from hazfit.files.cells import folded, is_missing, status_meaning
+from hazfit.files.column import Column
+from hazfit.files.grid import Cell, text_of
+from hazfit.files.headings import Heading, role_of
+from hazfit.files.options import ReadOptions
 
 FAILURE, SUSPENSION = "failure", "right_censored"
 _BLANK, _OTHER = "blank", "other"

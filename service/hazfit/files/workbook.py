@@ -6,14 +6,14 @@ from dataclasses import replace
 from datetime import date, time, timedelta
 from typing import TYPE_CHECKING
 
-from hazfit.data.tables.archive import Archive, Survey, damaged
-from hazfit.data.tables.cells import folded, is_value
-from hazfit.data.tables.decoding import without_invisibles
-from hazfit.data.tables.grid import HEAD_ROWS, UNSAVED_FORMULA, Cell, Grid, Row, text_of
-from hazfit.data.tables.header import has_known_headings
-from hazfit.data.tables.number_formats import as_shown, unclear_format
-from hazfit.data.tables.options import ReadOptions, ordinal
 from hazfit.errors import InputError, quoted
+from hazfit.files.archive import Archive, Survey, damaged
+from hazfit.files.cells import folded, is_value
+from hazfit.files.decoding import without_invisibles
+from hazfit.files.grid import HEAD_ROWS, UNSAVED_FORMULA, Cell, Grid, Row, text_of
+from hazfit.files.header import has_known_headings
+from hazfit.files.number_formats import as_shown, unclear_format
+from hazfit.files.options import ReadOptions, ordinal
 from hazfit.records import Caveat
 
 if TYPE_CHECKING:

@@ -11,10 +11,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from hazfit.fitting.intervals import Figures
-from hazfit.fitting.options import FitOptions
-from hazfit.fitting.results import Estimate
+from hazfit.inference.estimates import Estimate
+from hazfit.inference.intervals import Figures
 from hazfit.numerics.arrays import Array
+from hazfit.options import FitOptions
 from hazfit.records import finite
 
 Scale = Callable[[Array], Array]

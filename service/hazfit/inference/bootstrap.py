@@ -6,19 +6,33 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.data.sample import Sample
-from hazfit.fitting import goodness
-from hazfit.fitting.options import FitOptions
-from hazfit.fitting.refits import refit
-from hazfit.fitting.resampling import EXACT_SCHEMES, Resampler
-from hazfit.fitting.results import Bootstrap
-from hazfit.fitting.space import Space
-from hazfit.fitting.targets import Target, linearised, standard_errors
+from hazfit.inference import goodness
+from hazfit.inference.resampling import EXACT_SCHEMES, Resampler
+from hazfit.inference.targets import Target, linearised, standard_errors
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
+from hazfit.options import FitOptions
+from hazfit.records import Record
+from hazfit.search.refits import refit
 
 LEAST_USABLE_SHARE = 0.5
 """With fewer usable replicates than this, the bootstrap describes another problem."""
 
 _ENOUGH_FAILURES = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Bootstrap(Record):
+    """What became of the bootstrap replicates."""
+
+    replicates: int
+    """Samples drawn."""
+    failed: int
+    """Samples with no regular fit."""
+    scheme: str
+    """How the data's censoring, inspection and truncation were reproduced."""
+    seed: int
+    """The seed used."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +77,11 @@ def is_rough(summary: Bootstrap, failures: int) -> bool:
 
 
 def replicate(
-    space: Space, clocked: Sample, starts: Array, targets: Sequence[Target], options: FitOptions
+    space: ParameterSpace,
+    clocked: Sample,
+    starts: Array,
+    targets: Sequence[Target],
+    options: FitOptions,
 ) -> Replicates:
     """Draw from the fit at `starts[0]`, and refit from all the starts."""
     resampler = Resampler(clocked, space.distribution(list(starts[0])))
@@ -78,7 +96,7 @@ def replicate(
         errors.append(standard_errors(gradients, refits.roots))
         if options.p_values:
             fitted = refits.space.distribution_at(points)
-            found = goodness.statistics(fitted, refits.evidence, batch, clocked)
+            found = goodness.statistics(fitted, refits.data, batch, clocked)
             distances.append(np.where(refits.usable[:, None], found, np.nan))
     return Replicates(
         Bootstrap(options.replicates, failed, resampler.scheme, options.seed),

@@ -4,23 +4,23 @@ The Cramér–von Mises and Anderson–Darling integrals are summed over the jum
 estimate. For complete data that gives the textbook statistics, and counts are never expanded.
 """
 
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
+from hazfit.data.batches import members
 from hazfit.data.nonparametric import turnbull
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.laws import SMALLEST_EXTREME
-from hazfit.fitting.kolmogorov import known_parameter_p_value
-from hazfit.fitting.likelihood import Evidence, Term
-from hazfit.fitting.resampling import members
-from hazfit.fitting.results import FitTest, GoodnessOfFit, KolmogorovSmirnov
+from hazfit.inference.kolmogorov import known_parameter_p_value
+from hazfit.likelihood.likelihood import LikelihoodData, RowGroup
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import softplus
 from hazfit.numerics.jet import value_of
-from hazfit.records import finite
+from hazfit.records import Record, finite
 
 COUNT = 6
 """Statistics, in the order of GoodnessOfFit's fields."""
@@ -29,22 +29,60 @@ _MOST_INTERVAL_ROWS = 20_000
 _BLOCK = 16_000
 
 
+@dataclass(frozen=True, slots=True)
+class FitTest(Record):
+    """A distance between the data and the fitted distribution."""
+
+    statistic: float | None
+    """Null where this statistic has no form for this kind of data."""
+    p_value: float | None
+    """By refitting bootstrap; null unless `p_values` was asked for."""
+
+
+@dataclass(frozen=True, slots=True)
+class KolmogorovSmirnov(FitTest):
+    """The largest gap between the nonparametric and the fitted cdf."""
+
+    p_value_known_parameters: float | None
+    """The textbook p-value, for complete data. It is too high once parameters are estimated."""
+
+
+@dataclass(frozen=True, slots=True)
+class GoodnessOfFit(Record):
+    """Distances between the data and the fit; smaller is better."""
+
+    kolmogorov_smirnov: KolmogorovSmirnov
+    """D, the largest gap."""
+    cramer_von_mises: FitTest
+    """W², the mean squared gap."""
+    anderson_darling: FitTest
+    """A², which weighs the tails more."""
+    liao_shimokawa: FitTest
+    """L, for complete data."""
+    w_star: FitTest
+    """Chen and Balakrishnan's W*, for complete data."""
+    a_star: FitTest
+    """Chen and Balakrishnan's A*, for complete data."""
+    note: str | None
+    """Which statistics are null, and why."""
+
+
 def statistics(
-    distribution: Distribution, evidence: Evidence, samples: Sample, original: Sample
+    distribution: Distribution, data: LikelihoodData, samples: Sample, original: Sample
 ) -> Array:
     """(samples, statistics), in the forms that suit the `original` data; NaN for the others."""
-    result = np.full((len(evidence.constant), COUNT), np.nan)
-    terms = {term.kind: term for term in evidence.terms}
+    result = np.full((len(data.constant), COUNT), np.nan)
+    groups = {group.kind: group for group in data.groups}
     if original.has_intervals:
         if original.rows <= _MOST_INTERVAL_ROWS:
             each = [samples] if samples.lower.ndim == 1 else list(members(samples))
             result[:, 0] = _against_turnbull(distribution, each)
-    elif "exact" not in terms:
+    elif "exact" not in groups:
         pass
     elif original.n_failures == original.n and not original.is_truncated:
-        result[:] = _for_complete_data(distribution, _sorted(terms["exact"]), original.n)
+        result[:] = _for_complete_data(distribution, _sorted(groups["exact"]), original.n)
     else:
-        result[:, :3] = _against_product_limit(distribution, evidence.terms, original.n)
+        result[:, :3] = _against_product_limit(distribution, data.groups, original.n)
     return result
 
 
@@ -73,12 +111,12 @@ def goodness_of_fit(observed: Array, p_values: Array | None, clocked: Sample) ->
     return GoodnessOfFit(largest_gap, w, a, liao_shimokawa, w_star, a_star, note)
 
 
-def _sorted(term: Term) -> Term:
-    weight = term.weight
+def _sorted(group: RowGroup) -> RowGroup:
+    weight = group.weight
     if (weight == weight[0, 0]).all():
-        return Term(term.kind, weight, np.sort(term.clock))
-    rows, order = np.arange(len(weight))[:, None], np.argsort(term.clock)
-    return Term(term.kind, weight[rows, order], term.clock[rows, order])
+        return RowGroup(group.kind, weight, np.sort(group.clock))
+    rows, order = np.arange(len(weight))[:, None], np.argsort(group.clock)
+    return RowGroup(group.kind, weight[rows, order], group.clock[rows, order])
 
 
 def _log_survival(distribution: Distribution, clock: Array) -> Array:
@@ -109,7 +147,7 @@ def _jump_sums(
     return largest, squared, weighted
 
 
-def _for_complete_data(distribution: Distribution, exact: Term, n: int) -> Array:
+def _for_complete_data(distribution: Distribution, exact: RowGroup, n: int) -> Array:
     weight = exact.weight
     last = np.cumsum(weight, -1)
     first = last - weight
@@ -135,7 +173,7 @@ def _for_complete_data(distribution: Distribution, exact: Term, n: int) -> Array
     return np.array((largest[0], w[0], a[0], liao_shimokawa, *starred)).T
 
 
-def _risk_sets(runs: list[Term]) -> tuple[Array, Array]:
+def _risk_sets(runs: list[RowGroup]) -> tuple[Array, Array]:
     """The units at risk at each failure, and the last time seen."""
     # Sorted runs merge in linear time. At a tie: failures, then suspensions, then entries.
     clock, shape = np.concatenate([run.clock for run in runs], -1), runs[0].clock.shape
@@ -149,8 +187,10 @@ def _risk_sets(runs: list[Term]) -> tuple[Array, Array]:
     return np.maximum(remaining[is_failure].reshape(shape), 1), end
 
 
-def _against_product_limit(distribution: Distribution, terms: tuple[Term, ...], n: int) -> Array:
-    runs = [_sorted(term) for term in terms]
+def _against_product_limit(
+    distribution: Distribution, groups: tuple[RowGroup, ...], n: int
+) -> Array:
+    runs = [_sorted(group) for group in groups]
     failures, entered = runs[0], runs[-1]
     at_risk, end = _risk_sets(runs)
     after = 1 - np.cumprod(1 - failures.weight / at_risk, -1)

@@ -7,13 +7,12 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.special import ndtri
 
-from hazfit.fitting import weibull
-from hazfit.fitting.bootstrap import Replicates, is_rough, replicate
-from hazfit.fitting.estimation import PointEstimate
-from hazfit.fitting.options import FitOptions, IntervalMethod
-from hazfit.fitting.profile import Profiler
-from hazfit.fitting.targets import Target, linearised, standard_errors
+from hazfit.inference.bootstrap import Replicates, is_rough, replicate
+from hazfit.inference.profile import Profiler
+from hazfit.inference.targets import Target, linearised, standard_errors
 from hazfit.numerics.arrays import Array
+from hazfit.options import FitOptions, IntervalMethod
+from hazfit.search.estimation import PointEstimate
 
 Figures: TypeAlias = tuple[float | None, float | None, float | None, float | None]
 """Estimate, standard error, lower bound, upper bound."""
@@ -33,9 +32,7 @@ class Intervals:
 
 def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOptions) -> Intervals:
     space, root = estimate.space, estimate.root
-    values, gradients = weibull.linearised(targets, space, estimate.point) or (
-        part[0] for part in linearised(targets, space, estimate.point[None])
-    )
+    (values,), (gradients,) = linearised(targets, space, estimate.point[None])
     # Rows: estimate, lower, upper, standard error; all on the interval scales.
     table = np.full((4, len(values)), np.nan)
     if estimate.is_weibayes:

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazfit.fitting.likelihood import Likelihood
-from hazfit.fitting.peaks import Peak
-from hazfit.fitting.targets import Place, Target, linearised, standard_errors
+from hazfit.inference.targets import Target, TracedPoints, linearised, standard_errors
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Tape, value_of
 from hazfit.numerics.newton import climb, covariance_root
+from hazfit.search.peaks import Peak
 
 _MOST_ROUNDS, _MOST_STEPS = 30, 40
 _STIFFNESS = 20.0
@@ -181,7 +181,7 @@ class Profiler:
             rows = np.flatnonzero((columns >= start) & (columns < start + target.size))
             if len(rows):
                 with Tape(points[rows]) as tape:
-                    place = Place.on(tape, self.likelihood.space, points[rows])
+                    place = TracedPoints.on(tape, self.likelihood.space, points[rows])
                     scaled = target.scaled(place, columns[rows] - start)
                     value[rows] = value_of(scaled).ravel()
                     gradient[rows], hessian[rows] = tape.differentiate_sum(

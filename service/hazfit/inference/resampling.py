@@ -1,7 +1,6 @@
 """New samples from a fitted model, watched the way the real units were.
 
-Everything here is on the clock. A batch is a Sample whose columns are (replicates, rows), padded
-with rows of count 0. docs/uncertainty.md explains the schemes.
+Everything here is on the clock. docs/uncertainty.md explains the schemes.
 """
 
 from collections.abc import Iterator
@@ -105,21 +104,6 @@ def first_failures(
 
 def clock_at_hazard(distribution: Distribution, hazard: Array) -> Array:
     return distribution.clock_at(hazard + np.log(-np.expm1(-hazard)))
-
-
-def members(batch: Sample) -> Iterator[Sample]:
-    """A batch's samples one by one, without their padding."""
-    for columns in zip(batch.lower, batch.upper, batch.count, batch.entry, strict=True):
-        yield Sample(*(column[columns[2] > 0] for column in columns))
-
-
-def stacked(samples: list[Sample]) -> Sample:
-    """The inverse of `members`."""
-    columns = np.zeros((4, len(samples), max(sample.rows for sample in samples)))
-    columns[3] = -np.inf
-    for row, one in enumerate(samples):
-        columns[:, row, : one.rows] = one.lower, one.upper, one.count, one.entry
-    return Sample(*columns)
 
 
 @dataclass(frozen=True)

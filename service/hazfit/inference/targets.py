@@ -1,35 +1,38 @@
 """The quantities that a fit reports, each on a scale where an interval can't leave its range."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import digamma, expit, gammaln, logit
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.laws import SMALLEST_EXTREME
-from hazfit.distributions.measures import Request
+from hazfit.distributions.model import Model
 from hazfit.distributions.parameters import POSITIVE, REAL, THRESHOLD
-from hazfit.fitting.space import Space
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.measures import Request
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log1m_exp, where
 from hazfit.numerics.jet import Jet, Operand, Tape, combine, value_of
 
+PLAIN_WEIBULL = Model("weibull")
 _DIFFERENCE_STEP = 1e-4
 
 
 @dataclass(slots=True)
-class Place:
+class TracedPoints:
     """A batch of points in a space, with derivatives switched on."""
 
-    space: Space
+    space: ParameterSpace
     points: Array
     variables: list[Jet]
     distribution: Distribution
 
     @classmethod
-    def on(cls, tape: Tape, space: Space, points: Array) -> "Place":
+    def on(cls, tape: Tape, space: ParameterSpace, points: Array) -> "TracedPoints":
         return cls(space, points, tape.variables, space.distribution(tape.variables))
 
 
@@ -39,7 +42,7 @@ class Target(ABC):
     size = 1
 
     @abstractmethod
-    def scaled(self, place: Place, which: Index | None = None) -> Operand:
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         """All quantities at each point; or, with exact curvature, the one that `which` picks."""
 
     @abstractmethod
@@ -51,15 +54,15 @@ class Target(ABC):
 
 
 class ParameterTarget(Target):
-    def __init__(self, space: Space, index: int) -> None:
+    def __init__(self, space: ParameterSpace, index: int) -> None:
         self.index = index
         self._domain = space.structure.parameters[index].domain
-        self._ceiling = space.frame.first_failure if self._domain is THRESHOLD else None
+        self._ceiling = space.span.first_failure if self._domain is THRESHOLD else None
         stand_in = space.redundancy.stand_ins.get(index)
         self.name = stand_in.name if stand_in else space.structure.names[index]
         self._factor = stand_in.factor if stand_in else 1.0
 
-    def scaled(self, place: Place, which: Index | None = None) -> Operand:
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         return place.distribution.working[self.index]
 
     def natural(self, scaled: Array) -> Array:
@@ -79,7 +82,7 @@ class QuantileTarget(Target):
         self._logits = np.asarray(logit(np.array(fractions, dtype=float, ndmin=2)))
         self._domain = REAL if whole_line else POSITIVE
 
-    def scaled(self, place: Place, which: Index | None = None) -> Operand:
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         logits = self._logits if which is None else self._logits[0, which, None]
         distribution = place.distribution
         clock: Operand = distribution.clock_at(logits) + np.zeros((len(place.points), 1))
@@ -104,7 +107,7 @@ class ReliabilityTarget(Target):
         self._times = np.array(times, dtype=float, ndmin=2)
         self._survived_to = survived_to
 
-    def scaled(self, place: Place, which: Index | None = None) -> Operand:
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         times = self._times if which is None else self._times[0, which, None]
         distribution = place.distribution
         log_hazard = _log_hazard(distribution, times)
@@ -133,9 +136,9 @@ class MeasureTarget(Target):
         self.request = request
         self._range = request.range(whole_line)
 
-    def scaled(self, place: Place, which: Index | None = None) -> Operand:
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         space, (count, size) = place.space, place.points.shape
-        tight = 1.0 if space.whole_line else min(1.0, space.frame.spread)
+        tight = 1.0 if space.whole_line else min(1.0, space.span.spread)
         steps = np.array([_DIFFERENCE_STEP * (tight if p.time else 1) for p in space.parameters])
         moves = np.diag(steps)
         pairs = [] if which is None else [(i, j) for i in range(size) for j in range(i)]
@@ -186,12 +189,16 @@ class MeasureTarget(Target):
         return np.ones_like(scaled) if self._range == "real" else np.abs(self.natural(scaled))
 
 
-def linearised(targets: Sequence[Target], space: Space, points: Array) -> tuple[Array, Array]:
+def linearised(
+    targets: Sequence[Target], space: ParameterSpace, points: Array
+) -> tuple[Array, Array]:
     """Every quantity on its interval scale, (points, quantities), and its gradient."""
+    if len(points) == 1 and (closed := _for_plain_weibull(targets, space, points[0])):
+        return closed[0][None], closed[1][None]
     total = sum(target.size for target in targets)
     values, gradients = np.empty((len(points), total)), np.zeros((len(points), total, space.size))
     with Tape(points) as tape:
-        place, start = Place.on(tape, space, points), 0
+        place, start = TracedPoints.on(tape, space, points), 0
         for target in targets:
             columns = slice(start, start := start + target.size)
             if not target.size:
@@ -201,6 +208,29 @@ def linearised(targets: Sequence[Target], space: Space, points: Array) -> tuple[
             if isinstance(scaled, Jet):
                 gradients[:, columns] = scaled.gradient.transpose(1, 2, 0)
     return values, gradients
+
+
+def _for_plain_weibull(
+    targets: Sequence[Target], space: ParameterSpace, point: Array
+) -> tuple[Array, Array] | None:
+    """The logs of a plain Weibull's parameters, lives and mean, with gradients; else None."""
+    if space.model != PLAIN_WEIBULL:
+        return None
+    logs = (point[0] - math.log(space.span.spread), point[1] + space.span.centre)
+    log_scale, power = logs[1], np.exp(-logs[0])
+    rows = []
+    for target in targets:
+        if isinstance(target, ParameterTarget):
+            rows.append((logs[target.index], 1.0 - target.index, float(target.index)))
+        elif isinstance(target, QuantileTarget):
+            leads = [power * math.log(-math.log1p(-p)) for p in target.fractions]
+            rows += [(log_scale + lead, -lead, 1.0) for lead in leads]
+        elif isinstance(target, MeasureTarget) and target.request.name == "mean":
+            rows.append((log_scale + gammaln(1 + power), -power * digamma(1 + power), 1.0))
+        elif target.size:
+            return None
+    table = np.array(rows).reshape(-1, 3)
+    return table[:, 0], table[:, 1:]
 
 
 def standard_errors(gradients: Array, covariance_root: Array) -> Array:

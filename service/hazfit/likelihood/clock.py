@@ -10,7 +10,7 @@ from hazfit.numerics.arrays import Array
 
 
 @dataclass(frozen=True, slots=True)
-class Frame:
+class ClockSpan:
     """Where the failures lie on the clock. The search is centred on it."""
 
     centre: float
@@ -21,7 +21,7 @@ class Frame:
     """The latest time in the data."""
 
     @classmethod
-    def of(cls, clocked: Sample) -> "Frame":
+    def of(cls, clocked: Sample) -> "ClockSpan":
         failed = clocked.upper[~clocked.is_right_censored]
         if not len(failed):
             failed = clocked.lower

@@ -16,8 +16,8 @@ from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.distributions.parameters import REAL, THRESHOLD, Parameter
 from hazfit.distributions.steps import Move
-from hazfit.fitting.clock import Frame
-from hazfit.fitting.redundancy import redundancy_of
+from hazfit.likelihood.clock import ClockSpan
+from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import exp, log_expit
 from hazfit.numerics.jet import Operand, value_of
@@ -27,11 +27,11 @@ SCALE_REACH = 700.0
 _STEEPEST = math.log(1e4)
 
 
-class Space:
+class ParameterSpace:
     """The estimated parameters of a model, as coordinates centred on a sample."""
 
-    def __init__(self, model: Model, frame: Frame) -> None:
-        self.model, self.frame = model, frame
+    def __init__(self, model: Model, span: ClockSpan) -> None:
+        self.model, self.span = model, span
         self.structure = model.structure
         self.redundancy = redundancy_of(model)
         self.estimated = self.redundancy.estimated
@@ -39,7 +39,7 @@ class Space:
         self.size = len(self.estimated)
         self.whole_line = self.structure.family.whole_line
         self.has_threshold = any(p.domain is THRESHOLD for p in self.parameters)
-        self.ceiling: Array | float = frame.first_failure
+        self.ceiling: Array | float = span.first_failure
         """The log of the most that a threshold can be. In a batch, each sample has its own."""
         self._origins = [self._origin(parameter) for parameter in self.structure.parameters]
 
@@ -62,7 +62,7 @@ class Space:
             if parameter.time_exponent:
                 # However steep beta·t^gamma is, at a maximum it is moderate at the last time seen.
                 drift = self._drift(parameter, values)
-                values[index] = values[index] + drift * self.frame.last_seen
+                values[index] = values[index] + drift * self.span.last_seen
         return values
 
     def distribution(self, coordinates: Sequence[Operand]) -> Distribution:
@@ -94,7 +94,7 @@ class Space:
                 continue
             x = (working[index] - self._origins[index]) / self._unit(parameter)
             if parameter.time_exponent:
-                x = x - value_of(self._drift(parameter, working)) * self.frame.last_seen
+                x = x - value_of(self._drift(parameter, working)) * self.span.last_seen
             point.append(x)
         return np.array(point, dtype=float).T
 
@@ -122,13 +122,13 @@ class Space:
         columns = [j for j, parameter in enumerate(self.parameters) if parameter.name in exponents]
         return np.asarray((points[..., columns] > _STEEPEST).any(-1))
 
-    def for_batch(self, first_failures: Array) -> "Space":
+    def for_batch(self, first_failures: Array) -> "ParameterSpace":
         """This space for a batch of samples, given the first failure of each."""
         space = copy.copy(self)
         space.ceiling = first_failures[:, None]
         return space
 
-    def take(self, samples: Index) -> "Space":
+    def take(self, samples: Index) -> "ParameterSpace":
         if self.has_threshold and isinstance(self.ceiling, np.ndarray):
             return self.for_batch(self.ceiling[samples, 0])
         return self
@@ -136,11 +136,11 @@ class Space:
     def _origin(self, parameter: Parameter) -> float:
         if parameter.name in self.model.fixed:
             return float(parameter.domain.to_working(np.asarray(self.model.fixed[parameter.name])))
-        shift = 0 if parameter.time_exponent else parameter.time * self.frame.centre
-        return shift + parameter.spread * math.log(self.frame.spread)
+        shift = 0 if parameter.time_exponent else parameter.time * self.span.centre
+        return shift + parameter.spread * math.log(self.span.spread)
 
     def _unit(self, parameter: Parameter) -> float:
-        return self.frame.spread if parameter.domain is REAL and parameter.time else 1
+        return self.span.spread if parameter.domain is REAL and parameter.time else 1
 
     def _drift(self, parameter: Parameter, working: Sequence[Operand]) -> Operand:
         return exp(working[self.structure.names.index(parameter.time_exponent)]) * parameter.time
@@ -149,5 +149,5 @@ class Space:
         if parameter.time:
             return SCALE_REACH * (1 if self._unit(parameter) == 1 else 1e6)
         if parameter.exponential and not self.whole_line:
-            return min(SHAPE_REACH + 2 / self.frame.spread, SCALE_REACH)
+            return min(SHAPE_REACH + 2 / self.span.spread, SCALE_REACH)
         return SHAPE_REACH

@@ -1,9 +1,9 @@
 """Moments, entropies, shapes and the like, for every model from one implementation."""
 
-from hazfit.distributions.measures.answers import Measures, measures
-from hazfit.distributions.measures.definitions import MEASURES, Argument, Measure
-from hazfit.distributions.measures.requests import Request, parse_measures
-from hazfit.distributions.measures.shapes import TurningPoint
+from hazfit.measures.answers import Measures, measures
+from hazfit.measures.definitions import MEASURES, Argument, Measure
+from hazfit.measures.requests import Request, parse_measures
+from hazfit.measures.shapes import TurningPoint
 
 __all__ = [
     "MEASURES",

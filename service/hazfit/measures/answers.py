@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.measures.definitions import MEASURES, SUMMARY
-from hazfit.distributions.measures.life import IMPRECISE, Life
-from hazfit.distributions.measures.requests import Request, parse_measures
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.measures.definitions import MEASURES, SUMMARY
+from hazfit.measures.life import IMPRECISE, Life
+from hazfit.measures.requests import Request, parse_measures
 from hazfit.numerics.arrays import quietly
 from hazfit.records import Record, finite
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from hazfit.distributions.measures import entropies, moments, order_statistics, shapes, spread
-from hazfit.distributions.measures.life import Life
-from hazfit.distributions.measures.mean import mean
+from hazfit.measures import entropies, moments, order_statistics, shapes, spread
+from hazfit.measures.life import Life
+from hazfit.measures.mean import mean
 from hazfit.numerics.arrays import Array
 
 Range: TypeAlias = Literal["positive", "negative", "fraction", "real"]

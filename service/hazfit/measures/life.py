@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.measures import parts
-from hazfit.distributions.measures.tails import CONVERGES, LOWER, UPPER, Tail, Verdict, tail_of
 from hazfit.distributions.steps import Move
+from hazfit.measures import parts
+from hazfit.measures.tails import CONVERGES, LOWER, UPPER, Tail, Verdict, tail_of
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.numerics.elementary import log1m_exp, log_expit
 from hazfit.numerics.jet import Plain, value_of

@@ -7,8 +7,8 @@ from scipy.special import exprel, gammaln
 
 from hazfit.distributions import shaped_laws as shaped
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
-from hazfit.distributions.measures.life import HEAVY_TAIL, Life, rows_of
-from hazfit.distributions.measures.moments import growth_verdict, mean_anchor
+from hazfit.measures.life import HEAVY_TAIL, Life, rows_of
+from hazfit.measures.moments import growth_verdict, mean_anchor
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import LOG_2
 from hazfit.numerics.jet import Plain, value_of

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import expit
 
-from hazfit.distributions.measures.life import Life
-from hazfit.distributions.measures.parts import rank_law
+from hazfit.measures.life import Life
+from hazfit.measures.parts import rank_law
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.measures.life import Life
 from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.measures.life import Life
 from hazfit.numerics.arrays import Array
 
 _FIELDS = ("model", "parameters")

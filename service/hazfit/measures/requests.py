@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.measures.definitions import MEASURES, Argument, Range
-from hazfit.distributions.measures.life import IMPRECISE, Life, row_count, rows_of
 from hazfit.distributions.parameters import is_finite_number
 from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.measures.definitions import MEASURES, Argument, Range
+from hazfit.measures.life import IMPRECISE, Life, row_count, rows_of
 from hazfit.numerics.arrays import Array, quietly
 
 _ROWS_AT_ONCE = 128

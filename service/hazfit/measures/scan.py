@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from hazfit.distributions.measures.life import Life
+from hazfit.measures.life import Life
 from hazfit.numerics.arrays import Array
 
 Curve: TypeAlias = Callable[[Life, Array], Array]

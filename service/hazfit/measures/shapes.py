@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from hazfit.distributions.measures.life import Life
-from hazfit.distributions.measures.scan import (
+from hazfit.measures.life import Life
+from hazfit.measures.scan import (
     BULK_LOGIT,
     SCAN_LOGITS,
     Curve,

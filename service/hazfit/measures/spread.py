@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import logit as logit_of
 
-from hazfit.distributions.measures import parts
-from hazfit.distributions.measures.life import HEAVY_TAIL, Anchor, Life, Nodes, Signed
-from hazfit.distributions.measures.moments import (
+from hazfit.measures import parts
+from hazfit.measures.life import HEAVY_TAIL, Anchor, Life, Nodes, Signed
+from hazfit.measures.moments import (
     NO_MEAN,
     growth_verdict,
     log_excess,

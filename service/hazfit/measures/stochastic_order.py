@@ -10,9 +10,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from hazfit.distributions.measures.life import Life
-from hazfit.distributions.measures.pair import life_of, translated
-from hazfit.distributions.measures.scan import (
+from hazfit.measures.life import Life
+from hazfit.measures.pair import life_of, translated
+from hazfit.measures.scan import (
     BULK_LOGIT,
     SCAN_LOGITS,
     Curve,
@@ -20,7 +20,7 @@ from hazfit.distributions.measures.scan import (
     sign_change,
     turns_of,
 )
-from hazfit.distributions.measures.tails import LOWER, UPPER, Tail
+from hazfit.measures.tails import LOWER, UPPER, Tail
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.records import Record, finite
 

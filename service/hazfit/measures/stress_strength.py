@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.distributions.measures.life import IMPRECISE, Life, Nodes, Signed
-from hazfit.distributions.measures.pair import life_of, translated
+from hazfit.measures.life import IMPRECISE, Life, Nodes, Signed
+from hazfit.measures.pair import life_of, translated
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import value_of

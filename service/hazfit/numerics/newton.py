@@ -11,7 +11,7 @@ from hazfit.numerics.arrays import Array, Index, Mask
 Objective: TypeAlias = Callable[[Array, Index], tuple[Array, Array, Array]]
 """From points, and the starts that they came from, to values, gradients and Hessians."""
 
-Pruner: TypeAlias = Callable[["Climb", Index, int], Mask]
+Pruner: TypeAlias = Callable[["EndPoints", Index, int], Mask]
 """From the climb so far, its live rows and the step number, to the rows worth going on with."""
 
 FLAT = 1e-6
@@ -23,7 +23,7 @@ _ROUNDING = 2e-13
 
 
 @dataclass(slots=True)
-class Climb:
+class EndPoints:
     """The best point of each start, and what is known there."""
 
     point: Array
@@ -41,13 +41,13 @@ def climb(
     box: tuple[Array, Array],
     most_steps: int,
     prune: Pruner | None = None,
-) -> Climb:
+) -> EndPoints:
     """Maximise from every start. A value that is not finite marks a point to avoid."""
     low, high = box
     rows = np.arange(len(starts))
     trial = np.minimum(np.maximum(starts, low), high)
     size = trial.shape[1]
-    result = Climb(
+    result = EndPoints(
         trial.copy(),
         np.full(len(rows), -np.inf),
         np.zeros((len(rows), size, size)),
@@ -157,7 +157,7 @@ def _moved(point: Array, move: Array, box: tuple[Array, Array]) -> Array:
 
 
 def _settle(
-    result: Climb,
+    result: EndPoints,
     rows: Index,
     kept: Array,
     gain: Array,

@@ -7,16 +7,16 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
+from hazfit.analyses.compare.comparison import Comparison, candidate_models, compare
+from hazfit.analyses.fit.fit import fit
+from hazfit.analyses.fit.results import Fit
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import ModelSpec
-from hazfit.fitting.comparison import Comparison, candidate_models, compare
-from hazfit.fitting.estimation import Estimator, PointEstimate
-from hazfit.fitting.fit import fit
-from hazfit.fitting.intervals import intervals
-from hazfit.fitting.options import B_LIVES, Criterion, FitOptions
-from hazfit.fitting.results import Fit
-from hazfit.fitting.targets import Target
+from hazfit.inference.intervals import intervals
+from hazfit.inference.targets import Target
 from hazfit.numerics.arrays import Array, quietly
+from hazfit.options import B_LIVES, Criterion, FitOptions
+from hazfit.search.estimation import Estimator, PointEstimate
 
 HEADLINE_LIVES = {0.1: "B10 life", 0.5: "Median life"}
 

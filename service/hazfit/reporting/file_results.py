@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import TypeAlias
 
-from hazfit.data.tables import Reading, Table
+from hazfit.analyses.compare.comparison import Comparison
+from hazfit.analyses.fit.results import Fit
 from hazfit.errors import InputError
-from hazfit.fitting.comparison import Comparison
-from hazfit.fitting.results import Fit
+from hazfit.files import Reading, Table
 from hazfit.records import Caveat, Record
 from hazfit.reporting.groups import Part
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hazfit.fitting.results import Fit, Quantile
+from hazfit.analyses.fit.results import Fit
+from hazfit.inference.estimates import Quantile
 from hazfit.records import counted
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
 from hazfit.reporting.text import number, numbers, percent

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from hazfit.data.tables import Group, Table
 from hazfit.errors import InputError, quoted
+from hazfit.files import Group, Table
 from hazfit.reporting.analysis import Analysis, Question
 
 _MOST_GROUPS_IN_A_REPORT = 50  # Each takes three pages, and a third of a megabyte.

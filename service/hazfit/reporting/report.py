@@ -10,8 +10,8 @@ from importlib.metadata import version
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
-from hazfit.data.tables import Table
 from hazfit.errors import InputError
+from hazfit.files import Table
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.drawing import NARROW, WIDE, draw

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from hazfit.fitting.comparison import Comparison
-from hazfit.fitting.results import Estimate, Fit, MeasureEstimate, Quantile, Reliability
+from hazfit.analyses.compare.comparison import Comparison
+from hazfit.analyses.fit.results import Fit
+from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.findings import CRITERIA, bounds_name
 from hazfit.reporting.text import MISSING, number, numbers, percent, percentages

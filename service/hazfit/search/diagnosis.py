@@ -1,14 +1,17 @@
 """What kind of point the search ended at, and where an edge leads."""
 
 import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from hazfit.fitting.peaks import Peak
-from hazfit.fitting.results import Boundary, Runaway, Solution, Status
-from hazfit.fitting.search import Outcome
-from hazfit.fitting.space import Space
-from hazfit.records import finite
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.records import Record, finite
+from hazfit.search.peaks import Peak
+from hazfit.search.searcher import SearchResult
+
+Status: TypeAlias = Literal["converged", "redundant", "boundary", "not_converged"]
 
 CLOSE = 2.0
 """A second maximum within this much log-likelihood is about as plausible as the first."""
@@ -20,7 +23,41 @@ _FAR_OUT = math.log(1e5)
 _ON_ITS_WAY = math.log(300)
 
 
-def status_of(outcome: Outcome) -> Status:
+@dataclass(frozen=True, slots=True)
+class Runaway(Record):
+    """A parameter along which the likelihood keeps rising."""
+
+    parameter: str
+    """Its name."""
+    limit: str
+    """What it runs to, such as `0` or `infinity`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Boundary(Record):
+    """The edge of the parameter space that a fit runs to."""
+
+    parameters: list[Runaway]
+    """The parameters that run off."""
+    limit_family: str | None
+    """The simpler family that the model tends to, where it is known."""
+
+
+@dataclass(frozen=True, slots=True)
+class Solution(Record):
+    """Another point that the search found."""
+
+    status: Status
+    """`converged` for a regular maximum, `boundary` for an edge."""
+    log_likelihood: float | None
+    """The log-likelihood there."""
+    parameters: dict[str, float]
+    """All parameters."""
+    boundary: Boundary | None
+    """For an edge, where it leads."""
+
+
+def status_of(outcome: SearchResult) -> Status:
     space = outcome.likelihood.space
     if outcome.maximum:
         return "redundant" if space.redundancy.held else "converged"
@@ -29,7 +66,7 @@ def status_of(outcome: Outcome) -> Status:
     return "not_converged" if behind_a_sub_model or not boundary_of(space, best) else "boundary"
 
 
-def boundary_of(space: Space, peak: Peak) -> Boundary | None:
+def boundary_of(space: ParameterSpace, peak: Peak) -> Boundary | None:
     """The edge that a climb was running to; None if it merely stopped."""
     if peak.regular:
         return None
@@ -59,7 +96,7 @@ def boundary_of(space: Space, peak: Peak) -> Boundary | None:
     return Boundary([Runaway(*end) for end in ends.items()], _limit_family(space, ends))
 
 
-def other_solutions(outcome: Outcome) -> list[Solution]:
+def other_solutions(outcome: SearchResult) -> list[Solution]:
     """The highest edge, if it is above the fit, and the other maxima that come close."""
     space, best = outcome.likelihood.space, outcome.best
     edges = [p for p in outcome.peaks if not p.regular and p.value > best.value + _HIGHER][:1]
@@ -74,7 +111,7 @@ def other_solutions(outcome: Outcome) -> list[Solution]:
     return solutions
 
 
-def _limit_family(space: Space, ends: dict[str, str]) -> str | None:
+def _limit_family(space: ParameterSpace, ends: dict[str, str]) -> str | None:
     if space.model.generators:
         return None
     # A scale may have to follow the shapes. Another shape that runs off is another limit.

@@ -7,31 +7,30 @@ import numpy as np
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError
-from hazfit.fitting import weibayes
-from hazfit.fitting.clock import on_clock
-from hazfit.fitting.diagnosis import status_of
-from hazfit.fitting.likelihood import Likelihood
-from hazfit.fitting.options import FitOptions
-from hazfit.fitting.rank_regression import pivotal_root, regress
-from hazfit.fitting.refusals import check_information, check_request
-from hazfit.fitting.results import Status
-from hazfit.fitting.search import Outcome, Searcher, has_one_peak
-from hazfit.fitting.space import Space
-from hazfit.fitting.spacings import as_spacings
+from hazfit.likelihood.clock import on_clock
+from hazfit.likelihood.likelihood import Likelihood
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import covariance_root
+from hazfit.options import FitOptions
+from hazfit.search import weibayes
+from hazfit.search.diagnosis import Status, status_of
+from hazfit.search.rank_regression import pivotal_root, regress
+from hazfit.search.refusals import check_information, check_request
+from hazfit.search.searcher import Searcher, SearchResult, has_one_peak
+from hazfit.search.spacings import as_spacings
 
 
 @dataclass(frozen=True, slots=True)
 class PointEstimate:
     searcher: Searcher
-    space: Space
+    space: ParameterSpace
     status: Status
     point: Array
     log_likelihood: float
     root: Array | None = None
     """Of the coordinates' covariance; under rank regression, only a scale to studentise by."""
-    outcome: Outcome | None = None
+    outcome: SearchResult | None = None
     """Present where the estimate came from a search."""
     is_weibayes: bool = False
     """Then `point` is the lower bound, for there is no estimate."""
@@ -64,12 +63,12 @@ class Estimator:
         check_request(self.sample, model, options)
         searcher = self._searcher(whole_line, spacings=False)
         if weibayes.applies(self.sample, model):
-            space = Space(model, searcher.frame)
+            space = ParameterSpace(model, searcher.span)
             point = weibayes.least_plausible_point(space, searcher.clocked, options)
             return PointEstimate(searcher, space, "boundary", point, 0.0, is_weibayes=True)
         check_information(searcher.clocked, model)
         if options.method.startswith("rank"):
-            return self._by_regression(searcher, Space(model, searcher.frame))
+            return self._by_regression(searcher, ParameterSpace(model, searcher.span))
 
         start = model.structure.checked(options.start, "/start") if options.start else None
         outcome = self._searcher(whole_line, options.method == "mps").search(model, start)
@@ -84,7 +83,7 @@ class Estimator:
         root = covariance_root(best.hessian) if outcome.maximum else None
         return PointEstimate(searcher, space, status_of(outcome), best.point, value, root, outcome)
 
-    def _by_regression(self, searcher: Searcher, space: Space) -> PointEstimate:
+    def _by_regression(self, searcher: Searcher, space: ParameterSpace) -> PointEstimate:
         point = regress(space, searcher.clocked, self.options.method == "rank_regression_x")
         if not np.isfinite(point).all():
             raise InputError(
@@ -108,5 +107,5 @@ class Estimator:
         return self._searchers[whole_line, spacings]
 
 
-def _value_at(searcher: Searcher, space: Space, point: Array) -> float:
-    return float(Likelihood(space, searcher.evidence).values(point[None])[0])
+def _value_at(searcher: Searcher, space: ParameterSpace, point: Array) -> float:
+    return float(Likelihood(space, searcher.data).values(point[None])[0])

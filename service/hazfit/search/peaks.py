@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hazfit.fitting.likelihood import Likelihood
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array, Index, Mask
-from hazfit.numerics.newton import Climb, Pruner, climb
+from hazfit.numerics.newton import EndPoints, Pruner, climb
 
 TIE = 1e-6
 """Log-likelihoods this close are taken as equal."""
@@ -31,7 +31,7 @@ def pruner(floor: float, thorough: bool, slack: float = 1e-3) -> Pruner:
     patience, every = (40, 10) if thorough else (10, 4)
     earlier: Array | None = None
 
-    def worth_continuing(state: Climb, rows: Index, step: int) -> Mask:
+    def worth_continuing(state: EndPoints, rows: Index, step: int) -> Mask:
         nonlocal earlier
         value = state.value[rows]
         keep = np.ones(len(rows), bool)
@@ -86,7 +86,7 @@ def finished(likelihood: Likelihood, peaks: list[Peak]) -> list[Peak]:
     return [p for p in peaks if p.regular or not likelihood.space.is_spike(p.point)] or peaks
 
 
-def peak_of(state: Climb, row: int | np.intp) -> Peak:
+def peak_of(state: EndPoints, row: int | np.intp) -> Peak:
     return Peak(
         state.point[row],
         float(state.value[row]),

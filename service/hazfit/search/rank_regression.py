@@ -5,11 +5,11 @@ from scipy.special import logit
 
 from hazfit.data.nonparametric import plotting_positions
 from hazfit.data.sample import Sample
-from hazfit.fitting.space import Space
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 
 
-def regress(space: Space, clocked: Sample, on_x: bool) -> Array:
+def regress(space: ParameterSpace, clocked: Sample, on_x: bool) -> Array:
     """The line's coordinates; NaN where the points don't determine one."""
     structure = space.structure
     positions = plotting_positions(clocked)
@@ -30,7 +30,7 @@ def regress(space: Space, clocked: Sample, on_x: bool) -> Array:
     else:
         pivot = (np.average(clock, weights=weight), np.average(z, weights=weight))
         x, y = pivot if moves else (-shift, 0.0)
-        unit = space.frame.spread
+        unit = space.span.spread
         new_stretch = _slope((clock - x) / unit, z - y, weight, on_x) / unit if tilts else stretch
         new_shift = y / new_stretch - x
     tilt = np.array([-parameter.spread for parameter in space.parameters], dtype=float)
@@ -39,7 +39,7 @@ def regress(space: Space, clocked: Sample, on_x: bool) -> Array:
     return point
 
 
-def pivotal_root(space: Space, points: Array) -> Array:
+def pivotal_root(space: ParameterSpace, points: Array) -> Array:
     """A stand-in for the covariance root that scales as the estimates do, for studentising."""
     spread = 1 / space.line(points.T[:, :, None])[1] + np.zeros((len(points), 1))
     move = space.shift_direction(points)

@@ -6,9 +6,9 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.catalog import FAMILIES
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError
-from hazfit.fitting.clock import finite_bounds
-from hazfit.fitting.options import FitOptions
-from hazfit.fitting.redundancy import redundancy_of
+from hazfit.likelihood.clock import finite_bounds
+from hazfit.likelihood.redundancy import redundancy_of
+from hazfit.options import FitOptions
 from hazfit.records import counted
 
 

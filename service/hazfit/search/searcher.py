@@ -8,11 +8,14 @@ import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
-from hazfit.fitting import weibull
-from hazfit.fitting.clock import Frame, condensed, landmarks
-from hazfit.fitting.likelihood import Evidence, Likelihood
-from hazfit.fitting.nesting import Nested, nested_in
-from hazfit.fitting.peaks import (
+from hazfit.likelihood.clock import ClockSpan, condensed, landmarks
+from hazfit.likelihood.likelihood import Likelihood, LikelihoodData
+from hazfit.likelihood.nesting import Nested, nested_in
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.newton import climb
+from hazfit.search import weibull
+from hazfit.search.peaks import (
     MOST_FINAL_STEPS,
     MOST_STEPS,
     TIE,
@@ -24,17 +27,14 @@ from hazfit.fitting.peaks import (
     peak_of,
     pruner,
 )
-from hazfit.fitting.space import Space
-from hazfit.fitting.starts import designed_starts
-from hazfit.numerics.arrays import Array, Index
-from hazfit.numerics.newton import climb
+from hazfit.search.starts import designed_starts
 
 _CONDENSE_ABOVE, _FEWEST_CONDENSED = 400, 160
 _MOST_PLAUSIBLE = 6
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class SearchResult:
     """All that the search learnt about one model."""
 
     likelihood: Likelihood
@@ -57,14 +57,14 @@ class Searcher:
     """Fits models to one sample, and fits each of them once however often it is asked."""
 
     def __init__(
-        self, clocked: Sample, whole_line: bool, thorough: bool, frame: Frame | None = None
+        self, clocked: Sample, whole_line: bool, thorough: bool, span: ClockSpan | None = None
     ) -> None:
         self.clocked, self.whole_line, self.thorough = clocked, whole_line, thorough
-        self.frame = frame or Frame.of(clocked)
-        self.evidence = Evidence.of(clocked, whole_line, self.frame.spread)
-        self._outcomes: dict[Model, Outcome] = {}
+        self.span = span or ClockSpan.of(clocked)
+        self.data = LikelihoodData.of(clocked, whole_line, self.span.spread)
+        self._outcomes: dict[Model, SearchResult] = {}
 
-    def search(self, model: Model, start: Mapping[str, float] | None = None) -> Outcome:
+    def search(self, model: Model, start: Mapping[str, float] | None = None) -> SearchResult:
         if model not in self._outcomes:
             self._outcomes[model] = self._search(model)
         outcome = self._outcomes[model]
@@ -74,9 +74,9 @@ class Searcher:
         given = likelihood.space.point_of(start)
         point = np.where(np.isnan(given), self.designed(likelihood.space, 1)[0], given)
         found = climbed(likelihood, point[None], MOST_STEPS + MOST_FINAL_STEPS)
-        return Outcome(likelihood, distinct(outcome.peaks + found), outcome.floor)
+        return SearchResult(likelihood, distinct(outcome.peaks + found), outcome.floor)
 
-    def plausible(self, outcome: Outcome, drop: float) -> list[Peak]:
+    def plausible(self, outcome: SearchResult, drop: float) -> list[Peak]:
         """The fit, then other places within `drop` of it, which the search had no need to keep."""
         likelihood, best = outcome.likelihood, outcome.best
         space, found = likelihood.space, list(outcome.peaks)
@@ -97,7 +97,7 @@ class Searcher:
                 kept.append(peak)
         return kept[:_MOST_PLAUSIBLE]
 
-    def spare_starts(self, space: Space) -> Array:
+    def spare_starts(self, space: ParameterSpace) -> Array:
         """A few well-spread points, for a model that may have more than one ridge."""
         if space.size < 2 or space.has_threshold or has_one_peak(space, self.clocked):
             return np.empty((0, space.size))
@@ -105,9 +105,9 @@ class Searcher:
 
     def on(self, other: Sample) -> "Searcher":
         """The same search, in the same coordinates, on rows that stand for this sample."""
-        return Searcher(other, self.whole_line, self.thorough, self.frame)
+        return Searcher(other, self.whole_line, self.thorough, self.span)
 
-    def designed(self, space: Space, count: int, width: float = 0.0) -> Array:
+    def designed(self, space: ParameterSpace, count: int, width: float = 0.0) -> Array:
         return designed_starts(space, self._landmarks, count, width)
 
     @cached_property
@@ -122,35 +122,33 @@ class Searcher:
         rows = max(_FEWEST_CONDENSED, self.clocked.rows // 32)
         return self.on(condensed(self.clocked, rows))
 
-    def _search(self, model: Model) -> Outcome:
-        space = Space(model, self.frame)
-        likelihood = Likelihood(space, self.evidence)
+    def _search(self, model: Model) -> SearchResult:
+        space = ParameterSpace(model, self.span)
+        likelihood = Likelihood(space, self.data)
         if not space.size:
             value = float(likelihood.values(np.empty((1, 0)))[0])
             held = Peak(np.empty(0), value, np.empty((0, 0)), True, True)
-            return Outcome(likelihood, [held] if value > -np.inf else [], -np.inf)
-        if weibull.applies(likelihood):
-            solved = weibull.solve(likelihood)
-            if solved.regular[0]:
-                return Outcome(likelihood, [peak_of(solved, 0)], -np.inf)
+            return SearchResult(likelihood, [held] if value > -np.inf else [], -np.inf)
+        if (solved := weibull.solve(likelihood)) and solved.regular[0]:
+            return SearchResult(likelihood, [peak_of(solved, 0)], -np.inf)
         if has_one_peak(space, self.clocked):
             coarse = self._coarser.search(model).peaks if self._coarser else []
             start = coarse[0].point[None] if coarse else self.designed(space, 1)
             peaks = climbed(likelihood, start, MOST_FINAL_STEPS)
             if peaks and peaks[0].regular:
-                return Outcome(likelihood, peaks, -np.inf)
+                return SearchResult(likelihood, peaks, -np.inf)
         return (
             self._polished(likelihood, self._coarser)
             if self._coarser
             else self._explored(likelihood)
         )
 
-    def _explored(self, likelihood: Likelihood) -> Outcome:
+    def _explored(self, likelihood: Likelihood) -> SearchResult:
         floor, inherited = self._inheritance(likelihood.space)
         starts = self._starts(likelihood, inherited)
         steps = MOST_STEPS * (3 if self.thorough else 1)
         peaks = climbed(likelihood, starts, steps, pruner(floor, self.thorough))
-        return Outcome(likelihood, finished(likelihood, peaks), floor)
+        return SearchResult(likelihood, finished(likelihood, peaks), floor)
 
     def _starts(self, likelihood: Likelihood, inherited: list[Array]) -> Array:
         count, tried, width = _effort(likelihood.space.size, self.thorough)
@@ -159,7 +157,7 @@ class Searcher:
             design = design[_promising(likelihood.values(design), tried)]
         return np.vstack((*inherited, design))
 
-    def _polished(self, likelihood: Likelihood, coarser: "Searcher") -> Outcome:
+    def _polished(self, likelihood: Likelihood, coarser: "Searcher") -> SearchResult:
         space = likelihood.space
         rough = coarser.search(space.model).peaks
         regular = [p.point for p in rough if p.regular][: 6 if self.thorough else 3]
@@ -167,14 +165,14 @@ class Searcher:
         floor, inherited = self._inheritance(space)
         starts = np.array(regular + edges).reshape(-1, space.size)
         peaks = climbed(likelihood, starts, MOST_STEPS, pruner(floor, self.thorough))
-        outcome = Outcome(likelihood, peaks, floor)
+        outcome = SearchResult(likelihood, peaks, floor)
         if outcome.maximum is None:
             # What runs off on the few rows may have a maximum on all, so approach it from inside.
             starts = np.vstack((*inherited, self.designed(space, 1)))
             peaks = peaks + climbed(likelihood, starts, MOST_STEPS, pruner(floor, False))
-        return Outcome(likelihood, finished(likelihood, distinct(peaks)), floor)
+        return SearchResult(likelihood, finished(likelihood, distinct(peaks)), floor)
 
-    def _inheritance(self, space: Space) -> tuple[float, list[Array]]:
+    def _inheritance(self, space: ParameterSpace) -> tuple[float, list[Array]]:
         """The best converged sub-model's log-likelihood, and the simpler fits as starts."""
         floor, starts = -np.inf, []
         for nested in nested_in(space.model):
@@ -187,7 +185,7 @@ class Searcher:
         return floor, starts
 
 
-def has_one_peak(space: Space, clocked: Sample) -> bool:
+def has_one_peak(space: ParameterSpace, clocked: Sample) -> bool:
     """A location-scale family with a log-concave density has one, unless data are truncated."""
     structure = space.structure
     return bool(structure.family.paper and not structure.generators and not clocked.is_truncated)
@@ -212,7 +210,7 @@ def _promising(values: Array, count: int) -> Index:
     return np.append(ranked[: count // 2], rest[: count - count // 2])
 
 
-def _embedded(nested: Nested, values: Mapping[str, float], space: Space) -> list[Array]:
+def _embedded(nested: Nested, values: Mapping[str, float], space: ParameterSpace) -> list[Array]:
     try:
         point = space.point_of(nested.embed(values))
     except (ArithmeticError, ValueError):  # the simpler fit is beyond the range of floating point

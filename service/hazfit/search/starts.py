@@ -7,22 +7,24 @@ import numpy as np
 from scipy.special import ndtri
 
 from hazfit.distributions.parameters import REAL, SIGNED_FRACTION, THRESHOLD
-from hazfit.fitting.space import Space
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 
 
-def designed_starts(space: Space, marks: tuple[Array, Array], count: int, width: float) -> Array:
+def designed_starts(
+    space: ParameterSpace, marks: tuple[Array, Array], count: int, width: float
+) -> Array:
     """`count` points, the first one neutral, with log shapes spread by `width` about it."""
     tight = [p.domain in (REAL, SIGNED_FRACTION) for p in space.parameters]
     design = _design(count, space.size) * width * np.where(tight, 0.5, 1)
     for j, parameter in enumerate(space.parameters):
         if parameter.domain is THRESHOLD:
             # About one spread before the first failure, where the data are tight.
-            design[:, j] += max(0.0, -math.log(space.frame.spread) - 1)
+            design[:, j] += max(0.0, -math.log(space.span.spread) - 1)
     return calibrated(space, design, marks)
 
 
-def calibrated(space: Space, points: Array, marks: tuple[Array, Array]) -> Array:
+def calibrated(space: ParameterSpace, points: Array, marks: tuple[Array, Array]) -> Array:
     """The points, stretched and shifted so that each cdf passes near the data's two landmarks."""
     low, high = space.box
     stretch = np.array([parameter.spread for parameter in space.parameters], dtype=float)
@@ -39,7 +41,9 @@ def calibrated(space: Space, points: Array, marks: tuple[Array, Array]) -> Array
     return points
 
 
-def _compared(space: Space, points: Array, marks: tuple[Array, Array]) -> tuple[Array, Array]:
+def _compared(
+    space: ParameterSpace, points: Array, marks: tuple[Array, Array]
+) -> tuple[Array, Array]:
     """The landmarks' clocks and the model's, both counted from any threshold."""
     distribution = space.distribution_at(points)
     found = distribution.clock_at(marks[1], rough=True) + np.zeros((len(points), 1))

@@ -7,9 +7,9 @@ import numpy as np
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError
-from hazfit.fitting.options import FitOptions
-from hazfit.fitting.space import Space
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
+from hazfit.options import FitOptions
 
 
 def applies(sample: Sample, model: Model) -> bool:
@@ -21,7 +21,7 @@ def applies(sample: Sample, model: Model) -> bool:
     )
 
 
-def least_plausible_point(space: Space, clocked: Sample, options: FitOptions) -> Array:
+def least_plausible_point(space: ParameterSpace, clocked: Sample, options: FitOptions) -> Array:
     """The scale at which seeing no failure has probability 1 − confidence."""
     if options.bounds == "upper":
         raise InputError("With no failures, life has no upper bound. Ask for `lower`.", "/bounds")
@@ -31,4 +31,4 @@ def least_plausible_point(space: Space, clocked: Sample, options: FitOptions) ->
     if not exposure > 0:
         raise InputError("No unit ran after its entry, so the data say nothing.", "/data")
     log_scale = latest + math.log(exposure / -math.log1p(-options.confidence)) / shape
-    return np.array([log_scale - space.frame.centre])
+    return np.array([log_scale - space.span.centre])

@@ -4,46 +4,41 @@ This is the commonest request by far, and with its shape known (the exponential,
 commonest sub-model. A test holds it equal to the general search.
 """
 
-import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import digamma, gammaln
 
 from hazfit.distributions.laws import SMALLEST_EXTREME
-from hazfit.distributions.model import Model
-from hazfit.fitting.likelihood import Likelihood
-from hazfit.fitting.space import Space
-from hazfit.fitting.targets import MeasureTarget, ParameterTarget, QuantileTarget, Target
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array
-from hazfit.numerics.newton import Climb
+from hazfit.numerics.newton import EndPoints
 
-MODEL = Model("weibull")
 _MOST_STEPS = 60
 
 
-def applies(likelihood: Likelihood) -> bool:
-    space, terms = likelihood.space, likelihood.evidence.terms
+def _applies(likelihood: Likelihood) -> bool:
+    space, groups = likelihood.space, likelihood.data.groups
     return (
         space.structure.family.paper is SMALLEST_EXTREME
         and not (space.whole_line or space.model.generators)
         and any(parameter.time for parameter in space.parameters)
-        and [term.kind for term in terms] in (["exact"], ["exact", "survived"])
+        and [group.kind for group in groups] in (["exact"], ["exact", "survived"])
     )
 
 
-def solve(likelihood: Likelihood) -> Climb:
+def solve(likelihood: Likelihood) -> EndPoints | None:
     """The maximum for each sample. Where `regular` is false, the general search must decide."""
-    space, terms = likelihood.space, likelihood.evidence.terms
-    frame, is_free = space.frame, space.size == 2
+    if not _applies(likelihood):
+        return None
+    space, groups = likelihood.space, likelihood.data.groups
+    span, is_free = space.span, space.size == 2
     # A single sample drops its batch axis, since scalars are far cheaper than tiny arrays.
-    rows = 0 if len(likelihood.evidence.constant) == 1 else slice(None)
-    clock = np.concatenate([term.clock[rows] for term in terms], axis=-1)
-    weight = np.concatenate([term.weight[rows] for term in terms], axis=-1)
+    rows = 0 if len(likelihood.data.constant) == 1 else slice(None)
+    clock = np.concatenate([group.clock[rows] for group in groups], axis=-1)
+    weight = np.concatenate([group.weight[rows] for group in groups], axis=-1)
     latest = clock.max(-1)
     clock -= latest[..., None]
-    counts = terms[0].weight[rows]
+    counts = groups[0].weight[rows]
     failures: Any = counts.sum(-1)
     mean_failure = np.vecdot(counts, clock[..., : counts.shape[-1]]) / failures
     by_clock = weight * clock
@@ -52,7 +47,7 @@ def solve(likelihood: Likelihood) -> Climb:
 
     # The shape solves 1/shape = (the mean clock, weighted by H) − (the failures' mean clock).
     if is_free:
-        shape = 1 / (frame.spread / 1.3 - mean_failure / 8)
+        shape = 1 / (span.spread / 1.3 - mean_failure / 8)
     else:
         shift, known = space.line(np.zeros(1))
         shape = known + np.zeros_like(latest)
@@ -72,32 +67,11 @@ def solve(likelihood: Likelihood) -> Climb:
     value = failures * (log_shape + shape * mean_failure - excess - 1)
     log_scale = latest + excess / shape
     if is_free:
-        point = np.array([log_shape + np.log(frame.spread), log_scale - frame.centre])
+        point = np.array([log_shape + np.log(span.spread), log_scale - span.centre])
         bends = np.array([-1 - spread - lead * lead, shape * lead, shape * lead, -shape * shape])
     else:
         point, bends = space.parameters[0].time * (log_scale + shift), -shape * shape
-    regular = np.atleast_1d((abs(change) <= 1e-9) & (shape * frame.spread < 1e6))
+    regular = np.atleast_1d((abs(change) <= 1e-9) & (shape * span.spread < 1e6))
     hessian: Array = (failures * bends).T.reshape(-1, space.size, space.size)
-    value = value + likelihood.evidence.constant
-    return Climb(point.T.reshape(-1, space.size), value, hessian, regular, regular)
-
-
-def linearised(targets: Sequence[Target], space: Space, point: Array) -> tuple[Array, Array] | None:
-    """The logs of a plain Weibull's parameters, lives and mean, with gradients; else None."""
-    if space.model != MODEL:
-        return None
-    logs = (point[0] - math.log(space.frame.spread), point[1] + space.frame.centre)
-    log_scale, power = logs[1], np.exp(-logs[0])
-    rows = []
-    for target in targets:
-        if isinstance(target, ParameterTarget):
-            rows.append((logs[target.index], 1.0 - target.index, float(target.index)))
-        elif isinstance(target, QuantileTarget):
-            leads = [power * math.log(-math.log1p(-p)) for p in target.fractions]
-            rows += [(log_scale + lead, -lead, 1.0) for lead in leads]
-        elif isinstance(target, MeasureTarget) and target.request.name == "mean":
-            rows.append((log_scale + gammaln(1 + power), -power * digamma(1 + power), 1.0))
-        elif target.size:
-            return None
-    table = np.array(rows).reshape(-1, 3)
-    return table[:, 0], table[:, 1:]
+    value = value + likelihood.data.constant
+    return EndPoints(point.T.reshape(-1, space.size), value, hessian, regular, regular)

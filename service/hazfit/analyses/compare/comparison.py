@@ -8,19 +8,20 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from hazfit.analyses.compare.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio_tests
+from hazfit.analyses.fit.fit import fit_with, numeric_measures
+from hazfit.analyses.fit.results import Fit
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.catalog import FAMILIES
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError, unknown_name
-from hazfit.fitting.averaging import averaged, minus_log_hazard
-from hazfit.fitting.estimation import Estimator
-from hazfit.fitting.fit import fit_with, numeric_measures
-from hazfit.fitting.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio_tests
-from hazfit.fitting.options import Criterion, FitOptions
-from hazfit.fitting.redundancy import are_equivalent
-from hazfit.fitting.results import Fit, Quantile, Reliability
+from hazfit.inference.averaging import averaged, minus_log_hazard
+from hazfit.inference.estimates import Quantile, Reliability
+from hazfit.likelihood.redundancy import are_equivalent
 from hazfit.numerics.arrays import quietly
+from hazfit.options import Criterion, FitOptions
 from hazfit.records import Caveat, Record
+from hazfit.search.estimation import Estimator
 
 DEFAULT_FAMILIES = (
     "exponential",

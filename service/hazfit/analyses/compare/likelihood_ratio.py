@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
+from hazfit.analyses.fit.results import Fit
 from hazfit.distributions.model import Model
-from hazfit.fitting.nesting import Nested, Values, nested_in
-from hazfit.fitting.redundancy import is_identifiable_at, redundancy_of
-from hazfit.fitting.results import Fit
+from hazfit.likelihood.nesting import Nested, Values, nested_in
+from hazfit.likelihood.redundancy import is_identifiable_at, redundancy_of
 from hazfit.records import Record
 
 _Reference = Literal["chi_squared", "boundary_mixture", "withheld"]

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hazfit.analyses.fit.results import Fit
 from hazfit.data.sample import Sample
-from hazfit.fitting.bootstrap import is_rough
-from hazfit.fitting.clock import finite_bounds
-from hazfit.fitting.estimation import PointEstimate
-from hazfit.fitting.intervals import threshold_is_irregular
-from hazfit.fitting.options import FitOptions
-from hazfit.fitting.results import Boundary, Estimate, Fit
-from hazfit.fitting.space import Space
+from hazfit.inference.bootstrap import is_rough
+from hazfit.inference.estimates import Estimate
+from hazfit.inference.intervals import threshold_is_irregular
+from hazfit.likelihood.clock import finite_bounds
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.options import FitOptions
 from hazfit.records import Caveat, counted
+from hazfit.search.diagnosis import Boundary
+from hazfit.search.estimation import PointEstimate
 
 FAILURES_PER_PARAMETER = 5
 FAILURES_FOR_WALD = 50
@@ -191,8 +193,8 @@ def _reported(fit: Fit) -> Iterator[tuple[str, Estimate]]:
     yield from ((measure.name, measure) for measure in fit.measures)
 
 
-def _on_extrapolation(fit: Fit, sample: Sample, space: Space) -> Iterator[Caveat]:
-    last = space.frame.last_seen if space.whole_line else np.exp(space.frame.last_seen) * _HAIR
+def _on_extrapolation(fit: Fit, sample: Sample, space: ParameterSpace) -> Iterator[Caveat]:
+    last = space.span.last_seen if space.whole_line else np.exp(space.span.last_seen) * _HAIR
     far = 2 * last - (float(finite_bounds(sample).min()) if space.whole_line else 0)
     first_entry = float(sample.entry.min()) if sample.is_truncated else -math.inf
     failed = fit.n_failures / fit.n

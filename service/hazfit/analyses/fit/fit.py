@@ -4,39 +4,30 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from hazfit.analyses.fit.caveats import caveats
+from hazfit.analyses.fit.results import Combination, Covariance, Criteria, Fit
 from hazfit.data.sample import Data, Sample
-from hazfit.distributions.measures import Request, parse_measures
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import POSITIVE
 from hazfit.errors import InputError
-from hazfit.fitting import goodness, weibull
-from hazfit.fitting.caveats import caveats
-from hazfit.fitting.diagnosis import boundary_of, other_solutions
-from hazfit.fitting.estimation import Estimator, PointEstimate
-from hazfit.fitting.intervals import Figures, Intervals, intervals
-from hazfit.fitting.options import FitOptions
-from hazfit.fitting.results import (
-    Boundary,
-    Combination,
-    Covariance,
-    Criteria,
-    Estimate,
-    Fit,
-    GoodnessOfFit,
-    MeasureEstimate,
-    Quantile,
-    Reliability,
-    Runaway,
-)
-from hazfit.fitting.targets import (
+from hazfit.inference import goodness
+from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.inference.goodness import GoodnessOfFit
+from hazfit.inference.intervals import Figures, Intervals, intervals
+from hazfit.inference.targets import (
+    PLAIN_WEIBULL,
     MeasureTarget,
     ParameterTarget,
     QuantileTarget,
     ReliabilityTarget,
     Target,
 )
+from hazfit.measures import Request, parse_measures
 from hazfit.numerics.arrays import Array, quietly
+from hazfit.options import FitOptions
 from hazfit.records import finite
+from hazfit.search.diagnosis import Boundary, Runaway, boundary_of, other_solutions
+from hazfit.search.estimation import Estimator, PointEstimate
 
 _QUICK_ROWS, _QUICK_POINTS = 500, 32
 _SMALLEST_NORMAL = 2.3e-308
@@ -54,7 +45,7 @@ def fit(data: Data, model: ModelSpec, **options: Any) -> Fit:
 def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
     """Whether the fit is sure to take only a moment: less than sending it to a worker would."""
     return (
-        model == weibull.MODEL
+        model == PLAIN_WEIBULL
         and sample.rows <= _QUICK_ROWS
         and not (sample.has_intervals or sample.is_truncated)
         and bool((sample.lower[sample.is_exact] < sample.lower.max() * 0.999).any())
@@ -192,9 +183,9 @@ def _measure(estimate: PointEstimate, request: Request, figures: Figures) -> Mea
 def _goodness_of_fit(
     estimate: PointEstimate, found: Intervals, options: FitOptions
 ) -> GoodnessOfFit:
-    clocked, evidence = estimate.clocked, estimate.searcher.evidence
+    clocked, data = estimate.clocked, estimate.searcher.data
     distribution = estimate.space.distribution(list(estimate.point))
-    (observed,) = goodness.statistics(distribution, evidence, clocked, clocked)
+    (observed,) = goodness.statistics(distribution, data, clocked, clocked)
     p_values = (
         found.replicates.p_values(observed) if options.p_values and found.replicates else None
     )

@@ -1,55 +1,15 @@
 """The answer to a fit."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from hazfit.distributions.model import Model
-from hazfit.fitting.options import Bounds, IntervalMethod, Method
+from hazfit.inference.bootstrap import Bootstrap
+from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.inference.goodness import GoodnessOfFit
+from hazfit.options import Bounds, IntervalMethod, Method
 from hazfit.records import Caveat, Record
-
-Status: TypeAlias = Literal["converged", "redundant", "boundary", "not_converged"]
-
-
-@dataclass(frozen=True, slots=True)
-class Estimate(Record):
-    """A number with its uncertainty. What can't be said is null, and a warning says why."""
-
-    estimate: float | None
-    """The point estimate."""
-    std_error: float | None
-    """Its standard error, from the observed information."""
-    lower: float | None
-    """The lower confidence bound."""
-    upper: float | None
-    """The upper confidence bound."""
-
-
-@dataclass(frozen=True, slots=True)
-class Quantile(Estimate):
-    """The age by which a given fraction of units has failed."""
-
-    p: float
-    """The fraction failed."""
-
-
-@dataclass(frozen=True, slots=True)
-class Reliability(Estimate):
-    """The probability that a unit is still working at a given age."""
-
-    time: float
-    """The age."""
-
-
-@dataclass(frozen=True, slots=True)
-class MeasureEstimate(Estimate):
-    """A measure of the fitted distribution, such as the mean life."""
-
-    name: str
-    """The measure."""
-    arguments: dict[str, float]
-    """Its arguments, as requested."""
-    note: str | None
-    """Why the estimate is null, where it is."""
+from hazfit.search.diagnosis import Boundary, Solution, Status
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,92 +44,6 @@ class Criteria(Record):
     """Schwarz's Bayesian criterion."""
     hqic: float | None
     """Hannan and Quinn's criterion."""
-
-
-@dataclass(frozen=True, slots=True)
-class FitTest(Record):
-    """A distance between the data and the fitted distribution."""
-
-    statistic: float | None
-    """Null where this statistic has no form for this kind of data."""
-    p_value: float | None
-    """By refitting bootstrap; null unless `p_values` was asked for."""
-
-
-@dataclass(frozen=True, slots=True)
-class KolmogorovSmirnov(FitTest):
-    """The largest gap between the nonparametric and the fitted cdf."""
-
-    p_value_known_parameters: float | None
-    """The textbook p-value, for complete data. It is too high once parameters are estimated."""
-
-
-@dataclass(frozen=True, slots=True)
-class GoodnessOfFit(Record):
-    """Distances between the data and the fit; smaller is better."""
-
-    kolmogorov_smirnov: KolmogorovSmirnov
-    """D, the largest gap."""
-    cramer_von_mises: FitTest
-    """W², the mean squared gap."""
-    anderson_darling: FitTest
-    """A², which weighs the tails more."""
-    liao_shimokawa: FitTest
-    """L, for complete data."""
-    w_star: FitTest
-    """Chen and Balakrishnan's W*, for complete data."""
-    a_star: FitTest
-    """Chen and Balakrishnan's A*, for complete data."""
-    note: str | None
-    """Which statistics are null, and why."""
-
-
-@dataclass(frozen=True, slots=True)
-class Runaway(Record):
-    """A parameter along which the likelihood keeps rising."""
-
-    parameter: str
-    """Its name."""
-    limit: str
-    """What it runs to, such as `0` or `infinity`."""
-
-
-@dataclass(frozen=True, slots=True)
-class Boundary(Record):
-    """The edge of the parameter space that a fit runs to."""
-
-    parameters: list[Runaway]
-    """The parameters that run off."""
-    limit_family: str | None
-    """The simpler family that the model tends to, where it is known."""
-
-
-@dataclass(frozen=True, slots=True)
-class Solution(Record):
-    """Another point that the search found."""
-
-    status: Status
-    """`converged` for a regular maximum, `boundary` for an edge."""
-    log_likelihood: float | None
-    """The log-likelihood there."""
-    parameters: dict[str, float]
-    """All parameters."""
-    boundary: Boundary | None
-    """For an edge, where it leads."""
-
-
-@dataclass(frozen=True, slots=True)
-class Bootstrap(Record):
-    """What became of the bootstrap replicates."""
-
-    replicates: int
-    """Samples drawn."""
-    failed: int
-    """Samples with no regular fit."""
-    scheme: str
-    """How the data's censoring, inspection and truncation were reproduced."""
-    seed: int
-    """The seed used."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ import numpy as np
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.errors import InputError, pointer_to, unknown_name
-from hazfit.fitting.resampling import clock_at_hazard, first_failures
+from hazfit.inference.resampling import clock_at_hazard, first_failures
 
 _FIELDS = ("time", "fraction", "scheme")
 _SCHEMES = ("time", "failures", "random")

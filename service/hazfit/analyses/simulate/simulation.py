@@ -11,22 +11,22 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from hazfit.analyses.simulate.censoring import Censoring
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
-from hazfit.fitting.censoring import Censoring
-from hazfit.fitting.clock import Frame
-from hazfit.fitting.diagnosis import boundary_of
-from hazfit.fitting.options import FitOptions
-from hazfit.fitting.peaks import peak_of
-from hazfit.fitting.redundancy import redundancy_of
-from hazfit.fitting.refits import Refits, refit
-from hazfit.fitting.space import Space
-from hazfit.fitting.starts import designed_starts
-from hazfit.fitting.targets import ParameterTarget, linearised, standard_errors
+from hazfit.inference.targets import ParameterTarget, linearised, standard_errors
+from hazfit.likelihood.clock import ClockSpan
+from hazfit.likelihood.redundancy import redundancy_of
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, quietly
+from hazfit.options import FitOptions
 from hazfit.records import Caveat, Record, counted, finite
+from hazfit.search.diagnosis import boundary_of
+from hazfit.search.peaks import peak_of
+from hazfit.search.refits import Refits, refit
+from hazfit.search.starts import designed_starts
 
 _POINTS_IN_A_BLOCK, _MOST_IN_A_BLOCK = 40_000, 250
 _LANDMARKS = np.array([-2.0, 2.0])
@@ -204,12 +204,14 @@ class Study:
             self.model, self.replicates, self.seed, self.confidence, results, [warning] * (lost > 0)
         )
 
-    def _space(self, truth: Distribution, size: int) -> Space:
+    def _space(self, truth: Distribution, size: int) -> ParameterSpace:
         logits = np.array([-np.log(size), *_LANDMARKS, np.log(size)])
         first, early, late, last = truth.clock_at(logits).tolist()
-        return Space(self.model, Frame((early + late) / 2, (late - early) / 2.4, first, last))
+        return ParameterSpace(
+            self.model, ClockSpan((early + late) / 2, (late - early) / 2.4, first, last)
+        )
 
-    def _starts(self, space: Space, truth: Distribution) -> Array:
+    def _starts(self, space: ParameterSpace, truth: Distribution) -> Array:
         if not space.size:
             return np.empty((1, 0))
         marks = (truth.clock_at(_LANDMARKS), _LANDMARKS)
@@ -263,7 +265,7 @@ def simulate(
     return study.summarise([study.run(block) for block in study.blocks()])
 
 
-def _at_a_boundary(space: Space, refits: Refits) -> int:
+def _at_a_boundary(space: ParameterSpace, refits: Refits) -> int:
     rows = np.flatnonzero(refits.usable & ~refits.regular)
     climbs = refits.climbs
     return sum(bool(climbs and boundary_of(space, peak_of(climbs, row))) for row in rows)

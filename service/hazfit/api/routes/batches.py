@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter
 
+from hazfit.analyses.simulate.simulation import Simulation, Study
 from hazfit.api.batch_plan import BatchPlan
 from hazfit.api.examples import FIELD_RETURNS, PUMPS, WEIBULL, examples
 from hazfit.api.openapi import stream_of
@@ -11,7 +12,6 @@ from hazfit.api.schemas.batches import Batch, BatchRequest, BatchResult
 from hazfit.api.schemas.distributions import SimulateRequest
 from hazfit.api.study_plan import StudyPlan
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
-from hazfit.fitting.simulation import Simulation, Study
 
 router = APIRouter(prefix="/v1", tags=["Many at once"], route_class=WorkerRoute)
 

@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Response
 
 import hazfit
+from hazfit.analyses.entries import FamilyEntry, GeneratorEntry
 from hazfit.api.answers import json_response
 from hazfit.api.openapi import problem_response
 from hazfit.api.problems import RefusalError
-from hazfit.distributions.entries import FamilyEntry, GeneratorEntry
 
 router = APIRouter(prefix="/v1", tags=["Catalog"])
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter
 
 import hazfit
+from hazfit.analyses.evaluation import Draws, Evaluation
 from hazfit.api.examples import WEIBULL, examples
 from hazfit.api.schemas.distributions import (
     EvaluateRequest,
@@ -16,11 +17,10 @@ from hazfit.api.schemas.distributions import (
 )
 from hazfit.api.schemas.measures import MeasureValues
 from hazfit.api.worker_route import WorkerRoute
-from hazfit.distributions.evaluation import Draws, Evaluation
-from hazfit.distributions.maximum_entropy import MaximumEntropy
-from hazfit.distributions.measures import Measures
-from hazfit.distributions.stochastic_order import StochasticOrder
-from hazfit.distributions.stress_strength import StressStrength
+from hazfit.measures import Measures
+from hazfit.measures.maximum_entropy import MaximumEntropy
+from hazfit.measures.stochastic_order import StochasticOrder
+from hazfit.measures.stress_strength import StressStrength
 
 router = APIRouter(prefix="/v1", tags=["Distributions"], route_class=WorkerRoute)
 

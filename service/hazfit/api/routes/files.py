@@ -9,7 +9,7 @@ from hazfit.api.form_body import MULTIPART
 from hazfit.api.routes.reports import report_response
 from hazfit.api.schemas.files import CompareForm, FitForm, ReadForm, ReportForm
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
-from hazfit.data.tables import Table
+from hazfit.files import Table
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.file_results import (
     FileComparison,

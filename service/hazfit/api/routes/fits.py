@@ -5,12 +5,12 @@ from typing import Annotated
 from fastapi import APIRouter
 
 import hazfit
+from hazfit.analyses.compare.comparison import Comparison
+from hazfit.analyses.description import Description
+from hazfit.analyses.fit.results import Fit
 from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, examples
 from hazfit.api.schemas.fits import CompareRequest, DescribeRequest, FitRequest
 from hazfit.api.worker_route import WorkerRoute
-from hazfit.data.summary import Description
-from hazfit.fitting.comparison import Comparison
-from hazfit.fitting.results import Fit
 
 router = APIRouter(prefix="/v1", tags=["Fitting"], route_class=WorkerRoute)
 

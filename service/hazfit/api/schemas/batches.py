@@ -6,6 +6,9 @@ from typing import Annotated, Any, NotRequired, Self
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator, with_config
 from typing_extensions import TypedDict
 
+from hazfit.analyses.compare.comparison import Comparison, candidate_models
+from hazfit.analyses.fit.fit import numeric_measures
+from hazfit.analyses.fit.results import Fit
 from hazfit.api.problems import Problem
 from hazfit.api.schemas.body import STRICT, Body
 from hazfit.api.schemas.data import DataField, count_rows
@@ -15,10 +18,7 @@ from hazfit.api.schemas.options import WithFitOptions
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Effort
-from hazfit.fitting.comparison import Comparison, candidate_models
-from hazfit.fitting.fit import numeric_measures
-from hazfit.fitting.options import Criterion, FitOptions
-from hazfit.fitting.results import Fit
+from hazfit.options import Criterion, FitOptions
 from hazfit.records import Record
 
 _LONGEST_ID = 1000

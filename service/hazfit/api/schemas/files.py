@@ -12,8 +12,8 @@ from hazfit.api.schemas.data import count_rows
 from hazfit.api.schemas.models import ModelField, ModelsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.reports import WithPresentation
-from hazfit.data.tables import ReadOptions, Table, read_table
-from hazfit.fitting.options import Criterion, FitOptions
+from hazfit.files import ReadOptions, Table, read_table
+from hazfit.options import Criterion, FitOptions
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.field_help import field_help
 from hazfit.reporting.groups import Part, answer_each_group

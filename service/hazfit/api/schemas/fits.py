@@ -4,6 +4,8 @@ from typing import Self
 
 from pydantic import ValidationInfo, model_validator
 
+from hazfit.analyses.compare.comparison import candidate_models
+from hazfit.analyses.fit.fit import is_quick
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import DataField
 from hazfit.api.schemas.fields import Fraction, limits_in
@@ -11,9 +13,7 @@ from hazfit.api.schemas.models import ModelField, ModelsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
-from hazfit.fitting.comparison import candidate_models
-from hazfit.fitting.fit import is_quick
-from hazfit.fitting.options import Criterion, FitOptions
+from hazfit.options import Criterion, FitOptions
 
 
 class FitRequest(WithFitOptions):

@@ -7,8 +7,8 @@ from typing import Annotated, Any, NotRequired
 from pydantic import ConfigDict, WithJsonSchema, with_config
 from typing_extensions import TypeAliasType, TypedDict
 
-from hazfit.distributions.measures import MEASURES, Argument, Measure, TurningPoint
 from hazfit.distributions.model import Model
+from hazfit.measures import MEASURES, Argument, Measure, TurningPoint
 from hazfit.records import Record
 
 

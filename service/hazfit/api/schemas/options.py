@@ -10,7 +10,7 @@ from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.fields import Fraction, Replicates, Seed, ShortDict, ShortList, limits_in
 from hazfit.api.schemas.measures import NumericMeasure
 from hazfit.execution.dispatcher import Effort
-from hazfit.fitting.options import (
+from hazfit.options import (
     FEWEST_REPLICATES,
     Bounds,
     FitOptions,

@@ -10,7 +10,7 @@ from hazfit.api.schemas.fields import limits_in
 from hazfit.api.schemas.models import ModelField, ModelsField, ParametersField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.errors import InputError
-from hazfit.fitting.options import Criterion
+from hazfit.options import Criterion
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots.scene import MOST_CURVES, Curve, given_curve
 

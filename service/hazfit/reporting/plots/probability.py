@@ -3,7 +3,7 @@
 import numpy as np
 
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
-from hazfit.fitting.targets import QuantileTarget
+from hazfit.inference.targets import QuantileTarget
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid, shares

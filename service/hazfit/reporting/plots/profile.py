@@ -5,10 +5,9 @@ from scipy.special import ndtri
 
 from hazfit.distributions.parameters import POSITIVE
 from hazfit.errors import InputError, unknown_name
-from hazfit.fitting.estimation import PointEstimate
-from hazfit.fitting.options import Bounds
-from hazfit.fitting.targets import ParameterTarget
+from hazfit.inference.targets import ParameterTarget
 from hazfit.numerics.arrays import Array
+from hazfit.options import Bounds
 from hazfit.records import finite
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.plots.axes import axis_over
@@ -16,6 +15,7 @@ from hazfit.reporting.plots.records import Plot, PlotSeries
 from hazfit.reporting.plots.scene import SIDES, Scene
 from hazfit.reporting.plots.tracing import trace
 from hazfit.reporting.text import MISSING, numbers, percent
+from hazfit.search.estimation import PointEstimate
 
 _BEYOND_THE_BOUNDS = 0.8
 """How far the curve is traced past the bounds, in normal deviates."""

@@ -7,12 +7,12 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from hazfit.analyses.fit.results import Fit
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
-from hazfit.fitting.results import Fit
-from hazfit.fitting.targets import Target
+from hazfit.inference.targets import Target
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.findings import bounds_name

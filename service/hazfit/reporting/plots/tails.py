@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from hazfit.fitting.targets import ReliabilityTarget
+from hazfit.inference.targets import ReliabilityTarget
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid, shares, thinned

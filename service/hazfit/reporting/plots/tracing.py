@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.distributions.parameters import REAL, THRESHOLD
-from hazfit.fitting.estimation import PointEstimate
-from hazfit.fitting.peaks import Peak
-from hazfit.fitting.profile import Profiler
-from hazfit.fitting.targets import ParameterTarget, linearised
+from hazfit.inference.profile import Profiler
+from hazfit.inference.targets import ParameterTarget, linearised
 from hazfit.numerics.arrays import Array
+from hazfit.search.estimation import PointEstimate
+from hazfit.search.peaks import Peak
 
 _OPEN_REACH = np.log(30)
 _PAST_A_BOUND = 0.2
@@ -54,12 +54,12 @@ def _aims(
     space = estimate.space
     parameter = space.structure.parameters[target.index]
     if parameter.domain is THRESHOLD:
-        low, high = np.where(np.isnan(ends), (0, np.exp(space.frame.first_failure)), np.exp(ends))
+        low, high = np.where(np.isnan(ends), (0, np.exp(space.span.first_failure)), np.exp(ends))
         # The likelihood changes fastest just below the first failure.
         gaps = np.append(np.linspace(0, 1, count)[1:-1], np.logspace(-5, -2, 7))
         return np.union1d(np.log(high - (high - low) * gaps), centre)
     is_location = space.whole_line and parameter.domain is REAL
-    reach = _OPEN_REACH * (space.frame.spread if is_location else 1)
+    reach = _OPEN_REACH * (space.span.spread if is_location else 1)
     reach = min(reach, 2 * np.nanmax(np.abs(ends - centre), initial=0)) or reach
     low, high = np.where(np.isfinite(ends), ends, centre + np.array([-reach, reach]))
     return np.union1d(np.linspace(low, high, count), centre)

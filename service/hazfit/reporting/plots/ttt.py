@@ -4,8 +4,8 @@ import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.data.time_on_test import TimeOnTest, hazard_shape, time_on_test
-from hazfit.distributions.measures import Request
 from hazfit.errors import InputError
+from hazfit.measures import Request
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, thinned

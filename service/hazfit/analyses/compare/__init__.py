@@ -1,0 +1,1 @@
+"""Several models ranked on one sample."""

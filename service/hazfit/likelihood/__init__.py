@@ -1,0 +1,1 @@
+"""A model meeting a sample: the likelihood, its coordinates, redundancy and nesting."""

@@ -1,0 +1,1 @@
+"""Finding the point: starts, climbing, diagnosis, and the other estimators."""
