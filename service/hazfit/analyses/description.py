@@ -79,7 +79,7 @@ class Description(Record):
     ttt: tuple[TimeOnTestPoint, ...] | None
     """The scaled total time on test. Null, with a warning, where it is not defined."""
     hazard_shape: HazardShape
-    """The shape of hazard that the TTT curve gives data for."""
+    """The shape of hazard that the TTT curve gives evidence for."""
     warnings: tuple[Caveat, ...]
     """Why a value is null, and reasons to take care."""
 

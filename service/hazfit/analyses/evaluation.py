@@ -9,7 +9,6 @@ import numpy as np
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.distributions.steps import Delay
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.records import Caveat, Record, finite
@@ -135,7 +134,7 @@ def _functions(distribution: Distribution, times: Array) -> Array:
     if not distribution.whole_line:
         at_start = (times >= 0) & (np.log(times) == distribution.start)
         if at_start.any():
-            log_pdf[at_start] = log_hazard[at_start] = _log_pdf_at_start(distribution)
+            log_pdf[at_start] = log_hazard[at_start] = distribution.log_pdf_at_start()
     columns = (
         np.exp(log_pdf),
         log_pdf,
@@ -146,14 +145,3 @@ def _functions(distribution: Distribution, times: Array) -> Array:
         np.exp(log_reversed),
     )
     return np.column_stack(columns)
-
-
-def _log_pdf_at_start(distribution: Distribution) -> float:
-    """The limit from the right: finite only where the density has levelled off."""
-    undelayed = Distribution(distribution.structure, distribution.working)
-    undelayed.chain = tuple(step for step in distribution.chain if not isinstance(step, Delay))
-    clock = np.array([-1024.0, -2048.0])
-    near, nearer = np.asarray(undelayed.log_density_at(clock)) - clock
-    if abs(nearer - near) < 1e-9:
-        return float(near)
-    return np.inf if nearer > near else -np.inf

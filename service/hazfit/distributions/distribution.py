@@ -1,36 +1,32 @@
 """A model with values for its parameters."""
 
+import copy
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import expit
-from scipy.special import logit as logit_of
 
-from hazfit.distributions.laws import LOGISTIC, Scale
+from hazfit.distributions.laws import LOGISTIC, SMALLEST_EXTREME, Scale
+from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.model import Model, ModelSpec, Structure
-from hazfit.distributions.steps import BEFORE_START, Position
+from hazfit.distributions.steps import Chain, Delay, Move, Position
 from hazfit.errors import InputError, pointer_to
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.numerics.elementary import log_expit, softplus
-from hazfit.numerics.jet import Operand, value_of
+from hazfit.numerics.jet import Operand, Plain, value_of
 
 
-class Distribution:
-    """One distribution, or a batch of them.
+class Distribution(Lifetime):
+    """A lifetime given by a chain of steps.
 
     `working` holds the parameters on their working scale: numbers, Jets, or arrays whose last
     axis has length 1 and so broadcasts against the times.
-
-    Chains run on the *clock*: log time, or time itself for a family on the whole line. The methods
-    that take a clock pass derivatives through, and leave NumPy's error state to the caller.
     """
 
     def __init__(self, structure: Structure, working: Sequence[Operand]) -> None:
         self.structure = structure
         self.working = working
-        self.whole_line = structure.family.whole_line
+        self.whole_line = structure.whole_line
         self.chain = structure.chain(working)
 
     @classmethod
@@ -53,31 +49,39 @@ class Distribution:
         working = [p.domain.to_working(np.asarray(values[p.name])) for p in structure.parameters]
         return cls(structure, working)
 
-    def position(self, clock: Operand) -> Position:
+    def _position(self, clock: Operand) -> Position:
         position = Position(LOGISTIC, clock, ())
         for step in self.chain:
             position = step.forward(position)
         return position
 
     def logit_at(self, clock: Operand) -> tuple[Operand, Operand]:
-        """log(F/S), and the log of its slope on the clock."""
-        law, z, log_slopes = self.position(clock)
+        law, z, log_slopes = self._position(clock)
         logit, log_slope = law.to_logit(z)
         return logit, sum(log_slopes, log_slope)
 
     def pivot_at(self, clock: Operand) -> tuple[Operand, Array]:
-        """The cheapest increasing function of F that involves no parameter, and its log slope."""
-        law, z, log_slopes = self.position(clock)
+        law, z, log_slopes = self._position(clock)
         pivot, log_slope = (z, 0.0) if isinstance(law, Scale) else law.to_logit(z)
         return pivot, sum(map(value_of, log_slopes), value_of(log_slope))
 
     def log_density_at(self, clock: Operand) -> Operand:
-        """The log density of the clock's reading, not of the time."""
-        law, z, log_slopes = self.position(clock)
+        law, z, log_slopes = self._position(clock)
         return sum(log_slopes, law.log_pdf(z))
 
+    def log_cdf_at(self, clock: Operand) -> Operand:
+        law, z, _ = self._position(clock)
+        return law.log_cdf(z)
+
+    def log_survival_at(self, clock: Operand) -> Operand:
+        law, z, _ = self._position(clock)
+        return law.log_survival(z)
+
+    def log_cumulative_hazard_at(self, clock: Operand) -> Operand:
+        law, z, _ = self._position(clock)
+        return z if law is SMALLEST_EXTREME else SMALLEST_EXTREME.convert(law, z)[0]
+
     def clock_at(self, logit: Array, rough: bool = False) -> Array:
-        """The clock's reading at which log(F/S) has this value; if `rough`, without iterating."""
         last = self.chain[-1].law
         return self.clock_from(last.guess(logit) if rough else last.invert(logit), rough)
 
@@ -88,75 +92,25 @@ class Distribution:
             z = step.backward(z, earlier, rough)
         return z
 
-    @quietly
-    def clock_of(self, time: ArrayLike) -> Array:
-        time = np.asarray(time, dtype=float)
-        return time if self.whole_line else np.where(time > 0, np.log(time), BEFORE_START)
-
-    @quietly
-    def time_of(self, clock: Array) -> Array:
-        return clock if self.whole_line else np.exp(clock)
-
-    @quietly
-    def logit(self, time: ArrayLike) -> Array:
-        """log(F/S), from which both tails follow without loss."""
-        clock = self.clock_of(time)
-        logit = value_of(self.logit_at(clock)[0])
-        logit = np.where(self._has_started(clock), logit, -np.inf)
-        lost = np.isnan(logit)
-        if lost.any():
-            # Overflow along the chain happens only far out in a tail.
-            lowest, highest = self.clock_at(np.array(-700.0)), self.clock_at(np.array(700.0))
-            logit = np.where(lost & (clock > highest), np.inf, logit)
-            logit = np.where(lost & (clock < lowest), -np.inf, logit)
-        return logit
-
-    def cdf(self, time: ArrayLike) -> Array:
-        return np.asarray(expit(self.logit(time)))
-
-    def survival(self, time: ArrayLike) -> Array:
-        return np.asarray(expit(-self.logit(time)))
-
-    @quietly
-    def cumulative_hazard(self, time: ArrayLike) -> Array:
-        return value_of(softplus(self.logit(time)))
-
-    @quietly
-    def log_pdf(self, time: ArrayLike) -> Array:
-        clock = self.clock_of(time)
-        log_pdf = self._per_unit_time(value_of(self.log_density_at(clock)), clock)
-        return np.where(np.isinf(self.logit(time)), -np.inf, log_pdf)
-
-    @quietly
-    def pdf(self, time: ArrayLike) -> Array:
-        return np.exp(self.log_pdf(time))
-
-    @quietly
-    def log_hazards(self, time: ArrayLike) -> tuple[Array, Array]:
-        """The logs of the hazard f/S and of the reversed hazard f/F."""
-        clock = self.clock_of(time)
-        logit, started = self.logit(time), self._has_started(clock)
-        log_rate = self._per_unit_time(value_of(self.logit_at(clock)[1]), clock)
-        return (
-            np.where(started, log_rate + value_of(log_expit(logit)), -np.inf),
-            np.where(started, log_rate - value_of(softplus(logit)), np.nan),
-        )
-
-    @quietly
-    def hazard(self, time: ArrayLike) -> Array:
-        return np.exp(self.log_hazards(time)[0])
-
-    @quietly
-    def quantile(self, p: ArrayLike) -> Array:
-        return self.time_of(self.clock_at(logit_of(np.asarray(p, dtype=float))))
-
     @property
     def start(self) -> Array:
-        """The clock's reading at the lower end of the support."""
         return value_of(getattr(self.chain[0], "log_threshold", -np.inf))
 
-    def _has_started(self, clock: Array) -> Array:
-        return np.asarray(self.whole_line or clock > np.maximum(self.start, BEFORE_START))
+    @quietly
+    def log_pdf_at_start(self) -> Array:
+        clock = np.array([-1024.0, -2048.0])
+        undelayed = self._with(tuple(step for step in self.chain if not isinstance(step, Delay)))
+        near, nearer = np.moveaxis(value_of(undelayed.log_density_at(clock)) - clock, -1, 0)
+        endless = np.where(nearer > near, np.inf, -np.inf)
+        return np.where(np.abs(nearer - near) < 1e-9, near, endless)
 
-    def _per_unit_time(self, log_rate: Array, clock: Array) -> Array:
-        return log_rate if self.whole_line else log_rate - clock
+    def standard_form(self) -> tuple[Plain, tuple[Move, ...], "Distribution"]:
+        """The location on the clock; then the steps and the law without it, or a threshold."""
+        first, *others = (step for step in self.chain if isinstance(step, Move))
+        moves = (replace(first, shift=None), *others)
+        return 0.0 if first.shift is None else -value_of(first.shift), moves, self._with(moves)
+
+    def _with(self, chain: Chain) -> "Distribution":
+        other = copy.copy(self)
+        other.chain = chain
+        return other

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from hazfit.distributions.catalog import FAMILIES, find_family
 from hazfit.distributions.family import Family, Generator
 from hazfit.distributions.generators import GENERATORS
+from hazfit.distributions.laws import Law
 from hazfit.distributions.parameters import Parameter, is_finite_number
 from hazfit.distributions.steps import Chain
 from hazfit.errors import InputError, pointer_to, unknown_name
@@ -26,6 +27,19 @@ class Structure:
     generators: tuple[Generator, ...]
     parameters: tuple[Parameter, ...]
     names: tuple[str, ...]
+
+    @property
+    def whole_line(self) -> bool:
+        return self.family.whole_line
+
+    @property
+    def scale_free(self) -> bool:
+        return self.family.scale_free
+
+    @property
+    def paper(self) -> Law | None:
+        """The law on whose probability paper the cdf is a straight line, if there is one."""
+        return None if self.generators else self.family.paper
 
     def chain(self, working: Sequence[Operand]) -> Chain:
         start = len(self.family.parameters)

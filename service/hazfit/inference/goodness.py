@@ -13,12 +13,10 @@ from scipy.special import log_ndtr, ndtri_exp
 from hazfit.data.batches import members
 from hazfit.data.nonparametric import turnbull
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.laws import SMALLEST_EXTREME
+from hazfit.distributions.lifetime import Lifetime
 from hazfit.inference.kolmogorov import known_parameter_p_value
 from hazfit.likelihood.likelihood import LikelihoodData, RowGroup
 from hazfit.numerics.arrays import Array
-from hazfit.numerics.elementary import softplus
 from hazfit.numerics.jet import value_of
 from hazfit.records import Record, finite
 
@@ -68,7 +66,7 @@ class GoodnessOfFit(Record):
 
 
 def statistics(
-    distribution: Distribution, data: LikelihoodData, samples: Sample, original: Sample
+    distribution: Lifetime, data: LikelihoodData, samples: Sample, original: Sample
 ) -> Array:
     """(samples, statistics), in the forms that suit the `original` data; NaN for the others."""
     result = np.full((len(data.constant), COUNT), np.nan)
@@ -119,19 +117,15 @@ def _sorted(group: RowGroup) -> RowGroup:
     return RowGroup(group.kind, weight[rows, order], group.clock[rows, order])
 
 
-def _log_survival(distribution: Distribution, clock: Array) -> Array:
-    law, z, _ = distribution.position(clock)
-    return value_of(law.log_survival(z))
+def _log_survival(distribution: Lifetime, clock: Array) -> Array:
+    return value_of(distribution.log_survival_at(clock))
 
 
-def _log_tails(distribution: Distribution, clock: Array) -> tuple[Array, Array]:
-    law, z, _ = distribution.position(clock)
-    if law is SMALLEST_EXTREME:
-        hazard = np.exp(value_of(z))
-        return np.where(hazard > 1e-300, np.log(-np.expm1(-hazard)), value_of(z)), -hazard
-    logit = value_of(law.to_logit(z)[0])
-    common = value_of(softplus(-np.abs(logit)))
-    return np.minimum(logit, 0) - common, np.minimum(-logit, 0) - common
+def _log_tails(distribution: Lifetime, clock: Array) -> tuple[Array, Array]:
+    log_survival = _log_survival(distribution, clock)
+    if (log_survival > -1e-300).any():  # F has underflowed, though its log has not
+        return value_of(distribution.log_cdf_at(clock)), log_survival
+    return np.log(-np.expm1(log_survival)), log_survival
 
 
 def _jump_sums(
@@ -147,7 +141,7 @@ def _jump_sums(
     return largest, squared, weighted
 
 
-def _for_complete_data(distribution: Distribution, exact: RowGroup, n: int) -> Array:
+def _for_complete_data(distribution: Lifetime, exact: RowGroup, n: int) -> Array:
     weight = exact.weight
     last = np.cumsum(weight, -1)
     first = last - weight
@@ -187,9 +181,7 @@ def _risk_sets(runs: list[RowGroup]) -> tuple[Array, Array]:
     return np.maximum(remaining[is_failure].reshape(shape), 1), end
 
 
-def _against_product_limit(
-    distribution: Distribution, groups: tuple[RowGroup, ...], n: int
-) -> Array:
+def _against_product_limit(distribution: Lifetime, groups: tuple[RowGroup, ...], n: int) -> Array:
     runs = [_sorted(group) for group in groups]
     failures, entered = runs[0], runs[-1]
     at_risk, end = _risk_sets(runs)
@@ -218,7 +210,7 @@ def _against_product_limit(
     return np.array((np.maximum(largest, np.abs(gap)), n * (squared + gap**3 / 3), n * weighted)).T
 
 
-def _against_turnbull(distribution: Distribution, samples: list[Sample]) -> Array:
+def _against_turnbull(distribution: Lifetime, samples: list[Sample]) -> Array:
     """The largest gap at the ends of the innermost intervals, where the estimate is defined."""
     estimates = [turnbull(sample) for sample in samples]
     width = 1 + 2 * max(len(estimate.mass) for estimate in estimates)

@@ -10,7 +10,7 @@ import numpy as np
 
 from hazfit.data.nonparametric import kaplan_meier
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.lifetime import Lifetime
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import softplus
@@ -26,7 +26,7 @@ _MOST_SHARES, _MOST_CELLS = 64, 100_000
 @dataclass(frozen=True)
 class Resampler:
     clocked: Sample
-    distribution: Distribution
+    distribution: Lifetime
 
     def __post_init__(self) -> None:
         if self.clocked.count @ self.clocked.is_exact > MOST_DRAWN_FAILURES:
@@ -89,7 +89,7 @@ class Resampler:
 
 
 def first_failures(
-    distribution: Distribution, units: int, failures: int, size: int, rng: np.random.Generator
+    distribution: Lifetime, units: int, failures: int, size: int, rng: np.random.Generator
 ) -> Sample:
     """Tests of `units` units, stopped at a given failure. The rest are never drawn."""
     gaps = rng.standard_exponential((size, failures)) / (units - np.arange(failures))
@@ -102,7 +102,7 @@ def first_failures(
     return Sample(lower, upper, count, np.full_like(lower, -np.inf))
 
 
-def clock_at_hazard(distribution: Distribution, hazard: Array) -> Array:
+def clock_at_hazard(distribution: Lifetime, hazard: Array) -> Array:
     return distribution.clock_at(hazard + np.log(-np.expm1(-hazard)))
 
 
@@ -118,7 +118,7 @@ class _Cohorts:
         distinct, where = np.unique(cuts, axis=0, return_inverse=True)
         return cls(distinct, np.bincount(where.ravel(), count, len(distinct)).astype(float))
 
-    def hazards(self, distribution: Distribution) -> Array:
+    def hazards(self, distribution: Lifetime) -> Array:
         known = np.isfinite(self.cuts)
         logit = distribution.logit_at(np.where(known, self.cuts, self.cuts[known].max(initial=0)))[
             0
@@ -191,7 +191,7 @@ def _scheduled(own: _Cohorts, data: Sample, bracketed: Mask) -> _Cohorts:
 
 
 def _drawn(
-    distribution: Distribution,
+    distribution: Lifetime,
     watched: _Cohorts,
     inspected: _Cohorts,
     size: int,
@@ -217,7 +217,7 @@ def _drawn(
 
 
 def _exact_failures(
-    distribution: Distribution,
+    distribution: Lifetime,
     cohorts: _Cohorts,
     hazard: Array,
     counts: Index,

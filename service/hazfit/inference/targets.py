@@ -9,7 +9,6 @@ import numpy as np
 from scipy.special import digamma, expit, gammaln, logit
 
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.laws import SMALLEST_EXTREME
 from hazfit.distributions.model import Model
 from hazfit.distributions.parameters import POSITIVE, REAL, THRESHOLD
 from hazfit.likelihood.space import ParameterSpace
@@ -110,11 +109,12 @@ class ReliabilityTarget(Target):
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         times = self._times if which is None else self._times[0, which, None]
         distribution = place.distribution
-        log_hazard = _log_hazard(distribution, times)
+        log_hazard = distribution.log_cumulative_hazard_at(distribution.clock_of(times))
         certain = np.asarray(not distribution.whole_line) & (times <= 0)
         if self._survived_to is not None:
             certain = certain | (times == self._survived_to)
-            share = _log_hazard(distribution, np.array([[self._survived_to]])) - log_hazard
+            reached = distribution.clock_of([[self._survived_to]])
+            share = distribution.log_cumulative_hazard_at(reached) - log_hazard
             log_hazard = log_hazard + log1m_exp(where(certain, -1.0, share))
         # Before an estimated threshold the estimate is 1, but nothing says how sure that is.
         waiting = distribution.clock_of(times) <= distribution.start
@@ -237,8 +237,3 @@ def standard_errors(gradients: Array, covariance_root: Array) -> Array:
     """By the delta method, without ever squaring a number that may be 1e300."""
     errors: Array = np.hypot.reduce(gradients @ covariance_root, axis=-1, initial=0)
     return errors
-
-
-def _log_hazard(distribution: Distribution, times: Array) -> Operand:
-    law, z, _ = distribution.position(distribution.clock_of(times))
-    return z if law is SMALLEST_EXTREME else SMALLEST_EXTREME.from_logit(law.to_logit(z)[0])[0]

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.lifetime import Lifetime
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import log1m_exp, log_expit, softplus
@@ -133,7 +133,7 @@ class Likelihood:
                     yield rows, space, (group.part(slice(None), slice(left, left + _BLOCK)),)
 
 
-def _contribution(distribution: Distribution, group: RowGroup) -> tuple[Array, Operand]:
+def _contribution(distribution: Lifetime, group: RowGroup) -> tuple[Array, Operand]:
     """The weighted sum of a group's log probabilities, and those logs."""
     logs = _log_probability(distribution, group)
     total: Array = np.vecdot(value_of(logs), group.weight)
@@ -142,12 +142,13 @@ def _contribution(distribution: Distribution, group: RowGroup) -> tuple[Array, O
     return total, logs
 
 
-def _log_probability(distribution: Distribution, group: RowGroup) -> Operand:
+def _log_probability(distribution: Lifetime, group: RowGroup) -> Operand:
     if group.kind == "exact":
         return distribution.log_density_at(group.clock)
+    if group.kind == "failed_by":
+        return distribution.log_cdf_at(group.clock)
     if group.until is None:
-        law, z, _ = distribution.position(group.clock)
-        return law.log_cdf(z) if group.kind == "failed_by" else law.log_survival(z)
+        return distribution.log_survival_at(group.clock)
     # F(b) − F(a) = F(b)·S(a)·(1 − odds(a)/odds(b)), and no factor loses digits in either tail.
     start, end = distribution.logit_at(group.clock)[0], distribution.logit_at(group.until)[0]
     return log_expit(end) - softplus(start) + log1m_exp(start - end)

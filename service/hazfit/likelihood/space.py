@@ -37,7 +37,7 @@ class ParameterSpace:
         self.estimated = self.redundancy.estimated
         self.parameters = [self.structure.parameters[i] for i in self.estimated]
         self.size = len(self.estimated)
-        self.whole_line = self.structure.family.whole_line
+        self.whole_line = self.structure.whole_line
         self.has_threshold = any(p.domain is THRESHOLD for p in self.parameters)
         self.ceiling: Array | float = span.first_failure
         """The log of the most that a threshold can be. In a batch, each sample has its own."""

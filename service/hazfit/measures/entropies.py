@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hazfit.distributions.tails import CONVERGES, Verdict
 from hazfit.measures import parts
 from hazfit.measures.life import DEEPEST_LOGIT, HEAVY_TAIL, Life, Nodes, Signed
 from hazfit.measures.spread import general_index
-from hazfit.measures.tails import CONVERGES, Verdict
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import LOG_2, log1m_exp, softplus
 from hazfit.numerics.jet import value_of

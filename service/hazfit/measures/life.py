@@ -1,17 +1,14 @@
 """A batch of distributions, made ready for taking expectations."""
 
-import copy
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.steps import Move
+from hazfit.distributions.tails import CONVERGES, LOWER, UPPER, Tail, Verdict, tail_of
 from hazfit.measures import parts
-from hazfit.measures.tails import CONVERGES, LOWER, UPPER, Tail, Verdict, tail_of
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.numerics.elementary import log1m_exp, log_expit
 from hazfit.numerics.jet import Plain, value_of
@@ -62,20 +59,12 @@ class Life:
     def __init__(self, distribution: Distribution) -> None:
         self.distribution = distribution
         self.whole_line = distribution.whole_line
-        self.moves = tuple(step for step in distribution.chain if isinstance(step, Move))
-        shift = self.moves[0].shift
-        self.location: Plain = 0.0 if shift is None else -value_of(shift)
+        self.location, self.moves, self.standard = distribution.standard_form()
         self.threshold: Array = np.exp(distribution.start)
         self.rows = row_count(distribution)
         self.reason: str | None = None
         """Why the first value to be withheld was withheld."""
         self._clocks: dict[bytes, Array] = {}
-
-    @cached_property
-    def standard(self) -> Distribution:
-        standard = copy.copy(self.distribution)
-        standard.chain = (replace(self.moves[0], shift=None), *self.moves[1:])
-        return standard
 
     @cached_property
     def upper(self) -> Tail:

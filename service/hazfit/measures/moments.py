@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hazfit.distributions.tails import CONVERGES, Verdict
 from hazfit.measures import parts
 from hazfit.measures.life import DEEPEST_LOGIT, Anchor, Life, Nodes, Signed
-from hazfit.measures.tails import CONVERGES, Verdict
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import value_of

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from hazfit.distributions.tails import LOWER, UPPER, Tail
 from hazfit.measures.life import Life
 from hazfit.measures.pair import life_of, translated
 from hazfit.measures.scan import (
@@ -20,7 +21,6 @@ from hazfit.measures.scan import (
     sign_change,
     turns_of,
 )
-from hazfit.measures.tails import LOWER, UPPER, Tail
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.records import Record, finite
 

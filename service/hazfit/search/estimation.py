@@ -59,7 +59,7 @@ class Estimator:
         self._searchers: dict[tuple[bool, bool], Searcher] = {}
 
     def estimate(self, model: Model) -> PointEstimate:
-        options, whole_line = self.options, model.structure.family.whole_line
+        options, whole_line = self.options, model.structure.whole_line
         check_request(self.sample, model, options)
         searcher = self._searcher(whole_line, spacings=False)
         if weibayes.applies(self.sample, model):

@@ -13,9 +13,9 @@ def regress(space: ParameterSpace, clocked: Sample, on_x: bool) -> Array:
     """The line's coordinates; NaN where the points don't determine one."""
     structure = space.structure
     positions = plotting_positions(clocked)
-    assert structure.family.paper is not None
+    assert structure.paper is not None
     clock, weight = positions.time, positions.weight
-    z = structure.family.paper.invert(np.asarray(logit(positions.probability)))
+    z = structure.paper.invert(np.asarray(logit(positions.probability)))
     if len(np.unique(clock)) < max(space.size, 1):
         return np.full(space.size, np.nan)
 
@@ -23,7 +23,7 @@ def regress(space: ParameterSpace, clocked: Sample, on_x: bool) -> Array:
     shift, stretch = space.line(np.zeros(space.size))
     moves = any(parameter.time for parameter in space.parameters)
     tilts = any(parameter.spread for parameter in space.parameters)
-    if structure.family.name == "exponential":
+    if space.model.family == "exponential":
         # Its customary paper is H against time, with the line through the origin.
         time, hazard = np.exp(clock + shift), np.exp(z)
         new_shift, new_stretch = shift + np.log(_slope(time, hazard, weight, on_x)), stretch

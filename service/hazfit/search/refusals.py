@@ -15,7 +15,7 @@ from hazfit.records import counted
 def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
     """Refuse times and options that this model can't take."""
     structure = model.structure
-    if not structure.family.whole_line:
+    if not structure.whole_line:
         sample.require_positive(model.family)
         for index, time in enumerate(options.times):
             if time < 0:
@@ -29,14 +29,14 @@ def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
             "This unit failed at or before the fixed threshold, which the model rules out. Lower "
             "the threshold, or let it be estimated.",
         )
-    if options.method.startswith("rank") and (model.generators or not structure.family.paper):
+    if options.method.startswith("rank") and not structure.paper:
         with_paper = ", ".join(name for name, family in FAMILIES.items() if family.paper)
         raise InputError(
             f"Rank regression needs a probability paper, which {model.label} lacks. Use mle or "
             f"mps, or one of: {with_paper}.",
             "/method",
         )
-    new = -np.inf if structure.family.whole_line else 0
+    new = -np.inf if structure.whole_line else 0
     if options.method.startswith("rank") and sample.entry.min() > new:
         raise InputError(
             "No unit was seen from new, so ranks can't say what fraction had failed before the "

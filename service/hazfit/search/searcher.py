@@ -29,8 +29,12 @@ from hazfit.search.peaks import (
 )
 from hazfit.search.starts import designed_starts
 
-_CONDENSE_ABOVE, _FEWEST_CONDENSED = 400, 160
+_CONDENSE_ABOVE = 400
+"""Below this many rows, Python's overhead costs more than the arithmetic that condensing saves."""
+_FEWEST_CONDENSED = 160
+"""Rows enough to keep a five-parameter family's peaks where they are."""
 _MOST_PLAUSIBLE = 6
+"""Each plausible peak costs a whole profile, and further ones rarely move a bound."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -187,12 +191,15 @@ class Searcher:
 
 def has_one_peak(space: ParameterSpace, clocked: Sample) -> bool:
     """A location-scale family with a log-concave density has one, unless data are truncated."""
-    structure = space.structure
-    return bool(structure.family.paper and not structure.generators and not clocked.is_truncated)
+    return bool(space.structure.paper and not clocked.is_truncated)
 
 
 def _effort(size: int, thorough: bool) -> tuple[int, int, float]:
-    """How many designed points to look at, how many to climb from, and how widely spread."""
+    """How many designed points to look at, how many to climb from, and how widely spread.
+
+    The standard counts are the fewest that reached the best known maxima of the papers' data and of
+    simulated samples. `python -m benchmarks.search` measures how often they still do.
+    """
     if thorough:
         count = (8, 48, 160, 400, 800)[min(size, 5) - 1]
         return count, count, 3.0

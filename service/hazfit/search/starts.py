@@ -33,7 +33,7 @@ def calibrated(space: ParameterSpace, points: Array, marks: tuple[Array, Array])
         ratio = np.log((wanted[:, 1] - wanted[:, 0]) / (found[:, 1] - found[:, 0]))
         points = np.clip(points + _or_zero(ratio)[:, None] * stretch, low, high)
     # Without a true scale parameter, a shift is only roughly what it is meant to be.
-    for _ in range(3 if space.structure.family.scale_free else 1):
+    for _ in range(3 if space.structure.scale_free else 1):
         wanted, found = _compared(space, points, marks)
         # The upper landmark counts for more: a light tail punishes a point beyond it hardest.
         miss = _or_zero((wanted - found) @ np.array([0.25, 0.75]))

@@ -19,8 +19,8 @@ _MOST_STEPS = 60
 def _applies(likelihood: Likelihood) -> bool:
     space, groups = likelihood.space, likelihood.data.groups
     return (
-        space.structure.family.paper is SMALLEST_EXTREME
-        and not (space.whole_line or space.model.generators)
+        space.structure.paper is SMALLEST_EXTREME
+        and not space.whole_line
         and any(parameter.time for parameter in space.parameters)
         and [group.kind for group in groups] in (["exact"], ["exact", "survived"])
     )

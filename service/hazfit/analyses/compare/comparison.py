@@ -213,7 +213,7 @@ def _placed(fit: Fit, delta: float | None, weight: float | None, same: list[Mode
 def _average(fits: list[RankedFit], options: FitOptions) -> ModelAverage:
     weights = np.array([fit.weight for fit in fits], dtype=float)
     weights /= weights.sum()
-    clocks = [np.positive if fit.model.structure.family.whole_line else np.log for fit in fits]
+    clocks = [np.positive if fit.model.structure.whole_line else np.log for fit in fits]
     lives = averaged([fit.quantiles for fit in fits], clocks, weights, options)
     hazards = [minus_log_hazard] * len(fits)
     chances = averaged([fit.reliability for fit in fits], hazards, weights, options)

@@ -125,7 +125,7 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
             "With a threshold and a shape of 2 or less, standard errors from the information "
             "matrix are not reliable. Use method `mps` with interval_method `bootstrap`.",
         )
-    if space.structure.family.scale_free:
+    if space.structure.scale_free:
         yield Caveat(
             "unit_dependent",
             f"{fit.model.family} has no scale parameter, so the same data in another unit of time "

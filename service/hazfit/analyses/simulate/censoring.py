@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.lifetime import Lifetime
 from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.inference.resampling import clock_at_hazard, first_failures
 
@@ -26,7 +26,7 @@ class Censoring:
     """Under `time`, the clock's reading at the stop."""
 
     @classmethod
-    def of(cls, given: Mapping[str, Any] | None, truth: Distribution) -> "Censoring":
+    def of(cls, given: Mapping[str, Any] | None, truth: Lifetime) -> "Censoring":
         if given is None:
             return cls()
         for key in given:
@@ -51,7 +51,7 @@ class Censoring:
             return cls()
         return cls(scheme, fraction, float(clock_at_hazard(truth, -np.log([fraction]))[0]))
 
-    def draw(self, truth: Distribution, units: int, size: int, rng: np.random.Generator) -> Sample:
+    def draw(self, truth: Lifetime, units: int, size: int, rng: np.random.Generator) -> Sample:
         """A batch of `size` samples, on the clock."""
         if self.scheme == "failures":
             failures = max(1, round(units * (1 - self.fraction)))

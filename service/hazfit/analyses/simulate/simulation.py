@@ -215,7 +215,7 @@ class Study:
         if not space.size:
             return np.empty((1, 0))
         marks = (truth.clock_at(_LANDMARKS), _LANDMARKS)
-        one_peak = space.structure.family.paper and not self.model.generators
+        one_peak = space.structure.paper
         designed = designed_starts(space, marks, 1 if one_peak else 2 * space.size - 1, 2.0)
         # With redundant parameters the true values are no point of the space that is searched.
         if one_peak or space.redundancy.held:

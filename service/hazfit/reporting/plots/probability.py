@@ -27,10 +27,9 @@ _FURTHEST_FROM_DATA = 0.5
 
 def probability_plot(scene: Scene) -> Plot:
     model, observed = scene.lead_model, scene.observed
-    family = model.structure.family
-    own_paper = None if model.generators else family.paper
+    own_paper, whole_line = model.structure.paper, model.structure.whole_line
     scale, log_name, linear_name = _PAPERS[own_paper or SMALLEST_EXTREME]
-    is_log = scene.is_positive and not family.whole_line
+    is_log = scene.is_positive and not whole_line
 
     times: Array = np.empty(0)
     failed: Array = np.empty(0)
@@ -42,7 +41,7 @@ def probability_plot(scene: Scene) -> Plot:
 
     fractions, knots = grid(y_axis, _LINE_POINTS), grid(y_axis, scene.knots())
     lives = [curve.distribution.quantile(fractions) for curve in scene.curves]
-    bounds = scene.bounds(QuantileTarget(knots.tolist(), family.whole_line))
+    bounds = scene.bounds(QuantileTarget(knots.tolist(), whole_line))
     followed = lives[:1] if observed else lives
     x_axis = _time_axis(scene, is_log, times, followed or list(bounds.values()))
 
