@@ -72,7 +72,7 @@ def test_python_names_and_arguments(record):
 @releases
 def test_settings_are_still_read(service, record):
     """A setting that is read refuses a senseless value. The port is taken, so nothing starts."""
-    for name in set(record["settings"]) - {"HAZFIT_DASK_SCHEDULER"}:
+    for name in record["settings"]:
         variables = {name: ",", "PYTHONSAFEPATH": None}  # The runner restores what it is given.
         result = surface.run_command(f"serve --port {service.port}", env=variables)
         assert result.exit_code == 2

@@ -36,6 +36,7 @@ def create_app(settings: Settings) -> FastAPI:
             settings.dask_timeout_seconds,
         ) as app.state.dispatcher:
             metrics.watch(load, app.state.dispatcher.pool)
+            settings.announce()
             gc.freeze()  # A full collection of all that was imported would stall the loop.
             yield
 
@@ -59,7 +60,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.settings, app.state.load, app.state.metrics = settings, load, metrics
     for router in ROUTERS:
         app.routes.extend(router.routes)  # `include_router` would build every route again.
-    publish_schema(app, secured=bool(settings.api_keys))
+    publish_schema(app, secured=bool(settings.api_keys), root_path=settings.root_path)
     return app
 
 
@@ -71,7 +72,7 @@ def _cors(origins: list[str]) -> list[Middleware]:
             CORSMiddleware,
             allow_origins=origins,
             allow_methods=("GET", "POST"),
-            allow_headers=("Authorization", "X-API-Key", "X-Request-ID"),
+            allow_headers=("Authorization", "Content-Encoding", "X-API-Key", "X-Request-ID"),
             expose_headers=("Retry-After", "X-Request-ID"),
         )
     ]

@@ -62,8 +62,14 @@ def describe_as_form(field: dict[str, Any]) -> dict[str, Any]:
         return field
     default = field.get("default") or ""
     if isinstance(default, list):
-        default = ", ".join(json.dumps(item) for item in default)
+        default = ", ".join(map(_as_text, default))
     return {"type": "string", "description": field["description"], "default": default}
+
+
+def _as_text(item: object) -> str:
+    if isinstance(item, dict) and item.keys() == {"name"}:
+        return str(item["name"])
+    return json.dumps(item)
 
 
 def parse_form(

@@ -1,6 +1,10 @@
 """What Prometheus can read at /metrics."""
 
+from collections.abc import Iterator
+
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, Metric, UnknownMetricFamily
+from prometheus_client.registry import Collector
 
 from hazfit.api.middleware.guard import Load
 from hazfit.execution.local import LocalPool
@@ -34,7 +38,18 @@ class Metrics:
             "buffered_bytes": ("Request bodies held in memory.", lambda: load.buffered_bytes),
             "workers": ("Local workers alive.", lambda: pool.alive),
             "workers_busy": ("Local workers running a task.", lambda: pool.busy),
-            "workers_replaced": ("Local workers that died or were stopped.", lambda: pool.restarts),
         }
         for name, (description, read) in gauges.items():
             Gauge(f"hazfit_{name}", description, registry=self.registry).set_function(read)
+        self.registry.register(_Replacements(pool))
+
+
+class _Replacements(Collector):
+    def __init__(self, pool: LocalPool) -> None:
+        self._pool = pool
+
+    def collect(self) -> Iterator[Metric]:
+        name, count = "hazfit_workers_replaced", self._pool.restarts
+        yield CounterMetricFamily(name, "Local workers that died or were stopped.", count)
+        # A counter's name gains `_total`, and dashboards use the bare one.
+        yield UnknownMetricFamily(name, f"The same as {name}_total.", count)

@@ -1,5 +1,6 @@
 """The OpenAPI document: what FastAPI derives from the routes, and what it can't know."""
 
+import copy
 import threading
 from dataclasses import is_dataclass
 from functools import cache
@@ -13,8 +14,8 @@ from pydantic import TypeAdapter
 from starlette.routing import Route
 
 from hazfit.api.answers import NDJSON, json_response
-from hazfit.api.middleware.guard import GUARDED_PREFIX
-from hazfit.api.plans import StreamEnd, StreamProgress
+from hazfit.api.middleware.guard import is_open
+from hazfit.api.plans.plan import StreamEnd, StreamProgress
 from hazfit.api.problems import PROBLEM_JSON, Problem
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.records import Record
@@ -41,6 +42,7 @@ _PROBLEMS = {
 }
 _PROBLEMS_WITH_A_BODY = {
     "413": "The body is past the limit on its size.",
+    "415": "The body is packed with something other than gzip.",
     "422": "The input can't be used, or is past a limit. `errors` names the places.",
     "504": "The work was stopped at the deadline.",
 }
@@ -55,18 +57,18 @@ def problem_response(description: str) -> dict[str, Any]:
     return {"description": description, "content": {PROBLEM_JSON: {"schema": _reference(Problem)}}}
 
 
-def stream_of(result: type) -> dict[int | str, dict[str, Any]]:
-    """A route's `responses`, where it can also stream lines of this type."""
+def stream_of(*results: type) -> dict[int | str, dict[str, Any]]:
+    """A route's `responses`, where it can also stream lines of these types."""
     line = {
         "description": "One such object on each line.",
-        "anyOf": [_reference(kind) for kind in (result, StreamProgress, StreamEnd)],
+        "anyOf": [_reference(kind) for kind in (*results, StreamProgress, StreamEnd)],
     }
     return {200: {"content": {NDJSON: {"schema": line}}}}
 
 
-def publish_schema(app: FastAPI, *, secured: bool) -> None:
+def publish_schema(app: FastAPI, *, secured: bool, root_path: str) -> None:
     """Make this the application's document. It is built when it is first asked for."""
-    app.openapi = cache(lambda: _document(app, secured))  # type: ignore[method-assign]
+    app.openapi = cache(lambda: _document(app, secured, root_path))  # type: ignore[method-assign]
     building = threading.Lock()
 
     def serve_schema(_: Request) -> Response:
@@ -77,13 +79,14 @@ def publish_schema(app: FastAPI, *, secured: bool) -> None:
     app.routes.insert(0, Route("/openapi.json", serve_schema, include_in_schema=False))
 
 
-def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
+def _document(app: FastAPI, secured: bool, root_path: str) -> dict[str, Any]:
     document = get_openapi(
         title=app.title,
         version=version("hazfit"),
         description=_DESCRIPTION,
         routes=[_documented(route) for route in app.routes if isinstance(route, APIRoute)],
         tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
+        servers=[{"url": root_path}] if root_path else None,
         separate_input_output_schemas=False,
     )
     components = document["components"]
@@ -97,14 +100,15 @@ def _document(app: FastAPI, secured: bool) -> dict[str, Any]:
     if secured:
         components["securitySchemes"] = _KEYS
     for path, operations in document["paths"].items():
-        if path.startswith(GUARDED_PREFIX):
+        if not is_open(path):
             for operation in operations.values():
                 _complete(operation, secured)
     return document
 
 
 def _documented(route: APIRoute) -> APIRoute:
-    documented = route.with_result_schema() if isinstance(route, WorkerRoute) else route
+    documented = route.with_result_schema() if isinstance(route, WorkerRoute) else copy.copy(route)
+    documented.methods = set(documented.methods or ()) - {"HEAD"}  # It would repeat the id.
     documented.operation_id = route.name
     return documented
 

@@ -22,6 +22,7 @@ Code: TypeAlias = Literal[
     "not_found",
     "method_not_allowed",
     "body_too_large",
+    "unsupported_encoding",
     "invalid_input",
     "limit_exceeded",
     "internal_error",
@@ -36,6 +37,7 @@ _KINDS: dict[Code, tuple[int, str]] = {
     "not_found": (404, "Not found"),
     "method_not_allowed": (405, "Method not allowed"),
     "body_too_large": (413, "The request is too large"),
+    "unsupported_encoding": (415, "The body is packed in an unknown way"),
     "invalid_input": (422, "The input can't be used"),
     "limit_exceeded": (422, "The request is past a limit"),
     "internal_error": (500, "Internal error"),
@@ -83,6 +85,8 @@ class Problem(Record):
         response = Response(to_json(self), self.status, headers, PROBLEM_JSON)
         if self.status == 401:
             response.headers["WWW-Authenticate"] = "Bearer"
+        if self.status == 415:
+            response.headers["Accept-Encoding"] = "gzip"
         if self.status == 503:
             response.headers["Retry-After"] = str(_RETRY_AFTER_SECONDS)
         return response

@@ -2,7 +2,9 @@
 
 import math
 import os
+import tempfile
 
+from hazfit.errors import InputError
 from hazfit.execution.worker import preload
 
 _KEEP_ALIVE_SECONDS = 75  # Longer than a load balancer's usual 60, so that it closes first.
@@ -11,6 +13,7 @@ _SHUTDOWN_GRACE_SECONDS = 5
 
 def serve(host: str, port: int) -> None:
     """Serve HTTP. On SIGTERM or Ctrl-C, finish the requests in flight and stop the workers."""
+    _require_temporary_directory()
     os.environ["PYTHONSAFEPATH"] = "1"  # Or workers would import from the current directory.
     # Before the imports below, so that the workers' imports run beside them on another core.
     # Each worker would otherwise import the command line for itself, as its main module.
@@ -19,6 +22,7 @@ def serve(host: str, port: int) -> None:
     import uvicorn
 
     from hazfit.api.app import create_app
+    from hazfit.api.http_protocol import HttpProtocol
     from hazfit.api.logs import configure_logs
     from hazfit.api.settings import Settings
 
@@ -30,7 +34,9 @@ def serve(host: str, port: int) -> None:
         port=port,
         workers=1,  # Whatever WEB_CONCURRENCY says: the work is spread by our own pool.
         lifespan="on",
+        http=HttpProtocol,
         ws="none",
+        root_path=settings.root_path,
         log_config=None,
         access_log=False,
         proxy_headers=False,
@@ -38,3 +44,13 @@ def serve(host: str, port: int) -> None:
         timeout_keep_alive=_KEEP_ALIVE_SECONDS,
         timeout_graceful_shutdown=math.ceil(settings.deadline_seconds) + _SHUTDOWN_GRACE_SECONDS,
     )
+
+
+def _require_temporary_directory() -> None:
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:
+        raise InputError(
+            "The service needs a writable temporary directory, for the socket that starts its "
+            "workers and for the font cache. Mount a tmpfs at /tmp, or name a directory in TMPDIR."
+        ) from None

@@ -9,6 +9,8 @@ FastAPI documents the signature as usual, but never sees the body: that is parse
 answered in the worker. The function takes one `Body`, which is JSON, or a form if it is marked
 `Annotated[ThingForm, Form(media_type=MULTIPART)]`. It may also take path, query and header
 parameters, and the `limits`. It returns a record, a `Response` of any media type, or a `Plan`.
+It can be asked for a stream if its `responses` are `stream_of` its result.
+Whatever else FastAPI offers, such as `Depends`, is refused when the route is defined.
 """
 
 import inspect
@@ -22,17 +24,20 @@ from fastapi import Depends, Request, Response, params
 from fastapi.dependencies.utils import request_params_to_args
 from fastapi.routing import APIRoute
 
-from hazfit.api.answers import json_response
+from hazfit.api.answers import JSON, NDJSON, as_response, preferred
 from hazfit.api.form_body import parse_form
 from hazfit.api.json_body import parse_json
-from hazfit.api.limits import Limits
-from hazfit.api.plans import Plan
+from hazfit.api.limits import MIB, Limits
+from hazfit.api.plans.plan import Plan, as_stream
 from hazfit.api.schemas.body import Body
 from hazfit.api.validation import invalid_parameters, validate
+from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Dispatcher, Effort
 
-# A JSON body this small is checked on the event loop, in less time than the hop to a worker.
+# A JSON body this small is checked in less time than the hop to a worker.
 _SMALL_BODY_BYTES = 32 * 1024
+# Past this, the parsing alone can take a quarter of a second.
+_LARGE_BODY_BYTES = 4 * MIB
 
 
 def _limits(request: Request) -> Limits:
@@ -52,24 +57,50 @@ class WorkerRoute(APIRoute):
         super().__init__(path, endpoint, **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        self._refuse_what_would_be_ignored()
         (body_field,) = self.dependant.body_params
         schema = get_type_hints(self.endpoint)[body_field.name]
         is_form = isinstance(body_field.field_info, params.Form)
         takes_limits = "limits" in inspect.signature(self.endpoint).parameters
+        body_only = schema.model_fields.keys() - {p.alias for p in self.dependant.query_params}
+        status = self.status_code or 200
+        can_stream = NDJSON in self.responses.get(200, {}).get("content", ())
 
         async def handle(request: Request) -> Response:
             dispatcher: Dispatcher = request.app.state.dispatcher
             limits = _limits(request)
+            if request.scope["query_string"]:
+                _refuse_in_query(body_only, request)
             arguments = self._parameters(request) | ({"limits": limits} if takes_limits else {})
             form_type = request.headers.get("content-type", "") if is_form else None
             call = _Call(self.endpoint, arguments, body_field.name, schema, form_type, limits)
             # The guard hands the body over in one piece; `request.body()` would copy it.
             answer = await call.run((await request.receive())["body"], dispatcher)
+            streamed = can_stream and _wants_stream(request)
             if isinstance(answer, Plan):
-                return await answer.respond(dispatcher, request.headers.get("accept", ""))
+                answer = await answer.respond(dispatcher, streamed=streamed)
+            elif streamed:
+                answer = as_stream(answer)
+            if answer.status_code == 200:
+                answer.status_code = status
             return answer
 
         return handle
+
+    def _refuse_what_would_be_ignored(self) -> None:
+        given, faults = self.dependant, []
+        if any((d.name, d.call) != ("limits", _limits) for d in given.dependencies):
+            faults.append("`Depends` (check access in a middleware, as the guard does)")
+        fields = (*given.path_params, *given.query_params, *given.header_params, *given.body_params)
+        supplied = {field.name for field in fields} | {d.name for d in given.dependencies}
+        names = inspect.signature(self.endpoint).parameters
+        faults += [f"the parameter `{name}`" for name in names if name not in supplied]
+        if inspect.iscoroutinefunction(self.endpoint):
+            faults.append("`async def`")
+        if len(given.body_params) != 1:
+            faults.append("anything but exactly one `Body`")
+        if faults:
+            raise TypeError(f"{self.path} runs in a worker, so it can't have {', '.join(faults)}.")
 
     def _parameters(self, request: Request) -> dict[str, Any]:
         arguments: dict[str, Any] = {}
@@ -86,6 +117,26 @@ class WorkerRoute(APIRoute):
         return arguments
 
 
+def _wants_stream(request: Request) -> bool:
+    accept = ",".join(request.headers.getlist("accept"))
+    return preferred(accept, (NDJSON, JSON), default=JSON) == NDJSON
+
+
+def _refuse_in_query(body_fields: set[str], request: Request) -> None:
+    """Other names are let be: gateways add their own."""
+    for name in request.query_params:
+        if name in body_fields:
+            raise InputError(f"`{name}` is in the URL's query. Move it to the body.", f"/{name}")
+
+
+@dataclass(frozen=True, slots=True)
+class _Deferred:
+    """A checked body whose answer is too much work for the place that checked it."""
+
+    pickled_body: bytes
+    effort: Effort
+
+
 @dataclass(frozen=True, slots=True)
 class _Call:
     """All that a worker needs to answer a request, but for its body."""
@@ -98,13 +149,22 @@ class _Call:
     limits: Limits
 
     async def run(self, raw: bytes, dispatcher: Dispatcher) -> Response | Plan:
+        effort = Effort.ORDINARY if len(raw) <= _LARGE_BODY_BYTES else Effort.LONG
         if len(raw) <= _SMALL_BODY_BYTES and self.form_type is None:
-            body = self.read(raw)
-            return await dispatcher.run(partial(self.answer, body), body.effort())
-        answer = await dispatcher.run(partial(self.answer_unless_bulk, raw))
-        if isinstance(answer, bytes):
-            return await dispatcher.run(partial(self.answer_pickled, answer), Effort.BULK)
+            effort = Effort.QUICK
+        answer = await dispatcher.run(partial(self.answer_within, effort, raw), effort)
+        if isinstance(answer, _Deferred):
+            task = partial(self.answer_pickled, answer.pickled_body)
+            return await dispatcher.run(task, answer.effort)
         return answer
+
+    def answer_within(self, allowed: Effort, raw: bytes) -> Response | Plan | _Deferred:
+        body = self.read(raw)
+        effort = body.effort()
+        return self.answer(body) if effort <= allowed else _Deferred(pickle.dumps(body), effort)
+
+    def answer_pickled(self, pickled_body: bytes) -> Response | Plan:
+        return self.answer(pickle.loads(pickled_body))
 
     def read(self, raw: bytes) -> Body:
         if self.form_type is None:
@@ -114,12 +174,4 @@ class _Call:
 
     def answer(self, body: Body) -> Response | Plan:
         result = self.endpoint(**self.arguments, **{self.body_name: body})
-        return result if isinstance(result, Response | Plan) else json_response(result)
-
-    def answer_unless_bulk(self, raw: bytes) -> Response | Plan | bytes:
-        """The answer, or for bulk work the checked body, pickled for the server to pass on."""
-        body = self.read(raw)
-        return pickle.dumps(body) if body.effort() is Effort.BULK else self.answer(body)
-
-    def answer_pickled(self, pickled_body: bytes) -> Response | Plan:
-        return self.answer(pickle.loads(pickled_body))
+        return result if isinstance(result, Plan) else as_response(result)

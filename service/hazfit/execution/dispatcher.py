@@ -1,55 +1,59 @@
 """Sends each task to the right place for its size."""
 
-import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 from hazfit.execution.local import LocalPool, Share
+from hazfit.execution.quick_lane import QuickLane
 from hazfit.execution.tasks import Executor, T, Task
 
 
-class Effort(Enum):
+class Effort(IntEnum):
     """How much work a task is, which decides where it runs."""
 
     QUICK = auto()
-    """Less than the hop to a worker: it runs on the event loop."""
+    """Less than the hop to a worker: it runs on the event loop, unless many are waiting."""
     ORDINARY = auto()
-    """It runs in a local worker."""
+    """About a second at most: it runs in any local worker."""
+    LONG = auto()
+    """It may run long: in a local worker, but never the spare one."""
     BULK = auto()
-    """A batch, bootstrap or simulation: it runs on the cluster, if there is one."""
+    """A batch, bootstrap or simulation: on the cluster if there is one, and otherwise as `LONG`."""
 
 
 class Dispatcher:
-    """The local pool, and the executor for bulk work."""
+    """The local pool, of which one worker is spare, and the cluster if there is one."""
 
-    def __init__(self, pool: LocalPool, bulk: Executor) -> None:
+    def __init__(self, pool: LocalPool, workers: int, cluster: Executor | None) -> None:
         self.pool = pool
-        self.bulk = bulk
-        self._loop_turn = asyncio.Lock()
+        self.long = Share(pool, workers)
+        self.bulk = cluster or self.long
+        self._quick = QuickLane(pool, helpers=workers if workers > 1 else 0)
 
     async def run(self, task: Task[T], effort: Effort = Effort.ORDINARY) -> T:
-        if effort is Effort.BULK:
-            await self.bulk.capacity()  # Fails at once on a cluster with no workers.
-            return await self.bulk.run(task)
-        if effort is Effort.ORDINARY:
-            return await self.pool.run(task)
-        # One task for each turn of the loop, so that a crowd of them can't hold up its sockets.
-        async with self._loop_turn:
-            await asyncio.sleep(0)
-            return task()
+        match effort:
+            case Effort.QUICK:
+                return await self._quick.run(task)
+            case Effort.ORDINARY:
+                return await self.pool.run(task)
+            case Effort.LONG:
+                return await self.long.run(task)
+            case Effort.BULK:
+                await self.bulk.capacity()  # Fails at once on a cluster with no workers.
+                return await self.bulk.run(task)
 
 
 @asynccontextmanager
 async def open_dispatcher(
     workers: int, prepare: Task[object], scheduler: str | None, scheduler_timeout: float
 ) -> AsyncIterator[Dispatcher]:
-    """Start the workers. There is one more than bulk work may use, so a fit never waits for it."""
+    """Start the workers. There is one more than long work may use, so a fit never waits for it."""
     async with AsyncExitStack() as stack:
         pool = await stack.enter_async_context(LocalPool(workers + 1, prepare))
-        bulk: Executor = Share(pool, workers)
+        cluster = None
         if scheduler:
             from hazfit.execution.cluster import Cluster  # An optional dependency.
 
-            bulk = await stack.enter_async_context(Cluster(scheduler, scheduler_timeout))
-        yield Dispatcher(pool, bulk)
+            cluster = await stack.enter_async_context(Cluster(scheduler, scheduler_timeout))
+        yield Dispatcher(pool, workers, cluster)

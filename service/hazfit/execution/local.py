@@ -50,6 +50,11 @@ class LocalPool:
         """Workers that are running, busy or not."""
         return len(self._workers)
 
+    @property
+    def idle(self) -> int:
+        """Workers that could start a task now."""
+        return self._idle.qsize()
+
     async def capacity(self) -> int:
         return self._size
 
@@ -108,6 +113,14 @@ class LocalPool:
         finally:
             self._workers.discard(worker)
             worker.close()
+            self._forget_the_dead()
+
+    def _forget_the_dead(self) -> None:
+        """One that died idle would lie at the bottom of the stack, and hold its descriptors."""
+        stacked = [self._idle.get_nowait() for _ in range(self.idle)]
+        for worker in reversed(stacked):
+            if worker.alive:
+                self._idle.put_nowait(worker)
 
     async def _in_thread(self, call: Callable[[], T]) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._threads, call)

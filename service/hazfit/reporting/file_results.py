@@ -59,7 +59,7 @@ FileResult: TypeAlias = FileFit | FileComparison | FileGroups
 
 def file_result(parts: Sequence[Part], table: Table) -> FileResult:
     if table.groups:
-        return FileGroups(list(map(_group_result, parts)), table.reading, list(table.warnings))
+        return FileGroups(list(map(group_result, parts)), table.reading, list(table.warnings))
     (part,) = parts
     assert not isinstance(part.outcome, InputError)
     result = part.outcome.result
@@ -69,7 +69,7 @@ def file_result(parts: Sequence[Part], table: Table) -> FileResult:
     return kind(**own, reading=table.reading)
 
 
-def _group_result(part: Part) -> GroupResult:
+def group_result(part: Part) -> GroupResult:
     assert part.name is not None
     if isinstance(part.outcome, InputError):
         return GroupResult(part.name, None, None, part.outcome.detail)

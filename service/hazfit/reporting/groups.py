@@ -22,11 +22,22 @@ def answer_each_group(
     question: Question, table: Table, progress: Callable[[float], None] = lambda share: None
 ) -> list[Part]:
     """A group that can't be fitted gets its error, unless none can. Errors name the file's rows."""
-    parts = list(_parts(question, table, progress))
+    parts = parts_of(question, table, progress)
+    refuse_if_none_fitted(parts)
+    return parts
+
+
+def parts_of(
+    question: Question, table: Table, progress: Callable[[float], None] = lambda share: None
+) -> list[Part]:
+    return list(_parts(question, table, progress))
+
+
+def refuse_if_none_fitted(parts: list[Part]) -> None:
     errors = [part.outcome for part in parts if isinstance(part.outcome, InputError)]
     if len(errors) < len(parts):
-        return parts
-    if not table.groups or errors[0].pointer != "/file":
+        return
+    if parts[0].name is None or errors[0].pointer != "/file":
         raise errors[0]
     first = f"No group can be fitted. In {quoted(parts[0].name)}"
     raise InputError(f"{first}: {errors[0].detail}", "/file")

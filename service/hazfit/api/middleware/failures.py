@@ -11,7 +11,7 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hazfit.api.answers import NDJSON, to_json
-from hazfit.api.plans import StreamEnd
+from hazfit.api.plans.plan import StreamEnd
 from hazfit.api.problems import Problem, problem_for
 from hazfit.api.validation import invalid_parameters
 from hazfit.errors import InputError

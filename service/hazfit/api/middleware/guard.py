@@ -1,19 +1,27 @@
-"""Stands before /v1: API keys, admission, the size of the body, and the deadline."""
+"""Stands before all but a few open paths: API keys, admission, the body's size, the deadline."""
 
 import asyncio
 import hashlib
 import hmac
 import io
+from collections.abc import AsyncIterator
 from dataclasses import dataclass
 
 from starlette.datastructures import Headers
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from hazfit.api.middleware.compression import gunzipped, is_gzipped
 from hazfit.api.problems import RefusalError
 from hazfit.api.settings import Settings
 
-GUARDED_PREFIX = "/v1/"
+# Nothing here may take a body or do any work: it has no key, no deadline and no limit.
+_OPEN_PATHS = {"/", "/app", "/docs", "/health", "/metrics", "/openapi.json", "/ready"}
+_OPEN_FOLDERS = ("/app/", "/docs/")
+
+
+def is_open(path: str) -> bool:
+    return path in _OPEN_PATHS or path.startswith(_OPEN_FOLDERS)
 
 
 @dataclass
@@ -32,7 +40,8 @@ class Guard:
         self._key_digests = [_digest(key.encode()) for key in settings.api_keys]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or not scope["path"].startswith(GUARDED_PREFIX):
+        root = scope.get("root_path", "")
+        if scope["type"] != "http" or is_open(scope["path"].removeprefix(root)):
             await self._app(scope, receive, send)
             return
         headers = Headers(scope=scope)
@@ -44,7 +53,7 @@ class Guard:
         self._load.requests += 1
         try:
             async with asyncio.timeout(self._settings.deadline_seconds):
-                await self._read(receive, body)
+                await self._read(receive, headers, body)
                 await self._serve_while_connected(scope, body.getvalue(), receive, send)
         except TimeoutError:
             raise RefusalError(
@@ -80,18 +89,28 @@ class Guard:
     def _overloaded(self, cause: str, limit: str) -> RefusalError:
         return RefusalError("overloaded", f"{cause} {self._settings.state(limit)} Try again soon.")
 
-    async def _read(self, receive: Receive, body: io.BytesIO) -> None:
-        while True:
-            message = await receive()
-            if message["type"] == "http.disconnect":
-                raise ClientDisconnect
-            self._load.buffered_bytes += body.write(message.get("body", b""))
+    async def _read(self, receive: Receive, headers: Headers, body: io.BytesIO) -> None:
+        pieces = self._pieces(receive)
+        is_packed = is_gzipped(",".join(headers.getlist("content-encoding")))
+        async for piece in gunzipped(pieces) if is_packed else pieces:
+            self._load.buffered_bytes += body.write(piece)
             self._check_size(body.tell())
             held = self._load.buffered_bytes
             if held > self._settings.max_buffered_bytes and held > body.tell():
                 raise self._overloaded("Too many bytes are waiting.", "max_buffered_bytes")
-            if not message.get("more_body"):
-                return
+            if is_packed:
+                await asyncio.sleep(0)  # Little that is packed can be much to unpack.
+
+    async def _pieces(self, receive: Receive) -> AsyncIterator[bytes]:
+        size, more = 0, True
+        while more:
+            message = await receive()
+            if message["type"] == "http.disconnect":
+                raise ClientDisconnect
+            piece, more = message.get("body", b""), message.get("more_body", False)
+            size += len(piece)
+            self._check_size(size)
+            yield piece
 
     async def _serve_while_connected(
         self, scope: Scope, body: bytes, receive: Receive, send: Send

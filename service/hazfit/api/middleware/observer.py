@@ -6,6 +6,7 @@ import secrets
 import time
 
 from starlette.datastructures import Headers
+from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hazfit.api.logs import request_id
@@ -48,7 +49,7 @@ class Observer:
             request_id.reset(token)
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
-        route = getattr(scope.get("route"), "path", "other")  # The path itself is a user's text.
+        route = _template(scope)
         self._metrics.requests.labels(route, status).inc()
         self._metrics.durations.labels(route).observe(seconds)
         if problem := scope.get("problem"):
@@ -61,3 +62,12 @@ class Observer:
             "problem": problem,
         }
         _log.info("Request", extra=facts)
+
+
+def _template(scope: Scope) -> str:
+    """The route's pattern, as the path itself is a user's text."""
+    route = scope.get("route")
+    if route is None:  # The guard's refusals never reach the router.
+        matching = (r for r in scope["app"].routes if r.matches(scope)[0] is not Match.NONE)
+        route = next(matching, None)
+    return getattr(route, "path", "other")

@@ -1,16 +1,17 @@
 """Routes whose work is spread over all the workers."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter
 
 from hazfit.analyses.simulate.simulation import Simulation, Study
-from hazfit.api.batch_plan import BatchPlan
 from hazfit.api.examples import FIELD_RETURNS, PUMPS, WEIBULL, examples
 from hazfit.api.openapi import stream_of
+from hazfit.api.plans.batch import BatchPlan
+from hazfit.api.plans.spread import Spread
 from hazfit.api.schemas.batches import Batch, BatchRequest, BatchResult
 from hazfit.api.schemas.distributions import SimulateRequest
-from hazfit.api.study_plan import StudyPlan
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
 
 router = APIRouter(prefix="/v1", tags=["Many at once"], route_class=WorkerRoute)
@@ -49,21 +50,21 @@ def batch(request: Annotated[BatchRequest, _BATCHES], limits: GivenLimits) -> Ba
     response_model=Simulation,
     responses=stream_of(Simulation),
 )
-def simulate(request: Annotated[SimulateRequest, _STUDIES]) -> StudyPlan:
+def simulate(request: Annotated[SimulateRequest, _STUDIES]) -> Spread:
     """Draws samples from a known distribution, fits each, and gives the mean, bias, standard
     error, mean squared error and interval coverage of each parameter.
 
     With `Accept: application/x-ndjson`, lines of progress come first, then the answer on one
     line, and the last line has `complete`."""
     censoring = request.censoring.model_dump(exclude_none=True) if request.censoring else None
-    return StudyPlan(
-        Study.of(
-            request.model,
-            request.parameters,
-            request.sample_sizes,
-            request.replicates,
-            seed=request.seed,
-            confidence=request.confidence,
-            censoring=censoring,
-        )
+    study = Study.of(
+        request.model,
+        request.parameters,
+        request.sample_sizes,
+        request.replicates,
+        seed=request.seed,
+        confidence=request.confidence,
+        censoring=censoring,
     )
+    blocks = ((partial(study.run, block), block.replicates) for block in study.blocks())
+    return Spread(blocks, study.summarise)

@@ -1,11 +1,14 @@
 """Routes that take a spreadsheet or a text file."""
 
+from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Form
+from fastapi import APIRouter, Form, Response
 from fastapi.responses import HTMLResponse
 
 from hazfit.api.form_body import MULTIPART
+from hazfit.api.openapi import stream_of
+from hazfit.api.plans.spread import Spread
 from hazfit.api.routes.reports import report_response
 from hazfit.api.schemas.files import CompareForm, FitForm, ReadForm, ReportForm
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
@@ -16,7 +19,6 @@ from hazfit.reporting.file_results import (
     FileFit,
     FileGroups,
     FileResult,
-    file_result,
 )
 from hazfit.reporting.groups import check_groups_to_report
 
@@ -30,38 +32,48 @@ def read_file(form: Annotated[ReadForm, Form(media_type=MULTIPART)], limits: Giv
     return form.table(limits)
 
 
-@router.post("/fit", summary="Fit a model to a file", response_model=FileFit | FileGroups)
+@router.post(
+    "/fit",
+    summary="Fit a model to a file",
+    response_model=FileFit | FileGroups,
+    responses=stream_of(FileFit, FileGroups),
+)
 def fit_file(
     form: Annotated[FitForm, Form(media_type=MULTIPART)], limits: GivenLimits
-) -> FileResult:
+) -> FileResult | Spread:
     """The answer of /v1/fit, with `reading`. A file with a group column gets `groups` instead: one
     fit for each."""
     table, question = form.table(limits), Question(model=form.model, options=form.options)
-    return file_result(form.answer(question, table, limits), table)
+    return form.job(question, table, limits).as_json()
 
 
 @router.post(
-    "/compare", summary="Rank models on a file", response_model=FileComparison | FileGroups
+    "/compare",
+    summary="Rank models on a file",
+    response_model=FileComparison | FileGroups,
+    responses=stream_of(FileComparison, FileGroups),
 )
 def compare_file(
     form: Annotated[CompareForm, Form(media_type=MULTIPART)], limits: GivenLimits
-) -> FileResult:
+) -> FileResult | Spread:
     """The answer of /v1/compare, with `reading`. A file with a group column gets `groups` instead:
     one comparison for each."""
     table = form.table(limits)
     question = Question(models=form.models, criterion=form.criterion, options=form.options)
-    return file_result(form.answer(question, table, limits), table)
+    return form.job(question, table, limits).as_json()
 
 
-@router.post("/report", summary="Write a report on a file", response_class=HTMLResponse)
+@router.post(
+    "/report", summary="Write a report on a file", response_class=HTMLResponse, response_model=None
+)
 def report_file(
     form: Annotated[ReportForm, Form(media_type=MULTIPART)], limits: GivenLimits
-) -> HTMLResponse:
+) -> Response | Spread:
     """The page of /v1/report, which ends with how the file was read. Each group gets its own
     answer, plots and estimates."""
     table = form.table(limits)
     check_groups_to_report(table)
-    parts = form.answer(form.question.for_report(), table, limits)
-    return report_response(
-        parts, title=form.title, unit=form.unit, table=table, file_name=form.file.name
+    render = partial(
+        report_response, title=form.title, unit=form.unit, table=table, file_name=form.file.name
     )
+    return form.job(form.question.for_report(), table, limits).as_page(render)

@@ -14,6 +14,8 @@ from hazfit.records import Record
 
 router = APIRouter(tags=["Operation"])
 
+_PROBE = ["GET", "HEAD"]
+
 
 @dataclass(frozen=True, slots=True)
 class Health(Record):
@@ -26,18 +28,21 @@ class Health(Record):
 
 
 @router.get("/", include_in_schema=False)
-async def home() -> Response:
-    return RedirectResponse("docs")
+async def home(request: Request) -> Response:
+    return RedirectResponse(request.scope.get("root_path", "") + "/docs")
 
 
-@router.get("/health", summary="Check that the service is alive", response_model=Health)
+@router.api_route(
+    "/health", methods=_PROBE, summary="Check that the service is alive", response_model=Health
+)
 async def health(request: Request) -> Response:
     """Liveness. It answers as soon as the service can fit, and at once however busy it is."""
     return json_response(Health("ok", request.app.state.dispatcher.pool.alive))
 
 
-@router.get(
+@router.api_route(
     "/ready",
+    methods=_PROBE,
     summary="Check that the service can take a request",
     response_model=Health,
     responses={503: problem_response("The queue is full, or no worker is alive.")},
@@ -52,7 +57,9 @@ async def ready(request: Request) -> Response:
     return await health(request)
 
 
-@router.get("/metrics", summary="Read the metrics", response_class=PlainTextResponse)
+@router.api_route(
+    "/metrics", methods=_PROBE, summary="Read the metrics", response_class=PlainTextResponse
+)
 async def metrics(request: Request) -> Response:
     """Requests, durations, problems, load and workers, in Prometheus's text format."""
     text = generate_latest(request.app.state.metrics.registry)

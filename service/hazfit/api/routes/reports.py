@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, TypeAlias, get_args
 from fastapi import APIRouter, Header, Path, Query, Response
 from fastapi.responses import HTMLResponse
 
-from hazfit.api.answers import JSON, to_json
+from hazfit.api.answers import JSON, preferred, to_json
 from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, WEIBULL, examples
 from hazfit.api.schemas.reports import PlotRequest, ReportRequest
 from hazfit.api.worker_route import WorkerRoute
@@ -109,13 +109,8 @@ def _scene(kind: PlotKind, request: PlotRequest) -> Scene:
 
 
 def _preferred_format(accept: str) -> Format:
-    """The one that the header names with the highest quality. Wildcards mean SVG."""
-    qualities: dict[str, float] = {}
-    for entry in accept.lower().replace(" ", "").split(","):
-        media_type, _, quality = entry.partition(";q=")
-        is_number = quality.isascii() and quality.replace(".", "", 1).isdigit()
-        qualities[media_type.partition(";")[0]] = float(quality) if is_number else 1.0
-    return max(_MEDIA_TYPES, key=lambda format: qualities.get(_MEDIA_TYPES[format], 1e-9))
+    formats = {media_type: format for format, media_type in _MEDIA_TYPES.items()}
+    return formats[preferred(accept, list(formats), default=_MEDIA_TYPES["svg"])]
 
 
 def _encoded(numbers: Plot, format: Format) -> bytes:

@@ -14,7 +14,7 @@ from typing_extensions import TypedDict
 from hazfit.api.schemas.body import STRICT, refuse_unknown_fields
 from hazfit.api.schemas.fields import limits_in
 from hazfit.data.sample import LARGEST_COUNT, SECTIONS, Sample
-from hazfit.errors import InputError, pointer_to
+from hazfit.errors import InputError, pointer_to, unknown_name
 
 _NUMBERS = {int, float}
 _NUMBERS_OR_NULL = {int, float, type(None)}
@@ -85,6 +85,7 @@ def _check_types(section: str, rows: Any) -> None:
         raise InputError("Expected a list, in square brackets.", place)
     if section == "observations":
         _check_each(rows, {dict}, place, "Expected an object with `lower` and `upper`.")
+        _refuse_unknown_fields_in(rows, place)
         _check_cells(rows, dict.values, _NUMBERS_OR_NULL, place)
     elif section == "interval_censored":
         for index, row in enumerate(rows):
@@ -95,6 +96,15 @@ def _check_types(section: str, rows: Any) -> None:
         _check_cells(rows, iter, _NUMBERS, place)
     else:
         _check_each(rows, _NUMBERS, place)
+
+
+def _refuse_unknown_fields_in(rows: list[dict[str, Any]], place: str) -> None:
+    known = Observation.__annotations__
+    if not set(known).issuperset(chain.from_iterable(rows)):
+        index, name = next(
+            (i, key) for i, row in enumerate(rows) for key in row if key not in known
+        )
+        raise unknown_name("field", name, known, pointer_to(f"{place}/{index}", name))
 
 
 def _check_cells(

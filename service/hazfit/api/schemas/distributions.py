@@ -6,8 +6,9 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.fields import Count, Fraction, Replicates, Seed, ShortList, limits_in
-from hazfit.api.schemas.measures import AnyMeasure
+from hazfit.api.schemas.measures import FEW_MEASURES, AnyMeasure
 from hazfit.api.schemas.models import ModelField, ParametersField
+from hazfit.execution.dispatcher import Effort
 
 
 class GivenDistribution(Body):
@@ -33,6 +34,9 @@ class MeasuresRequest(GivenDistribution):
 
     measures: ShortList[AnyMeasure] | None = None
     """Each a `name` with its arguments. By default, a summary: location, spread and shape."""
+
+    def effort(self) -> Effort:
+        return Effort.ORDINARY if len(self.measures or ()) <= FEW_MEASURES else Effort.LONG
 
 
 class StressStrengthRequest(Body):

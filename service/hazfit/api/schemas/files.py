@@ -3,22 +3,24 @@
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from pydantic import ConfigDict, Field, create_model
+from pydantic import ConfigDict, Field, create_model, field_validator
 
 from hazfit.api.form_body import Upload, describe_as_form
 from hazfit.api.limits import Limits
+from hazfit.api.plans.groups import FileJob
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import count_rows
 from hazfit.api.schemas.models import ModelField, ModelsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.reports import WithPresentation
+from hazfit.execution.dispatcher import Effort
 from hazfit.files import ReadOptions, Table, read_table
 from hazfit.options import Criterion, FitOptions
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.field_help import field_help
-from hazfit.reporting.groups import Part, answer_each_group
 
 _LONGEST_CHOICE = 1000
+_SMALL_FILE_BYTES = 32 * 1024  # A few thousand rows.
 
 _choices: dict[str, Any] = {
     name: (str | None, Field(None, description=text, max_length=_LONGEST_CHOICE))
@@ -49,6 +51,9 @@ class ReadForm(_WithReadOptions):
     file: Upload
     """A CSV, TSV, plain-text or xlsx file."""
 
+    def effort(self) -> Effort:
+        return Effort.ORDINARY if len(self.file.content) <= _SMALL_FILE_BYTES else Effort.LONG
+
     def table(self, limits: Limits) -> Table:
         options = ReadOptions(**{f.name: getattr(self, f.name) for f in fields(ReadOptions)})
         return read_table(
@@ -62,11 +67,24 @@ class ReadForm(_WithReadOptions):
 class _AnalysisForm(ReadForm, WithFitOptions):
     model_config = ConfigDict(json_schema_extra=_describe)
 
-    def answer(self, question: Question, table: Table, limits: Limits) -> list[Part]:
+    @field_validator("measures", mode="before")
+    @classmethod
+    def _take_bare_names(cls, entries: Any) -> Any:
+        if not isinstance(entries, list):
+            return entries
+        return [{"name": entry} if isinstance(entry, str) else entry for entry in entries]
+
+    def effort(self) -> Effort:
+        return WithFitOptions.effort(self)
+
+    def job(self, question: Question, table: Table, limits: Limits) -> FileJob:
         remedy = "Split the file, or set `group_column` to `none`."
         limits.check("max_datasets", len(table.groups), "Too many groups", remedy, "/group_column")
-        limits.check_work(count_rows(table.data), question.model_count, self.refits)
-        return answer_each_group(question, table)
+        limits.check_work(count_rows(table.data), self.model_count, self.refits)
+        what = "Too many estimates (quantiles, times and measures × models × groups)"
+        estimates = self.points * self.model_count * len(table.groups)
+        limits.check("max_estimates", estimates, what, "Ask for fewer, or split the file.")
+        return FileJob(question, table, self, limits)
 
 
 class FitForm(_AnalysisForm):
@@ -74,6 +92,9 @@ class FitForm(_AnalysisForm):
 
     model: ModelField = "weibull"
     """A family's name or alias, or a model object as JSON."""
+
+    def effort(self) -> Effort:
+        return ReadForm.effort(self) if self.asks_little else super().effort()
 
 
 class CompareForm(_AnalysisForm):
@@ -83,6 +104,10 @@ class CompareForm(_AnalysisForm):
     """Names, a JSON list, or `all`. By default, the usual families."""
     criterion: Criterion = "aicc"
     """The information criterion to rank by."""
+
+    @property
+    def model_count(self) -> int:
+        return Question(models=self.models).model_count
 
 
 class ReportForm(_AnalysisForm, WithPresentation):

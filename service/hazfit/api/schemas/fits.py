@@ -15,6 +15,11 @@ from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
 from hazfit.options import Criterion, FitOptions
 
+# On so many rows, the most flexible family takes about a second, and the plainest ones less.
+_FEW_ROWS = 2_000
+_FEW_ROWS_FOR_A_PLAIN_FAMILY = 200_000
+_PLAIN = [Model(name) for name in ("weibull", "lognormal", "loglogistic", "exponential")]
+
 
 class FitRequest(WithFitOptions):
     """Data and a model to fit to them. The other fields are optional."""
@@ -30,8 +35,12 @@ class FitRequest(WithFitOptions):
         return self
 
     def effort(self) -> Effort:
-        quick = is_quick(self.data, Model.of(self.model), FitOptions(**self.options))
-        return Effort.QUICK if quick else super().effort()
+        model = Model.of(self.model)
+        if is_quick(self.data, model, FitOptions(**self.options)):
+            return Effort.QUICK
+        few_rows = _FEW_ROWS_FOR_A_PLAIN_FAMILY if model in _PLAIN else _FEW_ROWS
+        is_short = self.asks_little and self.data.rows <= few_rows
+        return Effort.ORDINARY if is_short else super().effort()
 
 
 class CompareRequest(WithFitOptions):
@@ -61,3 +70,7 @@ class DescribeRequest(Body):
     """The life data."""
     confidence: Fraction = 0.95
     """The level of the Kaplan–Meier bounds."""
+
+    def effort(self) -> Effort:
+        is_iterative = self.data.has_intervals  # Turnbull's estimate.
+        return Effort.LONG if is_iterative and self.data.rows > _FEW_ROWS else Effort.ORDINARY

@@ -11,6 +11,9 @@ from hazfit.distributions.model import Model
 from hazfit.measures import MEASURES, Argument, Measure, TurningPoint
 from hazfit.records import Record
 
+FEW_MEASURES = 20
+"""So many take well under a second, though each may need a quadrature."""
+
 
 def _one_of(measures: Iterable[Measure]) -> WithJsonSchema:
     return WithJsonSchema({"oneOf": [_variant(measure) for measure in measures]})

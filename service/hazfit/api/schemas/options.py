@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, TypeAdapter, ValidationInfo, model_valid
 
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.fields import Fraction, Replicates, Seed, ShortDict, ShortList, limits_in
-from hazfit.api.schemas.measures import NumericMeasure
+from hazfit.api.schemas.measures import FEW_MEASURES, NumericMeasure
 from hazfit.execution.dispatcher import Effort
 from hazfit.options import (
     FEWEST_REPLICATES,
@@ -86,4 +86,10 @@ class WithFitOptions(Body):
         return self.replicates if self.p_values or self.interval_method == "bootstrap" else 1
 
     def effort(self) -> Effort:
-        return Effort.BULK if self.refits > 1 else Effort.ORDINARY
+        return Effort.BULK if self.refits > 1 else Effort.LONG
+
+    @property
+    def asks_little(self) -> bool:
+        """Whether the options add little to the time of one search."""
+        is_plain = (self.interval_method, self.search, self.refits) == ("wald", "standard", 1)
+        return is_plain and len(self.measures) <= FEW_MEASURES

@@ -10,6 +10,7 @@ from hazfit.api.schemas.fields import limits_in
 from hazfit.api.schemas.models import ModelField, ModelsField, ParametersField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.errors import InputError
+from hazfit.execution.dispatcher import Effort
 from hazfit.options import Criterion
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots.scene import MOST_CURVES, Curve, given_curve
@@ -35,6 +36,10 @@ class WithPresentation(WithFitOptions):
     @property
     def model_to_fit(self) -> Any:
         return self.model
+
+    @property
+    def model_count(self) -> int:
+        return self.question.model_count
 
     @property
     def question(self) -> Question:
@@ -81,6 +86,9 @@ class PlotRequest(WithPresentation):
     @property
     def names_models_to_fit(self) -> bool:
         return self.model_to_fit is not None or self.models is not None
+
+    def effort(self) -> Effort:
+        return Effort.ORDINARY if self.data is None else super().effort()
 
     def given_curves(self) -> list[Curve]:
         curves = [

@@ -1,4 +1,4 @@
-"""Work that is spread over many workers, and answered whole or as a stream."""
+"""What every plan has, and how a stream is sent."""
 
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator
@@ -8,17 +8,18 @@ from dataclasses import dataclass
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from hazfit.api.answers import JSON, NDJSON, to_json
+from hazfit.api.answers import NDJSON, to_json
 from hazfit.api.problems import Problem
 from hazfit.execution.dispatcher import Dispatcher
 from hazfit.records import Record
 
 _TASKS_AHEAD = 2  # For each worker, so that none waits while a result is sent on.
+_COMPLETE = to_json({"complete": True})
 
 
 @dataclass(frozen=True, slots=True)
 class Progress(Record):
-    """How far a stream has come, in data sets or in replicates."""
+    """How far a stream has come, in data sets, groups, models or replicates."""
 
     done: int
     """Finished so far."""
@@ -48,23 +49,29 @@ class Plan(ABC):
     """What a route returns in place of a result. It is made in a worker, and run by the server."""
 
     @abstractmethod
-    async def whole(self, dispatcher: Dispatcher, window: int) -> bytes:
-        """The answer as one JSON document, with at most `window` tasks under way."""
+    async def whole(self, dispatcher: Dispatcher, window: int) -> Response:
+        """The answer in one piece, with at most `window` tasks under way."""
 
     @abstractmethod
     def lines(self, dispatcher: Dispatcher, window: int) -> AsyncGenerator[list[bytes], None]:
         """The answer as groups of JSON lines, as they come."""
 
-    async def respond(self, dispatcher: Dispatcher, accept: str) -> Response:
+    async def respond(self, dispatcher: Dispatcher, *, streamed: bool) -> Response:
         # Asked first, so that a missing cluster is a 503 and not a broken stream.
         window = _TASKS_AHEAD * await dispatcher.bulk.capacity()
-        if NDJSON in accept.lower():
+        if streamed:
             return _Stream(self.lines(dispatcher, window))
-        return Response(await self.whole(dispatcher, window), media_type=JSON)
+        return await self.whole(dispatcher, window)
 
 
 def progress_line(done: int, total: int) -> bytes:
     return to_json(StreamProgress(Progress(done, total)))
+
+
+def as_stream(answer: Response) -> Response:
+    """A JSON answer that needed no plan, for a client that asked for a stream."""
+    lines = (progress_line(1, 1), answer.body, _COMPLETE)
+    return Response(b"\n".join(lines) + b"\n", media_type=NDJSON)
 
 
 class _Stream(Response):
@@ -72,12 +79,13 @@ class _Stream(Response):
 
     def __init__(self, groups: AsyncGenerator[list[bytes], None]) -> None:
         self._groups = groups
+        self.status_code = 200
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers = [(b"content-type", NDJSON.encode()), (b"x-accel-buffering", b"no")]
-        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        await send({"type": "http.response.start", "status": self.status_code, "headers": headers})
         async with aclosing(self._groups) as groups:
             async for lines in groups:
                 text = b"\n".join([*lines, b""])
                 await send({"type": "http.response.body", "body": text, "more_body": True})
-        await send({"type": "http.response.body", "body": to_json({"complete": True}) + b"\n"})
+        await send({"type": "http.response.body", "body": _COMPLETE + b"\n"})

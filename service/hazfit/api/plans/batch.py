@@ -8,16 +8,19 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
+from starlette.responses import Response
+
 import hazfit
-from hazfit.api.answers import to_json
+from hazfit.api.answers import JSON, to_json
 from hazfit.api.limits import Limits
-from hazfit.api.plans import Plan, progress_line
+from hazfit.api.plans.plan import Plan, progress_line
 from hazfit.api.problems import InvalidFieldsError, problem_for
 from hazfit.api.schemas.batches import BatchRequest, Dataset
 from hazfit.api.schemas.data import count_rows
+from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.validation import validate
 from hazfit.data.sample import Sample
-from hazfit.distributions.model import Model
+from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Dispatcher
 from hazfit.execution.tasks import WorkerLostError, as_completed
@@ -74,7 +77,7 @@ class BatchPlan(Plan):
         self._total = len(request.datasets)
         self._chunks = list(_cut(request))
 
-    async def whole(self, dispatcher: Dispatcher, window: int) -> bytes:
+    async def whole(self, dispatcher: Dispatcher, window: int) -> Response:
         parts = [b""] * len(self._chunks)
         size = 0
         async with aclosing(self._results(dispatcher, window)) as finished:
@@ -85,7 +88,8 @@ class BatchPlan(Plan):
                 self._job.limits.check("max_answer_bytes", size, "Too many bytes to answer", remedy)
         parts[0] = b'{"results":[' + parts[0]
         parts[-1] += b"]}"
-        return await asyncio.to_thread(b",".join, parts)  # A large join releases the GIL.
+        joined = await asyncio.to_thread(b",".join, parts)  # A large join releases the GIL.
+        return Response(joined, media_type=JSON)
 
     async def lines(self, dispatcher: Dispatcher, window: int) -> AsyncGenerator[list[bytes], None]:
         done = 0
@@ -109,18 +113,24 @@ class BatchPlan(Plan):
 
 
 def _cut(request: BatchRequest) -> Iterator[_Chunk]:
-    members, fits_of_each = request.datasets, request.model_count * request.refits
-    besides_rows = _COST_OF_A_FIT + request.points
-    costs = [fits_of_each * (besides_rows + count_rows(m.get("data"))) for m in members]
+    rows = [count_rows(member.get("data")) for member in request.datasets]
+    for run in runs_of(rows, request, request.model):
+        members = request.datasets[run]
+        yield _Chunk(run.start, [member["id"] for member in members], pickle.dumps(members))
+
+
+def runs_of(rows: list[int], request: WithFitOptions, model: ModelSpec | None) -> Iterator[slice]:
+    """Cuts data sets with so many rows into runs, each of which is work enough for a task."""
+    fits_of_each = request.model_count * request.refits
+    costs = [fits_of_each * (_COST_OF_A_FIT + request.points + count) for count in rows]
     enough: float = _COST_OF_A_TASK
-    if request.model is None or Model.of(request.model) != Model("weibull"):
+    if model is None or Model.of(model) != Model("weibull"):
         enough = min(enough, sum(costs) / _FEWEST_TASKS)
     first = cost = 0
     for end, member_cost in enumerate(costs, 1):
         cost += member_cost
-        if cost >= enough or end == len(members):
-            chunk = members[first:end]
-            yield _Chunk(first, [member["id"] for member in chunk], pickle.dumps(chunk))
+        if cost >= enough or end == len(costs):
+            yield slice(first, end)
             first, cost = end, 0
 
 
