@@ -1,9 +1,7 @@
 """Life data from a CSV, text or xlsx file, with an account of how it was read.
 
-The steps, a module each: `decoding` and `delimited`, or `workbook`, give a grid of cells;
-`header` and `frame` find the table in it; `roles` says what each column is; `lifetimes` reads
-the rows; `packing` and `account` make the result. Where two readings would give different
-fits, a step refuses and names the option that settles it.
+`formats` turns bytes into a grid, `cells` reads single cells and columns, and `layouts` turns the
+grid into lives. Where two readings would give different fits, the reader asks which is meant.
 """
 
 from hazfit.files.options import ReadOptions

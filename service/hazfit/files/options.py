@@ -1,10 +1,17 @@
 """Choices that override the reader's guesses."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
-from hazfit.errors import InputError, quoted
+from hazfit.errors import quoted
+from hazfit.files.cells.kinds import folded
+from hazfit.files.refusals import OptionError
 
 NONE = "none"
+_CHOICES = {
+    "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
+    "date_order": {order: order for order in ("dmy", "mdy", "ymd")},
+    "layout": {layout: layout for layout in ("list", "columns")},
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,26 +68,31 @@ class ReadOptions:
     layout: str | None = None
     """`list` if every cell is a time, however many to a line; `columns` if not."""
 
+    def __post_init__(self) -> None:
+        for field in fields(self):  # Forms send an untouched field as empty text.
+            if getattr(self, field.name) == "":
+                object.__setattr__(self, field.name, None)
 
-def without_blanks(options: ReadOptions) -> ReadOptions:
-    """Forms send an untouched field as empty text, which means no choice."""
-    blank = [field.name for field in fields(options) if getattr(options, field.name) == ""]
-    return replace(options, **dict.fromkeys(blank))
 
-
-def choice(option: str, given: str | None, meanings: dict[str, str]) -> str | None:
+def choice(options: ReadOptions, name: str) -> str | None:
     """What an option with a fixed set of values stands for."""
-    if given is None:
-        return None
-    if (key := given.strip().lower()) not in meanings:
+    given, meanings = getattr(options, name), _CHOICES[name]
+    if given is not None and given.strip().lower() not in meanings:
         allowed = ", ".join(map(repr, meanings))
-        raise InputError(f"`{option}` is {quoted(given)}. Choose from: {allowed}.", f"/{option}")
-    return meanings[key]
+        raise OptionError(f"`{name}` is {quoted(given)}. Choose from: {allowed}.")
+    return None if given is None else meanings[given.strip().lower()]
 
 
-def decimal_mark(options: ReadOptions) -> str | None:
-    """The chosen decimal mark, as a character."""
-    return choice("decimal", options.decimal, {"point": ".", "comma": ",", ".": ".", ",": ","})
+def position_of(given: str, names: dict[int, str]) -> int | None:
+    """Which of these numbered columns or sheets a user means, by its name or else its number."""
+    for matches in (
+        [number for number, name in names.items() if name == given],
+        [number for number, name in names.items() if name and folded(name) == folded(given)],
+        [number for number in names if number == ordinal(given)],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    return None
 
 
 def ordinal(text: str) -> int | None:

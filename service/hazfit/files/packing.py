@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.errors import InputError
-from hazfit.files.column import Column
-from hazfit.files.grid import text_of
-from hazfit.files.lifetimes import Lifetimes
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.grid import text_of
+from hazfit.files.layouts.lifetimes import Lifetimes
+from hazfit.files.refusals import OptionError
 from hazfit.files.results import Group, TracedData
 from hazfit.numerics.arrays import Index
 from hazfit.records import finite
@@ -16,12 +16,11 @@ _MOST_UNITS_LISTED = 100
 _MOST_GROUPS = 10_000
 
 
-def pack(lives: Lifetimes, file_rows: Index, chosen: Index) -> TracedData:
+def pack(lives: Lifetimes, chosen: Index) -> TracedData:
     """The chosen entries. A small sample is listed unit by unit; a large one keeps its counts."""
     count = lives.count[chosen]
-    needs_object = np.isfinite(lives.entry[chosen])
-    if count.sum() > _MOST_UNITS_LISTED:
-        needs_object |= count > 1
+    keeps_count = (count > 1) & (count.sum() > _MOST_UNITS_LISTED)
+    needs_object = keeps_count | np.isfinite(lives.entry[chosen])
     listed = np.repeat(chosen[~needs_object], count[~needs_object].astype(np.intp))
     lower, upper = lives.lower[listed], lives.upper[listed]
     bounded = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
@@ -31,7 +30,7 @@ def pack(lives: Lifetimes, file_rows: Index, chosen: Index) -> TracedData:
         "left_censored": (np.isinf(lower), upper),
         "interval_censored": (bounded, np.column_stack((lower, upper))),
     }
-    data = TracedData()
+    data, file_rows = TracedData(), lives.file_rows
     data.file_rows = {}
     for key, (belongs, values) in sections.items():
         if belongs.any():
@@ -53,7 +52,7 @@ def _observation(lower: float, upper: float, count: float, entry: float) -> dict
     return row
 
 
-def pack_groups(lives: Lifetimes, file_rows: Index, column: Column) -> tuple[Group, ...]:
+def pack_groups(lives: Lifetimes, column: Column) -> tuple[Group, ...]:
     """The entries of each value of a column, in order of appearance."""
     names = [text_of(cell) for cell in column.cells()]
     if "" in names:
@@ -61,16 +60,15 @@ def pack_groups(lives: Lifetimes, file_rows: Index, column: Column) -> tuple[Gro
         raise column.error(names.index(""), problem, "/group_column")
     codes = {name: code for code, name in enumerate(dict.fromkeys(names))}
     if len(codes) > _MOST_GROUPS:
-        raise InputError(
+        raise OptionError(
             f"The {column} has more than the limit of {_MOST_GROUPS:,} groups. Set "
-            "`group_column` to another column, or to `none`.",
-            "/group_column",
+            "`group_column` to another column, or to `none`."
         )
     group = np.array([codes[name] for name in names])[lives.source]
     ends = np.bincount(group, minlength=len(codes)).cumsum()
     members = np.split(np.argsort(group, kind="stable"), ends[:-1])
     return tuple(
-        Group(name, pack(lives, file_rows, entries))
+        Group(name, pack(lives, entries))
         for name, entries in zip(codes, members, strict=True)
         if len(entries)
     )

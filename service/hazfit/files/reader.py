@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from hazfit.errors import InputError
 from hazfit.files.account import doubts, reading_of
-from hazfit.files.column import Column
-from hazfit.files.delimited import read_text
-from hazfit.files.frame import frame_of
-from hazfit.files.grid import filled
-from hazfit.files.lifetimes import LifetimeReader, skip_rows_without_data
-from hazfit.files.options import ReadOptions, without_blanks
+from hazfit.files.cells.grid import SizeLimits
+from hazfit.files.formats.delimited import read_text
+from hazfit.files.formats.workbook import read_sheets
+from hazfit.files.layouts import sheets
+from hazfit.files.layouts.lifetimes import LifetimeReader
+from hazfit.files.layouts.roles import Roles
+from hazfit.files.layouts.trimming import trim
+from hazfit.files.options import ReadOptions
 from hazfit.files.packing import pack, pack_groups
 from hazfit.files.results import Table
-from hazfit.files.roles import assign_roles
-from hazfit.files.sheet_cells import refuse_unsaved_formulas, spread_merged_cells
-from hazfit.files.workbook import read_workbook
 
 _NO_CHOICES = ReadOptions()
 
@@ -31,31 +29,20 @@ def read_table(
     Raises `InputError` for a bad cell, and where the file could be read in two ways. Its pointer
     is `/file`, or the option that settles the matter.
     """
-    options = without_blanks(options)
+    limits = SizeLimits(max_rows, max_unpacked_bytes)
     if content.startswith(b"PK\x03\x04"):
-        grid = read_workbook(content, options, max_rows, max_unpacked_bytes)
+        grid = sheets.sheet_of_lives(read_sheets(content, options.sheet, limits), options)
     else:
-        grid = read_text(content, options, max_rows)
-    warnings = grid.warnings
-    frame = frame_of(grid, options, max_rows)
-    every_column = (Column(frame, index) for index in range(len(frame.headings)))
-    columns = [c for c in every_column if c.name or c.sample or filled(c.cells())]
-    roles = assign_roles(columns, options, warnings)
+        grid = read_text(content, options, limits)
+    trim(grid, options, limits)
+    roles = Roles(grid, options)
     if grid.sheet is not None:
-        refuse_unsaved_formulas(roles)
-        spread_merged_cells(grid, frame, roles)
-    skip_rows_without_data(frame, roles)
-
-    reader = LifetimeReader(roles, options, grid.separator, warnings)
+        sheets.settle_cells(grid, roles)
+    reader = LifetimeReader(roles)
     lives = reader.read()
-    if not len(lives.source):
-        raise InputError("Every row of the file counts 0 units.", "/file")
-    file_rows = np.array(frame.numbers)[lives.source]
-    data = pack(lives, file_rows, np.arange(len(file_rows)))
-    groups = pack_groups(lives, file_rows, roles["group"]) if "group" in roles else ()
+    data = pack(lives, np.arange(len(lives.source)))
+    groups = pack_groups(lives, roles["group"]) if "group" in roles else ()
 
-    unused = np.flatnonzero(np.bincount(lives.source, minlength=len(frame.rows)) == 0)
-    frame.skip(dict.fromkeys(unused.tolist(), "a count of 0"))
-    warnings += doubts(frame, columns, roles, lives, int(file_rows[-1]))
-    reading = reading_of(grid, frame, columns, roles, reader, lives)
-    return Table(data, groups, reading, tuple(warnings))
+    unused = np.flatnonzero(np.bincount(lives.source, minlength=len(grid.rows)) == 0)
+    grid.skip(dict.fromkeys(unused.tolist(), "a count of 0"))
+    return Table(data, groups, reading_of(reader, lives), (*grid.warnings, *doubts(roles, lives)))

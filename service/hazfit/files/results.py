@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hazfit.errors import InputError
+from hazfit.files.refusals import FileError
 from hazfit.numerics.arrays import Index
 from hazfit.records import Caveat, Record
 
@@ -111,5 +112,5 @@ class Table(Record):
         if place and isinstance(data, TracedData):
             rows, index = data.file_rows.get(place[1], ()), int(place[2])
             if index < len(rows):
-                return InputError(f"Row {rows[index]}: {error.detail}", "/file")
-        return InputError(error.detail, "/file")
+                return FileError(f"Row {rows[index]}: {error.detail}")
+        return FileError(error.detail)

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from hazfit.files.cells import DATE, folded, is_missing, status_meaning
-from hazfit.files.column import Column
-from hazfit.files.grid import Cell, text_of
-from hazfit.files.vocabulary import MONTHS
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.grid import Cell, text_of
+from hazfit.files.cells.kinds import DATE, folded, is_missing, status_meaning
+from hazfit.files.cells.vocabulary import MONTHS
 from hazfit.numerics.arrays import Array
 
 SECONDS_A_DAY = 86_400
@@ -28,7 +28,7 @@ def find_date_order(columns: list[Column]) -> str | None:
     for column in columns:
         for index, cell in enumerate(column.cells()):
             parts = DATE.fullmatch(text_of(cell))
-            if not parts or not _needs_order(parts):
+            if not parts or not re.fullmatch(r"\d\d? \d+", f"{parts['first']} {parts['second']}"):
                 continue
             day_first, month_first = seconds_of(cell, "dmy"), seconds_of(cell, "mdy")
             if (day_first is None) != (month_first is None):
@@ -73,10 +73,6 @@ def seconds_of(cell: Cell, order: str) -> float | None:
         return (_day(parts, order) + _time_of_day(parts["clock"]) - _EXCEL_EPOCH).total_seconds()
     except (ValueError, KeyError, OverflowError):
         return None
-
-
-def _needs_order(parts: re.Match[str]) -> bool:
-    return len(parts["first"]) <= 2 and (parts["first"] + parts["second"]).isdecimal()
 
 
 def _day(parts: re.Match[str], order: str) -> datetime:

@@ -3,25 +3,52 @@
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress
 from typing import TypeAlias
 
-from hazfit.errors import InputError
+from hazfit.files.refusals import FileError
 from hazfit.records import Caveat
 
 Cell: TypeAlias = str | float
 """Trimmed text, or a workbook's number, which no decimal mark can confuse."""
 Row: TypeAlias = tuple[Cell, ...]
 UNSAVED_FORMULA = "#FORMULA!"
-
-_CELLS_PER_ROW = 15
-_LEAST_CELL_LIMIT = 100_000
 HEAD_ROWS = 200
 """How many rows are searched for the header, and allowed beside the rows of data."""
 
 
+@dataclass(frozen=True)
+class SizeLimits:
+    rows: int
+    unpacked_bytes: int
+
+    @cached_property
+    def cells(self) -> int:
+        """Room for 15 columns at the most rows, and for a wide table under a low limit."""
+        return max(15 * self.rows, 100_000)
+
+    def check(self, rows: int = 0, cells: int = 0, unpacked_bytes: int = 0) -> None:
+        if rows > self.rows:
+            raise FileError(
+                f"The file has more than the limit of {self.rows:,} rows. Merge equal rows, with a "
+                "column of counts, or split the file."
+            )
+        if cells > self.cells:
+            raise FileError(
+                f"The table spans more than the limit of {self.cells:,} cells. Copy just the "
+                "columns of life data to a new file."
+            )
+        if unpacked_bytes > self.unpacked_bytes:
+            raise FileError(
+                f"The workbook unpacks to more than the limit of {self.unpacked_bytes:,} bytes. "
+                "Save just the life data, as CSV or in a new workbook."
+            )
+
+
 @dataclass(eq=False)
 class Grid:
-    """The rows that hold anything, and their numbers in the file."""
+    """The rows that hold anything, and their numbers in the file. Trimming leaves the data."""
 
     rows: list[Row] = field(default_factory=list)
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
@@ -30,40 +57,36 @@ class Grid:
     sheet: str | None = None
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     """The column index, and the first and last row number, of each merged cell."""
+    headings: list[str] = field(default_factory=list)
+    header_row: int | None = None
+    is_list: bool = False
+    skipped: list[tuple[int, str, Row]] = field(default_factory=list)
+    """The number, the reason and the cells of each row that gives no data, in order."""
+    empty_runs: list[tuple[int, int]] = field(default_factory=list)
+    """The first and last row number of each run of empty rows."""
     warnings: list[Caveat] = field(default_factory=list)
 
-    def fill(self, numbered_rows: Iterable[tuple[int, Row]], max_rows: int) -> None:
+    def fill(self, numbered_rows: Iterable[tuple[int, Row]], limits: SizeLimits) -> None:
         """Add rows, stopping as soon as there are too many."""
-        cells, most_cells = 0, cell_limit(max_rows)
+        cells = previous = 0
         for number, row in numbered_rows:
             if row.count("") < len(row):
+                if number > previous + 1:
+                    self.empty_runs.append((previous + 1, number - 1))
                 self.rows.append(row)
-                self.numbers.append(number)
-                cells += len(row)
-                if len(self.rows) > max_rows + HEAD_ROWS:
-                    raise too_many_rows(max_rows)
-                if cells > most_cells:
-                    raise too_many_cells(max_rows)
+                self.numbers.append(previous := number)
+                limits.check(len(self.rows) - HEAD_ROWS, cells := cells + len(row))
 
-
-def cell_limit(max_rows: int) -> int:
-    return max(_CELLS_PER_ROW * max_rows, _LEAST_CELL_LIMIT)
-
-
-def too_many_rows(max_rows: int) -> InputError:
-    return InputError(
-        f"The file has more than the limit of {max_rows:,} rows. Merge equal rows, with a column "
-        "of counts, or split the file.",
-        "/file",
-    )
-
-
-def too_many_cells(max_rows: int) -> InputError:
-    return InputError(
-        f"The table spans more than the limit of {cell_limit(max_rows):,} cells. Copy just the "
-        "columns of life data to a new file.",
-        "/file",
-    )
+    def skip(self, reasons: dict[int, str]) -> None:
+        """Set rows aside by their indices. Every row that is left out passes through here."""
+        if reasons:
+            self.skipped += [(self.numbers[at], why, self.rows[at]) for at, why in reasons.items()]
+            self.skipped.sort(key=lambda skipped: skipped[0])
+            kept = [index not in reasons for index in range(len(self.rows))]
+            self.rows = list(compress(self.rows, kept))
+            self.numbers = array("q", compress(self.numbers, kept))
+        if not self.rows:
+            raise FileError("The file has no rows of data.")
 
 
 def text_of(cell: Cell) -> str:

@@ -1,15 +1,17 @@
 """What a heading says about its column."""
 
 import re
+from collections.abc import Set
 from functools import lru_cache
 
-from hazfit.files import vocabulary as known
-from hazfit.files.cells import folded
+from hazfit.files.cells import vocabulary as known
+from hazfit.files.cells.kinds import folded
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W\d_]+|[#%]")
 _LONGEST_HEADING = 120
+_UNIT_WORDS = known.UNITS - {"s", "d", "min"}  # Outside brackets, these mean other things.
 _GERMAN_TIME_ENDINGS = ("lebensdauer", "laufzeit", "stunden", "zyklen")
 
 
@@ -25,13 +27,21 @@ class Heading:
             for length in (1, 2, 3)
             for start in range(len(self.words))
         }
+        self.unit = _unit_in(text)
+        compound = any(word.endswith(_GERMAN_TIME_ENDINGS) for word in self.words)
+        self.is_timed = compound or self.has(known.TIME, known.FAILURE_TIME, _UNIT_WORDS)
+        self.names_times = self.is_timed or (self.unit or "").lower() in known.UNITS
+        # "No failure" is a negation; "No. failed" and "No. of failures" are counts.
+        self.is_negated = self.has(known.NEGATION) or self.words == ["no", "failure"]
+        counted = self.has(known.COUNT) or not known.NUMBER.isdisjoint(self.words)
+        self.names_counts = counted and not self.is_timed and not self.is_negated
 
-    def has(self, *vocabularies: frozenset[str]) -> bool:
+    def has(self, *vocabularies: Set[str]) -> bool:
         """Whether it holds one of these words. A lone letter counts only as the whole heading."""
         found = {phrase for words in vocabularies for phrase in self._phrases & words}
         return any(len(phrase) > 1 or self.words == [phrase] for phrase in found)
 
-    def is_only(self, words: frozenset[str], *beside: frozenset[str]) -> bool:
+    def is_only(self, words: Set[str], *beside: Set[str]) -> bool:
         """Whether it is one of these words, with nothing else but fillers and those `beside`."""
         spare = known.FILLER.union(*beside)
         rest = [word for word in self.words if word in words or word not in spare]
@@ -46,11 +56,10 @@ def role_of(text: str) -> str | None:
     (dates or ages), `amount` (perhaps a count of units), and `label` (names and notes).
     """
     heading = Heading(text)
-    bounds = frozenset({"bound", "limit", "end", "endpoint", "interval", "grenze", "borne"})
-    if heading.is_only(known.LOWER, known.TIME, known.UNITS, bounds):
-        return "lower"
-    if heading.is_only(known.UPPER, known.TIME, known.UNITS, bounds):
-        return "upper"
+    bounds = {"bound", "limit", "end", "endpoint", "interval", "grenze", "borne"}
+    for role, words in (("lower", known.LOWER), ("upper", known.UPPER)):
+        if heading.is_only(words, known.TIME, known.UNITS, bounds):
+            return role
     if heading.is_only(known.GROUP, known.LABEL):
         return "group"
     if heading.has(known.SAMPLE_SIZE):
@@ -68,7 +77,7 @@ def _dated_role(heading: Heading) -> str | None:
     dated = heading.has(known.DATE_WORDS)
     if heading.has(known.AS_OF) or (dated and heading.has(known.SUSPENSION, known.CENSOR)):
         return "as_of"
-    in_service = "service" in heading.words and _is_timed(heading)  # "Hours in service"
+    in_service = "service" in heading.words and heading.is_timed  # "Hours in service"
     if heading.has(known.START) and not in_service:
         return "start"
     if heading.has(known.END) or (dated and heading.has(known.FAILURE)):
@@ -79,32 +88,29 @@ def _dated_role(heading: Heading) -> str | None:
 def _outcome_role(heading: Heading) -> str | None:
     failed = heading.has(known.FAILURE, known.FAILURES, known.FAILURE_TIME)
     suspended = heading.has(known.SUSPENSION, known.SUSPENSIONS)
-    timed = _is_timed(heading)
-    if timed and heading.has(frozenset({"running", "working", "observed", "survived"})):
+    if heading.is_timed and heading.has({"running", "working", "observed", "survived"}):
         return "time"
     if failed and (suspended or heading.has(known.CENSOR)):
-        return "time" if timed else "status"
-    if suspended or (timed and heading.has(known.CENSOR)):
+        return "time" if heading.is_timed else "status"
+    if suspended or (heading.is_timed and heading.has(known.CENSOR)):
         if "left" in heading.words:
             return "left_censored"
-        return "failed" if heading.has(known.NEGATION - {"no"}) else "suspended"
-    if failed and not heading.has(frozenset({"id"})):
-        return "suspended" if _is_negated(heading) else "failed"
+        return "failed" if heading.has(known.NEGATION) else "suspended"
+    if failed and not heading.has({"id"}):
+        return "suspended" if heading.is_negated else "failed"
     return None
 
 
 def _plain_role(heading: Heading, text: str) -> str | None:
-    if not _is_timed(heading) and "hz" not in text.lower() and (role := _count_role(heading)):
+    if not heading.is_timed and "hz" not in text.lower() and (role := _count_role(heading)):
         return role
-    if heading.has(known.STATUS) and not _is_timed(heading):
-        return "status"
-    if _is_timed(heading):
+    if heading.is_timed:
         return "time"
-    if heading.has(known.CENSOR):
+    if heading.has(known.STATUS, known.CENSOR):
         return "status"
     if heading.has(known.LABEL) or heading.words == ["#"]:
         return "label"
-    return "time" if (unit_in(text) or "").lower() in known.UNITS else None
+    return "time" if heading.names_times else None
 
 
 def _count_role(heading: Heading) -> str | None:
@@ -119,31 +125,8 @@ def _count_role(heading: Heading) -> str | None:
     return None
 
 
-def _is_negated(heading: Heading) -> bool:
-    # "No failure" is a negation; "No. failed" and "No. of failures" are counts.
-    return heading.has(known.NEGATION - {"no"}) or heading.words == ["no", "failure"]
-
-
-def _is_timed(heading: Heading) -> bool:
-    compound = any(word.endswith(_GERMAN_TIME_ENDINGS) for word in heading.words)
-    return compound or heading.has(known.TIME, known.FAILURE_TIME, known.UNITS - {"s", "d", "min"})
-
-
-def names_times(text: str) -> bool:
-    """Whether a heading speaks of time, as `Cycles to failure` does."""
-    return _is_timed(Heading(text)) or (unit_in(text) or "").lower() in known.UNITS
-
-
-def names_counts(text: str) -> bool:
-    """Whether a heading speaks of a number of units, as `No. failed` does."""
-    heading = Heading(text)
-    counted = heading.has(known.COUNT) or not known.NUMBER.isdisjoint(heading.words)
-    return counted and not _is_timed(heading) and not _is_negated(heading)
-
-
-def unit_in(text: str) -> str | None:
+def _unit_in(text: str) -> str | None:
     """The unit that a heading states, in brackets or as a word."""
-    text = text[:_LONGEST_HEADING]
     for inside in _BRACKETED.findall(text):
         if 0 < len(inside.strip()) <= 30 and "=" not in inside:
             return str(inside.strip())

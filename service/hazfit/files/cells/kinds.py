@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from hazfit.files.grid import Cell, Row, text_of
-from hazfit.files.vocabulary import MISSING, MONTHS, STATUS_WORDS, UNITS
+from hazfit.files.cells.grid import Cell, Row, text_of
+from hazfit.files.cells.vocabulary import MISSING, MONTHS, STATUS_WORDS, UNITS
 
 _GROUPING = " '’\u00a0\u202f\u2009"
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
@@ -86,10 +86,6 @@ def status_meaning(cell: Cell) -> str | None:
     """What a status word such as F or Suspended means."""
     word = folded(cell).replace("-", " ").replace("_", " ").rstrip(".")
     return next((meaning for meaning, words in STATUS_WORDS.items() if word in words), None)
-
-
-def is_status_word(cell: Cell) -> bool:
-    return status_meaning(cell) is not None
 
 
 def resembles_value(cell: Cell) -> bool:

@@ -6,11 +6,10 @@ from statistics import median
 
 import numpy as np
 
-from hazfit.files.cells import DURATION, NUMBER, UNGROUPED, is_missing, undress
-from hazfit.files.column import Column
-from hazfit.files.grid import Cell
-from hazfit.files.headings import unit_in
-from hazfit.files.vocabulary import INFINITE
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.grid import Cell, Grid
+from hazfit.files.cells.kinds import DURATION, NUMBER, UNGROUPED, is_missing, undress
+from hazfit.files.cells.vocabulary import INFINITE
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.records import Caveat
 
@@ -37,7 +36,7 @@ class Numbers:
     unit: str | None
 
 
-def find_decimal(columns: list[Column], separator: str | None, warnings: list[Caveat]) -> str:
+def find_decimal(columns: list[Column], grid: Grid) -> str:
     """The decimal mark. A cell that reads only one way, such as 412,5, settles it for all."""
     doubtful: list[tuple[Column, int, str]] = []
     whole: list[int] = []
@@ -59,13 +58,13 @@ def find_decimal(columns: list[Column], separator: str | None, warnings: list[Ca
         return "."
 
     column, index, digits = next((cell for cell in doubtful if "," in cell[2]), doubtful[0])
-    if "," not in digits and separator != ";":
+    if "," not in digits and grid.separator != ";":
         # 1.312 is nearly always a decimal, unless it stands among the likes of 760.
         typical = median(abs(float(cell[2].translate(UNGROUPED))) for cell in doubtful)
         if not 20 * typical < max(whole, default=0) < 1000:
-            if separator != ",":
+            if grid.separator != ",":
                 message = f"{digits} was read with a decimal point. If not so, set `decimal`."
-                warnings.append(Caveat("decimal_guessed", message))
+                grid.warnings.append(Caveat("decimal_guessed", message))
             return "."
     raise column.error(
         index,
@@ -116,7 +115,7 @@ def _read_cell(column: Column, index: int, cell: Cell, decimal: str) -> tuple[fl
 
 def _one_unit(column: Column, first_index: dict[str, int]) -> str | None:
     """The column's unit. A cell with no unit of its own has the heading's."""
-    stated = unit_in(column.name)
+    stated = column.heading.unit
     units = [(unit or stated or "", index) for unit, index in first_index.items()]
     for unit, index in units[1:]:
         if not same_unit(unit, units[0][0]):

@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterable
 
 from hazfit.errors import InputError, quoted
-from hazfit.files import vocabulary as known
-from hazfit.files.cells import folded, is_missing, status_meaning
-from hazfit.files.column import Column
-from hazfit.files.grid import Cell, text_of
-from hazfit.files.headings import Heading, role_of
+from hazfit.files.cells import vocabulary as known
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.grid import Cell, text_of
+from hazfit.files.cells.kinds import folded, is_missing, status_meaning
 from hazfit.files.options import ReadOptions
+from hazfit.files.refusals import OptionError, listed
 
 FAILURE, SUSPENSION = "failure", "right_censored"
 _BLANK, _OTHER = "blank", "other"
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _LEGEND = re.compile(r"(\w+) ?[=:] ?((?:not |no |right[ -])?\w+)")
-_TICKS = frozenset({"x", "✓", "✔"})
+_TICKS = {"x", "✓", "✔"}
 MOST_VALUES = 50
 
 
@@ -24,10 +24,9 @@ def status_meanings(column: Column, options: ReadOptions) -> dict[Cell, str]:
     distinct = dict.fromkeys(column.cells())
     chosen = map(status_key, (options.failure_value or "", options.suspension_value or ""))
     if len(distinct) > MOST_VALUES and _OTHER not in chosen:
-        raise InputError(
+        raise OptionError(
             f"The {column} has too many different values to be a status. Set `status_column` to "
-            "the right column, or to `none`." + _if_tallies(column),
-            "/status_column",
+            "the right column, or to `none`." + _if_tallies(column)
         )
     keys = {cell: status_key(cell) for cell in distinct}
     values = set(keys.values())
@@ -61,8 +60,8 @@ def _as_words(values: set[str]) -> dict[str, str]:
 
 
 def _as_flags(column: Column, values: set[str]) -> dict[str, str]:
-    role = role_of(column.name)
-    if role == "status" and Heading(column.name).has(known.CENSOR) and not values & {"0", "1"}:
+    role = column.suggested_role
+    if role == "status" and column.heading.has(known.CENSOR) and not values & {"0", "1"}:
         role = "suspended"
     if role not in ("failed", "suspended"):
         return {}
@@ -88,32 +87,28 @@ def _from_legend(column: Column, values: set[str]) -> dict[str, str]:
 
 
 def _as_chosen(column: Column, values: set[str], options: ReadOptions) -> dict[str, str]:
-    failures = _listed(options.failure_value, values)
-    suspensions = _listed(options.suspension_value, values)
+    def not_found(option: str) -> InputError:
+        held = _shown(sorted(values))
+        return OptionError(f"No cell of the {column} holds the `{option}`. It holds {held}.")
+
+    failures = _keys_in(options.failure_value, values)
+    suspensions = _keys_in(options.suspension_value, values)
     if failures & suspensions:
         raise InputError("A status can't mark both failures and suspensions.", "/suspension_value")
     meanings = dict.fromkeys(failures, FAILURE) | dict.fromkeys(suspensions, SUSPENSION)
     rest = values - set(meanings)
     if failures and suspensions and {_OTHER} in (failures, suspensions):
         if rest == values - {_OTHER}:
-            option = "suspension_value" if failures == {_OTHER} else "failure_value"
-            raise _not_found(column, option, values)
+            raise not_found("suspension_value" if failures == {_OTHER} else "failure_value")
         return meanings | dict.fromkeys(rest, meanings[_OTHER])
     option, others = ("failure_value", SUSPENSION) if failures else ("suspension_value", FAILURE)
     words = {value: meaning for value in rest if (meaning := status_meaning(value))}
     if rest == values and not are_flags(values | set(meanings)) and {*words.values()} != {others}:
-        raise _not_found(column, option, values)
+        raise not_found(option)
     # One remaining value can only be the other outcome. Among several, one may be a slip.
     if len(rest) == 1 and not (failures and suspensions) and _is_opposite(rest, meanings, values):
         return meanings | dict.fromkeys(rest, others)
     return meanings | {value: m for value, m in words.items() if m != FAILURE or not failures}
-
-
-def _not_found(column: Column, option: str, values: set[str]) -> InputError:
-    return InputError(
-        f"No cell of the {column} holds the `{option}`. It holds {_shown(sorted(values))}.",
-        f"/{option}",
-    )
 
 
 def _is_opposite(rest: set[str], chosen: dict[str, str], values: set[str]) -> bool:
@@ -124,7 +119,7 @@ def _is_opposite(rest: set[str], chosen: dict[str, str], values: set[str]) -> bo
     return rest != values or not any(value in same and set(chosen) & same for same in synonyms)
 
 
-def _listed(given: str | None, values: set[str]) -> set[str]:
+def _keys_in(given: str | None, values: set[str]) -> set[str]:
     if given is None:
         return set()
     whole = status_key(str(given))
@@ -136,11 +131,10 @@ def _question(
 ) -> InputError:
     tallies = "" if are_flags(set(keys.values())) else _if_tallies(column)
     if not partly:
-        return InputError(
+        return OptionError(
             f"Which value of the {column} marks a failure? It holds {_shown(keys)}. Set "
             "`failure_value`; or, if this column is no status, set `status_column` to `none`."
-            + tallies,
-            "/failure_value",
+            + tallies
         )
     problem = "gives no status" if is_missing(unknown[0]) else "is not a known status"
     return column.error(
@@ -152,10 +146,9 @@ def _question(
 
 
 def _if_tallies(column: Column) -> str:
-    option = "suspensions_column" if role_of(column.name) == "suspended" else "failures_column"
+    option = "suspensions_column" if column.suggested_role == "suspended" else "failures_column"
     return f" If it counts units, name it as `{option}` instead." if column.holds_numbers else ""
 
 
 def _shown(cells: Iterable[Cell]) -> str:
-    texts = [quoted(text_of(cell) or _BLANK) for cell in cells]
-    return ", ".join(texts[:8]) + (" and more" if len(texts) > 8 else "")
+    return listed(quoted(text_of(cell) or _BLANK) for cell in cells)

@@ -96,7 +96,7 @@ QUANTITY_OF_OTHER_THINGS = NO_NUMBER_OF_UNITS | _words(
     "repair repairs batch lot model expected rated design warranty target limit spec risk"
 )
 FILLER = _words("of in at the on de la du der is has was value values total #")
-NEGATION = _words("not non no nicht kein")
+NEGATION = _words("not non nicht kein")
 
 # Words in cells.
 STATUS_WORDS = {

@@ -9,34 +9,43 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
+from itertools import chain, islice
 from xml.parsers import expat
 
+from python_calamine import CalamineError
+
 from hazfit.errors import InputError
-from hazfit.files.grid import (
-    HEAD_ROWS,
-    UNSAVED_FORMULA,
-    cell_limit,
-    too_many_cells,
-    too_many_rows,
-)
-from hazfit.files.number_formats import marks_censoring, unclear_format
+from hazfit.files.cells.grid import HEAD_ROWS, UNSAVED_FORMULA, SizeLimits
+from hazfit.files.formats.number_formats import marks_censoring, unclear_format
+from hazfit.files.refusals import FileError
 
 _UNREADABLE = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError),
-    *(LookupError, ValueError, RuntimeError),
+    *(LookupError, ValueError, RuntimeError, OverflowError, CalamineError),
 )
 _DIGITS = "0123456789"
 _MOST_PARTS = 10_000
-_CHUNK = 2**20
+_CHUNK = 2**16
 
 
-def damaged() -> InputError:
-    return InputError(
-        "The file is not an xlsx workbook, or is damaged. Save the table again as xlsx or CSV.",
-        "/file",
-    )
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    """Turns whatever the libraries raise on a broken workbook into a refusal."""
+    try:
+        yield
+    except InputError:
+        raise
+    except BaseException as error:
+        # A panic in calamine arrives as an exception that can't be imported by name.
+        if isinstance(error, _UNREADABLE) or type(error).__name__ == "PanicException":
+            raise FileError(
+                "The file is not an xlsx workbook, or is damaged. Save the table again as xlsx "
+                "or CSV."
+            ) from None
+        raise
 
 
 class Survey:
@@ -50,11 +59,13 @@ class Survey:
         self.merged: list[tuple[int, int, int]] = []
         self._text_lengths, self._marking_styles = text_lengths, marking_styles
         self._row = self._cell_row = self._column = 0
-        self._kind = self._tag = self._style = ""
+        self._kind = self._style = ""
 
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        self._tag = tag = name.rpartition(":")[2]
-        if tag == "c":
+    def note(self, tag: str, attributes: dict[str, str], text: str) -> None:
+        if text:
+            if tag == "v" and not text.isspace():
+                self._note_value(text)
+        elif tag == "c":
             self._kind, self._style = attributes.get("t", ""), attributes.get("s", "0")
             if reference := attributes.get("r"):
                 self._cell_row, self._column = _position(reference)
@@ -74,9 +85,7 @@ class Survey:
             (top, column), (bottom, _) = _position(corners[0]), _position(corners[-1])
             self.merged.append((column - 1, top, bottom))
 
-    def text(self, text: str) -> None:
-        if self._tag != "v" or text.isspace():
-            return
+    def _note_value(self, text: str) -> None:
         if self._kind == "e":
             # Spelled so that #N/A, from a failed look-up, is not taken for a cell left empty.
             self._mark(text[:20].replace("#N/A", "#N/A!"))
@@ -97,48 +106,30 @@ class Survey:
 class Archive:
     """The parts of a workbook. The limits hold for all the sheets surveyed, taken together."""
 
-    def __init__(self, content: bytes, max_rows: int, max_unpacked_bytes: int) -> None:
-        self._max_rows, self._max_bytes = max_rows, max_unpacked_bytes
-        self._cells = self._bytes = 0
-        try:
-            self._zip = zipfile.ZipFile(io.BytesIO(content))
-            parts = self._zip.infolist()
-            self._parts = {part.filename.lower().replace("\\", "/"): part for part in parts}
-            if not len(self._parts) == len(parts) <= _MOST_PARTS:
-                raise damaged()
-            self._spend(sum(part.file_size for part in parts))
-            self._check_sizes()
-            self._sheet_parts = self._find_sheets()
-            self._text_lengths = self._measure_shared_texts()
-            self._marking_styles = self._find_marking_styles()
-        except InputError:
-            raise
-        except _UNREADABLE:
-            raise damaged() from None
+    def __init__(self, content: bytes, limits: SizeLimits) -> None:
+        self._limits, self._zip = limits, zipfile.ZipFile(io.BytesIO(content))
+        parts = self._zip.infolist()
+        self._parts = {part.filename.lower().replace("\\", "/"): part for part in parts}
+        if not len(self._parts) == len(parts) <= _MOST_PARTS:
+            raise zipfile.BadZipFile
+        self._cells, self._bytes = 0, sum(part.file_size for part in parts)
+        limits.check(unpacked_bytes=self._bytes)
+        self._check_sizes()
+        self._sheet_parts = self._find_sheets()
+        self._text_lengths = self._measure_shared_texts()
+        self._marking_styles = self._find_marking_styles()
 
     def survey(self, sheet: str) -> Survey:
         """Look a sheet over, and refuse one that is too large to load."""
+        if self._sheet_parts[sheet] not in self._parts:
+            raise zipfile.BadZipFile
         survey = Survey(self._text_lengths, self._marking_styles)
-        try:
-            self._parse(self._sheet_parts[sheet], survey.start, survey.text)
-        except _UNREADABLE:
-            raise damaged() from None
-        if survey.height > self._max_rows + HEAD_ROWS:
-            raise too_many_rows(self._max_rows)
+        for tag, attributes, text in self._elements(self._sheet_parts[sheet]):
+            survey.note(tag, attributes, text)
         self._cells += survey.height * survey.width
-        if self._cells > cell_limit(self._max_rows):
-            raise too_many_cells(self._max_rows)
-        self._spend(survey.text_size)  # A shared text is copied into every cell that shows it.
+        self._bytes += survey.text_size  # A shared text is copied into every cell that shows it.
+        self._limits.check(survey.height - HEAD_ROWS, self._cells, self._bytes)
         return survey
-
-    def _spend(self, size: int) -> None:
-        self._bytes += size
-        if self._bytes > self._max_bytes:
-            raise InputError(
-                f"The workbook unpacks to more than the limit of {self._max_bytes:,} bytes. Save "
-                "just the life data, as CSV or in a new workbook.",
-                "/file",
-            )
 
     def _check_sizes(self) -> None:
         """A part that is longer than it claims is cut short here, and fails its checksum."""
@@ -148,38 +139,28 @@ class Archive:
             with self._zip.open(part) as stream:
                 size = sum(map(len, iter(lambda: stream.read(_CHUNK), b"")))
             if size != claimed or part.compress_type > zipfile.ZIP_DEFLATED:
-                raise damaged()
+                raise zipfile.BadZipFile
 
     def _find_sheets(self) -> dict[str, str]:
-        links = self._elements("xl/_rels/workbook.xml.rels", "Relationship")
+        links = self._all("Relationship", "xl/_rels/workbook.xml.rels")
         targets = {link["Id"]: link["Target"].lower() for link in links}
-        sheets = self._elements("xl/workbook.xml", "sheet")
+        sheets = self._all("sheet", "xl/workbook.xml")
         paths = {}
         for sheet in sheets:
             target = targets[sheet[max(key for key in sheet if key.endswith(":id"))]]
             paths[sheet["name"]] = "xl/" + re.sub(r"^/?(xl/)?", "", target)
         if len(targets) < len(links) or len(set(paths.values())) < len(sheets):
-            raise damaged()
+            raise zipfile.BadZipFile
         return paths
 
     def _measure_shared_texts(self) -> list[int]:
         lengths: list[int] = []
-        claims = [0]
-
-        def start(name: str, attributes: dict[str, str]) -> None:
-            if name.rpartition(":")[2] == "si":
-                lengths.append(0)
-            elif "uniqueCount" in attributes:
-                claims.append(int(attributes["uniqueCount"]))
-
-        def text(text: str) -> None:
-            if lengths:
+        for tag, attributes, text in self._elements("xl/sharedstrings.xml"):
+            if lengths and text:
                 lengths[-1] += len(text)
-
-        if "xl/sharedstrings.xml" in self._parts:
-            self._parse("xl/sharedstrings.xml", start, text)
-        if max(*claims, len(lengths)) > cell_limit(self._max_rows):
-            raise too_many_cells(self._max_rows)
+            elif tag == "si" and not text:
+                lengths.append(0)
+            self._limits.check(cells=max(int(attributes.get("uniqueCount", 0)), len(lengths)))
         return lengths
 
     def _find_marking_styles(self) -> dict[str, str]:
@@ -187,53 +168,44 @@ class Archive:
         codes: dict[str, str] = {}
         styles: list[str | None] = []
         section = ""
-
-        def start(name: str, attributes: dict[str, str]) -> None:
-            nonlocal section
-            tag = name.rpartition(":")[2]
+        for tag, attributes, text in self._elements("xl/styles.xml"):
             if tag in ("cellStyleXfs", "cellXfs", "dxfs"):
                 section = tag
             elif tag == "numFmt" and marks_censoring(code := attributes.get("formatCode", "")):
                 if section == "dxfs":
                     raise unclear_format("A rule of conditional formatting", code)
                 codes[attributes["numFmtId"]] = code
-            elif tag == "xf" and section == "cellXfs":
+            elif tag == "xf" and section == "cellXfs" and not text:
                 styles.append(codes.get(attributes.get("numFmtId", "")))
-
-        if "xl/styles.xml" in self._parts:
-            self._parse("xl/styles.xml", start, None)
         return {str(index): code for index, code in enumerate(styles) if code}
 
-    def _elements(self, path: str, tag: str) -> list[dict[str, str]]:
-        found = []
+    def _all(self, wanted: str, path: str) -> list[dict[str, str]]:
+        found = (fields for tag, fields, text in self._elements(path) if tag == wanted and not text)
+        if len(first := list(islice(found, _MOST_PARTS + 1))) > _MOST_PARTS:
+            raise zipfile.BadZipFile
+        return first
 
-        def start(name: str, attributes: dict[str, str]) -> None:
-            if name.rpartition(":")[2] == tag:
-                found.append(attributes)
-            if len(found) > _MOST_PARTS:
-                raise damaged()
-
-        self._parse(path, start, None)
-        return found
-
-    def _parse(
-        self,
-        path: str,
-        start: Callable[[str, dict[str, str]], None],
-        text: Callable[[str], None] | None,
-    ) -> None:
-        parser = expat.ParserCreate()
+    def _elements(self, path: str) -> Iterator[tuple[str, dict[str, str], str]]:
+        """Each opening tag with its attributes, and each text with the tag before it."""
+        if path not in self._parts:
+            return
+        events: list[tuple[str, dict[str, str], str]] = []
+        parser, tag = expat.ParserCreate(), ""
         parser.buffer_text = True
-        parser.StartElementHandler, parser.CharacterDataHandler = start, text
+        parser.StartElementHandler = lambda name, attributes: events.append((name, attributes, ""))
+        parser.CharacterDataHandler = lambda text: events.append(("", {}, text))
         parser.StartDoctypeDeclHandler = _refuse_entities
         with self._zip.open(self._parts[path]) as stream:
-            while chunk := stream.read(_CHUNK):
-                parser.Parse(chunk)
-        parser.Parse(b"", True)
+            for chunk in chain(iter(lambda: stream.read(_CHUNK), b""), [b""]):
+                parser.Parse(chunk, not chunk)
+                for name, attributes, text in events:
+                    tag = name.rpartition(":")[2] or tag
+                    yield tag, attributes, text
+                events.clear()
 
 
 def _refuse_entities(*_declaration: object) -> None:
-    raise damaged()
+    raise zipfile.BadZipFile
 
 
 def _position(reference: str) -> tuple[int, int]:

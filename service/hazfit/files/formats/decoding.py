@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from hazfit.errors import InputError, quoted
+from hazfit.errors import quoted
+from hazfit.files.refusals import FileError, OptionError
 from hazfit.records import Caveat
 
 # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
@@ -25,40 +26,36 @@ _NON_LATIN = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 _NON_LATIN_WORD = re.compile(rb"[\x80-\xff]{4}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _MARKUP = re.compile(r'\s*(\{|\[\s*[\[{"\d]|<[?!a-zA-Z])')
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")  # Left by pasting and joining.
 _SAMPLE_BYTES = 65_536
+_NOT_A_TABLE = "The file is {}. Save the table as CSV or xlsx."
 
 
 def decode(content: bytes, chosen: str | None) -> tuple[str, str, list[Caveat]]:
     """The text, its encoding, and a warning where a wrong guess could garble words."""
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
-            raise _not_a_table(kind)
-    encoding = chosen or _declared(content) or _guessed(content)
+            raise FileError(_NOT_A_TABLE.format(kind))
+    declared = (name for mark, name in _MARKS.items() if content.startswith(mark))
+    encoding = chosen or next(declared, None) or _guessed(content)
     try:
         encoding = _text_codec(encoding)
         text = content.decode(encoding)
         text.encode()  # A few codecs let lone surrogates through, which JSON can't hold.
     except UnicodeError:
-        raise InputError(
+        raise OptionError(
             f"The file is not valid {encoding}. Set `encoding` to the one it was saved in, or "
-            "save it again as UTF-8.",
-            "/encoding",
+            "save it again as UTF-8."
         ) from None
-    text = without_invisibles(text).rstrip("\0")
+    text = INVISIBLE.sub("", text).rstrip("\0")
     if _CONTROL.search(text):
-        raise _not_a_table("binary, or text in an `encoding` that it doesn't declare")
+        raise FileError(_NOT_A_TABLE.format("binary, or text in an undeclared `encoding`"))
     if _MARKUP.match(text):
-        raise _not_a_table("JSON, XML or HTML")
+        raise FileError(_NOT_A_TABLE.format("JSON, XML or HTML"))
     if chosen or encoding.startswith("utf") or encoding == "cp1252":
         return text, encoding, []
     message = f"The encoding was guessed to be {encoding}. If words look garbled, set `encoding`."
     return text, encoding, [Caveat("encoding_guessed", message)]
-
-
-def without_invisibles(text: str) -> str:
-    """Text without the marks of zero width that pasting and joining files leave behind."""
-    return _INVISIBLE.sub("", text)
 
 
 def _text_codec(name: str) -> str:
@@ -68,14 +65,8 @@ def _text_codec(name: str) -> str:
     except (LookupError, ValueError):
         codec = None
     if codec is None or codec.endswith("escape"):
-        raise InputError(
-            f"Unknown encoding {quoted(name)}. Use a name such as utf-8 or cp1252.", "/encoding"
-        )
+        raise OptionError(f"Unknown `encoding` {quoted(name)}. Use a name such as utf-8 or cp1252.")
     return codec
-
-
-def _declared(content: bytes) -> str | None:
-    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
 
 
 def _guessed(content: bytes) -> str:
@@ -101,7 +92,3 @@ def _decodes(content: bytes, encoding: str) -> bool:
     except UnicodeError:
         return False
     return True
-
-
-def _not_a_table(kind: str) -> InputError:
-    return InputError(f"The file is {kind}. Save the table as CSV or xlsx.", "/file")

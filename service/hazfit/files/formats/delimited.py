@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from hazfit.errors import InputError, quoted
-from hazfit.files.cells import is_dashes, is_value
-from hazfit.files.decoding import decode
-from hazfit.files.grid import HEAD_ROWS, Grid, Row
-from hazfit.files.headings import role_of
-from hazfit.files.options import NONE, ReadOptions, decimal_mark
+from hazfit.errors import quoted
+from hazfit.files.cells.grid import HEAD_ROWS, Grid, Row, SizeLimits
+from hazfit.files.cells.headings import role_of
+from hazfit.files.cells.kinds import is_dashes, is_value
+from hazfit.files.formats.decoding import decode
+from hazfit.files.options import NONE, ReadOptions, choice
+from hazfit.files.refusals import FileError, OptionError
 from hazfit.records import Caveat
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "pipe"}
@@ -27,7 +28,7 @@ _TIGHT_COMMA = re.compile(r"(?<![\d.])\d+,\d+")
 _LONGEST_SAMPLE_LINE = 4000
 
 
-def read_text(content: bytes, options: ReadOptions, max_rows: int) -> Grid:
+def read_text(content: bytes, options: ReadOptions, limits: SizeLimits) -> Grid:
     """The cells of a text file."""
     text, encoding, warnings = decode(content, options.encoding)
     hint = _EXCEL_HINT.match(text)
@@ -46,12 +47,11 @@ def read_text(content: bytes, options: ReadOptions, max_rows: int) -> Grid:
     grid = Grid(encoding=encoding, separator=shown, warnings=warnings)
     try:
         rows = _split(_lines(text), separator)
-        grid.fill(_checked(rows, separator) if '"' in text else rows, max_rows)
+        grid.fill(_checked(rows, separator) if '"' in text else rows, limits)
     except csv.Error:
-        raise InputError(
+        raise FileError(
             f"A cell after row {grid.numbers[-1] if grid.rows else 0} is too long. Look for a "
-            "quotation mark that is never closed, or set `separator`.",
-            "/file",
+            "quotation mark that is never closed, or set `separator`."
         ) from None
     return grid
 
@@ -67,10 +67,9 @@ def _named(given: str) -> str:
     names = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {NONE: _UNSPLIT, "\\t": "\t"}
     separator = names.get(given.lower(), given)
     if len(separator) != 1 or separator.isalnum() or separator in '"\r\n\0.+-':
-        raise InputError(
-            f"{quoted(given)} can't be a separator. Use comma, semicolon, tab, space, another "
-            "punctuation mark, or none.",
-            "/separator",
+        raise OptionError(
+            f"{quoted(given)} can't be a `separator`. Use comma, semicolon, tab, space, another "
+            "punctuation mark, or none."
         )
     return separator
 
@@ -98,10 +97,9 @@ def _checked(rows: Iterator[tuple[int, Row]], separator: str) -> Iterator[tuple[
             for line in whole.split("\n")[1:]:
                 cells = [cell.strip(' "') for cell in line.split(separator)]
                 if len(cells) >= len(row) - 1 and any(map(is_value, cells)):
-                    raise InputError(
+                    raise FileError(
                         f"Row {number} opens a quotation that runs over the rows after it. "
-                        "Close or remove the quotation mark.",
-                        "/file",
+                        "Close or remove the quotation mark."
                     )
         yield number, row
 
@@ -125,7 +123,7 @@ class _Trial:
             return False
         roles = {role_of(str(cell)) for cell in self.above} - {None}
         fits = len(self.above) == max(map(len, self.run))
-        return (fits and bool(roles)) if self.separator != " " else (fits and len(roles) > 1)
+        return fits and len(roles) > (self.separator == " ")
 
     @property
     def leftovers(self) -> int:
@@ -173,11 +171,9 @@ def _detect(sample: list[str], options: ReadOptions, warnings: list[Caveat]) -> 
             return _UNSPLIT if longest else ","
         return _within_or_between(whole, inner[-1], options, warnings)
     if len(comma.run) == len(space.run) and space.leftovers < comma.leftovers:
-        if decimal_mark(options) == "," or space.separator == _WIDE_GAP:
+        if choice(options, "decimal") == "," or space.separator == _WIDE_GAP:
             return space.separator
-        raise InputError(
-            "The cells could be separated by commas or by spaces. Set `separator`.", "/separator"
-        )
+        raise OptionError("The cells could be separated by commas or by spaces. Set `separator`.")
     return best.separator
 
 
@@ -185,10 +181,9 @@ def _refuse_two_kinds_of_comma(sample: list[str]) -> None:
     """In the list `900, 1,200` only the commas before a space may be separators."""
     numbers = "".join(filter(_BARE_NUMBERS.fullmatch, sample))
     if re.search(r", +\S", numbers) and (tight := _TIGHT_COMMA.search(numbers)):
-        raise InputError(
+        raise OptionError(
             f"{quoted(tight[0])} could be one number or two. Set `separator` to `comma-space` for "
-            "one, or to `comma` for two.",
-            "/separator",
+            "one, or to `comma` for two."
         )
 
 
@@ -196,7 +191,7 @@ def _within_or_between(
     whole: _Trial, parts: _Trial, options: ReadOptions, warnings: list[Caveat]
 ) -> str:
     """Every line reads as one number, such as 412,5 or 1 180, and also as several."""
-    if parts.separator == "," and decimal_mark(options) == ",":
+    if parts.separator == "," and choice(options, "decimal") == ",":
         return _UNSPLIT
     widths = {len(row) for row in parts.run}
     one_line_list = len(whole.run) == 1 and max(widths) > 2
@@ -212,8 +207,7 @@ def _within_or_between(
         message = f"A line such as {example} was read as one number. If it is two, set `separator`."
         warnings.append(Caveat("separator_guessed", message))
         return _UNSPLIT
-    raise InputError(
+    raise OptionError(
         f"A line such as {example} could be one number or several cells. Set `separator` to "
-        f"`none` for one number, or to `{name}` for several.",
-        "/separator",
+        f"`none` for one number, or to `{name}` for several."
     )

@@ -3,7 +3,8 @@
 import re
 
 from hazfit.errors import InputError, quoted
-from hazfit.files.cells import is_status_word
+from hazfit.files.cells.kinds import status_meaning
+from hazfit.files.refusals import FileError
 
 # Colours and conditions, padding, and the sign of an exponent.
 _UNSEEN = re.compile(r'("[^"]*"|\\.)|\[[^\]]*\]|[_*].|[eE][-+]')
@@ -18,7 +19,7 @@ def marks_censoring(code: str) -> bool:
     words = [(text or letter).strip(" ()") for text, letter in literals]
     seconds = "s"
     return bool(_MARK.search(_visible(code))) or any(
-        is_status_word(word) for word in words if word != seconds
+        status_meaning(word) for word in words if word != seconds
     )
 
 
@@ -31,10 +32,9 @@ def as_shown(number: str, code: str) -> str | None:
 
 
 def unclear_format(place: str, code: str) -> InputError:
-    return InputError(
+    return FileError(
         f"{place} has the number format {quoted(code)}, which may mark censored times. Save the "
-        "sheet as CSV, which keeps what the cells show, or clear the format and add a status.",
-        "/file",
+        "sheet as CSV, which keeps what the cells show, or clear the format and add a status."
     )
 
 

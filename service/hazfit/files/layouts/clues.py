@@ -2,14 +2,13 @@
 
 import re
 
-from hazfit.errors import InputError
-from hazfit.files import vocabulary as known
-from hazfit.files.cells import folded, is_missing, is_status_word, status_meaning
-from hazfit.files.column import Column
-from hazfit.files.grid import text_of
-from hazfit.files.headings import Heading, names_counts, names_times, role_of
-from hazfit.files.numerals import same_unit
-from hazfit.files.statuses import are_flags, status_key
+from hazfit.files.cells import vocabulary as known
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.grid import text_of
+from hazfit.files.cells.kinds import folded, is_missing, status_meaning
+from hazfit.files.cells.numerals import same_unit
+from hazfit.files.cells.statuses import are_flags, status_key
+from hazfit.files.refusals import OptionError
 
 _MOST_STATUS_VALUES = 12
 _SURELY_SERIAL = 5
@@ -25,7 +24,7 @@ def numeric(columns: list[Column]) -> list[Column]:
 
 
 def is_dated(column: Column) -> bool:
-    named = "dat" in folded(column.name) or Heading(column.name).has(known.DATE_WORDS)
+    named = "dat" in folded(column.name) or column.heading.has(known.DATE_WORDS)
     return column.holds_dates or (named and column.holds_numbers)
 
 
@@ -34,7 +33,7 @@ def ages(columns: list[Column]) -> list[Column]:
 
 
 def holds_calendar_years(column: Column) -> bool:
-    named = Heading(column.name).has(frozenset({"year", "yr"}))
+    named = column.heading.has({"year", "yr"})
     return named and _CALENDAR_YEARS.issuperset(map(text_of, column.sample))
 
 
@@ -51,29 +50,27 @@ def counts_units(column: Column) -> bool:
         return False
     if not column.sample or is_serial(column, _SURELY_SERIAL):
         return False
-    words = Heading(column.name).words
+    words = column.heading.words
     if len(words) == 1 and column.repeats:
         return True
     if words == ["n"] and len(column.sample) <= _MOST_DISTINCT_COUNTS and not is_serial(column):
         return True
-    raise InputError(
+    raise OptionError(
         f"The {column} may or may not say how many units each row stands for. Set "
-        "`count_column` to it, or to `none`.",
-        "/count_column",
+        "`count_column` to it, or to `none`."
     )
 
 
 def only_labels(column: Column) -> bool:
     """Whether a heading such as Serial No. says that its numbers are names, and nothing more."""
-    heading = Heading(column.name)
-    named = heading.has(known.NUMBER, frozenset({"id"})) or known.LABEL.issuperset(heading.words)
-    return named and role_of(column.name) == "label"
+    named = column.heading.has(known.NUMBER | {"id"}) or {*column.heading.words} <= known.LABEL
+    return named and column.suggested_role == "label"
 
 
 def may_count_population(column: Column) -> bool:
     """Whether a spare column of a life table could be the units tested or at risk, by any name."""
-    role = role_of(column.name)
-    if role in ("time", "entry", "group") or Heading(column.name).has(known.NO_NUMBER_OF_UNITS):
+    role = column.suggested_role
+    if role in ("time", "entry", "group") or column.heading.has(known.NO_NUMBER_OF_UNITS):
         return False
     numbers_rows = is_serial(column, 1 if only_labels(column) else _SURELY_SERIAL)
     if numbers_rows or holds_calendar_years(column):
@@ -82,7 +79,7 @@ def may_count_population(column: Column) -> bool:
 
 
 def counts_at_risk(column: Column) -> bool:
-    return Heading(column.name).has(known.AT_RISK) and may_count_population(column)
+    return column.heading.has(known.AT_RISK) and may_count_population(column)
 
 
 def names_each_row(column: Column) -> bool:
@@ -102,13 +99,13 @@ def _keys(column: Column) -> set[str]:
 
 def holds_flags(column: Column) -> bool:
     keys = _keys(column)
-    return role_of(column.name) != "label" and len(keys) > 1 and are_flags(keys)
+    return column.suggested_role != "label" and len(keys) > 1 and are_flags(keys)
 
 
 def holds_status_words(column: Column) -> bool:
     keys = _keys(column)
-    words = {key for key in keys if is_status_word(key)}
-    if role_of(column.name) == "label":
+    words = {key for key in keys if status_meaning(key)}
+    if column.suggested_role == "label":
         return words == keys and len({status_meaning(word) for word in words}) > 1
     if keys == {"f", "m"}:  # Female and male.
         return False
@@ -118,26 +115,25 @@ def holds_status_words(column: Column) -> bool:
     return True
 
 
-def holds_times(column: Column) -> bool:
-    return column.holds_numbers and names_times(column.name)
+def may_be_status(column: Column) -> bool:
+    holds_times = column.holds_numbers and column.heading.names_times
+    return bool(column.sample) and not column.holds_dates and not holds_times
 
 
 def may_be_times(column: Column) -> bool:
     """Whether a column headed Failures or Censored holds times, and not flags or counts."""
-    if names_times(column.name):
-        return True
-    return not names_counts(column.name) and not are_flags(_keys(column))
+    heading = column.heading
+    return heading.names_times or not (heading.names_counts or are_flags(_keys(column)))
 
 
 def are_tallies(failed: list[Column], suspended: list[Column]) -> bool:
     """Whether columns beside the times count units, and are not flags."""
     for column in failed + suspended:
-        if Heading(column.name).has(known.CUMULATIVE) or is_serial(column, _SURELY_SERIAL):
-            raise InputError(
+        if column.heading.has(known.CUMULATIVE) or is_serial(column, _SURELY_SERIAL):
+            raise OptionError(
                 f"The {column} looks like a running total. Give the number of units at each "
                 "time, and name that column as `failures_column` or `suspensions_column`. If each "
-                "row is one failure, set `failures_column` and `status_column` to `none`.",
-                "/failures_column",
+                "row is one failure, set `failures_column` and `status_column` to `none`."
             )
     return bool(failed and suspended) or any(map(_is_tally, failed + suspended))
 
@@ -148,29 +144,32 @@ def is_flag(column: Column) -> bool:
 
 
 def _is_tally(column: Column) -> bool:
-    if names_counts(column.name):
+    if column.heading.names_counts:
         return True
-    if not Heading(column.name).has(known.FAILURES, known.SUSPENSIONS):
+    if not column.heading.has(known.FAILURES, known.SUSPENSIONS):
         return False
     if holds_flags(column):
-        raise InputError(
+        raise OptionError(
             f"In the {column}, 0 could mean no units or a unit with the other outcome. Name it as "
             "`status_column` if each row is one unit, or else as `failures_column` or "
-            "`suspensions_column`.",
-            "/status_column",
+            "`suspensions_column`."
         )
     return True
 
 
-def hints_at_suspensions(column: Column) -> bool:
-    """Whether failure modes or dates are missing, or cells say yes and no, or "no failure"."""
-    if holds_flags(column):
-        return True
-    cells = column.cells()
-    if Heading(column.name).has(known.FAILURE) and column.sample and any(map(is_missing, cells)):
-        return True
-    remarks = "\n".join(cell for cell in cells if isinstance(cell, str)).lower()
-    return any(remark in remarks for remark in known.SUSPENSION_REMARKS)
+def refuse_hidden_status(columns: list[Column]) -> None:
+    """Refuse missing failure modes or dates, and cells that say yes and no, or "no failure"."""
+    for column in columns:
+        cells = column.cells()
+        gaps = column.heading.has(known.FAILURE) and column.sample and any(map(is_missing, cells))
+        remarks = "\n".join(cell for cell in cells if isinstance(cell, str)).lower()
+        if gaps or holds_flags(column) or any(r in remarks for r in known.SUSPENSION_REMARKS):
+            raise OptionError(
+                f"There is no status, but the {column} suggests that some units did not fail. If "
+                "so, name it as `status_column`, set `suspension_value` to their value (`blank` "
+                "for an empty cell) and `failure_value` to `other`. If all failed, set "
+                "`status_column` to `none`."
+            )
 
 
 def refuse_mixed_units(column: Column) -> None:

@@ -2,18 +2,19 @@
 
 from bisect import bisect_left
 
-from hazfit.errors import InputError, quoted
-from hazfit.files.cells import (
+from hazfit.errors import quoted
+from hazfit.files.cells.grid import HEAD_ROWS, Grid, Row, filled, text_of
+from hazfit.files.cells.headings import role_of
+from hazfit.files.cells.kinds import (
     folded,
     is_missing,
     is_number,
-    is_status_word,
     is_value,
     resembles_value,
+    status_meaning,
 )
-from hazfit.files.grid import HEAD_ROWS, Grid, Row, filled, text_of
-from hazfit.files.headings import role_of
 from hazfit.files.options import NONE, ReadOptions, ordinal
+from hazfit.files.refusals import OptionError
 
 _TIMED_ROLES = {"time", "failed", "suspended", "lower", "upper", "start", "end", "chosen"}
 _MOST_ROWS_BEFORE_DATA = 3
@@ -21,8 +22,10 @@ _MOST_ROWS_BEFORE_DATA = 3
 
 def find_header(grid: Grid, options: ReadOptions) -> int | None:
     """The index of the header among the grid's rows, if there is one."""
-    if options.header is not None:
-        return _chosen(grid, str(options.header))
+    return _guessed(grid, options) if options.header is None else _chosen(grid, str(options.header))
+
+
+def _guessed(grid: Grid, options: ReadOptions) -> int | None:
     head = grid.rows[:HEAD_ROWS]
     has_value = [any(map(is_value, row)) for row in head]
     best, best_score = None, (False, 0, 0)
@@ -40,7 +43,7 @@ def find_header(grid: Grid, options: ReadOptions) -> int | None:
         if any(has_value[:index]) and _is_amid_data(head, index, roles):
             continue
         cells = len(filled(row))
-        score = (cells > 1, len(roles), cells) if roles else (cells > 1, 0, cells)
+        score = (cells > 1, len(roles), cells)
         # On a tie the lower row wins, unless data lie between: then it is a repeat.
         if (
             best is None
@@ -53,7 +56,7 @@ def find_header(grid: Grid, options: ReadOptions) -> int | None:
 
 def has_known_headings(grid: Grid, options: ReadOptions) -> bool:
     """Whether a grid has a header that names a column of times."""
-    index = find_header(grid, options)
+    index = _guessed(grid, options)
     return index is not None and bool(_roles(grid.rows[index], options) & _TIMED_ROLES)
 
 
@@ -65,9 +68,8 @@ def _chosen(grid: Grid, given: str) -> int | None:
     number = ordinal(given) or 0
     index = bisect_left(grid.numbers, number)
     if index == len(grid.rows) or grid.numbers[index] != number:
-        raise InputError(
-            f"`header` is {quoted(given)}. Give the number of a row that is not empty, or `none`.",
-            "/header",
+        raise OptionError(
+            f"`header` is {quoted(given)}. Give the number of a row that is not empty, or `none`."
         )
     return index
 
@@ -76,8 +78,7 @@ def _roles(row: Row, options: ReadOptions) -> set[str]:
     chosen = options.time_column, options.lower_column, options.end_date_column
     names = {folded(name) for name in chosen if name and ordinal(name) is None}
     texts = [cell for cell in filled(row) if isinstance(cell, str) and not is_value(cell)]
-    roles = {"chosen" if folded(text) in names else role_of(text) for text in texts}
-    return {role for role in roles if role}
+    return set(filter(None, ("chosen" if folded(t) in names else role_of(t) for t in texts)))
 
 
 def _could_be_headings(row: Row, roles: set[str]) -> bool:
@@ -85,7 +86,7 @@ def _could_be_headings(row: Row, roles: set[str]) -> bool:
     if any(map(resembles_value, cells)):
         # A heading such as 2024 may stand among known ones, but a data row has status words.
         return len(roles) > 1 and "time" in roles and not resembles_value(cells[0])
-    if any(len(text_of(cell)) == 1 and is_status_word(cell) for cell in cells[1:]):
+    if any(len(text_of(cell)) == 1 and status_meaning(cell) for cell in cells[1:]):
         return bool(roles & _TIMED_ROLES)
     return not all(map(is_missing, cells))
 

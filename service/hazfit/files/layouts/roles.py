@@ -1,93 +1,83 @@
 """Which column is which: by the user's choice, then by heading, then by content."""
 
+from dataclasses import fields
+
 from hazfit.errors import InputError, quoted
-from hazfit.files import contents
-from hazfit.files.cells import folded
-from hazfit.files.column import Column
-from hazfit.files.headings import names_times, role_of
-from hazfit.files.options import NONE, ReadOptions, ordinal
-from hazfit.files.statuses import status_meanings
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.grid import Grid, filled
+from hazfit.files.cells.kinds import folded
+from hazfit.files.cells.statuses import status_meanings
+from hazfit.files.layouts import clues
+from hazfit.files.options import NONE, ReadOptions, position_of
+from hazfit.files.refusals import OptionError, listed
 from hazfit.records import Caveat
 
 SIDES = ("failures", "suspensions", "left_censored")
-_CHOOSABLE = (
-    *("time", "status", "count", "failures", "suspensions", "lower", "upper", "entry"),
-    *("start_date", "end_date", "group"),
-)
+_CHOOSABLE = [f.name.removesuffix("_column") for f in fields(ReadOptions) if "_column" in f.name]
 
 
-def assign_roles(
-    columns: list[Column], options: ReadOptions, warnings: list[Caveat]
-) -> dict[str, Column]:
-    """The column of each role that the table has."""
-    casting = _Casting(columns, options, warnings)
-    casting.cast_lifetimes()
-    casting.cast_outcomes()
-    casting.cast("count", contents.numeric(casting.headed("count")))
-    if casting.has("time", "lower") and casting.has(*SIDES):
-        casting.cast("count", list(filter(contents.may_count_population, casting.free)))
-    for role in ("entry", "group"):
-        casting.cast(role, [column for column in casting.headed(role) if column.sample])
-    if casting.is_open("count") and not casting.has(*SIDES):
-        casting.cast("count", list(filter(contents.counts_units, casting.headed("amount"))))
-    casting.check()
-    for column in casting.free:
-        contents.refuse_mixed_units(column)
-    return casting.roles
+class Roles(dict[str, Column]):
+    """The column of each role that the table has. Roles are filled in turn, from those left."""
 
-
-def find_column(columns: list[Column], given: str) -> Column | None:
-    """A column by its heading, or else by its number."""
-    for matches in (
-        [column for column in columns if column.name == given],
-        [column for column in columns if column.name and folded(column.name) == folded(given)],
-        [column for column in columns if column.index + 1 == ordinal(given)],
-    ):
-        if len(matches) == 1:
-            return matches[0]
-    return None
-
-
-class _Casting:
-    """Roles are filled in turn, each from the columns that are still free."""
-
-    def __init__(self, columns: list[Column], options: ReadOptions, warnings: list[Caveat]) -> None:
-        self.columns, self.options, self.warnings = columns, options, warnings
-        self.roles: dict[str, Column] = {}
+    def __init__(self, grid: Grid, options: ReadOptions) -> None:
+        self.grid, self.options = grid, options
+        every_column = (Column(grid, index) for index in range(len(grid.headings)))
+        self.columns = [c for c in every_column if c.name or c.sample or filled(c.cells())]
         self.closed: set[str] = set()
         for role in _CHOOSABLE:
             if (given := getattr(options, f"{role}_column")) is not None:
                 self._choose(role, str(given))
-        if options.as_of and (column := find_column(self.free, options.as_of)):
-            self.roles["as_of"] = column
+        if options.as_of and (column := self.named(options.as_of)) and column in self.free:
+            self["as_of"] = column
+        self._cast_lifetimes()
+        self._cast_outcomes()
+        self.cast("count", clues.numeric(self.headed("count")))
+        if self.is_life_table:
+            self.cast("count", list(filter(clues.may_count_population, self.free)))
+        for role in ("entry", "group"):
+            self.cast(role, [column for column in self.headed(role) if column.sample])
+        if self.is_open("count") and not self.has(*SIDES):
+            self.cast("count", list(filter(clues.counts_units, self.headed("amount"))))
+        self._check()
+        for column in self.free:
+            clues.refuse_mixed_units(column)
 
     def _choose(self, role: str, given: str) -> None:
         self.closed.add(role)
         if given.lower() == NONE:
             return
-        column, pointer = find_column(self.columns, given), f"/{role}_column"
+        column, pointer = self.named(given), f"/{role}_column"
         if column is None:
             raise InputError(
                 f"{quoted(given)} doesn't name exactly one column. Give a heading or a number: "
-                f"the file has {_listed(self.columns)}.",
+                f"the file has {listed(self.columns)}.",
                 pointer,
             )
         if column not in self.free:
             raise InputError(f"The {column} is chosen for two roles. Choose another.", pointer)
-        self.roles[role] = column
+        self[role] = column
 
     @property
     def free(self) -> list[Column]:
-        return [column for column in self.columns if column not in self.roles.values()]
+        return [column for column in self.columns if column not in self.values()]
+
+    @property
+    def is_life_table(self) -> bool:
+        """Whether failures and suspensions are numbers of units, beside a column of times."""
+        return self.has("time", "lower") and self.has(*SIDES)
+
+    def named(self, given: str) -> Column | None:
+        number = position_of(given, {column.index + 1: column.name for column in self.columns})
+        return next((column for column in self.columns if column.index + 1 == number), None)
 
     def headed(self, *roles: str | None) -> list[Column]:
-        return [column for column in self.free if role_of(column.name) in roles]
+        return [column for column in self.free if column.suggested_role in roles]
 
     def has(self, *roles: str) -> bool:
-        return any(role in self.roles for role in roles)
+        return any(role in self for role in roles)
 
     def is_open(self, role: str) -> bool:
-        return role not in self.closed and role not in self.roles
+        return role not in self.closed and role not in self
 
     def cast(self, role: str, candidates: list[Column]) -> None:
         if not self.is_open(role) or not candidates:
@@ -96,16 +86,15 @@ class _Casting:
             if role == "time":
                 raise _which_time(candidates)
             option = "time_column" if role == "left_censored" else f"{role}_column"
-            raise InputError(
-                f"The {role.replace('_', ' ')} could be in {_listed(candidates)}. Set `{option}`.",
-                f"/{option}",
+            raise OptionError(
+                f"The {role.replace('_', ' ')} could be in {listed(candidates)}. Set `{option}`."
             )
-        self.roles[role] = candidates[0]
+        self[role] = candidates[0]
 
-    def cast_lifetimes(self) -> None:
+    def _cast_lifetimes(self) -> None:
         """Find the times: in one column, within bounds, side by side, or between dates."""
         if self.has("lower", "upper") or not self.has("time", "start_date", "end_date", *SIDES):
-            lower, upper = (contents.numeric(self.headed(role)) for role in ("lower", "upper"))
+            lower, upper = (clues.numeric(self.headed(role)) for role in ("lower", "upper"))
             # A lone L or R is more likely a length or a stress ratio than a bound.
             paired = bool(lower and upper) or self.has("lower", "upper")
             self.cast("lower", [column for column in lower if paired or len(column.name) > 1])
@@ -119,27 +108,22 @@ class _Casting:
 
     def _cast_time(self) -> None:
         if self.has("upper"):
-            self.cast("lower", contents.numeric(self.headed("start", "time")))
+            self.cast("lower", clues.numeric(self.headed("start", "time")))
             return
         times = self._time_columns()
-        starts, ends = contents.ages(self.headed("start")), contents.ages(self.headed("end"))
+        starts, ends = (clues.ages(self.headed(word)) for word in ("start", "end"))
         if starts and ends and not times and not self.has("lower", "entry"):
-            raise InputError(
+            raise OptionError(
                 f"The {starts[0]} and the {ends[0]} could bound the failure, or the time under "
                 "observation. Set `lower_column` and `upper_column` for the first, or "
                 "`entry_column` and `time_column` for the second. If they are dates, set "
-                "`start_date_column` and `end_date_column`.",
-                "/lower_column",
+                "`start_date_column` and `end_date_column`."
             )
         sides = {
-            role: [
-                column
-                for column in contents.numeric(self.headed(word))
-                if contents.may_be_times(column)
-            ]
+            role: list(filter(clues.may_be_times, clues.numeric(self.headed(word))))
             for role, word in zip(SIDES, ("failed", "suspended", "left_censored"), strict=True)
         }
-        timed_sides = [c for side in sides.values() for c in side if names_times(c.name)]
+        timed_sides = [c for side in sides.values() for c in side if c.heading.names_times]
         if times or ends:
             self.cast("time", (times or ends) + timed_sides)
         elif self.has(*SIDES) or any(sides.values()):
@@ -151,16 +135,13 @@ class _Casting:
             self._guess_time()
 
     def _time_columns(self) -> list[Column]:
-        timed = contents.numeric(self.headed("time"))
-        return [column for column in timed if not contents.holds_calendar_years(column)]
+        timed = clues.numeric(self.headed("time"))
+        return [column for column in timed if not clues.holds_calendar_years(column)]
 
     def _cast_dates(self) -> bool:
-        starts = [c for c in self.headed("start", "entry", "lower") if contents.is_dated(c)]
-        ends = [
-            column
-            for column in self.headed("end", "failed", "upper")
-            if contents.is_dated(column) or (starts and not column.sample)
-        ]
+        starts = [c for c in self.headed("start", "entry", "lower") if clues.is_dated(c)]
+        ends = self.headed("end", "failed", "upper")
+        ends = [c for c in ends if clues.is_dated(c) or (starts and not c.sample)]
         if not (starts and ends) and not self.has("start_date", "end_date"):
             return False
         self.cast("start_date", starts)
@@ -176,68 +157,56 @@ class _Casting:
         if len(candidates) != 1 or sum(column.holds_dates for column in self.free) > 1:
             raise _which_time(candidates or self.columns)
         self.cast("time", candidates)
-        if len(self.columns) > 1 or role_of(candidates[0].name):
+        if len(self.columns) > 1 or candidates[0].suggested_role:
             message = f"No heading names the times, so they were taken from the {candidates[0]}."
-            self.warnings.append(Caveat("column_guessed", message))
+            self.grid.warnings.append(Caveat("column_guessed", message))
 
     def _unexplained_numbers(self) -> list[Column]:
-        return [
-            column
-            for column in self.headed(None)
-            if column.holds_numbers
-            and not contents.is_serial(column)
-            and not contents.holds_flags(column)
-        ]
+        numbers = [column for column in self.headed(None) if column.holds_numbers]
+        return [c for c in numbers if not clues.is_serial(c) and not clues.holds_flags(c)]
 
-    def cast_outcomes(self) -> None:
+    def _cast_outcomes(self) -> None:
         """Find the status, or the numbers that failed and were suspended at each time."""
         if self.has("time", "lower") and not self.has("status"):
             self._cast_tallies()
-        if self.has("time", "lower") and self.has(*SIDES):
+        if self.is_life_table:
             return
         if self.is_open("status"):
             self._cast_status()
         if self.has("status") and [role for role in SIDES if self.has(role)] == ["failures"]:
-            self.roles["time"] = self.roles.pop("failures")  # "Time to failure", with a status.
+            self["time"] = self.pop("failures")  # "Time to failure", with a status.
 
     def _cast_tallies(self) -> None:
         failed, suspended = (
-            [c for c in self.headed(word) if c.holds_numbers and not names_times(c.name)]
+            [c for c in self.headed(word) if c.holds_numbers and not c.heading.names_times]
             for word in ("failed", "suspended")
         )
         failed = failed if self.is_open("failures") else []
         suspended = suspended if self.is_open("suspensions") else []
         if self.options.failure_value is not None:
             return
-        flags_with_counts = self.headed("count") and all(map(contents.is_flag, failed + suspended))
+        flags_with_counts = self.headed("count") and all(map(clues.is_flag, failed + suspended))
         if (self.headed("status") or flags_with_counts) and not self.has(*SIDES):
             return
-        if self.has(*SIDES) or contents.are_tallies(failed, suspended):
+        if self.has(*SIDES) or clues.are_tallies(failed, suspended):
             self.cast("failures", failed)
             self.cast("suspensions", suspended)
-        elif failed and (at_risk := list(filter(contents.counts_at_risk, self.free))):
-            raise InputError(
+        elif failed and (at_risk := list(filter(clues.counts_at_risk, self.free))):
+            raise OptionError(
                 f"Beside the {at_risk[0]}, the {failed[0]} may count units. If so, name it as "
-                "`failures_column`; if it is each row's status, as `status_column`.",
-                "/failures_column",
+                "`failures_column`; if it is each row's status, as `status_column`."
             )
 
     def _cast_status(self) -> None:
-        headed = [
-            column
-            for column in self.headed("status", "failed", "suspended")
-            if column.sample and not column.holds_dates and not contents.holds_times(column)
-        ]
-        if len(headed) > 1:
-            headed = self._agreeing(headed)
+        headed = list(filter(clues.may_be_status, self.headed("status", "failed", "suspended")))
         if headed:
-            self.cast("status", headed)
+            self.cast("status", self._agreeing(headed) if len(headed) > 1 else headed)
             return
-        for test in (contents.holds_status_words, contents.holds_flags):
+        for test in (clues.holds_status_words, clues.holds_flags):
             self.cast("status", [c for c in self.headed(None, "label") if test(c)])
-        if self.has("status") and self.roles["status"].name:
-            message = f"The {self.roles['status']} was taken for the status, from its values."
-            self.warnings.append(Caveat("column_guessed", message))
+        if self.has("status") and self["status"].name:
+            message = f"The {self['status']} was taken for the status, from its values."
+            self.grid.warnings.append(Caveat("column_guessed", message))
 
     def _agreeing(self, candidates: list[Column]) -> list[Column]:
         """One of several status columns, if those that can be read all say the same."""
@@ -246,19 +215,19 @@ class _Casting:
             try:
                 meanings = status_meanings(column, self.options)
             except InputError:
-                if contents.holds_status_words(column) or contents.holds_flags(column):
+                if clues.holds_status_words(column) or clues.holds_flags(column):
                     return candidates
             else:
                 readings[column] = tuple(meanings[cell] for cell in column.cells())
         unread = [column for column in candidates if column not in readings]
-        if contents.numeric(unread) and all(role_of(c.name) != "status" for c in readings):
+        if clues.numeric(unread) and all(c.suggested_role != "status" for c in readings):
             return candidates  # Numbers failed, beside numbers withdrawn that happen to be 0 or 1.
         return list(readings)[:1] if len(set(readings.values())) == 1 else candidates
 
-    def check(self) -> None:
+    def _check(self) -> None:
         """Refuse a cast that is incomplete, or that leaves a rival column unexplained."""
-        for one, other in (("start_date", "end_date"), ("end_date", "start_date")):
-            self._require(one, other)
+        self._require("start_date", "end_date")
+        self._require("end_date", "start_date")
         self._require("upper", "lower")
         self._require("lower", "upper", "time")
         if not self.has("time", "lower", "start_date", *SIDES):
@@ -268,53 +237,36 @@ class _Casting:
             raise InputError("The times are chosen twice. Choose one layout.", "/time_column")
         if self.has("status") and self.has(*SIDES):
             raise InputError(
-                f"The {self.roles['status']} gives a status, but failures and suspensions have "
+                f"The {self['status']} gives a status, but failures and suspensions have "
                 "columns of their own. Set `time_column`, or `status_column` to `none`.",
                 "/status_column",
             )
         if (self.options.failure_value or self.options.suspension_value) and not self.has("status"):
-            raise InputError("No status column was found. Set `status_column`.", "/status_column")
-        for role in {"time", *SIDES}.intersection(self.roles) - self.closed:
+            raise OptionError("No status column was found. Set `status_column`.")
+        for role in {"time", *SIDES}.intersection(self) - self.closed:
             # A lone heading may be a title that happens to stand above the wrong column.
             titled = sum(bool(column.name) for column in self.columns) < 2
-            rivals = [c for c in self._unexplained_numbers() if titled and not c.name]
-            if rivals:
-                raise _which_time([self.roles[role], *rivals])
+            if rivals := [c for c in self._unexplained_numbers() if titled and not c.name]:
+                raise _which_time([self[role], *rivals])
         timed = [role for role in ("time", *SIDES) if self.has(role)]
         if timed in (["time"], ["failures"]) and self.is_open("status"):
-            self._refuse_hidden_status()
+            clues.refuse_hidden_status(self.free)
         guessed_bounds = self.has("upper") and not self.closed & {"lower", "upper"}
         if guessed_bounds and (rivals := self._time_columns()):
-            raise _which_time([*rivals, self.roles["lower"], self.roles["upper"]])
-
-    def _refuse_hidden_status(self) -> None:
-        if column := next(filter(contents.hints_at_suspensions, self.free), None):
-            raise InputError(
-                f"There is no status, but the {column} suggests that some units did not fail. If "
-                "so, name it as `status_column`, set `suspension_value` to their value (`blank` "
-                "for an empty cell) and `failure_value` to `other`. If all failed, set "
-                "`status_column` to `none`.",
-                "/status_column",
-            )
+            raise _which_time([*rivals, self["lower"], self["upper"]])
 
     def _require(self, role: str, *partners: str) -> None:
         if self.has(role) and not self.has(*partners):
             option = f"{partners[0]}_column"
-            raise InputError(
-                f"The {self.roles[role]} needs a partner. Set `{option}`, or else `time_column`.",
-                f"/{option}",
+            raise OptionError(
+                f"The {self[role]} needs a partner. Set `{option}`, or else `time_column`."
             )
 
 
 def _which_time(candidates: list[Column]) -> InputError:
-    return InputError(
-        f"It is not clear where the times are: see {_listed(candidates)}. Set `time_column`; or "
+    return OptionError(
+        f"It is not clear where the times are: see {listed(candidates)}. Set `time_column`; or "
         "`failures_column` and `suspensions_column`; or `lower_column` and `upper_column`; or "
         "`start_date_column` and `end_date_column`. If every cell is a time, set `layout` to "
-        "`list`.",
-        "/time_column",
+        "`list`."
     )
-
-
-def _listed(columns: list[Column]) -> str:
-    return ", ".join(map(str, columns[:10])) + (" and more" if len(columns) > 10 else "")

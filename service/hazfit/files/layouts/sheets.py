@@ -1,13 +1,41 @@
-"""Merged cells and unsaved formulas, which matter only in the columns that are used."""
+"""What only workbooks have: several sheets, merged cells and unsaved formulas."""
 
 from bisect import bisect_left, bisect_right
 
-from hazfit.files.column import Column
-from hazfit.files.frame import Frame
-from hazfit.files.grid import UNSAVED_FORMULA, Grid
+from hazfit.errors import quoted
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.grid import HEAD_ROWS, UNSAVED_FORMULA, Grid
+from hazfit.files.cells.kinds import is_value
+from hazfit.files.layouts.header import has_known_headings
+from hazfit.files.options import ReadOptions
+from hazfit.files.refusals import FileError, OptionError, listed
+from hazfit.records import Caveat
 
 
-def refuse_unsaved_formulas(roles: dict[str, Column]) -> None:
+def sheet_of_lives(sheets: dict[str, Grid | None], options: ReadOptions) -> Grid:
+    """The chosen sheet, or the only one that holds life data."""
+    tables = [grid for grid in sheets.values() if grid and (options.sheet or _has_values(grid))]
+    if len(tables) > 1:
+        tables = [grid for grid in tables if has_known_headings(grid, options)] or tables
+    if not tables:
+        raise FileError("No visible sheet of the workbook holds numbers.")
+    if len(tables) > 1:
+        names = listed(quoted(grid.sheet) for grid in tables)
+        raise OptionError(f"Several sheets hold data: {names}. Set `sheet` to the one to read.")
+    (table,) = tables
+    others = [quoted(name) for name, g in sheets.items() if g is not table and (not g or g.rows)]
+    if others:
+        message = f"Only the sheet {quoted(table.sheet)} was read, and not {listed(others)}."
+        table.warnings.append(Caveat("sheets_ignored", f"{message} To change that, set `sheet`."))
+    return table
+
+
+def _has_values(grid: Grid) -> bool:
+    return any(UNSAVED_FORMULA in row or any(map(is_value, row)) for row in grid.rows[:HEAD_ROWS])
+
+
+def settle_cells(grid: Grid, roles: dict[str, Column]) -> None:
+    """Unsaved formulas and merged cells matter only in the columns that are used."""
     for column in roles.values():
         if UNSAVED_FORMULA in (cells := column.cells()):
             raise column.error(
@@ -15,20 +43,17 @@ def refuse_unsaved_formulas(roles: dict[str, Column]) -> None:
                 "stands for a formula with no saved value. Open the workbook in a spreadsheet "
                 "program and save it, which stores the values.",
             )
-
-
-def spread_merged_cells(grid: Grid, frame: Frame, roles: dict[str, Column]) -> None:
-    """A merged group holds for each of its rows. A merged time or count may be meant only once."""
+    # A merged group holds for each of its rows. A merged time or count may be meant only once.
     used = {column.index: column for column in roles.values()}
     for at, top, bottom in grid.merged:
         if at not in used:
             continue
-        first, end = bisect_left(frame.numbers, top), bisect_right(frame.numbers, bottom)
+        first, end = bisect_left(grid.numbers, top), bisect_right(grid.numbers, bottom)
         for index in range(first + 1, end):
-            row = frame.rows[index]
+            row = grid.rows[index]
             if at >= len(row) or row[at] != "":
                 break
             if used[at] is not roles.get("group"):
                 problem = "is merged with the one above. Unmerge them, and fill in each row."
                 raise used[at].error(index, problem)
-            frame.rows[index] = (*row[:at], *frame.rows[first][at : at + 1], *row[at + 1 :])
+            grid.rows[index] = (*row[:at], *grid.rows[first][at : at + 1], *row[at + 1 :])

@@ -1,32 +1,23 @@
-"""The table within a grid: its columns, and the rows that were set aside."""
+"""Finding the table within a grid, and setting the other rows aside."""
 
 import re
 from array import array
 from bisect import bisect_right
-from dataclasses import dataclass, field
-from itertools import compress
 
-from hazfit.errors import InputError, quoted
-from hazfit.files import vocabulary as known
-from hazfit.files.cells import (
+from hazfit.errors import quoted
+from hazfit.files.cells import vocabulary as known
+from hazfit.files.cells.grid import Grid, Row, SizeLimits, filled, text_of
+from hazfit.files.cells.kinds import (
     folded,
     is_dashes,
     is_missing,
     is_number,
-    is_status_word,
     resembles_value,
+    status_meaning,
 )
-from hazfit.files.grid import (
-    Grid,
-    Row,
-    cell_limit,
-    filled,
-    text_of,
-    too_many_cells,
-    too_many_rows,
-)
-from hazfit.files.header import find_header
+from hazfit.files.layouts.header import find_header
 from hazfit.files.options import ReadOptions, choice, ordinal
+from hazfit.files.refusals import FileError, OptionError
 
 ABOVE_HEADER = "above the header"
 COMMENT = "a comment or a ruled line"
@@ -35,94 +26,62 @@ _MOST_COLUMNS = 2000
 _SHORTEST_WRAPPED_LINE = 4
 
 
-@dataclass(eq=False)
-class Frame:
-    """The rows of data, with their headings and their numbers in the file."""
-
-    rows: list[Row]
-    numbers: "array[int]"
-    headings: list[str] = field(default_factory=list)
-    header_row: int | None = None
-    is_list: bool = False
-    skipped: list[tuple[int, str, Row]] = field(default_factory=list)
-    """The number, the reason and the cells of each row that was set aside."""
-
-    def skip(self, reasons: dict[int, str]) -> None:
-        """Set rows aside by their indices. Every row that is left out passes through here."""
-        if reasons:
-            self.skipped += [(self.numbers[at], why, self.rows[at]) for at, why in reasons.items()]
-            kept = [index not in reasons for index in range(len(self.rows))]
-            self.rows = list(compress(self.rows, kept))
-            self.numbers = array("q", compress(self.numbers, kept))
-
-
-def frame_of(grid: Grid, options: ReadOptions, max_rows: int) -> Frame:
-    """The table, without titles, totals and notes."""
+def trim(grid: Grid, options: ReadOptions, limits: SizeLimits) -> None:
+    """Leave only the table's rows: no titles, headings, totals or notes."""
     if not any(resembles_value(cell) for row in grid.rows for cell in row):
-        raise InputError("The file has no rows of data: no cell holds a number or a date.", "/file")
-    frame = Frame(grid.rows, grid.numbers)
-    header = find_header(grid, options)
-    if header is not None:
-        _take_header(frame, header)
-        if grid.separator == " " and frame.rows and len(frame.headings) != len(frame.rows[0]):
-            frame.headings = [" ".join(frame.headings)]  # A title, split at its spaces.
+        raise FileError("The file has no rows of data: no cell holds a number or a date.")
+    index = find_header(grid, options)
+    header = None if index is None else grid.rows[index]
+    if index is not None:
+        _take_header(grid, index)
     if options.last_row is not None:
-        _cut_after(frame, str(options.last_row))
-    _skip_interruptions(frame, grid.rows[header] if header is not None else None)
-    _skip_footer(frame)
-    if not frame.rows:
-        raise InputError("The file has no rows of data.", "/file")
+        if (last := ordinal(options.last_row)) is None:
+            raise OptionError(f"`last_row` is {quoted(options.last_row)}. Give a row number.")
+        after = range(bisect_right(grid.numbers, last), len(grid.rows))
+        grid.skip(dict.fromkeys(after, "after `last_row`"))
+    _skip_interruptions(grid, header)
+    _skip_footer(grid)
 
-    if _is_plain_list(frame, options):
-        _unwrap(frame)
+    if _is_plain_list(grid, options):
+        _unwrap(grid)
     elif grid.sheet is None:
-        _check_widths(frame, grid.separator)
-    width = max(map(len, frame.rows))
-    if len(frame.rows) > max_rows:
-        raise too_many_rows(max_rows)
-    if width * len(frame.rows) > cell_limit(max_rows):
-        raise too_many_cells(max_rows)
-    if max(width, len(frame.headings)) > _MOST_COLUMNS:
-        raise InputError(
+        _check_widths(grid)
+    width = max(map(len, grid.rows))
+    limits.check(len(grid.rows), width * len(grid.rows))
+    if max(width, len(grid.headings)) > _MOST_COLUMNS:
+        raise OptionError(
             f"The table has more than the limit of {_MOST_COLUMNS:,} columns. If every cell is a "
-            "time, set `layout` to `list`.",
-            "/layout",
+            "time, set `layout` to `list`."
         )
-    frame.headings += [""] * (width - len(frame.headings))
-    return frame
+    grid.headings += [""] * (width - len(grid.headings))
 
 
-def _take_header(frame: Frame, index: int) -> None:
-    frame.skipped += [(frame.numbers[at], ABOVE_HEADER, frame.rows[at]) for at in range(index)]
-    frame.headings = [" ".join(text_of(cell).split()) for cell in frame.rows[index]]
-    frame.header_row = frame.numbers[index]
-    frame.rows, frame.numbers = frame.rows[index + 1 :], frame.numbers[index + 1 :]
-    if frame.rows and _holds_units(frame.rows[0]):
-        for at, cell in enumerate(frame.rows[0][: len(frame.headings)]):
+def _take_header(grid: Grid, index: int) -> None:
+    grid.skipped += [(grid.numbers[at], ABOVE_HEADER, grid.rows[at]) for at in range(index)]
+    grid.headings = [" ".join(text_of(cell).split()) for cell in grid.rows[index]]
+    grid.header_row = grid.numbers[index]
+    grid.rows, grid.numbers = grid.rows[index + 1 :], grid.numbers[index + 1 :]
+    if grid.rows and _holds_units(grid.rows[0]):
+        for at, cell in enumerate(grid.rows[0][: len(grid.headings)]):
             if not is_missing(unit := text_of(cell).strip("()[]")):
-                frame.headings[at] += f" ({unit})"
-        frame.skip({0: "the units of the headings"})
+                grid.headings[at] += f" ({unit})"
+        grid.skip({0: "the units of the headings"})
+    if grid.separator == " " and grid.rows and len(grid.headings) != len(grid.rows[0]):
+        grid.headings = [" ".join(grid.headings)]  # A title, split at its spaces.
 
 
 def _holds_units(row: Row) -> bool:
     if is_dashes(row):
         return True
     texts = [text_of(cell) for cell in row if not is_missing(cell)]
-    if any(resembles_value(text) or is_status_word(text) for text in texts):
+    if any(resembles_value(text) or status_meaning(text) for text in texts):
         return False
     return any(folded(text) in known.UNITS or text[0] + text[-1] in ("()", "[]") for text in texts)
 
 
-def _cut_after(frame: Frame, given: str) -> None:
-    if (last := ordinal(given)) is None:
-        raise InputError(f"`last_row` is {quoted(given)}. Give a row number.", "/last_row")
-    after = range(bisect_right(frame.numbers, last), len(frame.rows))
-    frame.skip(dict.fromkeys(after, "after `last_row`"))
-
-
-def _skip_interruptions(frame: Frame, header: Row | None) -> None:
+def _skip_interruptions(grid: Grid, header: Row | None) -> None:
     reasons = {}
-    for index, row in enumerate(frame.rows):
+    for index, row in enumerate(grid.rows):
         first = row[0] or filled(row)[0]
         if not isinstance(first, str) or first[0].isdigit():
             continue
@@ -130,9 +89,9 @@ def _skip_interruptions(frame: Frame, header: Row | None) -> None:
             reasons[index] = "a repeat of the header"
         elif first[0] in "#-=_:+" and _is_comment(row):
             reasons[index] = COMMENT
-        elif _starts_with(first, known.TOTALS) and not any(map(is_status_word, row)):
+        elif _starts_with(first, known.TOTALS) and not any(map(status_meaning, row)):
             reasons[index] = "a total"
-    frame.skip(reasons)
+    grid.skip(reasons)
 
 
 def _is_comment(row: Row) -> bool:
@@ -148,69 +107,67 @@ def _starts_with(text: str, words: frozenset[str]) -> bool:
     return label in words or (first in words and rest.isalpha() and len(rest) > 2)
 
 
-def _skip_footer(frame: Frame) -> None:
+def _skip_footer(grid: Grid) -> None:
     reasons = {}
-    for index in range(len(frame.rows) - 1, 0, -1):
-        first, *rest = cells = filled(frame.rows[index])
-        if resembles_value(first) or is_missing(first) or any(map(is_status_word, cells)):
+    for index in range(len(grid.rows) - 1, 0, -1):
+        first, *rest = cells = filled(grid.rows[index])
+        if resembles_value(first) or is_missing(first) or any(map(status_meaning, cells)):
             break
         label = text_of(first)
-        apart = frame.numbers[index] > frame.numbers[index - 1] + 1
+        apart = grid.numbers[index] > grid.numbers[index - 1] + 1
         wordy = not any(map(resembles_value, rest))
         # In a single column, one stray word may be a bad cell, and is reported as one.
-        alone = not rest and (" " in label or len(frame.rows[0]) > 1)
+        alone = not rest and (" " in label or len(grid.rows[0]) > 1)
         # The 14th of the units A, B, C is no sample size.
-        lettered = len(label) == 1 == len(text_of(filled(frame.rows[index - 1])[0])) and not apart
+        lettered = len(label) == 1 == len(text_of(filled(grid.rows[index - 1])[0])) and not apart
         if folded(label).rstrip(":=.") in known.STATISTICS and not lettered:
             reasons[index] = "a total"
         elif alone or label.endswith(":") or (wordy and (apart or label.count(" ") > 2)):
             reasons[index] = "a note below the data"
         else:
             break
-    frame.skip(reasons)
+    grid.skip(reasons)
 
 
-def _is_plain_list(frame: Frame, options: ReadOptions) -> bool:
-    if layout := choice("layout", options.layout, {"list": "list", "columns": "columns"}):
+def _is_plain_list(grid: Grid, options: ReadOptions) -> bool:
+    if layout := choice(options, "layout"):
         return layout == "list"
-    if options.time_column or len(filled(frame.headings)) > 1 or len(frame.rows[0]) == 1:
+    if options.time_column or len(filled(grid.headings)) > 1 or len(grid.rows[0]) == 1:
         return False
-    if len(frame.rows) == 1:
-        cells = filled(frame.rows[0])
+    if len(grid.rows) == 1:
+        cells = filled(grid.rows[0])
         return len(cells) > 1 and 2 * sum(map(is_number, cells)) > len(cells)
     # A list wrapped over lines is told from a table by its short last line, and by no flags.
-    first, last = filled(frame.rows[0]), filled(frame.rows[-1])
+    first, last = filled(grid.rows[0]), filled(grid.rows[-1])
     if len(first) < _SHORTEST_WRAPPED_LINE or len(last) >= len(first):
         return False
-    start = frame.rows[:100]
+    start = grid.rows[:100]
     unbroken = all(all(map(is_number, row[: len(filled(row))])) for row in start)
     columns = zip(*(row[: len(first)] for row in start[:-1]), strict=False)
     return unbroken and not any({"0", "1"}.issuperset(map(text_of, cells)) for cells in columns)
 
 
-def _unwrap(frame: Frame) -> None:
-    rows = [filled(row) for row in frame.rows]
-    frame.numbers = array("q", (n for n, row in zip(frame.numbers, rows, strict=True) for _ in row))
-    frame.rows = [(cell,) for row in rows for cell in row]
-    frame.headings = [heading for heading in frame.headings if heading][:1]
-    frame.is_list = True
+def _unwrap(grid: Grid) -> None:
+    rows = [filled(row) for row in grid.rows]
+    grid.numbers = array("q", (n for n, row in zip(grid.numbers, rows, strict=True) for _ in row))
+    grid.rows = [(cell,) for row in rows for cell in row]
+    grid.headings = [heading for heading in grid.headings if heading][:1]
+    grid.is_list = True
 
 
-def _check_widths(frame: Frame, separator: str | None) -> None:
+def _check_widths(grid: Grid) -> None:
     """Refuse rows whose cells may have slid into other columns."""
-    titled = len(filled(frame.headings)) > 1
-    width = len(frame.headings) if titled else len(frame.rows[0])
-    for number, row in zip(frame.numbers, frame.rows, strict=True):
+    titled = len(filled(grid.headings)) > 1
+    width = len(grid.headings) if titled else len(grid.rows[0])
+    for number, row in zip(grid.numbers, grid.rows, strict=True):
         if len(row) > width and filled(row[width:]):
-            raise InputError(
+            raise FileError(
                 f"Row {number} has {len(row)} cells, but the table has {width} columns. Put "
                 "quotation marks around a cell that holds the separator, or set `separator`. If "
-                "every cell is a time, set `layout` to `list`.",
-                "/file",
+                "every cell is a time, set `layout` to `list`."
             )
-        if len(row) < width and separator == " ":
-            raise InputError(
+        if len(row) < width and grid.separator == " ":
+            raise FileError(
                 f"Row {number} has {len(row)} of {width} cells, and spaces don't show which are "
-                "missing. Write NA in empty cells, or save the file as CSV.",
-                "/file",
+                "missing. Write NA in empty cells, or save the file as CSV."
             )
