@@ -4,6 +4,7 @@ import socket
 from functools import partial
 
 import pytest
+from distributed.core import Server
 
 from hazfit.errors import InputError
 from hazfit.execution.cluster import Cluster
@@ -40,6 +41,23 @@ async def test_cancelling_a_task_stops_it_on_its_worker(cluster, tmp_path):
     assert await cluster.capacity() == 2
 
 
+async def test_a_worker_with_another_hazfit_is_named(cluster, monkeypatch):
+    monkeypatch.setattr("hazfit.execution.cluster._VERSION", "0.0.1")
+    with pytest.raises(ClusterUnavailableError, match=r"Install 0\.0\.1"):
+        await cluster.run(os.getpid)
+
+
+async def test_a_scheduler_of_another_version_is_named():
+    def identity():  # As in distributed 2025.1, which has no argument `n_workers`.
+        return {}
+
+    async with Server({"identity": identity}) as scheduler:
+        await scheduler.listen("tcp://127.0.0.1:0")
+        async with Cluster(scheduler.address, PATIENCE_SECONDS) as cluster:
+            with pytest.raises(ClusterUnavailableError, match="versions differ"):
+                await cluster.capacity()
+
+
 async def test_a_scheduler_that_is_not_there_is_reported():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
@@ -60,3 +78,13 @@ async def test_a_scheduler_that_dies_fails_its_tasks_until_it_is_back(dask_clust
             await cluster.capacity()
         await asyncio.to_thread(dask_cluster.restart)
         assert await cluster.run(os.getpid) in {worker.pid for worker in dask_cluster.workers}
+
+
+async def test_a_task_fails_soon_after_the_last_worker_dies(dask_cluster, tmp_path):
+    async with Cluster(dask_cluster.address, 2) as cluster:
+        running = asyncio.create_task(cluster.run(partial(chores.run_forever, tmp_path)))
+        await asyncio.to_thread(wait_until, lambda: any(tmp_path.iterdir()))
+        for worker in dask_cluster.workers:
+            worker.kill()
+        with pytest.raises(ClusterUnavailableError, match="no workers"):
+            await asyncio.wait_for(running, PATIENCE_SECONDS)

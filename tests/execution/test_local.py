@@ -85,16 +85,29 @@ async def test_a_task_that_kills_every_worker_is_given_up(pool):
     assert pool.restarts == 2
 
 
+async def test_workers_that_die_idle_leave_no_descriptors(pool):
+    async def descriptors_after(deaths):
+        for _ in range(deaths):
+            restarts = pool.restarts
+            os.kill(await pool.run(os.getpid), signal.SIGKILL)
+            await asyncio.to_thread(wait_until, lambda n=restarts: pool.restarts > n and pool.alive)
+        return psutil.Process().num_fds()
+
+    before = await descriptors_after(2)
+    assert await descriptors_after(10) <= before + 4
+
+
 async def test_closing_the_pool_ends_its_workers():
     async with LocalPool(1) as pool:
         worker = psutil.Process(await pool.run(os.getpid))
     assert wait_until(lambda: not is_running(worker))
 
 
-async def test_bulk_work_always_leaves_a_worker_free(tmp_path):
+async def test_long_and_bulk_work_always_leaves_a_worker_free(tmp_path):
     async with open_dispatcher(2, object, None, 1) as dispatcher:
         endless = partial(chores.run_forever, tmp_path)
-        bulk = [asyncio.create_task(dispatcher.run(endless, Effort.BULK)) for _ in range(5)]
+        efforts = [Effort.BULK, Effort.LONG] * 3
+        bulk = [asyncio.create_task(dispatcher.run(endless, effort)) for effort in efforts]
         busy = await processes_running_forever(tmp_path, 2)
         assert await dispatcher.run(os.getpid) not in {os.getpid(), *(p.pid for p in busy)}
         assert await dispatcher.run(os.getpid, Effort.QUICK) == os.getpid()

@@ -129,8 +129,8 @@ def problem_for(error: BaseException) -> Problem:
         case ClusterUnavailableError():
             return Problem.of(
                 "cluster_unavailable",
-                f"{error} Batches, bootstraps and simulations need it (HAZFIT_DASK_SCHEDULER). "
-                "Try again later; other requests still work.",
+                f"{error} Batches, grouped files, bootstraps and simulations need the cluster "
+                "(HAZFIT_DASK_SCHEDULER). Try again later; other requests still work.",
             )
     _log.error("Unexpected failure", extra={"error": whereabouts(error)})
     return Problem.of(

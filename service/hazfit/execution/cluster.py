@@ -4,9 +4,12 @@ import asyncio
 import concurrent.futures
 import contextlib
 import ctypes
+import logging
 import pickle
 import threading
+import time
 import uuid
+from importlib.metadata import version
 from typing import Any, Self
 
 import distributed
@@ -15,14 +18,16 @@ from hazfit.execution.tasks import (
     ClusterUnavailableError,
     T,
     Task,
-    TaskFailedError,
     WorkerLostError,
     outcome_of,
     unwrap,
     whereabouts,
 )
 
+_log = logging.getLogger(__name__)
+_VERSION = version("hazfit")
 _CANCELLATION_CHECK_SECONDS = 0.1
+_WORKER_CHECK_SECONDS = 0.5
 
 
 class Cluster:
@@ -33,6 +38,7 @@ class Cluster:
         self._timeout = timeout
         self._client: distributed.Client | None = None
         self._connecting = asyncio.Lock()
+        self._workers_last_seen = time.monotonic()
 
     async def __aenter__(self) -> Self:
         return self
@@ -47,25 +53,48 @@ class Cluster:
                 threads: dict[str, int] = await client.nthreads()
         except OSError:
             raise ClusterUnavailableError("The Dask scheduler does not answer.") from None
+        except Exception as error:
+            raise _mismatch("The Dask scheduler", error) from None
         if not threads:
             raise ClusterUnavailableError("The Dask cluster has no workers.")
+        self._workers_last_seen = time.monotonic()
         return sum(threads.values())
 
     async def run(self, task: Task[T]) -> T:
         client = await self._connected()
         # As bytes under a random key, Dask neither searches nor hashes the user's data.
-        future = client.submit(_run_until_cancelled, pickle.dumps(task), key=_new_key())
+        future = client.submit(_run_until_cancelled, _VERSION, pickle.dumps(task), key=_new_key())
         try:
-            outcome: T | Exception = pickle.loads(await future)
+            outcome: T | Exception = pickle.loads(await self._while_workers_last(future))
         except distributed.KilledWorker:
             raise WorkerLostError from None
+        except ClusterUnavailableError:
+            raise
         except (OSError, concurrent.futures.CancelledError):
             raise ClusterUnavailableError("The link to the Dask scheduler was lost.") from None
         except Exception as error:  # Such as a worker without hazfit.
-            raise TaskFailedError(whereabouts(error)) from None
+            raise _mismatch("A Dask worker", error) from None
         finally:
             future.release()
         return unwrap(outcome)
+
+    async def _while_workers_last(self, future: distributed.Future) -> bytes:
+        """Dask would keep the task for ever. A worker gets only the timeout in which to return."""
+        started = time.monotonic()
+        result = asyncio.ensure_future(future)
+        try:
+            while not (await asyncio.wait([result], timeout=_WORKER_CHECK_SECONDS))[0]:
+                if time.monotonic() - self._workers_last_seen < _WORKER_CHECK_SECONDS:
+                    continue  # Another task has just looked.
+                try:
+                    await self.capacity()
+                except ClusterUnavailableError:
+                    if time.monotonic() - max(started, self._workers_last_seen) > self._timeout:
+                        raise
+            pickled: bytes = result.result()
+            return pickled
+        finally:
+            result.cancel()
 
     async def _connected(self) -> distributed.Client:
         try:
@@ -82,20 +111,34 @@ class Cluster:
                 return self._client
         except OSError:
             raise ClusterUnavailableError("The Dask scheduler can't be reached.") from None
+        except Exception as error:
+            raise _mismatch("The Dask scheduler", error) from None
 
     async def _disconnect(self) -> None:
         client, self._client = self._client, None
         if client is not None:
-            with contextlib.suppress(OSError):
+            with contextlib.suppress(Exception):  # It may never have connected.
                 await client.close(timeout=self._timeout)
+
+
+def _mismatch(who: str, error: Exception) -> ClusterUnavailableError:
+    _log.error("%s did not understand a call", who, extra={"error": whereabouts(error)})
+    return ClusterUnavailableError(
+        f"{who} did not understand this service ({type(error).__name__}), as when versions differ. "
+        f"Install hazfit {_VERSION} and distributed {version('distributed')} on every machine."
+    )
 
 
 def _new_key() -> str:
     return f"hazfit-{uuid.uuid4().hex}"
 
 
-def _run_until_cancelled(pickled_task: bytes) -> bytes:
+def _run_until_cancelled(hazfit_version: str, pickled_task: bytes) -> bytes:
     """Run a task on a Dask worker. Dask only marks a running task as cancelled; this stops it."""
+    if hazfit_version != _VERSION:  # Its answers could differ from the service's own.
+        raise ClusterUnavailableError(
+            f"A Dask worker has hazfit {_VERSION}. Install {hazfit_version} on every machine."
+        )
     task = pickle.loads(pickled_task)
     outcomes: list[Any] = []
     thread = threading.Thread(target=lambda: outcomes.append(outcome_of(task)), daemon=True)

@@ -24,7 +24,7 @@ class WorkerLostError(Exception):
 
 
 class ClusterUnavailableError(Exception):
-    """The Dask scheduler can't be reached, or has no workers."""
+    """The Dask scheduler can't be reached, has no workers, or is of another version."""
 
 
 class Executor(Protocol):
