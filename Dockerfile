@@ -11,7 +11,8 @@ RUN /opt/hazfit/bin/pip install --no-cache-dir --constraint constraints.txt '.[c
 FROM ${BASE_IMAGE}
 RUN useradd --uid 10001 --create-home hazfit
 COPY --from=build /opt/hazfit /opt/hazfit
-ENV PATH=/opt/hazfit/bin:$PATH
+# With the font cache in /tmp, the rest of the file system can be read-only.
+ENV PATH=/opt/hazfit/bin:$PATH MPLCONFIGDIR=/tmp/matplotlib
 USER 10001
 WORKDIR /home/hazfit
 EXPOSE 8000

@@ -5,6 +5,8 @@ x-hazfit: &hazfit
   build: .
   init: true
   restart: unless-stopped
+  read_only: true
+  tmpfs: [/tmp]
 
 x-cluster: &cluster
   <<: *hazfit
@@ -18,11 +20,30 @@ services:
     <<: *hazfit
     ports: ["127.0.0.1:8000:8000"]
     networks: [default, cluster]
+    # Each is passed on only where it is set.
     environment:
       - HAZFIT_API_KEYS
       - HAZFIT_CORS_ORIGINS
       - HAZFIT_DASK_SCHEDULER
-    # Longer than the deadline, so that requests in flight can finish.
+      - HAZFIT_DASK_TIMEOUT_SECONDS
+      - HAZFIT_DEADLINE_SECONDS
+      - HAZFIT_LOG_LEVEL
+      - HAZFIT_MAX_ANSWER_BYTES
+      - HAZFIT_MAX_BODY_BYTES
+      - HAZFIT_MAX_BUFFERED_BYTES
+      - HAZFIT_MAX_DATASETS
+      - HAZFIT_MAX_ESTIMATES
+      - HAZFIT_MAX_LIST_LENGTH
+      - HAZFIT_MAX_MODELS
+      - HAZFIT_MAX_NESTING
+      - HAZFIT_MAX_REPLICATES
+      - HAZFIT_MAX_REQUESTS
+      - HAZFIT_MAX_ROWS
+      - HAZFIT_MAX_UNPACKED_BYTES
+      - HAZFIT_MAX_WORK
+      - HAZFIT_ROOT_PATH
+      - HAZFIT_WORKERS
+    # Keep it longer than HAZFIT_DEADLINE_SECONDS, so that requests in flight can finish.
     stop_grace_period: 310s
 
   # Whoever reaches the scheduler can run code on the workers, so its port is never published.
