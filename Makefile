@@ -6,13 +6,17 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint format openapi release-record bench load pins clean
+.PHONY: run test recipes lint format openapi release-record bench load cores pins clean
 
 run: .venv/installed
 	$(BIN)/hazfit serve --host $(HOST) --port $(PORT)
 
-test: .venv/installed-dev
+test: .venv/installed-dev build/generator/installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+# The recipes of docs/clients.md. Those in Java and R are skipped where these are not installed.
+recipes: .venv/installed-dev build/generator/installed build/typescript/installed
+	$(BIN)/pytest tests/clients
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -38,6 +42,10 @@ bench: .venv/installed-bench
 load: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.load
 
+# Needs wrk, and Linux.
+cores: .venv/installed-dev
+	$(BIN)/python -m benchmarks.cores
+
 # Resolve on Python 3.11: what installs on the oldest supported version installs on the others.
 pins:
 	$(PYTHON) -m venv --clear build/pins
@@ -57,6 +65,17 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
 	@touch $@ .venv/installed
+
+# An environment of its own: the generator's pins conflict with ours.
+build/generator/installed: tests/clients/generator.txt
+	$(PYTHON) -m venv --clear build/generator
+	build/generator/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
+
+build/typescript/installed: tests/clients/package.json
+	mkdir -p build/typescript && cp $< build/typescript
+	npm install --silent --prefix build/typescript
+	@touch $@
 
 # Not pinned: the peers are measured as their users get them today.
 .venv/installed-bench: .venv/installed

@@ -46,3 +46,8 @@ def repeat(
 @router.post("/crash")
 def crash(note: Note) -> dict:
     raise KeyError(note.text)
+
+
+@router.post("/notes", status_code=201)
+def add_note(note: Note) -> dict:
+    return dict(note)

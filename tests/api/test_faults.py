@@ -54,6 +54,29 @@ def test_fits_pass_long_work_which_stops_when_its_client_leaves(service, route, 
     wait_for(service, workers_busy=0, requests_in_flight=0, workers=2)
 
 
+@pytest.mark.parametrize(
+    ("route", "options"),
+    [
+        ("compare", {"models": "all"}),
+        ("report", {"models": "all"}),
+        ("plots/probability", {"models": "all"}),
+        ("fit", {"model": "beta_weibull", "interval_method": "profile"}),
+    ],
+)
+def test_long_requests_leave_the_spare_worker_to_a_small_fit(service, route, options):
+    times = list(range(1, 1001))
+    request = {"data": {"failures": times}, "times": times, "search": "thorough"} | options
+    with unanswered(service, route, request), unanswered(service, route, request):
+        wait_for(service, requests_in_flight=2, workers_busy=1)
+        fit = answer(service.client.post("/v1/fit", json=FIT | {"model": "gamma"}))
+        assert fit["status"] == "converged"
+        assert service.metric("hazfit_requests_in_flight") == 2
+        assert service.metric("hazfit_workers_busy") == 1
+    wait_for(service, workers_busy=0, requests_in_flight=0, workers=2)
+    replaced = service.metric("hazfit_workers_replaced_total")
+    assert replaced == service.metric("hazfit_workers_replaced") > 0
+
+
 def test_a_client_that_stops_reading_pauses_its_batch(service):
     request = {"datasets": fleet(1000), "model": "weibull", "times": list(range(1, 2001))}
     before = service.process.memory_info().rss

@@ -46,6 +46,11 @@ def test_a_workbook_is_read(client):
             {"model": "weibull", "p_values": True, "replicates": 49, "confidence": 0.9},
         ),
         (
+            "fit",
+            {"measures": "mean, variance"},
+            {"model": "weibull", "measures": [{"name": "mean"}, {"name": "variance"}]},
+        ),
+        (
             "compare",
             {"models": "weibull, lognormal", "criterion": "bic"},
             {"models": ["weibull", "lognormal"], "criterion": "bic"},

@@ -1,9 +1,11 @@
 """API keys, CORS, logs, metrics and settings."""
 
 import re
+import tempfile
 
 import pytest
 
+from hazfit.api.server import serve
 from hazfit.api.settings import Settings
 from hazfit.errors import InputError
 from tests.api.calls import FIT, answer, problem
@@ -16,7 +18,8 @@ KEY = {"X-API-Key": "first-key"}
 @pytest.fixture(scope="module")
 def secured(tmp_path_factory):
     folder = tmp_path_factory.mktemp("secured")
-    with Service(folder, api_keys="first-key, second-key", cors_origins=ORIGIN) as running:
+    settings = {"cors_origins": ORIGIN, "root_path": "/api/", "max_row": 5}
+    with Service(folder, api_keys="first-key, second-key", **settings) as running:
         yield running
 
 
@@ -81,7 +84,14 @@ def test_metrics_count_requests_by_route(service):
 
 @pytest.mark.parametrize(
     ("variable", "value"),
-    [("HAZFIT_WORKERS", "0"), ("HAZFIT_MAX_ROWS", "many"), ("HAZFIT_API_KEYS", " , ")],
+    [
+        ("HAZFIT_WORKERS", "0"),
+        ("HAZFIT_MAX_ROWS", "many"),
+        ("HAZFIT_API_KEYS", " , "),
+        ("HAZFIT_API_KEYS", ""),
+        ("HAZFIT_ROOT_PATH", "https://host/api"),
+        ("HAZFIT_DASK_SCHEDULER", "http://127.0.0.1:8787"),
+    ],
 )
 def test_a_bad_setting_is_named(monkeypatch, variable, value):
     monkeypatch.setenv(variable, value)
@@ -92,3 +102,44 @@ def test_a_bad_setting_is_named(monkeypatch, variable, value):
 def test_the_manual_lists_exactly_the_settings():
     listed = re.findall(r"^\| `HAZFIT_(\w+)`", (ROOT / "docs/operations.md").read_text(), re.M)
     assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
+
+
+def test_compose_passes_on_every_setting():
+    listed = re.findall(r"^ +- HAZFIT_(\w+)", (ROOT / "compose.yaml").read_text(), re.M)
+    assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
+
+
+def test_the_log_says_whether_keys_are_on_and_names_an_unknown_variable(service, secured):
+    assert "API keys are off" in service.log.read_text()
+    assert "API keys are on" in secured.log.read_text()
+    (warning,) = [entry for entry in secured.log_entries() if entry["level"] == "warning"]
+    assert re.match("HAZFIT_MAX_ROW is no setting.* HAZFIT_MAX_ROWS$", warning["message"])
+
+
+def test_the_guards_refusals_are_counted_under_their_route(secured):
+    secured.client.post("/v1/plots/cdf")
+    assert secured.metric("hazfit_requests_total", route="/v1/plots/{kind}", status="401") == 1
+
+
+@pytest.mark.parametrize("path", ["/v2/fit", "/v1", "/healthy", "/application", "/api/v1/families"])
+def test_whatever_is_not_listed_as_open_needs_a_key(secured, path):
+    problem(secured.client.get(path), 401, "unauthorized")
+
+
+def test_under_a_root_path_every_link_has_the_prefix(secured):
+    """The proxy that strips the prefix is this test."""
+    assert secured.client.get("/").headers["location"].startswith("/api/")
+    page = secured.client.get("/docs").text
+    links = re.findall(r"""(?:src=|href=|url: )["']([^"']+)""", page)
+    assert len(links) == 4
+    for link in links:
+        assert link.startswith("/api/")
+        assert secured.client.get(link.removeprefix("/api")).status_code == 200
+    assert answer(secured.client.get("/openapi.json"))["servers"] == [{"url": "/api"}]
+
+
+def test_with_no_temporary_directory_it_says_what_it_needs(monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    monkeypatch.setattr(tempfile, "_candidate_tempdir_list", lambda: [str(tmp_path / "absent")])
+    with pytest.raises(InputError, match="TMPDIR"):
+        serve("127.0.0.1", 0)

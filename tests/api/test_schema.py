@@ -51,8 +51,9 @@ def test_family_names_are_listed_and_valid_in_any_case():
 
 
 def test_each_measure_is_a_variant_whose_example_succeeds(client):
-    variants = SCHEMA["components"]["schemas"]["AnyMeasure"]["oneOf"]
-    assert [variant["title"] for variant in variants] == list(MEASURES)
+    schemas = SCHEMA["components"]["schemas"]
+    variants = [schemas[v["$ref"].rpartition("/")[2]] for v in schemas["AnyMeasure"]["oneOf"]]
+    assert [variant["properties"]["name"]["const"] for variant in variants] == list(MEASURES)
     entries = [
         {
             name: field.get("const") or field["examples"][0]

@@ -1,10 +1,13 @@
 import os
+from typing import Annotated
 
 import pytest
+from fastapi import APIRouter, Depends, Request
 from fastapi.testclient import TestClient
 
 from hazfit.api.app import create_app
 from hazfit.api.settings import Settings
+from hazfit.api.worker_route import WorkerRoute
 from hazfit.execution.worker import preload
 from tests.api import extra_routes
 from tests.api.calls import answer, problem
@@ -86,3 +89,27 @@ def test_a_bug_is_a_problem_document_and_is_logged_without_the_users_data(client
     (logged,) = [record.error for record in caplog.records if record.levelname == "ERROR"]
     assert logged.startswith("KeyError at api/extra_routes.py")
     assert "12345" not in logged
+
+
+def test_the_routes_status_code_is_used(client):
+    assert client.post("/v1/notes", json={"text": "new"}).status_code == 201
+
+
+def test_what_a_worker_would_ignore_is_refused_when_the_route_is_defined():
+    def check_access(): ...
+    def plain(note: extra_routes.Note): ...
+    def depending(note: extra_routes.Note, user: Annotated[str, Depends(check_access)]): ...
+    def with_request(note: extra_routes.Note, request: Request): ...
+    async def awaiting(note: extra_routes.Note): ...
+
+    guarded = {"dependencies": [Depends(check_access)]}
+    for of_router, of_route, endpoint, words in [
+        (guarded, {}, plain, "Depends"),
+        ({}, guarded, plain, "Depends"),
+        ({}, {}, depending, "Depends"),
+        ({}, {}, with_request, "`request`"),
+        ({}, {}, awaiting, "async"),
+        ({}, {}, check_access, "one `Body`"),
+    ]:
+        with pytest.raises(TypeError, match=words):
+            APIRouter(route_class=WorkerRoute, **of_router).post("/x", **of_route)(endpoint)

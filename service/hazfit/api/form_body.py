@@ -36,7 +36,9 @@ class UploadedFile:
 def _require_file(value: object) -> UploadedFile:
     if isinstance(value, UploadedFile):
         return value
-    raise InputError("Expected a file, but got text. With curl, write -F file=@life.csv.")
+    raise InputError(
+        "Expected a file, but got text with no file name. With curl, write -F file=@life.csv."
+    )
 
 
 Upload = Annotated[

@@ -96,6 +96,8 @@ def _document(app: FastAPI, secured: bool, root_path: str) -> dict[str, Any]:
     schemas = unlisted["$defs"] | components["schemas"]
     del schemas["HTTPValidationError"], schemas["ValidationError"]  # FastAPI's own 422.
     _describe_inherited_fields(schemas, Record)
+    _name_variants(schemas)
+    _list_constants_in_unions(schemas)
     components["schemas"] = dict(sorted(schemas.items()))
     if secured:
         components["securitySchemes"] = _KEYS
@@ -121,6 +123,30 @@ def _describe_inherited_fields(schemas: dict[str, Any], base: type[Record]) -> N
             for name, inherited in schemas[base.__name__]["properties"].items():
                 own[name].setdefault("description", inherited["description"])
         _describe_inherited_fields(schemas, child)
+
+
+def _name_variants(schemas: dict[str, Any]) -> None:
+    """Gives each titled variant of a union one schema of its own, which unions then share.
+
+    Code generators name a class after the title, and fail on a second class of that name.
+    """
+    for union in [schema["oneOf"] for schema in schemas.values() if "oneOf" in schema]:
+        for index, variant in enumerate(union):
+            if name := variant.get("title"):
+                if schemas.setdefault(name, variant) != variant:
+                    raise ValueError(f"Two different schemas have the title {name}.")
+                union[index] = {"$ref": _REFERENCE.format(model=name)}
+
+
+def _list_constants_in_unions(node: Any) -> None:
+    """A generated Python client gives up at a `const` that doesn't match, but not at an `enum`."""
+    if isinstance(node, dict):
+        for branch in (*node.get("anyOf", ()), *node.get("oneOf", ())):
+            if "const" in branch:
+                branch["enum"] = [branch.pop("const")]
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        _list_constants_in_unions(child)
 
 
 def _complete(operation: dict[str, Any], secured: bool) -> None:

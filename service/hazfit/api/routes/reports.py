@@ -20,6 +20,8 @@ router = APIRouter(prefix="/v1", tags=["Plots and reports"], route_class=WorkerR
 Format: TypeAlias = Literal["svg", "png", "json"]
 
 _MEDIA_TYPES: dict[Format, str] = {"svg": "image/svg+xml", "png": "image/png", "json": JSON}
+_FORMATS = {media_type: format for format, media_type in _MEDIA_TYPES.items()}
+_BYTES = "application/octet-stream"
 _PICTURE = {"schema": {"type": "string", "format": "binary"}}
 _KINDS: dict[str, Any] = {kind: {"summary": kind, "value": kind} for kind in get_args(PlotKind)}
 _PLOTS = examples(
@@ -54,6 +56,8 @@ class _PngResponse(Response):
             "content": {
                 _MEDIA_TYPES["png"]: _PICTURE,
                 _MEDIA_TYPES["svg"]: _PICTURE,
+                # A generated client reads the first type that it knows, and knows no image.
+                _BYTES: _PICTURE,
                 JSON: {"schema": {"$ref": "#/components/schemas/Plot"}},
             },
         }
@@ -73,8 +77,10 @@ def plot(
     if request.parameter is not None and kind != "profile":
         raise InputError("Only a `profile` plot takes a parameter. Leave it out.", "/parameter")
     numbers = make_plot(kind, _scene(kind, request), request.title, request.parameter)
-    format = format or _preferred_format(accept)
-    return Response(_encoded(numbers, format), 200, {"Vary": "Accept"}, _MEDIA_TYPES[format])
+    wanted = preferred(accept, [*_FORMATS, _BYTES], default=_MEDIA_TYPES["svg"])
+    format = format or _FORMATS.get(wanted, "svg")
+    media_type = _BYTES if wanted == _BYTES else _MEDIA_TYPES[format]
+    return Response(_encoded(numbers, format), 200, {"Vary": "Accept"}, media_type)
 
 
 @router.post("/report", summary="Write a report", response_class=HTMLResponse)
@@ -106,11 +112,6 @@ def _scene(kind: PlotKind, request: PlotRequest) -> Scene:
         times=request.times,
         most_fits=MOST_CURVES if isinstance(request.models, list) else USUAL_CURVES,
     )
-
-
-def _preferred_format(accept: str) -> Format:
-    formats = {media_type: format for format, media_type in _MEDIA_TYPES.items()}
-    return formats[preferred(accept, list(formats), default=_MEDIA_TYPES["svg"])]
 
 
 def _encoded(numbers: Plot, format: Format) -> bytes:

@@ -22,7 +22,7 @@ def _one_of(measures: Iterable[Measure]) -> WithJsonSchema:
 def _variant(measure: Measure) -> dict[str, Any]:
     name = {"type": "string", "const": measure.name}
     return {
-        "title": measure.name,
+        "title": measure.name.title().replace("_", "") + "Measure",
         "description": measure.description,
         "type": "object",
         "properties": {"name": name} | {a.name: _argument(a) for a in measure.arguments},
