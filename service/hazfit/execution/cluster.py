@@ -78,7 +78,7 @@ class Cluster:
             future.release()
         return unwrap(outcome)
 
-    async def _while_workers_last(self, future: distributed.Future) -> bytes:
+    async def _while_workers_last(self, future: "distributed.Future[bytes]") -> bytes:
         """Dask would keep the task for ever. A worker gets only the timeout in which to return."""
         started = time.monotonic()
         result = asyncio.ensure_future(future)
@@ -91,8 +91,7 @@ class Cluster:
                 except ClusterUnavailableError:
                     if time.monotonic() - max(started, self._workers_last_seen) > self._timeout:
                         raise
-            pickled: bytes = result.result()
-            return pickled
+            return result.result()
         finally:
             result.cancel()
 

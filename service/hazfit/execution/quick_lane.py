@@ -1,7 +1,6 @@
 """Tasks so short that the hop to a worker would take longer, unless many share the hop."""
 
 import asyncio
-import math
 from collections import deque
 from functools import partial
 from typing import Any, TypeAlias
@@ -9,10 +8,7 @@ from typing import Any, TypeAlias
 from hazfit.execution.local import LocalPool
 from hazfit.execution.tasks import T, Task, outcome_of, unwrap
 
-# A hop costs the server about a third of a small fit, so two tasks already repay it. Sixteen hold
-# a worker for no more than about 20 ms.
-_SMALLEST_BUNDLE = 2
-_LARGEST_BUNDLE = 16
+_LARGEST_BUNDLE = 16  # It holds a worker for about 20 ms.
 
 _Waiting: TypeAlias = tuple[Task[Any], asyncio.Future[Any]]
 
@@ -49,10 +45,10 @@ class QuickLane:
             await asyncio.sleep(0)
 
     def _next_bundle(self) -> list[_Waiting]:
-        free = min(self._most_helpers - len(self._helpers), self._pool.idle)
-        if free < 1 or len(self._waiting) < _SMALLEST_BUNDLE:
+        """Half of the queue, so that the loop has work to do meanwhile."""
+        if len(self._helpers) >= self._most_helpers or not self._pool.idle:
             return []
-        size = min(max(math.ceil(len(self._waiting) / free), _SMALLEST_BUNDLE), _LARGEST_BUNDLE)
+        size = min(len(self._waiting) // 2, _LARGEST_BUNDLE)
         return [self._waiting.popleft() for _ in range(size)]
 
     async def _hand_over(self, bundle: list[_Waiting]) -> None:
