@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from hazfit.execution.local import LocalPool
 from hazfit.execution.tasks import T, Task, outcome_of, unwrap
 
+_SMALLEST_BUNDLE = 2  # A hop costs a quarter of a small fit.
 _LARGEST_BUNDLE = 16  # It holds a worker for about 20 ms.
 
 _Waiting: TypeAlias = tuple[Task[Any], asyncio.Future[Any]]
@@ -49,7 +50,7 @@ class QuickLane:
         if len(self._helpers) >= self._most_helpers or not self._pool.idle:
             return []
         size = min(len(self._waiting) // 2, _LARGEST_BUNDLE)
-        return [self._waiting.popleft() for _ in range(size)]
+        return [self._waiting.popleft() for _ in range(size)] if size >= _SMALLEST_BUNDLE else []
 
     async def _hand_over(self, bundle: list[_Waiting]) -> None:
         """A client that leaves does not stop the bundle: the others in it still wait."""
