@@ -52,6 +52,8 @@ GENERATORS = {
     "weibull_g": lambda g, alpha, beta: 1 - mp.exp(-((-mp.log(1 - g) / beta) ** alpha)),
     "allog": lambda g, d, theta: (d**theta + 1) * g**theta / (d**theta + g**theta),
     "eee": lambda g, c, alpha, lam: (1 - (1 - g**c) ** lam) ** alpha,
+    "limited": lambda g, p: p * g,
+    "dead_on_arrival": lambda g, p: p + (1 - p) * g,
 }
 _G = GENERATORS
 
@@ -59,6 +61,10 @@ FAMILIES = {
     "exponential": _w,
     "weibull": lambda t, k, s: _w(t, 1 / s, k),
     "weibull_3p": lambda t, k, s, start: _w(max(t - start, 0), 1 / s, k),
+    "exponential_2p": lambda t, r, start: _w(max(t - start, 0), r),
+    "gamma_3p": lambda t, k, s, start: _gamma(k, max(t - start, 0) / s),
+    "lognormal_3p": lambda t, mu, s, start: mp.ncdf((mp.log(max(t - start, 0)) - mu) / s),
+    "loglogistic_3p": lambda t, k, s, start: 1 - 1 / (1 + (max(t - start, 0) / s) ** k),
     "rayleigh": lambda t, s: 1 - mp.exp(-(t**2) / (2 * s**2)),
     "gamma": lambda t, k, s: _gamma(k, t / s),
     "lognormal": lambda t, mu, s: mp.ncdf((mp.log(t) - mu) / s),

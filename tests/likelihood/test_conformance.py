@@ -9,18 +9,19 @@ import hazfit
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog import FAMILIES
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.generators import GENERATORS
+from hazfit.distributions.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.model import Model
 from hazfit.likelihood.clock import ClockSpan, on_clock
-from hazfit.likelihood.likelihood import Likelihood, LikelihoodData
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.nesting import nested_in
+from hazfit.likelihood.rows import LikelihoodData
 from hazfit.likelihood.space import ParameterSpace
 from tests import textbook
 from tests.references import dataset
 
 MODELS = [
     *(Model(name) for name in FAMILIES),
-    *(Model("lognormal", (name,)) for name in GENERATORS),
+    *(Model("lognormal", (name,)) for name in GENERATORS if name not in END_GENERATORS),
     Model("gamma", ("beta", "gamma_rb", "transmuted")),
     Model("gumbel_max", ("beta", "beta")),
 ]

@@ -10,7 +10,7 @@ from scipy import integrate, stats
 import hazfit
 from hazfit.distributions.catalog import FAMILIES
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.generators import GENERATORS
+from hazfit.distributions.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.model import Model
 from hazfit.measures import MEASURES, parse_measures
 from tests import textbook
@@ -133,7 +133,9 @@ def test_definitions_hold_where_life_does_not_start_at_zero(model, parameters, t
 EVERY_MODEL = [Model(name) for name in FAMILIES] + [
     Model(family, (generator,))
     for generator, family in zip(
-        GENERATORS, ["lognormal", "normal", "gamma", "lindley"] * 3, strict=True
+        [name for name in GENERATORS if name not in END_GENERATORS],
+        ["lognormal", "normal", "gamma", "lindley"] * 3,
+        strict=True,
     )
 ]
 

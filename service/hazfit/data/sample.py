@@ -1,61 +1,81 @@
-"""Life data, checked once and held as four columns."""
+"""Life data, checked once and held as columns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from hazfit.errors import InputError, pointer_to, unknown_name
-from hazfit.numerics.arrays import Array, Mask
+from hazfit.conditions import Conditions, level_name
+from hazfit.data.sections import (
+    DEFAULTS,
+    Lengths,
+    joined,
+    joined_conditions,
+    joined_modes,
+    pointer_of,
+    read_sections,
+)
+from hazfit.errors import InputError
+from hazfit.numerics.arrays import Array, Index, Mask
 
-SECTIONS = ("failures", "right_censored", "left_censored", "interval_censored", "observations")
-_OBSERVATION_FIELDS = ("lower", "upper", "count", "entry")
 LARGEST_COUNT = 10**15
-
-_Columns: TypeAlias = tuple[Array, Array, Array, Array]
+ROW_FIELDS = ("lower", "upper", "count", "entry", "cutoff", "weight", "mode", "condition", "origin")
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Rows of `count` units, each seen from age `entry`, that failed in (`lower`, `upper`].
 
-    Equal bounds are an exact failure. A missing bound or entry is infinite.
+    Equal bounds are an exact failure. A missing bound, entry or cutoff is infinite. The optional
+    columns are None where no row has them.
     """
 
     lower: Array
     upper: Array
     count: Array
     entry: Array
-    sections: tuple[tuple[str, int], ...] = ()
+    sections: Lengths = ()
     """The input keys and their lengths, so that an error can point at a row."""
+    cutoff: Array | None = None
+    """The age by which a unit had to fail to be in the data."""
+    weight: Array | None = None
+    mode: Index | None = None
+    """Into `modes`; −1 for a suspension or a masked failure."""
+    modes: tuple[str, ...] = ()
+    condition: Index | None = None
+    """Into `conditions`."""
+    conditions: Conditions | None = None
+    origin: Index | None = None
+    """Each row's number in the request, where some were left out."""
+    zero: float = np.nan
+    """On the clock, the reading that stands for time 0, which has no log."""
 
     @classmethod
     def of(cls, data: "Data") -> "Sample":
         """A sample from the API's `data` object, or from a plain list of failure times."""
         if isinstance(data, Sample):
             return data
-        given = data if isinstance(data, Mapping) else {"failures": data}
-        for key in given:
-            if key not in SECTIONS:
-                raise unknown_name("field", key, SECTIONS, pointer_to("/data", key))
-        parts = {
-            key: _read_section(key, given[key])
-            for key in SECTIONS
-            if given.get(key) is not None and _length(given[key], key)
-        }
-        if not parts:
-            raise InputError(
-                "There are no data. Give at least one time, as in `failures`.", "/data"
-            )
-        lower, upper, count, entry = map(np.concatenate, zip(*parts.values(), strict=True))
-        sections = tuple((key, len(columns[0])) for key, columns in parts.items())
-        sample = cls(lower, upper, count, entry, sections)
-        if "interval_censored" in parts or "observations" in parts:
-            sample.check()
-        return sample
+        parts = read_sections(data if isinstance(data, Mapping) else {"failures": data})
+        sections = list(parts.values())
+        lengths = tuple((key, section.rows) for key, section in parts.items())
+        size = sum(length for _, length in lengths)
+        numbers: dict[str, Any] = {name: joined(sections, name) for name in DEFAULTS}
+        for name in ("count", "entry"):
+            if numbers[name] is None:
+                numbers[name] = np.full(size, DEFAULTS[name])
+        if not parts.keys() & {"interval_censored", "observations", "columns"}:
+            return cls(**numbers, sections=lengths)
+        for name in ("cutoff", "weight"):
+            if numbers[name] is not None and (numbers[name] == DEFAULTS[name]).all():
+                numbers[name] = None
+        if (modes := joined_modes(sections, lengths)) and not modes.is_missing.all():
+            names, codes = modes.distinct
+            numbers |= {"mode": codes[:, 0], "modes": tuple(map(level_name, names))}
+        if conditions := joined_conditions(sections, lengths):
+            numbers |= {"condition": np.arange(size), "conditions": conditions}
+        return cls(**numbers, sections=lengths).check()._without_empty_rows()
 
     def check(self) -> Self:
         """Refuse rows that contradict themselves."""
@@ -66,8 +86,8 @@ class Sample:
         )
         self.refuse(lower > upper, "The lower bound is above the upper bound. Swap them.")
         self.refuse(
-            ~((count >= 1) & (count <= LARGEST_COUNT) & (count == np.floor(count))),
-            "`count` must be a whole number from 1 to 10^15.",
+            ~((count >= 0) & (count <= LARGEST_COUNT) & (count == np.floor(count))),
+            "`count` must be a whole number from 0 to 10^15.",
         )
         self.refuse(
             (entry >= upper) | ((entry > lower) & self.is_right_censored),
@@ -78,46 +98,71 @@ class Sample:
             (entry > lower) & np.isfinite(lower) & (lower != 0),
             "`entry` is after `lower`. The unit was working at entry, so raise `lower` to `entry`.",
         )
+        if self.weight is not None:
+            detail = "`weight` must be a positive number, from 1e-15 to 1e15."
+            self.refuse((self.weight < 1e-15) | (self.weight > 1e15), detail, "weight")
+        if self.cutoff is not None:
+            self.refuse(
+                upper > self.cutoff,
+                "A unit with a `cutoff` is in the data because it failed by that age, so `upper` "
+                "can't be later, or null. If survivors are recorded too, leave the cutoffs out.",
+                "cutoff",
+            )
+        if self.mode is not None:
+            detail = "A unit that has not failed has no `mode`. Make it null, or give the failure."
+            self.refuse(self.is_right_censored & (self.mode >= 0), detail, "mode")
         return self
 
+    def take(self, rows: Index | Mask) -> "Sample":
+        """These rows, which still know their place in the request."""
+        whole = self if self.origin is not None else replace(self, origin=np.arange(self.rows))
+        columns: dict[str, Any] = {name: getattr(whole, name) for name in ROW_FIELDS}
+        return replace(self, **{k: v[rows] for k, v in columns.items() if v is not None})
+
+    def _without_empty_rows(self) -> "Sample":
+        if self.count.all():
+            return self
+        if not self.count.any():
+            raise InputError("Every `count` is 0, so there are no units.", "/data")
+        rows = np.flatnonzero(self.count)
+        kept = self.take(rows)
+        if self.conditions is None:
+            return kept
+        return replace(kept, condition=np.arange(len(rows)), conditions=self.conditions.take(rows))
+
     def require_positive(self, family: str) -> None:
-        """Refuse times that a family of positive lifetimes can't have."""
-        if self.lower.min() > 0 and not self.is_truncated:
-            return
+        """Refuse negative times, which a family of positive lifetimes can't have."""
         self.refuse(
             (self.upper < 0) | (np.isfinite(self.lower) & (self.lower < 0)),
             f"A time is negative, but {family} describes positive times. Correct the value, or "
-            "choose a family on the whole line, such as normal.",
-        )
-        self.refuse(
-            self.upper == 0,
-            f"A failure at time 0 is impossible under {family}. If the unit failed before its "
-            "first check, give it as left censored (`left_censored`) at the time of that check.",
-        )
-        self.refuse(
-            self.is_right_censored & (self.lower == 0),
-            "A unit right censored at time 0 never ran, and says nothing about life. Correct the "
-            "time or remove the row.",
+            "choose a family on the whole line: normal, logistic, gumbel_min or gumbel_max.",
         )
         self.refuse(
             np.isfinite(self.entry) & (self.entry < 0),
             f"`entry` is negative, but {family} describes positive times. Correct it or omit it.",
         )
 
-    def refuse(self, bad_rows: Mask, detail: str) -> None:
+    def refuse(self, bad_rows: Mask, detail: str, field: str = "") -> None:
         """Raise an error that points at the first bad row, if there is one."""
         if bad_rows.any():
             others = int(bad_rows.sum()) - 1
             more = f" The same holds for {others} more." if others else ""
-            raise InputError(detail + more, self.pointer(int(bad_rows.argmax())))
+            raise InputError(detail + more, self.pointer(int(bad_rows.argmax()), field))
 
-    def pointer(self, row: int) -> str:
+    def pointer(self, row: int, field: str = "") -> str:
         """Where a row stood in the request."""
-        for key, length in self.sections:
-            if row < length:
-                return f"/data/{key}/{row}"
-            row -= length
-        return f"/data/observations/{row}"
+        number = row if self.origin is None else int(self.origin[row])
+        return pointer_of(self.sections, number, field)
+
+    @cached_property
+    def weighted(self) -> Array:
+        """What each row's log-likelihood is multiplied by."""
+        return self.count if self.weight is None else self.count * self.weight
+
+    @property
+    def exits(self) -> Array:
+        """The age at which each row was last looked at."""
+        return np.where(self.is_right_censored, self.lower, self.upper)
 
     @property
     def rows(self) -> int:
@@ -153,77 +198,3 @@ class Sample:
 
 
 Data: TypeAlias = Sample | Mapping[str, Any] | Sequence[float] | Array
-
-
-def _length(values: Any, key: str) -> int:
-    if isinstance(values, str | Mapping) or not hasattr(values, "__len__"):
-        raise InputError("Expected a list.", f"/data/{key}")
-    return len(values)
-
-
-def _read_section(key: str, values: Any) -> _Columns:
-    if key == "observations":
-        return _read_observations(values)
-    times = _read_times(key, values)
-    never = np.full(len(times), -np.inf)
-    if key == "interval_censored":
-        lower, upper = times[:, 0], times[:, 1]
-    else:
-        lower = never if key == "left_censored" else times
-        upper = -never if key == "right_censored" else times
-    return lower, upper, np.ones(len(times)), never
-
-
-def _read_times(key: str, values: ArrayLike) -> Array:
-    pairs = key == "interval_censored"
-    expected = "a list of [lower, upper] pairs" if pairs else "a list of numbers"
-    try:
-        times = np.asarray(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"Expected {expected}.", f"/data/{key}") from None
-    if times.shape[1:] != ((2,) if pairs else ()):
-        raise InputError(f"Expected {expected}.", f"/data/{key}")
-    if hasattr(values, "mask") and np.ma.is_masked(values):
-        raise InputError("Some values are masked. Remove them, with `compressed`.", f"/data/{key}")
-    if not np.isfinite(times).all():
-        row = np.argwhere(~np.isfinite(times))[0][0]
-        raise InputError(
-            "A time must be a finite number. Correct or remove it; a unit that has not failed "
-            "belongs in `right_censored`.",
-            f"/data/{key}/{row}",
-        )
-    return times
-
-
-def _read_observations(rows: Sequence[Mapping[str, Any]]) -> _Columns:
-    fields = frozenset(_OBSERVATION_FIELDS)
-    for index, row in enumerate(rows):
-        if not isinstance(row, dict) or not fields.issuperset(row):
-            place = f"/data/observations/{index}"
-            if not isinstance(row, dict):
-                raise InputError("Expected an object with `lower` and `upper`.", place)
-            key = next(key for key in row if key not in fields)
-            raise unknown_name("field", key, _OBSERVATION_FIELDS, pointer_to(place, key))
-    return (
-        _read_column(rows, "lower", -np.inf),
-        _read_column(rows, "upper", np.inf),
-        _read_column(rows, "count", 1.0),
-        _read_column(rows, "entry", -np.inf),
-    )
-
-
-def _read_column(rows: Sequence[Mapping[str, Any]], field: str, default: float) -> Array:
-    cells = [row.get(field) for row in rows]
-    try:
-        column = np.array(cells, dtype=float).reshape(len(cells))
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"Every `{field}` must be a number.", "/data/observations") from None
-    missing = np.array([cell is None for cell in cells])
-    bad = ~(np.isfinite(column) | missing)
-    if bad.any():
-        raise InputError(
-            f"`{field}` must be a finite number, or null where there is none.",
-            f"/data/observations/{bad.argmax()}/{field}",
-        )
-    column[missing] = default
-    return column

@@ -1,5 +1,6 @@
 """The classical families. In a chain, a positive parameter's name stands for its log."""
 
+from collections.abc import Iterator
 from math import log, sqrt
 
 from hazfit.distributions import steps
@@ -31,7 +32,22 @@ def _on_whole_line(name: str, formula: str, law: Law) -> Family:
     )
 
 
-CLASSICAL_FAMILIES = (
+def _with_threshold(name: str, formula: str, plain: Family) -> Family:
+    return Family(
+        name,
+        formula,
+        (*plain.parameters, Parameter("threshold", THRESHOLD)),
+        lambda *values: (steps.Delay(values[-1]), *plain.chain(*values[:-1])),
+        sub_models=(SubModel(plain.name, {"threshold": 0}, lambda *v: (*v, 0), on_edge=True),),
+        limits=(Limit(plain.name, {"threshold": "0"}),),
+        note="The likelihood is unbounded as the threshold nears the first failure. "
+        "The regular maximum is returned where there is one; otherwise try method mps."
+        if len(plain.parameters) > 1
+        else "The maximum is at the first failure, and its bounds are exact.",
+    )
+
+
+_PLAIN = (
     Family("exponential", "H = rate·t", (rate("rate"),), weibull, paper=SMALLEST_EXTREME),
     Family(
         "weibull",
@@ -43,16 +59,6 @@ CLASSICAL_FAMILIES = (
             SubModel("rayleigh", {"shape": 2}, lambda sigma: (2, sqrt(2) * sigma)),
         ),
         paper=SMALLEST_EXTREME,
-    ),
-    Family(
-        "weibull_3p",
-        "H = ((t − threshold)/scale)^shape",
-        (slope("shape"), scale("scale"), Parameter("threshold", THRESHOLD)),
-        lambda shape, scale, threshold: (steps.Delay(threshold), *weibull(-scale, shape)),
-        sub_models=(SubModel("weibull", {"threshold": 0}, lambda k, s: (k, s, 0), on_edge=True),),
-        limits=(Limit("weibull", {"threshold": "0"}),),
-        note="The likelihood is unbounded as the threshold nears the first failure. "
-        "The regular maximum is returned where there is one; otherwise try method mps.",
     ),
     Family(
         "rayleigh",
@@ -153,3 +159,21 @@ CLASSICAL_FAMILIES = (
     _on_whole_line("gumbel_min", "H = exp(z)", SMALLEST_EXTREME),
     _on_whole_line("gumbel_max", "F = exp(−exp(−z))", LARGEST_EXTREME),
 )
+
+_THRESHOLD_FORMS = {
+    "exponential": ("exponential_2p", "H = rate·(t − threshold)"),
+    "weibull": ("weibull_3p", "H = ((t − threshold)/scale)^shape"),
+    "gamma": ("gamma_3p", "F = P(shape, (t − threshold)/scale)"),
+    "lognormal": ("lognormal_3p", "F = Φ((log(t − threshold) − mu)/sigma)"),
+    "loglogistic": ("loglogistic_3p", "F/S = ((t − threshold)/scale)^shape"),
+}
+
+
+def _in_order() -> Iterator[Family]:
+    for plain in _PLAIN:
+        yield plain
+        if plain.name in _THRESHOLD_FORMS:
+            yield _with_threshold(*_THRESHOLD_FORMS[plain.name], plain)
+
+
+CLASSICAL_FAMILIES = tuple(_in_order())

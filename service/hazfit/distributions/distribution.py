@@ -1,69 +1,106 @@
 """A model with values for its parameters."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from hazfit.conditions import Conditions, Covariates, Setting
+from hazfit.distributions import steps
+from hazfit.distributions.composites import NODES, Competing, Composite, Mixture, log_sum
+from hazfit.distributions.effects import ON_THE_LAW, Effect
 from hazfit.distributions.laws import LOGISTIC, SMALLEST_EXTREME, Scale
 from hazfit.distributions.lifetime import Lifetime
-from hazfit.distributions.model import Model, ModelSpec, Structure
-from hazfit.distributions.steps import Chain, Delay, Move, Position
-from hazfit.errors import InputError, pointer_to
-from hazfit.numerics.arrays import Array, quietly
+from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.steps import Chain, Move, Position
+from hazfit.distributions.structure import Structure
+from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.numerics.arrays import Array, Index, quietly
+from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import Operand, Plain, value_of
+
+_WEIGHTS_ROUNDING = 1e-3
+"""Weights copied from a table miss 1 by about this much. They are scaled to make it up."""
 
 
 class Distribution(Lifetime):
     """A lifetime given by a chain of steps.
 
     `working` holds the parameters on their working scale: numbers, Jets, or arrays whose last
-    axis has length 1 and so broadcasts against the times.
+    axis has length 1 and so broadcasts against the times. With no `setting`, every term is at its
+    own reference.
     """
 
-    def __init__(self, structure: Structure, working: Sequence[Operand]) -> None:
-        self.structure = structure
-        self.working = working
-        self.whole_line = structure.whole_line
-        self.chain = structure.chain(working)
+    def __init__(
+        self,
+        structure: Structure,
+        working: Sequence[Operand],
+        setting: Setting | None = None,
+        stretches: Sequence[Operand] = (),
+    ) -> None:
+        """`stretches` are a composite's effect on life, for each step of the histories."""
+        self.structure, self.working, self.setting = structure, working, setting
+        self.whole_line, self._stretches = structure.whole_line, stretches
 
     @classmethod
     @quietly
     def of(
-        cls, model: ModelSpec, parameters: Mapping[str, Any], pointer: str = ""
+        cls,
+        model: ModelSpec,
+        parameters: Mapping[str, Any],
+        pointer: str = "",
+        covariates: Covariates | None = None,
     ) -> "Distribution":
-        """From a user's `model` and `parameters`, which stand under `pointer` in the request."""
-        model = Model.of(model, f"{pointer}/model")
-        structure, place = model.structure, f"{pointer}/parameters"
-        values = structure.checked(parameters, place)
-        for name, held in model.fixed.items():
-            if values.setdefault(name, held) != held:
-                raise InputError(
-                    f"The model fixes `{name}` at {held:g}. Give that value here, or leave it out.",
-                    pointer_to(place, name),
-                )
-        if missing := [name for name in structure.names if name not in values]:
-            raise InputError(f"Give a value for {', '.join(missing)}.", place)
+        """From a user's `model`, `parameters` and `covariates`, under `pointer` in the request."""
+        model, values = with_values(model, parameters, pointer)
+        structure = model.structure
         working = [p.domain.to_working(np.asarray(values[p.name])) for p in structure.parameters]
-        return cls(structure, working)
+        at_reference = cls(structure, working)
+        if covariates is None:
+            return at_reference
+        setting = Setting.at(covariates, f"{pointer}/covariates")
+        check_covariates(structure, setting.conditions)
+        return at_reference.under(*setting)
 
-    def _position(self, clock: Operand) -> Position:
-        position = Position(LOGISTIC, clock, ())
-        for step in self.chain:
-            position = step.forward(position)
-        return position
+    def under(self, conditions: Conditions | None, index: Index | None) -> "Distribution":
+        if conditions is None or index is None or not self.structure.all_effects:
+            return self
+        return Distribution(self.structure, self.working, Setting(conditions, index))
 
-    def logit_at(self, clock: Operand) -> tuple[Operand, Operand]:
-        law, z, log_slopes = self._position(clock)
-        logit, log_slope = law.to_logit(z)
-        return logit, sum(log_slopes, log_slope)
+    @cached_property
+    def chain(self) -> Chain:
+        structure, working, setting = self.structure, list(self.working), self.setting
+        stretches, after = list(self._stretches), tuple[Move, ...]()
+        log_sizes = {index: log_expit(working[index]) for index in structure.weights}
+        for effect in structure.effects if setting else ():
+            assert setting is not None
+            if effect.on == "life":
+                own = list(self._by_step(effect, setting))
+                stretches = (
+                    [a + b for a, b in zip(own, stretches, strict=True)] if stretches else own
+                )
+                continue
+            change = effect.at(self.working, setting)
+            if effect.on in ON_THE_LAW:
+                after += (steps.survival_power if effect.on == "hazard" else steps.odds_times)(
+                    change
+                )
+            elif (index := effect.scope[0]) in log_sizes:
+                log_sizes[index] = log_sizes[index] + change
+            else:
+                working[index] = working[index] + change
 
-    def pivot_at(self, clock: Operand) -> tuple[Operand, Array]:
-        law, z, log_slopes = self._position(clock)
-        pivot, log_slope = (z, 0.0) if isinstance(law, Scale) else law.to_logit(z)
-        return pivot, sum(map(value_of, log_slopes), value_of(log_slope))
+        chain, start = self._baseline(working, stretches, list(log_sizes.values()))
+        for generator in structure.generators:
+            chain += generator.chain(*working[start : (start := start + len(generator.parameters))])
+        return chain + after
+
+    @property
+    def components(self) -> Sequence[Lifetime]:
+        return self._composite.components if self.structure.components else ()
 
     def log_density_at(self, clock: Operand) -> Operand:
         law, z, log_slopes = self._position(clock)
@@ -81,9 +118,33 @@ class Distribution(Lifetime):
         law, z, _ = self._position(clock)
         return z if law is SMALLEST_EXTREME else SMALLEST_EXTREME.convert(law, z)[0]
 
+    def logit_at(self, clock: Operand) -> tuple[Operand, Operand]:
+        law, z, log_slopes = self._position(clock)
+        logit, log_slope = law.to_logit(z)
+        return logit, sum(log_slopes, log_slope)
+
+    def pivot_at(self, clock: Operand) -> tuple[Operand, Array]:
+        law, z, log_slopes = self._position(clock)
+        pivot, log_slope = (z, 0.0) if isinstance(law, Scale) else law.to_logit(z)
+        return pivot, sum(map(value_of, log_slopes), value_of(log_slope))
+
+    def log_shares(self, clock: Array, until: Array | None = None) -> list[Operand]:
+        if until is None:
+            parts = self._composite.log_parts(clock)
+        else:
+            wide, setting = self, self.setting
+            if setting and setting.index.shape[-1] > 1:
+                wide = self.under(setting.conditions, np.repeat(setting.index, NODES, -1))
+            parts = self._composite.log_parts_between(clock, until, wide._composite)
+        total = log_sum(parts)
+        return [part - total for part in parts]
+
     def clock_at(self, logit: Array, rough: bool = False) -> Array:
         last = self.chain[-1].law
-        return self.clock_from(last.guess(logit) if rough else last.invert(logit), rough)
+        clock = self.clock_from(last.guess(logit) if rough else last.invert(logit), rough)
+        if self.structure.has_dead_fraction:
+            return np.where(logit <= self.ends[0], -np.inf, clock)
+        return clock
 
     def clock_from(self, z: Array, rough: bool = False) -> Array:
         """The clock's reading at which the last law's own variable has this value."""
@@ -94,12 +155,38 @@ class Distribution(Lifetime):
 
     @property
     def start(self) -> Array:
-        return value_of(getattr(self.chain[0], "log_threshold", -np.inf))
+        if not self.structure.has_threshold:
+            return np.array(-np.inf)
+        if self.structure.components:
+            return self._composite.start
+        clock = np.array(-np.inf)
+        for step in reversed([step for step in self.chain if not isinstance(step, Move)]):
+            clock = step.backward(clock, LOGISTIC, False)
+        return clock
+
+    @cached_property
+    def ends(self) -> tuple[Array, Array]:
+        if not self.structure.is_partial:
+            return np.array(-np.inf), np.array(np.inf)
+        baseline, *later = (step for step in self.chain if isinstance(step, Move))
+        first, last = baseline.law.ends
+        with np.errstate(all="ignore"):
+            for move in later:
+                first, last = move.end_after(first, 0), move.end_after(last, 1)
+        return first, last
+
+    @property
+    def location(self) -> Operand:
+        """For a model with a probability paper, the clock's reading where the paper's z is 0."""
+        shift = next(step for step in self.chain if isinstance(step, Move)).shift
+        return 0.0 if shift is None else -shift
 
     @quietly
     def log_pdf_at_start(self) -> Array:
-        clock = np.array([-1024.0, -2048.0])
-        undelayed = self._with(tuple(step for step in self.chain if not isinstance(step, Delay)))
+        if self.structure.components and self.structure.has_threshold:
+            return np.array(np.nan)
+        clock = np.array([steps.AT_ZERO / 2, steps.AT_ZERO])
+        undelayed = self._with(tuple(step for step in self.chain if isinstance(step, Move)))
         near, nearer = np.moveaxis(value_of(undelayed.log_density_at(clock)) - clock, -1, 0)
         endless = np.where(nearer > near, np.inf, -np.inf)
         return np.where(np.abs(nearer - near) < 1e-9, near, endless)
@@ -108,9 +195,96 @@ class Distribution(Lifetime):
         """The location on the clock; then the steps and the law without it, or a threshold."""
         first, *others = (step for step in self.chain if isinstance(step, Move))
         moves = (replace(first, shift=None), *others)
-        return 0.0 if first.shift is None else -value_of(first.shift), moves, self._with(moves)
+        return value_of(self.location), moves, self._with(moves)
+
+    def _baseline(
+        self, working: list[Operand], stretches: list[Operand], log_sizes: list[Operand]
+    ) -> tuple[Chain, int]:
+        """The steps before the generators, and how many parameters they take."""
+        family, setting = self.structure.family, self.setting
+        if family:
+            chain = family.chain(*working[: len(family.parameters)])
+            if setting and len(stretches) > 1:
+                assert setting.conditions.until is not None
+                ends = np.moveaxis(setting.conditions.until[setting.index], -1, 0)
+                chain = (steps.Exposure(stretches, ends), *chain)
+            elif stretches:
+                chain = steps.stretched(chain, stretches[0])
+            return chain, len(family.parameters)
+        parts = []
+        for component in self.structure.components:
+            own = working[component.indices.start : component.indices.stop]
+            part = Distribution(component.structure, own, setting, stretches)
+            parts.append(part._on_whole_line() if self.whole_line != part.whole_line else part)
+        law = Mixture.of(parts, log_sizes) if log_sizes else Competing(parts)
+        return steps.baseline(law, None), component.indices.stop + bool(log_sizes)
+
+    def _by_step(self, effect: Effect, setting: Setting) -> Iterator[Operand]:
+        until = setting.conditions.until
+        for step in range(1 if until is None else until.shape[1]):
+            yield effect.at(self.working, setting, step)
+
+    @property
+    def _composite(self) -> Composite:
+        law = self.chain[0].law
+        assert isinstance(law, Composite)
+        return law
+
+    def _position(self, clock: Operand) -> Position:
+        position = Position(LOGISTIC, clock, ())
+        for step in self.chain:
+            position = step.forward(position)
+        return position
+
+    def _on_whole_line(self) -> "Distribution":
+        moved = self._with((steps.Log(), *self.chain))
+        moved.whole_line = True
+        return moved
 
     def _with(self, chain: Chain) -> "Distribution":
         other = copy.copy(self)
         other.chain = chain
         return other
+
+
+def with_values(
+    model: ModelSpec, parameters: Mapping[str, Any], pointer: str = ""
+) -> tuple[Model, dict[str, float]]:
+    """A user's model, completed, and a value for every one of its parameters."""
+    model, place = Model.of(model, f"{pointer}/model"), f"{pointer}/parameters"
+    model = model.named_by(
+        parameters if isinstance(parameters, Mapping) else (), f"{pointer}/model"
+    )
+    structure = model.structure
+    values = structure.checked(parameters, place)
+    for name, held in model.fixed.items():
+        if values.setdefault(name, held) != held:
+            raise InputError(
+                f"The model fixes `{name}` at {held:g}. Give that value here, or leave it out.",
+                pointer_to(place, name),
+            )
+    weights = [structure.names[index] for index in structure.weights]
+    rest = 1 - sum(values.get(name, 0) for name in weights)
+    absent = [name for name in weights if name not in values]
+    if len(absent) == 1 and rest > 0:
+        values[absent[0]] = rest
+    elif weights and len(absent) < 2 and (absent or abs(rest) > _WEIGHTS_ROUNDING):
+        raise InputError(f"The weights add up to {1 - rest:g}. Make their sum 1.", place)
+    if missing := [name for name in structure.names if name not in values]:
+        raise InputError(f"Give a value for {', '.join(missing)}.", place)
+    return model, values
+
+
+def check_covariates(
+    structure: Structure, conditions: Conditions, also_known: Sequence[str] = ()
+) -> None:
+    """Refuse settings that lack a value for some term, or have one that nothing would use."""
+    known = list(dict.fromkeys((*structure.covariates, *also_known)))
+    for name, column in conditions.columns.items():
+        if name not in known:
+            place = conditions.locate(int(column.is_missing.any(1).argmin()), name)
+            if not known:
+                raise InputError("The model has no terms. Add one, or leave this out.", place)
+            raise unknown_name("covariate", name, known, place)
+    for effect in structure.all_effects:
+        effect.design(conditions)

@@ -3,7 +3,14 @@
 from hazfit.distributions import steps
 from hazfit.distributions.family import Generator
 from hazfit.distributions.flexible_families import ALLOG, EEE, TL_ETEX
-from hazfit.distributions.parameters import SIGNED_FRACTION, Parameter, power, shape
+from hazfit.distributions.parameters import (
+    LOST_SHARE,
+    SHARE,
+    SIGNED_FRACTION,
+    Parameter,
+    power,
+    shape,
+)
 
 _ALL = (
     Generator("exponentiated", "F = G^alpha", (power("alpha"),), steps.cdf_power, {"alpha": 1}),
@@ -76,6 +83,22 @@ _ALL = (
         {"c": 1, "alpha": 1, "lambda": 1},
         EEE,
     ),
+    Generator(
+        "limited",
+        "F = fraction·G: only that fraction can ever fail",
+        (Parameter("fraction", SHARE),),
+        steps.limited,
+        {"fraction": 1},
+    ),
+    Generator(
+        "dead_on_arrival",
+        "F = fraction + (1 − fraction)·G: that fraction has failed at time 0",
+        (Parameter("fraction", LOST_SHARE),),
+        steps.dead_on_arrival,
+        {"fraction": 0},
+    ),
 )
 
+END_GENERATORS = ("limited", "dead_on_arrival")
+"""Those that move an end of F. They are neutral only at an end of their own range."""
 GENERATORS = {generator.name: generator for generator in _ALL}

@@ -12,6 +12,7 @@ from scipy.special import ndtri_exp
 
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.numerics.elementary import (
+    bounded_exp,
     exp,
     log1m_exp,
     log_expit,
@@ -42,6 +43,11 @@ class Law(ABC):
 
     def log_survival(self, z: Operand) -> Operand:
         return -softplus(self.to_logit(z)[0])
+
+    @property
+    def ends(self) -> tuple[Array, Array]:
+        """The logit at z = −∞ and at z = ∞."""
+        return np.array(-np.inf), np.array(np.inf)
 
     def invert(self, logit: Array) -> Array:
         """The z at which the cdf has this logit."""
@@ -83,7 +89,7 @@ class _SmallestExtreme(Scale):
     """z = log H."""
 
     def log_pdf(self, z: Operand) -> Operand:
-        hazard = np.exp(value_of(z))
+        hazard = bounded_exp(z)
         value = value_of(z) - hazard
         return z.map(value, 1 - hazard, -hazard) if isinstance(z, Jet) else value
 
@@ -107,7 +113,7 @@ class _LargestExtreme(Scale):
     """z = −log(−log F)."""
 
     def log_pdf(self, z: Operand) -> Operand:
-        depth = np.exp(-value_of(z))
+        depth = bounded_exp(-z)
         value = -depth - value_of(z)
         return z.map(value, depth - 1, -depth) if isinstance(z, Jet) else value
 

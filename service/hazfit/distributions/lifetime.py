@@ -1,15 +1,17 @@
 """What the layers above need of a lifetime, and the functions of time that follow from that."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit
 from scipy.special import logit as logit_of
 
+from hazfit.conditions import Conditions
 from hazfit.distributions.steps import BEFORE_START
-from hazfit.numerics.arrays import Array, quietly
-from hazfit.numerics.elementary import log_expit, softplus
+from hazfit.numerics.arrays import Array, Index, quietly
+from hazfit.numerics.elementary import log1m_exp, log_expit, softplus
 from hazfit.numerics.jet import Operand, value_of
 
 
@@ -52,6 +54,24 @@ class Lifetime(ABC):
     def start(self) -> Array:
         """The clock's reading at the lower end of the support."""
 
+    @property
+    @abstractmethod
+    def ends(self) -> tuple[Array, Array]:
+        """log(F/S) at the start and for ever. Finite where some are dead, or never fail."""
+
+    @property
+    @abstractmethod
+    def components(self) -> Sequence["Lifetime"]:
+        """Of a mixture or of competing modes; otherwise there are none."""
+
+    @abstractmethod
+    def log_shares(self, clock: Array, until: Array | None = None) -> list[Operand]:
+        """The chance that a failure at `clock`, or from then to `until`, is each component's."""
+
+    @abstractmethod
+    def under(self, conditions: Conditions | None, index: Index | None) -> "Lifetime":
+        """The same law, with each point along the last axis under its own condition."""
+
     @abstractmethod
     def log_pdf_at_start(self) -> Array:
         """The limit from the right: finite only where the density has levelled off."""
@@ -65,19 +85,30 @@ class Lifetime(ABC):
     def time_of(self, clock: Array) -> Array:
         return clock if self.whole_line else np.exp(clock)
 
+    @staticmethod
+    def log_between(start: Operand, end: Operand) -> Operand:
+        """log(F(b) − F(a)) from the two logits. No factor loses digits in either tail."""
+        return log_expit(end) - softplus(start) + log1m_exp(start - end)
+
     @quietly
-    def logit(self, time: ArrayLike) -> Array:
-        """log(F/S), from which both tails follow without loss."""
-        clock = self.clock_of(time)
-        logit = value_of(self.logit_at(clock)[0])
-        logit = np.where(self._has_started(clock), logit, -np.inf)
+    def logit_on(self, clock: Array) -> Array:
+        """log(F/S) at any reading, however far out, with no derivatives."""
+        known = np.isfinite(clock)
+        logit = value_of(self.logit_at(clock if known.all() else np.where(known, clock, 0))[0])
+        first, last = self.ends
+        logit = np.where(clock == np.inf, last, np.where(self._has_started(clock), logit, first))
         lost = np.isnan(logit)
         if lost.any():
             # Overflow along the chain happens only far out in a tail.
-            lowest, highest = self.clock_at(np.array(-700.0)), self.clock_at(np.array(700.0))
-            logit = np.where(lost & (clock > highest), np.inf, logit)
-            logit = np.where(lost & (clock < lowest), -np.inf, logit)
-        return logit
+            middle = np.clip(0, first + 1e-6, last - 1e-6)
+            logit = np.where(lost, np.where(clock > self.clock_at(middle), last, first), logit)
+        return np.where(np.isnan(clock), np.nan, logit)
+
+    @quietly
+    def logit(self, time: ArrayLike) -> Array:
+        """log(F/S), from which both tails follow without loss."""
+        logit = self.logit_on(self.clock_of(time))
+        return logit if self.whole_line else np.where(np.less(time, 0), -np.inf, logit)
 
     def cdf(self, time: ArrayLike) -> Array:
         return np.asarray(expit(self.logit(time)))
@@ -93,7 +124,8 @@ class Lifetime(ABC):
     def log_pdf(self, time: ArrayLike) -> Array:
         clock = self.clock_of(time)
         log_pdf = self._per_unit_time(value_of(self.log_density_at(clock)), clock)
-        return np.where(np.isinf(self.logit(time)), -np.inf, log_pdf)
+        outside = np.isinf(self.logit(time)) | ~self._has_started(clock)
+        return np.where(outside | (np.isnan(log_pdf) & ~np.isnan(clock)), -np.inf, log_pdf)
 
     @quietly
     def pdf(self, time: ArrayLike) -> Array:
@@ -116,10 +148,11 @@ class Lifetime(ABC):
 
     @quietly
     def quantile(self, p: ArrayLike) -> Array:
+        """0 within a dead fraction, and infinite where so many never fail."""
         return self.time_of(self.clock_at(logit_of(np.asarray(p, dtype=float))))
 
     def _has_started(self, clock: Array) -> Array:
-        return np.asarray(self.whole_line or clock > np.maximum(self.start, BEFORE_START))
+        return clock > (-np.inf if self.whole_line else np.maximum(self.start, BEFORE_START))
 
     def _per_unit_time(self, log_rate: Array, clock: Array) -> Array:
         return log_rate if self.whole_line else log_rate - clock

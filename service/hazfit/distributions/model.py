@@ -1,130 +1,146 @@
-"""A model: a family, the generators over it, and the parameters that are held fixed."""
+"""A model as users write it: a family or components, generators, terms and fixed parameters."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any, TypeAlias
 
+from hazfit.conditions import LONGEST_NAME, Conditions, level_name
 from hazfit.distributions.catalog import FAMILIES, find_family
-from hazfit.distributions.family import Family, Generator
-from hazfit.distributions.generators import GENERATORS
-from hazfit.distributions.laws import Law
-from hazfit.distributions.parameters import Parameter, is_finite_number
-from hazfit.distributions.steps import Chain
-from hazfit.errors import InputError, pointer_to, unknown_name
-from hazfit.numerics.jet import Operand
+from hazfit.distributions.effects import ON_THE_LAW, Effect
+from hazfit.distributions.generators import END_GENERATORS, GENERATORS
+from hazfit.distributions.parameters import REAL, SHARE, Parameter, is_finite_number
+from hazfit.distributions.structure import Component, Structure, checked_value, generator_prefixes
+from hazfit.distributions.terms import Term, completed, completed_by_names, read_terms
+from hazfit.errors import InputError, pointer_to, quoted, unknown_name
 from hazfit.records import Record
 
-MOST_GENERATORS = 3
-_FIELDS = ("family", "generators", "fixed")
-
-
-@dataclass(frozen=True, eq=False)
-class Structure:
-    """A family under its generators, with all their parameters in one list."""
-
-    family: Family
-    generators: tuple[Generator, ...]
-    parameters: tuple[Parameter, ...]
-    names: tuple[str, ...]
-
-    @property
-    def whole_line(self) -> bool:
-        return self.family.whole_line
-
-    @property
-    def scale_free(self) -> bool:
-        return self.family.scale_free
-
-    @property
-    def paper(self) -> Law | None:
-        """The law on whose probability paper the cdf is a straight line, if there is one."""
-        return None if self.generators else self.family.paper
-
-    def chain(self, working: Sequence[Operand]) -> Chain:
-        start = len(self.family.parameters)
-        chain = self.family.chain(*working[:start])
-        for generator in self.generators:
-            end = start + len(generator.parameters)
-            chain += generator.chain(*working[start:end])
-            start = end
-        return chain
-
-    def checked(self, values: Mapping[str, Any], pointer: str) -> dict[str, float]:
-        """A user's values, in declared order. A fit's estimates are taken as they came."""
-        if not isinstance(values, Mapping):
-            raise InputError("Expected an object of parameter names and values.", pointer)
-        for name in values:
-            if name not in self.names:
-                raise unknown_name("parameter", name, self.names, pointer_to(pointer, name))
-        return {
-            parameter.name: _checked_value(parameter, values[parameter.name], pointer)
-            for parameter in self.parameters
-            if parameter.name in values
-        }
+COMPOSITES = ("mixture", "competing")
+MOST_GENERATORS, MOST_COMPONENTS = 3, 4
+MOST_COEFFICIENTS = 100
+"""The work of a step grows with the square of their number."""
 
 
 @dataclass(frozen=True, slots=True)
 class Model(Record):
-    """A family, with generators over it and fixed parameters."""
+    """A family or a composite, with generators over it, terms and fixed parameters."""
 
     family: str
-    """The family's name."""
+    """The family's name, or `mixture` or `competing`."""
     generators: tuple[str, ...] = ()
     """Generators in the order applied, the first directly to the family."""
     fixed: dict[str, float] = field(default_factory=dict)
     """Parameters held at a value instead of estimated."""
+    terms: tuple[Term, ...] = ()
+    """The effects of covariates."""
+    components: tuple["Model", ...] = ()
+    """The parts of a mixture, or the modes that compete."""
+    mode: str | None = None
+    """For a component, the mode in the data that it describes."""
 
     @classmethod
     def of(cls, spec: "ModelSpec", pointer: str = "/model") -> "Model":
         """A checked model in canonical form, from a name or from the API's object."""
-        if isinstance(spec, Model):
-            return spec
-        if not isinstance(spec, Mapping):
-            return cls(find_family(spec, pointer).name)
-        for key in spec:
-            if key not in _FIELDS:
-                raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
-        family = find_family(spec.get("family"), f"{pointer}/family").name
-        generators = _generator_names(spec.get("generators") or (), f"{pointer}/generators")
-        fixed = _structure(family, generators).checked(spec.get("fixed") or {}, f"{pointer}/fixed")
-        return cls(family, generators, fixed)
+        model = _read(spec, pointer)
+        if model.mode is not None:
+            raise InputError(
+                'A `mode` belongs to a component, as in {"family": "competing", "components": '
+                '[{"family": "weibull", "mode": "Wear"}, …]}.',
+                f"{pointer}/mode",
+            )
+        return model
 
     @property
     def structure(self) -> Structure:
-        return _structure(self.family, self.generators)
+        """Until the terms are completed, each has one coefficient."""
+        return _structure(self.family, self.generators, self.terms, self.components)
+
+    @property
+    def has_terms(self) -> bool:
+        return bool(self.terms) or any(part.terms for part in self.components)
+
+    def on(self, conditions: Conditions | None, pointer: str = "/model") -> "Model":
+        """With what its terms leave open taken from the data's covariates."""
+        if not self.has_terms:
+            return self
+        if conditions is None:
+            raise InputError(
+                f"The model has a term for {quoted(self.structure.covariates[0])}, but the data "
+                "have no covariates. Give `covariates` in each observation, or in `columns`.",
+                "/data",
+            )
+        model = self._completed(lambda terms, at: completed(terms, conditions, at), pointer)
+        for effect in model.structure.all_effects:
+            effect.design(conditions)
+        return model
+
+    def named_by(self, parameters: Iterable[str], pointer: str = "/model") -> "Model":
+        """The same where there are no data, from the names of the given parameters."""
+        if not self.has_terms:
+            return self
+        names = [name for name in (*parameters, *self.fixed) if isinstance(name, str)]
+        return self._completed(lambda terms, at: completed_by_names(terms, names, at), pointer)
 
     @property
     def label(self) -> str:
         """A short name for tables and legends, such as `beta(lognormal) [beta.b = 2]`."""
         text = self.family
+        if self.components:
+            parts = (replace(part, fixed={}).label for part in self.components)
+            text += f"({', '.join(parts)})"
         for generator in self.generators:
             text = f"{generator}({text})"
+        if self.terms:
+            text += " ~ " + " + ".join(term.label for term in self.terms)
+        text = text if self.mode is None else f"{self.mode}: {text}"
         held = ", ".join(f"{name} = {value:g}" for name, value in self.fixed.items())
         return f"{text} [{held}]" if held else text
 
     def __hash__(self) -> int:
-        return hash((self.family, self.generators, frozenset(self.fixed.items())))
+        held = frozenset(self.fixed.items())
+        return hash((self.family, self.generators, held, self.terms, self.components, self.mode))
+
+    def _completed(
+        self, complete: Callable[[tuple[Term, ...], str], tuple[Term, ...]], pointer: str
+    ) -> "Model":
+        parts = (
+            part._completed(complete, f"{pointer}/components/{index}")
+            for index, part in enumerate(self.components)
+        )
+        terms = complete(self.terms, f"{pointer}/terms")
+        model = replace(self, terms=terms, components=tuple(parts))
+        if len(model.structure.coefficients) > MOST_COEFFICIENTS:
+            detail = f"These terms make over {MOST_COEFFICIENTS} coefficients. Use fewer levels."
+            raise InputError(detail, f"{pointer}/terms")
+        return replace(model, fixed=model.structure.checked(model.fixed, f"{pointer}/fixed"))
 
 
 ModelSpec: TypeAlias = Model | str | Mapping[str, Any]
+_FIELDS = tuple(entry.name for entry in fields(Model))
 
 
-def generator_prefixes(generators: Sequence[str]) -> list[str]:
-    """What each generator's parameters start with. A repeated one is numbered: `beta_2.a`."""
-    uses = [generators[: i + 1].count(name) for i, name in enumerate(generators)]
-    return [f"{g}." if use == 1 else f"{g}_{use}." for g, use in zip(generators, uses, strict=True)]
-
-
-@lru_cache(maxsize=1024)
-def _structure(family: str, generators: tuple[str, ...]) -> Structure:
-    parameters = FAMILIES[family].parameters + tuple(
-        replace(parameter, name=prefix + parameter.name)
-        for name, prefix in zip(generators, generator_prefixes(generators), strict=True)
-        for parameter in GENERATORS[name].parameters
+def _read(spec: ModelSpec, pointer: str) -> Model:
+    if isinstance(spec, Model):
+        return spec
+    if not isinstance(spec, Mapping) and str(spec).lower() not in COMPOSITES:
+        return Model(find_family(spec, pointer).name)
+    spec = spec if isinstance(spec, Mapping) else {"family": spec}
+    for key in spec:
+        if key not in _FIELDS:
+            raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
+    family = str(spec.get("family")).lower()
+    if family not in COMPOSITES:
+        family = find_family(spec.get("family"), f"{pointer}/family").name
+    model = Model(
+        family,
+        _generator_names(spec.get("generators") or (), f"{pointer}/generators"),
+        {},
+        read_terms(spec.get("terms") or (), f"{pointer}/terms"),
+        _components(family, spec.get("components") or (), f"{pointer}/components"),
+        _mode(spec.get("mode"), f"{pointer}/mode"),
     )
-    names = tuple(parameter.name for parameter in parameters)
-    return Structure(FAMILIES[family], tuple(GENERATORS[g] for g in generators), parameters, names)
+    _check_parts(model, pointer)
+    return _holding(model, spec.get("fixed") or {}, f"{pointer}/fixed")
 
 
 def _generator_names(names: Any, pointer: str) -> tuple[str, ...]:
@@ -136,13 +152,116 @@ def _generator_names(names: Any, pointer: str) -> tuple[str, ...]:
     return tuple(name.lower() for name in names)
 
 
-def _checked_value(parameter: Parameter, given: Any, pointer: str) -> float:
-    value: Any = getattr(given, "estimate", given)
-    if isinstance(given, Mapping):
-        value = given.get("estimate")
-    if not (is_finite_number(value) and parameter.domain.contains(float(value))):
-        raise InputError(
-            f"`{parameter.name}` must be a finite number ({parameter.domain.text}).",
-            pointer_to(pointer, parameter.name),
-        )
-    return float(value)
+def _mode(given: Any, pointer: str) -> str | None:
+    if is_finite_number(given):
+        return level_name(float(given))
+    if given is not None and not (isinstance(given, str) and 0 < len(given) <= LONGEST_NAME):
+        raise InputError("Give the mode's name, as the data spell it.", pointer)
+    return given
+
+
+def _components(family: str, specs: Any, pointer: str) -> tuple[Model, ...]:
+    if family not in COMPOSITES:
+        if specs:
+            raise InputError("`components` belong to family `mixture` or `competing`.", pointer)
+        return ()
+    if not isinstance(specs, list | tuple) or not 2 <= len(specs) <= MOST_COMPONENTS:
+        example = f'{{"family": "{family}", "components": ["weibull", "lognormal"]}}'
+        raise InputError(f"Give 2 to {MOST_COMPONENTS} components, as in {example}.", pointer)
+    parts: list[Model] = []
+    for index, spec in enumerate(specs):
+        name = spec.get("family") if isinstance(spec, Mapping) else getattr(spec, "family", spec)
+        if str(name).lower() in COMPOSITES:
+            detail = "A component is a model of one family. List the inner components here instead."
+            raise InputError(detail, f"{pointer}/{index}")
+        parts.append(_read(spec, f"{pointer}/{index}"))
+    labels = _labels(parts)
+    for index, label in enumerate(labels):
+        if label in labels[:index]:
+            detail = f"Two components are called {quoted(label)}. Give each its own mode."
+            raise InputError(detail, f"{pointer}/{index}/mode")
+    return tuple(parts)
+
+
+def _check_parts(model: Model, pointer: str) -> None:
+    bare = replace(model, terms=()).structure
+    if bare.has_dead_fraction and bare.whole_line:
+        detail = "`dead_on_arrival` needs a time 0, which a family on the whole line lacks."
+        raise InputError(f"{detail} Choose a family of positive times.", f"{pointer}/generators")
+    for index, name in enumerate(model.generators):
+        if model.components and name not in END_GENERATORS:
+            detail = f"Only {' and '.join(END_GENERATORS)} go over a composite."
+            raise InputError(
+                f"{detail} Put {name} on a component.", f"{pointer}/generators/{index}"
+            )
+    own = [name for index, name in enumerate(bare.names) if index not in bare.coefficients]
+    for index, term in enumerate(model.terms):
+        place = f"{pointer}/terms/{index}/on"
+        if term.on not in (*ON_THE_LAW, *own):
+            raise unknown_name("target", term.on, (*ON_THE_LAW, *own), place)
+        on_two_clocks = term.on == "life" and bare.whole_line and bare.is_positive
+        if model.components and (term.on in ("hazard", "odds") or on_two_clocks):
+            detail = f"A term on `{term.on}` can't act on this {model.family} as a whole."
+            raise InputError(f"{detail} Give it to each component.", place)
+    names = model.structure.names
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"Two parameters would be called {quoted(twice)}. Drop one.", pointer)
+
+
+def _holding(model: Model, given: Any, pointer: str) -> Model:
+    """A composite's `fixed` holds its components' too, and theirs hold what it says of them."""
+    if not isinstance(given, Mapping):
+        raise InputError("Expected an object of parameter names and values.", pointer)
+    structure = model.structure
+    # Levels are known only once the terms are completed, so their names are checked then.
+    by_level = {
+        name: checked_value(Parameter(name, REAL), value, pointer)
+        for name, value in given.items()
+        if model.has_terms and isinstance(name, str) and "=" in name
+    }
+    fixed = structure.checked({k: v for k, v in given.items() if k not in by_level}, pointer)
+    fixed |= by_level
+    parts = []
+    for part, component in zip(model.components, structure.components, strict=True):
+        prefix = f"{component.label}."
+        for name, value in part.fixed.items():
+            if fixed.setdefault(prefix + name, value) != value:
+                detail = f"The component fixes this at {value:g}. Give one value."
+                raise InputError(detail, pointer_to(pointer, prefix + name))
+        own = {n: fixed[prefix + n] for n in component.structure.names if prefix + n in fixed}
+        parts.append(replace(part, fixed=part.fixed | own))
+    held = [fixed[name] for i in structure.weights if (name := structure.names[i]) in fixed]
+    if held and (abs(sum(held) - 1) > 1e-9 if len(held) == len(parts) else sum(held) >= 1):
+        raise InputError("The weights must add up to 1, with some left for any not fixed.", pointer)
+    return replace(model, fixed=fixed, components=tuple(parts))
+
+
+def _labels(components: Iterable[Model]) -> list[str]:
+    return [part.mode or str(number) for number, part in enumerate(components, 1)]
+
+
+@lru_cache(maxsize=1024)
+def _structure(
+    family: str, generators: tuple[str, ...], terms: tuple[Term, ...], parts: tuple[Model, ...]
+) -> Structure:
+    parameters, components = [] if parts else list(FAMILIES[family].parameters), []
+    for label, part in zip(_labels(parts), parts, strict=True):
+        start = len(parameters)
+        parameters += [own.within(f"{label}.") for own in part.structure.parameters]
+        end, weight = len(parameters), None
+        if family == "mixture":
+            weight = end
+            parameters.append(Parameter(f"{label}.weight", SHARE))
+        components.append(Component(label, part.mode, part.structure, range(start, end), weight))
+    for name, prefix in zip(generators, generator_prefixes(generators), strict=True):
+        parameters += [parameter.within(prefix) for parameter in GENERATORS[name].parameters]
+    names, effects = [parameter.name for parameter in parameters], []
+    for on in dict.fromkeys(term.on for term in terms):
+        scope = range(len(names)) if on in ON_THE_LAW else range(i := names.index(on), i + 1)
+        effects.append(Effect(on, tuple(t for t in terms if t.on == on), len(parameters), scope))
+        parameters += [Parameter(name, REAL) for name in effects[-1].names]
+    over = tuple(GENERATORS[name] for name in generators)
+    return Structure(
+        FAMILIES.get(family), tuple(components), over, tuple(effects), tuple(parameters)
+    )

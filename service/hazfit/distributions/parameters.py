@@ -3,11 +3,12 @@
 import math
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy.special import expit, logit
 
 from hazfit.numerics.arrays import Array
 
@@ -45,6 +46,15 @@ SIGNED_FRACTION = Domain(
     lambda w: np.cosh(w) ** -2,
     ("-1", "1"),
 )
+SHARE = Domain(
+    "above 0, up to 1",
+    lambda v: 0 < v <= 1,
+    logit,
+    expit,
+    lambda w: expit(w) * expit(-w),
+    ("0", "1"),
+)
+LOST_SHARE = replace(SHARE, text="from 0 to below 1", contains=lambda v: 0 <= v < 1)
 THRESHOLD = Domain(
     ">= 0", lambda v: 0 <= v < math.inf, np.log, np.exp, np.exp, ("0", "the first failure time")
 )
@@ -66,6 +76,11 @@ class Parameter:
     """Whether it grows exponentially as the data tighten, and so needs a wider search."""
     partial: bool = False
     """Whether its effect has a limited range, so that a redundant twin is the one to estimate."""
+
+    def within(self, prefix: str) -> "Parameter":
+        """As a generator's or a component's parameter is named in the whole model."""
+        exponent = self.time_exponent and prefix + self.time_exponent
+        return replace(self, name=prefix + self.name, time_exponent=exponent)
 
 
 def scale(name: str) -> Parameter:

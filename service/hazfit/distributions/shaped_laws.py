@@ -186,6 +186,40 @@ class Transmuted(Law):
 
 
 @dataclass
+class Partial(Law):
+    """The logistic law for a share of the units. The others have failed at −∞, or never do."""
+
+    share: Operand
+    """As a logit."""
+    others_failed: bool
+
+    def _logs(self) -> tuple[Operand, Operand]:
+        return log_expit(self.share), -softplus(self.share)
+
+    def log_pdf(self, z: Operand) -> Operand:
+        return LOGISTIC.log_pdf(z) + self._logs()[0]
+
+    def to_logit(self, z: Operand) -> Mapped:
+        # For those that never fail, F/S = share·G/(others + share·(1 − G)). The dead mirror that.
+        side = -1.0 if self.others_failed else 1.0
+        inside, others = self._logs()
+        near, far = log_expit(z * side), -softplus(z * side)
+        rest = log_add_exp(others, inside + far)
+        return (inside + near - rest) * side, far - rest
+
+    @property
+    def ends(self) -> tuple[Array, Array]:
+        share = value_of(self.share)
+        return (-share, np.array(np.inf)) if self.others_failed else (np.array(-np.inf), share)
+
+    def invert(self, logit: Array) -> Array:
+        side = -1.0 if self.others_failed else 1.0
+        odds, share = side * logit, value_of(self.share)
+        z = odds - value_of(log_expit(share)) - value_of(log1m_exp(odds - share))
+        return side * np.where(odds < share, z, np.inf)
+
+
+@dataclass
 class InverseGaussian(Law):
     """The log of an inverse Gaussian variable of mean 1."""
 

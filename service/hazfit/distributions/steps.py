@@ -5,19 +5,29 @@ the result under a law. A power of S, for one, is a shift of log H. Each functio
 chain of steps, so chains are joined with `+`. Positive parameters arrive as their logs.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, SMALLEST_EXTREME, Law, Scale
-from hazfit.distributions.shaped_laws import LogGamma, LogitBeta, LogLindley, Mirrored, Transmuted
+from hazfit.distributions.shaped_laws import (
+    LogGamma,
+    LogitBeta,
+    LogLindley,
+    Mirrored,
+    Partial,
+    Transmuted,
+)
 from hazfit.numerics.arrays import Array
-from hazfit.numerics.elementary import LOG_2, exp, log1m_exp, softplus, where
+from hazfit.numerics.elementary import LOG_2, exp, log, log1m_exp, log_add_exp, softplus, where
 from hazfit.numerics.jet import Operand, value_of
 
 BEFORE_START = -1e100
 """Stands for the log of a time of zero or less, where −∞ would turn derivatives into NaN."""
+AT_ZERO = -2048.0
+"""Stands for the log of time 0 where a law is read there. Every float above 0 is far later."""
 
 
 class Position(NamedTuple):
@@ -59,6 +69,11 @@ class Move:
             z = earlier.guess(logit) if rough else earlier.invert(logit)
         return z
 
+    def end_after(self, logit: Array, side: int) -> Array:
+        """Where an end of the earlier law's range comes to lie; side 0 is the lower."""
+        law, z, _ = self.forward(Position(LOGISTIC, logit, ()))
+        return np.where(np.isinf(logit), law.ends[side], value_of(law.to_logit(z)[0]))
+
 
 @dataclass(slots=True)
 class Delay:
@@ -72,14 +87,79 @@ class Delay:
         started = np.asarray(value_of(lead) < 0)
         log_share = log1m_exp(where(started, lead, -1.0))
         z = where(started, position.z + log_share, BEFORE_START)
-        return Position(self.law, z, (-log_share,))
+        return Position(self.law, z, (*position.log_slopes, -log_share))
 
     def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
         log_time: Array = np.logaddexp(z, value_of(self.log_threshold))
         return log_time
 
 
-Chain: TypeAlias = tuple[Move | Delay, ...]
+@dataclass(slots=True)
+class Exposure:
+    """Age at each step's own rate (cumulative exposure). It goes before the baseline."""
+
+    stretches: Sequence[Operand]
+    """The log of the factor on life in each step."""
+    until: Array
+    """The age at the end of each step, along the first axis."""
+    law: Law = LOGISTIC
+
+    def forward(self, position: Position) -> Position:
+        clock, time = position.z, np.exp(value_of(position.z))
+        z: Operand = clock - self.stretches[0]
+        log_slope: Operand = 0.0
+        for stretch, begins, spent in self._later_steps():
+            within = np.asarray(time > begins)
+            if within.any():
+                lead = np.where(within, np.log(begins), 0) - clock
+                pace = clock - stretch
+                aged = log_add_exp(spent, pace + log1m_exp(where(within, lead, -1.0)))
+                z, log_slope = where(within, aged, z), where(within, pace - aged, log_slope)
+        return Position(self.law, z, (*position.log_slopes, log_slope))
+
+    def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
+        clock: Array = z + value_of(self.stretches[0])
+        for stretch, begins, spent in self._later_steps():
+            since = z + value_of(log1m_exp(value_of(spent) - z) + stretch)
+            within = (z > value_of(spent)) & np.isfinite(begins)
+            clock = np.where(within, np.logaddexp(np.log(begins), since), clock)
+        return clock
+
+    def _later_steps(self) -> Iterator[tuple[Operand, Array, Operand]]:
+        """Each one's stretch, the age at which it begins, and the log of the exposure by then."""
+        lengths = np.diff(self.until[:-1], axis=0, prepend=0)
+        logs = np.log(np.where(np.isfinite(lengths), lengths, 1))
+        spent: Operand = -np.inf
+        for step, log_length in enumerate(logs):
+            spent = log_add_exp(spent, log_length - self.stretches[step])
+            yield self.stretches[step + 1], self.until[step], spent
+
+
+@dataclass(slots=True)
+class Log:
+    """From time to its log, for a positive component beside one on the whole line."""
+
+    law: Law = LOGISTIC
+
+    def forward(self, position: Position) -> Position:
+        started = np.asarray(value_of(position.z) > 0)
+        log_time = log(where(started, position.z, 1.0))
+        return Position(self.law, where(started, log_time, AT_ZERO), (-log_time,))
+
+    def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
+        return np.exp(z)
+
+
+Chain: TypeAlias = tuple[Move | Delay | Exposure | Log, ...]
+
+
+def stretched(chain: Chain, by: Operand) -> Chain:
+    """A family's chain with every life `by` later on the clock."""
+    first, *rest = chain
+    if isinstance(first, Delay):
+        return Delay(first.log_threshold + by), *stretched(tuple(rest), by)
+    assert isinstance(first, Move)
+    return replace(first, shift=-by if first.shift is None else first.shift - by), *rest
 
 
 def baseline(law: Law, shift: Operand | None, log_stretch: Operand | None = None) -> Chain:
@@ -109,7 +189,7 @@ def cdf_power(log_power: Operand) -> Chain:
     return (Move(LARGEST_EXTREME, LARGEST_EXTREME, -log_power),)
 
 
-def survival_power(log_power: Operand) -> Chain:
+def survival_power(log_power: Operand) -> tuple[Move]:
     return (Move(SMALLEST_EXTREME, SMALLEST_EXTREME, log_power),)
 
 
@@ -117,7 +197,7 @@ def hazard_power(log_power: Operand, log_divisor: Operand) -> Chain:
     return (Move(SMALLEST_EXTREME, SMALLEST_EXTREME, -log_divisor, log_power),)
 
 
-def odds_times(log_factor: Operand) -> Chain:
+def odds_times(log_factor: Operand) -> tuple[Move]:
     return (Move(LOGISTIC, LOGISTIC, log_factor),)
 
 
@@ -144,6 +224,14 @@ def lindley_of_log_cdf(log_theta: Operand) -> Chain:
 
 def transmute(tilt: Operand) -> Chain:
     return (Move(Transmuted(tilt), LOGISTIC),)
+
+
+def limited(fraction: Operand) -> Chain:
+    return (Move(Partial(fraction, others_failed=False), LOGISTIC),)
+
+
+def dead_on_arrival(fraction: Operand) -> Chain:
+    return (Move(Partial(-fraction, others_failed=True), LOGISTIC),)
 
 
 def topp_leone(log_b: Operand) -> Chain:

@@ -15,7 +15,7 @@ from hazfit.data.nonparametric import turnbull
 from hazfit.data.sample import Sample
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.inference.kolmogorov import known_parameter_p_value
-from hazfit.likelihood.likelihood import LikelihoodData, RowGroup
+from hazfit.likelihood.rows import LikelihoodData, RowGroup
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
 from hazfit.records import Record, finite

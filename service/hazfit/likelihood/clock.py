@@ -1,15 +1,19 @@
-"""The sample as a model reads it: in log time, or in time for a family on the whole line."""
+"""A sample on a family's clock: log time, or time itself for a family on the whole line."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from hazfit.data.sample import Sample
+from hazfit.distributions.steps import AT_ZERO
 from hazfit.numerics.arrays import Array
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class ClockSpan:
     """Where the failures lie on the clock. The search is centred on it."""
 
@@ -19,9 +23,13 @@ class ClockSpan:
     """The earliest time by which some unit had failed."""
     last_seen: float
     """The latest time in the data."""
+    clocked: Sample | None = None
+    """The rows themselves, on whose covariates the coefficients are centred."""
+    memo: dict[Hashable, Any] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, clocked: Sample) -> "ClockSpan":
+        clocked = after_zero(clocked)
         failed = clocked.upper[~clocked.is_right_censored]
         if not len(failed):
             failed = clocked.lower
@@ -29,19 +37,45 @@ class ClockSpan:
         if spread == 0:
             spread = _centre_and_spread(finite_bounds(clocked))[1]
         last_seen = max(float(failed.max()), float(clocked.lower.max()))
-        return cls(centre, spread or max(1.0, abs(centre)), float(failed.min()), last_seen)
+        return cls(centre, spread or max(1.0, abs(centre)), float(failed.min()), last_seen, clocked)
+
+    @cached_property
+    def of_logs(self) -> "ClockSpan":
+        """On the whole line, the span for a component that describes positive times."""
+        assert self.clocked is not None
+        return ClockSpan.of(on_clock(self.clocked.take(self.clocked.upper > 0), False))
 
 
-def on_clock(sample: Sample, whole_line: bool) -> Sample:
-    """The same rows on the clock. A unit left censored after entry has its entry as `lower`."""
-    if whole_line:
-        lower, upper, entry = sample.lower, sample.upper, sample.entry
-    else:
-        lower, upper = np.log(np.maximum(sample.lower, 0)), np.log(sample.upper)
-        entry = np.log(np.maximum(sample.entry, 0)) if sample.is_truncated else sample.entry
+def on_clock(sample: Sample, whole_line: bool, dead_fraction: bool = False) -> Sample:
+    """The same rows on the clock. A unit left censored after entry has its entry as `lower`.
+
+    Units that have not yet run say nothing, and are left out. Under a `dead_fraction`, a failure
+    at time 0 is a failure by then, and a unit that was working at 0 is known to have escaped it.
+    """
+    lower, upper, entry, cutoff = sample.lower, sample.upper, sample.entry, sample.cutoff
+    zero, has_run = AT_ZERO if dead_fraction else np.nan, None
+    if not whole_line:
+        lower, upper = np.log(np.maximum(lower, 0)), np.log(upper)
+        entry = np.log(np.maximum(entry, 0)) if sample.is_truncated else entry
+        cutoff = None if cutoff is None else np.maximum(np.log(cutoff), AT_ZERO)
+        if lower.min() == -np.inf:
+            at_zero, has_run = sample.upper == 0, (sample.lower > 0) | ~sample.is_right_censored
+            upper[at_zero] = AT_ZERO
+            lower[(sample.lower == 0) & ~at_zero if dead_fraction else at_zero] = AT_ZERO
+            zero = AT_ZERO if at_zero.any() else zero
     if sample.is_truncated:
         lower = np.maximum(lower, entry)
-    return Sample(lower, upper, sample.count, entry, sample.sections)
+    clocked = replace(sample, lower=lower, upper=upper, entry=entry, cutoff=cutoff, zero=zero)
+    return clocked if has_run is None or has_run.all() else clocked.take(has_run)
+
+
+def after_zero(clocked: Sample) -> Sample:
+    """Without the reading that stands for time 0, which is no place to centre on."""
+    if math.isnan(clocked.zero):
+        return clocked
+    later = clocked.take(clocked.upper != clocked.zero)
+    lower = np.where(later.lower == clocked.zero, -np.inf, later.lower)
+    return replace(later, lower=lower, zero=np.nan)
 
 
 def finite_bounds(sample: Sample) -> Array:
@@ -61,34 +95,22 @@ def condensed(clocked: Sample, rows: int) -> Sample:
             continue
         key = (clocked.lower if kind is right else clocked.upper)[members]
         members = members[np.argsort(key)]
-        running = np.cumsum(clocked.count[members])
+        running = np.cumsum(clocked.weighted[members])
         # Failures carry most of the information, however many units are still running.
         share = max(len(members) / clocked.rows, 0.1 if kind is right else 0.0)
         if kind is not right:
             share = max(share, 0.6 * len(members) / (~right).sum())
-        # Bins narrow towards both ends, where a flexible family finds its edges.
-        cuts = running[-1] * np.sin(np.linspace(0, math.pi / 2, int(rows * share) + 3)) ** 2
-        ends = np.searchsorted(running, cuts).clip(max=len(members) - 1)
+        if clocked.conditions is None:
+            # Bins narrow towards both ends, where a flexible family finds its edges.
+            cuts = np.sin(np.linspace(0, math.pi / 2, int(rows * share) + 3)) ** 2
+        else:
+            cuts = np.linspace(0, 1, int(rows * share) + 3)
+        ends = np.searchsorted(running, running[-1] * cuts).clip(max=len(members) - 1)
         totals = running[np.unique(np.append(ends, max(len(members) - 2, 0)))]
         sizes = np.diff(totals, prepend=0)
         chosen.append(members[np.searchsorted(running, totals - sizes / 2)])
         counts.append(sizes)
-    at = np.concatenate(chosen)
-    return Sample(clocked.lower[at], clocked.upper[at], np.concatenate(counts), clocked.entry[at])
-
-
-def landmarks(clocked: Sample) -> tuple[Array, Array]:
-    """An early and a late failure's clock, and a rough logit of the cdf at each."""
-    failed = ~clocked.is_right_censored
-    clock = np.where(np.isinf(clocked.lower), clocked.upper, clocked.lower)
-    clock = np.where(failed, clock / 2 + np.where(failed, clocked.upper, 0) / 2, clock)
-    order = np.lexsort((~failed, clock))
-    clock, count, failures = clock[order], clocked.count[order], (clocked.count * failed)[order]
-    survival = np.cumprod(1 - failures / (np.cumsum(count[::-1])[::-1] + 0.5))
-    midway = (survival + np.append(1, survival[:-1])) / 2
-    running = np.cumsum(failures)
-    at = np.searchsorted(running, running[-1] * np.array([0.12, 0.88]))
-    return clock[at], np.log1p(-midway[at]) - np.log(midway[at])
+    return replace(clocked.take(np.concatenate(chosen)), count=np.concatenate(counts), weight=None)
 
 
 def _centre_and_spread(values: Array) -> tuple[float, float]:

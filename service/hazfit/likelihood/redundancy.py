@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.model import Model, Structure
+from hazfit.distributions.model import Model
+from hazfit.distributions.structure import Structure
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.numerics.jet import Operand, Tape
+from hazfit.numerics.jet import Operand, Tape, value_of
 
 _PROBES = np.sinh(np.linspace(-3.6, 3.6, 41))
 _DEPENDENT = 1e-10
@@ -33,14 +34,73 @@ class Redundancy:
     """Free in name, but held at a neutral value, since the estimated ones can do all they do."""
     stand_ins: dict[int, StandIn]
     """The estimated parameters that do the work of held ones too."""
+    derived: tuple[int, ...] = ()
+    """A mixture's last free weight, which is what the others leave."""
 
 
+@lru_cache(maxsize=4096)
 def redundancy_of(model: Model) -> Redundancy:
-    return _analysed(model.structure, frozenset(model.fixed.items()))
+    """Within each family and its generators. Of coefficients, only the data can tell."""
+    structure = model.structure
+    held: list[int] = []
+    stand_ins: dict[int, StandIn] = {}
+    for part, component in zip(model.components, structure.components, strict=True):
+        inner, start = redundancy_of(part), component.indices.start
+        held += [start + index for index in inner.held]
+        stand_ins |= {
+            start + index: one._replace(name=f"{component.label}.{one.name}")
+            for index, one in inner.stand_ins.items()
+        }
+    if not model.components:
+        bare = Model(model.family, model.generators).structure
+        own = _analysed(
+            bare, frozenset(item for item in model.fixed.items() if item[0] in bare.names)
+        )
+        held, stand_ins = list(own.held), own.stand_ins
+    free = [
+        i for i, name in enumerate(structure.names) if name not in model.fixed and i not in held
+    ]
+    derived = tuple(index for index in structure.weights if index in free)[-1:]
+    return Redundancy(tuple(i for i in free if i not in derived), tuple(held), stand_ins, derived)
+
+
+@lru_cache(maxsize=1024)
+@quietly
+def alike_targets(
+    family: str, generators: tuple[str, ...], targets: tuple[str, ...]
+) -> list[list[str]]:
+    """The targets of terms, grouped where they move the law in one and the same way.
+
+    For the Weibull, `life`, `hazard` and `scale` are such a group.
+    """
+    structure = Model(family, generators).structure
+    working = _ordinary_points(len(structure.parameters))[0]
+    clock = Distribution(structure, list(working)).clock_at(_PROBES[12:-12], rough=True)
+    with Tape(working[None]) as tape:
+        logit, log_slope = Distribution(structure, tape.variables).logit_at(
+            clock[np.isfinite(clock)][None]
+        )
+        moves = dict(zip(structure.names, tape.gradient_of(logit)[0].T, strict=True))
+    odds = np.exp(value_of(logit)[0])
+    moves |= {"life": np.exp(value_of(log_slope)).ravel() + 0 * odds, "odds": np.ones_like(odds)}
+    moves["hazard"] = np.log1p(odds) * (1 + 1 / odds)
+    groups: list[list[str]] = []
+    for target in targets:
+        twins = (g for g in groups if np.ptp(np.log(np.abs(moves[target] / moves[g[0]]))) < 1e-7)
+        group = next(twins, None)
+        groups.append([target]) if group is None else group.append(target)
+    return groups
+
+
+def _ordinary_points(size: int) -> Array:
+    """Two sets of working values, with no simple relation between them."""
+    points: Array = 0.25 + 0.6 * np.modf(np.sqrt([[2], [3]]) * np.arange(1, size + 1))[0]
+    return points
 
 
 def is_identifiable_at(structure: Structure, working: Array, free: Sequence[int]) -> bool:
     """Whether these parameters have independent effects on the cdf at this very point."""
+    free = [index for index in free if index not in structure.coefficients]
     effects = _effects(structure, working, free)
     return len(_independent(effects, range(len(free)))) == len(free)
 
@@ -53,9 +113,9 @@ def _analysed(structure: Structure, fixed: frozenset[tuple[str, float]]) -> Redu
     free = [i for i, name in enumerate(structure.names) if name not in held_at]
     if len(free) < 2:
         return Redundancy(tuple(free), (), {})
-    # Ordinary values, with no simple relation between them. Of the fixed ones only the round
-    # values matter, at which a step may vanish; the extreme ones would only blur the rank.
-    points = 0.25 + 0.6 * np.modf(np.sqrt([[2], [3]]) * np.arange(1, len(parameters) + 1))[0]
+    # Of the fixed values only the round ones matter, at which a step may vanish; the extreme ones
+    # would only blur the rank.
+    points = _ordinary_points(len(parameters))
     for i, parameter in enumerate(parameters):
         value = held_at.get(parameter.name)
         if value in (-1, 0, 0.5, 1, 2) and not parameter.time:
@@ -79,7 +139,14 @@ def _analysed(structure: Structure, fixed: frozenset[tuple[str, float]]) -> Redu
 
 def _effects(structure: Structure, working: Array, free: Sequence[int]) -> Array:
     """∂ logit F/∂θ across the distribution, one column for each free parameter."""
-    clock = Distribution(structure, list(working)).clock_at(_PROBES, rough=True)[None]
+    plain = Distribution(structure, list(working))
+    first, last = plain.ends
+    # Where F has ends of its own, the probes crowd towards them instead.
+    probes = (
+        np.logaddexp(first, -np.logaddexp(-last, -_PROBES)) if structure.is_partial else _PROBES
+    )
+    clock = plain.clock_at(probes, rough=True)
+    clock = clock[np.isfinite(clock)][None]
     with Tape(working[None, free]) as tape:
         values: list[Operand] = list(working)
         for index, variable in zip(free, tape.variables, strict=True):
@@ -103,7 +170,7 @@ def _independent(effects: Array, order: Sequence[int]) -> list[int]:
 def _described(
     structure: Structure, index: int, held: Sequence[int], trades: Array, points: Array
 ) -> StandIn:
-    names, special = structure.names, structure.family.combination
+    names, special = structure.names, structure.families[0].combination
     partners = [(j, trade) for j, trade in zip(held, trades.T, strict=True) if abs(trade[0]) > 1e-5]
     name, factors, factor = f"effective_{names[index]}", [names[index]], 1.0
     if special and names[index] == "alpha" and names[partners[0][0]] == "gamma":
@@ -141,4 +208,5 @@ def are_equivalent(
         clock = Distribution(model.structure, list(working)).clock_at(_PROBES[10:-10])
         found.append((clock, len(redundancy_of(model).estimated)))
     (clock, size), (other_clock, other_size) = found
-    return size == other_size and bool(np.abs(clock - other_clock).max() < 1e-4 * np.ptp(clock))
+    alike = size == other_size and first.structure.covariates == second.structure.covariates
+    return alike and bool(np.abs(clock - other_clock).max() < 1e-4 * np.ptp(clock))

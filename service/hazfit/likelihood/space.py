@@ -10,21 +10,30 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
+from scipy.special import log_expit as log_expit_of
 from scipy.special import logit
 
+from hazfit.conditions import Setting
+from hazfit.data.sample import Sample
+from hazfit.distributions.composites import log_sum
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.effects import Effect
 from hazfit.distributions.model import Model
-from hazfit.distributions.parameters import REAL, THRESHOLD, Parameter
+from hazfit.distributions.parameters import REAL, THRESHOLD
 from hazfit.distributions.steps import Move
 from hazfit.likelihood.clock import ClockSpan
+from hazfit.likelihood.coefficients import Whitening
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import exp, log_expit
 from hazfit.numerics.jet import Operand, value_of
 
 SHAPE_REACH = math.log(1e8)
+"""Past this a shape only imitates a limiting family, to within rounding."""
 SCALE_REACH = 700.0
+"""As far as floating point goes."""
 _STEEPEST = math.log(1e4)
+"""A power of time this many times steeper than the data's spread is a step."""
 
 
 class ParameterSpace:
@@ -32,40 +41,58 @@ class ParameterSpace:
 
     def __init__(self, model: Model, span: ClockSpan) -> None:
         self.model, self.span = model, span
-        self.structure = model.structure
+        self.structure = structure = model.structure
         self.redundancy = redundancy_of(model)
         self.estimated = self.redundancy.estimated
-        self.parameters = [self.structure.parameters[i] for i in self.estimated]
+        self.parameters = [structure.parameters[i] for i in self.estimated]
         self.size = len(self.estimated)
-        self.whole_line = self.structure.whole_line
+        self.whole_line = structure.whole_line
         self.has_threshold = any(p.domain is THRESHOLD for p in self.parameters)
-        self.ceiling: Array | float = span.first_failure
-        """The log of the most that a threshold can be. In a batch, each sample has its own."""
-        self._origins = [self._origin(parameter) for parameter in self.structure.parameters]
+        self._spans = [span] * len(structure.parameters)
+        for part in structure.components:
+            if self.whole_line and not part.structure.whole_line:
+                self._spans[part.indices.start : part.indices.stop] = [span.of_logs] * len(
+                    part.indices
+                )
+        self._origins = [self._origin(index) for index in range(len(structure.parameters))]
+        self.units = [self._unit(index) for index in self.estimated]
+        self.whitenings = [self._whitening(effect) for effect in structure.all_effects]
+        self._failures: tuple[Array, Index | None] | None = None
+        """For a threshold in a batch: each sample's failures, and their conditions."""
 
     @cached_property
     def box(self) -> tuple[Array, Array]:
-        reach = np.array([self._reach(parameter) for parameter in self.parameters])
+        reach = np.array([self._reach(index) for index in self.estimated])
         return -reach, reach
+
+    def column(self, index: int) -> int:
+        """The coordinate of the parameter with this index."""
+        return self.estimated.index(index)
 
     def working(self, coordinates: Sequence[Operand]) -> list[Operand]:
         """The working value of every parameter, fixed ones included."""
         values: list[Operand] = list(self._origins)
-        for index, parameter, x in zip(self.estimated, self.parameters, coordinates, strict=True):
-            if parameter.domain is THRESHOLD:
-                values[index] = log_expit(x) + self.ceiling
-            else:
-                unit, origin = self._unit(parameter), self._origins[index]
-                scaled = x if unit == 1 else x * unit
-                values[index] = scaled + origin if origin else scaled
+        for index, unit, x in zip(self.estimated, self.units, coordinates, strict=True):
+            scaled, origin = x if unit == 1 else x * unit, self._origins[index]
+            values[index] = scaled + origin if origin else scaled
+        for whitening in self.whitenings:
+            free = whitening.coefficients([values[index] for index in whitening.free])
+            for index, coefficient in zip(whitening.free, free, strict=True):
+                values[index] = coefficient
+        later = self._to_reference(values, 1) if self.whitenings else {}
         for index, parameter in zip(self.estimated, self.parameters, strict=True):
-            if parameter.time_exponent:
+            if parameter.domain is THRESHOLD:
+                values[index] = log_expit(values[index]) + self._ceiling(index, values)
+            elif parameter.time_exponent:
                 # However steep beta·t^gamma is, at a maximum it is moderate at the last time seen.
-                drift = self._drift(parameter, values)
-                values[index] = values[index] + drift * self.span.last_seen
+                last_seen = later.get(index, 0.0) + self._spans[index].last_seen
+                values[index] = values[index] + self._drift(index, values) * last_seen
+        if self.redundancy.derived:
+            self._share_out(values)
         return values
 
     def distribution(self, coordinates: Sequence[Operand]) -> Distribution:
+        """At the terms' reference."""
         return Distribution(self.structure, self.working(coordinates))
 
     def distribution_at(self, points: Array) -> Distribution:
@@ -87,25 +114,32 @@ class ParameterSpace:
         return self.point_of_working(working)
 
     def point_of_working(self, working: Sequence[Array]) -> Array:
+        values: list[Operand] = list(working)
+        later = self._to_reference(values, -1)
+        for whitening in self.whitenings:
+            for index, x in zip(whitening.free, whitening.coordinates(working), strict=True):
+                values[index] = x
         point = []
-        for index, parameter in zip(self.estimated, self.parameters, strict=True):
+        for index, parameter, unit in zip(self.estimated, self.parameters, self.units, strict=True):
+            x = (value_of(values[index]) - self._origins[index]) / unit
             if parameter.domain is THRESHOLD:
-                point.append(logit(np.exp(working[index] - self.ceiling)))
-                continue
-            x = (working[index] - self._origins[index]) / self._unit(parameter)
-            if parameter.time_exponent:
-                x = x - value_of(self._drift(parameter, working)) * self.span.last_seen
+                x = logit(np.exp(x - value_of(self._ceiling(index, working))))
+            elif parameter.time_exponent:
+                last_seen = value_of(later.get(index, 0.0)) + self._spans[index].last_seen
+                x = x - value_of(self._drift(index, working)) * last_seen
+            elif index in self.structure.weights:
+                x = log_expit_of(working[index]) - log_expit_of(working[self.redundancy.derived[0]])
             point.append(x)
-        return np.array(point, dtype=float).T
+        return np.array(np.broadcast_arrays(*point), dtype=float).T
 
     def shift_direction(self, points: Array) -> Array:
         """How each point's coordinates change as its distribution moves one unit up the clock."""
         direction = np.zeros_like(points)
-        for j, parameter in enumerate(self.parameters):
+        for j, (index, parameter) in enumerate(zip(self.estimated, self.parameters, strict=True)):
             if parameter.time_exponent:
-                direction[:, j] = value_of(self._drift(parameter, self.working(list(points.T))))
+                direction[:, j] = value_of(self._drift(index, self.working(list(points.T))))
             else:
-                direction[:, j] = parameter.time / self._unit(parameter)
+                direction[:, j] = parameter.time / self.units[j]
         return direction
 
     def line(self, coordinates: Array) -> tuple[Array, Array]:
@@ -122,32 +156,120 @@ class ParameterSpace:
         columns = [j for j, parameter in enumerate(self.parameters) if parameter.name in exponents]
         return np.asarray((points[..., columns] > _STEEPEST).any(-1))
 
-    def for_batch(self, first_failures: Array) -> "ParameterSpace":
-        """This space for a batch of samples, given the first failure of each."""
-        space = copy.copy(self)
-        space.ceiling = first_failures[:, None]
-        return space
+    def for_batch(self, batch: Sample) -> "ParameterSpace":
+        """This space for a batch of samples, whose own failures limit a threshold."""
+        return self._limited_by(*self._failures_of(batch)) if self.has_threshold else self
 
     def take(self, samples: Index) -> "ParameterSpace":
-        if self.has_threshold and isinstance(self.ceiling, np.ndarray):
-            return self.for_batch(self.ceiling[samples, 0])
-        return self
+        if self._failures is None or len(self._failures[0]) == 1:
+            return self
+        clock, condition = self._failures
+        return self._limited_by(clock[samples], None if condition is None else condition[samples])
 
-    def _origin(self, parameter: Parameter) -> float:
+    def _limited_by(self, clock: Array, condition: Index | None) -> "ParameterSpace":
+        space = copy.copy(self)
+        space._failures = clock, condition
+        return space
+
+    def _failures_of(self, clocked: Sample) -> tuple[Array, Index | None]:
+        failed = (clocked.count > 0) & (clocked.upper != clocked.zero)
+        clock = np.atleast_2d(np.where(failed, clocked.upper, np.inf))
+        if not self.whitenings or clocked.condition is None:
+            return clock.min(1, keepdims=True), None
+        return clock, np.atleast_2d(clocked.condition)
+
+    def _ceiling(self, index: int, working: Sequence[Operand]) -> Operand:
+        """The log of the most that a threshold can be: at the reference, the first failure."""
+        span = self._spans[index]
+        if self.structure.components:  # the other components can account for earlier failures
+            return span.last_seen
+        moving = [
+            e
+            for e in self.structure.effects
+            if e.on == "life" or e.scope == range(index, index + 1)
+        ]
+        if not moving:
+            first = (
+                self._failures[0].min(1, keepdims=True) if self._failures else span.first_failure
+            )
+            return first if np.size(first) > 1 else float(np.min(first))
+        assert span.clocked is not None
+        assert span.clocked.conditions is not None
+        clock, condition = self._failures or self._failures_of(span.clocked)
+        assert condition is not None
+        shape = np.broadcast_shapes(*(value_of(value).shape for value in working))
+        plain = [np.broadcast_to(value_of(value), shape).reshape(-1, 1) for value in working]
+        everywhere = Setting(span.clocked.conditions, condition)
+        leads = clock - sum(value_of(effect.at(plain, everywhere)) for effect in moving)
+        earliest = leads.argmin(1)[:, None]
+        clock, condition = (
+            np.take_along_axis(np.broadcast_to(column, leads.shape), earliest, 1).reshape(shape)
+            for column in (clock, condition)
+        )
+        there = Setting(span.clocked.conditions, condition)
+        return clock - sum(effect.at(working, there) for effect in moving)
+
+    def _to_reference(self, values: list[Operand], way: int) -> dict[int, Operand]:
+        """Move the parameters from the data's centre to the terms' reference, or back.
+
+        Gives how much later life is there, for those whose coordinate can't just be shifted.
+        """
+        later: dict[int, Operand] = {}
+        for whitening in self.whitenings:
+            effect = whitening.effect
+            if effect.on in ("hazard", "odds"):
+                continue
+            change = -whitening.at_centre(values)
+            for index, parameter in zip(self.estimated, self.parameters, strict=True):
+                if index not in effect.scope or index in self.structure.weights:
+                    continue
+                if effect.on == "life" and parameter.time_exponent:
+                    later[index] = later.get(index, 0.0) + change
+                elif parameter.domain is not THRESHOLD and (parameter.time or effect.on != "life"):
+                    power = parameter.time if effect.on == "life" else 1
+                    values[index] = values[index] + change * (way * power)
+        return later
+
+    def _share_out(self, values: list[Operand]) -> None:
+        """From the logs of the free weights' ratios to the last of them, to each one's logit."""
+        names, fixed = self.structure.names, self.model.fixed
+        free = [index for index in self.structure.weights if names[index] not in fixed]
+        taken = sum(fixed.get(names[index], 0) for index in self.structure.weights)
+        sizes = [values[index] for index in free]
+        held = [log_sum(sizes) + math.log(taken / (1 - taken))] if taken else []
+        for j, index in enumerate(free):
+            values[index] = sizes[j] - log_sum(sizes[:j] + sizes[j + 1 :] + held)
+
+    def _whitening(self, effect: Effect) -> Whitening:
+        free = [index for index in effect.indices if index in self.estimated]
+        first = effect.scope[0]
+        unit = self._spans[first].spread if effect.on == "life" else self._unit(first)
+        unit = 1.0 if effect.on in ("hazard", "odds") else unit
+        if (key := (effect, *free, unit)) not in self.span.memo:
+            assert self.span.clocked is not None
+            self.span.memo[key] = Whitening.of(effect, free, self.span.clocked, unit)
+        whitening: Whitening = self.span.memo[key]
+        return whitening
+
+    def _origin(self, index: int) -> float:
+        parameter, span = self.structure.parameters[index], self._spans[index]
         if parameter.name in self.model.fixed:
             return float(parameter.domain.to_working(np.asarray(self.model.fixed[parameter.name])))
-        shift = 0 if parameter.time_exponent else parameter.time * self.span.centre
-        return shift + parameter.spread * math.log(self.span.spread)
+        shift = 0 if parameter.time_exponent else parameter.time * span.centre
+        return shift + parameter.spread * math.log(span.spread)
 
-    def _unit(self, parameter: Parameter) -> float:
-        return self.span.spread if parameter.domain is REAL and parameter.time else 1
+    def _unit(self, index: int) -> float:
+        parameter = self.structure.parameters[index]
+        return self._spans[index].spread if parameter.domain is REAL and parameter.time else 1
 
-    def _drift(self, parameter: Parameter, working: Sequence[Operand]) -> Operand:
+    def _drift(self, index: int, working: Sequence[Operand]) -> Operand:
+        parameter = self.structure.parameters[index]
         return exp(working[self.structure.names.index(parameter.time_exponent)]) * parameter.time
 
-    def _reach(self, parameter: Parameter) -> float:
-        if parameter.time:
-            return SCALE_REACH * (1 if self._unit(parameter) == 1 else 1e6)
-        if parameter.exponential and not self.whole_line:
-            return min(SHAPE_REACH + 2 / self.span.spread, SCALE_REACH)
+    def _reach(self, index: int) -> float:
+        parameter, span = self.structure.parameters[index], self._spans[index]
+        if parameter.time or index in self.structure.coefficients:
+            return SCALE_REACH * (1 if self._unit(index) == 1 else 1e6)
+        if parameter.exponential and not (self.whole_line and span is self.span):
+            return min(SHAPE_REACH + 2 / span.spread, SCALE_REACH)
         return SHAPE_REACH

@@ -16,6 +16,12 @@ _NEGLIGIBLE = -40.0
 _LARGEST_EXPONENT = 300.0
 
 
+def bounded_exp(x: Operand) -> Array:
+    """The value of `exp`: held finite where derivatives will be made of it."""
+    power: Array = np.exp(np.minimum(x.value, _LARGEST_EXPONENT) if isinstance(x, Jet) else x)
+    return power
+
+
 def exp(x: Operand, largest: float = _LARGEST_EXPONENT) -> Operand:
     if not isinstance(x, Jet):
         return np.exp(x)
@@ -57,7 +63,8 @@ def log_expit(x: Operand) -> Operand:
 def log_add_exp(x: Operand, y: Operand) -> Operand:
     """log(exp(x) + exp(y)). Either may be −∞."""
     u, v = value_of(x), value_of(y)
-    value: Array = np.maximum(u, v) + np.log1p(np.exp(-np.abs(u - v)))
+    # Two equal infinities have no difference, and fmin takes 0 for it.
+    value: Array = np.maximum(u, v) + np.log1p(np.exp(np.fmin(-np.abs(u - v), 0)))
     if not has_derivatives(x, y):
         return value
     p, q = np.exp(u - value), np.exp(v - value)
@@ -101,7 +108,7 @@ def log_excess(x: Operand) -> Operand:
 
 def log_hazard_to_logit(u: Operand) -> tuple[Operand, Operand]:
     """From log H to log(F/S), with the log of that map's slope."""
-    hazard = np.maximum(_exp_of(u), 1e-300)
+    hazard = np.maximum(bounded_exp(u), 1e-300)
     slope = hazard / -np.expm1(-hazard)
     log_slope = np.log(slope)
     logit = hazard + np.minimum(value_of(u) - log_slope, 0)
@@ -132,7 +139,7 @@ def logit_to_log_hazard(x: Operand) -> tuple[Operand, Operand]:
 
 def swap_tails(u: Operand) -> tuple[Operand, Operand]:
     """From log(−log S) to −log(−log F), with the log of that map's slope."""
-    hazard = np.maximum(_exp_of(u), 1e-300)
+    hazard = np.maximum(bounded_exp(u), 1e-300)
     slope = hazard / -np.expm1(-hazard)
     log_slope = np.log(slope)
     inner = np.minimum(hazard, -_NEGLIGIBLE)
@@ -163,8 +170,3 @@ def either(condition: Mask, x: Callable[[], Operand], y: Callable[[], Operand]) 
     if condition.all():
         return x()
     return where(condition, x(), y()) if condition.any() else y()
-
-
-def _exp_of(x: Operand) -> Array:
-    power: Array = np.exp(np.minimum(x.value, _LARGEST_EXPONENT) if isinstance(x, Jet) else x)
-    return power

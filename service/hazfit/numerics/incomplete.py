@@ -1,7 +1,7 @@
 """The tails of the beta and gamma laws, with derivatives in their shape parameters.
 
 Each function gives the log of a Mills ratio: the nearer tail divided by the density. That never
-underflows. Parameters are the same along the last axis. Derivatives in the variable itself follow
+underflows. Derivatives in the variable itself follow
 from tail′ = ±density, so only the shapes are carried through the continued fractions.
 """
 
@@ -40,10 +40,12 @@ def beta_log_mills(z: Operand, a: Operand, b: Operand) -> tuple[Operand, Mask]:
     x, y = expit(v), expit(-v)
     upper = np.asarray(x * (q + 3) > y * (p + 3))
     derive = has_derivatives(z, a, b)
+    swapped = [0, 3, 5, 1, 4, 2] if derive else [0]
     parts = _by_side(
         upper,
-        (lambda at: _beta_side(at, p, q, derive), x),
-        (lambda at: _beta_side(at, q, p, derive)[[0, 3, 5, 1, 4, 2] if derive else [0]], y),
+        (p, q),
+        (lambda at, p, q: _beta_side(at, p, q, derive), x),
+        (lambda at, p, q: _beta_side(at, q, p, derive)[swapped], y),
     )
     if not derive:
         return parts[0].reshape(upper.shape), upper
@@ -66,8 +68,9 @@ def gamma_log_mills(z: Operand, shape: Operand) -> tuple[Operand, Mask]:
     upper = np.asarray(x > value_of(shape) + 3)
     parts = _by_side(
         upper,
-        (lambda at: _lower_gamma_side(at, k, derive), x),
-        (lambda at: _upper_gamma_side(at, k, derive), 1 / x),
+        (k,),
+        (lambda at, k: _lower_gamma_side(at, k, derive), x),
+        (lambda at, k: _upper_gamma_side(at, k, derive), 1 / x),
     )
     m = parts[0].reshape(upper.shape) - np.where(upper, v, 0)
     if not derive:
@@ -111,18 +114,22 @@ def near_normal_log_mills(decay: Operand, skew: Operand) -> Operand:
     return combine(value, (decay, skew), (m_h, m_q), ((mean(by_h**2) - m_h**2,), (m_hq, m_qq)))
 
 
-_Side = tuple[Callable[[Array], Array], Array]
+_Side = tuple[Callable[..., Array], Array]
 
 
-def _by_side(upper: Mask, below: _Side, above: _Side) -> Array:
+def _by_side(upper: Mask, shapes: tuple[Array, ...], below: _Side, above: _Side) -> Array:
     """Run each side's fraction on just the columns in which some row needs it."""
     upper = np.atleast_1d(upper)
+    if shapes[0].shape[-1] > 1:  # the fractions want one shape along the last axis
+        shapes = tuple(np.broadcast_to(shape, upper.shape)[..., None] for shape in shapes)
+        below, above = ((fraction, at[..., None]) for fraction, at in (below, above))
+        return _by_side(upper[..., None], shapes, below, above)[..., 0]
     result = None
     for on_side, (fraction, argument) in ((~upper, below), (upper, above)):
         columns = on_side.reshape(-1, upper.shape[-1]).any(0)
         if columns.any():
             wanted = on_side[..., columns]
-            parts = fraction(np.where(on_side, argument, 0.0)[..., columns])
+            parts = fraction(np.where(on_side, argument, 0.0)[..., columns], *shapes)
             if result is None:
                 result = np.zeros((len(parts), *upper.shape))
             result[..., columns] = np.where(wanted, parts, result[..., columns])

@@ -22,7 +22,16 @@ _Curvatures: TypeAlias = Sequence[tuple["Jet", "Jet", Plain]]
 class Jet:
     """An array that remembers its first and second derivatives in the Jets it was made from."""
 
-    __slots__ = ("_adjoint", "_bend", "_curvatures", "_gradient", "_slopes", "_tape", "value")
+    __slots__ = (
+        "_adjoint",
+        "_bend",
+        "_curvatures",
+        "_gradient",
+        "_run",
+        "_slopes",
+        "_tape",
+        "value",
+    )
     __array_ufunc__ = None  # makes NumPy hand `array + jet` to __radd__
 
     def __init__(
@@ -35,6 +44,7 @@ class Jet:
         self._gradient: Array | None = None
         self._adjoint: Array | None = None
         self._bend: Array | None = None
+        self._run = 1
         tape.append(self)
 
     def map(self, value: Array, slope: Plain, curvature: Plain) -> "Jet":
@@ -111,6 +121,44 @@ def combine(
     return Jet(value, jets[0][1]._tape, [(jet, slopes[i]) for i, jet in jets], second)
 
 
+def linear(coefficients: Sequence[Operand], columns: Array) -> Operand:
+    """Σ coefficient × column, as one node whose gradient is a single matrix product."""
+    values = np.stack(np.broadcast_arrays(*map(value_of, coefficients))) if len(columns) else None
+    if values is None:
+        return np.zeros(columns.shape[1:])
+    is_shared = columns[0].size == columns.shape[-1] and values.shape[-1:] in ((1,), values.shape)
+    if not is_shared:
+        return combine(
+            sum(v * c for v, c in zip(values, columns, strict=True)), coefficients, list(columns)
+        )
+    matrix = columns.reshape(len(columns), -1)
+    total = values.reshape(len(values), -1).T @ matrix
+    shape = np.broadcast_shapes(values.shape[1:], columns.shape[1:])
+    result = combine(total.reshape(shape), coefficients, list(columns))
+    jets = {i: each for i, each in enumerate(coefficients) if isinstance(each, Jet)}
+    if isinstance(result, Jet) and all(jet.gradient[0].size == 1 for jet in jets.values()):
+        slopes = np.array([jet.gradient.ravel() for jet in jets.values()])
+        result._gradient = (slopes.T @ matrix[list(jets)])[:, None]
+    return result
+
+
+def pooled_log_sum(logs: Operand, run: int) -> Operand:
+    """log Σ exp over each run of neighbouring points."""
+    runs = value_of(logs).reshape(*value_of(logs).shape[:-1], -1, run)
+    top = runs.max(-1)
+    parts = np.exp(runs - top[..., None])
+    total = parts.sum(-1)
+    if not isinstance(logs, Jet):
+        return top + np.log(total)
+    parts = parts.reshape(logs.value.shape)
+    terms = logs.map(parts, parts, parts)
+    pooled = Jet(total, logs._tape, ((terms, None),))
+    pooled._run = run
+    gradient = terms.gradient
+    pooled._gradient = gradient.reshape(*gradient.shape[:-1], -1, run).sum(-1)
+    return pooled.map(top + np.log(total), 1 / total, -1 / total**2)
+
+
 class Tape:
     """The variables of one computation, one for each column of `points`."""
 
@@ -147,6 +195,8 @@ class Tape:
                 continue
             if node._bend is not None:
                 hessian += _outer(node.gradient, node.gradient, node._bend)
+            if node._run > 1:
+                adjoint = np.repeat(np.broadcast_to(adjoint, node.value.shape), node._run, -1)
             for source, slope in node._slopes:
                 _credit(source, adjoint if slope is None else adjoint * slope)
             for first, second, curvature in node._curvatures:

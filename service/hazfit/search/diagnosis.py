@@ -6,6 +6,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from hazfit.likelihood.likelihood import Likelihood
+from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.records import Record, finite
 from hazfit.search.peaks import Peak
@@ -17,10 +19,15 @@ CLOSE = 2.0
 """A second maximum within this much log-likelihood is about as plausible as the first."""
 
 _HIGHER = 1e-4
+"""Less than this above a maximum, an edge is the same fit to the digits that anyone reads."""
 _RIDGE = 1e-3
+"""A curvature at which a coordinate's standard error, 30, is beyond its box."""
 _CERTAIN = 1e-6
+"""A log-likelihood this near 0 makes the data certain."""
 _FAR_OUT = math.log(1e5)
+"""No shape this far from 1 is meant."""
 _ON_ITS_WAY = math.log(300)
+"""An unfinished climb must have come this far before its direction is believed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,13 +70,23 @@ def status_of(outcome: SearchResult) -> Status:
         return "redundant" if space.redundancy.held else "converged"
     best = outcome.best
     behind_a_sub_model = best.value < outcome.floor - 1e-3
-    return "not_converged" if behind_a_sub_model or not boundary_of(space, best) else "boundary"
+    return (
+        "not_converged"
+        if behind_a_sub_model or not boundary_of(outcome.likelihood, best)
+        else "boundary"
+    )
 
 
-def boundary_of(space: ParameterSpace, peak: Peak) -> Boundary | None:
+def boundary_of(likelihood: Likelihood, peak: Peak) -> Boundary | None:
     """The edge that a climb was running to; None if it merely stopped."""
+    space = likelihood.space
     if peak.regular:
         return None
+    if peak.simpler:
+        runs = [Runaway(*run) for run in peak.simpler.runs.items()]
+        return Boundary(runs, without_terms(peak.simpler.model).model.label)
+    if space.whitenings and (ends := _along_coefficients(likelihood, peak)):
+        return Boundary([Runaway(*end) for end in ends.items()], None)
     spreads = [parameter for parameter in space.parameters if parameter.spread]
     if abs(peak.value) < _CERTAIN and spreads:
         # One moment lies in every interval, so the law shrinks onto it and climbs stop anywhere.
@@ -103,7 +120,7 @@ def other_solutions(outcome: SearchResult) -> list[Solution]:
     maxima = [p for p in outcome.peaks if p.regular and p is not best]
     solutions = []
     for peak in edges + [p for p in maxima if p.value > best.value - CLOSE][:3]:
-        boundary = boundary_of(space, peak)
+        boundary = boundary_of(outcome.likelihood, peak)
         parameters = space.natural(peak.point)
         if all(map(math.isfinite, parameters.values())):
             status: Status = "converged" if peak.regular else "boundary"
@@ -111,12 +128,34 @@ def other_solutions(outcome: SearchResult) -> list[Solution]:
     return solutions
 
 
+def _along_coefficients(likelihood: Likelihood, peak: Peak) -> dict[str, str]:
+    """Where no unit failed under some conditions, life there can grow for ever at no cost."""
+    space = likelihood.space
+    curvatures, axes = np.linalg.eigh(-peak.hessian)
+    ridge = axes[:, np.abs(curvatures) <= _RIDGE]
+    outwards = ridge @ (peak.point @ ridge)
+    ways = np.vstack((outwards / np.hypot.reduce(outwards), ridge.T, -ridge.T))
+    endless = likelihood.values(peak.point + 20 * ways) > peak.value - 0.01
+    way = ways[0] if endless[0] else ways[endless].sum(0)
+    here, ahead = (np.array(space.working(list(peak.point + t * way)), float) for t in (0, 1))
+    sizes = np.ones(len(here))
+    sizes[list(space.estimated)] = space.units
+    for whitening in space.whitenings:
+        sizes[whitening.free] = 1 / np.hypot.reduce(np.linalg.inv(whitening.to_coefficients), 0)
+    moves = np.nan_to_num((ahead - here) / sizes)
+    running = np.flatnonzero(np.abs(moves) > max(0.02 * np.abs(moves).max(), 1e-3)).tolist()
+    if not space.structure.coefficients.intersection(running):
+        return {}
+    parameters = space.structure.parameters
+    return {parameters[i].name: parameters[i].domain.ends[int(moves[i] > 0)] for i in running[::-1]}
+
+
 def _limit_family(space: ParameterSpace, ends: dict[str, str]) -> str | None:
-    if space.model.generators:
+    if space.model.generators or space.model.components:
         return None
     # A scale may have to follow the shapes. Another shape that runs off is another limit.
     shapes = {p.name for p in space.parameters if p.name in ends and not p.time}
-    for limit in space.structure.family.limits:
+    for limit in space.structure.families[0].limits:
         if limit.runs.items() <= ends.items() and shapes <= limit.runs.keys():
             return limit.family
     return None

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
+from hazfit.distributions.structure import Structure
 from hazfit.errors import InputError
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
@@ -15,6 +17,7 @@ from hazfit.numerics.newton import covariance_root
 from hazfit.options import FitOptions
 from hazfit.search import weibayes
 from hazfit.search.diagnosis import Status, status_of
+from hazfit.search.first_failure import FirstFailure
 from hazfit.search.rank_regression import pivotal_root, regress
 from hazfit.search.refusals import check_information, check_request
 from hazfit.search.searcher import Searcher, SearchResult, has_one_peak
@@ -34,6 +37,13 @@ class PointEstimate:
     """Present where the estimate came from a search."""
     is_weibayes: bool = False
     """Then `point` is the lower bound, for there is no estimate."""
+    first_failure: FirstFailure | None = None
+    """Present where the estimate is that edge."""
+
+    @property
+    def lifetime(self) -> Distribution:
+        """At the terms' reference."""
+        return self.space.distribution(list(self.point))
 
     @property
     def clocked(self) -> Sample:
@@ -46,7 +56,7 @@ class PointEstimate:
             starts += [
                 p.point for p in self.outcome.peaks if p.regular and p.point is not self.point
             ][:2]
-            if self.space.size > 2 or self.root is None:
+            if (self.space.size > 2 and not self.space.model.components) or self.root is None:
                 starts.append(self.searcher.designed(self.space, 1)[0])
         return np.array(starts)
 
@@ -56,22 +66,32 @@ class Estimator:
 
     def __init__(self, sample: Sample, options: FitOptions) -> None:
         self.sample, self.options = sample, options
-        self._searchers: dict[tuple[bool, bool], Searcher] = {}
+        self._searchers: dict[tuple[bool, bool, bool], Searcher] = {}
 
     def estimate(self, model: Model) -> PointEstimate:
-        options, whole_line = self.options, model.structure.whole_line
+        options, model = self.options, model.on(self.sample.conditions)
         check_request(self.sample, model, options)
-        searcher = self._searcher(whole_line, spacings=False)
+        searcher = self._searcher(model.structure, spacings=False)
         if weibayes.applies(self.sample, model):
             space = ParameterSpace(model, searcher.span)
             point = weibayes.least_plausible_point(space, searcher.clocked, options)
             return PointEstimate(searcher, space, "boundary", point, 0.0, is_weibayes=True)
         check_information(searcher.clocked, model)
+        if options.method == "mle" and (edge := FirstFailure.of(self.sample, model)):
+            space = ParameterSpace(model, searcher.span)
+            point, value = edge.point(space), edge.log_likelihood
+            return PointEstimate(searcher, space, "converged", point, value, first_failure=edge)
         if options.method.startswith("rank"):
             return self._by_regression(searcher, ParameterSpace(model, searcher.span))
 
         start = model.structure.checked(options.start, "/start") if options.start else None
-        outcome = self._searcher(whole_line, options.method == "mps").search(model, start)
+        outcome = self._searcher(model.structure, options.method == "mps").search(model, start)
+        if not outcome.peaks and model.components:
+            raise InputError(
+                "Wherever the search went, a component shrank onto one or two failure times. Use "
+                "fewer components, or fix their shapes.",
+                "/model",
+            )
         if not outcome.peaks:
             raise InputError(
                 f"These data have zero likelihood under {model.label}, as far as floating point "
@@ -95,16 +115,18 @@ class Estimator:
         value = _value_at(searcher, space, point)
         return PointEstimate(searcher, space, "converged", point, value, root)
 
-    def _searcher(self, whole_line: bool, spacings: bool) -> Searcher:
-        if (whole_line, spacings) not in self._searchers:
-            thorough = self.options.search == "thorough"
+    def _searcher(self, structure: Structure, spacings: bool) -> Searcher:
+        key = whole_line, dead, _ = structure.whole_line, structure.has_dead_fraction, spacings
+        if key not in self._searchers:
             if spacings:
-                plain = self._searcher(whole_line, spacings=False)
-                searcher = plain.on(as_spacings(plain.clocked))
+                plain = self._searcher(structure, spacings=False)
+                self._searchers[key] = plain.on(as_spacings(plain.clocked))
             else:
-                searcher = Searcher(on_clock(self.sample, whole_line), whole_line, thorough)
-            self._searchers[whole_line, spacings] = searcher
-        return self._searchers[whole_line, spacings]
+                clocked = on_clock(self.sample, whole_line, dead)
+                self._searchers[key] = Searcher(
+                    clocked, whole_line, self.options.search == "thorough"
+                )
+        return self._searchers[key]
 
 
 def _value_at(searcher: Searcher, space: ParameterSpace, point: Array) -> float:

@@ -5,14 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hazfit.likelihood.likelihood import Likelihood
+from hazfit.likelihood.nesting import Nested
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import EndPoints, Pruner, climb
+from hazfit.search.components import Support
 
 TIE = 1e-6
 """Log-likelihoods this close are taken as equal."""
 
 MOST_STEPS, MOST_FINAL_STEPS = 60, 150
+"""A peak takes a dozen steps. The rest let a climb follow a curved ridge to its wall."""
 _FAINT = 1e-3
+"""A curvature that rounding alone can give a level ridge."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +29,8 @@ class Peak:
     hessian: Array
     settled: bool
     regular: bool
+    simpler: Nested | None = None
+    """Where this is no climb's end, but the edge at which the model becomes a simpler one."""
 
 
 def pruner(floor: float, thorough: bool, slack: float = 1e-3) -> Pruner:
@@ -51,16 +58,43 @@ def pruner(floor: float, thorough: bool, slack: float = 1e-3) -> Pruner:
 
 
 def climbed(
-    likelihood: Likelihood, starts: Array, steps: int, prune: Pruner | None = None
+    likelihood: Likelihood,
+    starts: Array,
+    steps: int,
+    prune: Pruner | None = None,
+    support: Support | None = None,
 ) -> list[Peak]:
+    """With the data's `support`, the points at which a component has collapsed are left out."""
+    space = likelihood.space
     if not len(starts):
         return []
-    state = climb(likelihood, starts, likelihood.space.box, steps, prune)
+    if support and space.structure.components:
+        state = climb(likelihood, starts, space.box, steps, _watching(space, support, prune))
+        lost = support.is_collapsed(space, state.point)
+        state.regular[lost], state.value[lost] = False, -np.inf
+    else:
+        state = climb(likelihood, starts, space.box, steps, prune)
     regular, spikes = np.flatnonzero(state.regular), likelihood.space.is_spike(state.point)
     others = np.flatnonzero(~state.regular & np.isfinite(state.value))
     others = others[np.lexsort((-state.value[others], spikes[others]))[:4]]
     peaks = distinct([peak_of(state, row) for row in (*regular, *others)])
     return [replace(p, regular=False) if _is_on_a_ridge(likelihood, p) else p for p in peaks]
+
+
+def _watching(space: ParameterSpace, support: Support, prune: Pruner | None) -> Pruner:
+    """Drops the climbs that are collapsing, whose heights would make all others look hopeless."""
+    checked: set[int] = set()
+
+    def worth_continuing(state: EndPoints, rows: Index, step: int) -> Mask:
+        keep = np.ones(len(rows), bool)
+        if step % 4 == 0 and step:
+            arrived = np.array(sorted(set(np.flatnonzero(state.regular).tolist()) - checked), int)
+            checked.update(arrived.tolist())
+            state.regular[arrived] = ~support.is_collapsed(space, state.point[arrived])
+            keep = ~support.is_collapsed(space, state.point[rows], slack=0.45)
+        return keep & prune(state, rows, step) if prune else keep
+
+    return worth_continuing
 
 
 def _is_on_a_ridge(likelihood: Likelihood, peak: Peak) -> bool:
@@ -76,13 +110,13 @@ def _is_on_a_ridge(likelihood: Likelihood, peak: Peak) -> bool:
     return bool((stayed_away & (np.abs(state.value - peak.value) < 0.05 * curvatures[0])).any())
 
 
-def finished(likelihood: Likelihood, peaks: list[Peak]) -> list[Peak]:
+def finished(likelihood: Likelihood, peaks: list[Peak], support: Support) -> list[Peak]:
     """Let the climbs that are still under way, and are ahead of every maximum, go on."""
     bar = max((peak.value for peak in peaks if peak.regular), default=-np.inf)
     leaders = [peak for peak in peaks if not peak.settled and peak.value > bar + TIE][:2]
     kept = [peak for peak in peaks if peak.settled]
     starts = np.array([peak.point for peak in leaders])
-    peaks = distinct(kept + climbed(likelihood, starts, MOST_FINAL_STEPS))
+    peaks = distinct(kept + climbed(likelihood, starts, MOST_FINAL_STEPS, None, support))
     return [p for p in peaks if p.regular or not likelihood.space.is_spike(p.point)] or peaks
 
 

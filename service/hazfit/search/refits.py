@@ -1,17 +1,21 @@
 """One model fitted to a whole batch of samples at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from hazfit.data.batches import members, stacked
 from hazfit.data.sample import Sample
-from hazfit.likelihood.likelihood import Likelihood, LikelihoodData
+from hazfit.likelihood.likelihood import Likelihood
+from hazfit.likelihood.rows import LikelihoodData
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import EndPoints, Pruner, climb, covariance_root
 from hazfit.options import Method
-from hazfit.search import weibull
+from hazfit.search import location_scale
+from hazfit.search.components import Support, in_order
+from hazfit.search.diagnosis import boundary_of
+from hazfit.search.peaks import peak_of
 from hazfit.search.rank_regression import pivotal_root, regress
 from hazfit.search.spacings import as_spacings
 
@@ -30,13 +34,18 @@ class Refits:
     """Whether there is a best point at all, at a maximum or on an edge."""
     climbs: EndPoints | None = None
 
+    def is_at_a_boundary(self, row: int) -> bool:
+        if self.climbs is None or self.regular[row] or not self.usable[row]:
+            return False
+        alone = Likelihood(self.space, self.data).take(np.array([row]))
+        return boundary_of(alone, peak_of(self.climbs, row)) is not None
+
 
 def refit(space: ParameterSpace, batch: Sample, method: Method, starts: Array) -> Refits:
     """Each sample's highest regular maximum from these starts, or else its highest point."""
     failed = (batch.count > 0) & ~batch.is_right_censored
     data = LikelihoodData.of(batch, space.whole_line, space.span.spread)
-    if space.has_threshold:
-        space = space.for_batch(np.where(failed, batch.upper, np.inf).min(1))
+    space = space.for_batch(batch)
     any_failed = np.asarray(failed.any(1))
     if not space.size:
         count = len(failed)
@@ -54,9 +63,16 @@ def refit(space: ParameterSpace, batch: Sample, method: Method, starts: Array) -
         spacings = stacked([as_spacings(sample) for sample in members(batch)])
         criterion = LikelihoodData.of(spacings, space.whole_line, space.span.spread)
     likelihood = Likelihood(space, criterion)
-    best = weibull.solve(likelihood)
-    if best is None or not best.regular[any_failed].all():
+    best = location_scale.solve(likelihood)
+    if best is None:
         best = _best_of(likelihood, len(failed), starts)
+    elif len(again := np.flatnonzero(any_failed & ~best.regular)):
+        climbed = _best_of(likelihood.take(again), len(again), starts)
+        best.settled = best.settled.copy()
+        for field in fields(EndPoints):
+            getattr(best, field.name)[again] = getattr(climbed, field.name)
+    if space.structure.components:
+        _put_in_order(likelihood, best, batch)
     usable = any_failed & np.isfinite(best.value)
     roots = covariance_root(best.hessian)
     return Refits(space, data, best.point, roots, best.regular & usable, usable, best)
@@ -77,6 +93,21 @@ def _best_of(likelihood: Likelihood, samples: int, starts: Array) -> EndPoints:
     return EndPoints(
         state.point[at], state.value[at], state.hessian[at], state.settled[at], state.regular[at]
     )
+
+
+def _put_in_order(likelihood: Likelihood, best: EndPoints, batch: Sample) -> None:
+    """Each component keeps its label from sample to sample, and a collapsed one is no maximum."""
+    space = likelihood.space
+    ordered = in_order(space, best.point)
+    moved = np.flatnonzero((ordered != best.point).any(1) & best.regular)
+    if len(moved):
+        best.point[moved], best.hessian[moved] = (
+            ordered[moved],
+            likelihood(ordered[moved], moved)[2],
+        )
+    for row, sample in enumerate(members(batch)):
+        if best.regular[row]:
+            best.regular[row] = not Support(sample).is_collapsed(space, best.point[row, None])[0]
 
 
 def _merging(each: int) -> Pruner:

@@ -1,13 +1,18 @@
 """Requests that no estimate could answer, refused before any work is done."""
 
+from functools import cache
+
 import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog import FAMILIES
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
-from hazfit.errors import InputError
-from hazfit.likelihood.clock import finite_bounds
-from hazfit.likelihood.redundancy import redundancy_of
+from hazfit.errors import InputError, quoted
+from hazfit.likelihood.clock import after_zero, finite_bounds
+from hazfit.likelihood.coefficients import independent_root
+from hazfit.likelihood.nesting import without_terms
+from hazfit.likelihood.redundancy import alike_targets, redundancy_of
 from hazfit.options import FitOptions
 from hazfit.records import counted
 
@@ -15,38 +20,27 @@ from hazfit.records import counted
 def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
     """Refuse times and options that this model can't take."""
     structure = model.structure
-    if not structure.whole_line:
-        sample.require_positive(model.family)
-        for index, time in enumerate(options.times):
-            if time < 0:
-                detail = f"{model.family} describes positive times. Give a time of 0 or more."
-                raise InputError(detail, f"/times/{index}")
+    if structure.is_positive:
+        _check_positive(sample, model, options)
     if options.start:
         structure.checked(options.start, "/start")
-    if "threshold" in model.fixed:
+    if "threshold" in model.fixed and not (model.terms or structure.has_dead_fraction):
         sample.refuse(
             sample.upper <= model.fixed["threshold"],
             "This unit failed at or before the fixed threshold, which the model rules out. Lower "
             "the threshold, or let it be estimated.",
         )
-    if options.method.startswith("rank") and not structure.paper:
-        with_paper = ", ".join(name for name, family in FAMILIES.items() if family.paper)
+    if structure.has_modes:
+        _check_modes(sample, model)
+    if model.has_terms:
+        _check_terms(sample, model)
+    if options.method != "mle":
+        _check_method(sample, model, options)
+    if sample.weight is not None and (options.p_values or options.interval_method == "bootstrap"):
         raise InputError(
-            f"Rank regression needs a probability paper, which {model.label} lacks. Use mle or "
-            f"mps, or one of: {with_paper}.",
-            "/method",
-        )
-    new = -np.inf if structure.whole_line else 0
-    if options.method.startswith("rank") and sample.entry.min() > new:
-        raise InputError(
-            "No unit was seen from new, so ranks can't say what fraction had failed before the "
-            "first entry. Use method `mle`, which allows for entry ages.",
-            "/method",
-        )
-    if options.method != "mle" and options.interval_method == "profile":
-        raise InputError(
-            "Profile bounds belong to maximum likelihood. Use `bootstrap`, or method `mle`.",
-            "/interval_method",
+            "A bootstrap can't tell what `weight` a resampled unit would have had. Use `profile` "
+            "bounds without `p_values`, or give whole numbers of units as `count`.",
+            "/p_values" if options.p_values else "/interval_method",
         )
 
 
@@ -59,22 +53,164 @@ def check_information(clocked: Sample, model: Model) -> None:
         raise InputError(
             "No unit failed, so nothing can be estimated. For a lower bound on life, assume a "
             'Weibull shape (Weibayes): {"family": "weibull", "fixed": {"shape": 2}}, or shape 1 '
-            "for a constant failure rate.",
+            "for a constant failure rate." + " Fix every coefficient too." * model.has_terms,
             "/data",
         )
+    if not after_zero(clocked).n_failures:
+        raise InputError("Every failure is at time 0, which says nothing of later life.", "/data")
     if clocked.is_exact.any():
         return
-    if (clocked.lower == clocked.entry).all():
+    if (clocked.lower == clocked.entry).all() and clocked.cutoff is None:
         raise InputError(
             "Every unit had failed by its first check, so life could be as short as one likes. "
             "Add units that were seen working, or exact failure times.",
             "/data",
         )
-    checks = len(np.unique(np.append(finite_bounds(clocked), clocked.entry)))
-    if checks - 1 < size:
+    checks = len(np.unique(np.append(finite_bounds(clocked), clocked.entry))) - 1
+    own = len(set(redundancy_of(model).estimated) - model.structure.coefficients)
+    known_slopes = model.structure.coefficients - set(redundancy_of(model).estimated)
+    if checks * max(len(clocked.modes) * model.structure.has_modes, 1) < own and not known_slopes:
         raise InputError(
-            f"Units were checked at only {counted(checks - 1, 'distinct time')}, which can't "
-            f"determine the {size} parameters of {model.label}. Fix a parameter, or choose a "
+            f"Units were checked at only {counted(checks, 'distinct time')}, which can't "
+            f"determine the {own} parameters of {model.label}. Fix a parameter, or choose a "
             "simpler family.",
             "/data",
+        )
+
+
+@cache
+def families_that_take_zero() -> tuple[str, ...]:
+    return tuple(name for name in FAMILIES if _has_density_at_zero(Model(name)))
+
+
+def _check_positive(sample: Sample, model: Model, options: FitOptions) -> None:
+    for index, time in enumerate(options.times):
+        if time < 0:
+            detail = f"{model.family} describes positive times. Give a time of 0 or more."
+            raise InputError(detail, f"/times/{index}")
+    if sample.lower.min() > 0 and not sample.is_truncated:
+        return
+    sample.require_positive(model.family)
+    if sample.exits.max() == 0:
+        raise InputError("No unit has run beyond time 0, so the data say nothing of life.", "/data")
+    if model.structure.has_dead_fraction or sample.upper.min() > 0:
+        return
+    may_be_zero = _has_density_at_zero(model) and sample.is_exact
+    sample.refuse(
+        (sample.upper == 0) & np.logical_not(may_be_zero),
+        f"{model.label} can't take a failure at time 0. If units were dead on arrival, add the "
+        'generator for them: {"family": "weibull", "generators": ["dead_on_arrival"]}. If the '
+        "unit failed before its first check, give it as left censored (`left_censored`) at the "
+        f"time of that check. These have a density at 0: {', '.join(families_that_take_zero())}.",
+    )
+
+
+def _has_density_at_zero(model: Model) -> bool:
+    """Finite and above 0, whatever the free parameters are."""
+    bare = without_terms(model).model
+    structure = bare.structure
+    if structure.has_threshold or (structure.whole_line and structure.is_positive):
+        return False
+    if structure.whole_line:
+        return True
+    if any(effect.on not in ("life", "hazard", "odds") for effect in model.structure.all_effects):
+        return False
+    working = [
+        p.domain.to_working(np.asarray(bare.fixed.get(p.name, 0.31 + 0.07 * (index % 7))))
+        for index, p in enumerate(structure.parameters)
+    ]
+    return bool(np.isfinite(Distribution(structure, working).log_pdf_at_start()))
+
+
+def _check_modes(sample: Sample, model: Model) -> None:
+    if sample.mode is None:
+        raise InputError(
+            "The components name modes, but no failure has a `mode`. Give each failure's, or "
+            "leave the modes out of the model, which then finds them for itself.",
+            "/data",
+        )
+    known = [part.mode for part in model.components if part.mode is not None]
+    for code, mode in enumerate(sample.modes):
+        if mode not in known:
+            detail = (
+                f"No component has the mode {quoted(mode)}; they have "
+                f"{', '.join(map(quoted, known))}. Add one, correct the name, or give "
+                "these units as suspended."
+            )
+            sample.refuse(sample.mode == code, detail, "mode")
+    detail = "A unit that is dead on arrival has a cause of its own. Make its `mode` null."
+    sample.refuse(
+        (sample.upper == 0) & (sample.mode >= 0) & model.structure.has_dead_fraction, detail, "mode"
+    )
+
+
+def _check_terms(sample: Sample, model: Model) -> None:
+    conditions, structure = sample.conditions, model.structure
+    assert conditions is not None
+    if conditions.until is not None:
+        if structure.whole_line or structure.has_threshold:
+            raise InputError(
+                f"A `history` changes the rate of ageing from time 0, which {model.label} has no "
+                "use for. Choose a family of positive times with no threshold.",
+                "/model",
+            )
+        for effect in (effect for effect in structure.all_effects if effect.on != "life"):
+            matrix = effect.design(conditions).matrix
+            conditions.refuse(
+                (matrix != matrix[:, :1]).any(0).T,
+                "",
+                f"A covariate that changes within a `history` can act only on `life`, not on "
+                f"{quoted(effect.on)}.",
+            )
+    for part in model.components or (model,):
+        _check_alike_effects(sample, part)
+
+
+def _check_alike_effects(sample: Sample, model: Model) -> None:
+    """Two terms are collinear too if they are on different names for one thing."""
+    effects = {effect.on: effect for effect in model.structure.effects}
+    if len(effects) < 2 or sample.conditions is None:
+        return
+    for group in alike_targets(model.family, model.generators, tuple(effects)):
+        columns = {
+            name: column.ravel()
+            for on in group
+            for name, column in zip(
+                effects[on].names, effects[on].design(sample.conditions).matrix, strict=True
+            )
+            if name not in model.fixed
+        }
+        if len(group) > 1 and columns:
+            independent_root(np.array(list(columns.values())), list(columns))
+
+
+def _check_method(sample: Sample, model: Model, options: FitOptions) -> None:
+    structure, method = model.structure, options.method
+    beyond = {
+        "terms": model.has_terms,
+        "components": bool(model.components),
+        "`dead_on_arrival`": structure.has_dead_fraction,
+        "a `cutoff`": sample.cutoff is not None,
+        "a `weight`": sample.weight is not None,
+        "a failure at time 0": structure.is_positive and sample.upper.min() == 0,
+    }
+    for what in (what for what, present in beyond.items() if present):
+        raise InputError(f"Method `{method}` can't take {what}. Use `mle`.", "/method")
+    if method.startswith("rank") and not structure.paper:
+        with_paper = ", ".join(name for name, family in FAMILIES.items() if family.paper)
+        raise InputError(
+            f"Rank regression needs a probability paper, which {model.label} lacks. Use mle or "
+            f"mps, or one of: {with_paper}.",
+            "/method",
+        )
+    if method.startswith("rank") and sample.entry.min() > (-np.inf if structure.whole_line else 0):
+        raise InputError(
+            "No unit was seen from new, so ranks can't say what fraction had failed before the "
+            "first entry. Use method `mle`, which allows for entry ages.",
+            "/method",
+        )
+    if options.interval_method == "profile":
+        raise InputError(
+            "Profile bounds belong to maximum likelihood. Use `bootstrap`, or method `mle`.",
+            "/interval_method",
         )

@@ -1,20 +1,24 @@
 """The search for the best maximum, and the rule that picks the point to return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
-from hazfit.likelihood.clock import ClockSpan, condensed, landmarks
-from hazfit.likelihood.likelihood import Likelihood, LikelihoodData
+from hazfit.errors import InputError
+from hazfit.likelihood.clock import ClockSpan, condensed, on_clock
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.nesting import Nested, nested_in
+from hazfit.likelihood.rows import LikelihoodData
 from hazfit.likelihood.space import ParameterSpace
-from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import climb
-from hazfit.search import weibull
+from hazfit.search import location_scale
+from hazfit.search.components import Support, in_order
+from hazfit.search.designs import Designer, embedded, vanished
 from hazfit.search.peaks import (
     MOST_FINAL_STEPS,
     MOST_STEPS,
@@ -27,14 +31,17 @@ from hazfit.search.peaks import (
     peak_of,
     pruner,
 )
-from hazfit.search.starts import designed_starts
 
 _CONDENSE_ABOVE = 400
 """Below this many rows, Python's overhead costs more than the arithmetic that condensing saves."""
 _FEWEST_CONDENSED = 160
 """Rows enough to keep a five-parameter family's peaks where they are."""
+_FINER = 4
+"""Times as many rows for a composite, whose small components condensing would blur."""
 _MOST_PLAUSIBLE = 6
 """Each plausible peak costs a whole profile, and further ones rarely move a bound."""
+_AS_GOOD = 1e-5
+"""A gain over a simpler model of this little is the climb's own tolerance."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,30 +73,31 @@ class Searcher:
         self.clocked, self.whole_line, self.thorough = clocked, whole_line, thorough
         self.span = span or ClockSpan.of(clocked)
         self.data = LikelihoodData.of(clocked, whole_line, self.span.spread)
-        self._outcomes: dict[Model, SearchResult] = {}
+        self._results: dict[Model, SearchResult] = {}
+        self._condensed: dict[int, Searcher] = {}
 
     def search(self, model: Model, start: Mapping[str, float] | None = None) -> SearchResult:
-        if model not in self._outcomes:
-            self._outcomes[model] = self._search(model)
-        outcome = self._outcomes[model]
-        likelihood = outcome.likelihood
+        if model not in self._results:
+            self._results[model] = self._search(model)
+        result = self._results[model]
+        likelihood = result.likelihood
         if not (start and likelihood.space.size):
-            return outcome
-        given = likelihood.space.point_of(start)
-        point = np.where(np.isnan(given), self.designed(likelihood.space, 1)[0], given)
-        found = climbed(likelihood, point[None], MOST_STEPS + MOST_FINAL_STEPS)
-        return SearchResult(likelihood, distinct(outcome.peaks + found), outcome.floor)
+            return result
+        point = embedded(likelihood.space, start, self.designed(likelihood.space, 1)[0])
+        found = climbed(likelihood, point[None], MOST_STEPS + MOST_FINAL_STEPS, None, self.support)
+        return SearchResult(likelihood, distinct(result.peaks + found), result.floor)
 
-    def plausible(self, outcome: SearchResult, drop: float) -> list[Peak]:
+    def plausible(self, result: SearchResult, drop: float) -> list[Peak]:
         """The fit, then other places within `drop` of it, which the search had no need to keep."""
-        likelihood, best = outcome.likelihood, outcome.best
-        space, found = likelihood.space, list(outcome.peaks)
-        if space.size and not has_one_peak(space, self.clocked):
-            if self._coarser:
-                rough = self._coarser.plausible(self._coarser.search(space.model), 2 * drop)
+        likelihood, best = result.likelihood, result.best
+        space, found = likelihood.space, list(result.peaks)
+        # A composite's search keeps what it finds, and its higher places are mostly collapsed.
+        if space.size and not (has_one_peak(space, self.clocked) or space.structure.components):
+            if coarser := self._coarser(space.model):
+                rough = coarser.plausible(coarser.search(space.model), 2 * drop)
                 starts = np.array([peak.point for peak in rough])
             else:
-                starts = self._starts(likelihood, self._inheritance(space)[1])
+                starts = self._starts(likelihood, self._inheritance(likelihood)[1])
             prune = pruner(best.value, self.thorough, slack=drop)
             state = climb(likelihood, starts, space.box, MOST_STEPS, prune)
             found += [peak_of(state, row) for row in np.flatnonzero(~space.is_spike(state.point))]
@@ -103,28 +111,43 @@ class Searcher:
 
     def spare_starts(self, space: ParameterSpace) -> Array:
         """A few well-spread points, for a model that may have more than one ridge."""
-        if space.size < 2 or space.has_threshold or has_one_peak(space, self.clocked):
+        own = space.size - sum(len(whitening.free) for whitening in space.whitenings)
+        unsafe = space.has_threshold or space.structure.components
+        if own < 2 or unsafe or has_one_peak(space, self.clocked):
             return np.empty((0, space.size))
-        return self.designed(space, 2 * space.size - 1, 2.0)
+        return self.designed(space, 2 * own - 1, 2.0)
 
     def on(self, other: Sample) -> "Searcher":
         """The same search, in the same coordinates, on rows that stand for this sample."""
         return Searcher(other, self.whole_line, self.thorough, self.span)
 
     def designed(self, space: ParameterSpace, count: int, width: float = 0.0) -> Array:
-        return designed_starts(space, self._landmarks, count, width)
+        coarser = self._coarser(space.model)
+        if coarser:
+            return coarser.designed(space, count, width)
+        return self._designer.spread_out(space, count, width)
 
     @cached_property
-    def _landmarks(self) -> tuple[Array, Array]:
-        return self._coarser._landmarks if self._coarser else landmarks(self.clocked)
+    def support(self) -> Support:
+        return Support(self.clocked)
 
     @cached_property
-    def _coarser(self) -> "Searcher | None":
+    def _designer(self) -> Designer:
+        def fitted(model: Model) -> Array | None:
+            result = self.search(model)
+            return result.best.point if result.peaks else None
+
+        return Designer(self.clocked, self.thorough, fitted)
+
+    def _coarser(self, model: Model) -> "Searcher | None":
         """The same search on fewer rows. It finds the peaks, and this one only polishes them."""
-        if self.clocked.rows <= _CONDENSE_ABOVE:
+        fineness = _FINER if model.components or model.terms else 1
+        if self.clocked.rows <= _CONDENSE_ABOVE * fineness:
             return None
-        rows = max(_FEWEST_CONDENSED, self.clocked.rows // 32)
-        return self.on(condensed(self.clocked, rows))
+        if fineness not in self._condensed:
+            rows = max(_FEWEST_CONDENSED * fineness, self.clocked.rows // 32)
+            self._condensed[fineness] = self.on(condensed(self.clocked, rows))
+        return self._condensed[fineness]
 
     def _search(self, model: Model) -> SearchResult:
         space = ParameterSpace(model, self.span)
@@ -133,91 +156,120 @@ class Searcher:
             value = float(likelihood.values(np.empty((1, 0)))[0])
             held = Peak(np.empty(0), value, np.empty((0, 0)), True, True)
             return SearchResult(likelihood, [held] if value > -np.inf else [], -np.inf)
-        if (solved := weibull.solve(likelihood)) and solved.regular[0]:
+        if (solved := location_scale.solve(likelihood)) and solved.regular[0]:
             return SearchResult(likelihood, [peak_of(solved, 0)], -np.inf)
+        coarser = self._coarser(model)
         if has_one_peak(space, self.clocked):
-            coarse = self._coarser.search(model).peaks if self._coarser else []
+            coarse = coarser.search(model).peaks if coarser else []
             start = coarse[0].point[None] if coarse else self.designed(space, 1)
             peaks = climbed(likelihood, start, MOST_FINAL_STEPS)
             if peaks and peaks[0].regular:
                 return SearchResult(likelihood, peaks, -np.inf)
-        return (
-            self._polished(likelihood, self._coarser)
-            if self._coarser
-            else self._explored(likelihood)
-        )
+        floor, inherited, edges = self._inheritance(likelihood)
+        if coarser:
+            peaks = self._polished(likelihood, coarser, floor, inherited)
+        else:
+            steps = MOST_STEPS * (3 if self.thorough else 1)
+            peaks = self._climbed(likelihood, self._starts(likelihood, inherited), steps, floor)
+        peaks = finished(likelihood, peaks, self.support)
+        return self._beside_edges(SearchResult(likelihood, peaks, floor), edges)
 
-    def _explored(self, likelihood: Likelihood) -> SearchResult:
-        floor, inherited = self._inheritance(likelihood.space)
-        starts = self._starts(likelihood, inherited)
-        steps = MOST_STEPS * (3 if self.thorough else 1)
-        peaks = climbed(likelihood, starts, steps, pruner(floor, self.thorough))
-        return SearchResult(likelihood, finished(likelihood, peaks), floor)
+    def _climbed(
+        self, likelihood: Likelihood, starts: Array, steps: int, floor: float
+    ) -> list[Peak]:
+        return climbed(likelihood, starts, steps, pruner(floor, self.thorough), self.support)
 
     def _starts(self, likelihood: Likelihood, inherited: list[Array]) -> Array:
-        count, tried, width = _effort(likelihood.space.size, self.thorough)
-        design = self.designed(likelihood.space, count, width)
-        if tried < count:
-            design = design[_promising(likelihood.values(design), tried)]
-        return np.vstack((*inherited, design))
+        return np.vstack((*inherited, self._designer.starts(likelihood)))
 
-    def _polished(self, likelihood: Likelihood, coarser: "Searcher") -> SearchResult:
+    def _polished(
+        self, likelihood: Likelihood, coarser: "Searcher", floor: float, inherited: list[Array]
+    ) -> list[Peak]:
         space = likelihood.space
         rough = coarser.search(space.model).peaks
         regular = [p.point for p in rough if p.regular][: 6 if self.thorough else 3]
-        edges = [p.point for p in rough if not p.regular][:1]
-        floor, inherited = self._inheritance(space)
+        edges = [p.point for p in rough if not (p.regular or p.simpler)][:1]
         starts = np.array(regular + edges).reshape(-1, space.size)
-        peaks = climbed(likelihood, starts, MOST_STEPS, pruner(floor, self.thorough))
-        outcome = SearchResult(likelihood, peaks, floor)
-        if outcome.maximum is None:
+        peaks = self._climbed(likelihood, starts, MOST_STEPS, floor)
+        if SearchResult(likelihood, peaks, floor).maximum is None:
             # What runs off on the few rows may have a maximum on all, so approach it from inside.
             starts = np.vstack((*inherited, self.designed(space, 1)))
-            peaks = peaks + climbed(likelihood, starts, MOST_STEPS, pruner(floor, False))
-        return SearchResult(likelihood, finished(likelihood, distinct(peaks)), floor)
+            peaks += climbed(likelihood, starts, MOST_STEPS, pruner(floor, False), self.support)
+        return distinct(peaks)
 
-    def _inheritance(self, space: ParameterSpace) -> tuple[float, list[Array]]:
-        """The best converged sub-model's log-likelihood, and the simpler fits as starts."""
-        floor, starts = -np.inf, []
+    def _inheritance(self, likelihood: Likelihood) -> tuple[float, list[Array], list[Peak]]:
+        """The best converged sub-model's log-likelihood, and the simpler fits as starts.
+
+        Last come the fits in which a part of the population has vanished, as edges of this model.
+        """
+        space, floor, starts, edges = likelihood.space, -np.inf, [], []
         for nested in nested_in(space.model):
-            outcome = self.search(nested.model)
+            if (result := self._of_simpler(nested)) is None:
+                continue
             if nested.place != "limit":
-                floor = max(floor, outcome.maximum.value if outcome.maximum else outcome.floor)
-            for peak in outcome.peaks:
-                if peak is outcome.peaks[0] or peak is outcome.maximum:
-                    starts += _embedded(nested, outcome.likelihood.space.natural(peak.point), space)
-        return floor, starts
+                floor = max(floor, result.maximum.value if result.maximum else result.floor)
+            simpler = result.likelihood.space
+            if nested.runs:
+                values = nested.embed(simpler.natural(result.best.point))
+                point = vanished(space, nested, values, self.designed(space, 1)[0])
+                flat = np.zeros((space.size, space.size))
+                edges.append(Peak(point, result.best.value, flat, True, False, nested))
+                if not self._coarser(space.model):
+                    starts += self._designer.with_one_more(space, nested, values)
+                continue
+            for peak in result.peaks:
+                if peak is result.peaks[0] or peak is result.maximum:
+                    starts += _as_start(nested, simpler.natural(peak.point), space)
+        return floor, starts, edges
+
+    def _of_simpler(self, nested: Nested) -> SearchResult | None:
+        structure, searcher = nested.model.structure, self
+        if structure.whole_line != self.whole_line:
+            searcher = self._on_log_clock
+        elif not structure.has_dead_fraction and (self.clocked.upper == self.clocked.zero).any():
+            return None
+        try:
+            result = searcher.search(nested.model)
+        except InputError:  # terms that met in one component can't be told apart there
+            return None
+        return result if result.peaks else None
+
+    @cached_property
+    def _on_log_clock(self) -> "Searcher":
+        from_time = on_clock(self.clocked, whole_line=False)
+        return Searcher(from_time, False, self.thorough, self.span.of_logs)
+
+    def _beside_edges(self, result: SearchResult, edges: list[Peak]) -> SearchResult:
+        """Where a simpler model is as good, the answer is the edge that leads to it."""
+        likelihood, peaks = result.likelihood, result.peaks
+        if likelihood.space.structure.components:
+            peaks = [self._in_order(likelihood, peak) for peak in peaks[:_MOST_PLAUSIBLE]]
+        if not edges:
+            return replace(result, peaks=peaks)
+        highest = max(edge.value for edge in edges)
+        edge = next(edge for edge in edges if edge.value > highest - _AS_GOOD)
+        spiky = likelihood.space.structure.has_threshold
+        above = [p for p in peaks if p.value > highest + _AS_GOOD and (p.regular or not spiky)]
+        below = [p for p in peaks if p.value < highest - _AS_GOOD]
+        return SearchResult(likelihood, [*above, edge, *below], max(result.floor, highest))
+
+    def _in_order(self, likelihood: Likelihood, peak: Peak) -> Peak:
+        (point,) = in_order(likelihood.space, peak.point[None])
+        if (point == peak.point).all() or not np.isfinite(point).all():
+            return peak
+        return replace(peak, point=point, hessian=likelihood(point[None], np.zeros(1, int))[2][0])
 
 
 def has_one_peak(space: ParameterSpace, clocked: Sample) -> bool:
     """A location-scale family with a log-concave density has one, unless data are truncated."""
-    return bool(space.structure.paper and not clocked.is_truncated)
+    structure, conditions = space.structure, clocked.conditions
+    stepped = structure.effects and conditions and conditions.until is not None
+    truncated = clocked.is_truncated or clocked.cutoff is not None
+    on_life = all(effect.on == "life" for effect in structure.effects)
+    return bool(structure.paper and on_life and not (truncated or stepped))
 
 
-def _effort(size: int, thorough: bool) -> tuple[int, int, float]:
-    """How many designed points to look at, how many to climb from, and how widely spread.
-
-    The standard counts are the fewest that reached the best known maxima of the papers' data and of
-    simulated samples. `python -m benchmarks.search` measures how often they still do.
-    """
-    if thorough:
-        count = (8, 48, 160, 400, 800)[min(size, 5) - 1]
-        return count, count, 3.0
-    if size <= 3:
-        return ((3, 3, 1.0), (16, 4, 2.0), (48, 12, 2.0))[size - 1]
-    # No screening here: the starts that look best crowd round one peak, and miss the narrow ones.
-    count = 16 * min(size - 2, 4)
-    return count, count, 2.5
-
-
-def _promising(values: Array, count: int) -> Index:
-    """The best half of the count, then points in design order, which keeps them diverse."""
-    ranked = np.argsort(-values, kind="stable")
-    rest = np.sort(ranked[count // 2 : max(count, 3 * len(values) // 4)])
-    return np.append(ranked[: count // 2], rest[: count - count // 2])
-
-
-def _embedded(nested: Nested, values: Mapping[str, float], space: ParameterSpace) -> list[Array]:
+def _as_start(nested: Nested, values: Mapping[str, float], space: ParameterSpace) -> list[Array]:
     try:
         point = space.point_of(nested.embed(values))
     except (ArithmeticError, ValueError):  # the simpler fit is beyond the range of floating point

@@ -33,4 +33,5 @@ def as_spacings(clocked: Sample) -> Sample:
         np.append(upper, never),
         np.append(count, clocked.count[late]),
         np.append(entry, clocked.entry[late]),
+        zero=clocked.zero,
     )

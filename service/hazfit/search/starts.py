@@ -9,11 +9,10 @@ from scipy.special import ndtri
 from hazfit.distributions.parameters import REAL, SIGNED_FRACTION, THRESHOLD
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
+from hazfit.search.curve import Landmarks
 
 
-def designed_starts(
-    space: ParameterSpace, marks: tuple[Array, Array], count: int, width: float
-) -> Array:
+def designed_starts(space: ParameterSpace, marks: Landmarks, count: int, width: float) -> Array:
     """`count` points, the first one neutral, with log shapes spread by `width` about it."""
     tight = [p.domain in (REAL, SIGNED_FRACTION) for p in space.parameters]
     design = _design(count, space.size) * width * np.where(tight, 0.5, 1)
@@ -21,14 +20,14 @@ def designed_starts(
         if parameter.domain is THRESHOLD:
             # About one spread before the first failure, where the data are tight.
             design[:, j] += max(0.0, -math.log(space.span.spread) - 1)
-    return calibrated(space, design, marks)
+    return _calibrated(space, design, marks) if space.size else design
 
 
-def calibrated(space: ParameterSpace, points: Array, marks: tuple[Array, Array]) -> Array:
+def _calibrated(space: ParameterSpace, points: Array, marks: Landmarks) -> Array:
     """The points, stretched and shifted so that each cdf passes near the data's two landmarks."""
     low, high = space.box
     stretch = np.array([parameter.spread for parameter in space.parameters], dtype=float)
-    if stretch.any() and marks[0][1] > marks[0][0]:
+    if stretch.any() and (marks[0][..., 1] > marks[0][..., 0]).any():
         wanted, found = _compared(space, points, marks)
         ratio = np.log((wanted[:, 1] - wanted[:, 0]) / (found[:, 1] - found[:, 0]))
         points = np.clip(points + _or_zero(ratio)[:, None] * stretch, low, high)
@@ -41,9 +40,7 @@ def calibrated(space: ParameterSpace, points: Array, marks: tuple[Array, Array])
     return points
 
 
-def _compared(
-    space: ParameterSpace, points: Array, marks: tuple[Array, Array]
-) -> tuple[Array, Array]:
+def _compared(space: ParameterSpace, points: Array, marks: Landmarks) -> tuple[Array, Array]:
     """The landmarks' clocks and the model's, both counted from any threshold."""
     distribution = space.distribution_at(points)
     found = distribution.clock_at(marks[1], rough=True) + np.zeros((len(points), 1))

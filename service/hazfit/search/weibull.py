@@ -1,14 +1,9 @@
-"""The Weibull on exact and right-censored data, whose scale has a closed-form profile.
-
-This is the commonest request by far, and with its shape known (the exponential, the Rayleigh) the
-commonest sub-model. A test holds it equal to the general search.
-"""
+"""The fast path for the Weibull with no terms, whose scale has a closed-form profile."""
 
 from typing import Any
 
 import numpy as np
 
-from hazfit.distributions.laws import SMALLEST_EXTREME
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import EndPoints
@@ -16,20 +11,8 @@ from hazfit.numerics.newton import EndPoints
 _MOST_STEPS = 60
 
 
-def _applies(likelihood: Likelihood) -> bool:
-    space, groups = likelihood.space, likelihood.data.groups
-    return (
-        space.structure.paper is SMALLEST_EXTREME
-        and not space.whole_line
-        and any(parameter.time for parameter in space.parameters)
-        and [group.kind for group in groups] in (["exact"], ["exact", "survived"])
-    )
-
-
-def solve(likelihood: Likelihood) -> EndPoints | None:
+def solve(likelihood: Likelihood) -> EndPoints:
     """The maximum for each sample. Where `regular` is false, the general search must decide."""
-    if not _applies(likelihood):
-        return None
     space, groups = likelihood.space, likelihood.data.groups
     span, is_free = space.span, space.size == 2
     # A single sample drops its batch axis, since scalars are far cheaper than tiny arrays.

@@ -196,5 +196,5 @@ def _boundary(estimate: PointEstimate) -> Boundary | None:
     if estimate.is_weibayes:
         return Boundary([Runaway("scale", "infinity")], None)
     if estimate.status == "boundary" and estimate.outcome:
-        return boundary_of(estimate.space, estimate.outcome.best)
+        return boundary_of(estimate.outcome.likelihood, estimate.outcome.best)
     return None

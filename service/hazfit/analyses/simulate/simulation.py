@@ -23,9 +23,7 @@ from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.options import FitOptions
 from hazfit.records import Caveat, Record, counted, finite
-from hazfit.search.diagnosis import boundary_of
-from hazfit.search.peaks import peak_of
-from hazfit.search.refits import Refits, refit
+from hazfit.search.refits import refit
 from hazfit.search.starts import designed_starts
 
 _POINTS_IN_A_BLOCK, _MOST_IN_A_BLOCK = 40_000, 250
@@ -182,7 +180,7 @@ class Study:
         return BlockOutcome(
             values[refits.regular],
             covered[refits.regular],
-            _at_a_boundary(space, refits),
+            sum(map(refits.is_at_a_boundary, range(block.replicates))),
             int((~refits.usable).sum()),
             _censored_units(batch),
         )
@@ -263,12 +261,6 @@ def simulate(
     """Draw `replicates` samples of each size, fit the model to each, and sum up the estimates."""
     study = Study.of(model, parameters, sample_sizes, replicates, seed, confidence, censoring)
     return study.summarise([study.run(block) for block in study.blocks()])
-
-
-def _at_a_boundary(space: ParameterSpace, refits: Refits) -> int:
-    rows = np.flatnonzero(refits.usable & ~refits.regular)
-    climbs = refits.climbs
-    return sum(bool(climbs and boundary_of(space, peak_of(climbs, row))) for row in rows)
 
 
 def _censored_units(batch: Sample) -> float:

@@ -13,7 +13,8 @@ from typing_extensions import TypedDict
 
 from hazfit.api.schemas.body import STRICT, refuse_unknown_fields
 from hazfit.api.schemas.fields import limits_in
-from hazfit.data.sample import LARGEST_COUNT, SECTIONS, Sample
+from hazfit.data.sample import LARGEST_COUNT, Sample
+from hazfit.data.sections import SECTIONS
 from hazfit.errors import InputError, pointer_to, unknown_name
 
 _NUMBERS = {int, float}

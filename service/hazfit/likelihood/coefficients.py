@@ -1,0 +1,105 @@
+"""Coefficients as the search sees them: of centred, scaled and uncorrelated covariates.
+
+Raw 1/(k·kelvin) is nearly collinear with the intercept. Here no origin or unit of a covariate
+changes the search's path.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazfit.data.sample import Sample
+from hazfit.distributions.effects import Effect
+from hazfit.errors import InputError, quoted
+from hazfit.numerics.arrays import Array
+from hazfit.numerics.jet import Operand, combine, value_of
+
+_COLLINEAR = 1e-12
+"""The least share of a column's variance that the columns before it must leave unexplained."""
+
+
+@dataclass(frozen=True)
+class Whitening:
+    effect: Effect
+    free: list[int]
+    """The estimated coefficients, by their index among the model's parameters."""
+    to_coefficients: Array
+    """From their coordinates; upper triangular."""
+    centre: Array
+    """Every column's mean over the failures. With it, the intercept says nothing of a slope."""
+    offset: float
+
+    @classmethod
+    def of(cls, effect: Effect, free: list[int], clocked: Sample, unit: float) -> "Whitening":
+        """One unit of a coordinate changes d by about `unit` across the data."""
+        assert clocked.conditions is not None
+        assert clocked.condition is not None
+        matrix, offset = effect.design(clocked.conditions)
+        rows = clocked.condition
+        failed = clocked.weighted * ~clocked.is_right_censored if clocked.n_failures else rows >= 0
+        shares = np.bincount(rows, failed / failed.sum(), clocked.conditions.size)
+        centre = (matrix @ shares).mean(1)
+        own = [index - effect.first for index in free]
+        root = np.empty((0, 0))
+        if free:
+            columns = (matrix[own] if len(own) < len(matrix) else matrix).take(rows, 2)
+            columns = columns.reshape(len(own), -1)
+            root = independent_root(columns, [effect.names[j] for j in own])
+        mean_offset = 0.0 if offset is None else float((offset @ shares).mean())
+        return cls(effect, free, unit * np.linalg.inv(root), centre, mean_offset)
+
+    def coefficients(self, coordinates: Sequence[Operand]) -> list[Operand]:
+        return [
+            _weighted_sum(coordinates[j:], row[j:]) for j, row in enumerate(self.to_coefficients)
+        ]
+
+    def coordinates(self, working: Sequence[Array]) -> list[Array]:
+        inverse = np.linalg.inv(self.to_coefficients)
+        own = [working[index] for index in self.free]
+        return [value_of(_weighted_sum(own[j:], row[j:])) for j, row in enumerate(inverse)]
+
+    def at_centre(self, working: Sequence[Operand]) -> Operand:
+        """d at the centre of the data."""
+        own = [working[index] for index in self.effect.indices]
+        return _weighted_sum(own, self.centre) + self.offset if own else self.offset
+
+    def columns(self, design: Array) -> Array:
+        """What the coordinates multiply, from the design's rows for the same points."""
+        own = [index - self.effect.first for index in self.free]
+        flat = design[own].reshape(len(own), design[0].size) - self.centre[own, None]
+        return (self.to_coefficients.T @ flat).reshape(len(own), *design.shape[1:])
+
+
+def independent_root(columns: Array, names: Sequence[str]) -> Array:
+    """R with RᵀR their covariance. Refuses a column that adds nothing. Overwrites `columns`."""
+    columns -= columns[:, :1].copy()
+    sizes = np.maximum(columns.max(1), -columns.min(1))
+    for name in (name for name, size in zip(names, sizes, strict=True) if not size > 0):
+        raise InputError(
+            f"The covariate of {quoted(name)} is the same for every unit, so the data can't show "
+            "its effect. Drop the term or the level, or fix the coefficient.",
+            "/model/terms",
+        )
+    columns /= sizes[:, None]
+    columns -= columns.mean(1, keepdims=True)
+    covariance = columns @ columns.T / columns.shape[1]
+    root = np.zeros_like(covariance)
+    for j, name in enumerate(names):
+        rest = covariance[j, j:] - root[:j, j] @ root[:j, j:]
+        if not rest[0] > _COLLINEAR * covariance[j, j]:
+            parts = np.linalg.solve(root[:j, :j], root[:j, j])
+            others = [n for n, part in zip(names, parts, strict=False) if abs(part) > 1e-5]
+            raise InputError(
+                f"In these data {quoted(name)} is collinear with {', '.join(map(quoted, others))}: "
+                "their effects can't be told apart. Drop one of the terms, or fix its coefficient.",
+                "/model/terms",
+            )
+        root[j, j:] = rest / np.sqrt(rest[0])
+    scaled: Array = root * sizes
+    return scaled
+
+
+def _weighted_sum(terms: Sequence[Operand], weights: Array) -> Operand:
+    total = sum(value_of(term) * weight for term, weight in zip(terms, weights, strict=True))
+    return combine(np.asarray(total), terms, weights.tolist())

@@ -1,0 +1,119 @@
+"""A sample's rows, sorted by the kind of probability that each contributes."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hazfit.conditions import Conditions
+from hazfit.data.sample import Sample
+from hazfit.numerics.arrays import Array, Index, Mask
+
+Kind: TypeAlias = Literal["exact", "survived", "failed_by", "between", "entered", "mode"]
+"""Truncation divides by a chance, so `entered`, and `failed_by` or `between` for a cutoff, have
+negative weights. A failure of known mode counts in its own kind, and in `mode` for its share."""
+
+_NARROW = 1e-7
+"""An interval this narrow, as a share of the data's spread, is its density times its width."""
+
+
+class RowGroup(NamedTuple):
+    """Observations of one kind, shaped (samples, points). Padding has weight 0."""
+
+    kind: Kind
+    weight: Array
+    clock: Array
+    until: Array | None = None
+    condition: Index | None = None
+    mode: str | None = None
+
+    def part(self, rows: Index | slice, columns: slice = slice(None)) -> "RowGroup":
+        until = None if self.until is None else self.until[rows, columns]
+        condition = None if self.condition is None else self.condition[rows, columns]
+        weight, clock = self.weight[rows, columns], self.clock[rows, columns]
+        return RowGroup(self.kind, weight, clock, until, condition, self.mode)
+
+
+@dataclass(frozen=True, slots=True)
+class LikelihoodData:
+    """One sample, or a batch of them."""
+
+    groups: tuple[RowGroup, ...]
+    constant: Array
+    """What no parameter changes: it turns densities on the clock into densities in time."""
+    conditions: Conditions | None = None
+    by_mode: tuple[RowGroup, ...] = ()
+    """For the models that use the modes."""
+
+    @classmethod
+    def of(cls, clocked: Sample, whole_line: bool, spread: float) -> "LikelihoodData":
+        lower, upper, weight, entry = np.atleast_2d(
+            clocked.lower, clocked.upper, clocked.weighted, clocked.entry
+        )
+        condition = None if clocked.condition is None else np.atleast_2d(clocked.condition)
+
+        def rows(kind: Kind, wanted: Mask, *clocks: Array, sign: int = 1) -> list[RowGroup]:
+            return _gathered(kind, wanted, weight if sign > 0 else -weight, condition, *clocks)
+
+        exact, right, left = lower == upper, upper == np.inf, lower == -np.inf
+        constant, groups = np.zeros(len(weight)), []
+        if not (exact | right).all():
+            width = upper - lower
+            narrow = ~exact & (width < _NARROW * spread)
+            groups += rows("failed_by", left & ~right, upper)
+            groups += rows("between", ~(exact | right | left | narrow), lower, upper)
+            if narrow.any():
+                lower, exact = np.where(narrow, lower + width / 2, lower), exact | narrow
+                jacobian = 0 if whole_line else lower
+                constant += np.vecdot(weight, np.where(narrow, np.log(width) + jacobian, 0))
+        for group in rows("exact", exact, lower):
+            groups.append(group)
+            constant -= 0 if whole_line else np.vecdot(group.weight, group.clock)
+        groups += rows("survived", right & ~left, lower)
+        if clocked.cutoff is not None:
+            cutoff, late = np.atleast_2d(clocked.cutoff), entry > -np.inf
+            groups += rows("failed_by", (cutoff < np.inf) & ~late, cutoff, sign=-1)
+            groups += rows("between", (cutoff < np.inf) & late, entry, cutoff, sign=-1)
+            entry = np.where(cutoff < np.inf, -np.inf, entry)
+        if clocked.is_truncated:
+            groups += rows("entered", entry > -np.inf, entry, sign=-1)
+        by_mode = []
+        for code, mode in enumerate(clocked.modes):
+            own = np.atleast_2d(np.equal(clocked.mode, code))  # type: ignore[arg-type]
+            found = rows("mode", own & exact, lower) + rows("mode", own & ~exact, lower, upper)
+            by_mode += [group._replace(mode=mode) for group in found]
+        return cls(tuple(groups), constant, clocked.conditions, tuple(by_mode))
+
+    def take(self, rows: Index) -> "LikelihoodData":
+        """The samples of these rows. A single sample serves every row."""
+        if len(self.constant) == 1:
+            return self
+        groups, by_mode = (tuple(g.part(rows) for g in gs) for gs in (self.groups, self.by_mode))
+        return LikelihoodData(groups, self.constant[rows], self.conditions, by_mode)
+
+
+def _gathered(
+    kind: Kind, wanted: Mask, weight: Array, condition: Index | None, *clocks: Array
+) -> list[RowGroup]:
+    """The wanted entries of each sample, moved to the front; no group if there are none."""
+    wanted = wanted & (weight != 0)
+    given: tuple[Any, ...] = (weight, *clocks, *[None] * (2 - len(clocks)), condition)
+    if len(wanted) == 1:
+        (places,) = wanted[0].nonzero()
+        columns: list[Any] = [None if c is None else c.take(places, 1) for c in given]
+        return [RowGroup(kind, *columns)] if len(places) else []
+    sizes = wanted.sum(1)
+    if not sizes.any():
+        return []
+    filled = np.arange(sizes.max()) < sizes[:, None]
+
+    def packed(column: Array) -> Array:
+        entries = column[wanted]
+        # A sample's own first entry is padding that its likelihood can surely evaluate.
+        padding = entries[np.minimum(np.cumsum(sizes) - sizes, len(entries) - 1), None]
+        table = np.repeat(padding * (column is not weight), filled.shape[1], axis=1)
+        table[filled] = entries
+        return table
+
+    columns = [None if column is None else packed(column) for column in given]
+    return [RowGroup(kind, *columns)]

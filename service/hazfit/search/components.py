@@ -1,0 +1,111 @@
+"""What makes a composite's maximum acceptable, and the order in which its components stand."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazfit.data.sample import Sample
+from hazfit.likelihood.clock import after_zero
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.jet import value_of
+
+FEWEST_FAILURES = 2.95
+"""A component on one or two times makes the likelihood endless, so each must account for three
+failures. Membership is never quite certain, and three that are clearly its own add up to this."""
+FEWEST_TIMES = 2.5
+"""The distinct times that it accounts for, each counted once at most, must be more than two."""
+
+_CELLS_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True)
+class Support:
+    """How many of a sample's failures each component accounts for."""
+
+    clocked: Sample
+
+    @cached_property
+    def _failures(self) -> list[tuple[Sample, Index, Index]]:
+        """The exact ones and the others: in order of time, with where each distinct time begins."""
+        clocked, found = after_zero(self.clocked), []
+        for kind in (clocked.is_exact, ~(clocked.is_exact | clocked.is_right_censored)):
+            if kind.any():
+                rows = np.flatnonzero(kind)
+                rows = rows[np.lexsort((clocked.lower[rows], clocked.upper[rows]))]
+                lower, upper = clocked.lower[rows], clocked.upper[rows]
+                fresh = np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1]))
+                found.append((clocked.take(rows), rows, np.flatnonzero(fresh)))
+        return found
+
+    def of(self, space: ParameterSpace, points: Array) -> tuple[Array, Array]:
+        """The failures and the distinct times, each (points, components)."""
+        height = max(1, _CELLS_AT_ONCE // self.clocked.rows)
+        if len(points) > height:
+            parts = [self.of(space, points[i : i + height]) for i in range(0, len(points), height)]
+            return np.vstack([p[0] for p in parts]), np.vstack([p[1] for p in parts])
+        failures, times = np.zeros((2, len(points), len(space.structure.components)))
+        for rows, _, begins in self._failures:
+            shares = memberships(space, points, rows)
+            counted = np.add.reduceat(shares * rows.count, begins, axis=-1)
+            failures, times = failures + counted.sum(-1), times + np.minimum(counted, 1).sum(-1)
+        return failures, times
+
+    def is_collapsed(self, space: ParameterSpace, points: Array, slack: float = 0.0) -> Array:
+        """A component with a mode of its own is held in place by that mode's failures."""
+        unlabelled = [part.mode is None for part in space.structure.components]
+        if not any(unlabelled) or not len(points):
+            return np.zeros(len(points), bool)
+        failures, times = self.of(space, points)
+        enough = (failures >= FEWEST_FAILURES - 2 * slack) & (times > FEWEST_TIMES - slack)
+        return np.asarray(~enough[:, unlabelled].all(1))
+
+
+def memberships(space: ParameterSpace, points: Array, failures: Sample) -> Array:
+    """(points, components, rows), for failures that are all exact or all within bounds."""
+    lifetime = space.distribution_at(points).under(failures.conditions, failures.condition)
+    until = None if failures.is_exact.all() else failures.upper
+    logs = map(value_of, lifetime.log_shares(failures.lower, until))
+    shape = (len(points), failures.rows)
+    shares: Array = np.exp(np.stack([np.broadcast_to(log, shape) for log in logs], 1))
+    if space.structure.has_modes and failures.mode is not None:
+        known = np.array([*failures.modes, ""])[failures.mode]
+        own = known == np.array(space.structure.labels)[:, None]
+        shares = np.where(failures.mode >= 0, own, shares)
+    return shares
+
+
+def in_order(space: ParameterSpace, points: Array) -> Array:
+    """The same laws, with like components by median in a mixture, and steeper last as modes."""
+    groups = _exchangeable(space)
+    if not groups or not len(points):
+        return points
+    lifetime, parts = space.distribution_at(points), space.structure.components
+    working = np.hstack([value_of(w) + np.zeros((len(points), 1)) for w in lifetime.working])
+    ordered = working.copy()
+    for group in groups:
+        keys = []
+        for j in group:
+            first, last = lifetime.components[j].ends
+            logits = np.logaddexp(first, -np.logaddexp(-last, -np.array([-1.0, 0.0, 1.0])))
+            early, middle, late = (lifetime.components[j].clock_at(logits) + 0 * working[:, :1]).T
+            by_shape = space.model.family == "competing"
+            keys.append(np.round(np.log(late - early), 9) * -1 if by_shape else middle)
+        columns = np.array([[*parts[j].indices, *filter(None, [parts[j].weight])] for j in group])
+        sources = columns[np.argsort(keys, axis=0, kind="stable").T].reshape(len(points), -1)
+        ordered[:, columns.ravel()] = np.take_along_axis(working, sources, 1)
+    moved = (ordered != working).any(1, keepdims=True)
+    return np.where(moved, space.point_of_working(list(ordered.T)), points)
+
+
+def _exchangeable(space: ParameterSpace) -> list[list[int]]:
+    """Components that are one model, and that nothing outside them tells apart."""
+    model, structure = space.model, space.structure
+    singled_out = [*model.fixed, *(term.on for term in model.terms)]
+    groups: dict[object, list[int]] = {}
+    for j, (part, label) in enumerate(zip(model.components, structure.labels, strict=True)):
+        own = {name[len(label) + 1 :] for name in singled_out if name.startswith(f"{label}.")}
+        if own == part.fixed.keys() and not any(t.on.startswith(f"{label}.") for t in model.terms):
+            groups.setdefault(part, []).append(j)
+    return [group for group in groups.values() if len(group) > 1]

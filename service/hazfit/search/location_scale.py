@@ -1,0 +1,207 @@
+"""The fast path: location-scale families on exact and right-censored data, with terms on life.
+
+These are by far the commonest requests, and the commonest sub-models. In a = 1/sigma and
+b = location/sigma the likelihood is concave, so plain Newton steps with closed-form derivatives
+reach its one maximum. A test holds this equal to the general search.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import expit, log_ndtr
+
+from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
+from hazfit.likelihood.likelihood import Likelihood
+from hazfit.numerics.arrays import Array, Mask
+from hazfit.numerics.jet import value_of
+from hazfit.numerics.newton import EndPoints
+from hazfit.numerics.special import LOG_ROOT_2PI
+from hazfit.search import weibull
+
+_Curve: TypeAlias = Callable[[Array], tuple[Array, Array, Array | float]]
+"""From z to a log probability, its slope, and minus its curvature."""
+
+_MOST_STEPS = 40
+_SETTLED = 1e-11
+"""The gain that a further step promises. The step itself is still taken, and squares the error."""
+_FAINT = 1e-3
+"""A curvature below this may be a ridge, which the general search must judge."""
+_BLOCK = 16_000
+"""Points at once that stay in the cache."""
+_THINNED_ABOVE, _THINNED_TO = 20_000, 4_000
+"""A large sample starts from the fit to a part of it, which halves its steps."""
+
+
+def solve(likelihood: Likelihood) -> EndPoints | None:
+    """The maximum for each sample. Where `regular` is false, the general search must decide."""
+    space, data = likelihood.space, likelihood.data
+    law = space.structure.paper
+    if (
+        law is None
+        or not any(parameter.time for parameter in space.parameters)
+        or [group.kind for group in data.groups] not in (["exact"], ["exact", "survived"])
+        or any(effect.on != "life" for effect in space.structure.effects)
+        or (space.whitenings and data.conditions and data.conditions.until is not None)
+    ):
+        return None
+    if law is SMALLEST_EXTREME and not (space.whitenings or space.whole_line):
+        return weibull.solve(likelihood)
+
+    # The coordinates: the spread's if it is free, and those that move the location.
+    tilt = [j for j, parameter in enumerate(space.parameters) if parameter.spread]
+    moves = [j for j in range(space.size) if j not in tilt]
+    spread = space.span.spread
+    rows = [_rows(likelihood, index, moves[0]) for index in range(len(data.groups))]
+    weights = [group.weight for group in data.groups]
+    theta = np.zeros((len(data.constant), 1 + len(moves)))
+    theta[:, 0] = known = space.line(np.zeros(space.size))[1] * spread
+    free = slice(0 if tilt else 1, None)
+    points = sum(weight.shape[1] for weight in weights)
+    if points > _THINNED_ABOVE:
+        strides = [max(1, weight.shape[1] // _THINNED_TO) for weight in weights]
+        some = [np.ascontiguousarray(m[..., ::k]) for m, k in zip(rows, strides, strict=True)]
+        scaled = [w[:, ::k] * k for w, k in zip(weights, strides, strict=True)]
+        rough, _, _, found = _newton(law, some, scaled, _started(law, some, scaled, theta), free)
+        theta = rough if found.all() else _started(law, rows, weights, theta)
+    else:
+        theta = _started(law, rows, weights, theta)
+    theta, value, information, found = _newton(law, rows, weights, theta, free)
+
+    a = theta[:, :1]
+    jacobian = np.zeros((*theta.shape, space.size))
+    point = np.empty((len(theta), space.size))
+    point[:, moves] = theta[:, 1:] / a
+    jacobian[:, np.arange(1, 1 + len(moves)), moves] = a
+    for j in tilt:
+        way = -space.parameters[j].spread
+        point[:, j], jacobian[:, :, j] = way * np.log(a[:, 0] / known), way * theta
+    information = jacobian.mT @ information @ jacobian
+    found &= (a[:, 0] < 1e6) & np.isfinite(information).all((1, 2))
+    found &= np.linalg.eigvalsh(np.where(found[:, None, None], information, 0))[:, 0] > _FAINT
+    value += data.constant - weights[0].sum(1) * np.log(spread)
+    return EndPoints(point, value, -information, found, found)
+
+
+def _rows(likelihood: Likelihood, index: int, mover: int) -> Array:
+    """(samples, 1 + movers, points), such that z = (a, b) · rows, in units of the data's spread."""
+    space, data = likelihood.space, likelihood.data
+    group, spread = data.groups[index], space.span.spread
+    neutral = space.distribution([0.0] * space.size).under(data.conditions, group.condition)
+    movers = 1 + sum(len(whitening.free) for whitening in space.whitenings)
+    rows = np.empty((len(group.clock), 1 + movers, group.clock.shape[1]))
+    rows[:, 0] = (group.clock - value_of(neutral.location)) / spread
+    rows[:, 1] = -space.parameters[mover].time * space.units[mover] / spread
+    for whitening in space.whitenings:
+        assert data.conditions is not None
+        design = whitening.effect.design(data.conditions).matrix[:, 0].take(group.condition, 1)  # type: ignore[arg-type]
+        if whitening.free:
+            np.multiply(whitening.columns(design).swapaxes(0, 1), -1 / spread, out=rows[:, 2:])
+    return rows
+
+
+def _started(law: Law, rows: list[Array], weights: list[Array], theta: Array) -> Array:
+    """The location at which about as many units fail as did, with no z far out in a steep tail."""
+    if law is LARGEST_EXTREME:
+        centre = rows[0][:, 0].min(1) + 1 / theta[:, 0]
+    else:
+        failed = weights[0].sum(1) / sum(weight.sum(1) for weight in weights)
+        centre = (1 - failed) * 1.5 / theta[:, 0]
+        if law is SMALLEST_EXTREME:
+            latest = np.max([matrix[:, 0].max(1) for matrix in rows], 0)
+            centre = np.maximum(centre, latest - 2 / theta[:, 0])
+    theta = theta.copy()
+    theta[:, 1] = -theta[:, 0] * centre / rows[0][:, 1, 0]
+    return theta
+
+
+def _newton(
+    law: Law, rows: list[Array], weights: list[Array], theta: Array, free: slice
+) -> tuple[Array, Array, Array, Mask]:
+    """The maximum, ℓ there, its information, and whether it was reached."""
+    failures = weights[0].sum(1)
+    blocks = [
+        (curve, matrix[..., left : left + width], weight[:, left : left + width])
+        for curve, matrix, weight in zip(_CURVES[law], rows, weights, strict=False)
+        for width in (_BLOCK if len(weight) == 1 else weight.shape[1],)
+        for left in range(0, weight.shape[1], width)
+    ]
+    step, best = np.zeros_like(theta), np.full(len(theta), -np.inf)
+    for _ in range(_MOST_STEPS):
+        trial = theta + step
+        a = trial[:, 0]
+        value = failures * np.log(a)
+        gradient, information = np.zeros_like(theta), np.zeros((*theta.shape, theta.shape[1]))
+        gradient[:, 0], information[:, 0, 0] = failures / a, failures / (a * a)
+        for curve, matrix, weight in blocks:
+            logs, slope, bend = curve((trial[:, None] @ matrix)[:, 0])
+            value += np.vecdot(logs, weight)
+            gradient += (matrix @ (slope * weight)[:, :, None])[:, :, 0]
+            information += (matrix * (bend * weight)[:, None]) @ matrix.mT
+        better = value >= best - 1e-12 * np.abs(value)
+        newton = np.zeros_like(theta)
+        try:
+            newton[:, free] = np.linalg.solve(information[:, free, free], gradient[:, free, None])[
+                ..., 0
+            ]
+        except np.linalg.LinAlgError:
+            return theta, value, information, np.zeros(len(theta), bool)
+        gain = np.vecdot(newton, gradient)
+        if better.all():
+            theta, best, step = trial, value, newton
+        else:
+            theta, best = np.where(better[:, None], trial, theta), np.where(better, value, best)
+            step = np.where(better[:, None], newton, step / 3)
+        found = better & (np.abs(gain) < _SETTLED + 1e-17 * np.abs(value))
+        if (found | ~np.isfinite(best)).all():
+            break
+    return theta + step, best, information, found
+
+
+def _smallest_density(z: Array) -> tuple[Array, Array, Array]:
+    hazard = np.exp(z)
+    return z - hazard, 1 - hazard, hazard
+
+
+def _smallest_survival(z: Array) -> tuple[Array, Array, Array]:
+    hazard = np.exp(z)
+    return -hazard, -hazard, hazard
+
+
+def _largest_density(z: Array) -> tuple[Array, Array, Array]:
+    depth = np.exp(-z)
+    return -z - depth, depth - 1, depth
+
+
+def _largest_survival(z: Array) -> tuple[Array, Array, Array]:
+    depth = np.exp(-np.maximum(z, -6.5))
+    hazard = depth / np.expm1(depth)
+    return np.log(-np.expm1(-depth)), -hazard, hazard * (hazard + depth - 1)
+
+
+def _normal_density(z: Array) -> tuple[Array, Array, float]:
+    return -0.5 * z * z - LOG_ROOT_2PI, -z, 1.0
+
+
+def _normal_survival(z: Array) -> tuple[Array, Array, Array]:
+    logs = log_ndtr(-z)
+    hazard = np.exp(-0.5 * z * z - LOG_ROOT_2PI - logs)
+    return logs, -hazard, hazard * (hazard - z)
+
+
+def _logistic_density(z: Array) -> tuple[Array, Array, Array]:
+    logs, slope, bend = _logistic_survival(z)
+    return z + 2 * logs, 1 + 2 * slope, 2 * bend
+
+
+def _logistic_survival(z: Array) -> tuple[Array, Array, Array]:
+    failed = expit(z)
+    return -np.logaddexp(0, z), -failed, failed * (1 - failed)
+
+
+_CURVES: dict[Law, tuple[_Curve, _Curve]] = {
+    SMALLEST_EXTREME: (_smallest_density, _smallest_survival),
+    LARGEST_EXTREME: (_largest_density, _largest_survival),
+    NORMAL: (_normal_density, _normal_survival),
+    LOGISTIC: (_logistic_density, _logistic_survival),
+}
