@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -39,6 +38,7 @@ class Column:
 
     @classmethod
     def of(cls, cells: Any, steps: int, locate: Callable[[int], str]) -> "Column":
+        texts: dict[str, int]
         if getattr(getattr(cells, "dtype", None), "kind", "") in ("f", "i", "u"):
             numbers, codes, texts = np.asarray(cells, dtype=float), None, {}
         else:
@@ -109,7 +109,8 @@ class Conditions:
         cls, cells: Mapping[Any, Any], size: int, locate: Locator, until: Array | None = None
     ) -> "Conditions":
         """From each covariate's cells, row by row and step by step."""
-        columns, steps = {}, 1 if until is None else until.shape[1]
+        columns: dict[str, Column] = {}
+        steps = 1 if until is None else until.shape[1]
         for name, column in cells.items():
             if not isinstance(name, str) or not 0 < len(name) <= LONGEST_NAME:
                 detail = f"A covariate's name is a text of 1 to {LONGEST_NAME} characters."
@@ -161,7 +162,7 @@ class Setting(NamedTuple):
     """The condition of each point: indices into a table, shaped like the times."""
 
     conditions: Conditions
-    index: Index
+    rows: Index
 
     @classmethod
     def at(cls, covariates: Any, pointer: str) -> "Setting":
@@ -186,7 +187,7 @@ def _sorted_out(
             codes[index] = texts.setdefault(str(cell).lower(), len(texts))
         elif isinstance(cell, str) and len(cell) <= LONGEST_NAME:
             codes[index] = texts.setdefault(str(cell), len(texts))
-        elif isinstance(cell, int | float | Real):
+        elif isinstance(cell, int | float | np.integer | np.floating):
             numbers[index] = math.inf if abs(cell) > 1e308 else float(cell)
         elif cell is not None:
             detail = f"Expected a number, or a text of up to {LONGEST_NAME} characters."

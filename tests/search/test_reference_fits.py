@@ -74,7 +74,7 @@ def test_published_fits_hold(row):
 @pytest.mark.parametrize("name", sorted({row["dataset"] for row in INTERIOR}))
 def test_no_family_scores_below_a_sub_model(name):
     fits = whole_catalog(name)
-    assert len(fits) == 44
+    assert len(fits) == 48
     for entry in hazfit.families():
         assert fits[entry.name].status != "not_converged"
         for sub in (fits[relative.name] for relative in entry.sub_models):

@@ -174,7 +174,9 @@ def _observations(rows: Sequence[Any]) -> Section:
                 raise unknown_name("field", key, OBSERVATION_FIELDS, place)
             given.update(row)
     cells = {name: [row.get(name) for row in rows] for name in given}
-    settings = [{} if setting is None else setting for setting in cells.get("covariates", ())]
+    settings: list[Any] = [
+        {} if setting is None else setting for setting in cells.get("covariates", ())
+    ]
     for index, setting in enumerate(settings):
         if not isinstance(setting, dict):
             detail = 'Expected names and values, such as {"temperature": 80}.'

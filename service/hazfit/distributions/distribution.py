@@ -133,8 +133,8 @@ class Distribution(Lifetime):
             parts = self._composite.log_parts(clock)
         else:
             wide, setting = self, self.setting
-            if setting and setting.index.shape[-1] > 1:
-                wide = self.under(setting.conditions, np.repeat(setting.index, NODES, -1))
+            if setting and setting.rows.shape[-1] > 1:
+                wide = self.under(setting.conditions, np.repeat(setting.rows, NODES, -1))
             parts = self._composite.log_parts_between(clock, until, wide._composite)
         total = log_sum(parts)
         return [part - total for part in parts]
@@ -206,7 +206,7 @@ class Distribution(Lifetime):
             chain = family.chain(*working[: len(family.parameters)])
             if setting and len(stretches) > 1:
                 assert setting.conditions.until is not None
-                ends = np.moveaxis(setting.conditions.until[setting.index], -1, 0)
+                ends = np.moveaxis(setting.conditions.until[setting.rows], -1, 0)
                 chain = (steps.Exposure(stretches, ends), *chain)
             elif stretches:
                 chain = steps.stretched(chain, stretches[0])

@@ -68,8 +68,8 @@ class Effect:
 
     def at(self, working: Sequence[Operand], setting: Setting, step: int = 0) -> Operand:
         matrix, offset = self.design(setting.conditions)
-        total = linear(working[self.first :][: len(matrix)], matrix[:, step].take(setting.index, 1))
-        return total if offset is None else total + offset[step, setting.index]
+        total = linear(working[self.first :][: len(matrix)], matrix[:, step].take(setting.rows, 1))
+        return total if offset is None else total + offset[step, setting.rows]
 
     def at_zero(self, working: Sequence[Operand]) -> Operand:
         """d where every numeric x is 0, which is where a regression's intercept holds."""

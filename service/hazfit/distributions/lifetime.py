@@ -10,7 +10,7 @@ from scipy.special import logit as logit_of
 
 from hazfit.conditions import Conditions
 from hazfit.distributions.steps import BEFORE_START
-from hazfit.numerics.arrays import Array, Index, quietly
+from hazfit.numerics.arrays import Array, Index, Mask, quietly
 from hazfit.numerics.elementary import log1m_exp, log_expit, softplus
 from hazfit.numerics.jet import Operand, value_of
 
@@ -151,7 +151,7 @@ class Lifetime(ABC):
         """0 within a dead fraction, and infinite where so many never fail."""
         return self.time_of(self.clock_at(logit_of(np.asarray(p, dtype=float))))
 
-    def _has_started(self, clock: Array) -> Array:
+    def _has_started(self, clock: Array) -> Mask:
         return clock > (-np.inf if self.whole_line else np.maximum(self.start, BEFORE_START))
 
     def _per_unit_time(self, log_rate: Array, clock: Array) -> Array:

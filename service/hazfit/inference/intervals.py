@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.special import ndtri
 
+from hazfit.distributions.parameters import THRESHOLD
 from hazfit.inference.bootstrap import Replicates, is_rough, replicate
 from hazfit.inference.profile import Profiler
 from hazfit.inference.targets import Target, linearised, standard_errors
@@ -82,7 +83,13 @@ def has_valid_information(estimate: PointEstimate, options: FitOptions) -> bool:
 
 def threshold_is_irregular(estimate: PointEstimate) -> bool:
     """With a shape of 2 or less, a threshold's information is infinite (Smith, 1985)."""
-    return estimate.space.has_threshold and estimate.space.natural(estimate.point)["shape"] <= 2
+    space = estimate.space
+    if not space.has_threshold:
+        return False
+    values = space.natural(estimate.point)
+    owners = [p.name.removesuffix("threshold") for p in space.parameters if p.domain is THRESHOLD]
+    # The exponential's shape is 1. The lognormal's density rises more slowly than any power.
+    return any(f"{o}mu" not in values and values.get(f"{o}shape", 1) <= 2 for o in owners)
 
 
 def _applicable(

@@ -41,7 +41,7 @@ class Whitening:
         shares = np.bincount(rows, failed / failed.sum(), clocked.conditions.size)
         centre = (matrix @ shares).mean(1)
         own = [index - effect.first for index in free]
-        root = np.empty((0, 0))
+        root: Array = np.empty((0, 0))
         if free:
             columns = (matrix[own] if len(own) < len(matrix) else matrix).take(rows, 2)
             columns = columns.reshape(len(own), -1)

@@ -188,11 +188,10 @@ class ParameterSpace:
             for e in self.structure.effects
             if e.on == "life" or e.scope == range(index, index + 1)
         ]
+        if not moving and self._failures and len(self._failures[0]) > 1:
+            return np.asarray(self._failures[0].min(1, keepdims=True))
         if not moving:
-            first = (
-                self._failures[0].min(1, keepdims=True) if self._failures else span.first_failure
-            )
-            return first if np.size(first) > 1 else float(np.min(first))
+            return float(self._failures[0].min()) if self._failures else span.first_failure
         assert span.clocked is not None
         assert span.clocked.conditions is not None
         clock, condition = self._failures or self._failures_of(span.clocked)
@@ -201,13 +200,13 @@ class ParameterSpace:
         plain = [np.broadcast_to(value_of(value), shape).reshape(-1, 1) for value in working]
         everywhere = Setting(span.clocked.conditions, condition)
         leads = clock - sum(value_of(effect.at(plain, everywhere)) for effect in moving)
-        earliest = leads.argmin(1)[:, None]
-        clock, condition = (
-            np.take_along_axis(np.broadcast_to(column, leads.shape), earliest, 1).reshape(shape)
-            for column in (clock, condition)
+        earliest = np.arange(len(leads)), leads.argmin(1)
+        first, its = (np.broadcast_to(column, leads.shape) for column in (clock, condition))
+        there = Setting(span.clocked.conditions, its[earliest].astype(np.intp).reshape(shape))
+        ceiling: Operand = first[earliest].reshape(shape) - sum(
+            e.at(working, there) for e in moving
         )
-        there = Setting(span.clocked.conditions, condition)
-        return clock - sum(effect.at(working, there) for effect in moving)
+        return ceiling
 
     def _to_reference(self, values: list[Operand], way: int) -> dict[int, Operand]:
         """Move the parameters from the data's centre to the terms' reference, or back.

@@ -123,14 +123,13 @@ def combine(
 
 def linear(coefficients: Sequence[Operand], columns: Array) -> Operand:
     """Σ coefficient × column, as one node whose gradient is a single matrix product."""
-    values = np.stack(np.broadcast_arrays(*map(value_of, coefficients))) if len(columns) else None
-    if values is None:
+    if not len(columns):
         return np.zeros(columns.shape[1:])
-    is_shared = columns[0].size == columns.shape[-1] and values.shape[-1:] in ((1,), values.shape)
-    if not is_shared:
-        return combine(
-            sum(v * c for v, c in zip(values, columns, strict=True)), coefficients, list(columns)
-        )
+    values = np.stack(np.broadcast_arrays(*map(value_of, coefficients)))
+    same_for_all = columns[0].size == columns.shape[-1]
+    if not (same_for_all and values.shape[-1:] in ((1,), values.shape)):
+        products = (value * column for value, column in zip(values, columns, strict=True))
+        return combine(np.asarray(sum(products)), coefficients, list(columns))
     matrix = columns.reshape(len(columns), -1)
     total = values.reshape(len(values), -1).T @ matrix
     shape = np.broadcast_shapes(values.shape[1:], columns.shape[1:])
@@ -149,7 +148,7 @@ def pooled_log_sum(logs: Operand, run: int) -> Operand:
     parts = np.exp(runs - top[..., None])
     total = parts.sum(-1)
     if not isinstance(logs, Jet):
-        return top + np.log(total)
+        return np.asarray(top + np.log(total))
     parts = parts.reshape(logs.value.shape)
     terms = logs.map(parts, parts, parts)
     pooled = Jet(total, logs._tape, ((terms, None),))

@@ -8,7 +8,7 @@ import numpy as np
 from hazfit.data.sample import Sample
 from hazfit.likelihood.clock import after_zero
 from hazfit.likelihood.space import ParameterSpace
-from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import value_of
 
 FEWEST_FAILURES = 2.95
@@ -52,7 +52,7 @@ class Support:
             failures, times = failures + counted.sum(-1), times + np.minimum(counted, 1).sum(-1)
         return failures, times
 
-    def is_collapsed(self, space: ParameterSpace, points: Array, slack: float = 0.0) -> Array:
+    def is_collapsed(self, space: ParameterSpace, points: Array, slack: float = 0.0) -> Mask:
         """A component with a mode of its own is held in place by that mode's failures."""
         unlabelled = [part.mode is None for part in space.structure.components]
         if not any(unlabelled) or not len(points):

@@ -39,7 +39,7 @@ class Designer:
     def spread_out(self, space: ParameterSpace, count: int, width: float) -> Array:
         if space.model.components:
             deals = self._dealt(space)
-            return deals[np.linspace(0, len(deals) - 1, count + 2)[1:-1].astype(int)]
+            return deals.take(np.linspace(0, len(deals) - 1, count + 2)[1:-1].astype(np.intp), 0)
         curve, slopes = self._view(space)
         return _with_slopes(space, placing.spread_out(space, curve, count, width), slopes)
 
@@ -58,7 +58,9 @@ class Designer:
         deals = np.repeat((1 - shares[:, None]) / (count - 1), count, 1)
         deals[:, nested.idle] = shares
         points = _with_slopes(space, placing.dealt(space, curve, deals), slopes)
-        working = [value_of(w) + np.zeros(len(points)) for w in space.working(list(points.T))]
+        working: list[Array] = [
+            value_of(w) + np.zeros(len(points)) for w in space.working(list(points.T))
+        ]
         idle, parameters = space.structure.components[nested.idle], space.structure.parameters
         added = shares @ curve.masses
         for index, parameter in enumerate(parameters):

@@ -54,7 +54,7 @@ def solve(likelihood: Likelihood) -> EndPoints | None:
     spread = space.span.spread
     rows = [_rows(likelihood, index, moves[0]) for index in range(len(data.groups))]
     weights = [group.weight for group in data.groups]
-    theta = np.zeros((len(data.constant), 1 + len(moves)))
+    theta: Array = np.zeros((len(data.constant), 1 + len(moves)))
     theta[:, 0] = known = space.line(np.zeros(space.size))[1] * spread
     free = slice(0 if tilt else 1, None)
     points = sum(weight.shape[1] for weight in weights)
