@@ -62,10 +62,11 @@ def _check_shape(body: bytes, limits: Limits) -> None:
         return
     brackets = _outside_strings(body, _ALL_BUT_BRACKETS)
     opens = (brackets == ord("[")) | (brackets == ord("{"))
-    # A row is at most one list or object, and an empty one costs 20 times its text to parse.
+    # An empty list or object costs 20 times its text to parse, so each counts as a row.
     besides_rows = _CONTAINERS_FOR_EACH_DATASET * limits.max_datasets + limits.max_list_length
     if (containers := int(opens.sum())) > limits.max_rows + besides_rows:
-        limits.check_rows(containers, "")
+        remedy = "Send the rows as `columns`, group equal ones by `count`, or split the request."
+        limits.check("max_rows", containers, "Too many lists and objects", remedy)
     # More closers than openers is invalid JSON, which the parser will say.
     steps = np.where(opens[: 2 * containers], np.int8(1), np.int8(-1))
     depth = int(steps.cumsum(dtype=np.int32).max(initial=0))

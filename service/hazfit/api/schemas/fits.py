@@ -7,7 +7,7 @@ from pydantic import ValidationInfo, model_validator
 from hazfit.analyses.compare.comparison import candidate_models
 from hazfit.analyses.fit.fit import is_quick
 from hazfit.api.schemas.body import Body
-from hazfit.api.schemas.data import DataField
+from hazfit.api.schemas.data import DataField, rows_with_steps
 from hazfit.api.schemas.fields import Fraction, limits_in
 from hazfit.api.schemas.models import ModelField, ModelsField
 from hazfit.api.schemas.options import WithFitOptions
@@ -31,7 +31,7 @@ class FitRequest(WithFitOptions):
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:
-        limits_in(info).check_work(self.data.rows, replicates=self.refits)
+        limits_in(info).check_work(rows_with_steps(self.data), replicates=self.refits)
         return self
 
     def effort(self) -> Effort:
@@ -55,7 +55,7 @@ class CompareRequest(WithFitOptions):
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:
-        limits_in(info).check_work(self.data.rows, self.model_count, self.refits)
+        limits_in(info).check_work(rows_with_steps(self.data), self.model_count, self.refits)
         return self
 
     @property

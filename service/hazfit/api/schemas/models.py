@@ -7,12 +7,26 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema,
 from typing_extensions import TypeAliasType, TypedDict
 
 from hazfit.api.schemas.body import STRICT, refuse_unknown_fields
-from hazfit.api.schemas.fields import ShortDict, limited_length
+from hazfit.api.schemas.fields import WHOLE, ShortDict, ShortList, limited_length
 from hazfit.distributions.catalog import FAMILIES
 from hazfit.distributions.generators import GENERATORS
-from hazfit.distributions.model import MOST_GENERATORS
+from hazfit.distributions.model import COMPOSITES, MOST_COMPONENTS, MOST_GENERATORS
+from hazfit.distributions.terms import (
+    HIGHEST_POWER,
+    MOST_LEVELS,
+    MOST_TERMS,
+    Relation,
+    TemperatureUnit,
+)
 
-_BRANCHES = {dict: "<object>", list: "<list>", str: "<text>", int: "<number>", float: "<number>"}
+_BRANCHES = {
+    dict: "<object>",
+    list: "<list>",
+    str: "<text>",
+    int: "<number>",
+    float: "<number>",
+    bool: "<flag>",
+}
 
 
 def _names_in_any_case(names: Iterable[str], aliases: Iterable[str] = ()) -> WithJsonSchema:
@@ -38,23 +52,100 @@ def _only_fields_of(schema: Any) -> BeforeValidator:
     return BeforeValidator(lambda value: refuse_unknown_fields(value, known))
 
 
+def _at_most(entries: int) -> Any:
+    """Only documented here. The core checks the length, and says what is allowed."""
+    return Field(json_schema_extra={"maxItems": entries})
+
+
+_A_MODEL = _either('a name such as "weibull", or an object with `family`')
+_Mode = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[float, Tag("<number>")], _either("a name or a number")
+]
 _ALIASES = [alias for family in FAMILIES.values() for alias in family.aliases]
-FamilyName = TypeAliasType("FamilyName", Annotated[str, _names_in_any_case(FAMILIES, _ALIASES)])
+_FAMILY_NAMES = _names_in_any_case([*FAMILIES, *COMPOSITES], _ALIASES)
+FamilyName = TypeAliasType("FamilyName", Annotated[str, _FAMILY_NAMES])
 GeneratorName = TypeAliasType("GeneratorName", Annotated[str, _names_in_any_case(GENERATORS)])
+
+CovariateValue = Annotated[
+    Annotated[float, Tag("<number>")]
+    | Annotated[str, Tag("<text>")]
+    | Annotated[bool, Tag("<flag>")],
+    _either("a number or a text"),
+]
+Covariates = TypeAliasType("Covariates", ShortDict[CovariateValue])
+
+
+@with_config(STRICT)
+class TermObject(TypedDict, total=False):
+    """How a covariate changes the lifetime."""
+
+    covariate: Required[str]
+    """The covariate's name in the data."""
+    relation: Relation | None
+    """What is made of its value. By default `linear` for numbers and `categorical` for text.
+    `log` is the inverse power law."""
+    unit: TemperatureUnit | None
+    """The scale of the temperatures. `arrhenius` and `eyring` need it."""
+    on: str | None
+    """What it acts on: `life` (the default), `hazard`, `odds`, or a parameter's name."""
+    reference: CovariateValue | None
+    """The value at which the family's own parameters hold. By default the first level, or the
+    middle one of the values in the data."""
+    levels: Annotated[ShortList[CovariateValue], _at_most(MOST_LEVELS)] | None
+    """For `categorical`, every level. By default those in the data."""
+    power: Annotated[int, Field(ge=1, le=HIGHEST_POWER), WHOLE] | None
+    """Above 1, this is a power of the covariate's plain term."""
+    times: str | None
+    """Another covariate: this is then the interaction of their two plain terms."""
+
+
+TermsField = Annotated[
+    ShortList[Annotated[TermObject, _only_fields_of(TermObject)]], _at_most(MOST_TERMS)
+]
+
+
+@with_config(STRICT)
+class ComponentObject(TypedDict, total=False):
+    """One part of a mixture, or one competing mode: a model of one family."""
+
+    family: Required[FamilyName]
+    """A name or alias from /v1/families."""
+    generators: Annotated[list[GeneratorName], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
+    """Names from /v1/generators. They apply in order, the first directly to the family."""
+    fixed: ShortDict[float]
+    """Its parameters to hold at a value, named without the component's prefix."""
+    terms: TermsField
+    """The effects of covariates on this component alone."""
+    mode: _Mode | None
+    """The mode in the data that it describes. Its parameters take this name: `Surge.shape`."""
+    components: Annotated[ShortList[Any], _at_most(0)]
+    """Empty, as a fit gives it."""
+
+
+_Component = Annotated[
+    Annotated[FamilyName, Tag("<text>")]
+    | Annotated[ComponentObject, _only_fields_of(ComponentObject), Tag("<object>")],
+    _A_MODEL,
+]
 
 
 @with_config(STRICT)
 class ModelObject(TypedDict, total=False):
-    """A family, with generators over it and fixed parameters."""
+    """A family or a composite, with generators over it, terms and fixed parameters."""
 
     family: Required[FamilyName]
-    """A name or alias from /v1/families."""
-    generators: Annotated[
-        list[GeneratorName], Field(fail_fast=True, json_schema_extra={"maxItems": MOST_GENERATORS})
-    ]
+    """A name or alias from /v1/families; or `mixture` or `competing`, with `components`."""
+    generators: Annotated[list[GeneratorName], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
     """Names from /v1/generators. They apply in order, the first directly to the family."""
     fixed: ShortDict[float]
-    """Parameters to hold at a value. A generator's is spelled `generator.parameter`."""
+    """Parameters to hold at a value. A generator's is spelled `generator.parameter`, a
+    coefficient `life.temperature`, and a component's `1.shape`."""
+    terms: TermsField
+    """The effects of covariates."""
+    components: Annotated[ShortList[_Component], _at_most(MOST_COMPONENTS)]
+    """Two to four: the parts of a `mixture`, or the modes that are `competing`."""
+    mode: _Mode | None
+    """Null, as a fit gives it. Only a component has a mode."""
 
 
 @with_config(STRICT)
@@ -74,7 +165,7 @@ class GivenEstimate(TypedDict, total=False):
 ModelField = Annotated[
     Annotated[FamilyName, Tag("<text>")]
     | Annotated[ModelObject, _only_fields_of(ModelObject), Tag("<object>")],
-    _either('a name such as "weibull", or an object with `family`'),
+    _A_MODEL,
 ]
 
 ModelsField = Annotated[

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from hazfit.api.schemas.data import DataField
+from hazfit.api.schemas.data import DataField, rows_with_steps
 from hazfit.api.schemas.distributions import GivenDistribution
 from hazfit.api.schemas.fields import limits_in
 from hazfit.api.schemas.models import ModelField, ModelsField, ParametersField
@@ -61,7 +61,9 @@ class ReportRequest(WithPresentation):
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:
-        limits_in(info).check_work(self.data.rows, self.question.model_count, self.refits)
+        limits_in(info).check_work(
+            rows_with_steps(self.data), self.question.model_count, self.refits
+        )
         return self
 
 
@@ -108,7 +110,9 @@ class PlotRequest(WithPresentation):
             detail = f"A plot shows at most {MOST_CURVES} models. Give fewer."
             raise InputError(detail, "/distributions")
         if self.data is not None:
-            limits_in(info).check_work(self.data.rows, self.question.model_count, self.refits)
+            limits_in(info).check_work(
+                rows_with_steps(self.data), self.question.model_count, self.refits
+            )
         elif self.names_models_to_fit or not given:
             raise InputError("Give `data` to fit, or a `model` with its `parameters`.", "/data")
         return self

@@ -1,0 +1,142 @@
+"""Covariates, modes, cutoffs, columns, terms and components, as requests give them."""
+
+import json
+
+import pytest
+
+from hazfit.api.limits import Limits
+from hazfit.api.problems import InvalidFieldsError
+from hazfit.api.schemas.data import Columns, Observation, count_rows
+from hazfit.api.schemas.fits import FitRequest
+from hazfit.api.schemas.models import ComponentObject, ModelObject, TermObject
+from hazfit.api.validation import validate
+from hazfit.data.sections import COLUMN_FIELDS, OBSERVATION_FIELDS
+from hazfit.distributions.model import Model
+from hazfit.distributions.terms import Term
+
+ROW = {"lower": 5, "upper": 5}
+COLUMNS = {"time": [5, 9], "failed": [True, False]}
+STEPS = [{"until": 2, "covariates": {"volts": 1}}, {"until": None, "covariates": {"volts": 2}}]
+LIMITS = Limits()
+
+
+def read(data, model="weibull", limits=LIMITS):
+    return validate(FitRequest, {"data": data, "model": model}, limits)
+
+
+def refusal(*arguments):
+    with pytest.raises(InvalidFieldsError) as raised:
+        read(*arguments)
+    return raised.value.errors[0]
+
+
+@pytest.mark.parametrize(
+    ("schema", "known"),
+    [
+        (Observation, OBSERVATION_FIELDS),
+        (Columns, COLUMN_FIELDS),
+        (TermObject, Term.__annotations__),
+        (ModelObject, Model.__annotations__),
+        (ComponentObject, Model.__annotations__),
+    ],
+)
+def test_the_schema_has_the_fields_that_the_core_reads(schema, known):
+    assert set(schema.__annotations__) == set(known)
+
+
+def test_columns_and_observations_are_the_same_data():
+    rows = [
+        ROW | {"mode": "Wear", "cutoff": 8, "weight": 2, "covariates": {"lot": "A", "hot": True}},
+        {"lower": 9, "upper": None, "count": 3, "covariates": {"lot": "B", "hot": False}},
+        {"lower": 1, "upper": 2, "count": 0, "covariates": {"lot": "C", "hot": False}},
+    ]
+    columns = {
+        "lower": [5, 9, 1],
+        "upper": [5, None, 2],
+        "count": [1, 3, 0],
+        "mode": ["Wear", None, None],
+        "cutoff": [8, None, None],
+        "weight": [2, 1, 1],
+        "covariates": {"lot": ["A", "B", "C"], "hot": [True, False, False]},
+    }
+    for sample in (read({"observations": rows}).data, read({"columns": columns}).data):
+        assert (sample.n, sample.modes, sample.weighted.tolist()) == (4, ("Wear",), [2, 3])
+        assert sample.cutoff[0] == 8
+        assert sample.conditions.setting(1, ["lot", "hot"]) == {"lot": "B", "hot": "false"}
+
+
+@pytest.mark.parametrize(
+    ("data", "pointer"),
+    [
+        ({"observations": [ROW, ROW | {"cutoff": "9"}]}, "/observations/1/cutoff"),
+        ({"observations": [ROW | {"weight": True}]}, "/observations/0/weight"),
+        ({"observations": [ROW | {"mode": True}]}, "/observations/0/mode"),
+        ({"observations": [ROW | {"covariates": [1]}]}, "/observations/0/covariates"),
+        ({"observations": [ROW | {"covariates": {"a": [1]}}]}, "/observations/0/covariates/a"),
+        ({"observations": [ROW | {"history": 3}]}, "/observations/0/history"),
+        (
+            {"observations": [ROW | {"history": [STEPS[0] | {"until": True}, STEPS[1]]}]},
+            "/observations/0/history/0/until",
+        ),
+        ({"columns": [COLUMNS]}, "/columns"),
+        ({"columns": COLUMNS | {"time": [5, "9"]}}, "/columns/time/1"),
+        ({"columns": COLUMNS | {"time": 5}}, "/columns/time"),
+        ({"columns": COLUMNS | {"failed": ["1", 0]}}, "/columns/failed/0"),
+        ({"columns": COLUMNS | {"failed": [1, 2]}}, "/columns/failed/1"),
+        ({"columns": COLUMNS | {"entry": [1, float("nan")]}}, "/columns/entry/1"),
+        ({"columns": COLUMNS | {"count": [1]}}, "/columns/count"),
+        ({"columns": COLUMNS | {"counts": [1, 1]}}, "/columns/counts"),
+        ({"columns": COLUMNS | {"covariates": {"a": "xy"}}}, "/columns/covariates/a"),
+        (
+            {"columns": COLUMNS | {"history": [STEPS, [{"until": "1"}]]}},
+            "/columns/history/1/0/until",
+        ),
+    ],
+)
+def test_a_wrong_type_is_refused_where_it_stands(data, pointer):
+    assert refusal(data).pointer == f"/data{pointer}"
+
+
+def test_columns_and_steps_count_as_rows():
+    data = {
+        "failures": [1],
+        "observations": [ROW | {"history": STEPS}],
+        "columns": COLUMNS | {"history": [STEPS, None]},
+    }
+    assert count_rows(data) == 1 + 2 + 3
+    assert "HAZFIT_MAX_ROWS" in refusal(data, "weibull", Limits(max_rows=5)).detail
+
+
+def test_covariates_that_one_row_names_count_in_every_row():
+    wide = ROW | {"covariates": {f"x{i}": 1 for i in range(64)}}
+    data = {"failures": [1] * 30, "observations": [wide]}
+    assert "covariates" in refusal(data, "weibull", Limits(max_rows=100)).detail
+
+
+def test_a_model_can_be_posted_as_a_fit_gives_it():
+    heat = {"covariate": "heat", "relation": "arrhenius", "unit": "celsius", "reference": 40}
+    lot = {"covariate": "lot", "levels": ["A", 2], "reference": "A", "on": "sigma"}
+    parts = [
+        {"family": "weibull", "mode": "Surge", "fixed": {"shape": 1}},
+        {"family": "lognormal", "mode": 7, "terms": [lot]},
+    ]
+    terms = [heat, {"covariate": "heat", "power": 2}]
+    model = Model.of({"family": "Competing", "components": parts, "terms": terms})
+    row = ROW | {"covariates": {"heat": 40, "lot": "A"}}
+    posted = read({"observations": [row]}, json.loads(json.dumps(model.to_dict()))).model
+    assert Model.of(posted) == model
+
+
+@pytest.mark.parametrize(
+    ("model", "pointer"),
+    [
+        ({"terms": [{"covariate": "a", "relaton": "log"}]}, "/terms/0/relaton"),
+        ({"terms": [{"covariate": "a", "power": True}]}, "/terms/0/power"),
+        ({"terms": [{"covariate": "a", "reference": [1]}]}, "/terms/0/reference"),
+        ({"terms": [{}]}, "/terms/0/covariate"),
+        ({"components": ["weibull", 3]}, "/components/1"),
+        ({"components": [{"family": "weibull", "mode": True}]}, "/components/0/mode"),
+    ],
+)
+def test_a_wrong_model_is_refused_where_it_stands(model, pointer):
+    assert refusal({"failures": [1]}, {"family": "mixture"} | model).pointer == f"/model{pointer}"
