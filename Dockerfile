@@ -3,7 +3,7 @@ ARG BASE_IMAGE=python:3.13-slim
 FROM ${BASE_IMAGE} AS build
 RUN python -m venv /opt/hazfit
 WORKDIR /source
-COPY pyproject.toml constraints.txt ./
+COPY pyproject.toml constraints.txt README.md ./
 COPY service service
 # With the cluster extra, so that one image is the service, the scheduler and the workers.
 RUN /opt/hazfit/bin/pip install --no-cache-dir --constraint constraints.txt '.[cluster]'

@@ -11,6 +11,7 @@ from hazfit.measures import measures
 from hazfit.measures.maximum_entropy import maximum_entropy
 from hazfit.measures.stochastic_order import stochastic_order
 from hazfit.measures.stress_strength import stress_strength
+from hazfit.version import __version__ as __version__
 
 __all__ = [
     "InputError",

@@ -42,7 +42,7 @@ async def test_cancelling_a_task_stops_it_on_its_worker(cluster, tmp_path):
 
 
 async def test_a_worker_with_another_hazfit_is_named(cluster, monkeypatch):
-    monkeypatch.setattr("hazfit.execution.cluster._VERSION", "0.0.1")
+    monkeypatch.setattr("hazfit.execution.cluster.__version__", "0.0.1")
     with pytest.raises(ClusterUnavailableError, match=r"Install 0\.0\.1"):
         await cluster.run(os.getpid)
 

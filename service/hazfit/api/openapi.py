@@ -4,7 +4,6 @@ import copy
 import threading
 from dataclasses import is_dataclass
 from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -19,6 +18,7 @@ from hazfit.api.plans.plan import StreamEnd, StreamProgress
 from hazfit.api.problems import PROBLEM_JSON, Problem
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.records import Record
+from hazfit.version import __version__
 
 _REFERENCE = "#/components/schemas/{model}"
 _DESCRIPTION = """\
@@ -82,7 +82,7 @@ def publish_schema(app: FastAPI, *, secured: bool, root_path: str) -> None:
 def _document(app: FastAPI, secured: bool, root_path: str) -> dict[str, Any]:
     document = get_openapi(
         title=app.title,
-        version=version("hazfit"),
+        version=__version__,
         description=_DESCRIPTION,
         routes=[_documented(route) for route in app.routes if isinstance(route, APIRoute)],
         tags=[{"name": name, "description": text} for name, text in _TAGS.items()],

@@ -22,14 +22,25 @@ from hazfit.cli.running import Output, run
 from hazfit.distributions.model import Model
 from hazfit.options import Criterion
 from hazfit.reporting.analysis import Question
+from hazfit.version import __version__
 
 app = typer.Typer(
     cls=OneLineErrors, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
 )
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"hazfit {__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def main() -> None:
+def main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
     """Fit lifetime distributions to censored data."""
 
 

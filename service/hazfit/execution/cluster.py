@@ -23,9 +23,9 @@ from hazfit.execution.tasks import (
     unwrap,
     whereabouts,
 )
+from hazfit.version import __version__
 
 _log = logging.getLogger(__name__)
-_VERSION = version("hazfit")
 _CANCELLATION_CHECK_SECONDS = 0.1
 _WORKER_CHECK_SECONDS = 0.5
 
@@ -63,7 +63,9 @@ class Cluster:
     async def run(self, task: Task[T]) -> T:
         client = await self._connected()
         # As bytes under a random key, Dask neither searches nor hashes the user's data.
-        future = client.submit(_run_until_cancelled, _VERSION, pickle.dumps(task), key=_new_key())
+        future = client.submit(
+            _run_until_cancelled, __version__, pickle.dumps(task), key=_new_key()
+        )
         try:
             outcome: T | Exception = pickle.loads(await self._while_workers_last(future))
         except distributed.KilledWorker:
@@ -124,7 +126,7 @@ def _mismatch(who: str, error: Exception) -> ClusterUnavailableError:
     _log.error("%s did not understand a call", who, extra={"error": whereabouts(error)})
     return ClusterUnavailableError(
         f"{who} did not understand this service ({type(error).__name__}), as when versions differ. "
-        f"Install hazfit {_VERSION} and distributed {version('distributed')} on every machine."
+        f"Install hazfit {__version__} and distributed {version('distributed')} on every machine."
     )
 
 
@@ -134,9 +136,9 @@ def _new_key() -> str:
 
 def _run_until_cancelled(hazfit_version: str, pickled_task: bytes) -> bytes:
     """Run a task on a Dask worker. Dask only marks a running task as cancelled; this stops it."""
-    if hazfit_version != _VERSION:  # Its answers could differ from the service's own.
+    if hazfit_version != __version__:  # Its answers could differ from the service's own.
         raise ClusterUnavailableError(
-            f"A Dask worker has hazfit {_VERSION}. Install {hazfit_version} on every machine."
+            f"A Dask worker has hazfit {__version__}. Install {hazfit_version} on every machine."
         )
     task = pickle.loads(pickled_task)
     outcomes: list[Any] = []

@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
@@ -19,6 +18,7 @@ from hazfit.reporting.groups import Part
 from hazfit.reporting.plots import PlotKind, Scene, make_plot
 from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
 from hazfit.reporting.text import printable, shortened
+from hazfit.version import __version__
 
 _LONGEST_FILE_NAME = 255
 _CAPTIONS: dict[PlotKind, str] = {
@@ -79,7 +79,7 @@ def render_report(
         is_grouped=parts[0].name is not None,
         table=table,
         file_name=file_name and shortened(file_name, _LONGEST_FILE_NAME),
-        version=version("hazfit"),
+        version=__version__,
     )
 
 
