@@ -31,7 +31,7 @@ THREE_FAILED = {"failures": [5, 6, 6]}
             {"as_of": "2020-01-10"},
             ONE_OF_EACH,
         ),
-        ("Age,Time,Status\n55,5,F\n60,6,S\n", {"time_column": "Time"}, ONE_OF_EACH),
+        ("Miles,Time,Status\n55,5,F\n60,6,S\n", {"time_column": "Time"}, ONE_OF_EACH),
         ("Number,hours,status\n1041,5,F\n2210,6,S\n", {"count_column": "none"}, ONE_OF_EACH),
         ("Number of teeth,hours\n20,5\n20,6+\n", {"count_column": "none"}, ONE_OF_EACH),
         ("Number of pumps,hours\n2,5\n", {"count_column": "1"}, {"failures": [5, 5]}),
@@ -151,7 +151,8 @@ def test_a_bad_cell_is_named(text, place):
         (b"time,status\n", "no rows of data"),
         (b"%PDF-1.7", "PDF"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "xls"),
-        (b'{"failures": [1]}', "JSON"),
+        (b'{"hours": [1]}', "JSON"),
+        (b"PAR1\x15\x04", "Parquet"),
         (b"PK\x03\x04 cut short", "damaged"),
     ],
 )

@@ -11,6 +11,7 @@ from hazfit.api.answers import to_json
 from hazfit.api.limits import LimitError
 from hazfit.errors import InputError
 from hazfit.execution.tasks import ClusterUnavailableError, WorkerLostError, whereabouts
+from hazfit.files import OpenQuestion, QuestionsError
 from hazfit.records import Record
 
 PROBLEM_JSON = "application/problem+json"
@@ -74,12 +75,22 @@ class Problem(Record):
     """The cause and the remedy."""
     errors: list[FieldError]
     """For bad input, the places at fault."""
+    questions: list[OpenQuestion]
+    """For a file that could be read in several ways, all that must be settled. Otherwise empty."""
 
     @classmethod
-    def of(cls, code: Code, detail: str, errors: Sequence[InputError] = ()) -> "Problem":
+    def of(
+        cls,
+        code: Code,
+        detail: str,
+        errors: Sequence[InputError] = (),
+        questions: Sequence[OpenQuestion] = (),
+    ) -> "Problem":
         status, title = _KINDS[code]
         places = [FieldError(error.pointer, error.detail) for error in errors]
-        return cls(f"urn:hazfit:problem:{code}", code, title, status, detail, places)
+        return cls(
+            f"urn:hazfit:problem:{code}", code, title, status, detail, places, list(questions)
+        )
 
     def response(self, headers: Mapping[str, str] | None = None) -> Response:
         response = Response(to_json(self), self.status, headers, PROBLEM_JSON)
@@ -112,6 +123,8 @@ class InvalidFieldsError(InputError):
 def problem_for(error: BaseException) -> Problem:
     """The problem that an exception stands for. One that is a bug is logged."""
     match error:
+        case QuestionsError():
+            return Problem.of("invalid_input", str(error), error.errors, error.questions)
         case InputError():
             errors = error.errors if isinstance(error, InvalidFieldsError) else [error]
             past_limit = isinstance(errors[0], LimitError)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import typer
 from rich.console import Console
@@ -21,7 +22,7 @@ from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_rep
 
 _SOME_GROUPS_FAILED = 1
 # Wider than a shared service's, but a stray cell far out in a workbook must not use up the memory.
-_LIMITS = {"max_rows": 10_000_000, "max_unpacked_bytes": 2**31}
+_LIMITS: dict[str, Any] = {"max_rows": 10_000_000, "max_unpacked_bytes": 2**31}
 _STANDARD_INPUT = Path("-")
 
 

@@ -1,25 +1,28 @@
-"""Telling the user how the file was read, and what deserves a second look."""
+"""Telling the user how the file was read."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from hazfit.errors import quoted
+from hazfit.data.sample import Sample
+from hazfit.errors import InputError, quoted
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Grid, filled, text_of
-from hazfit.files.cells.kinds import folded, is_number
-from hazfit.files.cells.vocabulary import NUMBER
+from hazfit.files.cells.kinds import folded, is_missing
 from hazfit.files.formats.delimited import SEPARATOR_NAMES
-from hazfit.files.layouts import clues
-from hazfit.files.layouts.lifetimes import LifetimeReader, Lifetimes
+from hazfit.files.layouts.lifetimes import Lifetimes
 from hazfit.files.layouts.roles import Roles
-from hazfit.files.layouts.trimming import ABOVE_HEADER, COMMENT
+from hazfit.files.layouts.rows import RowReader
+from hazfit.files.layouts.traits import covariate_in
+from hazfit.files.options import NONE
 from hazfit.files.refusals import listed
-from hazfit.files.results import ColumnReading, Reading, SkippedRows
-from hazfit.records import Caveat
+from hazfit.files.results import ColumnReading, FileRow, Reading, SkippedRows
 
 _MOST_RUNS = 100
+_MOST_VALUES = 20
+_FIRST_ROWS = 10
+_LONGEST_TEXT = 200
 _ROLE_WORDS = {
     "time": "the times",
     "status": "the status",
@@ -33,6 +36,11 @@ _ROLE_WORDS = {
     "start_date": "the start dates",
     "end_date": "the end dates",
     "as_of": "the dates last seen working",
+    "start_reading": "the meter's readings at the start",
+    "shipment": "the periods of shipment",
+    "mode": "the failure modes",
+    "weight": "the weights",
+    "cutoff": "the cutoffs",
     "group": "the groups",
 }
 _MEANING_WORDS = {
@@ -43,97 +51,74 @@ _MEANING_WORDS = {
 }
 
 
-def reading_of(reader: LifetimeReader, lives: Lifetimes) -> Reading:
+def reading_of(reader: RowReader, lives: Lifetimes) -> Reading:
     """The account of a finished reading."""
     roles, grid = reader.roles, reader.roles.grid
-    role_by_column = {column: role for role, column in roles.items()}
     reading = Reading(
-        format="text" if grid.sheet is None else "xlsx",
+        format=grid.format,
         encoding=grid.encoding,
         separator=grid.separator,
         sheet=grid.sheet,
         decimal=reader.decimal,
         date_order=reader.date_order,
         header_row=grid.header_row,
-        columns=tuple(
-            ColumnReading(c.index + 1, c.name[:200] or None, role_by_column.get(c, "ignored"))
-            for c in roles.columns
-        ),
+        columns=tuple(_column_reading(column, reader) for column in roles.columns),
         status_values=reader.status_values,
-        unit=reader.unit,
+        unit=str(reader.unit) if reader.unit else None,
         rows_read=len(grid.rows),
         rows_skipped=len(grid.skipped) + sum(last - first + 1 for first, last in grid.empty_runs),
         skipped=_skipped_runs(grid),
         sentences=(),
+        first_rows=_first_rows(roles),
     )
     return replace(reading, sentences=tuple(_sentences(reading, roles, lives)))
 
 
-def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
-    """Warnings about a reading that is the likeliest one, but not the only one."""
-    omitted = [
-        f"row {number} ({reason})"
-        for number, reason, row in roles.grid.skipped
-        if reason not in (ABOVE_HEADER, COMMENT) or any(map(is_number, row))
-    ]
-    if omitted:
-        yield Caveat("rows_skipped", f"Not read as data: {listed(omitted)}.")
-
-    all_failed = bool(np.isfinite(lives.upper).all()) and "status" not in roles
-    if suspects := [column for column in roles.free if _may_matter(column, all_failed)]:
-        taken = "Every row was taken as a failure. " if all_failed else ""
-        yield Caveat(
-            "columns_ignored",
-            f"{taken}Not used: {listed(suspects)}. To use one, name it in an option such as "
-            "`status_column`, `count_column` or `entry_column`.",
-        )
-    if "end_date" in roles and "status" not in roles:
-        yield Caveat(
-            "end_dates_are_failures",
-            "With no status column, every unit that has an end date was taken to have failed.",
-        )
-    if {"time", "failures"} <= roles.keys() and "lower" not in roles and lives.count.max() > 1:
-        yield Caveat(
-            "failures_at_listed_times",
-            "The units counted in each row were taken to fail at exactly its time. If they were "
-            "found at inspections, add a column of the previous inspection as `lower_column`.",
-        )
-    names_units = any(c.suggested_role == "label" and not c.holds_numbers for c in roles.columns)
-    if names_units and not roles.has("time", "lower") and len(lives.source) > len(roles.grid.rows):
-        yield Caveat(
-            "several_units_a_row",
-            "Some rows have more than one time, and each time was taken for a unit of its own. "
-            "If a row is one unit, leave only one of its times.",
-        )
-    times = np.where(np.isfinite(lives.lower), lives.lower, lives.upper)
-    if (times < 0).any():
-        yield Caveat(
-            "negative_times",
-            "Some times are negative, and were read as they stand. If a minus sign marks a "
-            "suspension, write it as in 900+ instead.",
-        )
-    with np.errstate(over="ignore", invalid="ignore"):
-        total = times[:-1].sum()
-        sums_up = np.isclose([total, total / max(len(times) - 1, 1)], times[-1], rtol=1e-9, atol=0)
-    if len(times) > 3 and times[-1] not in times[:-1] and sums_up.any():
-        yield Caveat(
-            "possible_total",
-            f"The time in row {lives.file_rows[-1]} is the sum or the mean of those above it, and "
-            "was read as data. If it is not a unit's, set `last_row` to the row before.",
-        )
+def reading_of_json(sample: Sample, encoding: str) -> Reading:
+    return Reading(
+        format="json",
+        encoding=encoding,
+        separator=None,
+        sheet=None,
+        decimal=".",
+        date_order=None,
+        header_row=None,
+        columns=(),
+        status_values={},
+        unit=None,
+        rows_read=len(sample.lower),
+        rows_skipped=0,
+        skipped=(),
+        sentences=("Read as JSON, in the form of the service's `data`.", _tally(sample)),
+        first_rows=(),
+    )
 
 
-def _may_matter(column: Column, all_failed: bool) -> bool:
-    role = column.suggested_role
-    if not column.sample:
-        return all_failed and role in ("status", "failed", "suspended")
-    if all_failed:
-        return not clues.names_each_row(column)
-    if clues.only_labels(column):  # Unless a column headed "No." repeats itself, as counts do.
-        return folded(column.name).rstrip(".") in NUMBER and column.repeats
-    if clues.is_serial(column):
-        return False
-    return role not in (None, "label") or column.holds_numbers
+def _column_reading(column: Column, reader: RowReader) -> ColumnReading:
+    kind = "date" if column.holds_dates else "text"
+    values: tuple[float | str, ...] | None = None
+    few = len(set(column.sample)) <= _MOST_VALUES
+    cells = list(dict.fromkeys(column.cells())) if few else column.sample
+    cells = [cell for cell in cells if not is_missing(cell) or folded(cell) == NONE]
+    try:
+        read = covariate_in(column, reader.decimal, cells[: _MOST_VALUES + 1])
+    except InputError:
+        read = list(map(text_of, cells[: _MOST_VALUES + 1]))
+    if read and not isinstance(read[0], str):
+        kind, read = "number", sorted(read)
+    if few and len(cells) <= _MOST_VALUES:
+        values = tuple(dict.fromkeys(v[:_LONGEST_TEXT] if isinstance(v, str) else v for v in read))
+    kind = "number" if column.holds_numbers and not few else kind
+    name = column.name[:_LONGEST_TEXT] or None
+    return ColumnReading(column.index + 1, name, reader.roles.role_of(column), kind, values)
+
+
+def _first_rows(roles: Roles) -> tuple[FileRow, ...]:
+    columns = [column.cells(_FIRST_ROWS) for column in roles.columns]
+    return tuple(
+        FileRow(number, tuple(text_of(cell)[:_LONGEST_TEXT] for cell in cells))
+        for number, *cells in zip(roles.grid.numbers, *columns, strict=False)
+    )
 
 
 def _skipped_runs(grid: Grid) -> tuple[SkippedRows, ...]:
@@ -150,8 +135,8 @@ def _skipped_runs(grid: Grid) -> tuple[SkippedRows, ...]:
 
 def _sentences(reading: Reading, roles: Roles, lives: Lifetimes) -> Iterator[str]:
     if reading.sheet is not None:
-        yield f"Read the sheet {quoted(reading.sheet)} of an xlsx workbook."
-    else:
+        yield f"Read the sheet {quoted(reading.sheet)} of an {reading.format} workbook."
+    elif reading.format == "text":
         name = SEPARATOR_NAMES.get(reading.separator or "", repr(reading.separator))
         cells = f"{name}-separated cells" if reading.separator else "one column"
         mark = "point" if reading.decimal == "." else "comma"
@@ -160,9 +145,17 @@ def _sentences(reading: Reading, roles: Roles, lives: Lifetimes) -> Iterator[str
         yield "The file is a plain list: every cell is a time."
     else:
         row = reading.header_row
-        yield f"The headings are in row {row}." if row else "There is no header."
-        uses = (f"{words} from {roles[key]}" for key, words in _ROLE_WORDS.items() if key in roles)
+        if reading.format != "columns":
+            yield f"The headings are in row {row}." if row else "There is no header."
+        uses = [f"{words} from {roles[key]}" for key, words in _ROLE_WORDS.items() if key in roles]
+        if roles.returns:
+            uses.append(f"the returns from {roles.returns[0]} to {roles.returns[-1]}")
+        if roles.covariates:
+            uses.append(f"the covariates from {listed(dict.fromkeys(roles.covariates.values()))}")
         yield f"Took {', '.join(uses)}."
+    yield from roles.grid.remarks
+    if "mode" in roles and roles["mode"] is roles.get("group"):
+        yield "Each mode is fitted to all the units, with those that failed otherwise suspended."
     if roles.free:
         yield f"Ignored {listed(roles.free)}."
     if meanings := [
@@ -174,12 +167,16 @@ def _sentences(reading: Reading, roles: Roles, lives: Lifetimes) -> Iterator[str
         yield f"Dates are in the order {reading.date_order}."
     if reading.unit:
         yield f"The unit is {quoted(reading.unit)}."
+    yield _tally(lives)
+    if reading.skipped:
+        yield f"Skipped: {listed(map(_span, reading.skipped))}."
+
+
+def _tally(lives: Lifetimes | Sample) -> str:
     exact, suspended = lives.lower == lives.upper, np.isinf(lives.upper)
     kinds = {"failed": exact, "suspended": suspended, "failed within bounds": ~exact & ~suspended}
     parts = [f"{lives.count[of].sum():,.0f} {kind}" for kind, of in kinds.items() if of.any()]
-    yield f"Units found: {', '.join(parts)}."
-    if reading.skipped:
-        yield f"Skipped: {listed(map(_span, reading.skipped))}."
+    return f"Units found: {', '.join(parts)}."
 
 
 def _span(run: SkippedRows) -> str:

@@ -7,10 +7,15 @@ from hazfit.files.cells.kinds import folded
 from hazfit.files.refusals import OptionError
 
 NONE = "none"
+NEVADA_LAYOUTS = ("nevada_by_date", "nevada_by_age")
+POPULATION_LAYOUTS = ("inspected_once", "inspected_repeatedly", "at_risk")
+LAYOUTS = ("list", "columns", *NEVADA_LAYOUTS, *POPULATION_LAYOUTS)
 _CHOICES = {
     "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "date_order": {order: order for order in ("dmy", "mdy", "ymd")},
-    "layout": {layout: layout for layout in ("list", "columns")},
+    "layout": {layout: layout for layout in LAYOUTS},
+    "returns_at": {place: place for place in ("within_period", "period_end")},
+    "stray_commas": {kind: kind for kind in ("thousands", "decimal", NONE)},
 }
 
 
@@ -66,7 +71,25 @@ class ReadOptions:
     last_row: str | None = None
     """The number of the last row of data, where something else follows it."""
     layout: str | None = None
-    """`list` if every cell is a time, however many to a line; `columns` if not."""
+    """`list` if every cell is a time, or `columns` if not. `nevada_by_date` or `nevada_by_age` for
+    a chart of returns. `inspected_once`, `inspected_repeatedly` or `at_risk` for numbers failed
+    beside numbers of units."""
+    mode_column: str | None = None
+    """The column that says what each unit failed of, or `none`."""
+    covariate_columns: str | None = None
+    """Columns of conditions, such as a temperature, separated by commas. Those that a model's
+    terms name are read without this."""
+    weight_column: str | None = None
+    """A column of positive numbers that multiply each row's log-likelihood, or `none`."""
+    cutoff_column: str | None = None
+    """The column of ages by which each unit had to fail to be in the file."""
+    start_reading_column: str | None = None
+    """The meter's reading when each unit was fitted, to be taken from its times; or `none`."""
+    returns_at: str | None = None
+    """When the returns of a Nevada chart failed: `within_period` (the default) or `period_end`."""
+    stray_commas: str | None = None
+    """What an unquoted comma is where it seems to split a time, as in 1,200: `thousands`,
+    `decimal`, or `none` if those are two cells."""
 
     def __post_init__(self) -> None:
         for field in fields(self):  # Forms send an untouched field as empty text.
@@ -81,6 +104,11 @@ def choice(options: ReadOptions, name: str) -> str | None:
         allowed = ", ".join(map(repr, meanings))
         raise OptionError(f"`{name}` is {quoted(given)}. Choose from: {allowed}.")
     return None if given is None else meanings[given.strip().lower()]
+
+
+def names_set(options: ReadOptions) -> list[str]:
+    """The names of the options that are set."""
+    return [field.name for field in fields(options) if getattr(options, field.name) is not None]
 
 
 def position_of(given: str, names: dict[int, str]) -> int | None:

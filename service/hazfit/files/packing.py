@@ -1,11 +1,12 @@
 """From lifetimes to the API's `data` object, in the plainest form that holds them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hazfit.files.cells.column import Column
-from hazfit.files.cells.grid import text_of
+from hazfit.files.cells.grid import SizeLimits, text_of
 from hazfit.files.layouts.lifetimes import Lifetimes
 from hazfit.files.refusals import OptionError
 from hazfit.files.results import Group, TracedData
@@ -20,7 +21,7 @@ def pack(lives: Lifetimes, chosen: Index) -> TracedData:
     """The chosen entries. A small sample is listed unit by unit; a large one keeps its counts."""
     count = lives.count[chosen]
     keeps_count = (count > 1) & (count.sum() > _MOST_UNITS_LISTED)
-    needs_object = keeps_count | np.isfinite(lives.entry[chosen])
+    needs_object = keeps_count | np.isfinite(lives.entry[chosen]) | bool(lives.extras)
     listed = np.repeat(chosen[~needs_object], count[~needs_object].astype(np.intp))
     lower, upper = lives.lower[listed], lives.upper[listed]
     bounded = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
@@ -39,6 +40,10 @@ def pack(lives: Lifetimes, chosen: Index) -> TracedData:
         rest = chosen[needs_object]
         columns = (lives.lower, lives.upper, lives.count, lives.entry)
         data["observations"] = list(map(_observation, *(c[rest].tolist() for c in columns)))
+        for name, extra in lives.extras.items():
+            for row, value in zip(data["observations"], extra[rest].tolist(), strict=True):
+                if value is not None:
+                    row[name] = value
         data.file_rows["observations"] = file_rows[rest]
     return data
 
@@ -50,6 +55,30 @@ def _observation(lower: float, upper: float, count: float, entry: float) -> dict
     if entry > -np.inf:
         row["entry"] = entry
     return row
+
+
+def pack_modes(lives: Lifetimes, limits: SizeLimits) -> tuple[Group, ...]:
+    """For each mode, all the units. One that failed otherwise is suspended when last seen sound."""
+    modes = lives.extras["mode"]
+    names = [name for name in dict.fromkeys(modes.tolist()) if name is not None]
+    if not names:
+        raise OptionError("No failure has a mode. Set `group_column` to `none`.")
+    if "cutoff" in lives.extras:
+        raise OptionError("With a `cutoff_column`, the modes can't be fitted apart, as groups.")
+    if len(names) * len(modes) > limits.rows:
+        raise OptionError(
+            f"Each of {len(names):,} modes takes all the rows, which is past the limit of "
+            f"{limits.rows:,} rows. Merge rare modes, or set `group_column` to `none`."
+        )
+    last_working = np.where(np.isinf(lives.lower), 0, lives.lower)
+    extras = {key: values for key, values in lives.extras.items() if key != "mode"}
+    groups = []
+    for name in names:
+        own = modes == name
+        lower = np.where(own, lives.lower, np.maximum(last_working, lives.entry))
+        apart = replace(lives, lower=lower, upper=np.where(own, lives.upper, np.inf), extras=extras)
+        groups.append(Group(name, pack(apart, np.arange(len(own)))))
+    return tuple(groups)
 
 
 def pack_groups(lives: Lifetimes, column: Column) -> tuple[Group, ...]:

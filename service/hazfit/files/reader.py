@@ -1,48 +1,129 @@
 """The steps of reading a file, in order."""
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+
 import numpy as np
 
-from hazfit.files.account import doubts, reading_of
-from hazfit.files.cells.grid import SizeLimits
+from hazfit.files.account import reading_of, reading_of_json
+from hazfit.files.cells.grid import Grid, SizeLimits
+from hazfit.files.doubts import doubts, skipped_rows
+from hazfit.files.follow_ups import FollowUps
+from hazfit.files.formats import workbook
+from hazfit.files.formats.data_object import is_json, read_data_object
+from hazfit.files.formats.decoding import Decoded, decode
 from hazfit.files.formats.delimited import read_text
-from hazfit.files.formats.workbook import read_sheets
-from hazfit.files.layouts import sheets
-from hazfit.files.layouts.lifetimes import LifetimeReader
-from hazfit.files.layouts.roles import Roles
-from hazfit.files.layouts.trimming import trim
-from hazfit.files.options import ReadOptions
-from hazfit.files.packing import pack, pack_groups
-from hazfit.files.results import Table
+from hazfit.files.formats.objects import grid_of_columns
+from hazfit.files.layouts.lifetimes import lives_in
+from hazfit.files.layouts.sheets import sheet_of_lives
+from hazfit.files.options import ReadOptions, names_set
+from hazfit.files.packing import pack, pack_groups, pack_modes
+from hazfit.files.refusals import FileError, OptionError, QuestionsError
+from hazfit.files.results import Group, Table
 
 _NO_CHOICES = ReadOptions()
+_FOR_FILES = ("separator", "encoding", "sheet", "header", "last_row", "stray_commas")
+# What is spent on finding the questions after the first: about a second.
+_TRIAL_ROWS, _TRIAL_CELLS, _MOST_TRIALS, _LARGEST_RELOAD = 1000, 300_000, 60, 2**18
 
 
 def read_table(
     content: bytes,
     options: ReadOptions = _NO_CHOICES,
     *,
+    covariates: Sequence[str] = (),
     max_rows: int = 2_000_000,
     max_unpacked_bytes: int = 512 * 2**20,
 ) -> Table:
-    """The life data in a CSV, text or xlsx file.
+    """The life data in a text file, a workbook or a JSON `data` object.
 
-    Raises `InputError` for a bad cell, and where the file could be read in two ways. Its pointer
-    is `/file`, or the option that settles the matter.
+    The columns named in `covariates` are read as covariates of those names. Raises
+    `QuestionsError` where the file could be read in several ways, and `InputError` for a bad cell.
+    The pointer is `/file`, or the option that settles the matter.
     """
     limits = SizeLimits(max_rows, max_unpacked_bytes)
-    if content.startswith(b"PK\x03\x04"):
-        grid = sheets.sheet_of_lives(read_sheets(content, options.sheet, limits), options)
+    if content.startswith(workbook.SIGNATURES):
+        load = partial(_load_sheet, content, limits=limits)
+    elif is_json((decoded := decode(content, options.encoding)).text):
+        return _json_table(decoded, options, limits)
     else:
-        grid = read_text(content, options, limits)
-    trim(grid, options, limits)
-    roles = Roles(grid, options)
-    if grid.sheet is not None:
-        sheets.settle_cells(grid, roles)
-    reader = LifetimeReader(roles)
-    lives = reader.read()
-    data = pack(lives, np.arange(len(lives.source)))
-    groups = pack_groups(lives, roles["group"]) if "group" in roles else ()
+        load = partial(read_text, decoded, limits=limits)
+    may_reload = len(content) <= _LARGEST_RELOAD
+    return _Reading(load, covariates, limits, may_reload).table(options)
 
+
+def read_columns(
+    columns: Mapping[str, Iterable[object]],
+    options: ReadOptions = _NO_CHOICES,
+    *,
+    covariates: Sequence[str] = (),
+) -> Table:
+    """The life data in named columns, by the rules for a file's. Rows are counted from 1."""
+    if misfits := [name for name in names_set(options) if name in _FOR_FILES]:
+        raise OptionError(f"`{misfits[0]}` is for files, and has no meaning for named columns.")
+    limits = SizeLimits(2**62, 0)
+    grid = grid_of_columns(columns, limits)
+    return _Reading(lambda _: grid, covariates, limits, may_reload=True).table(options)
+
+
+def _load_sheet(content: bytes, options: ReadOptions, limits: SizeLimits) -> Grid:
+    return sheet_of_lives(workbook.read_sheets(content, options.sheet, limits), options)
+
+
+def _json_table(decoded: Decoded, options: ReadOptions, limits: SizeLimits) -> Table:
+    if misfits := [name for name in names_set(options) if name != "encoding"]:
+        raise OptionError(f"`{misfits[0]}` is for tables, and the file is JSON. Leave it out.")
+    data, sample = read_data_object(decoded.text, limits)
+    return Table(data, (), reading_of_json(sample, decoded.encoding), tuple(decoded.warnings))
+
+
+class _Reading:
+    """One file, which is read again in part under each answer to a question about it."""
+
+    def __init__(
+        self,
+        load: Callable[[ReadOptions], Grid],
+        covariates: Sequence[str],
+        limits: SizeLimits,
+        may_reload: bool,
+    ) -> None:
+        self._load, self._covariates, self._limits = load, covariates, limits
+        self._may_reload = may_reload
+        self._starts: dict[tuple[str | None, str | None], Grid] = {}
+        self._cells_left = _TRIAL_CELLS
+
+    def table(self, options: ReadOptions) -> Table:
+        try:
+            grid = self._load(options)
+            self._starts[options.sheet, options.separator] = grid.copy(_TRIAL_ROWS)
+            return _table_of(grid, options, self._covariates, self._limits)
+        except QuestionsError as error:
+            questions = FollowUps(self._try, _MOST_TRIALS).after(error.questions[0], options)
+            raise QuestionsError(questions) from None
+
+    def _try(self, options: ReadOptions) -> None:
+        key = options.sheet, options.separator
+        if self._cells_left < 0 or (key not in self._starts and not self._may_reload):
+            raise FileError("The file is too large to try this answer on.")
+        if key not in self._starts:
+            self._may_reload = len(self._starts) < 4 and self._may_reload
+            self._starts[key] = self._load(options).copy(_TRIAL_ROWS)
+        self._cells_left -= sum(map(len, self._starts[key].rows))
+        lives_in(self._starts[key].copy(), options, self._covariates, self._limits)
+
+
+def _table_of(
+    grid: Grid, options: ReadOptions, covariates: Sequence[str], limits: SizeLimits
+) -> Table:
+    lives, reader = lives_in(grid, options, covariates, limits)
+    roles = reader.roles
+    groups: tuple[Group, ...] = ()
+    if group := roles.get("group"):
+        by_mode = group is roles.get("mode")
+        groups = pack_modes(lives, limits) if by_mode else pack_groups(lives, group)
+    data = pack(lives, np.arange(len(lives.source)))
     unused = np.flatnonzero(np.bincount(lives.source, minlength=len(grid.rows)) == 0)
+    on_columns = list(doubts(roles, lives))  # While the lives still point at the grid's rows.
     grid.skip(dict.fromkeys(unused.tolist(), "a count of 0"))
-    return Table(data, groups, reading_of(reader, lives), (*grid.warnings, *doubts(roles, lives)))
+    warnings = (*grid.warnings, *skipped_rows(grid), *on_columns)
+    return Table(data, groups, reading_of(reader, lives), warnings)

@@ -28,7 +28,22 @@ class ColumnReading(Record):
     """Its heading. Null where it has none."""
     role: str
     """`time`, `status`, `count`, `failures`, `suspensions`, `left_censored`, `lower`, `upper`,
-    `entry`, `start_date`, `end_date`, `as_of`, `group` or `ignored`."""
+    `entry`, `start_date`, `end_date`, `as_of`, `start_reading`, `shipment`, `returns`, `mode`,
+    `covariate`, `weight`, `cutoff`, `group` or `ignored`."""
+    kind: str
+    """What it holds: `number`, `date` or `text`."""
+    values: tuple[float | str, ...] | None
+    """Its distinct values, as a covariate would have them. Null where there are more than 20."""
+
+
+@dataclass(frozen=True, slots=True)
+class FileRow(Record):
+    """A row of data as it stands in the file."""
+
+    number: int
+    """Counted from 1 as in an editor or a spreadsheet."""
+    cells: tuple[str, ...]
+    """The text of its cell in each of `columns`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +65,7 @@ class Reading(Record):
     """How a file was understood."""
 
     format: str
-    """`text` or `xlsx`."""
+    """`text`, `xlsx`, `xls`, `ods` or `json`; `columns` for a data frame."""
     encoding: str | None
     """The encoding of a text file."""
     separator: str | None
@@ -69,7 +84,7 @@ class Reading(Record):
     """What each status meant, for up to 50 of them: `failure`, `right_censored`, `left_censored`
     or `interval_censored`."""
     unit: str | None
-    """The unit of time, where the file states one."""
+    """The unit of time with its scale, such as `thousand cycles`, where the file states one."""
     rows_read: int
     """How many rows gave data. In a plain list, how many entries."""
     rows_skipped: int
@@ -78,6 +93,8 @@ class Reading(Record):
     """Which rows those were, up to 100 runs of them."""
     sentences: tuple[str, ...]
     """The same account in plain words, to print."""
+    first_rows: tuple[FileRow, ...]
+    """Up to ten rows of data, to show beside `columns`."""
 
 
 @dataclass(frozen=True, slots=True)

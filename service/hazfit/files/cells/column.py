@@ -5,7 +5,8 @@ from itertools import filterfalse, islice
 from hazfit.errors import InputError, quoted
 from hazfit.files.cells.grid import UNSAVED_FORMULA, Cell, Grid, text_of
 from hazfit.files.cells.headings import Heading, role_of
-from hazfit.files.cells.kinds import is_date, is_missing, is_number
+from hazfit.files.cells.kinds import folded, is_date, is_missing, is_number
+from hazfit.numerics.arrays import Mask
 
 _SAMPLE_SIZE = 200
 
@@ -29,13 +30,36 @@ class Column:
     def __str__(self) -> str:
         return f"column {quoted(self.name)}" if self.name else f"column {self.index + 1}"
 
-    def cells(self) -> list[Cell]:
+    def cells(self, most: int | None = None) -> list[Cell]:
         at = self.index
-        return [row[at] if at < len(row) else "" for row in self._grid.rows]
+        return [row[at] if at < len(row) else "" for row in islice(self._grid.rows, most)]
 
-    def error(self, index: int, problem: str, pointer: str = "/file") -> InputError:
-        """The error for one cell, by row, column and text."""
+    @property
+    def key(self) -> str:
+        """How an option names this column."""
+        unique = sum(folded(name) == folded(self.name) for name in self._grid.headings) == 1
+        usable = 0 < len(self.name) <= 200 and folded(self.name) != "none"
+        return self.name if unique and usable else str(self.index + 1)
+
+    @property
+    def with_examples(self) -> str:
+        """For a choice among columns."""
+        examples = ", ".join(text_of(cell)[:20] for cell in list(dict.fromkeys(self.sample))[:3])
+        return f"{self} ({examples}…)"
+
+    def cell_at(self, index: int) -> str:
+        """One cell, by row, column and text."""
         row = self._grid.rows[index]
         text = text_of(row[self.index]) if self.index < len(row) else ""
         shown = quoted(text) if text else "the empty cell"
-        return InputError(f"Row {self._grid.numbers[index]}, {self}: {shown} {problem}", pointer)
+        return f"Row {self._grid.numbers[index]}, {self}: {shown}"
+
+    def error(self, index: int, problem: str, pointer: str = "/file") -> InputError:
+        return InputError(f"{self.cell_at(index)} {problem}", pointer)
+
+    def refuse(self, bad: Mask, problem: str, pointer: str = "/file") -> None:
+        """Raise the error for the first bad cell, if there is one."""
+        if bad.any():
+            others = int(bad.sum()) - 1
+            more = f" The same holds for {others:,} more." if others else ""
+            raise self.error(int(bad.argmax()), problem + more, pointer)

@@ -9,6 +9,7 @@ from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, text_of
 from hazfit.files.cells.kinds import DATE, folded, is_missing, status_meaning
 from hazfit.files.cells.vocabulary import MONTHS
+from hazfit.files.refusals import ask, offer
 from hazfit.numerics.arrays import Array
 
 SECONDS_A_DAY = 86_400
@@ -19,6 +20,10 @@ _CLOCK = re.compile(
     r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s?([ap]m)?\s?(?:z|utc|([-+])(\d\d):?(\d\d)?)?"
 )
 _LATEST_SHORT_YEAR = 68
+# What databases write for "no date": the last or the first day that they can hold, or zeros.
+_NO_DATE = re.compile(r"[0/.: -]+|(31[-/.]12|12[-/.]31)[-/.]9999|9{8}|99991231|2958465")
+_EPOCHS = {(1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 1, 1)}
+_LAST_REAL_YEAR = 2098
 
 
 def find_date_order(columns: list[Column]) -> str | None:
@@ -38,8 +43,12 @@ def find_date_order(columns: list[Column]) -> str | None:
             elif day_first != month_first:
                 doubtful = doubtful or (column, index)
     if doubtful:
-        problem = "could have the day or the month first. Set `date_order` to `dmy` or `mdy`."
-        raise doubtful[0].error(doubtful[1], problem, "/date_order")
+        raise ask(
+            f"{doubtful[0].cell_at(doubtful[1])} could have the day or the month first.",
+            "Set `date_order` to `dmy` or `mdy`.",
+            offer("The day comes first", date_order="dmy"),
+            offer("The month comes first", date_order="mdy"),
+        )
     return "dmy" if dotted else None
 
 
@@ -51,13 +60,27 @@ def read_dates(column: Column, order: str | None) -> Array:
         if cell in seconds:
             continue
         if (value := seconds_of(cell, order or "dmy")) is not None:
-            seconds[cell] = value
-        elif is_missing(cell) or status_meaning(cell) == "right_censored":
+            seconds[cell] = np.nan if _is_placeholder(value) else value
+        elif means_no_date(cell):
             seconds[cell] = np.nan
         else:
             hint = f" in the order {order}" if order else ""
             raise column.error(index, f"is not a date{hint}. Write it as in 2024-12-31.")
     return np.array([seconds[cell] for cell in cells])
+
+
+def means_no_date(cell: Cell) -> bool:
+    running = status_meaning(cell) == "right_censored"
+    return running or is_missing(cell) or bool(_NO_DATE.fullmatch(text_of(cell)))
+
+
+def _is_placeholder(seconds: float) -> bool:
+    day = day_at(seconds)
+    return day.year > _LAST_REAL_YEAR or (day.year, day.month, day.day) in _EPOCHS
+
+
+def day_at(seconds: float) -> datetime:
+    return _EXCEL_EPOCH + timedelta(seconds=seconds)
 
 
 def seconds_of(cell: Cell, order: str) -> float | None:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from typing import TypeAlias
@@ -52,6 +52,7 @@ class Grid:
 
     rows: list[Row] = field(default_factory=list)
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
+    format: str = "text"
     encoding: str | None = None
     separator: str | None = None
     sheet: str | None = None
@@ -65,6 +66,20 @@ class Grid:
     empty_runs: list[tuple[int, int]] = field(default_factory=list)
     """The first and last row number of each run of empty rows."""
     warnings: list[Caveat] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    """Sentences for the account, on what was taken for granted."""
+
+    def copy(self, most_rows: int | None = None) -> "Grid":
+        """A grid that can be trimmed without harm to this one."""
+        return replace(
+            self,
+            rows=self.rows[:most_rows],
+            numbers=self.numbers[:most_rows],
+            headings=self.headings[:],
+            skipped=self.skipped[:],
+            warnings=self.warnings[:],
+            remarks=self.remarks[:],
+        )
 
     def fill(self, numbered_rows: Iterable[tuple[int, Row]], limits: SizeLimits) -> None:
         """Add rows, stopping as soon as there are too many."""

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.kinds import folded
+from hazfit.files.cells.units import BRACKETED, unit_in
 
-_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W\d_]+|[#%]")
 _LONGEST_HEADING = 120
@@ -20,21 +20,26 @@ class Heading:
 
     def __init__(self, text: str) -> None:
         text = text[:_LONGEST_HEADING]
-        outside = _BRACKETED.sub(" ", text).strip() or text
+        self.outside = outside = BRACKETED.sub(" ", text).strip() or text
+        self.all_words: list[str] = _WORD.findall(folded(_CAMEL_JOINT.sub(" ", text)))
         self.words: list[str] = _WORD.findall(folded(_CAMEL_JOINT.sub(" ", outside)))
         self._phrases = {
             " ".join(self.words[start : start + length])
             for length in (1, 2, 3)
             for start in range(len(self.words))
         }
-        self.unit = _unit_in(text)
+        self.unit = unit_in(text)
         compound = any(word.endswith(_GERMAN_TIME_ENDINGS) for word in self.words)
+        of_time = self.unit is not None and self.unit.is_of_time
+        compound |= of_time and bool(self.unit and self.unit.scale)
         self.is_timed = compound or self.has(known.TIME, known.FAILURE_TIME, _UNIT_WORDS)
-        self.names_times = self.is_timed or (self.unit or "").lower() in known.UNITS
+        self.names_times = self.is_timed or of_time
         # "No failure" is a negation; "No. failed" and "No. of failures" are counts.
         self.is_negated = self.has(known.NEGATION) or self.words == ["no", "failure"]
         counted = self.has(known.COUNT) or not known.NUMBER.isdisjoint(self.words)
         self.names_counts = counted and not self.is_timed and not self.is_negated
+        kind_of_failure = self.has(known.FAILURE - {"event", "observed"}) and self.has(known.KIND)
+        self.names_modes = (self.has(known.MODE) or kind_of_failure) and not self.names_times
 
     def has(self, *vocabularies: Set[str]) -> bool:
         """Whether it holds one of these words. A lone letter counts only as the whole heading."""
@@ -69,7 +74,7 @@ def role_of(text: str) -> str | None:
     if heading.words[:1] in (["failure"], ["event"]) and heading.words[-1] in known.NUMBER:
         return "label"
     if heading.has(known.ENTRY):
-        return "entry"
+        return "cutoff" if "right" in heading.words else "entry"
     return _dated_role(heading) or _outcome_role(heading) or _plain_role(heading, text)
 
 
@@ -123,12 +128,3 @@ def _count_role(heading: Heading) -> str | None:
     if number_of or heading.has(known.COUNT):
         return "count" if of_units else "amount"
     return None
-
-
-def _unit_in(text: str) -> str | None:
-    """The unit that a heading states, in brackets or as a word."""
-    for inside in _BRACKETED.findall(text):
-        if 0 < len(inside.strip()) <= 30 and "=" not in inside:
-            return str(inside.strip())
-    words = [word for word in _WORD.findall(text) if folded(word) in known.UNITS]
-    return words[-1].lower() if words else None

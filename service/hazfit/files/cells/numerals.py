@@ -9,7 +9,9 @@ import numpy as np
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, Grid
 from hazfit.files.cells.kinds import DURATION, NUMBER, UNGROUPED, is_missing, undress
+from hazfit.files.cells.units import Unit, unit_in
 from hazfit.files.cells.vocabulary import INFINITE
+from hazfit.files.refusals import ask, offer
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.records import Caveat
 
@@ -33,7 +35,7 @@ class Numbers:
     """Marked as in 900+ or >900."""
     below: Mask
     """Marked as in <100."""
-    unit: str | None
+    unit: Unit | None
 
 
 def find_decimal(columns: list[Column], grid: Grid) -> str:
@@ -66,16 +68,20 @@ def find_decimal(columns: list[Column], grid: Grid) -> str:
                 message = f"{digits} was read with a decimal point. If not so, set `decimal`."
                 grid.warnings.append(Caveat("decimal_guessed", message))
             return "."
-    raise column.error(
-        index,
-        "could have a decimal mark or a thousands separator. Set `decimal` to `point` or `comma`.",
-        "/decimal",
+    values = {m: digits.translate(UNGROUPED).replace(other, "") for m, other in (".,", ",.")}
+    raise ask(
+        f"{column.cell_at(index)} could have a decimal mark or a thousands separator.",
+        "Set `decimal` to `point` or `comma`.",
+        offer(f"It is {values['.']}: the decimal mark is a point", decimal="point"),
+        offer(
+            f"It is {values[','].replace(',', '.')}: the decimal mark is a comma", decimal="comma"
+        ),
     )
 
 
-def read_numbers(column: Column, decimal: str) -> Numbers:
+def read_numbers(column: Column, decimal: str, cells: list[Cell] | None = None) -> Numbers:
     """Every cell as a number, or an error that names the first one that is not."""
-    cells = column.cells()
+    cells = cells or column.cells()
     values = [np.nan] * len(cells)
     marks = np.zeros(len(cells), dtype="U1")
     units: dict[str, int] = {}
@@ -113,18 +119,14 @@ def _read_cell(column: Column, index: int, cell: Cell, decimal: str) -> tuple[fl
     return value, mark, unit
 
 
-def _one_unit(column: Column, first_index: dict[str, int]) -> str | None:
-    """The column's unit. A cell with no unit of its own has the heading's."""
-    stated = column.heading.unit
-    units = [(unit or stated or "", index) for unit, index in first_index.items()]
-    for unit, index in units[1:]:
-        if not same_unit(unit, units[0][0]):
+def _one_unit(column: Column, first_index: dict[str, int]) -> Unit | None:
+    """The column's unit. A cell with no unit of its own has the heading's, and all its scale."""
+    stated = column.heading.unit or Unit("")
+    units = []
+    for text, index in first_index.items():
+        own = unit_in(text) or stated
+        units.append(unit := Unit(own.name, own.scale or stated.scale))
+        if not unit.agrees_with(units[0]) or bool(unit.name) != bool(units[0].name):
             raise column.error(index, "is not in the unit of the cells above. Use one throughout.")
-    return (units[0][0] or None) if units else stated
-
-
-def same_unit(first: str, second: str) -> bool:
-    short = {"hour": "h", "hr": "h", "day": "d", "minute": "min", "mile": "mi", "yr": "year"}
-    one, other = (unit.lower() for unit in (first, second))
-    one, other = (unit.removesuffix("s") if len(unit) > 2 else unit for unit in (one, other))
-    return short.get(one, one) == short.get(other, other)
+    unit = units[0] if units else stated
+    return unit if str(unit) else None

@@ -1,15 +1,16 @@
 """What the values of a status column mean."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from hazfit.errors import InputError, quoted
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, text_of
+from hazfit.files.cells.headings import Heading
 from hazfit.files.cells.kinds import folded, is_missing, status_meaning
 from hazfit.files.options import ReadOptions
-from hazfit.files.refusals import OptionError, listed
+from hazfit.files.refusals import Choice, OptionError, ask, listed, offer
 
 FAILURE, SUSPENSION = "failure", "right_censored"
 _BLANK, _OTHER = "blank", "other"
@@ -17,16 +18,20 @@ _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _LEGEND = re.compile(r"(\w+) ?[=:] ?((?:not |no |right[ -])?\w+)")
 _TICKS = {"x", "✓", "✔"}
 MOST_VALUES = 50
+_MOST_OFFERED = 6
+_NO_STATUS = offer("It is no status: every row is a failure", status_column="none")
 
 
-def status_meanings(column: Column, options: ReadOptions) -> dict[Cell, str]:
-    """The meaning of each distinct cell, or a refusal that asks for it."""
+def status_meanings(column: Column, options: ReadOptions, beside: str = "") -> dict[Cell, str]:
+    """The meaning of each distinct cell, or a question. That starts with the words `beside`."""
     distinct = dict.fromkeys(column.cells())
     chosen = map(status_key, (options.failure_value or "", options.suspension_value or ""))
     if len(distinct) > MOST_VALUES and _OTHER not in chosen:
-        raise OptionError(
-            f"The {column} has too many different values to be a status. Set `status_column` to "
-            "the right column, or to `none`." + _if_tallies(column)
+        raise ask(
+            f"The {column} has too many different values to be a status.",
+            "Set `status_column` to the right column, or to `none`." + _if_tallies(column),
+            *_as_tallies(column),
+            _NO_STATUS,
         )
     keys = {cell: status_key(cell) for cell in distinct}
     values = set(keys.values())
@@ -34,8 +39,9 @@ def status_meanings(column: Column, options: ReadOptions) -> dict[Cell, str]:
         meanings = _as_chosen(column, values, options)
     else:
         meanings = _from_legend(column, values) or _as_flags(column, values) or _as_words(values)
+        meanings = _as_modes(column, values, meanings)
     if unknown := [cell for cell in distinct if keys[cell] not in meanings]:
-        raise _question(column, unknown, keys, bool(meanings), options)
+        raise _question(column, unknown, keys, meanings, options, beside)
     return {cell: meanings[key] for cell, key in keys.items()}
 
 
@@ -73,6 +79,24 @@ def _as_flags(column: Column, values: set[str]) -> dict[str, str]:
     if not are_flags(flags) or ("0" not in values and "2" in values):
         return {}
     return {value: yes if value in known.YES else no for value in flags}
+
+
+def _as_modes(column: Column, values: set[str], meanings: dict[str, str]) -> dict[str, str]:
+    """Under `Failure mode`, all else is a failure where a word such as Censored marks the rest."""
+    words = {value: meaning for value, meaning in meanings.items() if len(value) > 1}
+    rest = values - set(words)
+    if not column.heading.names_modes or SUSPENSION not in words.values() or "right" in words:
+        return meanings
+    if _BLANK in rest or any(map(may_be_no_fault, rest)):
+        return meanings
+    return words | dict.fromkeys(rest, FAILURE)
+
+
+def may_be_no_fault(cell: Cell) -> bool:
+    """Whether a failure mode may say that the unit did not fail, as `None` or `Planned` may."""
+    is_nothing = is_missing(cell) or status_key(cell) in ("0", "no", "nil")
+    says_so = len(text_of(cell)) > 1 and status_meaning(cell) == SUSPENSION
+    return is_nothing or says_so or Heading(text_of(cell)).has(known.NO_FAULT, {"censored"})
 
 
 def _from_legend(column: Column, values: set[str]) -> dict[str, str]:
@@ -127,27 +151,78 @@ def _keys_in(given: str | None, values: set[str]) -> set[str]:
 
 
 def _question(
-    column: Column, unknown: list[Cell], keys: dict[Cell, str], partly: bool, options: ReadOptions
+    column: Column,
+    unknown: list[Cell],
+    keys: dict[Cell, str],
+    meanings: dict[str, str],
+    options: ReadOptions,
+    beside: str,
 ) -> InputError:
-    tallies = "" if are_flags(set(keys.values())) else _if_tallies(column)
-    if not partly:
-        return OptionError(
-            f"Which value of the {column} marks a failure? It holds {_shown(keys)}. Set "
-            "`failure_value`; or, if this column is no status, set `status_column` to `none`."
-            + tallies
+    flags = are_flags(set(keys.values()))
+    tallies, as_tallies = ("", []) if flags else (_if_tallies(column), _as_tallies(column))
+    if not meanings:
+        return ask(
+            f"{beside}Which value of the {column} marks a failure? It holds {_shown(keys)}.",
+            "Set `failure_value`; or, if this column is no status, set `status_column` to `none`."
+            + tallies,
+            *one_against_the_rest(column),
+            *as_tallies,
+            _NO_STATUS,
         )
     problem = "gives no status" if is_missing(unknown[0]) else "is not a known status"
-    return column.error(
-        column.cells().index(unknown[0]),
-        f"{problem}. Correct the cell, or sort the column's values ({_shown(keys)}) into "
-        "`failure_value` and `suspension_value`, where `other` stands for all the rest." + tallies,
-        "/failure_value" if options.failure_value is None else "/suspension_value",
+    first, second = ("failure_value", "suspension_value")[:: -1 if options.failure_value else 1]
+    return ask(
+        f"{column.cell_at(column.cells().index(unknown[0]))} {problem}. The column holds "
+        f"{_shown(keys)}.",
+        f"Correct the cell, or sort the values into `{first}` and `{second}`, where `other` stands "
+        "for all the rest." + tallies,
+        *_sortings(list(dict.fromkeys(keys[cell] for cell in unknown)), meanings),
+        *as_tallies,
     )
 
 
+def one_against_the_rest(column: Column) -> Iterator[Choice]:
+    """Each value as the only mark of a failure; and, among several, of a suspension."""
+    values = {status_key(cell): _shown([cell]) for cell in dict.fromkeys(column.cells())}
+    if len(values) > _MOST_OFFERED:
+        return
+    for value, shown in values.items():
+        rest = {"suspension_value": _OTHER} if len(values) > 1 else {}
+        yield offer(f"Only {shown} marks a failure", failure_value=value, **rest)
+    for value, shown in values.items() if len(values) != 2 else ():
+        rest = {"failure_value": _OTHER} if len(values) > 1 else {}
+        yield offer(f"Only {shown} marks a unit that did not fail", suspension_value=value, **rest)
+
+
+def _sortings(unknown: list[str], meanings: dict[str, str]) -> Iterator[Choice]:
+    """The ways to sort a few unknown values, or to keep many together, beside the known ones."""
+    if any("," in value for value in (*unknown, *meanings)):
+        return
+    doubtful = [value for value in unknown if may_be_no_fault(value) or value == _BLANK]
+    subsets = [[], unknown, doubtful, *([value] for value in unknown if len(unknown) <= 3)]
+    for suspended in dict.fromkeys(map(tuple, subsets)):
+        sorted_ = meanings | {v: SUSPENSION if v in suspended else FAILURE for v in unknown}
+        sides = [[v for v in sorted_ if sorted_[v] == side] for side in (FAILURE, SUSPENSION)]
+        names = ("failure_value", "suspension_value")
+        fields = {name: ",".join(side) for name, side in zip(names, sides, strict=True) if side}
+        failed, not_failed = (_shown(side) or "none" for side in sides)
+        yield offer(f"Failures: {failed}. Suspensions: {not_failed}", **fields)
+
+
+def _tally_option(column: Column) -> str:
+    return "suspensions_column" if column.suggested_role == "suspended" else "failures_column"
+
+
 def _if_tallies(column: Column) -> str:
-    option = "suspensions_column" if column.suggested_role == "suspended" else "failures_column"
-    return f" If it counts units, name it as `{option}` instead." if column.holds_numbers else ""
+    remedy = f" If it counts units, name it as `{_tally_option(column)}` instead."
+    return remedy if column.holds_numbers else ""
+
+
+def _as_tallies(column: Column) -> list[Choice]:
+    if not column.holds_numbers or column.suggested_role not in ("failed", "suspended"):
+        return []
+    fields = {_tally_option(column): column.key}
+    return [offer("It is no status: it counts the units at each time", **fields)]
 
 
 def _shown(cells: Iterable[Cell]) -> str:

@@ -13,6 +13,7 @@ UNITS = _words(
     """s sec secs second seconds ms min mins minute minutes h hr hrs hour hours d day days wk week
     weeks month months yr yrs year years cycle cycles kcycles km kilometers kilometres mi mile miles
     rev revs revolutions operations actuations starts landings rounds shots fh
+    cyc cycs ops kilometer kilometre flights
     std stunden betriebsstunden minuten tage wochen monate jahre zyklen lastwechsel lastspiele
     heures jours mois ans horas dias meses anos ciclos ore giorni mesi anni cicli uren dagen
     timmar godziny ч часы часов 小时"""
@@ -22,6 +23,7 @@ UNITS = _words(
 TIME = _words(
     """time times t age ages life lives lifetime lifetimes lifespan duration durations ttf tbf tte
     runtime uptime mileage odometer distance usage exit futime survtime survival nf tbo tsn tso csn
+    followup follow_up fup lenfol stime rfstime
     zeit dauer lebensdauer laufzeit betriebszeit betriebsdauer standzeit alter laufleistung
     temps duree vie tiempo duracion vida edad tempo durata duracao idade tijd levensduur tid czas
     время наработка 时间 時間 寿命"""
@@ -29,7 +31,7 @@ TIME = _words(
 FAILURE = _words(
     """fail failed failure event dead death died broken observed uncensored ausfall ausgefallen
     ereignis defekt bruch panne defaillance defaillant evenement fallo falla evento falha guasto
-    uitval awaria отказ 失效 故障"""
+    uitval awaria cracked defective leaking отказ 失效 故障"""
 )
 FAILURES = _words(
     "failures fails events deaths ausfalle pannes defaillances fallos fallas falhas guasti"
@@ -48,7 +50,8 @@ STATUS = _words(
     状态 状態"""
 )
 COUNT = _words(
-    """count counts qty quantity freq frequency units anzahl menge haufigkeit stuck stuckzahl
+    """count counts qty quantity freq frequency frequencies freqs quantities cnt nobs multiplicity
+    tally units haufigkeiten effectifs frecuencias anzahl menge haufigkeit stuck stuckzahl
     quantite effectif cantidad frecuencia quantita quantidade aantal antal количество 数量"""
 )
 NUMBER = _words("number num n no nr # nombre")
@@ -59,6 +62,36 @@ THINGS = _words(
 )
 SAMPLE_SIZE = _words("sample_size samplesize group_size stichprobenumfang stichprobengrosse")
 AT_RISK = _words("at_risk n_risk tested on_test")
+INSPECTED = _words(
+    "inspected examined checked sampled opened gepruft untersucht inspectes inspeccionados"
+)
+SHIPPED = _words(
+    """ship shipped shipment shipments sold sale sales delivered delivery deliveries produced
+    production built build manufactured manufacture mfg purchase purchased dispatched deployed
+    geliefert verkauft ausgeliefert lieferdatum vendus expedies livres vendidos enviados"""
+)
+RETURNED = _words("return returns claim claims claimed rma repair repaired scrapped")
+WEIGHT = _words("weight weights wt wts wgt w weighting gewicht poids peso pesos")
+MAYBE_COUNT = _words("sample samples size total obs records cases replicates reps repeats ties")
+AGE = _words("age ages alter edad idade")
+YEAR = _words("year yr jahr baujahr annee ano anno vintage")
+METER = _words("meter reading counter odo smr smu hobbs zahlerstand compteur")
+EARLIER = _words("initial first fitted fitment mounted previous prev prior")
+MODE = _words(
+    """mode modes cause causes mechanism defect fault failuremode failmode ausfallart ursache
+    ausfallursache fehlerart fehlerbild schadensart modo causa"""
+)
+KIND = _words("type kind reason code category class location site component part")
+"""After a word for failure, these name its mode."""
+UNIT_NAMES = _words(
+    """id serial sn s_n asset tag unit equipment machine system vehicle vin tail engine pump truck
+    aircraft turbine patient subject seriennummer maschine anlage"""
+)
+CONDITIONS = _words(
+    """temp temperature degrees celsius kelvin load stress voltage volts pressure speed humidity
+    torque vendor supplier manufacturer make brand component model type design material batch lot
+    site plant location region treatment version revision hersteller lieferant temperatur"""
+)
 CUMULATIVE = _words("cumulative cum cumul accumulated kumuliert kumulierte acumulado")
 LOWER = _words(
     """lower left from low lo l lb tl last_inspected last_inspection last_good last_ok
@@ -102,7 +135,7 @@ NEGATION = _words("not non nicht kein")
 STATUS_WORDS = {
     "failure": (FAILURE - {"observed"})
     | FAILURES
-    | _words("f exact exact_failure fractured fracture cracked defective nok not_ok ng rotto"),
+    | _words("f exact exact_failure fractured fracture nok not_ok ng rotto"),
     "right_censored": SUSPENSION
     | SUSPENSIONS
     | _words(
@@ -118,6 +151,11 @@ SUSPENSION_REMARKS = _words(
     """suspended suspension censored runout run-out no_failure not_fail still_running unfailed
     not_broken unbroken no_break no_crack no_fracture intact survived still_going still_working
     still_in_service end_of_test test_ended test_stopped"""
+)
+NO_MODE = _words("unknown unk ? masked undetermined not_known unbekannt inconnu desconocido")
+NO_FAULT = _words(
+    """nff ntf no_fault no_defect no_failure not_failed preventive preventative planned scheduled pm
+    removed retired sold replaced not_applicable in_use in_service ongoing upgrade"""
 )
 YES = _words("1 true t yes y x ✓ ✔ ja j wahr oui vrai si sim verdadero vero waar да")
 NO = _words("0 false f no n nein falsch non faux nao falso nee onwaar нет")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
 from hazfit.errors import quoted
 from hazfit.files.refusals import FileError, OptionError
@@ -16,23 +17,35 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel (xls) or password-protected file",
+    b"PAR1": "in the Parquet format",
+    b"ARROW1": "in the Arrow (Feather) format",
+    b"SQLite format": "an SQLite database",
+    b"\x89HDF": "in the HDF5 format",
+    b"MATLAB ": "a MATLAB file",
+    b"$FL2": "an SPSS file",
+    b"<stata_dta>": "a Stata file",
     b"%PDF": "a PDF document",
-    b"\x1f\x8b": "a gzip archive",
+    b"\x1f\x8b": "a gzip archive, or data saved by R",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
 }
 _NON_LATIN = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 _NON_LATIN_WORD = re.compile(rb"[\x80-\xff]{4}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
-_MARKUP = re.compile(r'\s*(\{|\[\s*[\[{"\d]|<[?!a-zA-Z])')
+_MARKUP = re.compile(r"\s*<[?!a-zA-Z]")
 INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")  # Left by pasting and joining.
 _SAMPLE_BYTES = 65_536
 _NOT_A_TABLE = "The file is {}. Save the table as CSV or xlsx."
 
 
-def decode(content: bytes, chosen: str | None) -> tuple[str, str, list[Caveat]]:
-    """The text, its encoding, and a warning where a wrong guess could garble words."""
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+    warnings: list[Caveat]
+    """Where a wrong guess could garble words."""
+
+
+def decode(content: bytes, chosen: str | None) -> Decoded:
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise FileError(_NOT_A_TABLE.format(kind))
@@ -51,11 +64,11 @@ def decode(content: bytes, chosen: str | None) -> tuple[str, str, list[Caveat]]:
     if _CONTROL.search(text):
         raise FileError(_NOT_A_TABLE.format("binary, or text in an undeclared `encoding`"))
     if _MARKUP.match(text):
-        raise FileError(_NOT_A_TABLE.format("JSON, XML or HTML"))
+        raise FileError(_NOT_A_TABLE.format("XML or HTML"))
     if chosen or encoding.startswith("utf") or encoding == "cp1252":
-        return text, encoding, []
+        return Decoded(text, encoding, [])
     message = f"The encoding was guessed to be {encoding}. If words look garbled, set `encoding`."
-    return text, encoding, [Caveat("encoding_guessed", message)]
+    return Decoded(text, encoding, [Caveat("encoding_guessed", message)])
 
 
 def _text_codec(name: str) -> str:

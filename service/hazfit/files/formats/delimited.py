@@ -11,9 +11,9 @@ from hazfit.errors import quoted
 from hazfit.files.cells.grid import HEAD_ROWS, Grid, Row, SizeLimits
 from hazfit.files.cells.headings import role_of
 from hazfit.files.cells.kinds import is_dashes, is_value
-from hazfit.files.formats.decoding import decode
+from hazfit.files.formats.decoding import Decoded
 from hazfit.files.options import NONE, ReadOptions, choice
-from hazfit.files.refusals import FileError, OptionError
+from hazfit.files.refusals import FileError, OptionError, ask, offer
 from hazfit.records import Caveat
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "pipe"}
@@ -28,9 +28,9 @@ _TIGHT_COMMA = re.compile(r"(?<![\d.])\d+,\d+")
 _LONGEST_SAMPLE_LINE = 4000
 
 
-def read_text(content: bytes, options: ReadOptions, limits: SizeLimits) -> Grid:
+def read_text(decoded: Decoded, options: ReadOptions, limits: SizeLimits) -> Grid:
     """The cells of a text file."""
-    text, encoding, warnings = decode(content, options.encoding)
+    text, encoding, warnings = decoded.text, decoded.encoding, [*decoded.warnings]
     hint = _EXCEL_HINT.match(text)
     text = text[hint.end() :] if hint else text
     lines = (line for line in _lines(text) if line.strip() and not line.startswith("#"))
@@ -53,7 +53,25 @@ def read_text(content: bytes, options: ReadOptions, limits: SizeLimits) -> Grid:
             f"A cell after row {grid.numbers[-1] if grid.rows else 0} is too long. Look for a "
             "quotation mark that is never closed, or set `separator`."
         ) from None
+    _head_row_names(grid, sample)
     return grid
+
+
+def _head_row_names(grid: Grid, sample: list[str]) -> None:
+    """R's write.table gives no heading to its first column, which names the rows."""
+    if len(grid.rows) < 2 or any(map(is_value, grid.rows[0])) or len(sample) < 2:
+        return
+    header, body = grid.rows[0], grid.rows[1:HEAD_ROWS]
+    names = [row[0] for row in body]
+    if {len(row) for row in body} != {len(header) + 1} or len(set(names)) < len(names):
+        return
+    quoted_names = all(line.startswith('"') for line in sample)
+    # Unquoted, the numbers of the rows might be the thousands of 1,200, or stand under a title.
+    numbered = names == [str(n + 1) for n in range(len(body))] and len(body) > 2
+    thousands = all(len(str(row[1])) == 3 for row in body) and grid.separator == ","
+    known = sum(role_of(str(cell)) is not None for cell in header) >= min(len(header), 2)
+    if quoted_names or (numbered and known and not thousands):
+        grid.rows[0] = ("", *header)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -173,7 +191,12 @@ def _detect(sample: list[str], options: ReadOptions, warnings: list[Caveat]) -> 
     if len(comma.run) == len(space.run) and space.leftovers < comma.leftovers:
         if choice(options, "decimal") == "," or space.separator == _WIDE_GAP:
             return space.separator
-        raise OptionError("The cells could be separated by commas or by spaces. Set `separator`.")
+        raise ask(
+            "The cells could be separated by commas or by spaces.",
+            "Set `separator`.",
+            offer("By commas", separator="comma"),
+            offer("By spaces", separator="space"),
+        )
     return best.separator
 
 
@@ -181,9 +204,11 @@ def _refuse_two_kinds_of_comma(sample: list[str]) -> None:
     """In the list `900, 1,200` only the commas before a space may be separators."""
     numbers = "".join(filter(_BARE_NUMBERS.fullmatch, sample))
     if re.search(r", +\S", numbers) and (tight := _TIGHT_COMMA.search(numbers)):
-        raise OptionError(
-            f"{quoted(tight[0])} could be one number or two. Set `separator` to `comma-space` for "
-            "one, or to `comma` for two."
+        raise ask(
+            f"{quoted(tight[0])} could be one number or two.",
+            "Set `separator` to `comma-space` for one, or to `comma` for two.",
+            offer("One number", separator="comma-space"),
+            offer("Two numbers", separator="comma"),
         )
 
 
@@ -207,7 +232,9 @@ def _within_or_between(
         message = f"A line such as {example} was read as one number. If it is two, set `separator`."
         warnings.append(Caveat("separator_guessed", message))
         return _UNSPLIT
-    raise OptionError(
-        f"A line such as {example} could be one number or several cells. Set `separator` to "
-        f"`none` for one number, or to `{name}` for several."
+    raise ask(
+        f"A line such as {example} could be one number or several cells.",
+        f"Set `separator` to `none` for one number, or to `{name}` for several.",
+        offer("One number", separator=NONE),
+        offer("Several cells", separator=name),
     )

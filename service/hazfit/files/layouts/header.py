@@ -87,7 +87,8 @@ def _could_be_headings(row: Row, roles: set[str]) -> bool:
         # A heading such as 2024 may stand among known ones, but a data row has status words.
         return len(roles) > 1 and "time" in roles and not resembles_value(cells[0])
     if any(len(text_of(cell)) == 1 and status_meaning(cell) for cell in cells[1:]):
-        return bool(roles & _TIMED_ROLES)
+        letters = all(text_of(cell).isalpha() and len(text_of(cell)) <= 2 for cell in cells)
+        return bool(roles & _TIMED_ROLES) or (letters and "c" in cells)  # As in x, c, n.
     return not all(map(is_missing, cells))
 
 

@@ -1,19 +1,24 @@
 """What the cells of a column show about its role."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
-from hazfit.files.cells.grid import text_of
-from hazfit.files.cells.kinds import folded, is_missing, status_meaning
-from hazfit.files.cells.numerals import same_unit
+from hazfit.files.cells.grid import Cell, text_of
+from hazfit.files.cells.kinds import NUMBER, UNGROUPED, folded, is_missing, status_meaning, undress
+from hazfit.files.cells.periods import period_of
 from hazfit.files.cells.statuses import are_flags, status_key
-from hazfit.files.refusals import OptionError
+from hazfit.files.options import NONE
+from hazfit.files.refusals import ask, offer
 
 _MOST_STATUS_VALUES = 12
-_SURELY_SERIAL = 5
+SURELY_SERIAL = 5
 _MOST_DISTINCT_COUNTS = 20
-_CALENDAR_YEARS = frozenset(map(str, range(1900, 2100)))
+_ROWS_COMPARED = 200
+_OLDEST_PERSON = 110
+_OF_LIFE = {"test", "service", "operating", "inspection", "run", "running", "to", "since", "new"}
 _NO_DIGITS = str.maketrans("", "", "0123456789")
 _FRACTION = re.compile(r"[.,](?!0+$|\d{3}$)")  # Neither 20.0 nor 1,200.
 
@@ -32,9 +37,118 @@ def ages(columns: list[Column]) -> list[Column]:
     return [column for column in numeric(columns) if not is_dated(column)]
 
 
+def rough_numbers(column: Column) -> list[float]:
+    """The first numbers, read before the decimal mark is known. Empty if there are other cells."""
+    numbers = [_rough_number(cell) for cell in column.sample]
+    return [] if None in numbers else [number for number in numbers if number is not None]
+
+
+def _rough_number(cell: Cell) -> float | None:
+    digits = (undress(text_of(cell)) or ("",))[0]
+    for mark, other in (".,", ",."):
+        if NUMBER[mark].fullmatch(digits):
+            return float(digits.translate(UNGROUPED).replace(other, "").replace(",", "."))
+    return None
+
+
+def whole_numbers(column: Column) -> list[int]:
+    numbers = [] if has_gaps(column) else rough_numbers(column)
+    return list(map(int, numbers)) if all(number.is_integer() for number in numbers) else []
+
+
+def has_gaps(column: Column) -> bool:
+    return any(map(is_missing, column.cells(_ROWS_COMPARED)))
+
+
+def precedes(first: Column, second: Column) -> bool:
+    """Whether one column's numbers or dates are never above another's, and some are below."""
+    rows = list(zip(first.cells(_ROWS_COMPARED), second.cells(_ROWS_COMPARED), strict=True))
+    readers: list[Callable[[Cell], float | None]] = [_rough_number]
+    if holds_calendar(first):
+        readers = [partial(_calendar_place, order=order) for order in ("dmy", "mdy")]
+    for read in readers:
+        pairs = ((read(one), read(other)) for one, other in rows)
+        gaps = [b - a for a, b in pairs if a is not None and b is not None]
+        # One slip in the file must not hide the pattern.
+        if gaps and max(gaps) > 0 and 10 * sum(gap < 0 for gap in gaps) <= len(gaps):
+            return True
+    return False
+
+
+def _calendar_place(cell: Cell, order: str) -> float | None:
+    period = period_of(cell, order)
+    return period.index if period and period.has_year else None
+
+
+def holds_calendar(column: Column) -> bool:
+    """Whether a column holds dates, or months with their years."""
+    months = (period_of(cell) for cell in column.sample[:5])
+    in_months = not column.holds_numbers and all(month and month.has_year for month in months)
+    return is_dated(column) or (in_months and bool(column.sample))
+
+
+def may_be_calendar_years(column: Column) -> bool:
+    unit, years = column.heading.unit, rough_numbers(column)
+    if unit and unit.is_of_time and not column.heading.has(known.YEAR | {"years"}):
+        return False
+    return bool(years) and all(year.is_integer() and 1850 <= year < 2100 for year in years)
+
+
 def holds_calendar_years(column: Column) -> bool:
-    named = column.heading.has({"year", "yr"})
-    return named and _CALENDAR_YEARS.issuperset(map(text_of, column.sample))
+    return column.heading.has(known.YEAR) and may_be_calendar_years(column)
+
+
+def is_age_of_person(column: Column) -> bool:
+    """Whether a column could be the age in years of a patient, and not the life of a part."""
+    heading, years = column.heading, rough_numbers(column)
+    in_years = not heading.unit or heading.has({"years", "yrs", "year"}) or "y" in str(heading.unit)
+    return heading.has(known.AGE) and in_years and bool(years) and max(years) <= _OLDEST_PERSON
+
+
+def may_describe_unit(column: Column) -> bool:
+    """Whether a heading with a word of time may be about the unit, as Age, Year and T5 may."""
+    heading = column.heading
+    if heading.words == ["t"] and any(map(str.isdigit, column.name)):
+        return len(column.name) > 1 and column.name[1:] not in ("0", "1", "2")
+    is_year = heading.has(known.YEAR) and not heading.has(known.TIME)
+    return is_year or is_age_of_person(column) or (heading.has(known.AGE) and not heading.unit)
+
+
+def may_be_condition(column: Column) -> bool:
+    """Whether a column of times may be a patient's age, or a setting such as a curing time."""
+    qualified = set(column.heading.words) - known.TIME - known.UNITS - known.FILLER - _OF_LIFE
+    few_values = 3 * len(set(column.sample)) <= len(column.sample)
+    is_setting = bool(qualified) and few_values and not column.heading.has(known.FAILURE)
+    is_year = column.heading.words in (["year"], ["yr"]) and few_values
+    return is_age_of_person(column) or is_setting or is_year
+
+
+def may_be_lives(column: Column) -> bool:
+    """Whether a column with an unknown heading has the many different values that lives have."""
+    values, heading = rough_numbers(column), column.heading
+    if heading.has(known.QUANTITY_OF_OTHER_THINGS, known.CONDITIONS, known.UNIT_NAMES):
+        return False
+    varied = 4 * len(set(values)) > min(3 * len(values), 80)
+    return varied and min(values) >= 0 and not heading.unit and not may_be_calendar_years(column)
+
+
+def may_be_start(column: Column) -> bool:
+    """Whether a column may hold an age or a meter's reading at the start of a life."""
+    heading = column.heading
+    if is_dated(column) or may_be_calendar_years(column) or not any(rough_numbers(column)):
+        return False
+    if heading.has(known.QUANTITY_OF_OTHER_THINGS) or not heading.words:
+        return False
+    starts = heading.has(known.START, known.EARLIER) or heading.words[-1] in ("in", "on")
+    measured = heading.names_times or heading.has(known.METER)
+    return starts and (measured or heading.is_only(known.START | known.EARLIER))
+
+
+def may_count_events(column: Column) -> bool:
+    """Whether a column such as `n_events` has at least one in every row, so is no status."""
+    named = column.heading.names_counts or column.heading.has(known.FAILURES)
+    values = whole_numbers(column)
+    return named and column.suggested_role == "failed" and min(values, default=0) >= 1
 
 
 def is_serial(column: Column, least_rows: int = 3) -> bool:
@@ -48,16 +162,18 @@ def counts_units(column: Column) -> bool:
     """Whether a column with a heading such as Number says how many units each row stands for."""
     if not all(status_key(cell).isdecimal() for cell in column.sample):
         return False
-    if not column.sample or is_serial(column, _SURELY_SERIAL):
+    if not column.sample or is_serial(column, SURELY_SERIAL):
         return False
     words = column.heading.words
     if len(words) == 1 and column.repeats:
         return True
     if words == ["n"] and len(column.sample) <= _MOST_DISTINCT_COUNTS and not is_serial(column):
         return True
-    raise OptionError(
-        f"The {column} may or may not say how many units each row stands for. Set "
-        "`count_column` to it, or to `none`."
+    raise ask(
+        f"The {column} may or may not say how many units each row stands for.",
+        "Set `count_column` to it, or to `none`.",
+        offer("It is the number of units in its row", count_column=column.key),
+        offer("It is something else, and is not needed", count_column=NONE),
     )
 
 
@@ -72,7 +188,7 @@ def may_count_population(column: Column) -> bool:
     role = column.suggested_role
     if role in ("time", "entry", "group") or column.heading.has(known.NO_NUMBER_OF_UNITS):
         return False
-    numbers_rows = is_serial(column, 1 if only_labels(column) else _SURELY_SERIAL)
+    numbers_rows = is_serial(column, 1 if only_labels(column) else SURELY_SERIAL)
     if numbers_rows or holds_calendar_years(column):
         return False
     return column.holds_numbers and not any(map(_FRACTION.search, map(text_of, column.sample)))
@@ -126,59 +242,23 @@ def may_be_times(column: Column) -> bool:
     return heading.names_times or not (heading.names_counts or are_flags(_keys(column)))
 
 
-def are_tallies(failed: list[Column], suspended: list[Column]) -> bool:
-    """Whether columns beside the times count units, and are not flags."""
-    for column in failed + suspended:
-        if column.heading.has(known.CUMULATIVE) or is_serial(column, _SURELY_SERIAL):
-            raise OptionError(
-                f"The {column} looks like a running total. Give the number of units at each "
-                "time, and name that column as `failures_column` or `suspensions_column`. If each "
-                "row is one failure, set `failures_column` and `status_column` to `none`."
-            )
-    return bool(failed and suspended) or any(map(_is_tally, failed + suspended))
-
-
 def is_flag(column: Column) -> bool:
     """Whether a column holds 1 and 0 under a heading such as Failed, and not No. failed."""
-    return are_flags(_keys(column)) and not _is_tally(column)
+    return are_flags(_keys(column)) and not is_tally(column)
 
 
-def _is_tally(column: Column) -> bool:
+def is_tally(column: Column) -> bool:
     if column.heading.names_counts:
         return True
     if not column.heading.has(known.FAILURES, known.SUSPENSIONS):
         return False
     if holds_flags(column):
-        raise OptionError(
-            f"In the {column}, 0 could mean no units or a unit with the other outcome. Name it as "
-            "`status_column` if each row is one unit, or else as `failures_column` or "
-            "`suspensions_column`."
+        option = "failures_column" if column.suggested_role == "failed" else "suspensions_column"
+        raise ask(
+            f"In the {column}, 0 could mean no units or a unit with the other outcome.",
+            "Name it as `status_column` if each row is one unit, or else as `failures_column` or "
+            "`suspensions_column`.",
+            offer("It is the status of one unit", status_column=column.key),
+            offer("It counts the units at each time", **{option: column.key}),
         )
     return True
-
-
-def refuse_hidden_status(columns: list[Column]) -> None:
-    """Refuse missing failure modes or dates, and cells that say yes and no, or "no failure"."""
-    for column in columns:
-        cells = column.cells()
-        gaps = column.heading.has(known.FAILURE) and column.sample and any(map(is_missing, cells))
-        remarks = "\n".join(cell for cell in cells if isinstance(cell, str)).lower()
-        if gaps or holds_flags(column) or any(r in remarks for r in known.SUSPENSION_REMARKS):
-            raise OptionError(
-                f"There is no status, but the {column} suggests that some units did not fail. If "
-                "so, name it as `status_column`, set `suspension_value` to their value (`blank` "
-                "for an empty cell) and `failure_value` to `other`. If all failed, set "
-                "`status_column` to `none`."
-            )
-
-
-def refuse_mixed_units(column: Column) -> None:
-    """Refuse a column that gives each row's unit, where the units differ."""
-    units = set(map(folded, column.sample))
-    # Lone letters, such as S, H and D, are more likely codes.
-    if not units <= known.UNITS or all(len(unit) == 1 for unit in units):
-        return
-    first = folded(column.sample[0])
-    for index, unit in enumerate(map(folded, column.cells())):
-        if unit in known.UNITS and not same_unit(unit, first):
-            raise column.error(index, "is not the unit of the rows above. Use one throughout.")

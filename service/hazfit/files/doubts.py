@@ -1,0 +1,187 @@
+"""Warnings about a reading that is the likeliest one, but not the only one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hazfit.errors import quoted
+from hazfit.files.cells import vocabulary as known
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.grid import Grid, text_of
+from hazfit.files.cells.kinds import folded, is_missing, is_number
+from hazfit.files.layouts.lifetimes import NO_LIFE_DATA, Lifetimes
+from hazfit.files.layouts.roles import SIDES, Roles, clues
+from hazfit.files.layouts.trimming import ABOVE_HEADER, COMMENT
+from hazfit.files.pooling import are_unlike
+from hazfit.files.refusals import listed
+from hazfit.numerics.arrays import Index
+from hazfit.records import Caveat, counted
+
+_NINES = [10.0**digits - 1 for digits in range(3, 13)]
+_OUTCOMES = ("status", "failed", "suspended", "time")
+_MOST_LEVELS = 20
+_MOST_COLUMNS_TESTED = 30
+
+
+def skipped_rows(grid: Grid) -> Iterator[Caveat]:
+    omitted = [
+        f"row {number} ({reason})"
+        for number, reason, row in grid.skipped
+        if reason not in (ABOVE_HEADER, COMMENT) or any(map(is_number, row))
+    ]
+    if omitted:
+        timeless = any(reason == NO_LIFE_DATA for _, reason, _ in grid.skipped)
+        advice = " If a row with no time is a unit that still works, give it one." * timeless
+        yield Caveat("rows_skipped", f"Not read as data: {listed(omitted)}.{advice}")
+
+
+def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+    yield from _repeated_units(roles, lives)
+    yield from _pooled(roles, lives)
+    yield from _on_modes(roles, lives)
+
+    all_failed = bool(np.isfinite(lives.upper).all()) and "status" not in roles
+    if suspects := [column for column in roles.free if _may_matter(column, all_failed)]:
+        taken = "Every row was taken as a failure. " if all_failed else ""
+        yield Caveat(
+            "columns_ignored",
+            f"{taken}Not used: {listed(suspects)}. If one tells unlike units apart, name it as "
+            "`group_column` for a fit of each kind, or as the covariate of one of the `terms`. "
+            "Other roles have options such as `status_column`, `count_column` and `entry_column`.",
+        )
+    if "end_date" in roles and "status" not in roles:
+        yield Caveat(
+            "end_dates_are_failures",
+            "With no status column, every unit that has an end date was taken to have failed.",
+        )
+    names_units = any(c.suggested_role == "label" and not c.holds_numbers for c in roles.columns)
+    side_by_side = not roles.has("time", "lower") and not roles.returns
+    if names_units and side_by_side and len(lives.source) > len(np.unique(lives.source)):
+        yield Caveat(
+            "several_units_a_row",
+            "Some rows have more than one time, and each time was taken for a unit of its own. "
+            "If a row is one unit, leave only one of its times.",
+        )
+    yield from _on_times(roles, lives)
+
+
+def _on_times(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+    if (
+        "time" in roles
+        and clues.holds_calendar_years(roles["time"])
+        and "start_reading" not in roles
+    ):
+        yield Caveat(
+            "calendar_years",
+            f"The {roles['time']} seems to hold calendar years, and was read as lives. To count "
+            "from another year, set `start_date_column` and `end_date_column` instead.",
+        )
+    latest = np.unique(np.where(np.isfinite(lives.upper), lives.upper, lives.lower))[-2:]
+    if len(latest) == 2 and latest[1] in _NINES and latest[1] > 3 * latest[0]:
+        yield Caveat(
+            "placeholders",
+            f"{latest[1]:.0f} was read as a time. If it stands for no time, or for a unit that "
+            "still works, correct those cells.",
+        )
+    times = np.where(np.isfinite(lives.lower), lives.lower, lives.upper)
+    if (times < 0).any():
+        yield Caveat(
+            "negative_times",
+            "Some times are negative, and were read as they stand. If a minus sign marks a "
+            "suspension, write it as in 900+ instead.",
+        )
+    with np.errstate(over="ignore", invalid="ignore"):
+        total = times[:-1].sum()
+        sums_up = np.isclose([total, total / max(len(times) - 1, 1)], times[-1], rtol=1e-9, atol=0)
+    if len(times) > 3 and times[-1] not in times[:-1] and sums_up.any() and not roles.returns:
+        yield Caveat(
+            "possible_total",
+            f"The time in row {lives.file_rows[-1]} is the sum or the mean of those above it, and "
+            "was read as data. If it is not a unit's, set `last_row` to the row before.",
+        )
+
+
+def _may_matter(column: Column, all_failed: bool) -> bool:
+    role = column.suggested_role
+    if not column.sample:
+        return all_failed and role in ("status", "failed", "suspended")
+    if all_failed:
+        return not clues.names_each_row(column)
+    if clues.only_labels(column):  # Unless a column headed "No." repeats itself, as counts do.
+        return folded(column.name).rstrip(".") in known.NUMBER and column.repeats
+    if clues.is_serial(column):
+        return False
+    is_condition = column.heading.has(known.CONDITIONS) and len(set(column.sample)) > 1
+    return role not in (None, "label") or column.holds_numbers or (is_condition and column.repeats)
+
+
+def _levels(column: Column, lives: Lifetimes) -> tuple[list[str], Index]:
+    """A column's distinct cells, and each life's position among them. An empty cell has −1."""
+    cells = column.cells()
+    names = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
+    codes = {cell: code for code, cell in enumerate(names)}
+    return list(map(text_of, names)), np.array([codes.get(c, -1) for c in cells])[lives.source]
+
+
+def _pooled(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+    """A column whose values go with plainly different lives."""
+    few = [c for c in roles.free if len(set(c.sample)) <= _MOST_LEVELS and not c.holds_dates]
+    # An outcome, such as a failure mode or a remark, goes with the lives but does not cause them.
+    causes = [c for c in few if not c.heading.names_modes and c.suggested_role not in _OUTCOMES]
+    unlike = []
+    for column in causes[:_MOST_COLUMNS_TESTED]:
+        names, codes = _levels(column, lives)
+        has_company = 2 * len(names) <= lives.count.sum()
+        if 1 < len(names) <= _MOST_LEVELS and has_company and are_unlike(lives, codes):
+            unlike.append(f"{column} ({listed(map(quoted, names))})")
+    if unlike:
+        yield Caveat(
+            "unlike_groups",
+            f"Units were pooled whose lives differ with the {' and the '.join(unlike[:3])}, so one "
+            "fit may describe none of them. Name the column as `group_column` for a fit of each "
+            "kind, or as the covariate of one of the `terms` for one model of all.",
+        )
+
+
+def _repeated_units(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+    """A name that comes back after a failure is a repaired unit, and not a new one."""
+    if roles.has("count", *SIDES[1:]) or roles.is_life_table:
+        return
+    failed = np.isfinite(lives.upper)
+    for column in roles.free[:_MOST_COLUMNS_TESTED]:
+        heading = column.heading
+        numbered = all(any(map(str.isdigit, text_of(cell))) for cell in column.sample)
+        is_kind = heading.has(known.CONDITIONS, known.QUANTITY_OF_OTHER_THINGS) or heading.unit
+        if not column.sample or is_kind or column.holds_dates or heading.names_times:
+            continue
+        is_named = heading.has(known.UNIT_NAMES) and (numbered or not heading.has({"unit"}))
+        if not (is_named or (numbered and not column.holds_numbers)):
+            continue
+        names, codes = _levels(column, lives)
+        rows, failures = (np.bincount(codes + 1, w, len(names) + 1)[1:] for w in (None, failed))
+        # With ages at entry, one life may take several rows.
+        again = failures > 1 if roles.has("entry") else (rows > 1) & (failures > 0)
+        # A repaired unit is suspended once, at the end; a kind of unit, any number of times.
+        ends_once = (rows - failures <= 1).all() and (is_named or (rows > failures).all())
+        if again.any() and (ends_once or (is_named and roles.has("entry"))):
+            yield Caveat(
+                "repeated_units",
+                f"In the {column}, {quoted(names[again.argmax()])} has several rows, and each was "
+                "read as the life of a separate, new unit. If they are repairs of one unit, that "
+                "holds only if each repair makes it as new and each time runs from the last "
+                "repair. Otherwise keep only each unit's first failure.",
+            )
+            return
+
+
+def _on_modes(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+    if "mode" not in roles or roles["mode"] is not roles.get("group"):
+        return
+    masked = np.isfinite(lives.upper) & np.equal(lives.extras["mode"], np.array(None))
+    if masked.any():
+        yield Caveat(
+            "modes_unknown",
+            f"{counted(int(lives.count[masked].sum()), 'failure')} with no mode counted as "
+            "suspended in every mode's fit, which overstates the lives. A `competing` model with "
+            "modes, fitted without `group_column`, shares them out.",
+        )

@@ -1,0 +1,103 @@
+"""The values in the columns that have roles, under one decimal mark and one unit."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from hazfit.data.sample import LARGEST_COUNT
+from hazfit.errors import quoted
+from hazfit.files.cells.column import Column
+from hazfit.files.cells.dates import find_date_order
+from hazfit.files.cells.grid import text_of
+from hazfit.files.cells.numerals import Numbers, find_decimal, read_numbers
+from hazfit.files.cells.statuses import MOST_VALUES, status_meanings
+from hazfit.files.cells.units import Unit
+from hazfit.files.layouts.roles import SIDES, Roles
+from hazfit.files.options import choice
+from hazfit.files.refusals import FileError
+from hazfit.numerics.arrays import Array, Index, Mask
+
+_NUMERIC_ROLES = ("time", "lower", "upper", *SIDES, "entry", "count", "weight", "cutoff")
+_DATED_ROLES = ("start_date", "end_date", "as_of")
+# Each row's status is a position here. All after the suspension are kinds of failure.
+_MEANINGS = ("unstated", "right_censored", "failure", "left_censored", "interval_censored")
+UNSTATED, SUSPENSION, FAILURE, LEFT, INTERVAL = range(len(_MEANINGS))
+SIDE_STATUSES = dict(zip(SIDES, (FAILURE, SUSPENSION, LEFT), strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """For every row, a number of units, perhaps 0, and the bounds on their lives."""
+
+    lower: Array
+    upper: Array
+    count: Array
+
+
+class RowReader:
+    """Reads columns by role, and keeps what it worked out for the account of the reading."""
+
+    def __init__(self, roles: Roles) -> None:
+        self.roles, options = roles, roles.options
+        self.size = len(roles.grid.rows)
+        numeric = [roles[role] for role in (*_NUMERIC_ROLES, "start_reading") if role in roles]
+        numeric += [*roles.returns, *(c for c in roles.covariates.values() if c.holds_numbers)]
+        dated = [roles[role] for role in _DATED_ROLES if role in roles]
+        self.decimal = choice(options, "decimal") or find_decimal(numeric, roles.grid)
+        self.date_order = choice(options, "date_order") or find_date_order(dated)
+        self.unit: Unit | None = None
+        self.status_values: dict[str, str] = {}
+
+    def statuses(self) -> Index:
+        if (column := self.roles.get("status")) is None:
+            return np.full(self.size, UNSTATED)
+        beside = ""
+        if self.roles.time_is_guessed:
+            beside = f"The times are taken to be in the {self.roles['time']}. "
+        meanings = status_meanings(column, self.roles.options, beside)
+        shown = islice(meanings.items(), MOST_VALUES)
+        self.status_values = {text_of(cell): meaning for cell, meaning in shown}
+        codes = {cell: _MEANINGS.index(meaning) for cell, meaning in meanings.items()}
+        return np.array([codes[cell] for cell in column.cells()])
+
+    def times(self, role: str) -> Numbers:
+        """Ages: a meter's reading at the start is taken off."""
+        column = self.roles[role]
+        numbers = read_numbers(column, self.decimal)
+        if (unit := numbers.unit) and self.unit and not unit.agrees_with(self.unit):
+            raise FileError(
+                f"The {column} is in {quoted(unit)}, but other times are in {quoted(self.unit)}. "
+                "Use one unit throughout."
+            )
+        self.unit = self.unit if self.unit and (self.unit.name or not unit) else unit
+        if role != "start_reading" and "start_reading" in self.roles:
+            start = self.unmarked("start_reading")
+            unknown = ~np.isfinite(start) & np.isfinite(numbers.values)
+            self.refuse("start_reading", unknown, "gives no reading. Write 0 for a new meter.")
+            self.refuse(role, numbers.values < start, "is below the meter's reading at the start.")
+            numbers.values[:] -= np.nan_to_num(start)
+        return numbers
+
+    def unmarked(self, role: str) -> Array:
+        numbers = self.times(role)
+        self.refuse(role, numbers.above | numbers.below, "has a censoring mark. Remove it.")
+        return numbers.values
+
+    def counts(self, role: str) -> Array:
+        if role not in self.roles:
+            return np.ones(self.size)
+        # In a life table an empty cell is a plain way to write none.
+        return self.units_in(self.roles[role], np.nan if role == "count" else 0)
+
+    def units_in(self, column: Column, for_empty: float) -> Array:
+        numbers = read_numbers(column, self.decimal)
+        count = np.where(np.isnan(numbers.values), for_empty, numbers.values)
+        whole = (count >= 0) & (count <= LARGEST_COUNT) & (count == np.floor(count))
+        bad = ~whole | numbers.above | numbers.below
+        column.refuse(bad, "is not a whole number of units, from 0 to 10^15.")
+        return count
+
+    def refuse(self, role: str, bad: Mask, problem: str, pointer: str = "/file") -> None:
+        if bad.any():
+            self.roles[role].refuse(bad, problem, pointer)
