@@ -20,7 +20,7 @@ def _one_of(measures: Iterable[Measure]) -> WithJsonSchema:
 
 
 def _variant(measure: Measure) -> dict[str, Any]:
-    name = {"type": "string", "const": measure.name}
+    name = {"type": "string", "const": measure.name, "description": "Which measure this is."}
     return {
         "title": measure.name.title().replace("_", "") + "Measure",
         "description": measure.description,
