@@ -127,11 +127,12 @@ def _pooled(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
     """A column whose values go with plainly different lives."""
     few = [c for c in roles.free if len(set(c.sample)) <= _MOST_LEVELS and not c.holds_dates]
     # An outcome, such as a failure mode or a remark, goes with the lives but does not cause them.
-    causes = [c for c in few if not c.heading.names_modes and c.suggested_role not in _OUTCOMES]
+    few = [c for c in few if not c.heading.names_modes and not c.heading.has(known.REMARKS)]
+    causes = [column for column in few if column.suggested_role not in _OUTCOMES]
     unlike = []
     for column in causes[:_MOST_COLUMNS_TESTED]:
         names, codes = _levels(column, lives)
-        has_company = 2 * len(names) <= lives.count.sum()
+        has_company = 2 * len(names) <= len(roles.grid.rows)
         if 1 < len(names) <= _MOST_LEVELS and has_company and are_unlike(lives, codes):
             unlike.append(f"{column} ({listed(map(quoted, names))})")
     if unlike:

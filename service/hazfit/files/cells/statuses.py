@@ -184,7 +184,7 @@ def _question(
 def one_against_the_rest(column: Column) -> Iterator[Choice]:
     """Each value as the only mark of a failure; and, among several, of a suspension."""
     values = {status_key(cell): _shown([cell]) for cell in dict.fromkeys(column.cells())}
-    if len(values) > _MOST_OFFERED:
+    if len(values) > _MOST_OFFERED or _OTHER in values:
         return
     for value, shown in values.items():
         rest = {"suspension_value": _OTHER} if len(values) > 1 else {}

@@ -72,7 +72,7 @@ SHIPPED = _words(
 )
 RETURNED = _words("return returns claim claims claimed rma repair repaired scrapped")
 WEIGHT = _words("weight weights wt wts wgt w weighting gewicht poids peso pesos")
-MAYBE_COUNT = _words("sample samples size total obs records cases replicates reps repeats ties")
+MAYBE_COUNT = _words("sample samples total obs records cases replicates reps repeats ties")
 AGE = _words("age ages alter edad idade")
 YEAR = _words("year yr jahr baujahr annee ano anno vintage")
 METER = _words("meter reading counter odo smr smu hobbs zahlerstand compteur")
@@ -87,6 +87,7 @@ UNIT_NAMES = _words(
     """id serial sn s_n asset tag unit equipment machine system vehicle vin tail engine pump truck
     aircraft turbine patient subject seriennummer maschine anlage"""
 )
+REMARKS = _words("note notes comment comments remark remarks description bemerkung commentaire")
 CONDITIONS = _words(
     """temp temperature degrees celsius kelvin load stress voltage volts pressure speed humidity
     torque vendor supplier manufacturer make brand component model type design material batch lot
@@ -107,11 +108,11 @@ ENTRY = _words(
 START = _words(
     """start started begin install installed installation commissioned commissioning in_service
     inservice beginn inbetriebnahme einbau einbaudatum startdatum debut mise_en_service inicio
-    instalacion inizio"""
+    instalacion inizio tstart"""
 )
 END = _words(
     """end ended stop finish removed removal retired replaced returned out_of_service ende ausbau
-    ausbaudatum enddatum ausfalldatum fin fine fim"""
+    ausbaudatum enddatum ausfalldatum fin fine fim tstop"""
 )
 AS_OF = _words("as_of last_seen last_observed cutoff cut_off stichtag")
 DATE_WORDS = _words("date dates datum fecha data timestamp")

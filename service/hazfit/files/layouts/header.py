@@ -1,5 +1,6 @@
 """Finding the row of headings, below any titles."""
 
+import re
 from bisect import bisect_left
 
 from hazfit.errors import quoted
@@ -18,6 +19,7 @@ from hazfit.files.refusals import OptionError
 
 _TIMED_ROLES = {"time", "failed", "suspended", "lower", "upper", "start", "end", "chosen"}
 _MOST_ROWS_BEFORE_DATA = 3
+_SCALED_UNIT = re.compile(r"100+ [a-zA-Z]+").fullmatch  # A heading such as 1000 km.
 
 
 def find_header(grid: Grid, options: ReadOptions) -> int | None:
@@ -82,7 +84,9 @@ def _roles(row: Row, options: ReadOptions) -> set[str]:
 
 
 def _could_be_headings(row: Row, roles: set[str]) -> bool:
-    cells = filled(row)
+    cells = [
+        cell for cell in filled(row) if not ("status" in roles and _SCALED_UNIT(text_of(cell)))
+    ]
     if any(map(resembles_value, cells)):
         # A heading such as 2024 may stand among known ones, but a data row has status words.
         return len(roles) > 1 and "time" in roles and not resembles_value(cells[0])

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hazfit.files.cells.grid import Grid, SizeLimits
-from hazfit.files.cells.units import Unit, unit_in
+from hazfit.files.cells.headings import Heading
+from hazfit.files.cells.units import Unit
 from hazfit.files.layouts import nevada, traits
 from hazfit.files.layouts.bounds import bounds_of, side_by_side
 from hazfit.files.layouts.life_tables import tallied
@@ -126,10 +127,11 @@ def _complete_unit(rows: RowReader) -> None:
     if own.scale or "start_date" in rows.roles:
         return
     texts = (str(cell)[:200] for _, _, row in rows.roles.grid.skipped[:50] for cell in row[:10])
-    stated = [unit_in(text) for text in texts if any(s in text.lower() for s in _STATED_SCALE)]
-    for unit in filter(None, [in_rows, *(unit for unit in stated if unit and unit.is_of_time)]):
+    notes = [Heading(text) for text in texts if any(s in text.lower() for s in _STATED_SCALE)]
+    stated = [note.unit for note in notes if note.names_times or note.has({"values", "figures"})]
+    for unit in filter(None, [in_rows, *stated]):
         if unit.scale and Unit(unit.name).agrees_with(own):
-            rows.unit = unit
+            rows.unit = Unit(own.name or unit.name, unit.scale)
             return
 
 

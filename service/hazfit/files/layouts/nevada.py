@@ -134,8 +134,10 @@ def read_chart(rows: RowReader, chart: Chart) -> list[Part]:
     width = len(roles.returns)
     if layout == _BY_DATE:
         offsets = _first_columns(starts, is_dated, returns, written)
-        problem = "was shipped before the first column, so its earlier returns are unknown."
-        rows.refuse("count", offsets < 0, f"{problem} Add them, or remove the row.")
+        problem = (
+            "was shipped before the first column, so its earlier returns are unknown. Add them"
+        )
+        rows.refuse("count", offsets < 0, f"{problem}, or put each return under its own period.")
         ages, seen = np.arange(1, width + 1) - offsets[:, None], np.maximum(width - offsets, 0)
     else:
         ages = np.tile(np.arange(1, width + 1), (rows.size, 1))

@@ -6,13 +6,13 @@ from hazfit.errors import quoted
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Grid, Row
 from hazfit.files.cells.kinds import is_number
+from hazfit.files.cells.vocabulary import REMARKS
 from hazfit.files.layouts.roles import SIDES, Roles
 from hazfit.files.options import NONE, choice
 from hazfit.files.refusals import ask, offer
 
 _THOUSANDS = re.compile(r"[<>]?[1-9]\d{0,2},\d{3}(\.\d+)?\+?").fullmatch
 _DECIMALS = re.compile(r"[<>]?\d+,\d+\+?").fullmatch
-_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "bemerkung"}
 
 
 def mend_stray_commas(roles: Roles) -> bool:
@@ -44,7 +44,7 @@ def _split_rows(roles: Roles, column: Column) -> list[int]:
     """Rows with a number in a later column that has none in the rows that can't be split."""
     at, rows = column.index, roles.grid.rows
     later = [other for other in roles.free if other.index > at]
-    remarks = [other for other in later if other.heading.has(_REMARKS) or not other.name]
+    remarks = [other for other in later if other.heading.has(REMARKS) or not other.name]
     if not later:
         return []
     is_split = _DECIMALS if remarks and remarks[0].index == at + 1 else _THOUSANDS
@@ -66,6 +66,6 @@ def _question(grid: Grid, column: Column, index: int) -> Exception:
         "Put quotation marks around such numbers, or set `stray_commas` to `thousands` or "
         "`decimal`. If they are two cells, set it to `none`.",
         *[thousands] * bool(_THOUSANDS(pair)),
-        offer(f"One number, {pair.replace(',', '.')}", stray_commas="decimal"),
+        offer(f"One number, {pair.replace(',', '.')}", stray_commas="decimal", decimal="point"),
         offer("Two cells", stray_commas=NONE),
     )

@@ -15,6 +15,7 @@ from hazfit.files.cells.kinds import (
     resembles_value,
     status_meaning,
 )
+from hazfit.files.cells.units import unit_in
 from hazfit.files.layouts.header import find_header
 from hazfit.files.options import ReadOptions, choice, ordinal
 from hazfit.files.refusals import FileError, OptionError
@@ -76,6 +77,8 @@ def _holds_units(row: Row) -> bool:
     texts = [text_of(cell) for cell in row if not is_missing(cell)]
     if any(resembles_value(text) or status_meaning(text) for text in texts):
         return False
+    if any(unit and unit.scale and unit.is_of_time for unit in map(unit_in, texts)):
+        return len(texts) < len(row) or len(row) == 1
     return any(folded(text) in known.UNITS or text[0] + text[-1] in ("()", "[]") for text in texts)
 
 

@@ -140,8 +140,9 @@ def may_be_start(column: Column) -> bool:
     if heading.has(known.QUANTITY_OF_OTHER_THINGS) or not heading.words:
         return False
     starts = heading.has(known.START, known.EARLIER) or heading.words[-1] in ("in", "on")
+    starts |= bool(re.fullmatch(r"\D+0", column.name))
     measured = heading.names_times or heading.has(known.METER)
-    return starts and (measured or heading.is_only(known.START | known.EARLIER))
+    return starts and (measured or heading.is_only(known.START | {"initial"}))
 
 
 def may_count_events(column: Column) -> bool:
@@ -158,14 +159,14 @@ def is_serial(column: Column, least_rows: int = 3) -> bool:
     return size >= least_rows and texts in counting
 
 
-def counts_units(column: Column) -> bool:
+def counts_units(column: Column, units_are_named: bool) -> bool:
     """Whether a column with a heading such as Number says how many units each row stands for."""
     if not all(status_key(cell).isdecimal() for cell in column.sample):
         return False
     if not column.sample or is_serial(column, SURELY_SERIAL):
         return False
     words = column.heading.words
-    if len(words) == 1 and column.repeats:
+    if len(words) == 1 and column.repeats and (words == ["n"] or not units_are_named):
         return True
     if words == ["n"] and len(column.sample) <= _MOST_DISTINCT_COUNTS and not is_serial(column):
         return True

@@ -28,7 +28,8 @@ def cast_outcomes(roles: Roles) -> None:
     roles.cast("entry", clues.numeric(entries) or entries)
     roles.cast("group", [column for column in roles.headed("group") if column.sample])
     if roles.is_open("count") and not roles.has(*SIDES):
-        roles.cast("count", filter(clues.counts_units, roles.headed("amount")))
+        named = any(c.heading.has(known.UNIT_NAMES) and c.repeats for c in roles.free)
+        roles.cast("count", [c for c in roles.headed("amount") if clues.counts_units(c, named)])
 
 
 def check_outcomes(roles: Roles) -> None:

@@ -17,6 +17,7 @@ from hazfit.numerics.arrays import Mask
 
 _PLURAL_THINGS = {word for word in known.THINGS if word.endswith("s")}
 _NO_COUNTS = known.QUANTITY_OF_OTHER_THINGS | known.CUMULATIVE
+_SHORT_TABLE = 30
 _MANY = 5
 """From this many, a row of survivors stands out among rows of ones and twos."""
 
@@ -143,6 +144,8 @@ def _may_weigh_rows(column: Column) -> bool:
     values = clues.rough_numbers(column)
     if not is_bare or heading.unit or not values or min(values) < 0:
         return False
+    if not clues.whole_numbers(column):
+        return min(values) <= 2
     return len(set(values)) > 1 and (min(values) <= 10 or max(values) > 5 * min(values))
 
 
@@ -156,11 +159,13 @@ def _may_count_units(column: Column, suspended: Mask) -> bool:
     # Positions 1 to k, each used about as often as the next, are levels and not counts.
     if len(tally) == max(values) and 1 < max(tally.values()) <= 2 * min(tally.values()) > 2:
         return False
-    bare = folded(column.name).rstrip(".") in known.NUMBER
+    # In a long table of counts, most rows are single failures.
+    has_ones = 5 * tally[1] >= len(values)
     by_heading = heading.has(known.MAYBE_COUNT, _PLURAL_THINGS) or clues.may_count_events(column)
-    if by_heading and (heading.words[-1] not in known.NUMBER | {"id"} or len(heading.words) == 1):
+    is_name = len(heading.words) > 1 and heading.words[-1] in known.NUMBER | {"id"}
+    if by_heading and not is_name and (has_ones or len(values) <= _SHORT_TABLE):
         return column.repeats or values != sorted(values) or column.suggested_role != "label"
-    if bare and column.repeats:
+    if has_ones and column.repeats and folded(column.name).rstrip(".") in known.NUMBER | {"size"}:
         return True
     # Whatever the heading: mostly ones among the failures, and many at once among the survivors.
     failed = [value for value, left in zip(values, suspended, strict=False) if not left]

@@ -60,6 +60,14 @@ def check_times(roles: Roles) -> None:
         terse = roles["lower"].name.lower() == "tl"  # Also used for the limits of truncation.
         if rivals := _time_columns(roles) + (unexplained if terse else []):
             raise _which_time(roles, [*rivals, roles["lower"], roles["upper"]])
+        if all(map(clues.may_be_calendar_years, bounds := (roles["lower"], roles["upper"]))):
+            raise ask(
+                f"The {bounds[0]} and the {bounds[1]} may hold calendar years, and not ages.",
+                "If so, set `start_date_column` and `end_date_column`; if not, `lower_column` and "
+                "`upper_column`.",
+                _as_dates(*bounds),
+                next(_as_pair(*bounds)),
+            )
 
 
 def _cast_bounds(roles: Roles) -> None:
