@@ -103,7 +103,7 @@ def test_a_group_that_fails_is_an_error_after_the_others_are_shown():
         (["fit", "-", "--quantiles", "10"], "", "--quantiles: A quantile is a fraction"),
         (["fit", "-"], "time\n10\n76O\n30\n", "76O"),
         (["fit", "-"], "time,flag\n10,1\n20,0\n", "--failure-value"),
-        (["fit", "-"], "time\n10\n0\n30\n", "Row 3: A failure at time 0"),
+        (["fit", "-"], "time\n10\n0\n30\n", "Row 3: weibull can't take a failure at time 0"),
         (["fit", "-"], "10+\n20+\n", "--model weibull --fix shape=2"),
         (["fit", "-", "--report", "absent/out.html"], SEALS, "Can't write absent/out.html"),
         (["compare", "-", "--models", "[1"], "", "--models: This is not valid JSON"),

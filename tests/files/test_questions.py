@@ -83,7 +83,7 @@ def test_naming_the_times_does_not_hide_their_start():
 
 
 @pytest.mark.parametrize(
-    "headings", ["Install year,Failure year", "Built,Replaced", "Baujahr,Ausfalljahr", "From,To"]
+    "headings", ["Install year,Failure year", "Built,Replaced", "Baujahr,Ausfalljahr"]
 )
 def test_calendar_years(headings):
     table = answered(
@@ -91,6 +91,10 @@ def test_calendar_years(headings):
     )
     assert table.data == {"failures": [38, 36], "right_censored": [52]}
     assert table.reading.unit == "years"
+
+
+def test_bounds_that_may_be_years():
+    assert answered("From,To\n1971,2009\n", "runs from").data == {"failures": [38]}
 
 
 def test_the_year_of_a_failure_alone_is_no_life():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hazfit.data.sample import Sample
+from hazfit import fit
 from hazfit.errors import InputError
 from hazfit.files import read_table
 from tests.files.files import read, refusal
@@ -183,9 +183,10 @@ def test_an_error_about_an_observation_is_traced_to_its_row():
     table = read("Rig 4\ngroup,hours,status\nA,5,S\nB,7,F\n\nA,6,F\nB,0,F\n")
     for group in (None, table.groups[1]):
         with pytest.raises(InputError) as caught:
-            Sample.of((group or table).data).require_positive("weibull")
+            fit((group or table).data, "weibull")
         located = table.locate(caught.value, group)
-        assert located.detail.startswith("Row 7: A failure at time 0")
+        assert located.detail.startswith("Row 7: ")
+        assert "failure at time 0" in located.detail
         assert located.pointer == "/file"
 
 
