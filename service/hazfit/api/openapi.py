@@ -23,7 +23,8 @@ from hazfit.version import __version__
 _REFERENCE = "#/components/schemas/{model}"
 _DESCRIPTION = """\
 Fits lifetime distributions to exact, censored and truncated data. Start with **POST /v1/fit**:
-press *Try it out*, then *Execute*.
+press *Try it out*, then *Execute*. To go from a spreadsheet to a report, open
+**[the page for people]({root_path}/app)**.
 
 The service keeps no state. A number that doesn't exist is `null`, and a warning or a note says
 why. Errors are problem documents (RFC 9457) that name the place and the remedy.
@@ -83,7 +84,7 @@ def _document(app: FastAPI, secured: bool, root_path: str) -> dict[str, Any]:
     document = get_openapi(
         title=app.title,
         version=__version__,
-        description=_DESCRIPTION,
+        description=_DESCRIPTION.format(root_path=root_path),
         routes=[_documented(route) for route in app.routes if isinstance(route, APIRoute)],
         tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
         servers=[{"url": root_path}] if root_path else None,

@@ -1,6 +1,6 @@
 """The routes, in the order in which Swagger UI shows them."""
 
-from hazfit.api.routes import batches, catalog, distributions, files, fits, operation, reports
+from hazfit.api.routes import batches, catalog, distributions, files, fits, operation, page, reports
 
 ROUTERS = (
     fits.router,
@@ -10,4 +10,5 @@ ROUTERS = (
     distributions.router,
     catalog.router,
     operation.router,
+    page.router,
 )

@@ -1,23 +1,11 @@
-"""A newcomer's first visit, in a real browser."""
+"""A newcomer's first visit to Swagger UI, in a real browser."""
 
 import json
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.processes import PATIENCE_SECONDS, ROOT
-
-CHROMIUM = shutil.which("chromium")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="The browser test needs chromium on the PATH.")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"]
-        )
 
 
 @pytest.fixture

@@ -1,0 +1,168 @@
+// The page's steps: take the data, read them, settle the questions, make the report.
+
+import { offerChoices, offerFamilies, reportFields } from "./analysis.js";
+import { button, byId, problemBox } from "./dom.js";
+import { showOverrides, suggestColumns, watchOverrides } from "./overrides.js";
+import { showAccount, showAnswers, showQuestions } from "./reading.js";
+import { hideReport, markReportOutdated, showReport } from "./report.js";
+import { Problem, cancel, get, post } from "./service.js";
+import { watchSources } from "./source.js";
+import { forgetStresses, stressColumns } from "./stresses.js";
+
+let file = null;
+let answers = []; // Each has `question`, `label` and the form `fields` that it sets.
+let turn = 0; // Counts the requests, so that one which was overtaken shows nothing.
+let stressesShown = ""; // The columns that the account on show has as covariates.
+
+const readingFields = () => Object.assign({}, ...answers.map(({ fields }) => fields));
+
+function startOver(newFile) {
+  [file, answers] = [newFile, []];
+  forgetStresses();
+  byId("analysis-form").elements.unit.value = ""; // It would mislabel the new data.
+  byId("overrides").open = false;
+  suggestColumns([]);
+}
+
+function clearReading() {
+  turn += 1;
+  cancel();
+  hideReport();
+  showAnswers(answers, takeBack);
+  showOverrides(readingFields());
+  byId("analysis").hidden = true;
+  byId("analysis-problem").replaceChildren();
+  byId("account").replaceChildren();
+  byId("overrides").hidden = !file;
+  byId("reading").hidden = false;
+}
+
+/** The table that the service finds, or null once the reason why there is none is shown. */
+async function tableWith(fields, onProblem) {
+  const ownTurn = (turn += 1);
+  try {
+    return JSON.parse(await post("v1/files/read", file, fields, "Reading the data"));
+  } catch (problem) {
+    if (!(problem instanceof Problem)) throw problem;
+    if (ownTurn === turn) onProblem(problem);
+    return null;
+  }
+}
+
+async function read() {
+  clearReading();
+  if (await readInPlace()) byId("reading-heading").focus();
+}
+
+async function readInPlace() {
+  const table = await tableWith(readingFields(), showRefusal);
+  if (!table) return false;
+  showAccount(table);
+  suggestColumns(table.reading.columns);
+  offerChoices(table.reading, modesIn(table.data));
+  byId("analysis").hidden = false;
+  stressesShown = "";
+  showStressesAsRead();
+  return true;
+}
+
+/** A column that has become a stress is no longer unused, and no longer to be warned of. */
+async function showStressesAsRead() {
+  if (stressColumns() === stressesShown) return;
+  stressesShown = stressColumns();
+  byId("analysis-problem").replaceChildren();
+  const fields = { ...readingFields(), covariate_columns: stressesShown };
+  const table = await tableWith(fields, showAnalysisProblem);
+  if (table) showAccount(table);
+}
+
+function modesIn({ columns, observations }) {
+  const modes = columns?.mode ?? observations?.map(({ mode }) => mode) ?? [];
+  return [...new Set(modes.filter(Boolean))].sort();
+}
+
+function showRefusal(problem) {
+  clearReading();
+  if (problem.questions.length) showQuestions(problem.questions, answer);
+  else {
+    const isPassing = !problem.errors.length && file;
+    const retry = isPassing ? button("Try again", () => read()) : "";
+    byId("account").replaceChildren(problemBox(problem, retry));
+  }
+  byId("reading-heading").focus();
+  byId("reading").scrollIntoView({ block: "nearest" });
+}
+
+function answer(given) {
+  answers.push(given);
+  read();
+}
+
+/** Later answers go too, since their questions may have followed from this one. */
+function takeBack(given) {
+  answers = answers.slice(0, answers.indexOf(given));
+  read();
+}
+
+async function makeReport() {
+  const ownTurn = (turn += 1);
+  const asked = reportFields();
+  byId("analysis-problem").replaceChildren();
+  try {
+    const fields = { ...readingFields(), ...asked };
+    showReport(await post("v1/files/report", file, fields, "Fitting and drawing"), file.name);
+    if (JSON.stringify(asked) !== JSON.stringify(reportFields())) markReportOutdated();
+  } catch (problem) {
+    if (!(problem instanceof Problem)) throw problem;
+    if (ownTurn !== turn) return;
+    if (problem.questions.length) showRefusal(problem);
+    else showAnalysisProblem(problem).focus();
+  }
+}
+
+function showAnalysisProblem(problem) {
+  const box = problemBox(problem);
+  byId("analysis-problem").replaceChildren(box);
+  return box;
+}
+
+watchSources(
+  (newFile) => {
+    startOver(newFile);
+    read();
+  },
+  (detail) => {
+    startOver(null);
+    showRefusal(new Problem({ title: "Nothing was read", detail }));
+  },
+);
+
+watchOverrides((fields) => {
+  const label = Object.entries(fields).map(([name, value]) => `${name}: ${value}`).join("; ");
+  answers = label ? [{ question: "Set by hand", label, fields }] : [];
+  byId("overrides").open = false;
+  read();
+});
+
+byId("group").onchange = ({ target }) => {
+  const question = "Analyse separately by";
+  answers = answers.filter((given) => given.question !== question);
+  const fields = { group_column: target.value };
+  answers.push({ question, label: target.selectedOptions[0].text, fields });
+  showAnswers(answers, takeBack);
+  showOverrides(readingFields());
+  readInPlace();
+};
+
+byId("stresses").onchange = showStressesAsRead;
+byId("analysis-form").oninput = markReportOutdated;
+byId("analysis-form").onsubmit = (event) => {
+  event.preventDefault();
+  makeReport();
+};
+
+// This also finds out whether a key is needed. Without the list, the common families remain.
+get("v1/families").then(
+  (families) => offerFamilies(families.map(({ name }) => name)),
+  () => {},
+);

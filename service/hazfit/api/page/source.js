@@ -1,0 +1,69 @@
+// Where the data come from: a chosen or dropped file, pasted columns, or the example.
+
+import { byId } from "./dom.js";
+
+// A made-up accelerated test: eight units at each temperature, stopped at 5,000 hours.
+const EXAMPLE_HOURS = {
+  85: [2210, 3340, 4120, 4790, 5000, 5000, 5000, 5000],
+  105: [720, 1080, 1390, 1610, 1980, 2270, 2750, 3420],
+  125: [240, 390, 470, 580, 660, 790, 930, 1210],
+};
+
+function example() {
+  const rows = Object.entries(EXAMPLE_HOURS).flatMap(([celsius, lives]) =>
+    lives.map((hours) => `${hours}\t${hours < 5000 ? "failed" : "running"}\t${celsius}`),
+  );
+  return ["Hours\tStatus\tTemperature (°C)", ...rows].join("\n");
+}
+
+/** Calls `use` with each new file, and `refuse` with a message where one can't be had. */
+export function watchSources(use, refuse) {
+  const [picker, pasted] = [byId("file"), byId("pasted")];
+
+  async function useFiles([file, ...others]) {
+    if (!file) return;
+    byId("file-name").textContent = pasted.value = "";
+    if (others.length) return refuse("Give one file at a time.");
+    // A copy, so that the report is of the bytes that were shown even if the file is saved again.
+    const bytes = await file.arrayBuffer().catch(() => null);
+    if (!bytes) return refuse("The browser could not open that. Give a file, not a folder.");
+    byId("file-name").textContent = file.name;
+    use(new File([bytes], file.name));
+  }
+
+  function useText(text) {
+    pasted.value = text;
+    pasted.scrollTop = 0;
+    byId("file-name").textContent = "";
+    use(new File([text], "pasted columns"));
+  }
+
+  picker.onchange = async () => {
+    await useFiles(picker.files);
+    picker.value = ""; // Or choosing the same file again, once mended, would do nothing.
+  };
+  byId("example").onclick = () => useText(example());
+  byId("paste-form").onsubmit = (event) => {
+    event.preventDefault();
+    useText(pasted.value);
+  };
+  document.addEventListener("paste", (event) => {
+    const text = event.clipboardData.getData("text/plain");
+    const isEditing = event.target.matches?.("input:not([type=file]), textarea");
+    if (isEditing && (event.target !== pasted || pasted.value)) return;
+    event.preventDefault();
+    if (text.trim()) useText(text);
+    else useFiles(event.clipboardData.files);
+  });
+
+  // The whole page takes a drop: a near miss would make the browser leave it for the file.
+  const holdsFiles = (event) => event.dataTransfer.types.includes("Files");
+  for (const name of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(name, (event) => {
+      if (!holdsFiles(event)) return;
+      event.preventDefault();
+      document.body.classList.toggle("dragging", name === "dragover");
+      if (name === "drop") useFiles(event.dataTransfer.files);
+    });
+  }
+}

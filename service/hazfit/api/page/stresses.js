@@ -1,0 +1,114 @@
+// Which columns are stresses, and the conditions to predict at: the API's `terms` and `at`.
+
+import { button, byId, element, hint, option, theirs } from "./dom.js";
+import { nameOf, titleOf } from "./reading.js";
+
+const LEVELS = { "A life for each level": { relation: "categorical" } };
+const RELATIONS = {
+  "Arrhenius, in °C": { relation: "arrhenius", unit: "celsius" },
+  "Arrhenius, in °F": { relation: "arrhenius", unit: "fahrenheit" },
+  "Arrhenius, in kelvin": { relation: "arrhenius", unit: "kelvin" },
+  "Eyring, in °C": { relation: "eyring", unit: "celsius" },
+  "Eyring, in °F": { relation: "eyring", unit: "fahrenheit" },
+  "Eyring, in kelvin": { relation: "eyring", unit: "kelvin" },
+  "Inverse power (voltage, load)": { relation: "log" },
+  "Exponential in the value": { relation: "linear" },
+  "Exponential in 1 / value": { relation: "reciprocal" },
+  ...LEVELS,
+};
+const VALUES_SHOWN = 5;
+
+let candidates = []; // Each has a column, its name and a select.
+const relations = new Map(); // Name → the chosen key of RELATIONS. It outlasts a new reading.
+let uses = [new Map()]; // Each is name → the text given.
+
+export function forgetStresses() {
+  relations.clear();
+  uses = [new Map()];
+}
+
+export function offerStresses(columns) {
+  candidates = columns.filter(canBeStress).map((column) => {
+    const name = nameOf(column, columns);
+    const keys = Object.keys(column.kind === "number" ? RELATIONS : LEVELS);
+    const options = [option("", "Not a stress"), ...keys.map((key) => option(key))];
+    const select = element("select", {}, options);
+    select.value = keys.includes(relations.get(name)) ? relations.get(name) : "";
+    select.onchange = () => {
+      relations.set(name, select.value);
+      showUses();
+    };
+    return { column, name, select };
+  });
+  const fields = candidates.map(({ column, select }) =>
+    element("label", {}, theirs(titleOf(column)), select, hint(theirs(someValues(column)))),
+  );
+  byId("stress-fields").replaceChildren(...fields);
+  byId("stresses").hidden = !fields.length;
+  showUses();
+}
+
+function canBeStress({ role, kind, values }) {
+  const varies = values ? values.length > 1 : kind === "number";
+  return ["ignored", "covariate"].includes(role) && kind !== "date" && varies;
+}
+
+function someValues({ values }) {
+  if (!values) return "Many values";
+  return values.slice(0, VALUES_SHOWN).join(" · ") + (values.length > VALUES_SHOWN ? " …" : "");
+}
+
+const chosen = () => candidates.filter(({ select }) => select.value);
+
+function showUses() {
+  byId("uses").hidden = !chosen().length;
+  byId("use-rows").replaceChildren(...uses.map(useRow));
+}
+
+function useRow(use, index) {
+  const controls = chosen().map((stress) => useControl(stress, use));
+  // Half a condition is no condition, so one value makes the others required.
+  const requireAll = () => controls.forEach((c) => (c.required = controls.some((o) => o.value)));
+  requireAll();
+  const labels = chosen().map(({ column }, i) =>
+    element("label", {}, "Use at ", theirs(titleOf(column)), controls[i]),
+  );
+  const remove = button("Remove", () => changeUses(uses.filter((other) => other !== use)), "link");
+  return element("div", { className: "use", oninput: requireAll }, labels, index > 0 && remove);
+}
+
+function useControl({ column, name, select }, use) {
+  const control =
+    select.value in LEVELS && column.values
+      ? element("select", {}, option(""), column.values.map((value) => option(value)))
+      : element("input", { type: "number", step: "any" });
+  control.value = use.get(name) ?? "";
+  use.set(name, control.value);
+  control.oninput = () => use.set(name, control.value);
+  return control;
+}
+
+function changeUses(changed) {
+  uses = changed;
+  showUses();
+  byId("use-rows").lastChild.querySelector("input, select").focus();
+  byId("use-rows").dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+byId("add-use").onclick = () => changeUses([...uses, new Map()]);
+
+export const stressColumns = () => chosen().map(({ column }) => column.number).join(",");
+
+export function terms() {
+  return chosen().map(({ name, select }) => ({ covariate: name, ...RELATIONS[select.value] }));
+}
+
+export function useConditions() {
+  const setting = (use) =>
+    chosen().map(({ name, column }) => [
+      name,
+      column.kind === "number" ? Number(use.get(name)) : use.get(name),
+    ]);
+  const given = uses.filter((use) => chosen().some(({ name }) => use.get(name)));
+  return given.map((use) => Object.fromEntries(setting(use)));
+}

@@ -1,0 +1,180 @@
+"""The page at /app, used as a person would."""
+
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.processes import PATIENCE_SECONDS, ROOT, Service, wait_until
+
+PUMPS = ROOT / "examples/pumps.csv"
+UNCLEAR = """Installed,Removed,Flag
+01/02/2020,03/04/2021,1
+02/03/2020,,0
+04/05/2020,06/07/2022,1
+"""
+MARKUP = "<img src=x onerror=alert(1)>"
+DROP = """([name, text]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([text], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+
+
+@contextmanager
+def visit(browser, url, **settings):
+    """The page may raise no error, break no policy, and ask for nothing outside of `url`."""
+    with browser.new_context(**settings) as context:
+        context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        page, addresses, faults = context.new_page(), [], []
+        page.on("request", lambda request: addresses.append(request.url))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", lambda line: "status of 4" in line.text or faults.append(line.text))
+        yield page
+    assert [address for address in addresses if not address.startswith((url, "blob:"))] == []
+    assert faults == []
+
+
+@pytest.fixture
+def page(browser, service):
+    with visit(browser, service.url, permissions=["clipboard-write"]) as page:
+        page.goto(f"{service.url}/app")
+        yield page
+
+
+def click(page, name):
+    page.get_by_role("button", name=name).first.click()
+
+
+def report_on(page, model):
+    page.get_by_role("combobox", name="Model").select_option(label=model)
+    click(page, "Make the report")
+    return page.frame_locator("iframe")
+
+
+def tab_to(page, name):
+    for _ in range(12):
+        page.keyboard.press("Tab")
+        if page.get_by_text(name).evaluate("node => node === document.activeElement"):
+            return
+    pytest.fail(f"The Tab key does not reach {name!r}.")
+
+
+def test_from_a_file_to_its_report_by_keyboard_on_a_narrow_screen(page):
+    page.set_viewport_size({"width": 320, "height": 640})
+    with page.expect_file_chooser() as chooser:
+        page.keyboard.press("Tab")
+        page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+    chooser.value.set_files(PUMPS)
+    expect(page.get_by_role("heading", name="How it was read")).to_be_focused()
+    expect(page.locator("#account")).to_contain_text("27 failed, 13 suspended")
+    expect(page.locator("#account tbody tr")).to_have_count(10)
+
+    tab_to(page, "Make the report")
+    page.keyboard.press("Enter")
+    report = page.frame_locator("iframe")
+    expect(report.locator(".verdict")).to_contain_text("The recommended model is weibull")
+    expect(report.locator(".verdict")).to_have_css("font-weight", "600")
+    wait_until(lambda: report.locator("img").first.evaluate("image => image.naturalWidth"))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+    wait_until(lambda: report.locator("html").evaluate("n => n.scrollHeight <= innerHeight"))
+
+    tab_to(page, "Download the report")
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")
+    assert download.value.suggested_filename == "pumps report.html"
+    assert "The recommended model is weibull" in download.value.path().read_text()
+
+    page.get_by_role("combobox", name="Model").select_option(label="lognormal")
+    expect(page.locator("#report")).to_contain_text("Your choices have changed")
+
+
+def test_pasted_columns_are_settled_by_clicking(page):
+    page.evaluate("text => navigator.clipboard.writeText(text)", UNCLEAR)
+    page.get_by_label("Or paste columns").press("Control+v")
+    expect(page.get_by_role("group").filter(has=page.get_by_role("button"))).to_have_count(3)
+    click(page, "The day comes first")
+    page.get_by_label("as of").fill("2023-01-02")
+    click(page, "Use this")
+    click(page, "Only '0' marks a failure")
+    expect(page.locator("#account")).to_contain_text("no date for a failure")
+
+    page.get_by_role("button", name="Change").last.click()
+    expect(page.get_by_role("button", name="Make the report")).to_be_hidden()
+    click(page, "Only '1' marks a failure")
+    expect(page.locator("#account")).to_contain_text("2 failed, 1 suspended")
+    # 1 Feb 2020 to 3 Apr 2021, 2 Mar 2020 to 2 Jan 2023, and 4 May 2020 to 6 Jul 2022.
+    mean_life = (427 + 1036 + 793) / 2
+    report = report_on(page, "exponential")
+    expect(report.get_by_role("row", name="mean")).to_contain_text(f"{mean_life:.0f}")
+
+
+def test_a_dropped_files_text_stays_text_and_can_be_read_differently(page):
+    rows = "".join(f"{hours},{7 * hours},{MARKUP}{hours % 2}\n" for hours in range(11, 19))
+    page.evaluate(DROP, [f"{MARKUP}.csv", f"Hours,Load,{MARKUP}\n{rows}"])
+    expect(page.get_by_role("columnheader", name=MARKUP)).to_contain_text("not used")
+    expect(page.locator("#file-name")).to_have_text(f"{MARKUP}.csv")
+
+    page.get_by_text("Read it differently", exact=True).click()
+    page.locator("[name=time_column]").fill("Load")
+    click(page, "Read again")
+    expect(page.get_by_role("columnheader", name="Load")).to_contain_text("time")
+    page.get_by_label("Analyse separately by").select_option(label=MARKUP)
+    expect(page.get_by_role("columnheader", name=MARKUP)).to_contain_text("group")
+    report = report_on(page, "exponential")
+    expect(report.get_by_role("heading", name=f"Group: {MARKUP}1")).to_be_visible()
+    assert [frame.locator("img[src=x]").count() for frame in page.frames] == [0, 0]
+
+
+def test_a_bad_cell_is_named(page):
+    page.get_by_label("Drop a file").set_input_files(ROOT / "tests/reference/files/bad_cell.csv")
+    expect(page.get_by_role("alert")).to_contain_text("Row ")
+    expect(page.get_by_role("button", name="Make the report")).to_be_hidden()
+
+
+@pytest.mark.parametrize("way", ["button", "key"])
+def test_cancelling_stops_the_work(page, service, way):
+    page.get_by_label("Drop a file").set_input_files(PUMPS)
+    page.get_by_text("Title, confidence and more").click()
+    page.get_by_label("Method for the bounds").select_option("bootstrap")
+    report_on(page, "Compare every family (slower)")
+    expect(page.get_by_role("progressbar", name="Fitting")).to_be_visible()
+    wait_until(lambda: service.metric("hazfit_requests_in_flight"))
+
+    click(page, "Cancel") if way == "button" else page.keyboard.press("Escape")
+    expect(page.get_by_role("alert")).to_contain_text("Cancelled")
+    expect(page.get_by_role("progressbar")).to_be_hidden()
+    wait_until(lambda: not service.metric("hazfit_requests_in_flight"))
+
+
+def test_with_a_key_under_a_prefix_from_swagger_ui(browser, tmp_path):
+    with (
+        Service(tmp_path, workers=1, api_keys="the-key", root_path="/tools/life") as service,
+        visit(browser, prefixed := f"{service.url}/tools/life") as page,
+    ):
+        page.route(  # As the proxy would.
+            f"{prefixed}/**",
+            lambda route: route.continue_(url=route.request.url.replace(prefixed, service.url)),
+        )
+        page.goto(f"{prefixed}/docs")
+        page.goto(page.get_by_role("link", name="the page for people").evaluate("a => a.href"))
+        key = page.get_by_label("API key")
+        expect(key).to_be_focused()
+        page.get_by_label("Drop a file").set_input_files(PUMPS)
+        key.fill("another-key")
+        key.press("Enter")
+        expect(page.locator("#key-form")).to_contain_text("did not accept")
+        key.fill("the-key")
+        key.press("Enter")
+        expect(report_on(page, "gompertz").locator(".verdict")).to_contain_text("gompertz")
+        expect(key).to_be_hidden()
+        assert page.evaluate("localStorage.length + sessionStorage.length") == 0
+
+
+def test_the_page_is_served_under_a_strict_policy(client):
+    policy = client.get("/app").headers["content-security-policy"]
+    assert "default-src 'none'" in policy
+    assert "unsafe" not in policy
+    assert client.get("/app/", follow_redirects=True).url.path == "/app"
+    assert client.get("/app/page.py").json()["code"] == "not_found"
