@@ -32,6 +32,7 @@ why. Errors are problem documents (RFC 9457) that name the place and the remedy.
 _TAGS = {
     "Fitting": "From life data to estimates.",
     "Files": "The same, from a spreadsheet or a text file.",
+    "Decisions": "Forecasts, replacement ages and test plans.",
     "Plots and reports": "Pictures of a fit, and one page that explains it.",
     "Many at once": "Work that is spread over all the workers, and can be streamed.",
     "Distributions": "What follows from a model with given parameters.",
@@ -121,7 +122,8 @@ def _describe_inherited_fields(schemas: dict[str, Any], base: type[Record]) -> N
     for child in base.__subclasses__():
         if is_dataclass(base) and child.__name__ in schemas:
             own = schemas[child.__name__]["properties"]
-            for name, inherited in schemas[base.__name__]["properties"].items():
+            parent = schemas.get(base.__name__) or TypeAdapter(base).json_schema()
+            for name, inherited in parent["properties"].items():
                 own[name].setdefault("description", inherited["description"])
         _describe_inherited_fields(schemas, child)
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, cast
 import typer
 
 from hazfit.analyses.compare.comparison import candidate_models
+from hazfit.cli import decisions
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
     AsJson,
@@ -100,6 +101,9 @@ def compare(
         options=fit_options(flags),
     )
     run(question, file, read_options(flags), Output(as_json, report, title, unit))
+
+
+app.add_typer(decisions.app)
 
 
 @app.command()

@@ -17,12 +17,19 @@ from hazfit.reporting.text import printable
 BAD_INPUT = 2
 
 _OPTIONS = [field.name for record in (FitOptions, ReadOptions) for field in fields(record)]
+_OPTIONS += [
+    *("horizons", "at_risk", "future", "age_limit", "usage_rate", "most_at_risk", "failure_cost"),
+    *("planned_cost", "tolerance", "mission_time", "allowed_failures", "units", "test_time"),
+    "true_reliability",
+]
 _FLAGS = {
     name: "--" + name.replace("_", "-") for name in (*_OPTIONS, "model", "models", "criterion")
 }
 _PLACES = {"/model/fixed": "--fix", "/model/generators": "--generator"} | {
     f"/{name}": flag for name, flag in _FLAGS.items()
 }
+# In a message, these words mostly stand for something else than the flag.
+_PLACES |= {f"/{n}": f"--{n}" for n in ("parameters", "covariates", "shape", "reliability")}
 _NAME = re.compile(r"`(\w+)`|\b(interval_method|method|search)(?= `)")
 _MODEL_OBJECT = re.compile(r'\{"family": "(\w+)", "fixed": \{"([\w.]+)": ([\d.]+)\}\}')
 # Typer has its own copy of Click in some versions, and exports this class in none.

@@ -55,7 +55,7 @@ def _number(text: str, pointer: str) -> float:
         raise InputError(detail, pointer) from None
 
 
-def _numbers(text: str, pointer: str) -> list[float]:
+def numbers(text: str, pointer: str) -> list[float]:
     return [_number(item, pointer) for item in text.split(",")]
 
 
@@ -65,8 +65,8 @@ def _measures(text: str, pointer: str) -> list[Any]:
 
 # The options that are not plain values: how each is written, and what reads it.
 _COMPOUND: dict[str, tuple[str, Callable[[str, str], Any]]] = {
-    "quantiles": ("P,P", _numbers),
-    "times": ("T,T", _numbers),
+    "quantiles": ("P,P", numbers),
+    "times": ("T,T", numbers),
     "measures": ("NAME,NAME", _measures),
     "start": ("NAME=VALUE", assignments),
 }

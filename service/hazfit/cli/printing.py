@@ -12,6 +12,7 @@ from rich.text import Text
 from hazfit.cli.errors import with_flags
 from hazfit.errors import InputError
 from hazfit.files import Table
+from hazfit.records import Caveat
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.groups import Part
@@ -23,9 +24,7 @@ _ANY_WIDTH = 10_000
 
 def print_parts(parts: Sequence[Part], table: Table, unit: str | None) -> None:
     """The answer comes last, where a terminal leaves it in view."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # Not every encoding has Greek.
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = _console()
     _say(console, " ".join(table.reading.sentences), "dim")
     for part in parts:
         if part.name is not None:
@@ -36,6 +35,25 @@ def print_parts(parts: Sequence[Part], table: Table, unit: str | None) -> None:
         else:
             _print_analysis(console, part.outcome, unit)
     _print_list(console, "Check how the file was read", [w.message for w in table.warnings])
+
+
+def print_decision(
+    tables: Iterable[TextTable], warnings: Iterable[Caveat], source: Table | None
+) -> None:
+    console = _console()
+    if source:
+        _say(console, " ".join(source.reading.sentences), "dim")
+    for table in tables:
+        _print_table(console, table)
+    _print_list(console, "Take care", [w.message for w in warnings])
+    if source:
+        _print_list(console, "Check how the file was read", [w.message for w in source.warnings])
+
+
+def _console() -> Console:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Not every encoding has Greek.
+    return Console(markup=False, emoji=False, highlight=False)
 
 
 def _print_analysis(console: Console, analysis: Analysis, unit: str | None) -> None:

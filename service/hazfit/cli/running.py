@@ -35,14 +35,13 @@ class Output:
 
 
 def run(question: Question, file: Path, reading: ReadOptions, output: Output) -> None:
-    with _progress_bar("Reading"):
-        table = read_table(_content_of(file), reading, **_LIMITS)
+    table = table_in(file, reading)
     if output.report:
-        _check_destination(output.report, file)
+        check_destination(output.report, file, "--report")
         check_groups_to_report(table)
     if output.report or not output.as_json:
         question = question.for_report()
-    with _progress_bar("Fitting") as advance:
+    with progress_bar("Fitting") as advance:
         parts = answer_each_group(question, table, advance)
     if output.report:
         _write_report(output.report, parts, table, file, output)
@@ -57,6 +56,11 @@ def run(question: Question, file: Path, reading: ReadOptions, output: Output) ->
         raise typer.Exit(_SOME_GROUPS_FAILED)
 
 
+def table_in(file: Path, reading: ReadOptions) -> Table:
+    with progress_bar("Reading"):
+        return read_table(_content_of(file), reading, **_LIMITS)
+
+
 def _content_of(file: Path) -> bytes:
     try:
         return sys.stdin.buffer.read() if file == _STANDARD_INPUT else file.read_bytes()
@@ -64,17 +68,17 @@ def _content_of(file: Path) -> bytes:
         raise InputError(f"Can't read {file}: {error.strerror}.") from None
 
 
-def _check_destination(report: Path, file: Path) -> None:
+def check_destination(path: Path, file: Path | None, flag: str) -> None:
     """Before the work, which may be long."""
-    with _writing(report):
-        if file != _STANDARD_INPUT and report.exists() and report.samefile(file):
-            raise InputError(f"The report would overwrite {file}. Give --report another name.")
-        if report.is_dir() or not report.parent.is_dir():
-            raise InputError(f"Can't write {report}. Give --report a file in a folder that exists.")
+    with writing(path):
+        if file and file != _STANDARD_INPUT and path.exists() and path.samefile(file):
+            raise InputError(f"The {flag[2:]} would overwrite {file}. Give {flag} another name.")
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"Can't write {path}. Give {flag} a file in a folder that exists.")
 
 
 def _write_report(path: Path, parts: list[Part], table: Table, file: Path, output: Output) -> None:
-    with _progress_bar("Drawing") as advance:
+    with progress_bar("Drawing") as advance:
         from hazfit.reporting.report import render_report  # Only now is matplotlib loaded.
 
         page = render_report(
@@ -85,12 +89,12 @@ def _write_report(path: Path, parts: list[Part], table: Table, file: Path, outpu
             file_name=None if file == _STANDARD_INPUT else file.name,
             progress=advance,
         )
-    with _writing(path):
+    with writing(path):
         path.write_text(page, encoding="utf-8")
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -98,7 +102,7 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _progress_bar(activity: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(activity: str) -> Iterator[Callable[[float], None]]:
     """On a terminal only, and gone afterwards. It pulses until it is told the share done."""
     columns = activity, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     is_terminal = sys.stderr.isatty()

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from hazfit.conditions import Conditions
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog import FAMILIES
 from hazfit.distributions.distribution import Distribution
@@ -145,25 +146,30 @@ def _check_modes(sample: Sample, model: Model) -> None:
 
 
 def _check_terms(sample: Sample, model: Model) -> None:
-    conditions, structure = sample.conditions, model.structure
-    assert conditions is not None
-    if conditions.until is not None:
-        if structure.whole_line or structure.has_threshold:
-            raise InputError(
-                f"A `history` changes the rate of ageing from time 0, which {model.label} has no "
-                "use for. Choose a family of positive times with no threshold.",
-                "/model",
-            )
-        for effect in (effect for effect in structure.all_effects if effect.on != "life"):
-            matrix = effect.design(conditions).matrix
-            conditions.refuse(
-                (matrix != matrix[:, :1]).any(0).T,
-                "",
-                f"A covariate that changes within a `history` can act only on `life`, not on "
-                f"{quoted(effect.on)}.",
-            )
+    assert sample.conditions is not None
+    check_histories(sample.conditions, model)
     for part in model.components or (model,):
         _check_alike_effects(sample, part)
+
+
+def check_histories(conditions: Conditions, model: Model) -> None:
+    structure = model.structure
+    if conditions.until is None or not model.has_terms:
+        return
+    if structure.whole_line or structure.has_threshold:
+        raise InputError(
+            f"A `history` changes the rate of ageing from time 0, which {model.label} has no "
+            "use for. Choose a family of positive times with no threshold.",
+            "/model",
+        )
+    for effect in (effect for effect in structure.all_effects if effect.on != "life"):
+        matrix = effect.design(conditions).matrix
+        conditions.refuse(
+            (matrix != matrix[:, :1]).any(0).T,
+            "",
+            f"A covariate that changes within a `history` can act only on `life`, not on "
+            f"{quoted(effect.on)}.",
+        )
 
 
 def _check_alike_effects(sample: Sample, model: Model) -> None:

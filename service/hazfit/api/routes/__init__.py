@@ -1,10 +1,21 @@
 """The routes, in the order in which Swagger UI shows them."""
 
-from hazfit.api.routes import batches, catalog, distributions, files, fits, operation, page, reports
+from hazfit.api.routes import (
+    batches,
+    catalog,
+    decisions,
+    distributions,
+    files,
+    fits,
+    operation,
+    page,
+    reports,
+)
 
 ROUTERS = (
     fits.router,
     files.router,
+    decisions.router,  # Ahead of /plots/{kind}, which would take its plots.
     reports.router,
     batches.router,
     distributions.router,

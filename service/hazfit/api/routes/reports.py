@@ -1,28 +1,22 @@
 """Routes that answer with a picture or a page."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, TypeAlias, get_args
+from typing import Annotated, Any, get_args
 
-from fastapi import APIRouter, Header, Path, Query, Response
+from fastapi import APIRouter, Path, Response
 from fastapi.responses import HTMLResponse
 
-from hazfit.api.answers import JSON, preferred, to_json
 from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, WEIBULL, examples
+from hazfit.api.pictures import AS_A_PICTURE, AcceptHeader, FormatQuery, picture_response
 from hazfit.api.schemas.reports import PlotRequest, ReportRequest
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.errors import InputError
 from hazfit.reporting.groups import Part
-from hazfit.reporting.plots import Plot, PlotKind, Scene, make_plot
+from hazfit.reporting.plots import PlotKind, Scene, make_plot
 from hazfit.reporting.plots.scene import MOST_CURVES, USUAL_CURVES
 
 router = APIRouter(prefix="/v1", tags=["Plots and reports"], route_class=WorkerRoute)
 
-Format: TypeAlias = Literal["svg", "png", "json"]
-
-_MEDIA_TYPES: dict[Format, str] = {"svg": "image/svg+xml", "png": "image/png", "json": JSON}
-_FORMATS = {media_type: format for format, media_type in _MEDIA_TYPES.items()}
-_BYTES = "application/octet-stream"
-_PICTURE = {"schema": {"type": "string", "format": "binary"}}
 _KINDS: dict[str, Any] = {kind: {"summary": kind, "value": kind} for kind in get_args(PlotKind)}
 _PLOTS = examples(
     {
@@ -39,35 +33,12 @@ _REPORTS = examples(
 )
 
 
-class _PngResponse(Response):
-    """Puts PNG first in the schema: it is the one format that Swagger UI shows as a picture."""
-
-    media_type = _MEDIA_TYPES["png"]
-
-
-@router.post(
-    "/plots/{kind}",
-    summary="Draw a plot",
-    response_class=_PngResponse,
-    response_model=Plot,
-    responses={
-        200: {
-            "description": "The picture, or its numbers.",
-            "content": {
-                _MEDIA_TYPES["png"]: _PICTURE,
-                _MEDIA_TYPES["svg"]: _PICTURE,
-                # A generated client reads the first type that it knows, and knows no image.
-                _BYTES: _PICTURE,
-                JSON: {"schema": {"$ref": "#/components/schemas/Plot"}},
-            },
-        }
-    },
-)
+@router.post("/plots/{kind}", summary="Draw a plot", **AS_A_PICTURE)
 def plot(
     kind: Annotated[PlotKind, Path(description="The kind of plot.", openapi_examples=_KINDS)],
     request: Annotated[PlotRequest, _PLOTS],
-    format: Annotated[Format | None, Query(description="Overrides the Accept header.")] = None,
-    accept: Annotated[str, Header(include_in_schema=False)] = "",
+    format: FormatQuery = None,
+    accept: AcceptHeader = "",
 ) -> Response:
     """Fits the models as /v1/compare does, and draws the best over the data, with confidence
     bounds on the first. A `model` with `parameters` is drawn as it is, with or without data.
@@ -77,10 +48,7 @@ def plot(
     if request.parameter is not None and kind != "profile":
         raise InputError("Only a `profile` plot takes a parameter. Leave it out.", "/parameter")
     numbers = make_plot(kind, _scene(kind, request), request.title, request.parameter)
-    wanted = preferred(accept, [*_FORMATS, _BYTES], default=_MEDIA_TYPES["svg"])
-    format = format or _FORMATS.get(wanted, "svg")
-    media_type = _BYTES if wanted == _BYTES else _MEDIA_TYPES[format]
-    return Response(_encoded(numbers, format), 200, {"Vary": "Accept"}, media_type)
+    return picture_response(numbers, format, accept)
 
 
 @router.post("/report", summary="Write a report", response_class=HTMLResponse)
@@ -112,11 +80,3 @@ def _scene(kind: PlotKind, request: PlotRequest) -> Scene:
         times=request.times,
         most_fits=MOST_CURVES if isinstance(request.models, list) else USUAL_CURVES,
     )
-
-
-def _encoded(numbers: Plot, format: Format) -> bytes:
-    if format == "json":
-        return to_json(numbers)
-    from hazfit.reporting.drawing import draw  # Only now is matplotlib loaded.
-
-    return draw(numbers, format)

@@ -12,6 +12,7 @@ from hazfit.records import Record, finite
 PlotKind: TypeAlias = Literal[
     "probability", "density", "cdf", "survival", "hazard", "pp", "qq", "ttt", "profile"
 ]
+DecisionPlotKind: TypeAlias = Literal["forecast", "replacement"]
 AxisScale: TypeAlias = Literal[
     "linear", "log", "smallest_extreme", "largest_extreme", "normal", "logistic"
 ]
@@ -65,7 +66,7 @@ class PlotSeries(Record):
 class Plot(Record):
     """The numbers of a plot, for clients that draw their own."""
 
-    kind: PlotKind
+    kind: PlotKind | DecisionPlotKind
     """The kind of plot."""
     title: str
     """The title that was given, or else the plot's name."""

@@ -1,0 +1,90 @@
+"""What the decisions share: checks on their numbers, and what they take over from a fit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from hazfit.analyses.fit.results import Fit
+from hazfit.distributions.lifetime import Lifetime
+from hazfit.distributions.parameters import is_finite_number
+from hazfit.errors import InputError
+from hazfit.options import FitOptions
+from hazfit.records import Caveat
+
+_OF_ANY_INTERVAL = ("confidence", "bounds")
+_NOTICEABLE_SHARE = 1e-3
+_PASSED_ON = frozenset(
+    {
+        "boundary",
+        "covariates_ignored",
+        "few_failures",
+        "higher_at_boundary",
+        "not_converged",
+        "poor_fit",
+        "second_maximum",
+        "tied_times",
+    }
+)
+"""The warnings on a fit that put in doubt whatever is built on it."""
+
+
+def positive(value: Any, name: str) -> float:
+    if not (is_finite_number(value) and value > 0):
+        raise InputError(f"`{name}` must be a number above 0.", f"/{name}")
+    return float(value)
+
+
+def fraction(value: Any, name: str, example: float) -> float:
+    if not (is_finite_number(value) and 0 < value < 1):
+        raise InputError(f"Give a fraction between 0 and 1, such as {example}.", f"/{name}")
+    return float(value)
+
+
+def whole(value: Any, name: str, least: int, most: int) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not (is_whole and least <= value <= most):
+        raise InputError(f"`{name}` must be a whole number from {least} to {most:,}.", f"/{name}")
+    return int(value)
+
+
+def check_source(data: object, model: object, parameters: object, options: FitOptions) -> None:
+    """The lifetime comes from a fit to `data`, or else is given."""
+    if parameters is None:
+        if data is None:
+            raise InputError("Give `data` to fit, or a `model` with its `parameters`.", "/data")
+        return
+    if model is None:
+        raise InputError("Name the `model` that `parameters` belong to.", "/model")
+    usual = FitOptions()
+    for name in (field.name for field in fields(options) if field.name not in _OF_ANY_INTERVAL):
+        if _plain(getattr(options, name)) != _plain(getattr(usual, name)):
+            detail = f"With `parameters` nothing is fitted, so `{name}` has no use. Leave one out."
+            raise InputError(detail, f"/{name}")
+
+
+def use_condition(covariates: Any, options: FitOptions) -> tuple[Any, str]:
+    """The covariates that units will run under, if any are given, and their place."""
+    at: Any = getattr(options, "at", ())
+    return (at[0], "/at/0") if covariates is None and len(at) else (covariates, "/covariates")
+
+
+def caveats_of(fit: Fit | None) -> list[Caveat]:
+    return [caveat for caveat in fit.warnings if caveat.code in _PASSED_ON] if fit else []
+
+
+def on_negative_lives(lifetime: Lifetime) -> Iterator[Caveat]:
+    if lifetime.whole_line and (share := float(np.max(lifetime.cdf([0.0])))) > _NOTICEABLE_SHARE:
+        yield Caveat(
+            "negative_lives",
+            f"The model gives {share:.1%} of new units a life below 0. They are counted as failing "
+            "when they start. If none do, choose a family of positive times, such as weibull.",
+        )
+
+
+def _plain(option: Any) -> Any:
+    if isinstance(option, Mapping):
+        return dict(option)
+    return list(map(_plain, option)) if isinstance(option, list | tuple | np.ndarray) else option

@@ -1,0 +1,150 @@
+"""The size of a test that shows a reliability, where life is Weibull with a known shape."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betainc, betaincc, betainccinv, betaincinv
+
+from hazfit.analyses.decision import fraction, positive, whole
+from hazfit.data.sample import LARGEST_COUNT
+from hazfit.errors import InputError
+from hazfit.numerics.arrays import quietly
+from hazfit.records import Caveat, Record, counted
+
+_MOST_ALLOWED_FAILURES = 1_000_000
+_LIKELY = 0.9
+_ROUNDING = 1 + 1e-11
+"""So that the test time found for some units asks for those units again, and not one more."""
+_FAR_FROM_THE_MISSION = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Demonstration(Record):
+    """A test plan. It is passed if no more than `allowed_failures` units fail."""
+
+    units: int
+    """How many units to test. One that fails is not replaced."""
+    test_time: float
+    """How long to run each."""
+    allowed_failures: int
+    """The most failures with which the test is passed."""
+    achieved_confidence: float
+    """The confidence in `reliability` that a pass gives. Whole units can raise it above the aim."""
+    pass_probability: float | None
+    """The chance of passing for a product whose reliability is `true_reliability`, if given."""
+    reliability_to_pass: float
+    """The true reliability at the mission time with which a product passes nine times in ten."""
+    warnings: list[Caveat]
+    """Reasons to take care, each with a remedy."""
+
+
+@quietly
+def demonstration(
+    *,
+    reliability: float,
+    mission_time: float,
+    confidence: float,
+    shape: float,
+    allowed_failures: int = 0,
+    units: int | None = None,
+    test_time: float | None = None,
+    true_reliability: float | None = None,
+) -> Demonstration:
+    """Plan a test that shows `reliability` at `mission_time`, as POST /v1/demonstration does.
+
+    Give `test_time` to get the units, or `units` to get the time. Bad input raises InputError.
+    """
+    log_claim = _log_hazard(fraction(reliability, "reliability", 0.99))
+    log_mission = math.log(positive(mission_time, "mission_time"))
+    risk, shape = 1 - fraction(confidence, "confidence", 0.9), positive(shape, "shape")
+    allowed = whole(allowed_failures, "allowed_failures", 0, _MOST_ALLOWED_FAILURES)
+    if (units is None) == (test_time is None):
+        detail = "Give either `units`, to find the test time, or `test_time`, to find the units."
+        raise InputError(detail, "/units")
+
+    if units is None:
+        test_time = positive(test_time, "test_time")
+        log_severity = shape * (math.log(test_time) - log_mission)
+        units = _fewest_units(allowed, log_claim + log_severity, risk)
+        achieved = 1 - _chance_to_pass(units, allowed, log_claim + log_severity)
+    else:
+        units = whole(units, "units", 1, LARGEST_COUNT)
+        if units <= allowed:
+            detail = "A test that every unit may fail shows nothing. Give more `units` than that."
+            raise InputError(detail, "/allowed_failures")
+        log_severity = _log_hazard_passed_with(risk, units, allowed) - log_claim
+        test_time, achieved = float(np.exp(log_mission + log_severity / shape)), float(confidence)
+        if not 0 < test_time < math.inf:
+            detail = "The test time is beyond the range of floating point. Check `shape`."
+            raise InputError(detail, "/shape")
+
+    chance = None
+    if true_reliability is not None:
+        log_truth = _log_hazard(fraction(true_reliability, "true_reliability", 0.995))
+        chance = _chance_to_pass(units, allowed, log_truth + log_severity)
+    log_needed = _log_hazard_passed_with(_LIKELY, units, allowed) - log_severity
+    needed = float(np.exp(-np.exp(log_needed)))
+    plan = Demonstration(units, test_time, allowed, achieved, chance, needed, [])
+    plan.warnings.extend(_caveats(plan, reliability, true_reliability, log_severity))
+    return plan
+
+
+def _log_hazard(reliability: float) -> float:
+    return math.log(-math.log(reliability))
+
+
+def _chance_to_pass(units: int, allowed: int, log_hazard: float) -> float:
+    """The binomial's lower tail, from whichever of F and S is the smaller and so exact."""
+    hazard = np.exp(log_hazard)
+    if hazard < 1:
+        return float(betaincc(allowed + 1, units - allowed, -np.expm1(-hazard)))
+    return float(betainc(units - allowed, allowed + 1, np.exp(-hazard)))
+
+
+def _log_hazard_passed_with(chance: float, units: int, allowed: int) -> float:
+    """The inverse of `_chance_to_pass`."""
+    failed = betainccinv(allowed + 1, units - allowed, chance)
+    if failed < 0.5:
+        return float(np.log(-np.log1p(-failed)))
+    return float(np.log(-np.log(betaincinv(units - allowed, allowed + 1, chance))))
+
+
+def _fewest_units(allowed: int, log_hazard: float, risk: float) -> int:
+    def suffice(units: int) -> bool:
+        return _chance_to_pass(units, allowed, log_hazard) <= risk * _ROUNDING
+
+    too_few, enough = allowed, LARGEST_COUNT
+    if not suffice(enough):
+        detail = "So short a test would take over 10^15 units. Give a longer `test_time`."
+        raise InputError(detail, "/test_time")
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        too_few, enough = (too_few, middle) if suffice(middle) else (middle, enough)
+    return enough
+
+
+def _caveats(
+    plan: Demonstration, claim: float, truth: float | None, log_severity: float
+) -> Iterator[Caveat]:
+    if truth is not None and plan.pass_probability is not None and plan.pass_probability < 0.5:
+        remedy = (
+            f"Allow more than {counted(plan.allowed_failures, 'failure')}, with the larger test "
+            "that this takes."
+            if truth > claim
+            else "No plan shows more reliability than the product has: claim less."
+        )
+        yield Caveat(
+            "likely_to_fail",
+            f"A product with a reliability of {truth:.10g} passes this test only "
+            f"{plan.pass_probability:.0%} of the time. {remedy}",
+        )
+    if abs(log_severity) > math.log(_FAR_FROM_THE_MISSION):
+        safe = "lowest" if log_severity > 0 else "highest"
+        yield Caveat(
+            "rests_on_shape",
+            "The test time is far from the mission time, so the claim rests on `shape`: by it, "
+            f"their hazards differ over {_FAR_FROM_THE_MISSION}-fold. Plan with the {safe} shape "
+            "that is plausible.",
+        )

@@ -1,0 +1,121 @@
+"""Units that a model can say nothing about, and the warnings on a forecast."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hazfit.analyses.decision import caveats_of, on_negative_lives
+from hazfit.analyses.forecast.draws import Draws
+from hazfit.analyses.forecast.fleet import Fleet
+from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.forecast.sources import Basis
+from hazfit.distributions.distribution import check_covariates
+from hazfit.errors import InputError
+from hazfit.records import Caveat, counted
+from hazfit.search.refusals import check_histories
+
+_HAZARD_OF_NO_SURVIVAL = 745.0
+_ASTONISHING = 1e-6
+_FAILURES_FOR_BOOTSTRAP = 10
+_MUCH = 0.25
+_MANY_LOST = 0.05
+
+
+def check_fleet(fleet: Fleet, basis: Basis, data_covariates: Sequence[str]) -> None:
+    for source in basis.sources:
+        if fleet.conditions is not None:
+            known = (*basis.covariates, *data_covariates)
+            check_covariates(source.model.structure, fleet.conditions, known)
+            check_histories(fleet.conditions, source.model)
+        elif source.model.has_terms:
+            raise InputError("The model has terms, but the data have no covariates.", "/data")
+    hazard = fleet.lifetime(basis.lead.lifetime).cumulative_hazard(fleet.age).ravel()
+    if not fleet.is_future and (gone := ~(hazard < _HAZARD_OF_NO_SURVIVAL)).any():
+        row = int(gone.argmax())
+        raise InputError(
+            f"Under this model no unit survives to the age of {fleet.age[row]:g}, so it has "
+            "nothing to say of this one. Check the age and its unit, or choose another model.",
+            fleet.locate(int(fleet.row[row])),
+        )
+
+
+def caveats(
+    result: Forecast, basis: Basis, doubts: Sequence[Draws | str | None], fleets: Sequence[Fleet]
+) -> Iterator[Caveat]:
+    yield from caveats_of(basis.fit)
+    yield from _on_the_bounds(basis, doubts)
+    if not basis.is_weibayes:
+        yield from _on_the_reach(result, basis, fleets)
+    for fleet in fleets:
+        lifetime = fleet.lifetime(basis.lead.lifetime)
+        if fleet.is_future:
+            yield from on_negative_lives(lifetime)
+        elif (odd := lifetime.survival(fleet.age).ravel() < _ASTONISHING).any():
+            yield Caveat(
+                "implausible_age",
+                f"Under this model fewer than one unit in a million reaches the age of "
+                f"{fleet.age[odd].min():g}, yet {counted(int(fleet.count[odd].sum()), 'unit')} at "
+                "risk did. Check the ages and their unit of time, or choose another model.",
+            )
+
+
+def _on_the_bounds(basis: Basis, doubts: Sequence[Draws | str | None]) -> Iterator[Caveat]:
+    drawn = [doubt for doubt in doubts if isinstance(doubt, Draws)]
+    if basis.is_weibayes:
+        yield Caveat(
+            "no_failures",
+            "No unit has failed, so there is no expected count, and the lower bound is 0. The "
+            "upper bound holds only if the fixed shape is right: try the ends of its range.",
+        )
+    elif reasons := [doubt for doubt in doubts if isinstance(doubt, str)]:
+        yield Caveat(
+            "no_prediction_bounds",
+            f"The bounds are null, because {reasons[0]}. `expected` and `plug_in` come from the "
+            "best point found, and may be far off. Choose a simpler model, or fix a parameter.",
+        )
+    elif drawn and basis.fit and basis.fit.n_failures < _FAILURES_FOR_BOOTSTRAP:
+        yield Caveat(
+            "rough_forecast",
+            f"With {counted(basis.fit.n_failures, 'failure')}, the bounds hold the real count less "
+            "often than they say, above all far ahead. Use a short horizon or a higher "
+            "`confidence`, and forecast again as failures come in.",
+        )
+    lost = sum(draws.lost for draws in drawn)
+    if lost > _MANY_LOST * sum(len(draws.working) for draws in drawn):
+        yield Caveat(
+            "bootstrap_failures",
+            f"{counted(lost, 'resample')} could not be fitted and were left out, so the bounds "
+            "may be too narrow. Choose a simpler model.",
+        )
+
+
+def _on_the_reach(result: Forecast, basis: Basis, fleets: Sequence[Fleet]) -> Iterator[Caveat]:
+    last = max(entry.horizon for entry in result.forecasts)
+    lifetime, estimate = basis.lead.lifetime, basis.lead.estimate
+
+    def expected(oldest: float) -> float:
+        capped = (replace(f, age_limit=np.minimum(f.age_limit, oldest)) for f in fleets)
+        return sum(float(next(f.chances(lifetime, [last]))[0].ravel() @ f.count) for f in capped)
+
+    total = expected(np.inf)
+    if estimate is not None and estimate.space.size:
+        oldest = float(lifetime.time_of(np.array(estimate.space.span.last_seen)))
+        if total > 0 and (beyond := 1 - expected(oldest) / total) > _MUCH:
+            remedy = (
+                "The average allows only for the families in it."
+                if basis.comparison
+                else "Give several `models`, to average over them."
+            )
+            yield Caveat(
+                "extrapolation",
+                f"{beyond:.0%} of the expected failures come at ages over {oldest:g}, which no "
+                f"unit in the data has reached. There they rest on the family's shape. {remedy}",
+            )
+    if (share := total / (result.n_at_risk + result.n_future)) > _MUCH:
+        yield Caveat(
+            "replacements_not_counted",
+            f"{share:.0%} of the units are expected to fail by the longest horizon. If they are "
+            "replaced, some replacements will fail too, and those are not counted. Put them in "
+            "`future`, or use a shorter horizon.",
+        )

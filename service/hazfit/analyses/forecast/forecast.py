@@ -1,0 +1,238 @@
+"""One forecast, from the request to the finished result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from hazfit.analyses.decision import check_source, positive, use_condition, whole
+from hazfit.analyses.forecast.checks import caveats, check_fleet
+from hazfit.analyses.forecast.counts import bound
+from hazfit.analyses.forecast.draws import Draws
+from hazfit.analyses.forecast.fleet import Fleet
+from hazfit.analyses.forecast.outlook import Laws, Outlook
+from hazfit.analyses.forecast.results import (
+    FailureCost,
+    Forecast,
+    HorizonForecast,
+    ModeCount,
+    ModelForecast,
+    Period,
+    PlugIn,
+    UnitAtRisk,
+)
+from hazfit.analyses.forecast.sources import Basis
+from hazfit.analyses.forecast.units import Units, Usage, listed, suspended
+from hazfit.conditions import Conditions, Covariates
+from hazfit.data.sample import Data, Sample
+from hazfit.distributions.model import ModelSpec
+from hazfit.distributions.parameters import is_finite_number
+from hazfit.errors import InputError
+from hazfit.numerics.arrays import quietly
+from hazfit.options import Criterion, FitOptions
+from hazfit.records import finite
+
+NOTE = "A unit that fails is not replaced: each unit can add one failure at most."
+MOST_HORIZONS, MOST_LISTED = 2000, 10_000
+_MOST_UNITS = 10**15
+
+_Figures = tuple[float | None, int | None, int | None, PlugIn]
+
+
+@quietly
+def forecast(
+    data: Data | None = None,
+    model: ModelSpec | None = None,
+    *,
+    horizons: Sequence[float],
+    models: Sequence[ModelSpec] | Literal["all"] | None = None,
+    criterion: Criterion = "aicc",
+    parameters: Mapping[str, Any] | None = None,
+    at_risk: Units | None = None,
+    future: Units | None = None,
+    covariates: Covariates | None = None,
+    age_limit: float | None = None,
+    usage_rate: float = 1,
+    failure_cost: float | None = None,
+    most_at_risk: int = 0,
+    **options: Any,
+) -> Forecast:
+    """How many units will fail from now until each horizon. Failed units are not replaced.
+
+    The arguments are the fields of POST /v1/forecast. Bad input raises InputError.
+    """
+    settings = FitOptions.of(options)
+    check_source(data, model, parameters, settings)
+    if model is not None and models is not None:
+        raise InputError("Give either `model`, or `models` to average over.", "/model")
+    asked = checked_horizons(horizons)
+    price = None if failure_cost is None else positive(failure_cost, "failure_cost")
+    wanted = whole(most_at_risk, "most_at_risk", 0, MOST_LISTED)
+    sample = None if data is None else Sample.of(data)
+    usage = _usage(usage_rate, age_limit, covariates, settings)
+    if covariates is not None and at_risk is None and future is None:
+        raise InputError(
+            "The suspended units keep their own covariates. `covariates` is for units given in "
+            "`at_risk` or `future`.",
+            "/covariates",
+        )
+    given = _fleets(sample, at_risk, future, usage)
+
+    if parameters is not None and model is not None:
+        basis = Basis.given(model, parameters)
+    elif sample is not None and model is not None:
+        basis = Basis.fitted(sample, model, options)
+    else:
+        assert sample is not None
+        basis = Basis.compared(sample, models, criterion, options)
+    recorded = list(sample.conditions.columns) if sample and sample.conditions else []
+    for fleet in given:
+        check_fleet(fleet, basis, recorded)
+
+    fleets, rising = [fleet.merged(basis.covariates) for fleet in given], sorted(set(asked))
+    doubts = [source.doubt(settings) for source in basis.sources]
+    draws = [doubt if isinstance(doubt, Draws) else None for doubt in doubts]
+    pairs = list(zip(basis.sources, draws, strict=True))
+    units = sum(int(fleet.count.sum()) for fleet in fleets)
+    reader = _Reader(basis, settings, not any(isinstance(doubt, str) for doubt in doubts), units)
+    outlooks = [Outlook(source.lifetime, drawn, fleets, rising) for source, drawn in pairs]
+    entries, means = _entries(outlooks, reader, price)
+    n_future = sum(int(fleet.count.sum()) for fleet in fleets if fleet.is_future)
+    result = Forecast(
+        forecasts=[entries[horizon] for horizon in asked],
+        n_at_risk=units - n_future,
+        n_future=n_future,
+        confidence=settings.confidence,
+        bounds=settings.bounds,
+        note=NOTE,
+        most_at_risk=_most_at_risk(given[0], basis, rising[-1], wanted),
+        models=[
+            ModelForecast(s.model, s.weight, [means[h][j] for h in asked], d.method if d else None)
+            for j, (s, d) in enumerate(pairs)
+        ],
+        fit=basis.fit,
+        comparison=basis.comparison,
+        warnings=[],
+    )
+    result.warnings.extend(caveats(result, basis, doubts, fleets))
+    return result
+
+
+def checked_horizons(horizons: Any) -> list[float]:
+    is_list = hasattr(horizons, "__len__") and not isinstance(horizons, str | Mapping)
+    if not (is_list and getattr(horizons, "ndim", 1) == 1 and 0 < len(horizons) <= MOST_HORIZONS):
+        detail = f"Give a list of 1 to {MOST_HORIZONS:,} times from now, such as [3, 6, 12]."
+        raise InputError(detail, "/horizons")
+    for index, horizon in enumerate(horizons):
+        if not (is_finite_number(horizon) and horizon >= 0):
+            detail = "A horizon is a time from now, so it must be a number, 0 or more."
+            raise InputError(detail, f"/horizons/{index}")
+    return [float(horizon) for horizon in horizons]
+
+
+def _usage(usage_rate: Any, age_limit: Any, covariates: Any, options: FitOptions) -> Usage:
+    setting, place = use_condition(covariates, options)
+    if setting is not None:
+        Conditions.of([setting], place)
+    limit = math.inf if age_limit is None else positive(age_limit, "age_limit")
+    return Usage(positive(usage_rate, "usage_rate"), limit, setting or {}, place)
+
+
+def _fleets(sample: Sample | None, at_risk: Any, future: Any, usage: Usage) -> list[Fleet]:
+    """Those in service come first."""
+    fleets = []
+    if at_risk is not None:
+        fleets.append(listed("at_risk", at_risk, usage))
+    elif sample is not None:
+        fleets.append(suspended(sample, usage))
+    if future is not None:
+        fleets.append(listed("future", future, usage))
+    units = sum(fleet.count.sum() for fleet in fleets)
+    if not units:
+        why = "The data have no suspended units. " * (at_risk is None and sample is not None)
+        detail = f"{why}Give the units in service in `at_risk`, or those yet to start in `future`."
+        raise InputError(detail, "/at_risk")
+    if units > _MOST_UNITS:
+        raise InputError("The counts add up to more than 10^15. Check them.", "/at_risk")
+    return [fleet for fleet in fleets if fleet.rows]
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Reads the figures of one count from its law under each model."""
+
+    basis: Basis
+    options: FitOptions
+    has_bounds: bool
+    units: int
+
+    def figures(self, laws: Sequence[Laws]) -> _Figures:
+        weights = [source.weight for source in self.basis.sources]
+        exact, predictive = [each.plug_in for each in laws], [each.predictive for each in laws]
+        sides = ((1 - self.options.level, "upper", min), (self.options.level, "lower", max))
+        plug_in: list[int | None] = [None, None]
+        bounds: list[int | None] = [None, None]
+        for side, (level, unwanted, outer) in enumerate(sides):
+            if self.options.bounds == unwanted:
+                continue
+            full = min(bound(predictive, weights, level), self.units)
+            if self.basis.is_weibayes:
+                bounds[side] = full if side else 0
+                continue
+            plug_in[side] = plain = bound(exact, weights, level)
+            # Doubt can't narrow an interval, though the noise of the draws could.
+            bounds[side] = outer(full, plain) if self.has_bounds else None
+        mean = sum(weight * law.mean for weight, law in zip(weights, exact, strict=True))
+        return self.expected(mean), bounds[0], bounds[1], PlugIn(*plug_in)
+
+    def expected(self, mean: float) -> float | None:
+        return None if self.basis.is_weibayes else mean
+
+
+def _entries(
+    outlooks: Sequence[Outlook], reader: _Reader, price: float | None
+) -> tuple[dict[float, HorizonForecast], dict[float, list[float | None]]]:
+    """By horizon: the forecast, and each model's own mean."""
+    horizons, structures = outlooks[0].horizons, [o.lifetime.structure for o in outlooks]
+    modes = structures[0].labels
+    has_modes = all(s.has_modes and set(s.labels) == set(modes) for s in structures)
+    by_mode = [outlook.counts_by_mode() for outlook in outlooks if has_modes]
+    entries, means, start = {}, {}, 0.0
+    for horizon, *laws in zip(horizons, *(outlook.counts() for outlook in outlooks), strict=True):
+        total, own = (reader.figures(count) for count in zip(*laws, strict=True))
+        split = [next(each) for each in by_mode]
+        entries[horizon] = HorizonForecast(
+            *total,
+            horizon=horizon,
+            cost=_cost(total, price),
+            period=Period(*own, start, _cost(own, price)),
+            modes=[ModeCount(*reader.figures([s[m] for s in split]), m) for m in modes if split],
+        )
+        means[horizon] = [reader.expected(cumulative.plug_in.mean) for cumulative, _ in laws]
+        start = horizon
+    return entries, means
+
+
+def _cost(count: _Figures, price: float | None) -> FailureCost | None:
+    if price is None:
+        return None
+    return FailureCost(*(None if each is None else finite(each * price) for each in count[:3]))
+
+
+def _most_at_risk(fleet: Fleet, basis: Basis, horizon: float, wanted: int) -> list[UnitAtRisk]:
+    if not wanted or fleet.is_future:
+        return []
+    each = [next(fleet.chances(s.lifetime, [horizon])).cumulative.ravel() for s in basis.sources]
+    chances = np.average(each, axis=0, weights=[source.weight for source in basis.sources])
+    return [
+        UnitAtRisk(
+            pointer=fleet.locate(int(fleet.row[row])),
+            id=None if fleet.ids is None else fleet.ids[fleet.row[row]],
+            age=float(fleet.age[row]),
+            count=int(fleet.count[row]),
+            probability=float(chances[row]),
+        )
+        for row in np.argsort(-chances, kind="stable")[:wanted]
+    ]

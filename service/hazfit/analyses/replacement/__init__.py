@@ -1,0 +1,1 @@
+"""The age at which to replace a unit that still works."""

@@ -1,0 +1,185 @@
+"""Bounds on a replacement policy, by the fit's own interval method.
+
+The best age jumps to "never" as the parameters move, so it can't be bounded directly. The slope of
+the cost curve at a fixed age is smooth. The age's bounds are where that slope's bounds reach 0.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from hazfit.analyses.replacement.costs import LEAST_SAVING, CostCurve, CostRates, Costs
+from hazfit.analyses.replacement.service_life import COARSE
+from hazfit.conditions import Setting
+from hazfit.inference.intervals import intervals
+from hazfit.inference.targets import Target, TracedPoints
+from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.jet import Operand
+from hazfit.options import FitOptions
+from hazfit.search.estimation import PointEstimate
+
+Quantity: TypeAlias = Callable[[CostRates, Array], Operand]
+
+_STEPS = np.array([0.15, 0.4, 0.8, 1.3, 2, 3, 4.5, 7, 12])
+"""From the best age to those at which the slope is bounded, in log(F/S)."""
+_LATE = np.array([1.0, 3, 8, 30, 200])
+_ANYWHERE = np.array([-9.0, -6, -4, -3, -2, -1, -0.3, 0.4, 1, 2, 3, 5, 8, 14])
+
+
+def log_rate(rates: CostRates, ages: Array) -> Operand:
+    return rates.log_rate(ages)
+
+
+def _log_rate_to_failure(rates: CostRates, _ages: Array) -> Operand:
+    return rates.log_rate_to_failure()
+
+
+def _log_gain(rates: CostRates, ages: Array) -> Operand:
+    return rates.log_rate_to_failure() - rates.log_rate(ages)
+
+
+def _rise(rates: CostRates, ages: Array) -> Operand:
+    return rates.rise(ages)
+
+
+class _CostTarget(Target):
+    """A quantity at each of some ages. It is already on the scale for its bounds."""
+
+    def __init__(self, quantity: Quantity, ages: Array, costs: Costs, at: Setting | None) -> None:
+        self._quantity, self._ages, self._costs, self._at = quantity, ages, costs, at
+        self.size = len(ages)
+
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
+        lifetime = place.distribution.under(*self._at) if self._at else place.distribution
+        ages = self._ages[None] if which is None else self._ages[which, None]
+        ages = np.broadcast_to(ages, (len(place.points), ages.shape[1]))
+        return self._quantity(self._costs.of(lifetime, COARSE), ages)
+
+    def natural(self, scaled: Array) -> Array:
+        return scaled
+
+    def slope(self, scaled: Array) -> Array:
+        return np.ones_like(scaled)
+
+
+@dataclass(frozen=True)
+class PolicyBounds:
+    """Each is (standard error, lower, upper) on a log scale, with NaN where there is none."""
+
+    age: Array
+    rate: Array
+    rate_to_failure: Array
+    gain: Array
+    """The rate of running to failure, over the policy's."""
+    method: str | None = None
+
+    @classmethod
+    def none(cls) -> "PolicyBounds":
+        return cls(*np.full((4, 3), np.nan))
+
+
+@dataclass(frozen=True)
+class Bounder:
+    estimate: PointEstimate
+    curve: CostCurve
+    setting: Setting | None
+    options: FitOptions
+
+    def tables(self, wanted: Sequence[tuple[Quantity, Array]]) -> tuple[list[Array], str | None]:
+        """For each quantity, rows of estimates, standard errors, lower and upper bounds."""
+        targets = [_CostTarget(*each, self.curve.costs, self.setting) for each in wanted]
+        # One side of the age comes from the other side of the slope, so both are always needed.
+        confidence = max(2 * self.options.level - 1, 1e-6)
+        options = replace(self.options, bounds="two_sided", confidence=confidence, p_values=False)
+        found = intervals(self.estimate, targets, options)
+        tables = [np.array(each, dtype=float).reshape(-1, 4).T for each in found.figures]
+        return tables, found.method
+
+    def policy(self) -> PolicyBounds:
+        curve = self.curve
+        if not np.isfinite(curve.log_rate_to_failure):
+            return PolicyBounds.none()
+        return self._of_running_on() if curve.best_age is None else self._at(curve.best_age)
+
+    def _at(self, best: float) -> PolicyBounds:
+        curve, here = self.curve, np.array([best])
+        if abs(curve.rise(here)[0]) > 1e-3:  # a corner at a threshold has no slope to go by
+            return PolicyBounds.none()
+        middle = float(curve.lifetime.logit(here).item())
+        logits = np.concatenate((middle - _STEPS, middle + _STEPS, _LATE[middle + 1 < _LATE]))
+        ages = np.union1d(self._ages_at(logits), here)
+        wanted = [(_rise, ages), (log_rate, here), (_log_rate_to_failure, here), (_log_gain, here)]
+        (rise, rate, to_failure, gain), method = self.tables(wanted)
+
+        place = int(np.searchsorted(ages, best))
+        lower = _crossing(ages[place::-1], -rise[3, place::-1])
+        upper = _crossing(ages[place:], rise[2, place:])
+        # A curve that turns down again may end below its minimum.
+        if not (rise[0, -1] > 0 or gain[2, 0] > 0):
+            upper = np.nan
+        slope = np.diff(curve.rise(best * np.exp([-1e-5, 1e-5]))).item() / 2e-5
+        error = rise[1, place] / slope
+        if method == "wald":  # on the slope, Wald's symmetry pushes both bounds too early
+            reach = (rise[3, place] - rise[0, place]) / slope
+            lower, upper = math.log(best) - reach, np.maximum(math.log(best) + reach, upper)
+        age = np.array([error, lower, upper])
+        log_gain = curve.log_rate_to_failure - curve.best_log_rate
+        return PolicyBounds(
+            age,
+            _around(curve.best_log_rate, rate),
+            _around(curve.log_rate_to_failure, to_failure),
+            _around(log_gain, gain),
+            method,
+        )
+
+    def _of_running_on(self) -> PolicyBounds:
+        """The bounds say how much a planned replacement might yet save, and from what age."""
+        curve = self.curve
+        can_pay = curve.costs.failure > curve.costs.planned and not self._only_scale_is_in_doubt
+        ages = self._ages_at(_ANYWHERE) if can_pay else np.empty(0)
+        wanted = [(_log_rate_to_failure, np.ones(1)), (_rise, ages), (_log_gain, ages)]
+        (to_failure, rise, gain), method = self.tables(wanted)
+        rate = _around(curve.log_rate_to_failure, to_failure)
+        most = np.nan if method is None else float(gain[3].max(initial=0))
+        lower = np.nan
+        if most > LEAST_SAVING and (might_rise := ~(rise[3] < 0)).any():
+            first = int(might_rise.argmax())
+            lower = _crossing(ages[first::-1], -rise[3, first::-1])
+        age, gains = np.array([np.nan, lower, np.nan]), np.array([np.nan, 0, most])
+        return PolicyBounds(age, rate, rate, gains, method)
+
+    @property
+    def _only_scale_is_in_doubt(self) -> bool:
+        """Then the policy is certain, for it doesn't depend on the unit of time."""
+        space = self.estimate.space
+        if space.whole_line or space.structure.has_threshold or space.structure.components:
+            return False
+        on_life = {
+            i for effect in space.structure.effects if effect.on == "life" for i in effect.indices
+        }
+        return all(space.structure.parameters[i].time or i in on_life for i in space.estimated)
+
+    def _ages_at(self, logits: Array) -> Array:
+        lifetime = self.curve.lifetime
+        ages = lifetime.time_of(lifetime.clock_at(logits[None])).ravel()
+        return np.unique(ages[np.isfinite(ages) & (ages > 0)])
+
+
+def _around(exact: float, table: Array) -> Array:
+    """Moved by the coarse rule's error at the estimate."""
+    estimate, error, lower, upper = table[:, 0]
+    return np.array([error, lower + (exact - estimate), upper + (exact - estimate)])
+
+
+def _crossing(ages: Array, bounds: Array) -> float:
+    """The log of the age at which these bounds first pass 0, going outwards. NaN if they don't."""
+    if not (passed := bounds > 0).any():
+        return np.nan
+    outer = int(passed.argmax())
+    if outer == 0 or np.isnan(bounds[outer - 1]):
+        return float(np.log(ages[outer]))
+    pair = slice(outer - 1, outer + 1)
+    return float(np.interp(0, bounds[pair], np.log(ages[pair])))

@@ -1,0 +1,102 @@
+"""The warnings on a replacement policy."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hazfit.analyses.decision import caveats_of, on_negative_lives
+from hazfit.analyses.replacement.bounds import PolicyBounds
+from hazfit.analyses.replacement.costs import CostCurve
+from hazfit.analyses.replacement.results import Replacement
+from hazfit.records import Caveat
+from hazfit.search.estimation import PointEstimate
+
+_WORTH_A_WORD = 0.01
+"""A saving that might be missed."""
+
+
+def caveats(
+    result: Replacement, curve: CostCurve, found: PolicyBounds, estimate: PointEstimate | None
+) -> Iterator[Caveat]:
+    if curve.best_age is None:
+        yield Caveat("run_to_failure", f"Run to failure: {_why_not(curve)}")
+    yield from caveats_of(result.fit)
+    yield from on_negative_lives(curve.lifetime)
+    for log_rate, age in curve.minima[1:2]:
+        yield Caveat(
+            "second_minimum",
+            f"The cost rate has another minimum, at the age of {age:.4g}, where it is "
+            f"{math.expm1(log_rate - curve.best_log_rate):.1%} higher. The bounds on the age "
+            "describe the first alone: look at the plot.",
+        )
+    if estimate is None or not estimate.space.size:
+        return
+    if estimate.is_weibayes:
+        yield Caveat(
+            "no_failures",
+            "No unit failed, so there are no estimates, only a lower bound on the age and upper "
+            "bounds on the cost rates: go by `policy`. They hold only if the fixed shape is right.",
+        )
+        return
+    yield from _on_the_evidence(result, curve, found)
+    oldest = float(curve.lifetime.time_of(np.array(estimate.space.span.last_seen)))
+    if curve.best_age and curve.best_age > oldest and result.covariates is None:
+        yield Caveat(
+            "extrapolation",
+            f"The best age is over {oldest:g}, which no unit in the data has reached, so it rests "
+            "on the family's shape. Try another family too, and fit again as the units age.",
+        )
+
+
+def _why_not(curve: CostCurve) -> str:
+    if curve.costs.failure <= curve.costs.planned:
+        return (
+            "a failure costs no more than a planned replacement. Check that `failure_cost` is the "
+            "whole cost of a failure, the new unit included."
+        )
+    if curve.log_rate_to_failure == -math.inf:
+        return (
+            "under this model the mean life is endless, so the long-run cost rate is 0. If every "
+            "unit wears out in the end, choose a model that says so, such as competing modes."
+        )
+    if (curve.rise(curve.ages) > 0).any():
+        return "the cost rate has a minimum, but it is no lower than that of never replacing."
+    return "the hazard doesn't rise, or too little to pay for a planned replacement at any age."
+
+
+def _on_the_evidence(
+    result: Replacement, curve: CostCurve, found: PolicyBounds
+) -> Iterator[Caveat]:
+    if curve.costs.failure <= curve.costs.planned or curve.log_rate_to_failure == -math.inf:
+        return
+    _, least, most = -np.expm1(-found.gain)
+    if found.method is None:
+        yield Caveat(
+            "wear_out_not_established",
+            "There are no bounds for this fit, so nothing says how sure the policy is. Try "
+            "interval_method `profile` or `bootstrap`, or a simpler family with no threshold.",
+        )
+    elif curve.best_age is None:
+        if not most < _WORTH_A_WORD:
+            gain = f"up to {most:.0%}" if np.isfinite(most) else "money"
+            yield Caveat(
+                "wear_out_not_established",
+                "The data don't establish wear-out, but don't rule it out: a planned replacement "
+                f"might save {gain}. Fit again when more units have failed.",
+            )
+    elif np.isnan(found.age[2]):
+        yield Caveat(
+            "wear_out_not_established",
+            "The data don't establish enough wear-out to pay for planned replacement: at this "
+            "confidence, running to failure may be best. Gather more failures, or fix the shape "
+            "from experience.",
+        )
+    elif not least > 0:
+        yield Caveat(
+            "saving_uncertain",
+            "Some replacement age pays, but this one may cost more than running to failure. A "
+            "later age, within its bounds, risks less of that.",
+        )
+    if result.fit and found.method == "wald":
+        yield from (each for each in result.fit.warnings if each.code == "small_sample_wald")

@@ -1,0 +1,202 @@
+"""One replacement policy, from the request to the finished result."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hazfit.analyses.decision import check_source, positive, use_condition
+from hazfit.analyses.fit.fit import fit_with
+from hazfit.analyses.fit.results import Fit
+from hazfit.analyses.replacement.bounds import Bounder, PolicyBounds
+from hazfit.analyses.replacement.caveats import caveats
+from hazfit.analyses.replacement.costs import CostCurve, Costs
+from hazfit.analyses.replacement.results import AgeRange, Replacement
+from hazfit.conditions import Covariates, Setting
+from hazfit.data.sample import Data, Sample
+from hazfit.distributions.distribution import Distribution, check_covariates, with_values
+from hazfit.distributions.model import Model, ModelSpec
+from hazfit.errors import InputError
+from hazfit.inference.estimates import Estimate
+from hazfit.numerics.arrays import Array, quietly
+from hazfit.options import Bounds, FitOptions
+from hazfit.records import Caveat, finite
+from hazfit.search.estimation import Estimator, PointEstimate
+
+USUAL_TOLERANCE = 0.05
+_LARGEST_COST_RATIO = 1e15
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The answer, with what a plot needs to draw the curve behind it."""
+
+    result: Replacement
+    model: Model
+    curve: CostCurve
+    bounder: Bounder | None
+
+
+def replacement(
+    data: Data | None = None,
+    model: ModelSpec | None = None,
+    *,
+    planned_cost: float,
+    failure_cost: float,
+    parameters: Mapping[str, Any] | None = None,
+    covariates: Covariates | None = None,
+    tolerance: float = USUAL_TOLERANCE,
+    **options: Any,
+) -> Replacement:
+    """The age at which replacing a working unit gives the lowest long-run cost rate.
+
+    The arguments are the fields of POST /v1/replacement. Bad input raises InputError.
+    """
+    return best_policy(
+        data,
+        model,
+        planned_cost=planned_cost,
+        failure_cost=failure_cost,
+        parameters=parameters,
+        covariates=covariates,
+        tolerance=tolerance,
+        **options,
+    ).result
+
+
+@quietly
+def best_policy(
+    data: Data | None = None,
+    model: ModelSpec | None = None,
+    *,
+    planned_cost: float,
+    failure_cost: float,
+    parameters: Mapping[str, Any] | None = None,
+    covariates: Covariates | None = None,
+    tolerance: float = USUAL_TOLERANCE,
+    **options: Any,
+) -> Policy:
+    settings = FitOptions.of(options)
+    check_source(data, model, parameters, settings)
+    costs, tolerance = _costs(planned_cost, failure_cost), positive(tolerance, "tolerance")
+    if model is None:
+        raise InputError("Name the `model` to fit, such as weibull.", "/model")
+    if data is not None and parameters is not None:
+        raise InputError("Give either `data` to fit, or `parameters`.", "/parameters")
+    if settings.level <= 0.5:
+        raise InputError("Give a one-sided confidence above 0.5, such as 0.95.", "/confidence")
+
+    fit: Fit | None = None
+    estimate: PointEstimate | None = None
+    recorded: list[str] = []
+    if data is None:
+        assert parameters is not None
+        chosen, lifetime = with_values(model, parameters)[0], Distribution.of(model, parameters)
+    else:
+        sample = Sample.of(data)
+        # With no failures, life has only a lower bound. The cost's upper bound comes from it.
+        of_fit = settings if sample.n_failures else replace(settings, bounds="lower")
+        estimator = Estimator(sample, of_fit)
+        fit, estimate = fit_with(estimator, Model.of(model)), estimator.estimate(Model.of(model))
+        chosen, lifetime = estimate.space.model, estimate.lifetime
+        recorded = list(sample.conditions.columns) if sample.conditions else []
+
+    given, place = use_condition(covariates, settings)
+    setting = None if given is None else Setting.at(given, place)
+    used = chosen.structure.reference or None
+    if setting:
+        check_covariates(chosen.structure, setting.conditions, recorded if used else ())
+        lifetime = lifetime.under(*setting)
+        used = setting.conditions.setting(0, chosen.structure.covariates) or None
+    curve = CostCurve(costs, lifetime)
+    if not len(curve.ages) or math.isnan(curve.log_rate_to_failure):
+        raise InputError(
+            "Under this model, no unit has a positive life within the range of floating point. "
+            "Check the parameters and the unit of time.",
+            "/model",
+        )
+
+    bounder = None
+    if estimate is not None and not estimate.is_weibayes:
+        bounder = Bounder(estimate, curve, setting, settings)
+    found = bounder.policy() if bounder else PolicyBounds.none()
+    result = _result(curve, found, tolerance, settings, used, fit)
+    if estimate is not None and estimate.is_weibayes:
+        result = _as_bounds(result)
+    result.warnings.extend(caveats(result, curve, found, estimate))
+    if used and not setting:
+        result.warnings.append(_AT_THE_REFERENCE)
+    return Policy(result, chosen, curve, bounder)
+
+
+_AT_THE_REFERENCE = Caveat(
+    "reference_conditions",
+    "No conditions were given, so this holds at the terms' reference, which `covariates` shows. "
+    "Give those that the units run under in `covariates`.",
+)
+
+
+def _costs(planned: Any, failure: Any) -> Costs:
+    costs = Costs(positive(planned, "planned_cost"), positive(failure, "failure_cost"))
+    if costs.failure / _LARGEST_COST_RATIO > costs.planned:
+        detail = "A failure costs over 10^15 planned replacements. Check the two costs."
+        raise InputError(detail, "/failure_cost")
+    return costs
+
+
+def _result(
+    curve: CostCurve,
+    found: PolicyBounds,
+    tolerance: float,
+    options: FitOptions,
+    covariates: dict[str, Any] | None,
+    fit: Fit | None,
+) -> Replacement:
+    age, sides = curve.best_age, options.bounds
+    log_gain = 0.0 if age is None else curve.log_rate_to_failure - curve.best_log_rate
+    error, *gains = found.gain
+    saving = -np.expm1(-np.array([log_gain, *gains])) + 0.0
+    return Replacement(
+        policy="run_to_failure" if age is None else "replace_at_age",
+        age=_of_logs(np.nan if age is None else math.log(age), found.age, sides),
+        cost_rate=_of_logs(curve.best_log_rate, found.rate, sides),
+        run_to_failure_cost_rate=_of_logs(curve.log_rate_to_failure, found.rate_to_failure, sides),
+        saving=_estimate(saving, error * math.exp(-log_gain), sides),
+        near_best=AgeRange(tolerance, *curve.ages_within(tolerance)),
+        fraction_failing=float(curve.lifetime.cdf([age or math.inf]).item()),
+        covariates=covariates,
+        confidence=options.confidence,
+        bounds=sides,
+        fit=fit,
+        warnings=[],
+    )
+
+
+def _of_logs(log: float, found: Array, sides: Bounds) -> Estimate:
+    values = np.exp([log, *found[1:]])
+    return _estimate(values, values[0] * found[0], sides)
+
+
+def _estimate(values: Array, error: float, sides: Bounds) -> Estimate:
+    estimate, lower, upper = map(finite, values)
+    return Estimate(
+        estimate,
+        finite(error),
+        None if sides == "upper" else lower,
+        None if sides == "lower" else upper,
+    )
+
+
+def _as_bounds(at_the_bound: Replacement) -> Replacement:
+    """With no failures, the law is the shortest-lived plausible one. The saving needs no scale."""
+    rates = at_the_bound.cost_rate, at_the_bound.run_to_failure_cost_rate
+    rate, to_failure = (Estimate(None, None, None, each.estimate) for each in rates)
+    return replace(
+        at_the_bound,
+        age=Estimate(None, None, at_the_bound.age.estimate, None),
+        cost_rate=rate,
+        run_to_failure_cost_rate=to_failure,
+        near_best=AgeRange(at_the_bound.near_best.tolerance, None, None),
+    )
