@@ -2,16 +2,19 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
+from scipy.special import logit as logit_of
 
-from hazfit.distributions.distribution import Distribution
+from hazfit.conditions import Covariates
+from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.records import Caveat, Record, finite
+from hazfit.records import Caveat, Record, counted, finite
 
 _NULL_VALUES = Caveat(
     "value_not_finite",
@@ -50,7 +53,7 @@ class QuantilePoint(Record):
     p: float
     """The fraction failed."""
     time: float | None
-    """The time."""
+    """The time: 0 within a fraction dead on arrival, and null if so many never fail."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,10 +74,12 @@ class Evaluation(Record):
 class Draws(Record):
     """Random lifetimes."""
 
-    values: list[float]
-    """The lifetimes."""
+    values: list[float | None]
+    """The lifetimes. Null for a unit that never fails, which only `limited` gives."""
     seed: int
     """The seed that gives these values again."""
+    warnings: list[Caveat] = field(default_factory=list)
+    """Why a value is null, where one is."""
 
 
 @quietly
@@ -83,9 +88,10 @@ def evaluate(
     parameters: Mapping[str, Any],
     times: Sequence[float] = (),
     quantiles: Sequence[float] = (),
+    covariates: Covariates | None = None,
 ) -> Evaluation:
     """Density, tails and hazards at `times`, and the lives at the fractions `quantiles`."""
-    distribution = Distribution.of(model, parameters)
+    distribution = Distribution.of(model, parameters, covariates=covariates)
     at, fractions = np.asarray(times, dtype=float), np.asarray(quantiles, dtype=float)
     if not np.isfinite(at).all():
         raise InputError("A time must be a finite number.", f"/times/{np.isfinite(at).argmin()}")
@@ -97,20 +103,30 @@ def evaluate(
         )
     table = _functions(distribution, at) if len(at) else np.empty((0, 7))
     lives = distribution.quantile(fractions) if len(fractions) else fractions
+    never = logit_of(fractions) >= distribution.ends[1]
+    warnings = (
+        [] if np.isfinite(table).all() and np.isfinite(lives[~never]).all() else [_NULL_VALUES]
+    )
+    if never.any():
+        warnings.append(_never_reached(distribution, "A life at that fraction or above is null."))
     return Evaluation(
-        Model.of(model),
+        with_values(model, parameters)[0],
         [Point(t, *map(finite, row)) for t, row in zip(at.tolist(), table.tolist(), strict=True)],
         [QuantilePoint(p, finite(t)) for p, t in zip(fractions.tolist(), lives, strict=True)],
-        [] if np.isfinite(table).all() and np.isfinite(lives).all() else [_NULL_VALUES],
+        warnings,
     )
 
 
 @quietly
 def sample(
-    model: ModelSpec, parameters: Mapping[str, Any], size: int, seed: int | None = None
+    model: ModelSpec,
+    parameters: Mapping[str, Any],
+    size: int,
+    seed: int | None = None,
+    covariates: Covariates | None = None,
 ) -> Draws:
     """`size` random lifetimes. With no seed, one is chosen and returned."""
-    distribution = Distribution.of(model, parameters)
+    distribution = Distribution.of(model, parameters, covariates=covariates)
     if size < 1:
         raise InputError("Ask for at least one value.", "/size")
     if seed is not None and seed < 0:
@@ -119,13 +135,27 @@ def sample(
     logits = np.random.default_rng(seed).logistic(size=size)
     blocks = np.array_split(logits, -(-size // _DRAWS_AT_ONCE))
     values = distribution.time_of(np.concatenate([distribution.clock_at(b) for b in blocks]))
-    if not np.isfinite(values).all() or not (distribution.whole_line or values.all()):
+    dead, never = logits <= distribution.ends[0], logits >= distribution.ends[1]
+    others = values[~(dead | never)]
+    if not np.isfinite(others).all() or not (distribution.whole_line or others.all()):
         raise InputError(
             "Some lifetimes drawn from this distribution are too large or too small for floating "
             "point. Use less extreme parameters.",
             "/parameters",
         )
-    return Draws(values.tolist(), seed)
+    if not never.any():
+        return Draws(values.tolist(), seed)
+    nulls = (
+        f"The others are null, here {counted(int(never.sum()), 'value')}. To make data of them, "
+    )
+    warning = _never_reached(distribution, nulls + "suspend them at the end of your test.")
+    return Draws(list(map(finite, values.tolist())), seed, [warning])
+
+
+def _never_reached(distribution: Distribution, consequence: str) -> Caveat:
+    share = expit(distribution.ends[1]).item()
+    cause = f"Under this model only a fraction {share:.6g} of the units ever fail."
+    return Caveat("never_reached", f"{cause} {consequence}")
 
 
 def _functions(distribution: Distribution, times: Array) -> Array:

@@ -1,6 +1,5 @@
 """A model with values for its parameters."""
 
-import copy
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -18,7 +17,7 @@ from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.steps import Chain, Move, Position
 from hazfit.distributions.structure import Structure
 from hazfit.errors import InputError, pointer_to, unknown_name
-from hazfit.numerics.arrays import Array, Index, quietly
+from hazfit.numerics.arrays import Array, Index, Mask, quietly
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import Operand, Plain, value_of
 
@@ -186,16 +185,36 @@ class Distribution(Lifetime):
         if self.structure.components and self.structure.has_threshold:
             return np.array(np.nan)
         clock = np.array([steps.AT_ZERO / 2, steps.AT_ZERO])
-        undelayed = self._with(tuple(step for step in self.chain if isinstance(step, Move)))
+        undelayed = self.with_chain(tuple(step for step in self.chain if isinstance(step, Move)))
         near, nearer = np.moveaxis(value_of(undelayed.log_density_at(clock)) - clock, -1, 0)
         endless = np.where(nearer > near, np.inf, -np.inf)
         return np.where(np.abs(nearer - near) < 1e-9, near, endless)
 
     def standard_form(self) -> tuple[Plain, tuple[Move, ...], "Distribution"]:
-        """The location on the clock; then the steps and the law without it, or a threshold."""
+        """For one family: its location; then the steps and the law without it, or a threshold."""
         first, *others = (step for step in self.chain if isinstance(step, Move))
         moves = (replace(first, shift=None), *others)
-        return value_of(self.location), moves, self._with(moves)
+        return value_of(self.location), moves, self.with_chain(moves)
+
+    @property
+    def rows(self) -> int:
+        """How many distributions the batch holds."""
+        return max(value_of(value).size for value in (*self.working, *self._stretches))
+
+    def take(self, rows: slice | Mask) -> "Distribution":
+        """Some of the batch, under the same setting, with no derivatives."""
+        working, stretches = (
+            [value[rows] if value.size > 1 else value for value in map(value_of, values)]
+            for values in (self.working, self._stretches)
+        )
+        taken = Distribution(self.structure, working, self.setting, stretches)
+        return taken if taken.whole_line == self.whole_line else taken._on_whole_line()
+
+    def with_chain(self, chain: Chain) -> "Distribution":
+        """The same batch, with only some of its steps or with more."""
+        other = Distribution(self.structure, self.working, self.setting, self._stretches)
+        other.chain, other.whole_line = chain, other.whole_line or isinstance(chain[0], steps.Log)
+        return other
 
     def _baseline(
         self, working: list[Operand], stretches: list[Operand], log_sizes: list[Operand]
@@ -237,14 +256,7 @@ class Distribution(Lifetime):
         return position
 
     def _on_whole_line(self) -> "Distribution":
-        moved = self._with((steps.Log(), *self.chain))
-        moved.whole_line = True
-        return moved
-
-    def _with(self, chain: Chain) -> "Distribution":
-        other = copy.copy(self)
-        other.chain = chain
-        return other
+        return self.with_chain((steps.Log(), *self.chain))
 
 
 def with_values(

@@ -28,6 +28,8 @@ BEFORE_START = -1e100
 """Stands for the log of a time of zero or less, where −∞ would turn derivatives into NaN."""
 AT_ZERO = -2048.0
 """Stands for the log of time 0 where a law is read there. Every float above 0 is far later."""
+_NEGATIVE = -1e30
+"""The same for a component that has not begun: its tail must lie under any other component's."""
 
 
 class Position(NamedTuple):
@@ -144,7 +146,7 @@ class Log:
     def forward(self, position: Position) -> Position:
         started = np.asarray(value_of(position.z) > 0)
         log_time = log(where(started, position.z, 1.0))
-        return Position(self.law, where(started, log_time, AT_ZERO), (-log_time,))
+        return Position(self.law, where(started, log_time, _NEGATIVE), (-log_time,))
 
     def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
         return np.exp(z)

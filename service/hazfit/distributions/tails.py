@@ -12,7 +12,7 @@ from hazfit.distributions import shaped_laws as shaped
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.distributions.steps import Move
 from hazfit.numerics.arrays import Array, Mask
-from hazfit.numerics.elementary import LOG_2
+from hazfit.numerics.elementary import LOG_2, softplus
 from hazfit.numerics.jet import Plain, value_of
 
 UPPER, LOWER = 1, -1
@@ -63,11 +63,15 @@ class Tail(NamedTuple):
         power = np.where(self.level == 0, 0.0, self.power)
         return self._replace(level=np.maximum(self.level - 1, 0), power=power)
 
+    def in_log_time(self) -> "Tail":
+        """The same upper tail of a law on the whole line, with y the log of the time."""
+        return self._replace(level=self.level + 1)
+
     def shifted(self, distance: Plain) -> "Tail":
         """The leading term, once the distribution has moved this far toward the tail."""
         log_factor = self.log_factor - np.where(self.level == 1, self.power * distance, 0)
         power = self.power * np.exp(np.where(self.level == 2, -distance, 0))
-        return Tail(self.level, power, log_factor, np.nan)
+        return Tail(self.level, power, log_factor, np.where(power == 1, self.drift, np.nan))
 
     def growth_over_line(self) -> Array:
         """1 if D − y tends to ∞, −1 if it tends to −∞, and 0 if it settles."""
@@ -79,11 +83,31 @@ class Tail(NamedTuple):
 
     def compared_with(self, other: "Tail") -> int:
         """1 if the leading term makes this tail the lighter, −1 if the heavier, or else 0."""
-        gaps = [
+        return int(_first_sign(*self._gaps(other)).item())
+
+    def mixed_with(self, other: "Tail") -> "Tail":
+        """The tail of a sum of two probabilities, which is the heavier one's."""
+        is_lighter = _first_sign(*self._gaps(other), self.drift - other.drift) > 0
+        return _chosen(is_lighter, other, self)._replace(offset=np.nan)
+
+    def added_to(self, other: "Tail") -> "Tail":
+        """The tail of a product of two probabilities, whose depths add."""
+        lead = _first_sign(*self._gaps(other)[:2])
+        log_factor = np.logaddexp(self.log_factor, other.log_factor)
+        alike = Tail(self.level, self.power, log_factor, self.drift + other.drift)
+        return _chosen(lead == 0, alike, _chosen(lead > 0, self, other)._replace(drift=np.nan))
+
+    def _gaps(self, other: "Tail") -> list[Plain]:
+        return [
             (ours - theirs) / (1e3 * (1 + np.abs(ours) + np.abs(theirs)))
             for ours, theirs in zip(self[:3], other[:3], strict=True)
         ]
-        return int(_first_sign(*gaps).item())
+
+
+BOUNDED = Tail(0, power=0.0)
+"""The probability never falls to 0: some units are dead at the start, or never fail."""
+EMPTY = Tail(3)
+"""The probability is 0 beyond some point."""
 
 
 def _first_sign(*terms: Plain) -> Array:
@@ -95,7 +119,7 @@ def _first_sign(*terms: Plain) -> Array:
 
 
 def tail_of(moves: tuple[Move, ...], side: int) -> Tail:
-    """The tail of a chain whose baseline has no shift."""
+    """The tail of a chain whose baseline has no shift. A step's own mass there is left out."""
     first = moves[0]
     tail = _law_tail(first.law, side)
     if first.log_stretch is not None:
@@ -104,6 +128,8 @@ def tail_of(moves: tuple[Move, ...], side: int) -> Tail:
         log_factor = tail.log_factor + np.where(tail.level == 0, tail.power * log_stretch, 0)
         tail = Tail(tail.level, tail.power * stretch, log_factor, tail.drift * stretch, tail.offset)
     for move in moves[1:]:
+        if np.isfinite(move.law.ends[side == UPPER]).any():
+            break  # Later steps are smooth where this end lies, so they only scale the density.
         tail = _moved(tail, move, side)
     return tail
 
@@ -162,6 +188,8 @@ def _law_tail(law: Law, side: int) -> Tail:
     match law:
         case shaped.Mirrored():
             return _law_tail(law.law, -side)
+        case shaped.Partial():
+            return Tail(0, offset=value_of(softplus(-value_of(law.share))))
         case shaped.LogitBeta():
             return Tail(0, log_factor=value_of(law.log_b if upper else law.log_a))
         case shaped.LogGamma():

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hazfit.distributions.distribution import Distribution
+from hazfit.conditions import Covariates
+from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.measures.blend import life_of
 from hazfit.measures.definitions import MEASURES, SUMMARY
 from hazfit.measures.life import IMPRECISE, Life
 from hazfit.measures.requests import Request, parse_measures
@@ -29,15 +31,16 @@ def measures(
     model: ModelSpec,
     parameters: Mapping[str, Any],
     measures: Sequence[Mapping[str, Any]] | None = None,
+    covariates: Covariates | None = None,
 ) -> Measures:
     """Moments, entropies and the like, such as [{"name": "moment", "order": 2}], or a summary."""
-    life = Life(Distribution.of(model, parameters))
+    life = life_of(Distribution.of(model, parameters, covariates=covariates))
     wanted = [{"name": name} for name in SUMMARY] if measures is None else measures
     entries = [
         {"name": request.name, **request.arguments, **_answer(request, life)}
         for request in parse_measures(wanted)
     ]
-    return Measures(Model.of(model), entries)
+    return Measures(with_values(model, parameters)[0], entries)
 
 
 def _answer(request: Request, life: Life) -> dict[str, Any]:
@@ -48,5 +51,5 @@ def _answer(request: Request, life: Life) -> dict[str, Any]:
         return {"value": value, "note": (life.reason or IMPRECISE) if value is None else None}
     shape = find_shape(life)
     if shape is None:
-        return {"value": None, "note": IMPRECISE, "turning_points": []}
+        return {"value": None, "note": life.reason or IMPRECISE, "turning_points": []}
     return {"value": shape.label, "note": None, "turning_points": shape.turning_points}

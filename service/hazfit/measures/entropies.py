@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from hazfit.distributions.tails import CONVERGES, Verdict
+from hazfit.distributions.tails import UPPER, Verdict
 from hazfit.measures import parts
-from hazfit.measures.life import DEEPEST_LOGIT, HEAVY_TAIL, Life, Nodes, Signed
+from hazfit.measures.life import DEEPEST_LOGIT, HEAVY_TAIL, Anchor, Life, Nodes, Signed
 from hazfit.measures.spread import general_index
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import LOG_2, log1m_exp, softplus
 from hazfit.numerics.jet import value_of
 
 _POLE = "It diverges: the density rises too steeply at the start of the distribution."
+_NO_DENSITY = "It needs a density for every unit, but {}."
 _NEAR_ONE = 0.01
 
 
@@ -19,6 +20,8 @@ def shannon_entropy(life: Life) -> Array:
         log_pdf = _log_pdf(life, nodes)
         return np.log(np.abs(log_pdf)), -np.sign(log_pdf)
 
+    if _lacks_density(life, parts.FROM_START):
+        return np.full(1, np.nan)
     return life.log_unit + life.expect(surprise).value
 
 
@@ -58,15 +61,16 @@ def cumulative_residual_extropy(life: Life) -> Array:
 
 def _log_power_integral(life: Life, order: float, clock: Array) -> Array:
     """log ∫ (f/S₀)^order from this clock on, in the standard unit of time."""
-    logit = life.logit_at(clock)
-    verdict = Verdict(*(flag & (order < 1 or clock == -np.inf) for flag in _verdict(life, order)))
+    if _lacks_density(life, clock):
+        return np.full(1, np.nan)
+    beyond = life.cut(UPPER, Anchor(clock))
     found = life.expect(
         lambda nodes: ((order - 1) * _log_pdf(life, nodes), 1.0),
-        parts.whole if np.all(clock == -np.inf) else parts.above(logit),
-        verdict,
+        parts.WHOLE if np.all(clock == -np.inf) else beyond,
+        _verdict(life, order, clock),
         _POLE if order > 1 else HEAVY_TAIL,
     )
-    return np.where(logit < DEEPEST_LOGIT, found.log, np.nan)
+    return np.where(beyond.logit < DEEPEST_LOGIT, found.log, np.nan)
 
 
 def _power_excess(life: Life, order: float) -> Array:
@@ -76,11 +80,21 @@ def _power_excess(life: Life, order: float) -> Array:
     ).value
 
 
-def _verdict(life: Life, order: float) -> Verdict:
+def _lacks_density(life: Life, clock: Array) -> bool:
+    """Whether some units from this clock on fail at no positive, finite time. If so, says why."""
+    first, last = life.ends
+    if np.isfinite(last).any():
+        life.undefined(_NO_DENSITY.format("under `limited` some never fail"))
+    elif np.any(np.isfinite(first) & (clock == -np.inf)):
+        life.undefined(_NO_DENSITY.format("under `dead_on_arrival` some fail at time 0 exactly"))
+    else:
+        return False
+    return True
+
+
+def _verdict(life: Life, order: float, clock: Array = parts.FROM_START) -> Verdict:
     """On the clock y = log t, f^order·dt is about exp((1 − order)·y − order·D)·dy."""
-    if life.whole_line:
-        return CONVERGES
-    return (life.lower if order > 1 else life.upper).against(np.log(abs(order - 1)), order)
+    return life.pole(order, clock) if order > 1 else life.growth.against(np.log(1 - order), order)
 
 
 def _log_pdf(life: Life, nodes: Nodes) -> Array:

@@ -1,12 +1,14 @@
 """A batch of distributions, made ready for taking expectations."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.steps import Move
 from hazfit.distributions.tails import CONVERGES, LOWER, UPPER, Tail, Verdict, tail_of
 from hazfit.measures import parts
 from hazfit.numerics.arrays import Array, Mask
@@ -23,6 +25,18 @@ IMPRECISE = (
     "arguments may help."
 )
 HEAVY_TAIL = "It diverges: the tail of the distribution is too heavy."
+NO_MEAN = "It is undefined, because the mean is infinite."
+NO_VARIANCE = "It is undefined, because the variance is infinite."
+NO_MGF = "It diverges: the tail of the distribution falls more slowly than the exponential grows."
+
+SCAN_LOGITS: Array = 4 * np.sinh(
+    np.concatenate(
+        [np.linspace(-14, -3, 110, False), np.linspace(-3, 3, 480, False), np.linspace(3, 14, 111)]
+    )
+)
+"""Steps of 0.05 in log(F/S) about the median, and out to tails of about exp(−2e6)."""
+BULK_LOGIT = 30
+"""A curve that can't be computed everywhere within this logit isn't described at all."""
 
 # Beyond these, rounding in the clock or in the logit takes the sixth digit of a difference.
 _FINEST_SHARE = 1e-8
@@ -31,12 +45,16 @@ DEEPEST_LOGIT = 1e7
 _CLOCKS_KEPT = 32
 
 
-class Nodes(NamedTuple):
+@dataclass
+class Nodes:
     """Where an integrand is wanted."""
 
     clock: Array
     logit: Array
     v: Array
+
+
+Function: TypeAlias = Callable[[Nodes], Signed]
 
 
 class Anchor(NamedTuple):
@@ -53,18 +71,35 @@ class Life:
 
     The clock here is that of `standard`, which has neither threshold nor location. So results
     don't depend on the unit of time, and a narrow distribution keeps its digits. Every value is a
-    column with a row for each distribution.
+    column with a row for each distribution. This class is for one family whose F runs from 0 to
+    1; `blend.life_of` picks the right class for any model.
     """
+
+    ends = parts.FROM_START, parts.TO_END
+    """log(F/S) at the start, and for ever."""
+    is_smooth: Mask = np.array(True)
+    """Whether the density has no jump or pole after its start."""
 
     def __init__(self, distribution: Distribution) -> None:
         self.distribution = distribution
         self.whole_line = distribution.whole_line
-        self.location, self.moves, self.standard = distribution.standard_form()
-        self.threshold: Array = np.exp(distribution.start)
-        self.rows = row_count(distribution)
+        self.location, self.moves, self.standard = self._standard_form()
+        self.rows = distribution.rows
         self.reason: str | None = None
         """Why the first value to be withheld was withheld."""
         self._clocks: dict[bytes, Array] = {}
+
+    def _standard_form(self) -> tuple[Plain, tuple[Move, ...], Distribution]:
+        return self.distribution.standard_form()
+
+    @cached_property
+    def threshold(self) -> Array:
+        return np.exp(self.distribution.start)
+
+    @property
+    def earliest(self) -> Array:
+        """The time before which no unit fails."""
+        return np.array(-np.inf) if self.whole_line else self.threshold
 
     @cached_property
     def upper(self) -> Tail:
@@ -73,6 +108,28 @@ class Life:
     @cached_property
     def lower(self) -> Tail:
         return tail_of(self.moves, LOWER)
+
+    @property
+    def growth(self) -> Tail:
+        """The upper tail against log time, which decides whether moments exist."""
+        return self.upper.in_log_time() if self.whole_line else self.upper
+
+    @property
+    def onset(self) -> Tail:
+        """The lower tail, without the units that are dead on arrival."""
+        return self.lower
+
+    def pole(self, order: float, clock: Array) -> Verdict:
+        """On ∫ f^order from this clock on, for an order above 1."""
+        if self.whole_line:
+            return CONVERGES
+        verdict = self.lower.against(np.log(order - 1), order)
+        return Verdict(*(flag & (clock == -np.inf) for flag in verdict))
+
+    def scan(self) -> tuple[Array, Mask]:
+        """A fine grid of clocks that reaches far into both tails, and which lie in the bulk."""
+        clocks = self.clock_at(SCAN_LOGITS)
+        return clocks, np.broadcast_to(np.abs(SCAN_LOGITS) < BULK_LOGIT, clocks.shape)
 
     @cached_property
     def median(self) -> Anchor:
@@ -105,6 +162,14 @@ class Life:
             logit = np.where(np.isnan(logit), beyond, logit)
         return logit
 
+    def cut(self, side: int, anchor: Anchor, power: float = 1.0) -> parts.Part:
+        """The units that outlive the anchor (side 1), or have failed by then (−1)."""
+        logit = np.where(anchor.log_lead > -np.inf, -np.inf, self.logit_at(anchor.clock))
+        return parts.Part(side, anchor.clock, logit, power)
+
+    def none_failed(self, anchor: Anchor) -> Mask:
+        return np.asarray(anchor.clock == -np.inf)
+
     def log_hazard(self, clock: Array, logit: Array) -> Array:
         """In the standard distribution's unit of time."""
         log_rate = value_of(self.standard.logit_at(clock)[1] + log_expit(logit))
@@ -121,6 +186,10 @@ class Life:
             log_pdf = np.where(np.isinf(self.logit_at(clock)), -np.inf, log_pdf)
         return log_pdf if self.whole_line else log_pdf - clock
 
+    @property
+    def _log_threshold(self) -> Array:
+        return self.distribution.start
+
     def time_at(self, clock: Array) -> Array:
         moved = self.location + clock
         return moved if self.whole_line else self.threshold + np.exp(moved)
@@ -129,7 +198,7 @@ class Life:
         if self.whole_line:
             return Anchor(np.asarray(time - self.location))
         # The threshold has been through its log, so a time equal to it may seem a little later.
-        age = np.where(np.log(time) == self.distribution.start, 0, time - self.threshold)
+        age = np.where(np.log(time) == self._log_threshold, 0, time - self.threshold)
         return Anchor(np.log(np.maximum(age, 0)) - self.location, np.log(np.maximum(-age, 0)))
 
     def distance(self, clock: Array, anchor: Anchor) -> Signed:
@@ -143,26 +212,30 @@ class Life:
 
     def expect(
         self,
-        function: Callable[[Nodes], Signed],
-        part: parts.Part = parts.whole,
+        function: Function,
+        part: parts.Part = parts.WHOLE,
         verdict: Verdict = CONVERGES,
         why: str = HEAVY_TAIL,
         log_floor: float = -np.inf,
     ) -> Integral:
         """E[function] over the part; +∞ where the verdict is that it diverges."""
-
-        def integrand(v: Array) -> Signed:
-            logit, log_weight = part(v)
-            log_size, sign = function(Nodes(self.clock_at(logit), logit, v))
-            return log_size + log_weight, sign
-
         diverges = np.broadcast_to(verdict.diverges, (self.rows, 1))
         infinite = self.unless(diverges, np.inf, why, np.zeros(diverges.shape))
         endless = Integral(infinite, np.ones_like(infinite), infinite)
         if diverges.all():
             return endless
-        found = integrate(integrand, ~diverges, verdict.borderline, log_floor)
+        found = self._integral(function, part, ~diverges, verdict.borderline, log_floor)
         return Integral(*np.where(diverges, endless, found))
+
+    def _integral(
+        self, function: Function, part: parts.Part, wanted: Mask, slow: Mask, log_floor: float
+    ) -> Integral:
+        def integrand(v: Array) -> Signed:
+            logit, log_weight = part.at(v)
+            log_size, sign = function(Nodes(self.clock_at(logit), logit, v))
+            return log_size + log_weight, sign
+
+        return integrate(integrand, wanted, slow, log_floor)
 
     def resolves(self, log_distance: Array, anchor: Anchor) -> Mask:
         """Whether a distance from the anchor stands clear of the clock's rounding."""
@@ -184,12 +257,3 @@ class Life:
 
     def undefined(self, why: str) -> Array:
         return self.unless(True, np.nan, why, 0.0)
-
-
-def row_count(distribution: Distribution) -> int:
-    return max(value_of(value).size for value in distribution.working)
-
-
-def rows_of(distribution: Distribution, rows: slice | Mask) -> Distribution:
-    working = [value_of(value) for value in distribution.working]
-    return Distribution(distribution.structure, [w[rows] if w.size > 1 else w for w in working])

@@ -7,7 +7,8 @@ from scipy.special import exprel, gammaln
 
 from hazfit.distributions import shaped_laws as shaped
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
-from hazfit.measures.life import HEAVY_TAIL, Life, rows_of
+from hazfit.measures.blend import Blend
+from hazfit.measures.life import HEAVY_TAIL, Life
 from hazfit.measures.moments import growth_verdict, mean_anchor
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import LOG_2
@@ -27,6 +28,8 @@ _LARGEST_STENCIL = 64
 
 
 def mean(life: Life) -> Array:
+    if isinstance(life, Blend):
+        return _of_blend(life)
     if life.whole_line and len(life.moves) == 1:
         (move,) = life.moves
         assert move.log_stretch is not None
@@ -42,6 +45,21 @@ def mean(life: Life) -> Array:
     diverges = growth_verdict(life, 1).diverges
     log_mean = life.unless(diverges, np.inf, HEAVY_TAIL, log_mean)
     return life.threshold + life.exp(life.location + log_mean)
+
+
+def _of_blend(life: Blend) -> Array:
+    """A weighted sum of the strands' own means, where their weights are constant."""
+    verdict = growth_verdict(life, 1)
+    if verdict.diverges.all() or not all(strand.is_separable for strand in life.strands):
+        origin = life.anchor(0.0)
+        found = life.expect(lambda nodes: life.distance(nodes.clock, origin), verdict=verdict)
+        return life.exp(found.log, found.sign)
+    total = np.zeros(1)
+    for strand in life.strands:
+        own = Life(strand.on_own_clock)
+        total = total + np.exp(strand.log_share) * mean(own)
+        life.reason = life.reason or own.reason
+    return total
 
 
 def _log_closed_form(life: Life) -> Array | None:
@@ -97,7 +115,7 @@ def _by_trapezoids(life: Life) -> Array:
     # Rows that may be differenced must all come from one rule.
     if life.rows <= _LARGEST_STENCIL:
         return mean_anchor(life).clock
-    clock[failed] = mean_anchor(Life(rows_of(life.distribution, failed))).clock
+    clock[failed] = mean_anchor(Life(life.distribution.take(failed))).clock
     return clock
 
 

@@ -1,23 +1,28 @@
 """Expectations of powers and of exponentials."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from hazfit.distributions.tails import CONVERGES, Verdict
+from hazfit.distributions.tails import CONVERGES, LOWER, UPPER, Verdict
 from hazfit.measures import parts
-from hazfit.measures.life import DEEPEST_LOGIT, Anchor, Life, Nodes, Signed
+from hazfit.measures.life import (
+    DEEPEST_LOGIT,
+    NO_MEAN,
+    NO_MGF,
+    NO_VARIANCE,
+    Anchor,
+    Function,
+    Life,
+    Nodes,
+    Signed,
+)
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import value_of
 from hazfit.numerics.quadrature import LOG_UNDERFLOW, Integral
 
-NO_MEAN = "It is undefined, because the mean is infinite."
-_NO_VARIANCE = "It is undefined, because the variance is infinite."
 _NEGATIVE_TIMES = "This model allows negative times, so the order must be 0, 1, 2 and so on."
 _NONE_FAILED = "It is undefined, because no unit can have failed by that time."
 _NEAR_ZERO = "It diverges: too much of the distribution lies near zero for this negative order."
-_NO_MGF = "It diverges: the tail of the distribution falls more slowly than the exponential grows."
 
 
 def moment(life: Life, order: float) -> Array:
@@ -25,26 +30,26 @@ def moment(life: Life, order: float) -> Array:
 
 
 def incomplete_moment(life: Life, order: float, time: float) -> Array:
-    logit = life.logit_at(life.anchor(time).clock)
-    given = raw_moment(life, order, parts.below(logit), upper_weight=None)
-    values = life.exp(given.log + value_of(log_expit(logit)), given.sign)
-    return np.where((logit == -np.inf) & _applies(life, order), 0.0, values)
+    failed = life.cut(LOWER, life.anchor(time))
+    given = raw_moment(life, order, failed, upper_weight=None)
+    values = life.exp(given.log + value_of(log_expit(failed.logit)), given.sign)
+    return np.where((failed.logit == -np.inf) & _applies(life, order), 0.0, values)
 
 
 def conditional_moment(life: Life, order: float, time: float) -> Array:
     anchor = life.anchor(time)
-    defined = life.unless(anchor.clock == -np.inf, np.nan, _NONE_FAILED, 1.0)
-    part = parts.below(life.logit_at(anchor.clock))
+    defined = life.unless(life.none_failed(anchor), np.nan, _NONE_FAILED, 1.0)
+    part = life.cut(LOWER, anchor)
     return defined * _number(life, raw_moment(life, order, part, upper_weight=None))
 
 
 def probability_weighted_moment(life: Life, order: float, power: float) -> Array:
-    part = parts.below(parts.TO_END, power + 1)
+    part = parts.Part(LOWER, parts.TO_END, parts.TO_END, power + 1)
     return _number(life, raw_moment(life, order, part, lower_weight=power + 1)) / (power + 1)
 
 
 def order_statistic_moment(life: Life, rank: int, size: int, order: float) -> Array:
-    return _number(life, raw_moment(life, order, parts.ranked(rank, size), rank, size - rank + 1))
+    return _number(life, raw_moment(life, order, parts.Ranked(rank, size), rank, size - rank + 1))
 
 
 def residual_life(life: Life, order: float, time: float) -> Array:
@@ -53,7 +58,7 @@ def residual_life(life: Life, order: float, time: float) -> Array:
 
 def reversed_residual_life(life: Life, order: float, time: float) -> Array:
     anchor = life.anchor(time)
-    defined = life.unless(anchor.clock == -np.inf, np.nan, _NONE_FAILED, 1.0)
+    defined = life.unless(life.none_failed(anchor), np.nan, _NONE_FAILED, 1.0)
     return defined * life.exp(log_shortfall(life, anchor, order))
 
 
@@ -87,7 +92,7 @@ def mgf(life: Life, at: float) -> Array:
     found = life.expect(
         lambda nodes: (at * life.time_at(nodes.clock), 1.0),
         verdict=verdict,
-        why=_NO_MGF,
+        why=NO_MGF,
         log_floor=LOG_UNDERFLOW,
     )
     return life.exp(found.log)
@@ -100,7 +105,7 @@ def pgf(life: Life, at: float) -> Array:
 def raw_moment(
     life: Life,
     order: float,
-    part: parts.Part = parts.whole,
+    part: parts.Part = parts.WHOLE,
     lower_weight: float = 1.0,
     upper_weight: float | None = 1.0,
 ) -> Integral:
@@ -118,17 +123,16 @@ def raw_moment(
 
 def log_excess(life: Life, anchor: Anchor, order: float, power: float = 1.0) -> Array:
     """log E[(X − t)^order], where X has the survival (S/S(t))^power beyond the anchor t."""
-    logit = life.logit_at(anchor.clock)
-    verdict = growth_verdict(life, order, power)
-    found = _distance_moment(life, anchor, order, parts.above(logit, power), verdict)
-    return np.where(verdict.diverges | (logit * power < DEEPEST_LOGIT), found.log, np.nan)
+    beyond, verdict = life.cut(UPPER, anchor, power), growth_verdict(life, order, power)
+    found = _distance_moment(life, anchor, order, beyond, verdict)
+    return np.where(verdict.diverges | (beyond.logit * power < DEEPEST_LOGIT), found.log, np.nan)
 
 
 def log_shortfall(life: Life, anchor: Anchor, order: float) -> Array:
     """log E[(t − X)^order given X ≤ t], for the anchor t."""
-    logit = life.logit_at(anchor.clock)
-    found = _distance_moment(life, anchor, order, parts.below(logit), CONVERGES)
-    return np.where(logit > -DEEPEST_LOGIT, found.log, np.nan)
+    failed = life.cut(LOWER, anchor)
+    found = _distance_moment(life, anchor, order, failed, CONVERGES)
+    return np.where(failed.logit > -DEEPEST_LOGIT, found.log, np.nan)
 
 
 def mean_anchor(life: Life) -> Anchor:
@@ -145,8 +149,8 @@ def mean_anchor(life: Life) -> Anchor:
 
 
 def growth_verdict(life: Life, order: float, weight: float = 1.0) -> Verdict:
-    """On E[X^order] where the survival is S^weight. On the whole line every moment exists."""
-    return CONVERGES if life.whole_line else life.upper.against(np.log(order), weight)
+    """On E[X^order] where the survival is S^weight."""
+    return life.growth.against(np.log(order), weight)
 
 
 def _finite_mean(life: Life) -> Anchor:
@@ -155,14 +159,14 @@ def _finite_mean(life: Life) -> Anchor:
 
 
 def _standardised_moment(life: Life, order: int) -> Array:
-    defined = life.unless(growth_verdict(life, 2).diverges, np.nan, _NO_VARIANCE, 1.0)
+    defined = life.unless(growth_verdict(life, 2).diverges, np.nan, NO_VARIANCE, 1.0)
     centre = mean_anchor(life)
     higher, second = _central_moment(life, centre, order), _central_moment(life, centre, 2)
     return defined * life.exp(higher.log - order / 2 * second.log, higher.sign)
 
 
 def _central_moment(life: Life, centre: Anchor, order: int) -> Integral:
-    return _distance_moment(life, centre, order, parts.whole, growth_verdict(life, order))
+    return _distance_moment(life, centre, order, parts.WHOLE, growth_verdict(life, order))
 
 
 def _distance_moment(
@@ -172,7 +176,7 @@ def _distance_moment(
     return Integral(*np.where(life.resolves(found.log_absolute / order, anchor), found, np.nan))
 
 
-def _power_of_distance(life: Life, anchor: Anchor, order: float) -> Callable[[Nodes], Signed]:
+def _power_of_distance(life: Life, anchor: Anchor, order: float) -> Function:
     def power(nodes: Nodes) -> Signed:
         if order == 0:
             return np.zeros_like(nodes.clock), 1.0

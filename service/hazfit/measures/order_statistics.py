@@ -3,27 +3,29 @@
 import numpy as np
 from scipy.special import expit
 
+from hazfit.distributions.tails import LOWER
 from hazfit.measures.life import Life
-from hazfit.measures.parts import rank_law
+from hazfit.measures.parts import Ranked
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
 
 _POLE = "The density is infinite at the start of the distribution."
+_DEAD = "There is no density at time 0, where the units that are dead on arrival fail."
 _NEAR_START = np.array([-1e4, -2e4])
 
 
 def order_statistic_cdf(life: Life, rank: int, size: int, time: float) -> Array:
-    logit = life.logit_at(life.anchor(time).clock)
-    inside = np.isfinite(logit)
-    ranked = value_of(rank_law(rank, size).to_logit(np.where(inside, logit, 0))[0])
-    return np.asarray(expit(np.where(inside, ranked, logit)))
+    logit = life.cut(LOWER, life.anchor(time)).logit
+    return np.asarray(expit(Ranked(rank, size).own_logit(logit)))
 
 
 def order_statistic_pdf(life: Life, rank: int, size: int, time: float) -> Array:
     clock, log_lead = life.anchor(time)
     log_pdf = _log_pdf(life, rank, size, clock)
     at_start = (clock == -np.inf) & (log_lead == -np.inf)
-    if at_start.any():
+    if at_start.any() and np.isfinite(life.ends[0]).any():
+        log_pdf = life.unless(at_start, np.nan, _DEAD, log_pdf)
+    elif at_start.any():
         # The limit from the right: the density goes as t^(rank·index − 1), for F ~ t^index.
         verdict = life.lower.against(0.0, rank)
         level = verdict.borderline & (life.lower.drift == 0)
@@ -36,7 +38,7 @@ def order_statistic_pdf(life: Life, rank: int, size: int, time: float) -> Array:
 
 
 def _log_pdf(life: Life, rank: int, size: int, clock: Array) -> Array:
-    logit = life.logit_at(clock)
+    logit = np.where(clock == -np.inf, clock, life.logit_at(clock))
     log_slope = life.standard.logit_at(np.where(np.isfinite(logit), clock, 0))[1]
-    log_density = value_of(rank_law(rank, size).log_pdf(logit) + log_slope)
+    log_density = value_of(Ranked(rank, size).law.log_pdf(logit) + log_slope)
     return np.where(np.isinf(logit), -np.inf, log_density - (0 if life.whole_line else clock))

@@ -7,23 +7,26 @@ import numpy as np
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.measures.blend import life_of
 from hazfit.measures.life import Life
 from hazfit.numerics.arrays import Array
 
-_FIELDS = ("model", "parameters")
+_REQUIRED = ("model", "parameters")
+_FIELDS = (*_REQUIRED, "covariates")
 
 
-def life_of(given: Any, pointer: str) -> Life:
-    """From a user's {"model": …, "parameters": …}."""
+def given_life(given: Any, pointer: str) -> Life:
+    """From a user's {"model": …, "parameters": …}, with or without "covariates"."""
     if not isinstance(given, Mapping):
         raise InputError("Give an object with `model` and `parameters`.", pointer)
     for key in given:
         if key not in _FIELDS:
             raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
-    for field in _FIELDS:
+    for field in _REQUIRED:
         if field not in given:
             raise InputError(f"Give `{field}`.", f"{pointer}/{field}")
-    return Life(Distribution.of(given["model"], given["parameters"], pointer))
+    covariates = given.get("covariates")
+    return life_of(Distribution.of(given["model"], given["parameters"], pointer, covariates))
 
 
 def translated(clock: Array, source: Life, target: Life) -> Array:

@@ -10,8 +10,9 @@ import numpy as np
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.parameters import is_finite_number
 from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.measures.blend import life_of
 from hazfit.measures.definitions import MEASURES, Argument, Range
-from hazfit.measures.life import IMPRECISE, Life, row_count, rows_of
+from hazfit.measures.life import IMPRECISE, Life
 from hazfit.numerics.arrays import Array, quietly
 
 _ROWS_AT_ONCE = 128
@@ -33,17 +34,19 @@ class Request:
         measure = MEASURES[self.name]
         return (whole_line and measure.whole_line_range) or measure.range
 
+    @quietly
     def values(self, distribution: Distribution) -> Array:
         """One for each row: ±∞ where it diverges, NaN where it is undefined or imprecise."""
-        rows = row_count(distribution)
+        rows = distribution.rows
         if rows <= _ROWS_AT_ONCE:
-            return self.values_for(Life(distribution))
+            return self.values_for(life_of(distribution))
         blocks = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, rows, _ROWS_AT_ONCE))
-        return np.concatenate([self.values(rows_of(distribution, block)) for block in blocks])
+        return np.concatenate([self.values(distribution.take(block)) for block in blocks])
 
+    @quietly
     def note(self, distribution: Distribution) -> str:
         """Why a single distribution's value isn't finite."""
-        life = Life(distribution)
+        life = life_of(distribution)
         self.values_for(life)
         return life.reason or IMPRECISE
 

@@ -11,19 +11,21 @@ from hazfit.numerics.arrays import Array
 Curve: TypeAlias = Callable[[Life, Array], Array]
 """A logit or the log of a rate, at readings of the clock."""
 
-SCAN_LOGITS: Array = 4 * np.sinh(
-    np.concatenate(
-        [np.linspace(-14, -3, 110, False), np.linspace(-3, 3, 480, False), np.linspace(3, 14, 111)]
-    )
-)
-"""Steps of 0.05 in log(F/S) about the median, and out to tails of about exp(−2e6)."""
-
-BULK_LOGIT = 30
-"""A curve that can't be computed everywhere within this logit isn't described at all."""
-
 _ROUNDING = 1e-12
 _SHARES = np.linspace(0, 1, 17)
 _NARROWINGS = 7
+
+
+def logit_curve(life: Life, clock: Array) -> Array:
+    return life.logit_at(clock)
+
+
+def hazard_curve(life: Life, clock: Array) -> Array:
+    return life.log_hazard_at(clock)
+
+
+def density_curve(life: Life, clock: Array) -> Array:
+    return life.log_pdf_at(clock)
 
 
 def noise_in(values: Array, life: Life, clocks: Array) -> Array:

@@ -9,9 +9,9 @@ from scipy.special import expit
 
 from hazfit.measures.life import Life
 from hazfit.measures.scan import (
-    BULK_LOGIT,
-    SCAN_LOGITS,
     Curve,
+    density_curve,
+    hazard_curve,
     noise_in,
     peak_between,
     turns_of,
@@ -26,7 +26,10 @@ _FAMILIAR = {
     "decreasing_increasing": "bathtub",
 }
 _PEAKS_TRIED = 3
-_IN_BULK = np.abs(SCAN_LOGITS) < BULK_LOGIT
+_JUMPS = (
+    "It is not worked out where the density has a jump or a pole after time 0 or among negative "
+    "times, as it has here at a threshold, at a component's start or at a change of stress."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,19 +52,22 @@ class Shape(NamedTuple):
 
 
 def density_shape(life: Life) -> Shape | None:
-    return _shape(life, Life.log_pdf_at, last_direction=-1)
+    return _shape(life, density_curve, last_direction=-1)
 
 
 def hazard_shape(life: Life) -> Shape | None:
     tail = life.upper if life.whole_line else life.upper.in_time()
-    return _shape(life, Life.log_hazard_at, int(tail.bend().item()))
+    return _shape(life, hazard_curve, int(tail.bend().item()))
 
 
 def mode(life: Life) -> Array:
     """The highest of the density's peaks, or the start if the density is higher there."""
-    clocks = life.clock_at(SCAN_LOGITS)
+    if np.isfinite(life.ends[0]).all():
+        return np.zeros(1)  # No density is as high as that of the units dead on arrival.
+    clocks, in_bulk = life.scan()
     curve = life.log_pdf_at(clocks)
-    is_lost = np.isnan(curve[:, _IN_BULK]).any(1, keepdims=True)
+    is_lost = (np.isnan(curve) & in_bulk).any(1, keepdims=True)
+    is_lost |= np.isnan(life.unless(~life.is_smooth, np.nan, _JUMPS, 0.0))
     noise = noise_in(curve, life, clocks)
     clock, height = _highest_peak(life, clocks, curve, noise)
     if life.whole_line:
@@ -92,10 +98,13 @@ def _highest_peak(life: Life, clocks: Array, curve: Array, noise: Array) -> tupl
 
 def _shape(life: Life, curve: Curve, last_direction: int) -> Shape | None:
     """The scan finds the turns. The tails add any that lie beyond it."""
-    clocks = life.clock_at(SCAN_LOGITS)[0]
+    if not life.is_smooth.all():
+        life.undefined(_JUMPS)
+        return None
+    (clocks,), (in_bulk,) = life.scan()
     values = curve(life, clocks)[0]
     known = np.isfinite(values)
-    if not known[_IN_BULK].all():
+    if not known[in_bulk].all():
         return None
     clocks, values = clocks[known], values[known]
     noise = noise_in(values, life, clocks)[0]
@@ -104,20 +113,21 @@ def _shape(life: Life, curve: Curve, last_direction: int) -> Shape | None:
         _turning_point(life, curve, direction, clock)
         for direction, clock in zip(directions, turns, strict=False)
     ]
+    first_cdf, last_cdf = (expit(logit).item() for logit in life.ends)
     first_direction = int(_first_direction(life).item())
     if directions[:1] == [-first_direction]:
         directions.insert(0, first_direction)
-        points.insert(0, TurningPoint(_kind(first_direction), None, None, 0.0))
+        points.insert(0, TurningPoint(_kind(first_direction), None, None, first_cdf))
     if directions[-1:] == [-last_direction]:
         directions.append(last_direction)
-        points.append(TurningPoint(_kind(-last_direction), None, None, 1.0))
+        points.append(TurningPoint(_kind(-last_direction), None, None, last_cdf))
     label = "_".join(_DIRECTIONS[direction] for direction in directions)
     return Shape(_FAMILIAR.get(label, label), points)
 
 
 def _first_direction(life: Life) -> Array:
     """1 if the density and the hazard rise from 0, −1 if they fall from a pole, or else 0."""
-    return np.ones(1) if life.whole_line else life.lower.growth_over_line()
+    return np.ones(1) if life.whole_line else life.onset.growth_over_line()
 
 
 def _turning_point(life: Life, curve: Curve, direction: int, clock: Array) -> TurningPoint:

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import logit as logit_of
 
+from hazfit.distributions.tails import LOWER
 from hazfit.measures import parts
-from hazfit.measures.life import HEAVY_TAIL, Anchor, Life, Nodes, Signed
+from hazfit.measures.life import HEAVY_TAIL, NO_MEAN, Anchor, Life, Nodes, Signed
 from hazfit.measures.moments import (
-    NO_MEAN,
     growth_verdict,
     log_excess,
     log_shortfall,
@@ -18,12 +18,16 @@ from hazfit.numerics.elementary import LOG_2, log_expit
 from hazfit.numerics.jet import value_of
 
 NEEDS_POSITIVE_TIMES = "It is defined for positive times, and this model allows negative ones."
+_NO_MEDIAN = "It is never reached: under `limited`, half of the units or more never fail."
+_NO_OCTILE = "It needs a life that is never reached, because under `limited` so many never fail."
+_NO_RANGE = "It is undefined, because both quartiles are 0: so many are dead on arrival."
 
 
 def median(life: Life) -> Array:
+    clock = life.unless(life.ends[1] <= 0, np.inf, _NO_MEDIAN, life.median.clock)
     if life.whole_line:
-        return life.time_at(life.median.clock)
-    return life.threshold + life.exp(life.location + life.median.clock)
+        return life.time_at(clock)
+    return life.threshold + life.exp(life.location + clock)
 
 
 def galton_skewness(life: Life) -> Array:
@@ -44,12 +48,17 @@ def mean_deviation(life: Life) -> Array:
 
 def median_deviation(life: Life) -> Array:
     sides = log_excess(life, life.median, 1), log_shortfall(life, life.median, 1)
-    return life.exp(np.logaddexp(*sides) - LOG_2)
+    # More than half may be dead on arrival, and then the sides are unequal.
+    logit = np.maximum(life.ends[0], 0)
+    later, earlier = sides[0] + value_of(log_expit(-logit)), sides[1] + value_of(log_expit(logit))
+    values = life.exp(np.logaddexp(later, np.where(life.ends[0] >= 0, -np.inf, earlier)))
+    return np.where(growth_verdict(life, 1).diverges, np.inf, values)
 
 
 def bonferroni(life: Life, p: float) -> Array:
     log_mean = _log_positive_mean(life)
-    poorest = raw_moment(life, 1, parts.below(np.asarray(logit_of(p))), upper_weight=None)
+    logit = np.asarray(logit_of(p))
+    poorest = raw_moment(life, 1, parts.Part(LOWER, life.clock_at(logit), logit), upper_weight=None)
     return np.asarray(np.minimum(np.exp(poorest.log - log_mean), 1))
 
 
@@ -74,7 +83,8 @@ def general_index(life: Life, order: float, time: float | None = None) -> Array:
     """∫ (S/S(time))^order from the time on, which is a mean residual life."""
     if time is None and life.whole_line:
         return life.undefined(NEEDS_POSITIVE_TIMES)
-    return life.exp(log_excess(life, life.anchor(time or 0.0), 1, order))
+    log_arriving = value_of(log_expit(-life.ends[0])) if time is None else 0.0
+    return life.exp(log_excess(life, life.anchor(time or 0.0), 1, order) + order * log_arriving)
 
 
 def _log_positive_mean(life: Life) -> Array:
@@ -86,11 +96,15 @@ def _log_positive_mean(life: Life) -> Array:
 
 def _octile_contrast(life: Life, weights: list[int]) -> Array:
     """A sum of the seven octiles whose weights add up to 0, over the interquartile range."""
-    clocks = life.clock_at(logit_of(np.arange(1, 8) / 8))
+    logits = logit_of(np.arange(1, 8) / 8)
+    first, last = life.ends
+    defined = life.unless(logits[np.flatnonzero(weights)[-1]] >= last, np.nan, _NO_OCTILE, 1.0)
+    defined = life.unless(logits[5] <= first, np.nan, _NO_RANGE, defined)
+    clocks = life.clock_at(logits)
     quartile = Anchor(clocks[:, [1]])
     log_sizes, signs = life.distance(clocks, quartile)
     log_range = log_sizes[:, [5]]
     terms = life.exp(np.where(np.array(weights) == 0, -np.inf, log_sizes - log_range), signs)
     values = (terms * weights).sum(1, keepdims=True)
     values = np.where(np.abs(values) < 1e-14, 0, values)
-    return np.where(life.resolves(log_range, quartile), values, np.nan)
+    return np.where(life.resolves(log_range, quartile), defined * values, np.nan)

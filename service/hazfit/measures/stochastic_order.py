@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, log_expit
 
 from hazfit.distributions.tails import LOWER, UPPER, Tail
-from hazfit.measures.life import Life
-from hazfit.measures.pair import life_of, translated
+from hazfit.measures.blend import Blend
+from hazfit.measures.life import BULK_LOGIT, Life
+from hazfit.measures.pair import given_life, translated
 from hazfit.measures.scan import (
-    BULK_LOGIT,
-    SCAN_LOGITS,
     Curve,
+    density_curve,
+    hazard_curve,
+    logit_curve,
     noise_in,
     sign_change,
     turns_of,
@@ -74,10 +76,10 @@ class StochasticOrder(Record):
 @quietly
 def stochastic_order(first: Mapping[str, Any], second: Mapping[str, Any]) -> StochasticOrder:
     """Whether `first` is smaller than `second`. Each is {"model": …, "parameters": …}."""
-    pair = _Pair(life_of(first, "/first"), life_of(second, "/second"))
-    usual = pair.ordering(Life.logit_at, _crossings)
-    hazard_rate = _no_stronger_than(usual, pair.ordering(Life.log_hazard_at, _crossings))
-    ratio = _no_stronger_than(hazard_rate, pair.ordering(Life.log_pdf_at, _turns))
+    pair = _Pair(given_life(first, "/first"), given_life(second, "/second"))
+    usual = pair.ordering(logit_curve, _crossings)
+    hazard_rate = _no_stronger_than(usual, pair.ordering(hazard_curve, _crossings))
+    ratio = _no_stronger_than(hazard_rate, pair.ordering(density_curve, _turns))
     return StochasticOrder(ratio, hazard_rate, usual, "numerically")
 
 
@@ -102,11 +104,11 @@ class _Pair:
 
     def __init__(self, first: Life, second: Life) -> None:
         self.lives = first, second
-        starts = [-np.inf if life.whole_line else life.threshold.item() for life in self.lives]
+        starts = [life.earliest.item() for life in self.lives]
         self.head_start = (starts[0] < starts[1]) - (starts[0] > starts[1])
         self.host = second if self.head_start > 0 else first
-        scans = [translated(life.clock_at(SCAN_LOGITS), life, self.host) for life in self.lives]
-        clocks = np.unique(scans)
+        scans = [translated(life.scan()[0], life, self.host) for life in self.lives]
+        clocks = np.unique(np.hstack(scans))
         self.clocks = clocks[np.isfinite(clocks)]
         logits = [life.logit_at(self._own(life, self.clocks))[0] for life in self.lives]
         self.in_bulk = ~(np.abs(logits).min(0) > BULK_LOGIT)
@@ -125,7 +127,10 @@ class _Pair:
             changes = [np.array([[-np.inf]]), *changes]
         crossings = [self._crossing(clock) for clock in changes if not np.isnan(clock)]
         seen = {*signs, self.head_start, *self._tail_signs()}
-        complete = bool(known[self.in_bulk].all())
+        if curve is density_curve:
+            seen |= self._end_signs(values[known], np.add(*noises))
+        first, second = (self._values(curve, life, self.clocks)[0] for life in self.lives)
+        complete = bool((known | (first == second))[self.in_bulk].all())
         smaller, larger = (False if sign in seen else complete or None for sign in (-1, 1))
         return _ordering(smaller, larger, crossings)
 
@@ -135,7 +140,7 @@ class _Pair:
     def _values(self, curve: Curve, life: Life, clock: Array) -> Array:
         """Rates are brought to the user's unit of time, so that the two can be compared."""
         values = curve(life, self._own(life, clock))
-        return values if curve is Life.logit_at else values - life.log_unit
+        return values if curve is logit_curve else values - life.log_unit
 
     def _noise(self, curve: Curve, life: Life, clocks: Array) -> Array:
         """Rounding in the curve itself, and what rounding in its location would do to it."""
@@ -147,11 +152,21 @@ class _Pair:
 
     def _tail_signs(self) -> set[int]:
         """What the tails' leading terms say, however far out they take over."""
-        in_time = any(life.whole_line for life in self.lives)
         signs = set()
         for side in (UPPER,) if self.head_start else (UPPER, LOWER):
-            first, second = (_placed_tail(life, side, in_time) for life in self.lives)
+            first, second = (_placed_tail(life, side) for life in self.lives)
             signs.add(side * first.compared_with(second))
+        first_has_dead, second_has_dead = (np.isfinite(life.ends[0]).item() for life in self.lives)
+        return signs | {first_has_dead - second_has_dead}
+
+    def _end_signs(self, log_ratios: Array, noise: Array) -> set[int]:
+        """The dead, and those that never fail, are the first and last points of the ratio."""
+        signs = set()
+        for end, side in ((0, LOWER), (-1, UPPER)):
+            first, second = (log_expit(-side * life.ends[end]).item() for life in self.lives)
+            rise = side * (first - second - log_ratios[end]) if len(log_ratios) else 0
+            if np.isfinite(first + second) and abs(rise) > noise[end]:
+                signs.add(-int(np.sign(rise)))
         return signs
 
     def _crossing(self, clock: Array) -> Crossing:
@@ -161,9 +176,11 @@ class _Pair:
         return Crossing(None if has_underflowed else finite(time), first, second)
 
 
-def _placed_tail(life: Life, side: int, in_time: bool) -> Tail:
+def _placed_tail(life: Life, side: int) -> Tail:
     tail = (life.upper if side == UPPER else life.lower).shifted(side * life.location)
-    return tail.in_time() if in_time and not life.whole_line else tail
+    if side == LOWER or not life.whole_line:
+        return tail
+    return life.growth if isinstance(life, Blend) else tail.in_log_time()
 
 
 def _crossings(gap: _Gap) -> _Course:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from hazfit.measures.life import IMPRECISE, Life, Nodes, Signed
-from hazfit.measures.pair import life_of, translated
+from hazfit.measures.pair import given_life, translated
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import value_of
@@ -33,20 +34,37 @@ class StressStrength(Record):
     failure_probability: float | None
     """P(strength ≤ stress). It keeps its digits where the reliability rounds to 1."""
     warnings: list[Caveat]
-    """Why a value is null or 0, where one is."""
+    """Why a value is null or 0, where one is, and whether the two can be equal."""
 
 
 @quietly
 def stress_strength(strength: Mapping[str, Any], stress: Mapping[str, Any]) -> StressStrength:
     """P(strength > stress), for two independent variables, each {"model": …, "parameters": …}."""
-    capacity, load = life_of(strength, "/strength"), life_of(stress, "/stress")
+    capacity, load = given_life(strength, "/strength"), given_life(stress, "/stress")
     # The outcome that the medians speak against has a probability of at most 3/4.
     usually_holds = translated(capacity.median.clock, capacity, load) > load.median.clock
     rare = _chance_below(capacity, load) if usually_holds else _chance_below(load, capacity)
+    ties = _chance_of_a_tie(capacity, load)
+    rare += ties if usually_holds else 0
     if math.isnan(rare):
         return StressStrength(None, None, [_IMPRECISE])
     reliability, failure = (1 - rare, rare) if usually_holds else (rare, 1 - rare)
-    return StressStrength(reliability, failure, [] if rare else [_UNDERFLOW])
+    return StressStrength(reliability, failure, [_UNDERFLOW] * (not rare) + _of_ties(ties))
+
+
+def _chance_of_a_tie(one: Life, other: Life) -> float:
+    """That both are 0, or that both are endless."""
+    at_zero = expit(one.ends[0]) * expit(other.ends[0])
+    return float((at_zero + expit(-one.ends[1]) * expit(-other.ends[1])).item())
+
+
+def _of_ties(chance: float) -> list[Caveat]:
+    message = (
+        f"With probability {chance:.6g} the two are equal: both are 0 (`dead_on_arrival`), or "
+        "both are endless (`limited`). That counts as a failure. If it should not, move it to "
+        "the reliability."
+    )
+    return [Caveat("equal_outcomes", message)] if chance else []
 
 
 def _chance_below(low: Life, high: Life) -> float:
@@ -62,7 +80,11 @@ def _mean_tail(life: Life, over: Life, side: int) -> float:
     """The mean of the cdf (side 1) or of the survival function (−1) at a draw from `over`."""
 
     def log_tail(nodes: Nodes) -> Signed:
-        logit = life.logit_at(translated(nodes.clock, over, life))
+        clock = translated(nodes.clock, over, life)
+        # A tie at 0 or at infinity is not below, and no unit is dead at a negative time.
+        logit = np.where((nodes.clock == np.inf) & (side < 0), np.inf, life.logit_at(clock))
+        if side > 0 or over.whole_line:
+            logit = np.where(clock == -np.inf, clock, logit)
         return value_of(log_expit(side * logit)), 1.0
 
     return float(np.exp(over.expect(log_tail, log_floor=LOG_UNDERFLOW).log.item()))

@@ -62,16 +62,23 @@ class _Panels(NamedTuple):
 
 
 def integrate(
-    integrand: Integrand, wanted: Mask, slow: Mask | bool = False, log_floor: float = -np.inf
+    integrand: Integrand,
+    wanted: Mask,
+    slow: Mask | bool = False,
+    log_floor: float = -np.inf,
+    breaks: Array | None = None,
 ) -> Integral:
     """The integral for each row of the column `wanted` that is true, and NaN for the others.
 
     Mark as `slow` the rows that fall only as a power of v. They are what is left of two terms
     that cancel, so they are followed less far, and extrapolated. A result below exp(`log_floor`)
-    is returned unchecked.
+    is returned unchecked. `breaks` are each row's points around which something narrow may lie.
     """
     reach = np.where(slow, _NEAR_EDGE, _FAR_EDGE) + np.zeros(wanted.shape)
     edges = np.hstack([-reach, _INNER_EDGES + 0 * reach, reach])
+    if breaks is not None:
+        more = np.clip(np.nan_to_num(np.arcsinh(breaks)), *_INNER_EDGES[[0, -1]])
+        edges = np.sort(np.hstack([edges, more + 0 * reach]), axis=1)
     panels = _first_panels(integrand, edges)
     last_error = np.full(wanted.shape, np.inf)
     for rounds_left in range(_MOST_ROUNDS, -1, -1):

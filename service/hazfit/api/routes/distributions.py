@@ -43,7 +43,9 @@ _CONSTRAINTS = examples({"A Gini index of 0.4": {"mean": 10, "general_index": 6,
 def evaluate(request: Annotated[EvaluateRequest, _EVALUATIONS]) -> Evaluation:
     """The density, the tails and the hazards at given times, and the lives at given fractions
     failed. Both tails stay accurate far from the middle."""
-    return hazfit.evaluate(request.model, request.parameters, request.times, request.quantiles)
+    return hazfit.evaluate(
+        request.model, request.parameters, request.times, request.quantiles, request.covariates
+    )
 
 
 @router.post(
@@ -51,13 +53,15 @@ def evaluate(request: Annotated[EvaluateRequest, _EVALUATIONS]) -> Evaluation:
 )
 def measures(request: Annotated[MeasuresRequest, _MEASURES]) -> Measures:
     """Any measure of any model. One that diverges or does not apply is null, with a note."""
-    return hazfit.measures(request.model, request.parameters, request.measures)
+    return hazfit.measures(request.model, request.parameters, request.measures, request.covariates)
 
 
 @router.post("/sample", summary="Draw random lifetimes")
 def sample(request: Annotated[SampleRequest, _SAMPLES]) -> Draws:
     """Independent draws from the distribution. The answer holds the seed that repeats them."""
-    return hazfit.sample(request.model, request.parameters, request.size, request.seed)
+    return hazfit.sample(
+        request.model, request.parameters, request.size, request.seed, request.covariates
+    )
 
 
 @router.post("/stress-strength", summary="Find the chance that strength exceeds stress")

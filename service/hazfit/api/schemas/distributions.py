@@ -7,17 +7,24 @@ from pydantic import Field, ValidationInfo, model_validator
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.fields import Count, Fraction, Replicates, Seed, ShortList, limits_in
 from hazfit.api.schemas.measures import FEW_MEASURES, AnyMeasure
-from hazfit.api.schemas.models import ModelField, ParametersField
+from hazfit.api.schemas.models import Covariates, ModelField, ParametersField
 from hazfit.execution.dispatcher import Effort
 
 
-class GivenDistribution(Body):
-    """A model and its parameters. A fit's `model` and `parameters` can be posted as they came."""
+class WithParameters(Body):
+    """A model and its parameters."""
 
     model: ModelField
     """A family's name or alias in any letter case, or an object."""
     parameters: ParametersField
     """Name → value, for every parameter that the model does not fix."""
+
+
+class GivenDistribution(WithParameters):
+    """A model and its parameters. A fit's `model` and `parameters` can be posted as they came."""
+
+    covariates: Covariates | None = None
+    """For a model with terms, the conditions: name → number or text. By default the reference."""
 
 
 class EvaluateRequest(GivenDistribution):
@@ -94,7 +101,7 @@ class Censoring(Body):
     at `random`."""
 
 
-class SimulateRequest(GivenDistribution):
+class SimulateRequest(WithParameters):
     """A Monte Carlo study of the estimator, with this distribution as the truth."""
 
     sample_sizes: Annotated[ShortList[Count], Field(json_schema_extra={"minItems": 1})]
