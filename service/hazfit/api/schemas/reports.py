@@ -94,7 +94,7 @@ class PlotRequest(WithPresentation):
 
     def given_curves(self) -> list[Curve]:
         curves = [
-            given_curve(given.model, given.parameters, f"/distributions/{index}")
+            given_curve(given.model, given.parameters, f"/distributions/{index}", given.covariates)
             for index, given in enumerate(self.distributions)
         ]
         if self.model is not None and self.parameters is not None:

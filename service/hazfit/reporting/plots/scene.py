@@ -8,8 +8,9 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from hazfit.analyses.fit.results import Fit
+from hazfit.conditions import level_name
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
 from hazfit.inference.targets import Target
@@ -160,11 +161,18 @@ class Scene:
             )
 
 
-def given_curve(spec: ModelSpec, parameters: Mapping[str, Any], pointer: str = "") -> Curve:
+def given_curve(
+    spec: ModelSpec,
+    parameters: Mapping[str, Any],
+    pointer: str = "",
+    covariates: Mapping[str, Any] | None = None,
+) -> Curve:
     """A model with given parameters, which its label spells out."""
-    distribution, model = Distribution.of(spec, parameters, pointer), Model.of(spec)
+    distribution = Distribution.of(spec, parameters, pointer, covariates)
+    model, _ = with_values(spec, parameters, pointer)
     values = model.structure.checked(parameters, pointer).items()
     free = ", ".join(f"{name} {number(value)}" for name, value in values if name not in model.fixed)
+    free += "".join(f" at {name} {level_name(x)}" for name, x in (covariates or {}).items())
     return Curve(f"{model.label}: {free}" if free else model.label, model, distribution)
 
 
