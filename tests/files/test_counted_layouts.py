@@ -37,6 +37,7 @@ CHARTS = {
     "shipped last": "Month,Feb,Mar,Apr,Shipped\nJan,1,0,3,100\nFeb,,2,5,200\nMar,,,4,300\n",
     "no labels": "Shipped,Feb,Mar,Apr\n100,1,0,3\n200,,2,5\n300,,,4\n",
     "newest first": "Month,Shipped,Feb,Mar,Apr\nMar,300,,,4\nFeb,200,,2,5\nJan,100,1,0,3\n",
+    "right to left": "Apr,Mar,Feb,Shipped,Month\n3,0,1,100,Jan\n5,2,,200,Feb\n4,,,300,Mar\n",
     "ages": "Ship month,Shipped,1,2,3\n" + BY_AGE.format("Jan", "Feb", "Mar"),
     "ages in words": "Lot,Qty,Month 1,Month 2,Month 3\n" + BY_AGE.format(*"ABC"),
     "ages from 0": "Month,Sold,MIS 0,MIS 1,MIS 2\n"
@@ -90,6 +91,11 @@ def test_a_chart_filled_with_zeros_is_asked_about():
     assert units(answered(text, "one age").data) == RETURNED
 
 
+@pytest.mark.parametrize("shipped", ["1,500", "1.500", "1 500"])
+def test_thousands_shipped(shipped):
+    assert units(read(f"Month;Sold;Feb;Mar\nJan;{shipped};1;2\n").data)[2, None] == 1497
+
+
 def test_a_chart_for_each_product():
     text = "Product,Month,Sold,Feb,Mar\nA,Jan,10,1,2\nA,Feb,10,,1\nB,Feb,20,,3\n"
     groups = read(text, group_column="Product").groups
@@ -103,6 +109,7 @@ def test_a_chart_for_each_product():
         ("Month,Shipped,Apr,May\nJan,30,2,2\nFeb,9,1,1\n", {}, "earlier returns are unknown"),
         ("Month,Shipped,Feb,Mar,Apr\n" + BY_AGE.format("Jan", "Feb", "Mar"), {}, "own period"),
         ("Month,Feb,Mar,Apr\nJan,1,0,3\nFeb,,2,5\nMar,,,4\n", {}, "no numbers shipped"),
+        ("Month,Shipped,Feb,Mar,May\n" + BY_DATE.format("Jan", "Feb", "Mar"), {}, "one another"),
         ("Cumulative returns\n" + CHARTS["ages"], {}, "running totals"),
         (CHARTS["months"], {"returns_at": "period_end", "as_of": "2024-01-01"}, "no meaning"),
         ("Hours,Status\n5,F\n", {"returns_at": "period_end"}, "for a Nevada chart"),

@@ -84,13 +84,16 @@ class Grid:
     def fill(self, numbered_rows: Iterable[tuple[int, Row]], limits: SizeLimits) -> None:
         """Add rows, stopping as soon as there are too many."""
         cells = previous = 0
+        most_rows, most_cells = limits.rows + HEAD_ROWS, limits.cells
         for number, row in numbered_rows:
             if row.count("") < len(row):
                 if number > previous + 1:
                     self.empty_runs.append((previous + 1, number - 1))
                 self.rows.append(row)
                 self.numbers.append(previous := number)
-                limits.check(len(self.rows) - HEAD_ROWS, cells := cells + len(row))
+                cells += len(row)
+                if cells > most_cells or len(self.rows) > most_rows:
+                    limits.check(len(self.rows) - HEAD_ROWS, cells)
 
     def skip(self, reasons: dict[int, str]) -> None:
         """Set rows aside by their indices. Every row that is left out passes through here."""

@@ -4,6 +4,8 @@ import json
 import re
 from typing import Any
 
+import numpy as np
+
 from hazfit.data.sample import Sample
 from hazfit.errors import InputError
 from hazfit.files.cells.grid import SizeLimits
@@ -34,6 +36,8 @@ def read_data_object(text: str, limits: SizeLimits) -> tuple[dict[str, list[Any]
         ) from None
     limits.check(rows=len(sample.lower))
     lists = {key: value for key, value in data.items() if value and key != "columns"}
+    for key in lists.keys() - {"observations"}:
+        lists[key] = np.array(lists[key], dtype=float).tolist()
     if data.get("columns"):
         lists["observations"] = [*lists.get("observations", ()), *_rows(data["columns"])]
     return lists, sample

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hazfit.files.cells.grid import Grid, SizeLimits
+from hazfit.files.cells.grid import HEAD_ROWS, Grid, SizeLimits
 from hazfit.files.cells.headings import Heading
 from hazfit.files.cells.units import Unit
 from hazfit.files.layouts import nevada, traits
@@ -18,7 +18,7 @@ from hazfit.files.layouts.sheets import settle_cells
 from hazfit.files.layouts.stray_commas import mend_stray_commas
 from hazfit.files.layouts.trimming import trim
 from hazfit.files.options import NEVADA_LAYOUTS, ReadOptions, choice, names_set
-from hazfit.files.refusals import FileError, OptionError
+from hazfit.files.refusals import FileError, OptionError, QuestionsError
 from hazfit.numerics.arrays import Array, Index
 
 _NOT_FOR_CHARTS = {
@@ -53,9 +53,15 @@ def lives_in(
         roles = Roles(grid, options, covariates)
         nevada.cast_chart(roles, chart)
     else:
-        if grid.format != "columns":
-            trim(grid, options, limits)
-        roles = _cast(grid, options, covariates)
+        start = grid.copy(HEAD_ROWS)
+        try:
+            if grid.format != "columns":
+                trim(grid, options, limits)
+            roles = _cast(grid, options, covariates)
+        except QuestionsError as error:
+            if error.pointer == "/time_column" and options.layout is None:
+                nevada.refuse_broken_chart(start)
+            raise
     if grid.sheet is not None:
         settle_cells(roles)
     _skip_rows_without_data(roles)

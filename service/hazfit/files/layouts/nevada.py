@@ -43,7 +43,7 @@ def find_chart(grid: Grid, is_certain: bool = False) -> Chart | None:
             if run := _consecutive_periods(row, order):
                 columns, first = run
                 beside = [cell for at, cell in enumerate(row) if at not in columns]
-                if any(map(is_value, beside[: columns.start])):
+                if any(map(is_value, beside[: min(columns)])):
                     continue
                 body = grid.rows[index + 1 : index + 1 + _ROWS_SEARCHED]
                 if is_certain or _looks_like_returns(beside, body, columns):
@@ -52,37 +52,62 @@ def find_chart(grid: Grid, is_certain: bool = False) -> Chart | None:
 
 
 def _consecutive_periods(row: Row, order: str) -> tuple[range, Period] | None:
-    periods = [period_of(cell, order) if at else None for at, cell in enumerate(row)]
+    """The columns from the earliest period to the latest, which may run right to left."""
+    periods = [period_of(cell, order) for cell in row]
     start = next((at for at, period in enumerate(periods) if period), len(row))
     stop = next((at for at in range(start, len(row)) if not periods[at]), len(row))
-    run = [period for period in periods[start:stop] if period]
-    for unit in ("months", "quarters", "years", "weeks") if len(run) > 1 else ():
+    if not 1 < stop - start < len(row):
+        return None
+    for columns in (range(start, stop), range(start, stop)[::-1]):
+        if first := _first_of_run([period for at in columns if (period := periods[at])]):
+            return columns, first
+    return None
+
+
+def _first_of_run(run: list[Period]) -> Period | None:
+    for unit in ("months", "quarters", "years", "weeks"):
         alike = [in_unit(period, unit) for period in run]
         places = [period.index for period in alike if period and period.unit in (unit, run[0].unit)]
         cycle = 0 if run[0].has_year else PER_YEAR.get(run[0].unit or "", 52)
         steps = {(b - a) % cycle if cycle > 1 else b - a for a, b in pairwise(places)}
         days = {b.index - a.index for a, b in pairwise(run)} if run[0].unit == "days" else {7}
-        if len(places) == len(run) and steps == {1} and min(days) >= 7 and alike[0]:
-            return range(start, stop), alike[0]
+        if len(places) == len(run) and steps == {1} and min(days) >= 7:
+            return alike[0]
     return None
 
 
+def refuse_broken_chart(grid: Grid) -> None:
+    """Any column taken for the times would make nonsense of a chart whose periods have a gap."""
+    for number, row in zip(grid.numbers, grid.rows[:_ROWS_SEARCHED], strict=False):
+        periods = [period for period in map(period_of, row) if period and period.unit]
+        if len(periods) > 2 and any(Heading(str(cell)).has(known.SHIPPED) for cell in row):
+            raise FileError(
+                f"The file looks like a Nevada chart, but the periods in row {number} don't follow "
+                "one another. Give each period a column, or set `layout` to `columns`."
+            )
+
+
 def _looks_like_returns(beside: list[Cell], body: list[Row], columns: range) -> bool:
-    cells = [
-        [*row[columns.start : columns.stop], *[""] * len(columns)][: len(columns)] for row in body
-    ]
+    cells = [[row[at] if at < len(row) else "" for at in columns] for row in body]
     rows = [row for row in cells if any(map(is_number, row))]
-    if not rows or not all(is_number(cell) or is_missing(cell) for cell in rows[0]):
+    if not (beside and rows) or not all(is_number(cell) or is_missing(cell) for cell in rows[0]):
         return False
     if any(Heading(str(cell)).has(known.SHIPPED) for cell in beside):
-        return True
+        return not any(map(_names_lives, beside))
     # Otherwise only the triangle of periods that a shipment has not seen tells.
     blanks = [sum(map(is_missing, row)) for row in rows[: len(columns)]]
     return len(blanks) > 2 and all(blank >= at for at, blank in enumerate(blanks[:3]))
 
 
+def _names_lives(cell: Cell) -> bool:
+    """As `Hours` or `Status` does, and `Ship month` does not."""
+    heading = Heading(str(cell))
+    return heading.has(known.STATUS, {"hours", "cycles", "miles", "km", "life"})
+
+
 def cast_chart(roles: Roles, chart: Chart) -> None:
     roles.returns = [column for column in roles.columns if column.index in chart.columns]
+    roles.returns = roles.returns[:: chart.columns.step]
     if any(Heading(text).has(known.CUMULATIVE) for text in _titles(roles.grid)):
         raise FileError("The returns are running totals. Give the returns of each period alone.")
     labels = [c for c in roles.free if _holds_periods(c, chart) and not c.heading.has(known.TOTALS)]

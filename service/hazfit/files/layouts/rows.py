@@ -1,5 +1,6 @@
 """The values in the columns that have roles, under one decimal mark and one unit."""
 
+import re
 from dataclasses import dataclass
 from itertools import islice
 
@@ -19,6 +20,7 @@ from hazfit.files.refusals import FileError
 from hazfit.numerics.arrays import Array, Index, Mask
 
 _NUMERIC_ROLES = ("time", "lower", "upper", *SIDES, "entry", "count", "weight", "cutoff")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])(?!000)\d{3}").fullmatch
 _DATED_ROLES = ("start_date", "end_date", "as_of")
 # Each row's status is a position here. All after the suspension are kinds of failure.
 _MEANINGS = ("unstated", "right_censored", "failure", "left_censored", "interval_censored")
@@ -44,7 +46,8 @@ class RowReader:
         numeric = [roles[role] for role in (*_NUMERIC_ROLES, "start_reading") if role in roles]
         numeric += [*roles.returns, *(c for c in roles.covariates.values() if c.holds_numbers)]
         dated = [roles[role] for role in _DATED_ROLES if role in roles]
-        self.decimal = choice(options, "decimal") or find_decimal(numeric, roles.grid)
+        mark = choice(options, "decimal") or _mark_in_chart(roles)
+        self.decimal = mark or find_decimal(numeric, roles.grid)
         self.date_order = choice(options, "date_order") or find_date_order(dated)
         self.unit: Unit | None = None
         self.status_values: dict[str, str] = {}
@@ -101,3 +104,11 @@ class RowReader:
     def refuse(self, role: str, bad: Mask, problem: str, pointer: str = "/file") -> None:
         if bad.any():
             self.roles[role].refuse(bad, problem, pointer)
+
+
+def _mark_in_chart(roles: Roles) -> str | None:
+    """A Nevada chart counts units, so its 1,500 or 1.500 can only be thousands."""
+    if not roles.returns or roles.covariates or "weight" in roles:
+        return None
+    marks = (_GROUPED(text_of(cell)) for cell in roles["count"].sample)
+    return next(("," if found[1] == "." else "." for found in marks if found), None)

@@ -48,12 +48,14 @@ def _split_rows(roles: Roles, column: Column) -> list[int]:
     if not later:
         return []
     is_split = _DECIMALS if remarks and remarks[0].index == at + 1 else _THOUSANDS
-    suspects = {index for index, row in enumerate(rows) if is_split(_pair(row, at))}
-    for other in later if suspects else ():
-        numeric = {index for index, cell in enumerate(other.cells()) if cell and is_number(cell)}
-        has_witness = len(suspects) < len(rows) or (other in remarks and other.name)
-        if numeric and numeric <= suspects and has_witness:
-            return sorted(numeric)
+    for other in later:
+        cells = other.cells()
+        numbers = {cell for cell in set(cells) if cell and is_number(cell)}
+        numeric = [index for index, cell in enumerate(cells) if cell in numbers] if numbers else []
+        if numeric and all(is_split(_pair(rows[index], at)) for index in numeric):
+            has_witness = not all(is_split(_pair(row, at)) for row in rows)
+            if has_witness or (other in remarks and other.name):
+                return numeric
     return []
 
 

@@ -74,10 +74,14 @@ def modes_in(column: Column, rows: Mask) -> list[str | None]:
     cells = np.array(column.cells(), dtype=object)[rows].tolist()
     spellings: dict[str, str] = {}  # "Wear" and "wear" are one mode.
     modes = {
-        cell: None if _is_no_mode(cell) else spellings.setdefault(folded(cell), text_of(cell))
+        cell: None if _is_no_mode(cell) else spellings.setdefault(_spelling(cell), text_of(cell))
         for cell in dict.fromkeys(cells)
     }
     return [modes[cell] for cell in cells]
+
+
+def _spelling(cell: Cell) -> str:
+    return folded(cell).rstrip(".")
 
 
 def _is_no_mode(cell: Cell) -> bool:
