@@ -7,6 +7,8 @@ import io
 import textwrap
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import matplotlib as mpl
@@ -50,18 +52,26 @@ _one_at_a_time = threading.Lock()  # matplotlib's settings and font cache are gl
 
 def draw(plot: Plot, format: Literal["svg", "png"], size: tuple[float, float] = WIDE) -> bytes:
     """`size` is the picture's width, and the height of the area within its axes."""
+    with own_style():
+        picture = io.BytesIO()
+        undated = {"Date": None, "Creator": None, "Format": None, "Type": None}
+        metadata = undated if format == "svg" else {"Software": None}
+        figure_of(plot, *size).savefig(
+            picture, format=format, dpi=_DOTS_PER_INCH, metadata=metadata
+        )
+    return picture.getvalue()
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
     with _one_at_a_time, mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        picture = io.BytesIO()
-        undated = {"Date": None, "Creator": None, "Format": None, "Type": None}
-        metadata = undated if format == "svg" else {"Software": None}
-        _figure(plot, *size).savefig(picture, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
-    return picture.getvalue()
+        yield
 
 
-def _figure(plot: Plot, width: float, inner_height: float) -> Figure:
+def figure_of(plot: Plot, width: float, inner_height: float) -> Figure:
     """Laid out by counting lines of text, as measuring them would draw everything twice."""
     figure = Figure()
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, 1), ylim=(0, 1))

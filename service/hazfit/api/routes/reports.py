@@ -10,10 +10,8 @@ from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, WEIBULL, ex
 from hazfit.api.pictures import AS_A_PICTURE, AcceptHeader, FormatQuery, picture_response
 from hazfit.api.schemas.reports import PlotRequest, ReportRequest
 from hazfit.api.worker_route import WorkerRoute
-from hazfit.errors import InputError
 from hazfit.reporting.groups import Part
-from hazfit.reporting.plots import PlotKind, Scene, make_plot
-from hazfit.reporting.plots.scene import MOST_CURVES, USUAL_CURVES
+from hazfit.reporting.plots import PlotKind, fit_and_plot
 
 router = APIRouter(prefix="/v1", tags=["Plots and reports"], route_class=WorkerRoute)
 
@@ -45,9 +43,15 @@ def plot(
 
     The answer is SVG, unless `format` or the Accept header asks for PNG or for the plot's numbers
     as JSON."""
-    if request.parameter is not None and kind != "profile":
-        raise InputError("Only a `profile` plot takes a parameter. Leave it out.", "/parameter")
-    numbers = make_plot(kind, _scene(kind, request), request.title, request.parameter)
+    numbers = fit_and_plot(
+        kind,
+        request.data,
+        request.question,
+        request.given_curves(),
+        title=request.title,
+        unit=request.unit,
+        parameter=request.parameter,
+    )
     return picture_response(numbers, format, accept)
 
 
@@ -65,18 +69,3 @@ def report_response(parts: Sequence[Part], **presentation: Any) -> HTMLResponse:
     # As an attachment, Swagger UI offers it as a link and does not print its source.
     headers = {"Content-Disposition": 'attachment; filename="report.html"'}
     return HTMLResponse(render_report(parts, **presentation), headers=headers)
-
-
-def _scene(kind: PlotKind, request: PlotRequest) -> Scene:
-    given, analysis = request.given_curves(), None
-    needs_a_model = not given and kind != "ttt"
-    if request.data is not None and (request.names_models_to_fit or needs_a_model):
-        analysis = request.question.for_plot().answer(request.data)
-    return Scene(
-        sample=request.data,
-        analysis=analysis,
-        given=given,
-        unit=request.unit,
-        times=request.times,
-        most_fits=MOST_CURVES if isinstance(request.models, list) else USUAL_CURVES,
-    )

@@ -1,20 +1,23 @@
 """Plots as numbers. `drawing` turns them into pictures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from hazfit.data.sample import Sample
+from hazfit.errors import InputError
 from hazfit.numerics.arrays import quietly
+from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots.agreement import pp_plot, qq_plot
 from hazfit.reporting.plots.probability import probability_plot
 from hazfit.reporting.plots.profile import profile_plot
 from hazfit.reporting.plots.rates import density_plot, hazard_plot
 from hazfit.reporting.plots.records import Plot, PlotKind
-from hazfit.reporting.plots.scene import Scene
+from hazfit.reporting.plots.scene import MOST_CURVES, USUAL_CURVES, Curve, Scene
 from hazfit.reporting.plots.tails import fraction_plot
 from hazfit.reporting.plots.ttt import ttt_plot
 
-__all__ = ["Plot", "PlotKind", "Scene", "make_plot"]
+__all__ = ["Plot", "PlotKind", "Scene", "fit_and_plot", "make_plot"]
 
 _MAKERS: dict[PlotKind, Callable[[Scene], Plot]] = {
     "probability": probability_plot,
@@ -35,3 +38,31 @@ def make_plot(
     """Raises `InputError` where the scene lacks what this kind of plot needs."""
     plot = profile_plot(scene, parameter) if kind == "profile" else _MAKERS[kind](scene)
     return replace(plot, title=title or plot.title)
+
+
+def fit_and_plot(
+    kind: PlotKind,
+    sample: Sample | None,
+    question: Question,
+    given: Sequence[Curve],
+    *,
+    title: str | None,
+    unit: str | None,
+    parameter: str | None,
+) -> Plot:
+    """Fits the models that are named; or the usual ones, where there is nothing else to draw."""
+    if parameter is not None and kind != "profile":
+        raise InputError("Only a `profile` plot takes a parameter. Leave it out.", "/parameter")
+    names_models = question.model is not None or question.models is not None
+    analysis = None
+    if sample is not None and (names_models or (not given and kind != "ttt")):
+        analysis = question.for_plot().answer(sample)
+    scene = Scene(
+        sample=sample,
+        analysis=analysis,
+        given=given,
+        unit=unit,
+        times=question.options.get("times", ()),
+        most_fits=USUAL_CURVES if question.models in (None, "all") else MOST_CURVES,
+    )
+    return make_plot(kind, scene, title, parameter)

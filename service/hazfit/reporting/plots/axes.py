@@ -57,6 +57,14 @@ def shares(axis: PlotAxis, values: ArrayLike) -> Array:
     return along
 
 
+@quietly
+def values_at(axis: PlotAxis, along: ArrayLike) -> Array:
+    """The inverse of `shares`."""
+    forward, backward = _SCALES[axis.scale]
+    low, high = forward(np.array([axis.minimum, axis.maximum]))
+    return backward(low + np.asarray(along, dtype=float) * (high - low))
+
+
 def grid(axis: PlotAxis, count: int) -> Array:
     """Values that are evenly spaced on the axis, from end to end."""
     forward, backward = _SCALES[axis.scale]
