@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import hazfit
-from hazfit.analyses.compare.comparison import DEFAULT_FAMILIES
+from hazfit.analyses.compare.candidates import DEFAULT_FAMILIES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

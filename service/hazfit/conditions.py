@@ -188,7 +188,9 @@ def _sorted_out(
         elif isinstance(cell, str) and len(cell) <= LONGEST_NAME:
             codes[index] = texts.setdefault(str(cell), len(texts))
         elif isinstance(cell, int | float | np.integer | np.floating):
-            numbers[index] = math.inf if abs(cell) > 1e308 else float(cell)
+            numbers[index] = (
+                math.inf if isinstance(cell, int) and abs(cell) > 1e308 else float(cell)
+            )
         elif cell is not None:
             detail = f"Expected a number, or a text of up to {LONGEST_NAME} characters."
             raise InputError(detail, locate(index))

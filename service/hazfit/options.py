@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias, get_args
 
+from hazfit.conditions import Covariates
 from hazfit.errors import InputError, pointer_to, unknown_name
 
-IntervalMethod: TypeAlias = Literal["wald", "profile", "bootstrap"]
+IntervalMethod: TypeAlias = Literal["wald", "profile", "bootstrap", "auto"]
+IntervalsUsed: TypeAlias = Literal["wald", "profile", "bootstrap", "weibayes", "exact"]
 Bounds: TypeAlias = Literal["two_sided", "lower", "upper"]
 Search: TypeAlias = Literal["standard", "thorough"]
 Method: TypeAlias = Literal["mle", "mps", "rank_regression_x", "rank_regression_y"]
@@ -52,7 +54,8 @@ class FitOptions:
     bounds: Bounds = "two_sided"
     """`lower` or `upper` gives a one-sided bound at the full confidence level."""
     interval_method: IntervalMethod = "wald"
-    """`profile` and `bootstrap` are slower, and more accurate in small samples."""
+    """`profile` and `bootstrap` are slower, and more accurate in small samples. `auto` picks the
+    method with the best measured coverage for this model and kind of data."""
     method: Method = "mle"
     """Maximum likelihood, maximum product of spacings, or median rank regression."""
     search: Search = "standard"
@@ -67,11 +70,15 @@ class FitOptions:
     """Bootstrap samples, for `bootstrap` intervals and for `p_values`."""
     seed: int = 0
     """Seeds the bootstrap. The same request always gives the same answer."""
+    at: Sequence[Covariates] = ()
+    """Covariate settings to predict at, the use condition first."""
+    membership: bool = False
+    """For a composite, whether to give each failure's chance of being due to each component."""
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "FitOptions":
         for name, value in given.items():
-            if name in ("family", "generators", "fixed"):
+            if name in ("family", "generators", "fixed", "terms", "components"):
                 example = '{"family": "weibull", "fixed": {"shape": 2}}'
                 raise InputError(f"`{name}` belongs in the model, as in {example}.", f"/{name}")
             if name not in cls.__dataclass_fields__:
@@ -98,6 +105,8 @@ class FitOptions:
         for index, time in enumerate(self.times):
             if not math.isfinite(time):
                 raise InputError("A time must be a finite number.", f"/times/{index}")
+        if not isinstance(self.at, list | tuple):
+            raise InputError('Give a list of settings, such as [{"temperature": 40}].', "/at")
         if not 0 < self.confidence < 1:
             raise InputError("Give a fraction between 0 and 1, such as 0.95.", "/confidence")
         if self.replicates < FEWEST_REPLICATES:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from hazfit.warning_codes import WarningCode
@@ -37,6 +38,12 @@ def finite(number: float) -> float | None:
 def counted(number: int, noun: str) -> str:
     """For messages: `1 failure`, `1,200 failures`."""
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def some(names: Sequence[str]) -> str:
+    """For messages: the first few, each once, and how many more there are."""
+    names = list(dict.fromkeys(names))
+    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
 
 
 def _plain(value: Any) -> Any:

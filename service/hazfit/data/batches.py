@@ -8,6 +8,7 @@ import numpy as np
 
 from hazfit.data.sample import ROW_FIELDS, Sample
 from hazfit.data.sections import DEFAULTS
+from hazfit.numerics.arrays import Index
 
 _PADDING = DEFAULTS | {"lower": 0.0, "upper": 0.0, "count": 0.0, "mode": -1, "condition": 0}
 
@@ -38,6 +39,12 @@ def side_by_side(batches: Sequence[Sample]) -> Sample:
     parts = list(map(_columns, batches))
     columns: dict[str, Any] = {name: np.hstack([part[name] for part in parts]) for name in parts[0]}
     return replace(batches[0], **columns)
+
+
+def columns_of(batch: Sample, places: Index) -> Sample:
+    """The rows at these places in every sample."""
+    chosen: dict[str, Any] = {name: cells[:, places] for name, cells in _columns(batch).items()}
+    return replace(batch, **chosen)
 
 
 def _columns(sample: Sample) -> dict[str, Any]:

@@ -115,9 +115,10 @@ class Sample:
 
     def take(self, rows: Index | Mask) -> "Sample":
         """These rows, which still know their place in the request."""
-        whole = self if self.origin is not None else replace(self, origin=np.arange(self.rows))
-        columns: dict[str, Any] = {name: getattr(whole, name) for name in ROW_FIELDS}
-        return replace(self, **{k: v[rows] for k, v in columns.items() if v is not None})
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows
+        columns: dict[str, Any] = {name: getattr(self, name) for name in ROW_FIELDS}
+        taken = {name: cells[places] for name, cells in columns.items() if cells is not None}
+        return replace(self, **{"origin": places, **taken})
 
     def _without_empty_rows(self) -> "Sample":
         if self.count.all():

@@ -101,6 +101,19 @@ class Distribution(Lifetime):
     def components(self) -> Sequence[Lifetime]:
         return self._composite.components if self.structure.components else ()
 
+    def component(self, index: int) -> "Distribution":
+        """On its own clock, and without the generators over the whole."""
+        part = self.components[index]
+        assert isinstance(part, Distribution)
+        return Distribution(part.structure, part.working, part.setting, part._stretches)
+
+    def without(self, index: int) -> "Distribution":
+        """Competing modes, with one of them designed out."""
+        others = [part for j, part in enumerate(self.components) if j != index]
+        rest = self._with((*steps.baseline(Competing(others), None), *self.chain[1:]))
+        vars(rest).pop("ends", None)
+        return rest
+
     def log_density_at(self, clock: Operand) -> Operand:
         law, z, log_slopes = self._position(clock)
         return sum(log_slopes, law.log_pdf(z))

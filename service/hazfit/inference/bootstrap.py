@@ -7,8 +7,9 @@ import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.inference import goodness
-from hazfit.inference.resampling import EXACT_SCHEMES, Resampler
-from hazfit.inference.targets import Target, linearised, standard_errors
+from hazfit.inference.linearisation import linearised, standard_errors
+from hazfit.inference.resampling import Resampler
+from hazfit.inference.targets import Target
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.options import FitOptions
@@ -17,8 +18,6 @@ from hazfit.search.refits import refit
 
 LEAST_USABLE_SHARE = 0.5
 """With fewer usable replicates than this, the bootstrap describes another problem."""
-
-_ENOUGH_FAILURES = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,11 +68,6 @@ class Replicates:
         beyond = (self.statistics >= observed * (1 - 1e-9)).sum(0)
         valid = np.isfinite(observed) & (usable >= LEAST_USABLE_SHARE * len(self.statistics))
         return np.where(valid, (beyond + 1) / (usable + 1), np.nan)
-
-
-def is_rough(summary: Bootstrap, failures: int) -> bool:
-    """Studentising fails where the failures are few, and their number was left to chance."""
-    return failures < _ENOUGH_FAILURES and summary.scheme not in EXACT_SCHEMES
 
 
 def replicate(

@@ -13,8 +13,10 @@ from scipy.special import log_ndtr, ndtri_exp
 from hazfit.data.batches import members
 from hazfit.data.nonparametric import turnbull
 from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.inference.kolmogorov import known_parameter_p_value
+from hazfit.inference.residuals import UNIT_EXPONENTIAL, on_residual_clock
 from hazfit.likelihood.rows import LikelihoodData, RowGroup
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
@@ -66,9 +68,16 @@ class GoodnessOfFit(Record):
 
 
 def statistics(
-    distribution: Lifetime, data: LikelihoodData, samples: Sample, original: Sample
+    distribution: Distribution, data: LikelihoodData, samples: Sample, original: Sample
 ) -> Array:
     """(samples, statistics), in the forms that suit the `original` data; NaN for the others."""
+    if original.weight is not None:
+        return np.full((len(data.constant), COUNT), np.nan)
+    if distribution.structure.all_effects or original.cutoff is not None:
+        samples = on_residual_clock(distribution, samples)
+        distribution, data = UNIT_EXPONENTIAL, LikelihoodData.of(samples, True, 0.0)
+    elif samples.conditions or samples.modes:
+        samples = Sample(samples.lower, samples.upper, samples.count, samples.entry)
     result = np.full((len(data.constant), COUNT), np.nan)
     groups = {group.kind: group for group in data.groups}
     if original.has_intervals:
@@ -90,9 +99,12 @@ def goodness_of_fit(observed: Array, p_values: Array | None, clocked: Sample) ->
     textbook, note = None, None
     if not clocked.n_failures:
         note = "With no failures there is nothing to compare with the fit."
+    elif clocked.weight is not None:
+        note = "These statistics have no form for weighted rows."
     elif clocked.has_intervals:
         note = (
-            "With left- or interval-censored data only Kolmogorov–Smirnov applies, against "
+            "With left- or interval-censored data, or units dead on arrival, only "
+            "Kolmogorov–Smirnov applies, against "
             f"Turnbull's estimate, for up to {_MOST_INTERVAL_ROWS:,} rows."
         )
     elif clocked.n_failures < clocked.n or clocked.is_truncated:

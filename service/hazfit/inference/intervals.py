@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from scipy.special import ndtri
 
-from hazfit.distributions.parameters import THRESHOLD
-from hazfit.inference.bootstrap import Replicates, is_rough, replicate
-from hazfit.inference.profile import Profiler
-from hazfit.inference.targets import Target, linearised, standard_errors
+from hazfit.inference import exact
+from hazfit.inference.bootstrap import Replicates, replicate
+from hazfit.inference.choice import chosen_method, has_valid_information, needs_the_profile
+from hazfit.inference.linearisation import linearised, standard_errors
+from hazfit.inference.profile.bounds import profile_bounds
+from hazfit.inference.targets import ParameterTarget, Target
 from hazfit.numerics.arrays import Array
-from hazfit.options import FitOptions, IntervalMethod
+from hazfit.options import FitOptions, IntervalsUsed
 from hazfit.search.estimation import PointEstimate
 
 Figures: TypeAlias = tuple[float | None, float | None, float | None, float | None]
@@ -23,12 +25,18 @@ _SIDES = {"two_sided": (-1, 1), "lower": (-1,), "upper": (1,)}
 
 @dataclass(frozen=True, slots=True)
 class Intervals:
-    method: IntervalMethod | Literal["weibayes"] | None
+    method: IntervalsUsed | None
     figures: list[list[Figures]]
     """For each target, for each of its quantities."""
-    loadings: Array | None
+    loadings: Array | None = None
     """Rows whose inner products are the covariances of the quantities, on their natural scale."""
-    replicates: Replicates | None
+    replicates: Replicates | None = None
+    unbounded: Sequence[str] = ()
+    """The quantities on which the data set no limit, on a side that was asked for."""
+    uncomputed: Sequence[str] = ()
+    """Those for which a bound may exist, but was not found."""
+    widened: bool = False
+    """Whether bootstrap bounds take in the profile's."""
 
 
 def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOptions) -> Intervals:
@@ -40,15 +48,16 @@ def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOp
         # Each quantity is bounded on the side that a longer life moves it away from.
         table[1] = np.where(gradients[:, 0] >= 0, values, np.nan)
         table[2] = np.where(gradients[:, 0] < -1e-9, values, np.nan)
-        return Intervals("weibayes", _natural(targets, table)[0], None, None)
+        return Intervals("weibayes", _natural(targets, table)[0])
 
     table[0] = values
+    if estimate.first_failure:
+        gradients, root = _at_the_first_failure(estimate, targets)
     errors = table[3] if root is None else standard_errors(gradients, root)
     has_information = root is not None and has_valid_information(estimate, options)
     if has_information:
         table[3] = errors
-    method = _applicable(estimate, options, has_information)
-    replicates = None
+    method, replicates, widened = chosen_method(estimate, options), None, False
     if method == "bootstrap" or (options.p_values and estimate.status != "not_converged"):
         wanted = targets if method == "bootstrap" else ()
         replicates = replicate(
@@ -57,62 +66,61 @@ def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOp
 
     sides = _SIDES[options.bounds]
     deviate, rows = float(ndtri(options.level)), slice(1 + (sides[0] > 0), 2 + (sides[-1] > 0))
-    if method == "wald" or (method and not (space.size and deviate)):
+    if edge := estimate.first_failure:
+        levels = (options.level, options.confidence)
+        table[rows] = [
+            np.concatenate(
+                [exact.exact_bounds(edge, space, t, side, levels) for t in targets if t.size]
+            )
+            for side in sides
+        ]
+    elif method == "wald" or (method and not (space.size and deviate)):
         table[rows] = values + np.multiply.outer(sides, deviate * errors)
     elif method == "profile":
-        table[rows] = _profile_bounds(estimate, targets, sides, deviate)
+        table[rows] = profile_bounds(estimate, targets, sides, deviate)
     elif method == "bootstrap" and replicates:
         table[rows] = replicates.bounds(values, errors, sides, options.level)
-        if is_rough(replicates.summary, estimate.clocked.n_failures) and options.method == "mle":
+        widened = options.method == "mle" and needs_the_profile(estimate, replicates.summary)
+        if widened:
             outwards = np.array(sides)[:, None]
-            profiled = _profile_bounds(estimate, targets, sides, deviate)
+            profiled = profile_bounds(estimate, targets, sides, deviate)
             table[rows] = outwards * np.maximum(outwards * table[rows], outwards * profiled)
+    unbounded, uncomputed = (
+        _gaps(targets, table, rows) if method and not np.isfinite(table[rows]).all() else ((), ())
+    )
     figures, slopes = _natural(targets, table)
     loadings = (
         slopes[:, None] * (gradients @ root) if has_information and root is not None else None
     )
-    return Intervals(method, figures, loadings, replicates)
+    return Intervals(method, figures, loadings, replicates, unbounded, uncomputed, widened)
 
 
-def has_valid_information(estimate: PointEstimate, options: FitOptions) -> bool:
-    """Whether the criterion's curvature is a valid measure of this estimator's uncertainty."""
-    if options.method == "mps":
-        return not threshold_is_irregular(estimate)
-    return options.method == "mle"
+def _at_the_first_failure(
+    estimate: PointEstimate, targets: Sequence[Target]
+) -> tuple[Array, Array]:
+    """The threshold's coordinate has no slope at its end, so gradients are taken just inside it."""
+    assert estimate.first_failure is not None
+    inside = np.append(estimate.point[:-1], 14.0)
+    gradients = linearised(targets, estimate.space, inside[None])[1][0]
+    gradients[:, -1] *= 1 + np.exp(14.0)
+    return gradients, np.diag(exact.standard_errors(estimate.first_failure, len(inside)))
 
 
-def threshold_is_irregular(estimate: PointEstimate) -> bool:
-    """With a shape of 2 or less, a threshold's information is infinite (Smith, 1985)."""
-    space = estimate.space
-    if not space.has_threshold:
-        return False
-    values = space.natural(estimate.point)
-    owners = [p.name.removesuffix("threshold") for p in space.parameters if p.domain is THRESHOLD]
-    # The exponential's shape is 1. The lognormal's density rises more slowly than any power.
-    return any(f"{o}mu" not in values and values.get(f"{o}shape", 1) <= 2 for o in owners)
-
-
-def _applicable(
-    estimate: PointEstimate, options: FitOptions, has_information: bool
-) -> IntervalMethod | None:
-    possible = {
-        "wald": has_information,
-        "profile": estimate.status != "not_converged",
-        "bootstrap": estimate.root is not None,
-    }
-    return options.interval_method if possible[options.interval_method] else None
-
-
-def _profile_bounds(
-    estimate: PointEstimate, targets: Sequence[Target], sides: Sequence[int], deviate: float
-) -> Array:
-    outcome = estimate.outcome
-    assert outcome is not None
-    peaks = estimate.searcher.plausible(outcome, deviate**2 / 2)
-    # Below 50% confidence, a one-sided bound lies on the other side of the estimate.
-    outwards = [side if deviate > 0 else -side for side in sides]
-    spares = estimate.searcher.spare_starts(estimate.space)
-    return Profiler(outcome.likelihood, targets).bounds(peaks, spares, outwards, abs(deviate))
+def _gaps(targets: Sequence[Target], table: Array, rows: slice) -> tuple[list[str], list[str]]:
+    """Name the quantities that lack a bound. One with no limit is NaN from here on."""
+    unbounded, uncomputed, column = [], [], 0
+    for target in targets:
+        if isinstance(target, ParameterTarget) and target.ceiling is not None and rows.stop == 3:
+            table[2, column] = target.ceiling if np.isinf(table[2, column]) else table[2, column]
+        for index in range(target.size):
+            value, bounds = table[0, column], table[rows, column]
+            if np.isnan(bounds).any() and target.name and np.isfinite(target.natural(value)):
+                uncomputed.append(target.label(index))
+            if (endless := np.isinf(bounds) & (bounds != value)).any():
+                unbounded += [target.label(index)] * bool(target.name)
+                bounds[endless] = np.nan
+            column += 1
+    return list(dict.fromkeys(unbounded)), list(dict.fromkeys(uncomputed))
 
 
 def _natural(targets: Sequence[Target], table: Array) -> tuple[list[list[Figures]], Array]:

@@ -1,17 +1,19 @@
-"""New samples from a fitted model, watched the way the real units were.
-
-Everything here is on the clock. docs/uncertainty.md explains the schemes.
-"""
+"""New samples from a fitted model, watched the way the real units were, all on the clock."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from hazfit.data.nonparametric import kaplan_meier
+from hazfit.data.batches import columns_of, side_by_side
 from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
+from hazfit.distributions.steps import AT_ZERO
 from hazfit.errors import InputError
+from hazfit.inference.cohorts import Cohorts, cohorts_of
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import softplus
 from hazfit.numerics.jet import value_of
@@ -20,13 +22,14 @@ MOST_DRAWN_FAILURES = 2_000_000
 EXACT_SCHEMES = ("complete samples", "censored at the same failure number")
 
 _CELLS_AT_ONCE, _MOST_AT_ONCE = 400_000, 250
-_MOST_SHARES, _MOST_CELLS = 64, 100_000
+"""A batch's rows in all, and its samples: a few dozen MiB once it is being refitted."""
+_MOST_STRATA = 50
 
 
 @dataclass(frozen=True)
 class Resampler:
     clocked: Sample
-    distribution: Lifetime
+    distribution: Distribution
 
     def __post_init__(self) -> None:
         if self.clocked.count @ self.clocked.is_exact > MOST_DRAWN_FAILURES:
@@ -40,37 +43,111 @@ class Resampler:
     @property
     def scheme(self) -> str:
         data = self.clocked
-        if self._stops_at_a_failure:
+        if all(map(self._stops_at_a_failure, self._strata)):
             return EXACT_SCHEMES[bool(data.is_right_censored.any())]
         parts = ["each unit keeps its entry age"] if data.is_truncated else []
+        parts += ["each unit keeps its cutoff"] * (data.cutoff is not None)
+        parts += ["each unit keeps its covariates"] * (self._strata[0].condition is not None)
         if data.has_intervals:
             parts.append("inspections and detection limits are kept")
         if data.is_right_censored.any():
             parts.append("suspended units keep their end, and failed units draw a later one")
-        return "; ".join(parts)
+        return "; ".join(parts) or "watched until the last time seen"
 
     def batches(self, replicates: int, seed: int) -> Iterator[Sample]:
-        data, rng = self.clocked, np.random.default_rng(seed)
-        exact = int(data.count @ data.is_exact)
+        rng, lifetime = np.random.default_rng(seed), self.distribution
+        exact = int(self.clocked.count @ self.clocked.is_exact)
         while replicates > 0:
-            if self._stops_at_a_failure:
-                size = min(replicates, max(1, _CELLS_AT_ONCE // 10 // exact))
-                yield first_failures(self.distribution, data.n, exact, size, rng)
-            else:
-                watched, inspected = _cohorts(data, rng)
-                drawn = max(exact, self._expected_failures(watched))
-                cells = watched.cuts.size + inspected.cuts.size + drawn
+            plans = [
+                None
+                if self._stops_at_a_failure(data)
+                else cohorts_of(data, self.clocked, self._watched_span, rng)
+                for data in self._strata
+            ]
+            if any(plans):
+                drawn = max(exact, self._expected_failures([plan[0] for plan in plans if plan]))
+                cells = drawn + sum(part.cuts.size for plan in plans for part in plan or ())
                 size = min(replicates, _MOST_AT_ONCE, max(1, _CELLS_AT_ONCE // cells))
-                yield _drawn(self.distribution, watched, inspected, size, rng)
+            else:
+                size = min(replicates, max(1, _CELLS_AT_ONCE // 10 // exact))
+            parts = []
+            for data, plan in zip(self._strata, plans, strict=True):
+                if plan:
+                    parts += [
+                        part
+                        for j in (0, 1)
+                        for part in self._drawn(data, plan[j], not j, size, rng)
+                    ]
+                else:
+                    parts.append(self._until_a_failure(data, size, rng))
+            batch = side_by_side(parts)
+            if lifetime.structure.has_modes:
+                failed = self.clocked.count * ~self.clocked.is_right_censored
+                masked = float(failed @ np.less(self.clocked.mode, 0) / failed.sum())  # type: ignore[arg-type]
+                batch = with_modes(batch, lifetime, masked, rng)
+            yield batch
             replicates -= size
 
-    def _expected_failures(self, watched: "_Cohorts") -> int:
+    @cached_property
+    def _strata(self) -> list[Sample]:
+        """The units of each condition, which may have been stopped in a way of their own."""
+        data, names = self.clocked, self.distribution.structure.covariates
+        data = replace(data, mode=None, modes=())
+        if not names or data.conditions is None:
+            return [replace(data, condition=None, conditions=None)]
+        first, group = data.conditions.distinct(names)
+        group = group[data.condition]
+        data = replace(data, condition=first[group])
+        if len(first) > min(_MOST_STRATA, data.n / 3):
+            return [data]
+        return [data.take(group == number) for number in np.unique(group)]
+
+    @property
+    def _watched_span(self) -> tuple[float, float]:
+        first, last = self.distribution.ends
+        latest = float(self.clocked.exits.max()) if np.isfinite(last).any() else np.inf
+        return AT_ZERO if np.isfinite(first).any() else -np.inf, latest
+
+    def _stops_at_a_failure(self, data: Sample) -> bool:
+        irregular = data.has_intervals or data.is_truncated or data.cutoff is not None
+        if irregular or self.distribution.structure.is_partial or not data.n_failures:
+            return False
+        suspended = data.lower[data.is_right_censored]
+        if len(suspended) and data.condition is not None and np.ptp(data.condition):
+            return False
+        return bool((suspended == data.lower[data.is_exact].max()).all())
+
+    def _until_a_failure(self, data: Sample, size: int, rng: np.random.Generator) -> Sample:
+        if data.condition is None:
+            return first_failures(self.distribution, data.n, data.n_failures, size, rng)
+        if np.ptp(data.condition):  # a complete sample, each unit under its own condition
+            condition = np.repeat(data.condition, data.count.astype(np.intp))
+            own = self.distribution.under(data.conditions, condition)
+            clock = own.clock_at(rng.logistic(size=(size, data.n)))
+            batch = Sample(clock, clock, np.ones_like(clock), np.full_like(clock, -np.inf))
+        else:
+            condition = data.condition[:1]
+            own = self.distribution.under(data.conditions, condition)
+            batch = first_failures(own, data.n, data.n_failures, size, rng)
+        every = np.broadcast_to(condition, batch.lower.shape)
+        return replace(batch, condition=every, conditions=data.conditions)
+
+    def _hazards(self, cohorts: Cohorts, clocks: Array) -> Array:
+        """The cumulative hazard at each cohort's row of clocks."""
+        own = self.distribution.under(self.clocked.conditions, cohorts.condition)
+        known = np.isfinite(clocks)
+        logit = own.logit_at(np.where(known, clocks, clocks[known].max(initial=0)).T)[0]
+        hazard = np.where(known, value_of(softplus(logit)).T, np.maximum(clocks, 0))
+        rising: Array = np.maximum.accumulate(np.nan_to_num(hazard, nan=np.inf, posinf=np.inf), 1)
+        return rising
+
+    def _expected_failures(self, watched: list[Cohorts]) -> int:
         """Far more than the data hold, where fixed parameters keep the model away from them."""
-        if not len(watched.count):
-            return 0
-        hazard = watched.hazards(self.distribution)
-        survival = np.nan_to_num(np.exp(hazard[:, :1] - hazard))
-        expected = int(watched.count @ (survival[:, 1] - survival[:, 2]))
+        expected = 0
+        for cohorts in (cohorts for cohorts in watched if len(cohorts.count)):
+            hazard = self._hazards(cohorts, cohorts.cuts)
+            survival = np.nan_to_num(np.exp(hazard[:, :1] - hazard))
+            expected += int(cohorts.count @ (survival[:, 1] - survival[:, 2]))
         if expected > min(2 * MOST_DRAWN_FAILURES, 10_000 + 100 * self.clocked.n_failures):
             raise InputError(
                 f"This model expects about {expected:,} failures where the data have "
@@ -80,20 +157,68 @@ class Resampler:
             )
         return expected
 
-    @property
-    def _stops_at_a_failure(self) -> bool:
-        data = self.clocked
-        if data.has_intervals or data.is_truncated:
-            return False
-        return bool((data.lower[data.is_right_censored] == data.lower[data.is_exact].max()).all())
+    def _drawn(
+        self, data: Sample, cohorts: Cohorts, watched: bool, size: int, rng: np.random.Generator
+    ) -> Iterator[Sample]:
+        if not len(cohorts.count):
+            return
+        clocks = np.column_stack((cohorts.cuts, cohorts.cutoff))
+        hazard = self._hazards(cohorts, clocks)
+        chances = -np.diff(np.nan_to_num(np.exp(hazard[:, :1] - hazard)), axis=1)
+        if data.cutoff is not None:
+            failed = -np.expm1(hazard[:, :1] - hazard)
+            chances = np.nan_to_num(np.diff(failed, axis=1) / failed[:, -1:])
+        shape = (size, len(cohorts.count))
+        counts = rng.multinomial(cohorts.count.astype(np.int64), chances, size=shape)
+        own = {
+            "entry": cohorts.cuts[:, 0],
+            "cutoff": cohorts.cutoff,
+            "condition": cohorts.condition,
+        }
+        kept = {name: cells for name, cells in own.items() if getattr(data, name) is not None}
+        none = np.empty(0)
+        blank = Sample(none, none, none, none, conditions=data.conditions, zero=data.zero)
+        if watched:
+            yield replace(
+                blank, **self._exact_failures(cohorts, hazard, counts[:, :, 1], kept, rng)
+            )
+            counts[:, :, 1] = 0
+        used = counts.any(0)
+        cohort = np.nonzero(used)[0]
+        cells: dict[str, Any] = {"lower": clocks[:, :-1][used], "upper": clocks[:, 1:][used]}
+        cells |= {name: column[cohort] for name, column in kept.items()}
+        columns: dict[str, Any] = {k: np.broadcast_to(v, (size, len(v))) for k, v in cells.items()}
+        yield replace(blank, count=counts[:, used].astype(float), **columns)
+
+    def _exact_failures(
+        self,
+        cohorts: Cohorts,
+        hazard: Array,
+        counts: Index,
+        kept: dict[str, Any],
+        rng: np.random.Generator,
+    ) -> dict[str, Any]:
+        """The columns of the failures that fall between each cohort's limit and its end."""
+        cohort = np.repeat(np.tile(np.arange(counts.shape[1]), len(counts)), counts.ravel())
+        start, span = hazard[cohort, 1], (hazard[:, 2] - hazard[:, 1])[cohort]
+        drawn = start - np.log1p(rng.random(len(cohort)) * np.expm1(-span))
+        totals = counts.sum(1)
+        filled = np.arange(totals.max()) < totals[:, None]
+        clock, owner = np.zeros(filled.shape), np.zeros(filled.shape, np.intp)
+        if len(cohort):
+            own = self.distribution.under(self.clocked.conditions, cohorts.condition[cohort])
+            clock[filled], owner[filled] = clock_at_hazard(own, drawn), cohort
+        columns = {name: cells[owner] for name, cells in kept.items()}
+        columns["entry"] = np.where(filled, columns["entry"], -np.inf)
+        return {"lower": clock, "upper": clock, "count": filled * 1.0, **columns}
 
 
 def first_failures(
-    distribution: Lifetime, units: int, failures: int, size: int, rng: np.random.Generator
+    lifetime: Lifetime, units: int, failures: int, size: int, rng: np.random.Generator
 ) -> Sample:
     """Tests of `units` units, stopped at a given failure. The rest are never drawn."""
     gaps = rng.standard_exponential((size, failures)) / (units - np.arange(failures))
-    clock = clock_at_hazard(distribution, np.cumsum(gaps, axis=1))
+    clock = clock_at_hazard(lifetime, np.cumsum(gaps, axis=1))
     lower, upper, count = clock, clock, np.ones_like(clock)
     if units > failures:
         lower = np.hstack((clock, clock[:, -1:]))
@@ -102,136 +227,41 @@ def first_failures(
     return Sample(lower, upper, count, np.full_like(lower, -np.inf))
 
 
-def clock_at_hazard(distribution: Lifetime, hazard: Array) -> Array:
-    return distribution.clock_at(hazard + np.log(-np.expm1(-hazard)))
+def clock_at_hazard(lifetime: Lifetime, hazard: Array) -> Array:
+    return lifetime.clock_at(hazard + np.log(-np.expm1(-hazard)))
 
 
-@dataclass(frozen=True)
-class _Cohorts:
-    """Groups of units with one history each: entry, then the checks, then the end of follow-up."""
-
-    cuts: Array
-    count: Array
-
-    @classmethod
-    def merged(cls, cuts: Array, count: Array) -> "_Cohorts":
-        distinct, where = np.unique(cuts, axis=0, return_inverse=True)
-        return cls(distinct, np.bincount(where.ravel(), count, len(distinct)).astype(float))
-
-    def hazards(self, distribution: Lifetime) -> Array:
-        known = np.isfinite(self.cuts)
-        logit = distribution.logit_at(np.where(known, self.cuts, self.cuts[known].max(initial=0)))[
-            0
-        ]
-        hazard = np.where(known, value_of(softplus(logit)), np.maximum(self.cuts, 0))
-        rising: Array = np.maximum.accumulate(np.nan_to_num(hazard, nan=np.inf, posinf=np.inf), 1)
-        return rising
-
-
-def _cohorts(data: Sample, rng: np.random.Generator) -> tuple[_Cohorts, _Cohorts]:
-    """The units under constant watch, and those seen only at inspections."""
-    exact, right = data.is_exact, data.is_right_censored
-    left = ~right & ~exact & (data.lower == data.entry)
-    between = ~(exact | right | left)
-    nobody = _Cohorts(np.empty((0, 3)), np.empty(0))
-    if not (exact | between).any():  # each unit was looked at once
-        look = np.where(right, data.lower, data.upper)
-        return nobody, _Cohorts.merged(np.column_stack((data.entry, look)), data.count)
-
-    # Units of one row may differ in what the data don't show, so a row is dealt into shares.
-    shares = np.minimum(data.count, _MOST_SHARES).astype(np.intp)
-    row = np.repeat(np.arange(data.rows), shares)
-    number = np.arange(len(row)) - (np.cumsum(shares) - shares)[row]
-    count = (data.count[row] + number) // shares[row]
-    exits = np.where(right, data.lower, data.upper)
-    entry, end = data.entry[row], _hidden_stops(exits, right, data.count, data.entry, row, rng)
-
-    if between.any():
-        inspected_share = data.count @ (between | left) / data.n_failures
-        inspected = np.where(right[row], rng.random(len(row)) < inspected_share, ~exact[row])
-        limit = entry
-    else:  # left censoring among exact times is a detection limit: censoring in reversed time
-        inspected = np.zeros(len(row), bool)
-        no_entry = np.full(data.rows, -np.inf)
-        limit = np.clip(-_hidden_stops(-exits, left, data.count, no_entry, row, rng), entry, end)
-    watched = _Cohorts.merged(np.column_stack((entry, limit, end))[~inspected], count[~inspected])
-    if not inspected.any():
-        return watched, nobody
-    own = np.column_stack((entry, data.lower[row], exits[row], end))[inspected]
-    return watched, _scheduled(_Cohorts.merged(own, count[inspected]), data, between | left)
-
-
-def _hidden_stops(
-    exits: Array, stopped: Mask, count: Array, entry: Array, row: Index, rng: np.random.Generator
-) -> Array:
-    """When watching would have stopped: as seen, or else drawn from the stops that come later."""
-    if not stopped.any():
-        return np.full(len(row), np.inf)
-    seen_until = np.where(stopped, exits, np.nextafter(exits, -np.inf))
-    entry = np.minimum(entry, np.nextafter(seen_until, -np.inf))
-    curve = kaplan_meier(Sample(seen_until, np.where(stopped, exits, np.inf), count, entry))
-    hazard = np.cumsum(np.minimum(-np.log1p(-curve.failures / np.maximum(curve.at_risk, 1)), 50))
-    so_far = hazard[np.searchsorted(curve.time, seen_until[row])]
-    drawn = np.searchsorted(hazard, so_far + rng.standard_exponential(len(row)))
-    return np.where(stopped[row], exits[row], np.append(curve.time, np.inf)[drawn])
-
-
-def _scheduled(own: _Cohorts, data: Sample, bracketed: Mask) -> _Cohorts:
-    """Add the pooled checks to each cohort's own two, thinned to the usual interval's length."""
-    lower, upper = data.lower[bracketed], data.upper[bracketed]
-    pooled = np.unique(np.append(lower[lower > data.entry[bracketed]], upper))
-    spans = np.searchsorted(pooled, upper, "right") - np.searchsorted(pooled, lower, "right")
-    stride = max(int(np.median(spans)), len(pooled) * len(own.count) // _MOST_CELLS, 1)
-    checks = pooled[::-stride]
-    entry, last_good, first_bad, end = own.cuts.T[:, :, None]
-    end = np.where(np.isinf(end), pooled[-1], end)
-    checks = np.where((checks > last_good) & (checks < first_bad), first_bad, checks)
-    cuts = np.clip(np.hstack((entry, last_good, first_bad, checks, end)), entry, end)
-    return _Cohorts(np.sort(cuts, axis=1), own.count)
-
-
-def _drawn(
-    distribution: Lifetime,
-    watched: _Cohorts,
-    inspected: _Cohorts,
-    size: int,
-    rng: np.random.Generator,
+def with_modes(
+    batch: Sample, lifetime: Distribution, masked: float, rng: np.random.Generator
 ) -> Sample:
-    parts = []
-    for cohorts in (watched, inspected):
-        if not len(cohorts.count):
-            continue
-        hazard = cohorts.hazards(distribution)
-        survival = np.exp(hazard[:, :1] - hazard)
-        chances = -np.diff(np.nan_to_num(survival), append=0, axis=1)
-        shape = (size, len(cohorts.count))
-        counts = rng.multinomial(cohorts.count.astype(np.int64), chances, size=shape)
-        if cohorts is watched:
-            parts.append(_exact_failures(distribution, cohorts, hazard, counts[:, :, 1], rng))
-            counts[:, :, 1] = 0
-        upper = np.hstack((cohorts.cuts[:, 1:], np.full((shape[1], 1), np.inf)))
-        used = counts.any(0)
-        cells = (cohorts.cuts, upper, counts, np.broadcast_to(cohorts.cuts[:, :1], upper.shape))
-        parts.append(np.array(np.broadcast_arrays(*(cell[..., used] for cell in cells))))
-    return Sample(*np.concatenate(parts, axis=2))
+    """Each failure of a batch draws its cause, and this share of them lose it again."""
+    parts = lifetime.structure.components
+    failed = (batch.count > 0) & ~batch.is_right_censored & (batch.upper != batch.zero)
+    # Only units that were counted between the same two checks can differ within a column.
+    grouped = np.flatnonzero((failed & ~batch.is_exact).any(0))
 
+    def dealt(rows: Sample, is_due: Mask, until: Array | None) -> Index:
+        own = lifetime.under(
+            rows.conditions, None if rows.condition is None else rows.condition[: len(is_due)]
+        )
+        logs = own.log_shares(np.where(is_due, rows.lower[: len(is_due)], 0), until)
+        shares = np.nan_to_num(np.exp(np.stack([value_of(log) for log in logs], -1)))
+        shares *= is_due[..., None] * np.array([part.mode is not None for part in parts])
+        shares *= (1 - masked) / np.maximum(shares.sum(-1, keepdims=True), 1 + 1e-12)
+        chances = np.concatenate((shares, np.zeros_like(shares[..., :1])), -1)
+        return rng.multinomial(rows.count.astype(np.int64), chances)
 
-def _exact_failures(
-    distribution: Lifetime,
-    cohorts: _Cohorts,
-    hazard: Array,
-    counts: Index,
-    rng: np.random.Generator,
-) -> Array:
-    """The four columns of the failures that fall between each cohort's limit and its end."""
-    cohort = np.repeat(np.tile(np.arange(counts.shape[1]), len(counts)), counts.ravel())
-    start, span = hazard[cohort, 1], (hazard[:, 2] - hazard[:, 1])[cohort]
-    drawn = start - np.log1p(rng.random(len(cohort)) * np.expm1(-span))
-    totals = counts.sum(1)
-    filled = np.arange(totals.max()) < totals[:, None]
-    columns = np.zeros((4, *filled.shape))
-    columns[3] = -np.inf
-    if len(cohort):
-        clock = clock_at_hazard(distribution, drawn)
-        columns[:, filled] = clock, clock, np.ones(len(clock)), cohorts.cuts[cohort, 0]
-    return columns
+    codes = np.append(np.arange(len(parts)), -1)
+    drawn = dealt(batch, failed & batch.is_exact, None)
+    mode = np.where(failed & batch.is_exact, codes[drawn.argmax(-1)], -1)
+    count = batch.count.copy()
+    count[:, grouped] = 0
+    batches = [replace(batch, mode=mode, count=count, modes=tuple(lifetime.structure.labels))]
+    if len(grouped):
+        rows = columns_of(batch, grouped)
+        drawn = dealt(rows, np.ones((1, len(grouped)), bool), rows.upper[:1])
+        batches += [
+            replace(rows, count=drawn[..., j] * 1.0, mode=np.full(rows.count.shape, code))
+            for j, code in enumerate(codes)
+        ]
+    return side_by_side(batches)

@@ -1,24 +1,25 @@
 """The quantities that a fit reports, each on a scale where an interval can't leave its range."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import digamma, expit, gammaln, logit
+from scipy.special import expit, logit
 
+from hazfit.conditions import Setting
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.model import Model
-from hazfit.distributions.parameters import POSITIVE, REAL, THRESHOLD
+from hazfit.distributions.lifetime import Lifetime
+from hazfit.distributions.parameters import POSITIVE, REAL, THRESHOLD, Domain
+from hazfit.distributions.steps import AT_ZERO
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.measures import Request
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log1m_exp, where
 from hazfit.numerics.jet import Jet, Operand, Tape, combine, value_of
 
-PLAIN_WEIBULL = Model("weibull")
 _DIFFERENCE_STEP = 1e-4
+"""Balances a central difference's error, 1e-8, against the quadrature's rounding."""
 
 
 @dataclass(slots=True)
@@ -35,28 +36,54 @@ class TracedPoints:
         return cls(space, points, tape.variables, space.distribution(tape.variables))
 
 
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """Whose life a quantity describes. By default the whole population's, at the reference."""
+
+    setting: Setting | None = None
+    component: int | None = None
+    designed_out: bool = False
+    """Then it is the population without that component."""
+
+    def of(self, whole: Distribution) -> Distribution:
+        lifetime = whole.under(*self.setting) if self.setting else whole
+        if self.component is None:
+            return lifetime
+        return (lifetime.without if self.designed_out else lifetime.component)(self.component)
+
+
+EVERYONE = Subject()
+
+
 class Target(ABC):
     """One or more quantities of the same kind. The interval scale rises with the natural one."""
 
     size = 1
+    name = "a quantity"
+    domain: Domain = REAL
+    """Its working scale is the interval scale, unless `natural` and `slope` say otherwise."""
 
     @abstractmethod
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         """All quantities at each point; or, with exact curvature, the one that `which` picks."""
 
-    @abstractmethod
-    def natural(self, scaled: Array) -> Array: ...
+    def natural(self, scaled: Array) -> Array:
+        return self.domain.to_natural(scaled)
 
-    @abstractmethod
     def slope(self, scaled: Array) -> Array:
         """The derivative of `natural`."""
+        return self.domain.natural_slope(scaled)
+
+    def label(self, index: int) -> str:
+        """For messages."""
+        return self.name
 
 
 class ParameterTarget(Target):
     def __init__(self, space: ParameterSpace, index: int) -> None:
-        self.index = index
-        self._domain = space.structure.parameters[index].domain
-        self._ceiling = space.span.first_failure if self._domain is THRESHOLD else None
+        self.index, self.domain = index, space.structure.parameters[index].domain
+        is_capped = self.domain is THRESHOLD and not (space.whitenings or space.model.components)
+        self.ceiling = space.span.first_failure if is_capped else None
         stand_in = space.redundancy.stand_ins.get(index)
         self.name = stand_in.name if stand_in else space.structure.names[index]
         self._factor = stand_in.factor if stand_in else 1.0
@@ -65,59 +92,74 @@ class ParameterTarget(Target):
         return place.distribution.working[self.index]
 
     def natural(self, scaled: Array) -> Array:
-        if self._ceiling is not None:
-            scaled = np.minimum(scaled, self._ceiling)
-        return self._factor * self._domain.to_natural(scaled)
+        if self.ceiling is not None:
+            scaled = np.minimum(scaled, self.ceiling)
+        return self._factor * self.domain.to_natural(scaled)
 
     def slope(self, scaled: Array) -> Array:
-        return self._factor * self._domain.natural_slope(scaled)
+        return self._factor * self.domain.natural_slope(scaled)
 
 
 class QuantileTarget(Target):
     """Lives, on the clock."""
 
-    def __init__(self, fractions: Sequence[float], whole_line: bool) -> None:
-        self.fractions, self.size = fractions, len(fractions)
-        self._logits = np.asarray(logit(np.array(fractions, dtype=float, ndmin=2)))
-        self._domain = REAL if whole_line else POSITIVE
+    def __init__(
+        self, fractions: Sequence[float], whole_line: bool, subject: Subject = EVERYONE
+    ) -> None:
+        self.fractions, self.size, self.subject = fractions, len(fractions), subject
+        self.logits = np.asarray(logit(np.array(fractions, dtype=float, ndmin=2)))
+        self.domain = REAL if whole_line else POSITIVE
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        logits = self._logits if which is None else self._logits[0, which, None]
-        distribution = place.distribution
-        clock: Operand = distribution.clock_at(logits) + np.zeros((len(place.points), 1))
-        # Each Newton step from the exact root gets one more order of its derivatives right.
-        for _ in range(1 if which is None else 2):
-            standard, log_slope = distribution.pivot_at(clock)
-            clock = (standard - value_of(standard)) * -np.exp(-log_slope) + clock
-        return clock
+        logits = self.logits if which is None else self.logits[0, which, None]
+        lifetime = self.subject.of(place.distribution)
+        return life_at(lifetime, logits + np.zeros((len(place.points), 1)), which is not None)
 
-    def natural(self, scaled: Array) -> Array:
-        return self._domain.to_natural(scaled)
+    def label(self, index: int) -> str:
+        return f"the {self.fractions[index]:g} quantile"
 
-    def slope(self, scaled: Array) -> Array:
-        return self._domain.natural_slope(scaled)
+
+def life_at(lifetime: Lifetime, logits: Array, with_curvature: bool) -> Operand:
+    """`clock_at` with derivatives. They are NaN for a life of 0, or one that is never reached."""
+    root = lifetime.clock_at(logits)
+    reached = np.isfinite(root)
+    clock: Operand = root if reached.all() else np.where(reached, root, 0)
+    # Each Newton step from the exact root gets one more order of its derivatives right.
+    for _ in range(1 + with_curvature):
+        standard, log_slope = lifetime.pivot_at(clock)
+        clock = (standard - value_of(standard)) * -np.exp(-log_slope) + clock
+    return clock if reached.all() else combine(root, (clock,), (np.where(reached, 1, np.nan),))
 
 
 class ReliabilityTarget(Target):
     """Reliabilities, on the scale −log H. They may be conditional on having reached an age."""
 
-    def __init__(self, times: Sequence[float], survived_to: float | None) -> None:
-        self.size = len(times)
-        self._times = np.array(times, dtype=float, ndmin=2)
-        self._survived_to = survived_to
+    def __init__(
+        self, times: Sequence[float], survived_to: float | None, subject: Subject = EVERYONE
+    ) -> None:
+        self.size, self.subject = len(times), subject
+        self.times, self.survived_to = np.array(times, dtype=float, ndmin=2), survived_to
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        times = self._times if which is None else self._times[0, which, None]
-        distribution = place.distribution
-        log_hazard = distribution.log_cumulative_hazard_at(distribution.clock_of(times))
-        certain = np.asarray(not distribution.whole_line) & (times <= 0)
-        if self._survived_to is not None:
-            certain = certain | (times == self._survived_to)
-            reached = distribution.clock_of([[self._survived_to]])
-            share = distribution.log_cumulative_hazard_at(reached) - log_hazard
-            log_hazard = log_hazard + log1m_exp(where(certain, -1.0, share))
+        times = self.times if which is None else self.times[0, which, None]
+        lifetime = self.subject.of(place.distribution)
+        some_dead = lifetime.structure.has_dead_fraction
+
+        def clock_of(ages: Array) -> Array:
+            return (
+                np.maximum(lifetime.clock_of(ages), AT_ZERO)
+                if some_dead
+                else lifetime.clock_of(ages)
+            )
+
+        log_hazard = lifetime.log_cumulative_hazard_at(clock_of(times))
+        certain = np.asarray(not (lifetime.whole_line or some_dead)) & (times <= 0)
+        if self.survived_to is not None:
+            certain = certain | (times == self.survived_to)
+            reached = lifetime.log_cumulative_hazard_at(clock_of(np.array([[self.survived_to]])))
+            log_hazard = log_hazard + log1m_exp(where(certain, -1.0, reached - log_hazard))
         # Before an estimated threshold the estimate is 1, but nothing says how sure that is.
-        waiting = distribution.clock_of(times) <= distribution.start
+        waiting = (clock_of(times) <= lifetime.start) & (not some_dead)
         scaled = where(certain | waiting, np.inf, -log_hazard)
         doubt = np.where(waiting & ~certain & place.space.has_threshold, np.nan, 1.0)
         return combine(value_of(scaled), (scaled,), (doubt,))
@@ -128,12 +170,15 @@ class ReliabilityTarget(Target):
     def slope(self, scaled: Array) -> Array:
         return np.exp(-np.exp(-scaled) - scaled)
 
+    def label(self, index: int) -> str:
+        return f"the reliability at {self.times[0, index]:g}"
+
 
 class MeasureTarget(Target):
     """A measure. It comes from quadrature, so its derivatives are central differences."""
 
-    def __init__(self, request: Request, whole_line: bool) -> None:
-        self.request = request
+    def __init__(self, request: Request, whole_line: bool, subject: Subject = EVERYONE) -> None:
+        self.request, self.name, self.subject = request, request.name, subject
         self._range = request.range(whole_line)
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
@@ -149,7 +194,7 @@ class MeasureTarget(Target):
         batch = (
             space.take(np.tile(np.arange(count), len(offsets))) if space.has_threshold else space
         )
-        natural = self.request.values(batch.distribution_at(points))
+        natural = self.request.values(self.subject.of(batch.distribution_at(points)))
         # With every parameter fixed there is one distribution, however many the points.
         values = np.broadcast_to(self._to_scale(natural), len(points)).reshape(-1, count, 1)
         centre, ahead, behind = values[0], values[1 : size + 1], values[size + 1 : 2 * size + 1]
@@ -187,53 +232,3 @@ class MeasureTarget(Target):
         if self._range == "fraction":
             return np.asarray(expit(scaled) * expit(-scaled))
         return np.ones_like(scaled) if self._range == "real" else np.abs(self.natural(scaled))
-
-
-def linearised(
-    targets: Sequence[Target], space: ParameterSpace, points: Array
-) -> tuple[Array, Array]:
-    """Every quantity on its interval scale, (points, quantities), and its gradient."""
-    if len(points) == 1 and (closed := _for_plain_weibull(targets, space, points[0])):
-        return closed[0][None], closed[1][None]
-    total = sum(target.size for target in targets)
-    values, gradients = np.empty((len(points), total)), np.zeros((len(points), total, space.size))
-    with Tape(points) as tape:
-        place, start = TracedPoints.on(tape, space, points), 0
-        for target in targets:
-            columns = slice(start, start := start + target.size)
-            if not target.size:
-                continue
-            scaled = target.scaled(place)
-            values[:, columns] = value_of(scaled)
-            if isinstance(scaled, Jet):
-                gradients[:, columns] = scaled.gradient.transpose(1, 2, 0)
-    return values, gradients
-
-
-def _for_plain_weibull(
-    targets: Sequence[Target], space: ParameterSpace, point: Array
-) -> tuple[Array, Array] | None:
-    """The logs of a plain Weibull's parameters, lives and mean, with gradients; else None."""
-    if space.model != PLAIN_WEIBULL:
-        return None
-    logs = (point[0] - math.log(space.span.spread), point[1] + space.span.centre)
-    log_scale, power = logs[1], np.exp(-logs[0])
-    rows = []
-    for target in targets:
-        if isinstance(target, ParameterTarget):
-            rows.append((logs[target.index], 1.0 - target.index, float(target.index)))
-        elif isinstance(target, QuantileTarget):
-            leads = [power * math.log(-math.log1p(-p)) for p in target.fractions]
-            rows += [(log_scale + lead, -lead, 1.0) for lead in leads]
-        elif isinstance(target, MeasureTarget) and target.request.name == "mean":
-            rows.append((log_scale + gammaln(1 + power), -power * digamma(1 + power), 1.0))
-        elif target.size:
-            return None
-    table = np.array(rows).reshape(-1, 3)
-    return table[:, 0], table[:, 1:]
-
-
-def standard_errors(gradients: Array, covariance_root: Array) -> Array:
-    """By the delta method, without ever squaring a number that may be 1e300."""
-    errors: Array = np.hypot.reduce(gradients @ covariance_root, axis=-1, initial=0)
-    return errors

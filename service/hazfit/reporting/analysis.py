@@ -7,7 +7,9 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from hazfit.analyses.compare.comparison import Comparison, candidate_models, compare
+from hazfit.analyses.compare.candidates import candidate_models
+from hazfit.analyses.compare.comparison import compare
+from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import fit
 from hazfit.analyses.fit.results import Fit
 from hazfit.data.sample import Data, Sample

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from hazfit.analyses.compare.comparison import Comparison
+from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit
 from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
 from hazfit.reporting.analysis import Analysis

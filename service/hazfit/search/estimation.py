@@ -1,6 +1,7 @@
 """From a sample and a model to a point estimate, by the method that was asked for."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from hazfit.search.searcher import Searcher, SearchResult, has_one_peak
 from hazfit.search.spacings import as_spacings
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class PointEstimate:
     searcher: Searcher
     space: ParameterSpace
@@ -40,7 +41,7 @@ class PointEstimate:
     first_failure: FirstFailure | None = None
     """Present where the estimate is that edge."""
 
-    @property
+    @cached_property
     def lifetime(self) -> Distribution:
         """At the terms' reference."""
         return self.space.distribution(list(self.point))

@@ -2,157 +2,151 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Literal, get_args
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, get_args
 
 import numpy as np
 
-from hazfit.analyses.compare.likelihood_ratio import LikelihoodRatioTest, likelihood_ratio_tests
+from hazfit.analyses.compare.candidates import Models, Terms, candidate_models, usual_composites
+from hazfit.analyses.compare.caveats import (
+    on_the_leader,
+    what_was_found,
+    why_no_leader,
+    why_no_ranking,
+)
+from hazfit.analyses.compare.likelihood_ratio import likelihood_ratio_tests
+from hazfit.analyses.compare.results import (
+    AveragedPrediction,
+    Comparison,
+    FailedModel,
+    ModelAverage,
+    RankedFit,
+)
 from hazfit.analyses.fit.fit import fit_with, numeric_measures
+from hazfit.analyses.fit.predictions import reliabilities
 from hazfit.analyses.fit.results import Fit
 from hazfit.data.sample import Data, Sample
-from hazfit.distributions.catalog import FAMILIES
-from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.model import Model
+from hazfit.distributions.terms import completed, read_terms
 from hazfit.errors import InputError, unknown_name
-from hazfit.inference.averaging import averaged, minus_log_hazard
-from hazfit.inference.estimates import Quantile, Reliability
+from hazfit.inference.averaging import LINEAR, LOG, MINUS_LOG_HAZARD, averaged
+from hazfit.inference.estimates import Quantile
 from hazfit.likelihood.redundancy import are_equivalent
 from hazfit.numerics.arrays import quietly
 from hazfit.options import Criterion, FitOptions
-from hazfit.records import Caveat, Record
+from hazfit.records import Caveat
 from hazfit.search.estimation import Estimator
-
-DEFAULT_FAMILIES = (
-    "exponential",
-    "weibull",
-    "lognormal",
-    "loglogistic",
-    "gamma",
-    "inverse_weibull",
-    "gompertz",
-    "birnbaum_saunders",
-    "exponentiated_exponential",
-    "generalized_gamma",
-    "exponentiated_weibull",
-    "burr_xii",
-    "mel",
-)
+from hazfit.search.refusals import check_request
 
 _NEGLIGIBLE_WEIGHT = 1e-9
-_PLAUSIBLE_DELTA = 2.0
-
-
-@dataclass(frozen=True, slots=True)
-class RankedFit(Fit):
-    """A fit, with its standing among the others."""
-
-    delta: float | None
-    """How far its criterion is behind the best. Null where the fit can't be ranked."""
-    weight: float | None
-    """Its Akaike weight. Null where the fit can't be ranked."""
-    equivalent_to: list[Model]
-    """Other models here that are the same family in other letters. They split one weight."""
-
-
-@dataclass(frozen=True, slots=True)
-class FailedModel(Record):
-    """A model that could not be fitted."""
-
-    model: Model
-    """The model."""
-    detail: str
-    """The cause and the remedy."""
-    pointer: str
-    """The place in the request, if one is to blame."""
-
-
-@dataclass(frozen=True, slots=True)
-class ModelAverage(Record):
-    """Estimates averaged by Akaike weight. The bounds include the doubt about the model."""
-
-    quantiles: list[Quantile]
-    """Lives at the requested fractions failed."""
-    reliability: list[Reliability]
-    """Reliabilities at the requested times."""
-
-
-@dataclass(frozen=True, slots=True)
-class Comparison(Record):
-    """Models ranked on one data set."""
-
-    criterion: Criterion
-    """What they are ranked by."""
-    recommended: Model | None
-    """The best model that has a regular maximum; null if none has, or the data are too few."""
-    ranking: list[RankedFit]
-    """Best first. Boundary and unconverged fits come last."""
-    averaged: ModelAverage | None
-    """Null where no model has a weight."""
-    likelihood_ratio_tests: list[LikelihoodRatioTest]
-    """One for each nested pair."""
-    failed: list[FailedModel]
-    """The models that could not be fitted."""
-    warnings: list[Caveat]
-    """On the comparison as a whole. Each fit has its own as well."""
-
-
-def candidate_models(models: Sequence[ModelSpec] | Literal["all"] | None) -> list[Model]:
-    """The models that a request names, each once."""
-    if models is None or models == "all":
-        return [Model(name) for name in (FAMILIES if models else DEFAULT_FAMILIES)]
-    if isinstance(models, str) or not len(models):
-        raise InputError('Give a list of one or more models, or "all".', "/models")
-    return list(dict.fromkeys(Model.of(spec, f"/models/{i}") for i, spec in enumerate(models)))
+_NO_COMMON_CONDITION = Caveat(
+    "no_common_condition",
+    "The models' terms have different references, so their lives are for different conditions and "
+    "are not averaged. Give the use condition in `at`.",
+)
 
 
 @quietly
 def compare(
     data: Data,
-    models: Sequence[ModelSpec] | Literal["all"] | None = None,
+    models: Models = None,
     criterion: Criterion = "aicc",
     *,
+    terms: Terms = (),
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> Comparison:
     """Fit several models and rank them. The options are those of `fit`.
 
-    `progress` is called after each model with the number done and the number in all.
+    `terms` are added to every model. `progress` is called after each model with the number done
+    and the number in all.
     """
-    settings = FitOptions.of(options)
+    estimator = Estimator(Sample.of(data), FitOptions.of(options))
+    return compare_with(estimator, models, criterion, terms, progress)
+
+
+@quietly
+def compare_with(
+    estimator: Estimator,
+    models: Models,
+    criterion: Criterion,
+    terms: Terms = (),
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    sample, options = estimator.sample, estimator.options
     if criterion not in get_args(Criterion):
         raise unknown_name("criterion", criterion, get_args(Criterion), "/criterion")
-    if settings.method != "mle":
+    if options.method != "mle":
         raise InputError("Ranking needs maximum likelihood. Leave `method` out.", "/method")
-    if settings.start:
+    if options.start:
         raise InputError("Start values belong to one model. Give them to a single fit.", "/start")
-    numeric_measures(settings)
-    estimator = Estimator(Sample.of(data), settings)
-    fits, failed = _fit_all(estimator, candidate_models(models), progress)
-    ranking = _ranked(fits, criterion)
+    numeric_measures(options)
+    candidates, shared = candidate_models(models, terms), read_terms(terms or (), "/terms")
+    if shared and sample.conditions:
+        completed(shared, sample.conditions, "/terms")
+    _check_zeros(sample, candidates, models is None, options)
+    fits, failed = _fit_all(estimator, candidates, progress)
+    if not fits:
+        raise InputError(failed[0].detail, failed[0].pointer)
+    ranking, tried = _ranked(fits, criterion), []
+    if models is None and any(caveat.code == "poor_fit" for caveat in ranking[0].warnings):
+        tried = usual_composites(sample, shared)
+        more, more_failed = _fit_all(estimator, tried, progress, len(candidates))
+        fits, failed = fits + more, failed + more_failed
+        ranking = _ranked(fits, criterion)
+
+    if objection := why_no_ranking(fits, sample, criterion):
+        ranking = [_placed(fit, None, None, []) for fit in ranking]
+    objection = objection or why_no_leader(ranking, criterion)
+    best = ranking[0]
+    warnings = [objection] if objection else list(on_the_leader(ranking, criterion))
+    if tried and not objection and (best.model.components or best.model.generators):
+        warnings.insert(0, what_was_found(best))
     weighted = [fit for fit in ranking if (fit.weight or 0) > _NEGLIGIBLE_WEIGHT]
-    if _has_better_unranked(ranking):
-        weighted = []
+    references = {item for fit in weighted for item in fit.model.structure.reference.items()}
+    in_one_place = options.at or len(references) == len(dict(references))
+    if not in_one_place:
+        warnings.append(_NO_COMMON_CONDITION)
     return Comparison(
         criterion=criterion,
-        recommended=weighted[0].model if weighted else None,
+        recommended=None if objection else best.model,
         ranking=ranking,
-        averaged=_average(weighted, settings) if weighted else None,
+        averaged=_average(weighted, options) if in_one_place and not objection else None,
         likelihood_ratio_tests=likelihood_ratio_tests(ranking),
         failed=failed,
-        warnings=list(_caveats(ranking, criterion)),
+        warnings=warnings,
     )
 
 
+def _check_zeros(
+    sample: Sample, models: list[Model], by_default: bool, options: FitOptions
+) -> None:
+    """A failure at 0 would leave the ranking to the few families that happen to allow it."""
+    if sample.upper.min() != 0:
+        return
+    if by_default:
+        check_request(sample, Model("weibull"), options)
+    if len({model.structure.has_dead_fraction for model in models}) > 1:
+        raise InputError(
+            "A failure at time 0 has a chance under `dead_on_arrival`, and a density under other "
+            "models. Those can't be compared, so give every model that generator.",
+            "/models",
+        )
+
+
 def _fit_all(
-    estimator: Estimator, models: list[Model], progress: Callable[[int, int], None] | None
+    estimator: Estimator,
+    models: list[Model],
+    progress: Callable[[int, int], None] | None,
+    before: int = 0,
 ) -> tuple[list[Fit], list[FailedModel]]:
     fits, failed = [], []
     for done, model in enumerate(models, 1):
         try:
             fits.append(fit_with(estimator, model))
         except InputError as error:
-            pointer = "/models" if error.pointer == "/model" else error.pointer
+            pointer = "/models" if error.pointer.startswith("/model") else error.pointer
             failed.append(FailedModel(model, error.detail, pointer))
         except (ArithmeticError, ValueError):
             logging.getLogger(__name__).exception("The fit of %s broke down", model.family)
@@ -160,9 +154,7 @@ def _fit_all(
                 FailedModel(model, "The computation broke down for this model.", "/models")
             )
         if progress:
-            progress(done, len(models))
-    if not fits:
-        raise InputError(failed[0].detail, failed[0].pointer)
+            progress(before + done, before + len(models))
     return fits, failed
 
 
@@ -192,12 +184,6 @@ def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
     return ranking + [_placed(fit, None, None, []) for fit in ordered if fit.model not in placed]
 
 
-def _has_better_unranked(ranking: list[RankedFit]) -> bool:
-    """Whether the leader leads only because too few units leave a rival's criterion undefined."""
-    bar = (ranking[0].criteria.aic or 0) - _PLAUSIBLE_DELTA
-    return any(f.is_regular and f.delta is None and (f.criteria.aic or 0) < bar for f in ranking)
-
-
 def _same_law(first: Fit, second: Fit) -> bool:
     assert first.log_likelihood is not None
     assert second.log_likelihood is not None
@@ -213,66 +199,16 @@ def _placed(fit: Fit, delta: float | None, weight: float | None, same: list[Mode
 def _average(fits: list[RankedFit], options: FitOptions) -> ModelAverage:
     weights = np.array([fit.weight for fit in fits], dtype=float)
     weights /= weights.sum()
-    clocks = [np.positive if fit.model.structure.whole_line else np.log for fit in fits]
-    lives = averaged([fit.quantiles for fit in fits], clocks, weights, options)
-    hazards = [minus_log_hazard] * len(fits)
-    chances = averaged([fit.reliability for fit in fits], hazards, weights, options)
+    clocks = [LINEAR if fit.model.structure.whole_line else LOG for fit in fits]
+    each = []
+    for outlooks in zip(*(fit.predictions or (fit,) for fit in fits), strict=True):
+        lives = averaged([own.quantiles for own in outlooks], clocks, weights, options)
+        hazards = [MINUS_LOG_HAZARD] * len(fits)
+        chances = averaged([own.reliability for own in outlooks], hazards, weights, options)
+        pairs = zip(lives, options.quantiles, strict=True)
+        quantiles = [Quantile(*figures, float(p)) for figures, p in pairs]
+        each.append((quantiles, reliabilities(chances, list(map(float, options.times)))))
+    pairs_at = zip(fits[0].predictions, each, strict=False)
     return ModelAverage(
-        [Quantile(*figures, float(p)) for figures, p in zip(lives, options.quantiles, strict=True)],
-        [
-            Reliability(*figures, float(t))
-            for figures, t in zip(chances, options.times, strict=True)
-        ],
+        *each[0], [AveragedPrediction(own.covariates, *pair) for own, pair in pairs_at]
     )
-
-
-def _caveats(ranking: list[RankedFit], criterion: Criterion) -> Iterator[Caveat]:
-    ranked = [fit for fit in ranking if fit.delta is not None]
-    if not ranked:
-        yield Caveat(
-            "no_recommendation",
-            f"No model has both a regular maximum and a defined {criterion}. Try simpler families, "
-            "fix a parameter, or rank by `aic`.",
-        )
-        return
-    if _has_better_unranked(ranking):
-        yield Caveat(
-            "no_recommendation",
-            f"There are too few units for the {criterion} of some models that fit clearly better "
-            "than the ranked ones. Rank by `aic`, and treat the answer as rough.",
-        )
-        return
-    best = ranked[0]
-    rivals = [
-        fit
-        for fit in ranked[1:]
-        if (fit.delta or 0) < _PLAUSIBLE_DELTA and fit.model not in best.equivalent_to
-    ]
-    if rivals:
-        names = ", ".join(fit.model.label for fit in rivals[:5])
-        yield Caveat(
-            "no_clear_winner",
-            f"The data don't separate {best.model.label} from {names}. Where their answers "
-            "differ, use the averaged values.",
-        )
-    plausible = [fit.quantiles for fit in ranked if (fit.weight or 0) > 0.01]
-    for column in zip(*plausible, strict=True):
-        lives = [abs(quantile.estimate) for quantile in column if quantile.estimate is not None]
-        if lives and max(lives) > 3 * min(lives):
-            yield Caveat(
-                "models_disagree",
-                f"Plausible models put the {column[0].p:g} quantile over a factor of 3 apart, and "
-                "the largest dominate its average. Rely on the averaged bounds, not on one value.",
-            )
-            break
-    lead = getattr(best.criteria, criterion) - _PLAUSIBLE_DELTA
-    for fit in ranking[len(ranked) :]:
-        score = getattr(fit.criteria, criterion)
-        if fit.status == "boundary" and score is not None and score < lead:
-            yield Caveat(
-                "better_at_boundary",
-                f"{fit.model.label} scores better, but only at an edge, so it is not ranked. The "
-                "data may have a feature, such as a sharp limit, that the ranked models miss: "
-                "look at the probability plot.",
-            )
-            break

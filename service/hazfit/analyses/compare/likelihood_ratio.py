@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import chdtrc
 
 from hazfit.analyses.fit.results import Fit
 from hazfit.distributions.model import Model
-from hazfit.likelihood.nesting import Nested, Values, nested_in
+from hazfit.likelihood.nesting import Nested, Values, nested_in, without_terms
 from hazfit.likelihood.redundancy import is_identifiable_at, redundancy_of
 from hazfit.records import Record
 
@@ -41,15 +42,34 @@ def likelihood_ratio_tests(fits: Sequence[Fit]) -> list[LikelihoodRatioTest]:
     nulls = [fit for fit in fits if fit.is_regular]
     tests = []
     for larger in fits:
-        relatives: dict[Model, Nested] = {}
-        for nested in _descendants(larger.model):
-            if nested.model not in relatives or nested.place == "inside":
-                relatives[nested.model] = nested
         for simpler in nulls:
-            link = relatives.get(simpler.model) or _by_fixing(simpler.model, larger.model)
+            link = _link(simpler.model, larger.model)
             if link and _size(larger) > _size(simpler):
                 tests.append(_test(simpler, larger, link))
     return tests
+
+
+def _link(simpler: Model, larger: Model) -> Nested | None:
+    """By dropping terms first, and then by way of the catalog or of fixed parameters."""
+    kept = {term for model in (simpler, *simpler.components) for term in model.terms}
+    fewer = without_terms(larger, lambda term: term not in kept)
+    gone = {term for model in (larger, *larger.components) for term in model.terms} - kept
+    # Neither Eyring's own factor nor a fixed effect vanishes when the free coefficients are 0.
+    if any(term.relation == "eyring" for term in gone) or fewer.model.fixed != larger.fixed:
+        return None
+    if fewer.model == simpler:
+        return fewer
+    link = _relatives(fewer.model).get(simpler) or _by_fixing(simpler, fewer.model)
+    return link and _through(fewer, link)
+
+
+@lru_cache(maxsize=256)
+def _relatives(model: Model) -> dict[Model, Nested]:
+    relatives: dict[Model, Nested] = {}
+    for nested in _descendants(model):
+        if nested.model not in relatives or nested.place == "inside":
+            relatives[nested.model] = nested
+    return relatives
 
 
 def _size(fit: Fit) -> int:
@@ -70,7 +90,9 @@ def _through(child: Nested, further: Nested) -> Nested:
 
 def _by_fixing(simpler: Model, larger: Model) -> Nested | None:
     if (
-        simpler.structure is not larger.structure
+        (simpler.family, simpler.structure.names) != (larger.family, larger.structure.names)
+        or simpler.structure.families != larger.structure.families
+        or simpler.terms != larger.terms
         or not simpler.fixed.items() > larger.fixed.items()
     ):
         return None
@@ -103,6 +125,8 @@ def _reference(
     )
     if link.place == "limit" and added == 1 and (larger.is_regular or at_the_null):
         return "boundary_mixture", "The simpler model lies on an edge of the larger one."
+    if len(larger.model.components) > len(simpler.model.components):
+        return "withheld", "The chi-squared law does not hold for the number of components."
     if not larger.is_regular:
         return "withheld", "The larger model has no regular maximum."
     if link.place != "inside":

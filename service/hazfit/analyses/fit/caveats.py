@@ -1,37 +1,49 @@
 """The warnings on a fit: each has a stable code, a cause and a remedy (see docs/statuses.md)."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from hazfit.analyses.fit.agreement import disagreements, failed_checks
+from hazfit.analyses.fit.reach import beyond_the_data
 from hazfit.analyses.fit.results import Fit
+from hazfit.analyses.fit.stresses import (
+    beyond_the_range,
+    described,
+    unused_columns,
+    without_failures,
+)
 from hazfit.data.sample import Sample
-from hazfit.inference.bootstrap import is_rough
+from hazfit.distributions.parameters import THRESHOLD
+from hazfit.inference.choice import is_rough, threshold_is_irregular
 from hazfit.inference.estimates import Estimate
-from hazfit.inference.intervals import threshold_is_irregular
-from hazfit.likelihood.clock import finite_bounds
-from hazfit.likelihood.space import ParameterSpace
+from hazfit.inference.intervals import Intervals
 from hazfit.options import FitOptions
-from hazfit.records import Caveat, counted
+from hazfit.records import Caveat, counted, some
 from hazfit.search.diagnosis import Boundary
 from hazfit.search.estimation import PointEstimate
 
 FAILURES_PER_PARAMETER = 5
 FAILURES_FOR_WALD = 50
-_HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
+_UNKNOWN = Estimate(None, None, None, None)
 _WEAK = 1.0
 """A standard error on a log scale: the 95% interval then spans a factor of 50."""
 
 
-def caveats(fit: Fit, estimate: PointEstimate, sample: Sample, options: FitOptions) -> list[Caveat]:
+def caveats(
+    fit: Fit, estimate: PointEstimate, bounded: Intervals, sample: Sample, options: FitOptions
+) -> list[Caveat]:
     if estimate.is_weibayes:
-        return [_WEIBAYES]
+        return [_WEIBAYES, *unused_columns(estimate.space.structure, sample)]
     return [
-        *_on_the_status(fit),
+        *_on_the_status(fit, sample),
+        *disagreements(estimate, sample, options),
+        *failed_checks(fit.checks),
+        *unused_columns(estimate.space.structure, sample),
         *_on_the_model(fit, estimate),
-        *_on_the_intervals(fit, options),
-        *_on_extrapolation(fit, sample, estimate.space),
+        *_on_the_intervals(fit, bounded),
+        *beyond_the_data(fit, estimate, sample),
+        *beyond_the_range(options.at, estimate.space.structure, sample),
         *_on_missing_numbers(fit),
     ]
 
@@ -53,11 +65,17 @@ def _edge(boundary: Boundary | None) -> str:
     return runs + limit
 
 
-def _on_the_status(fit: Fit) -> Iterator[Caveat]:
+def _on_the_status(fit: Fit, sample: Sample) -> Iterator[Caveat]:
     if fit.status == "boundary":
         limit = fit.boundary and fit.boundary.limit_family
         remedy = f"Fit {limit} instead" if limit else "Fit a simpler family or fix a parameter"
-        if "threshold" in fit.parameters and not limit and fit.method == "mle":
+        running = {run.parameter for run in fit.boundary.parameters} if fit.boundary else set()
+        structure = fit.model.structure
+        if running & {structure.names[index] for index in structure.coefficients}:
+            silent = "; ".join(map(described, without_failures(sample, structure.covariates)[:4]))
+            remedy = f"No unit failed at {silent}. " * bool(silent)
+            remedy += "Test for longer there, or fix the coefficient from experience"
+        elif "threshold" in fit.parameters and not limit and fit.method == "mle":
             remedy = "Use method `mps`, or fix the threshold"
         yield Caveat(
             "boundary",
@@ -107,18 +125,23 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
             f"{FAILURES_PER_PARAMETER} for each is a working minimum. Fix a parameter from "
             "experience, choose a simpler family, or gather more failures.",
         )
-    if fit.covariance and estimate.root is not None:
-        errors = np.hypot.reduce(estimate.root, axis=1, initial=0).tolist()
-        names = [
-            name for name, e in zip(fit.covariance.parameters, errors, strict=True) if e > _WEAK
-        ]
-        if names:
-            yield Caveat(
-                "weakly_determined",
-                f"The data barely determine {', '.join(names)}: very different values fit about "
-                "as well. Lives within the range of the data may still be sound. Use `profile` "
-                "bounds, fix a parameter, or choose a simpler family.",
-            )
+    elif sparse := [
+        f"{part.name} ({part.failures:.0f})"
+        for part in fit.components
+        if part.failures is not None and fit.is_regular and part.failures < FAILURES_PER_PARAMETER
+    ]:
+        yield Caveat(
+            "few_failures",
+            f"Very few failures are due to component {', '.join(sparse)}. A chance cluster looks "
+            "just the same, so don't rely on it without a physical cause.",
+        )
+    if fit.covariance and estimate.root is not None and (names := _weak(fit, estimate)):
+        yield Caveat(
+            "weakly_determined",
+            f"The data barely determine {', '.join(names)}: very different values fit about "
+            "as well. Lives within the range of the data may still be sound. Use `profile` "
+            "bounds, fix a parameter, or choose a simpler family.",
+        )
     if estimate.root is not None and threshold_is_irregular(estimate):
         yield Caveat(
             "irregular_threshold",
@@ -133,7 +156,25 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
         )
 
 
-def _on_the_intervals(fit: Fit, options: FitOptions) -> Iterator[Caveat]:
+def _weak(fit: Fit, estimate: PointEstimate) -> list[str]:
+    assert fit.covariance is not None
+    assert estimate.root is not None
+    space, names = estimate.space, []
+    errors = np.hypot.reduce(estimate.root, axis=1, initial=0).tolist()
+    rows = zip(fit.covariance.parameters, space.estimated, space.units, errors, strict=True)
+    for name, index, unit, error in rows:
+        if space.structure.parameters[index].domain is THRESHOLD:
+            # Its coordinate is a logit, and so uncertain whenever 0 can't be ruled out.
+            typical = np.exp(space.span.centre) * space.span.spread
+            error = (fit.parameters.get(name, _UNKNOWN).std_error or 0) / typical / 2
+        elif not space.whole_line:
+            on_life = (w for w in space.whitenings if w.effect.on == "life" and index in w.free)
+            error *= space.span.spread if any(on_life) else unit
+        names += [name] * bool(error > _WEAK)
+    return names
+
+
+def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
     method = fit.interval_method
     if method is None and fit.is_regular:
         yield Caveat(
@@ -142,7 +183,7 @@ def _on_the_intervals(fit: Fit, options: FitOptions) -> Iterator[Caveat]:
             "interval_method `bootstrap`.",
         )
     if method == "wald" and fit.n_parameters and fit.n_failures < FAILURES_FOR_WALD:
-        better = "`bootstrap` or `profile`" if fit.method == "mle" else "`bootstrap`"
+        better = "`auto`" if fit.method == "mle" else "`bootstrap`"
         yield Caveat(
             "small_sample_wald",
             f"With {counted(fit.n_failures, 'failure')}, Wald intervals are too narrow, and tend "
@@ -162,61 +203,18 @@ def _on_the_intervals(fit: Fit, options: FitOptions) -> Iterator[Caveat]:
             "Those with no failure widen the bounds, or leave them null; the rest are left out. "
             "Where many are lost, use `profile` bounds or a simpler family.",
         )
-    if method is None:
-        return
-    wants_lower, wants_upper = options.bounds != "upper", options.bounds != "lower"
-    unclosed = [
-        name
-        for name, value in _reported(fit)
-        if value.estimate is not None
-        and ((wants_lower and value.lower is None) or (wants_upper and value.upper is None))
-    ]
-    if unclosed:
-        remedy = "`profile`, or more `replicates`" if method == "bootstrap" else "a simpler family"
+    if bounded.unbounded:
         yield Caveat(
             "open_interval",
-            f"A bound is null for {_some(unclosed)}: at this confidence it does not close, or "
-            f"can't be computed. Read it as no limit on that side. Try {remedy}.",
+            f"At this confidence the data set no limit on one side of {some(bounded.unbounded)}, "
+            "so that bound is null. A simpler family, or a fixed parameter, may close it.",
         )
-
-
-def _reported(fit: Fit) -> Iterator[tuple[str, Estimate]]:
-    """Every quantity that should have an interval."""
-    unidentified = " ".join(combination.formula for combination in fit.combinations)
-    for name, parameter in fit.parameters.items():
-        if name not in fit.model.fixed and name not in unidentified:
-            yield name, parameter
-    yield from ((combination.name, combination) for combination in fit.combinations)
-    yield from ((f"the {quantile.p:g} quantile", quantile) for quantile in fit.quantiles)
-    for reliability in fit.reliability + fit.conditional_reliability:
-        yield f"the reliability at {reliability.time:g}", reliability
-    yield from ((measure.name, measure) for measure in fit.measures)
-
-
-def _on_extrapolation(fit: Fit, sample: Sample, space: ParameterSpace) -> Iterator[Caveat]:
-    last = space.span.last_seen if space.whole_line else np.exp(space.span.last_seen) * _HAIR
-    far = 2 * last - (float(finite_bounds(sample).min()) if space.whole_line else 0)
-    first_entry = float(sample.entry.min()) if sample.is_truncated else -math.inf
-    failed = fit.n_failures / fit.n
-    beyond = [
-        f"the {q.p:g} quantile"
-        for q in fit.quantiles
-        if min(q.p, 1 - q.p) * fit.n < 0.099
-        or q.estimate is None
-        or q.estimate > (last if q.p > 5 * failed else far)
-        or q.estimate < first_entry
-    ]
-    beyond += [
-        f"the reliability at {r.time:g}"
-        for r in fit.reliability
-        if r.time > (last if 1 - (r.estimate or 0) > 5 * failed else far)
-    ]
-    if beyond:
+    if bounded.uncomputed:
+        remedy = "`profile`, or more `replicates`" if method == "bootstrap" else "a simpler family"
         yield Caveat(
-            "extrapolation",
-            f"Far beyond the data: {_some(beyond)}. There the answer rests on the family's shape, "
-            "which the interval takes for granted. Compare several families, or use the "
-            "model-averaged values of a comparison.",
+            "bound_not_computed",
+            f"A bound could not be computed for {some(bounded.uncomputed)}. It is null, though the "
+            f"data may well set a limit there. Try {remedy}.",
         )
 
 
@@ -231,14 +229,19 @@ def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
             "criterion_undefined",
             "AICc needs more than k + 1 units, and HQIC more than one. Use AIC instead.",
         )
-    lost = any(value.estimate is None for value in (*fit.parameters.values(), *fit.quantiles))
+    lives = [life for prediction in fit.predictions or (fit,) for life in prediction.quantiles]
+    lost = [f"the {life.p:g} quantile" for life in lives if life.estimate is None]
+    if lost and any("limited" in model.generators for model in (fit.model, *fit.model.components)):
+        yield Caveat(
+            "never_reached",
+            f"Too few units can ever fail to reach {some(lost)}, which is null. Ask for a smaller "
+            "fraction, or for the reliability at given `times`.",
+        )
+        lost = []
+    lost += [name for name, value in fit.parameters.items() if value.estimate is None]
     if lost or (fit.covariance and any(None in row for row in fit.covariance.matrix)):
         yield Caveat(
             "value_not_finite",
             "A null value is beyond the range of floating point. If the times are very large or "
             "very small, give them in another unit.",
         )
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")

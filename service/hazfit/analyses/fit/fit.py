@@ -1,25 +1,29 @@
 """One fit, from the request to the finished result."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from hazfit.analyses.fit.caveats import caveats
-from hazfit.analyses.fit.results import Combination, Covariance, Criteria, Fit
+from hazfit.analyses.fit.parts import Part, membership
+from hazfit.analyses.fit.predictions import Outlook
+from hazfit.analyses.fit.results import Acceleration, Combination, Covariance, Criteria, Fit
+from hazfit.analyses.fit.stresses import asked_conditions, tested_conditions
+from hazfit.conditions import Conditions, Setting
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import POSITIVE
 from hazfit.errors import InputError
 from hazfit.inference import goodness
-from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.inference.checks import checks
+from hazfit.inference.estimates import Estimate
 from hazfit.inference.goodness import GoodnessOfFit
 from hazfit.inference.intervals import Figures, Intervals, intervals
+from hazfit.inference.model_targets import AccelerationTarget, InterceptTarget
 from hazfit.inference.targets import (
-    PLAIN_WEIBULL,
-    MeasureTarget,
     ParameterTarget,
-    QuantileTarget,
-    ReliabilityTarget,
     Target,
 )
 from hazfit.measures import Request, parse_measures
@@ -29,6 +33,7 @@ from hazfit.records import finite
 from hazfit.search.diagnosis import Boundary, Runaway, boundary_of, other_solutions
 from hazfit.search.estimation import Estimator, PointEstimate
 
+_PLAIN_WEIBULL = Model("weibull")
 _QUICK_ROWS, _QUICK_POINTS = 500, 32
 _SMALLEST_NORMAL = 2.3e-308
 
@@ -39,18 +44,21 @@ def fit(data: Data, model: ModelSpec, **options: Any) -> Fit:
     `data` is a list of failure times or the API's data object, `model` a family's name or the
     API's model object, and the options are those of POST /v1/fit. Bad input raises InputError.
     """
-    return fit_with(Estimator(Sample.of(data), FitOptions.of(options)), Model.of(model))
+    estimator, checked = Estimator(Sample.of(data), FitOptions.of(options)), Model.of(model)
+    if estimator.options.membership and not checked.components:
+        raise InputError("Only a `mixture` or `competing` modes have members.", "/membership")
+    return fit_with(estimator, checked)
 
 
 def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
     """Whether the fit is sure to take only a moment: less than sending it to a worker would."""
     return (
-        model == PLAIN_WEIBULL
+        model == _PLAIN_WEIBULL
         and sample.rows <= _QUICK_ROWS
-        and not (sample.has_intervals or sample.is_truncated)
+        and not (sample.has_intervals or sample.is_truncated or sample.cutoff is not None)
         and bool((sample.lower[sample.is_exact] < sample.lower.max() * 0.999).any())
         and (options.method, options.interval_method) == ("mle", "wald")
-        and not (options.p_values or options.start)
+        and not (options.p_values or options.start or options.at)
         and len(options.quantiles) + len(options.times) <= _QUICK_POINTS
         and [dict(measure) for measure in options.measures] in ([], [{"name": "mean"}])
     )
@@ -59,57 +67,73 @@ def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
 @quietly
 def fit_with(estimator: Estimator, model: Model) -> Fit:
     sample, options = estimator.sample, estimator.options
-    requests = numeric_measures(options)
-    estimate = estimator.estimate(model)
-    space, outcome, clocked = estimate.space, estimate.outcome, estimate.clocked
+    requests, model = numeric_measures(options), model.on(sample.conditions)
+    structure = model.structure
+    conditions = asked_conditions(options.at, structure, sample)
+    estimate, use = estimator.estimate(model), conditions[0][0]
+    space, clocked = estimate.space, estimate.clocked
 
-    parameters = [ParameterTarget(space, index) for index in space.estimated]
-    conditional_times = options.times if options.survived_to is not None else ()
-    targets: list[Target] = [
-        *parameters,
-        QuantileTarget(options.quantiles, space.whole_line),
-        ReliabilityTarget(options.times, None),
-        ReliabilityTarget(conditional_times, options.survived_to),
-        *(MeasureTarget(request, space.whole_line) for request in requests),
-    ]
-    found = intervals(estimate, targets, options)
-    estimated = [figures for (figures,) in found.figures[: space.size]]
-    lives, reliabilities, conditionals, *measures = found.figures[space.size :]
+    reported = (*space.estimated, *space.redundancy.derived * (space.size > 0))
+    parameters = {index: ParameterTarget(space, index) for index in reported}
+    outlooks = [Outlook.of(subject, structure, options, requests) for subject, _ in conditions]
+    parts = Part.all_of(estimate, use, options, requests)
+    tested = tested_conditions(sample, structure.covariates) if structure.all_effects else []
+    everywhere = Setting(Conditions.of(tested, ""), np.arange(len(tested))) if tested else None
+    factors = [AccelerationTarget(use, everywhere)] if everywhere else []
+    intercepts = [InterceptTarget()] if structure.effects and structure.paper else []
+    targets: list[Target] = [*parameters.values(), *factors, *intercepts]
+    targets += (target for outlook in outlooks for target in outlook.targets)
+    targets += (target for part in parts for target in part.targets)
+    bounded = intervals(estimate, targets, options)
+    found = dict(zip(targets, bounded.figures, strict=True))
+    pairs = zip(outlooks, conditions, strict=True)
+    predictions = [outlook.read(found, estimate, setting) for outlook, (_, setting) in pairs]
+    estimated = {index: found[target][0] for index, target in parameters.items()}
+    support = estimate.searcher.support.of(space, estimate.point[None])[0][0] if parts else ()
 
     declared = options.parameter_count == "declared"
     k = space.size + (len(space.redundancy.held) if declared else 0)
+    is_mle = options.method == "mle"
     result = Fit(
         model=model,
         status=estimate.status,
         method=options.method,
-        n=clocked.n,
+        n=sample.n,
         n_failures=clocked.n_failures,
         n_parameters=k,
         parameters=_parameters(estimate, estimated),
         combinations=[
-            Combination(*figures, stand_in.name, stand_in.formula)
-            for index, figures in zip(space.estimated, estimated, strict=True)
-            if (stand_in := space.redundancy.stand_ins.get(index))
+            Combination(*estimated[index], stand_in.name, stand_in.formula)
+            for index, stand_in in sorted(space.redundancy.stand_ins.items())
+            if index in estimated
         ],
-        covariance=_covariance([target.name for target in parameters], found.loadings),
+        covariance=_covariance([parameters[i].name for i in space.estimated], bounded.loadings),
         log_likelihood=finite(estimate.log_likelihood),
-        criteria=criteria(
-            estimate.log_likelihood if options.method == "mle" else math.nan, k, clocked.n
-        ),
+        criteria=criteria(estimate.log_likelihood if is_mle else math.nan, k, sample.n),
         confidence=options.confidence,
         bounds="lower" if estimate.is_weibayes else options.bounds,
-        interval_method=found.method,
-        quantiles=[Quantile(*f, float(p)) for f, p in zip(lives, options.quantiles, strict=True)],
-        reliability=_reliabilities(reliabilities, options.times),
-        conditional_reliability=_reliabilities(conditionals, conditional_times),
-        measures=[_measure(estimate, r, f) for r, (f,) in zip(requests, measures, strict=True)],
-        goodness_of_fit=_goodness_of_fit(estimate, found, options),
+        interval_method=bounded.method,
+        quantiles=predictions[0].quantiles,
+        reliability=predictions[0].reliability,
+        conditional_reliability=predictions[0].conditional_reliability,
+        measures=predictions[0].measures,
+        goodness_of_fit=_goodness_of_fit(estimate, bounded, options),
         boundary=_boundary(estimate),
-        other_solutions=other_solutions(outcome) if outcome and options.method == "mle" else [],
-        bootstrap=found.replicates.summary if found.replicates else None,
+        other_solutions=other_solutions(estimate.outcome) if estimate.outcome and is_mle else [],
+        bootstrap=bounded.replicates.summary if bounded.replicates else None,
         warnings=[],
+        predictions=predictions if options.at else [],
+        intercept=Estimate(*found[intercepts[0]][0]) if intercepts else None,
+        acceleration=[
+            Acceleration(*figures, setting)
+            for target in factors
+            for figures, setting in zip(found[target], tested, strict=True)
+        ],
+        checks=checks(estimate),
+        components=[part.read(found, estimate, n) for part, n in zip(parts, support, strict=True)],
+        membership=membership(estimate, sample) if parts and options.membership else [],
     )
-    result.warnings.extend(caveats(result, estimate, sample, options))
+    result.warnings.extend(caveats(result, estimate, bounded, sample, options))
     return result
 
 
@@ -136,11 +160,11 @@ def criteria(log_likelihood: float, k: int, n: int) -> Criteria:
     )
 
 
-def _parameters(estimate: PointEstimate, estimated: list[Figures]) -> dict[str, Estimate]:
+def _parameters(estimate: PointEstimate, estimated: dict[int, Figures]) -> dict[str, Estimate]:
     space = estimate.space
     identified = {
         index: Estimate(*figures)
-        for index, figures in zip(space.estimated, estimated, strict=True)
+        for index, figures in estimated.items()
         if index not in space.redundancy.stand_ins
     }
     plain = space.natural(estimate.point) if len(identified) < len(space.structure.names) else {}
@@ -149,6 +173,9 @@ def _parameters(estimate: PointEstimate, estimated: list[Figures]) -> dict[str, 
         value = identified.get(index) or Estimate(finite(plain[parameter.name]), None, None, None)
         underflowed = parameter.domain is POSITIVE and value.estimate == 0
         result[parameter.name] = Estimate(None, None, None, None) if underflowed else value
+    if edge := estimate.first_failure:  # as it was given, not by way of its log
+        own = result["threshold"]
+        result["threshold"] = replace(own, estimate=edge.time, upper=own.upper and edge.time)
     return result
 
 
@@ -167,25 +194,11 @@ def _covariance(names: list[str], loadings: Array | None) -> Covariance | None:
     )
 
 
-def _reliabilities(figures: list[Figures], times: Sequence[float]) -> list[Reliability]:
-    return [Reliability(*each, float(time)) for each, time in zip(figures, times, strict=True)]
-
-
-def _measure(estimate: PointEstimate, request: Request, figures: Figures) -> MeasureEstimate:
-    note = None
-    if figures[0] is None and estimate.is_weibayes:
-        note = "With no failures there is only a bound."
-    elif figures[0] is None:
-        note, figures = request.note(estimate.space.distribution(list(estimate.point))), (None,) * 4
-    return MeasureEstimate(*figures, request.name, dict(request.arguments), note)
-
-
 def _goodness_of_fit(
     estimate: PointEstimate, found: Intervals, options: FitOptions
 ) -> GoodnessOfFit:
     clocked, data = estimate.clocked, estimate.searcher.data
-    distribution = estimate.space.distribution(list(estimate.point))
-    (observed,) = goodness.statistics(distribution, data, clocked, clocked)
+    (observed,) = goodness.statistics(estimate.lifetime, data, clocked, clocked)
     p_values = (
         found.replicates.p_values(observed) if options.p_values and found.replicates else None
     )

@@ -1,13 +1,14 @@
 """The answer to a fit."""
 
 from dataclasses import dataclass
-from typing import Literal
 
+from hazfit.conditions import Value
 from hazfit.distributions.model import Model
 from hazfit.inference.bootstrap import Bootstrap
+from hazfit.inference.checks import Check
 from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
 from hazfit.inference.goodness import GoodnessOfFit
-from hazfit.options import Bounds, IntervalMethod, Method
+from hazfit.options import Bounds, IntervalsUsed, Method
 from hazfit.records import Caveat, Record
 from hazfit.search.diagnosis import Boundary, Solution, Status
 
@@ -47,6 +48,78 @@ class Criteria(Record):
 
 
 @dataclass(frozen=True, slots=True)
+class Prediction(Record):
+    """Life under one condition."""
+
+    covariates: dict[str, Value]
+    """The condition."""
+    quantiles: list[Quantile]
+    """Lives at the requested fractions failed."""
+    reliability: list[Reliability]
+    """Reliabilities at the requested times."""
+    conditional_reliability: list[Reliability]
+    """The same for a unit that has survived to `survived_to`."""
+    measures: list[MeasureEstimate]
+    """The requested measures."""
+
+
+@dataclass(frozen=True, slots=True)
+class Acceleration(Estimate):
+    """Life at the use condition over life at a tested one. Where that varies, at the median."""
+
+    covariates: dict[str, Value]
+    """The tested condition."""
+
+
+@dataclass(frozen=True, slots=True)
+class Incidence(Estimate):
+    """The fraction of all units that one component has made fail by a given age."""
+
+    time: float
+    """The age."""
+
+
+@dataclass(frozen=True, slots=True)
+class ComponentFit(Record):
+    """One subpopulation or failure mode, under the first condition of `at`."""
+
+    name: str
+    """Its mode, or else its number. Its parameters' names start with this."""
+    model: Model
+    """Its own model."""
+    share: Estimate
+    """Its share of all the failures that there will be."""
+    failures: float | None
+    """How many of the data's failures it accounts for."""
+    quantiles: list[Quantile]
+    """Its own lives: for a mode, as if there were no other."""
+    reliability: list[Reliability]
+    """Its own reliabilities."""
+    measures: list[MeasureEstimate]
+    """Its own measures."""
+    cumulative_incidence: list[Incidence]
+    """At the requested times. Over the components these add up to the fraction failed."""
+    quantiles_without: list[Quantile]
+    """For a competing mode, the population's lives if it were designed out."""
+    reliability_without: list[Reliability]
+    """For a competing mode, the population's reliabilities if it were designed out."""
+
+
+@dataclass(frozen=True, slots=True)
+class Membership(Record):
+    """Which component a row of failures is due to."""
+
+    pointer: str
+    """The row's place in the request."""
+    lower: float | None
+    """The last age at which it was working."""
+    upper: float
+    """The age by which it had failed."""
+    probabilities: dict[str, float | None]
+    """By component."""
+
+
+@dataclass(frozen=True, slots=True)
 class Fit(Record):
     """A model fitted to data. Read `status` and `warnings` before the numbers."""
 
@@ -78,7 +151,7 @@ class Fit(Record):
     """The level of every interval."""
     bounds: Bounds
     """Which sides are given."""
-    interval_method: IntervalMethod | Literal["weibayes"] | None
+    interval_method: IntervalsUsed | None
     """How the intervals were made; null where there are none."""
     quantiles: list[Quantile]
     """Lives at the requested fractions failed."""
@@ -98,6 +171,20 @@ class Fit(Record):
     """Present where a bootstrap ran."""
     warnings: list[Caveat]
     """Reasons to take care, each with a remedy."""
+    predictions: list[Prediction]
+    """One for each entry of `at`. The top-level fields of the same names are for the first, or for
+    the terms' reference where there is none."""
+    intercept: Estimate | None
+    """With terms and a probability paper: the location of log life where every x is 0."""
+    acceleration: list[Acceleration]
+    """With terms: one for each tested condition, if there are at most 50."""
+    checks: dict[str, Check]
+    """With terms: a test of each, by its name; and `common_shape` and `lack_of_fit` where the data
+    fall into a few conditions."""
+    components: list[ComponentFit]
+    """For a mixture or competing modes."""
+    membership: list[Membership]
+    """For each row of failures, where `membership` was asked for."""
 
     @property
     def is_regular(self) -> bool:

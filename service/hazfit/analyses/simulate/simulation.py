@@ -5,97 +5,37 @@ what order, the blocks are run.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from hazfit.analyses.simulate.censoring import Censoring
+from hazfit.analyses.simulate.results import EstimatorFigures, Simulation, SizeResult, StatusCounts
+from hazfit.conditions import Conditions, Covariates
+from hazfit.data.batches import members
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.distribution import Distribution, check_covariates, with_values
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
-from hazfit.inference.targets import ParameterTarget, linearised, standard_errors
+from hazfit.inference.exact import exact_bounds
+from hazfit.inference.linearisation import linearised, standard_errors
+from hazfit.inference.resampling import with_modes
+from hazfit.inference.targets import ParameterTarget
 from hazfit.likelihood.clock import ClockSpan
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.options import FitOptions
-from hazfit.records import Caveat, Record, counted, finite
+from hazfit.records import Caveat, counted, finite
+from hazfit.search.components import in_order
+from hazfit.search.first_failure import FirstFailure, is_shifted_exponential
 from hazfit.search.refits import refit
 from hazfit.search.starts import designed_starts
 
 _POINTS_IN_A_BLOCK, _MOST_IN_A_BLOCK = 40_000, 250
 _LANDMARKS = np.array([-2.0, 2.0])
-
-
-@dataclass(frozen=True, slots=True)
-class EstimatorFigures(Record):
-    """How one parameter's estimates fell, over the replicates with a regular maximum."""
-
-    true_value: float
-    """The value that the samples were drawn with."""
-    mean: float | None
-    """The mean estimate."""
-    bias: float | None
-    """The mean estimate less the true value."""
-    std_error: float | None
-    """The standard deviation of the estimates."""
-    mse: float | None
-    """The mean squared error."""
-    coverage: float | None
-    """The share of Wald intervals that held the true value."""
-    note: str | None
-    """Why the figures are null, where they are."""
-
-
-@dataclass(frozen=True, slots=True)
-class StatusCounts(Record):
-    """What became of the replicates. The counts add up to `replicates`."""
-
-    converged: int
-    """A regular maximum."""
-    redundant: int
-    """A maximum of a model that has redundant parameters."""
-    boundary: int
-    """The likelihood kept rising towards an edge."""
-    not_converged: int
-    """The search gave up."""
-    failed: int
-    """No estimate was possible, as when nothing failed."""
-
-
-@dataclass(frozen=True, slots=True)
-class SizeResult(Record):
-    """The study at one sample size."""
-
-    size: int
-    """Units in each sample."""
-    parameters: dict[str, EstimatorFigures]
-    """Figures for each parameter."""
-    counts: StatusCounts
-    """Replicates by status."""
-    censored_fraction: float
-    """The share of all units that were censored."""
-
-
-@dataclass(frozen=True, slots=True)
-class Simulation(Record):
-    """A Monte Carlo study of the maximum likelihood estimator."""
-
-    model: Model
-    """The model, in canonical form."""
-    replicates: int
-    """Samples of each size."""
-    seed: int
-    """The seed used."""
-    confidence: float
-    """The level of the intervals whose coverage is given."""
-    results: list[SizeResult]
-    """One entry for each sample size."""
-    warnings: list[Caveat]
-    """Reasons to take care."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,6 +66,7 @@ class Study:
     seed: int
     confidence: float
     censoring: Censoring
+    conditions: Conditions | None = None
 
     @classmethod
     @quietly
@@ -138,9 +79,11 @@ class Study:
         seed: int = 0,
         confidence: float = 0.95,
         censoring: Mapping[str, Any] | None = None,
+        covariates: Sequence[Covariates] = (),
     ) -> "Study":
-        model = Model.of(model)
-        truth = Distribution.of(model, parameters)
+        model, values = with_values(model, parameters)
+        conditions = _conditions(model, covariates)
+        truth = _truth(model, values, conditions)
         FitOptions(confidence=confidence, seed=seed)
         if not len(sample_sizes):
             raise InputError("Give at least one sample size.", "/sample_sizes")
@@ -149,12 +92,19 @@ class Study:
                 raise InputError("A sample needs at least 2 units.", f"/sample_sizes/{index}")
         if replicates < 2:
             raise InputError("Give at least 2 replicates; 1,000 is usual.", "/replicates")
-        early, late = truth.clock_at(_LANDMARKS)
+        early, late = _landmarks(Distribution.of(model, values), _LANDMARKS)
         if not 0 < late - early < np.inf:
             raise InputError("This distribution is too extreme to draw from.", "/parameters")
-        values = model.structure.checked(parameters, "/parameters") | model.fixed
         plan = Censoring.of(censoring, truth)
-        return cls(model, values, tuple(sample_sizes), replicates, seed, confidence, plan)
+        sizes = tuple(sample_sizes)
+        study = cls(model, values, sizes, replicates, seed, confidence, plan, conditions)
+        space = study._space(truth, min(sizes))
+        if model.components and space.size and not space.redundancy.held:
+            # Fits give like components in a fixed order, so the truth must stand in it too.
+            point = space.point_of(values)
+            if ((ordered := in_order(space, point[None])[0]) != point).any():
+                return replace(study, parameters=space.natural(ordered))
+        return study
 
     def blocks(self) -> list[Block]:
         blocks = []
@@ -166,17 +116,22 @@ class Study:
 
     @quietly
     def run(self, block: Block) -> BlockOutcome:
-        truth = Distribution.of(self.model, self.parameters)
+        truth = _truth(self.model, self.parameters, self.conditions)
         rng = np.random.default_rng([self.seed, block.size, block.first])
         batch = self.censoring.draw(truth, block.size, block.replicates, rng)
         space = self._space(truth, block.size)
+        if is_shifted_exponential(self.model) and not self.model.terms:
+            return self._at_first_failures(batch, space)
+        if truth.structure.has_modes:
+            batch = with_modes(batch, truth, 0.0, rng)
         refits = refit(space, batch, "mle", self._starts(space, truth))
-        targets = [ParameterTarget(space, index) for index in space.estimated]
+        reported = [*space.estimated, *space.redundancy.derived]
+        targets = [ParameterTarget(space, index) for index in reported]
         values, gradients = linearised(targets, refits.space, refits.points)
         reach = ndtri((1 + self.confidence) / 2) * standard_errors(gradients, refits.roots)
-        covered = np.abs(values - np.array(truth.working)[list(space.estimated)]) <= reach
-        for column, parameter in enumerate(space.parameters):
-            values[:, column] = parameter.domain.to_natural(values[:, column])
+        covered = np.abs(values - np.array(truth.working)[reported]) <= reach
+        for column, target in enumerate(targets):
+            values[:, column] = target.domain.to_natural(values[:, column])
         return BlockOutcome(
             values[refits.regular],
             covered[refits.regular],
@@ -203,22 +158,50 @@ class Study:
         )
 
     def _space(self, truth: Distribution, size: int) -> ParameterSpace:
-        logits = np.array([-np.log(size), *_LANDMARKS, np.log(size)])
-        first, early, late, last = truth.clock_at(logits).tolist()
-        return ParameterSpace(
-            self.model, ClockSpan((early + late) / 2, (late - early) / 2.4, first, last)
-        )
+        if self.conditions is None and not truth.components:
+            logits = np.array([-np.log(size), *_LANDMARKS, np.log(size)])
+            first, early, late, last = _landmarks(truth, logits).tolist()
+            span = ClockSpan((early + late) / 2, (late - early) / 2.4, first, last)
+            return ParameterSpace(self.model, span)
+        # A sample as typical as can be: three lives under each condition that the units reach.
+        rows = np.arange(min(size, self.conditions.size) if self.conditions else 1).repeat(3)
+        clock = _landmarks(truth.under(self.conditions, rows), np.resize([-2.0, 0, 2], len(rows)))
+        typical = Sample(clock, clock, np.ones(len(rows)), np.full(len(rows), -np.inf))
+        typical = replace(typical, condition=rows, conditions=self.conditions)
+        return ParameterSpace(self.model, ClockSpan.of(typical))
 
     def _starts(self, space: ParameterSpace, truth: Distribution) -> Array:
         if not space.size:
             return np.empty((1, 0))
+        true_point = space.point_of(self.parameters)
+        if space.whitenings or truth.components or truth.structure.is_partial:
+            return np.clip(np.nan_to_num(true_point, nan=2.0), *space.box)[None]
         marks = (truth.clock_at(_LANDMARKS), _LANDMARKS)
         one_peak = space.structure.paper
         designed = designed_starts(space, marks, 1 if one_peak else 2 * space.size - 1, 2.0)
         # With redundant parameters the true values are no point of the space that is searched.
         if one_peak or space.redundancy.held:
             return designed
-        return np.vstack((np.clip(space.point_of(self.parameters), -8, 8), designed))
+        return np.vstack((np.clip(true_point, -8, 8), designed))
+
+    def _at_first_failures(self, batch: Sample, space: ParameterSpace) -> BlockOutcome:
+        """The estimates of an exponential with a threshold, and its exact intervals."""
+        targets = [ParameterTarget(space, index) for index in space.estimated]
+        true = np.log([self.parameters[target.name] for target in targets])
+        levels, estimates, covered = ((1 + self.confidence) / 2, self.confidence), [], []
+        for clocked in members(batch):
+            sample = replace(clocked, lower=np.exp(clocked.lower), upper=np.exp(clocked.upper))
+            if sample.n_failures and (edge := FirstFailure.of(sample, self.model)):
+                values = {"rate": 1 / edge.mean, "scale": edge.mean, "threshold": edge.time}
+                estimates.append([values[target.name] for target in targets])
+                lower, upper = (
+                    np.concatenate([exact_bounds(edge, space, t, side, levels) for t in targets])
+                    for side in (-1, 1)
+                )
+                covered.append((np.exp(lower) <= np.exp(true) + 1e-300) & (true <= upper))
+        tables = (np.array(rows).reshape(-1, len(targets)) for rows in (estimates, covered))
+        failed = len(batch.count) - len(estimates)
+        return BlockOutcome(next(tables), next(tables), 0, failed, _censored_units(batch))
 
     def _at_size(self, size: int, outcomes: list[BlockOutcome]) -> SizeResult:
         estimates = np.vstack([outcome.estimates for outcome in outcomes])
@@ -236,7 +219,7 @@ class Study:
             if note:
                 figures[name] = EstimatorFigures(true, None, None, None, None, None, note)
             else:
-                column = redundancy.estimated.index(index)
+                column = (*redundancy.estimated, *redundancy.derived).index(index)
                 figures[name] = _figures(true, estimates[:, column], covered[:, column])
         regular = len(estimates)
         boundary = sum(outcome.boundary for outcome in outcomes)
@@ -257,10 +240,42 @@ def simulate(
     seed: int = 0,
     confidence: float = 0.95,
     censoring: Mapping[str, Any] | None = None,
+    covariates: Sequence[Covariates] = (),
 ) -> Simulation:
-    """Draw `replicates` samples of each size, fit the model to each, and sum up the estimates."""
-    study = Study.of(model, parameters, sample_sizes, replicates, seed, confidence, censoring)
+    """Draw `replicates` samples of each size, fit the model to each, and sum up the estimates.
+
+    For a model with terms, the units are dealt in turn among the settings in `covariates`.
+    """
+    study = Study.of(
+        model, parameters, sample_sizes, replicates, seed, confidence, censoring, covariates
+    )
     return study.summarise([study.run(block) for block in study.blocks()])
+
+
+def _conditions(model: Model, covariates: Sequence[Covariates]) -> Conditions | None:
+    if not isinstance(covariates, list | tuple) or (model.has_terms and not covariates):
+        example = '[{"temperature": 60}, {"temperature": 80}]'
+        raise InputError(f"Give the conditions of the test, such as {example}.", "/covariates")
+    if not covariates:
+        return None
+    conditions = Conditions.of(covariates, "/covariates/{row}")
+    check_covariates(model.structure, conditions)
+    return conditions if model.has_terms else None
+
+
+def _truth(
+    model: Model, values: Mapping[str, float], conditions: Conditions | None
+) -> Distribution:
+    return Distribution.of(model, values).under(
+        conditions, np.arange(conditions.size if conditions else 0)
+    )
+
+
+def _landmarks(truth: Distribution, logits: Array) -> Array:
+    """The clock at these logits, among the units that fail after time 0."""
+    first, last = truth.ends
+    within = np.logaddexp(first, -np.logaddexp(-last, -logits))
+    return truth.clock_at(within if truth.structure.is_partial else logits)
 
 
 def _censored_units(batch: Sample) -> float:

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from fastapi import APIRouter
 
-from hazfit.analyses.simulate.simulation import Simulation, Study
+from hazfit.analyses.simulate.results import Simulation
+from hazfit.analyses.simulate.simulation import Study
 from hazfit.api.examples import FIELD_RETURNS, PUMPS, WEIBULL, examples
 from hazfit.api.openapi import stream_of
 from hazfit.api.plans.batch import BatchPlan

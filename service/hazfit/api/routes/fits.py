@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter
 
 import hazfit
-from hazfit.analyses.compare.comparison import Comparison
+from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.description import Description
 from hazfit.analyses.fit.results import Fit
 from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, examples

@@ -6,7 +6,8 @@ from typing import Annotated, Any, NotRequired, Self
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator, with_config
 from typing_extensions import TypedDict
 
-from hazfit.analyses.compare.comparison import Comparison, candidate_models
+from hazfit.analyses.compare.candidates import candidate_models
+from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import numeric_measures
 from hazfit.analyses.fit.results import Fit
 from hazfit.api.problems import Problem

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import ValidationInfo, model_validator
 
-from hazfit.analyses.compare.comparison import candidate_models
+from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.analyses.fit.fit import is_quick
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import DataField, rows_with_steps

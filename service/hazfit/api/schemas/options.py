@@ -57,6 +57,8 @@ class WithFitOptions(Body):
         _DEFAULT.replicates
     )
     seed: Seed = _DEFAULT.seed
+    at: ShortList[ShortDict[float | str]] = Field(default_factory=list)
+    membership: bool = _DEFAULT.membership
 
     @model_validator(mode="after")
     def _limit_estimates(self, info: ValidationInfo) -> Self:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.distributions.parameters import REAL, THRESHOLD
-from hazfit.inference.profile import Profiler
-from hazfit.inference.targets import ParameterTarget, linearised
+from hazfit.inference.linearisation import linearised
+from hazfit.inference.profile.bounds import profile_bounds, to_be_profiled
+from hazfit.inference.profile.profiler import Profiler
+from hazfit.inference.targets import ParameterTarget
 from hazfit.numerics.arrays import Array
 from hazfit.search.estimation import PointEstimate
 from hazfit.search.peaks import Peak
@@ -29,15 +31,17 @@ def trace(
     estimate: PointEstimate, target: ParameterTarget, deviate: float, depth: float, count: int
 ) -> Trace:
     """About `count` points, out to `depth`. That and the bounds' level are normal deviates."""
-    assert estimate.outcome is not None
-    profiler = Profiler(estimate.outcome.likelihood, [target])
-    peaks = estimate.searcher.plausible(estimate.outcome, deviate**2 / 2)
-    centre = linearised([target], estimate.space, estimate.point[None])[0][0, 0]
-    spares = estimate.searcher.spare_starts(estimate.space)
-    bounds, ends = (
-        profiler.bounds(peaks, spares, (-1, 1), level)[:, 0] if level else np.full(2, centre)
-        for level in (deviate, depth)
+    searcher, result = to_be_profiled(estimate)
+    profiler, peaks = (
+        Profiler(result.likelihood, [target]),
+        searcher.plausible(result, deviate**2 / 2),
     )
+    centre = linearised([target], estimate.space, estimate.point[None])[0][0, 0]
+    found = [
+        profile_bounds(estimate, [target], (-1, 1), level)[:, 0] if level else np.full(2, centre)
+        for level in (deviate, depth)
+    ]
+    bounds, ends = np.where(np.isfinite(found), found, np.nan)
     ends = np.where(np.isnan(ends), bounds + _PAST_A_BOUND * (bounds - centre), ends)
     values, heights = _walked(profiler, peaks, _aims(estimate, target, centre, ends, count))
     heights -= peaks[0].value

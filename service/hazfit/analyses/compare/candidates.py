@@ -1,0 +1,71 @@
+"""Which models a comparison fits."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal, TypeAlias
+
+from hazfit.data.sample import Sample
+from hazfit.distributions.catalog import FAMILIES
+from hazfit.distributions.effects import ON_THE_LAW
+from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.terms import Term, read_terms
+from hazfit.errors import InputError
+
+Models: TypeAlias = Sequence[ModelSpec] | Literal["all"] | None
+Terms: TypeAlias = Sequence[Term | Mapping[str, Any]]
+
+DEFAULT_FAMILIES = (
+    "exponential",
+    "weibull",
+    "lognormal",
+    "loglogistic",
+    "gamma",
+    "inverse_weibull",
+    "gompertz",
+    "birnbaum_saunders",
+    "exponentiated_exponential",
+    "generalized_gamma",
+    "exponentiated_weibull",
+    "burr_xii",
+    "mel",
+)
+USUAL_COMPOSITES = (
+    Model("mixture", components=(Model("weibull"),) * 2),
+    Model("mixture", components=(Model("lognormal"),) * 2),
+    Model("competing", components=(Model("weibull"),) * 2),
+    Model("weibull", ("limited",)),
+    Model("lognormal", ("limited",)),
+)
+"""Tried as well where no models are named, and the best of the default families fits poorly."""
+
+
+def candidate_models(models: Models, terms: Terms = ()) -> list[Model]:
+    """The models that a request names, each once, and each with these terms as well as its own."""
+    if models is None or models == "all":
+        named = [Model(name) for name in (FAMILIES if models else DEFAULT_FAMILIES)]
+    elif isinstance(models, str) or not len(models):
+        raise InputError('Give a list of one or more models, or "all".', "/models")
+    else:
+        named = [Model.of(spec, f"/models/{index}") for index, spec in enumerate(models)]
+    if len({model.structure.has_modes for model in named}) > 1:
+        raise InputError(
+            "Models that name modes explain more of the data than those that don't, so their "
+            "likelihoods can't be compared. List only one kind.",
+            "/models",
+        )
+    return list(dict.fromkeys(with_terms(named, read_terms(terms, "/terms")) if terms else named))
+
+
+def with_terms(models: Sequence[Model], terms: tuple[Term, ...]) -> list[Model]:
+    """A term on a parameter leaves out the families that have no such parameter."""
+    own = {term.on for term in terms} - set(ON_THE_LAW)
+    able = [model for model in models if own.issubset(model.structure.names)] or models[:1]
+    shared = (replace(m, terms=tuple(dict.fromkeys(m.terms + terms))) for m in able)
+    return [Model.of(model.to_dict(), "") for model in shared]
+
+
+def usual_composites(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
+    if any(term.on != "life" for term in terms):
+        return []
+    some_survive = sample.n_failures < sample.n
+    return with_terms([m for m in USUAL_COMPOSITES if some_survive or not m.generators], terms)

@@ -1,0 +1,170 @@
+"""The warnings on a comparison as a whole (see docs/statuses.md)."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hazfit.analyses.compare.results import RankedFit
+from hazfit.analyses.fit.fit import criteria
+from hazfit.analyses.fit.results import Fit
+from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import Distribution
+from hazfit.numerics.arrays import Array
+from hazfit.options import Criterion
+from hazfit.records import Caveat, counted
+
+_PLAUSIBLE_DELTA = 2.0
+_PLAUSIBLE_WEIGHT = 0.05
+
+
+def why_no_ranking(fits: Sequence[Fit], sample: Sample, criterion: Criterion) -> Caveat | None:
+    """Units seen only at a few checks give a few fractions, which any such model can match."""
+    scored = [
+        fit for fit in fits if fit.is_regular and getattr(fit.criteria, criterion) is not None
+    ]
+    if sample.is_exact.any() or not scored:
+        return None
+    leader = min(scored, key=lambda fit: getattr(fit.criteria, criterion))
+    names = leader.model.structure.covariates
+    group: Array = np.zeros(sample.rows)
+    if names and sample.conditions:
+        group = sample.conditions.distinct(names)[1][sample.condition] * 1.0
+    looks = np.column_stack((np.tile(group, 2), np.append(sample.lower, sample.upper)))
+    positive = looks[:, 1] != 0 if leader.model.structure.is_positive else True
+    fractions = len(np.unique(looks[np.isfinite(looks[:, 1]) & positive], axis=0))
+    if (
+        fractions * max(len(sample.modes) * leader.model.structure.has_modes, 1)
+        > leader.n_parameters
+    ):
+        return None
+    return Caveat(
+        "no_recommendation",
+        f"The data give the fraction failed at only {counted(fractions, 'check')}, which every "
+        "family with as many parameters can match exactly. So no such data could tell families "
+        "apart. Check units at more ages, or choose the family from experience and fit it alone.",
+    )
+
+
+def why_no_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Caveat | None:
+    if ranking[0].delta is None:
+        return Caveat(
+            "no_recommendation",
+            f"No model has both a regular maximum and a defined {criterion}. Try simpler families, "
+            "fix a parameter, or rank by `aic`.",
+        )
+    bar = (ranking[0].criteria.aic or 0) - _PLAUSIBLE_DELTA
+    if any(f.is_regular and f.delta is None and (f.criteria.aic or 0) < bar for f in ranking):
+        return Caveat(
+            "no_recommendation",
+            f"There are too few units for the {criterion} of some models that fit clearly better "
+            "than the ranked ones. Rank by `aic`, and treat the answer as rough.",
+        )
+    return None
+
+
+def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterator[Caveat]:
+    ranked = [fit for fit in ranking if fit.delta is not None]
+    best = ranked[0]
+    yield from (
+        caveat for caveat in best.warnings if caveat.code in ("poor_fit", "covariates_ignored")
+    )
+    rivals = [
+        fit
+        for fit in ranked[1:]
+        if (fit.delta or 0) < _PLAUSIBLE_DELTA and fit.model not in best.equivalent_to
+    ]
+    if rivals:
+        names = ", ".join(fit.model.label for fit in rivals[:5])
+        yield Caveat(
+            "no_clear_winner",
+            f"The data don't separate {best.model.label} from {names}. Where their answers "
+            "differ, use the averaged values.",
+        )
+    yield from _on_disagreement(ranked)
+    if criterion in ("bic", "hqic") and 1 < best.n_failures < best.n:
+
+        def by_failures(fit: Fit) -> float:
+            found = criteria(fit.log_likelihood or 0, fit.n_parameters, fit.n_failures)
+            return round(getattr(found, criterion), 6)  # type: ignore[no-any-return]
+
+        if (other := min(ranked, key=by_failures)) is not best:
+            yield Caveat(
+                "depends_on_sample_size",
+                f"{criterion.upper()} counts all {best.n:,} units here, but the information lies "
+                f"in the {best.n_failures:,} failures. Counting those, it would recommend "
+                f"{other.model.label} over {best.model.label}. Rank by `aicc`, or use both.",
+            )
+    lead = getattr(best.criteria, criterion) - _PLAUSIBLE_DELTA
+    for fit in ranking[len(ranked) :]:
+        score = getattr(fit.criteria, criterion)
+        if fit.status == "boundary" and score is not None and score < lead:
+            yield Caveat(
+                "better_at_boundary",
+                f"{fit.model.label} scores better, but only at an edge, so it is not ranked. The "
+                "data may have a feature, such as a sharp limit, that the ranked models miss: "
+                "look at the probability plot.",
+            )
+            break
+
+
+def _on_disagreement(ranked: Sequence[RankedFit]) -> Iterator[Caveat]:
+    """A rival matters where it is far from the leader, and outside the leader's bounds."""
+    for index, own in enumerate(ranked[0].quantiles):
+        lower, upper = own.lower or -math.inf, own.upper or math.inf
+        far = 0.0
+        for fit in ranked[1:]:
+            life = fit.quantiles[index].estimate
+            if life is None or own.estimate is None:
+                far += (fit.weight or 0) * (life != own.estimate)
+            elif not lower <= life <= upper:
+                sizes = sorted((abs(life), abs(own.estimate)))
+                far += (fit.weight or 0) * (sizes[1] > 3 * sizes[0])
+        if far > _PLAUSIBLE_WEIGHT:
+            yield Caveat(
+                "models_disagree",
+                f"Models with {far:.0%} of the weight put the {own.p:g} quantile over a factor of "
+                "3 from the leader's, and outside its bounds. Rely on the averaged bounds.",
+            )
+            return
+
+
+def what_was_found(fit: Fit) -> Caveat:
+    """A composite that beat the default families, in plain words."""
+    lifetime, values = Distribution.of(fit.model, fit.estimates), fit.estimates
+    ages = [float(part.quantile(0.5)) for part in lifetime.components]
+    if fit.model.family == "mixture":
+        share = values["1.weight"]
+        words = (
+            f"two populations: about {_percent(share)} fail early, around {ages[0]:.3g}, and the "
+            f"others around {ages[1]:.3g}"
+        )
+    elif fit.model.family == "competing":
+        early, shapes = fit.components[0].failures or 0, (values["1.shape"], values["2.shape"])
+        words = (
+            f"two ways to fail: one (shape {shapes[0]:.2g}) causes about "
+            f"{_percent(early / fit.n_failures)} of the failures so far, and a later one (shape "
+            f"{shapes[1]:.2g}) strikes around {ages[1]:.3g}"
+        )
+    else:
+        share = values["limited.fraction"]
+        words = (
+            f"a defect that only about {_percent(share)} have: those fail around "
+            f"{float(lifetime.quantile(share / 2)):.3g}, and the others show no sign of failing"
+        )
+    where = " Ages are at the terms' reference." * fit.model.has_terms
+    return Caveat(
+        "composite_recommended",
+        f"No single family fits, so composites were tried too. The data look like {words}.{where} "
+        "Look for the physical cause before you rely on it.",
+    )
+
+
+def _percent(share: float) -> str:
+    return (
+        f"{share:.0%}"
+        if 0.03 <= share <= 0.97
+        else f"{100 * share:.2g}%"
+        if share < 0.5
+        else f"{share:.1%}"
+    )

@@ -1,0 +1,126 @@
+"""The warnings that the data don't agree with the model, or with how they were said to be taken."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hazfit.data.rounding import Ties
+from hazfit.data.sample import Sample
+from hazfit.inference.checks import Check
+from hazfit.inference.misfit import Misfit, misfit, thinned
+from hazfit.inference.profile.bounds import is_at_the_spike
+from hazfit.inference.residuals import residuals
+from hazfit.likelihood.clock import on_clock
+from hazfit.options import FitOptions
+from hazfit.records import Caveat
+from hazfit.search.estimation import PointEstimate
+
+_CHECK_LEVEL = 0.025
+"""Of each of the two checks on the conditions, which makes 5% between them."""
+_AS_INTERVALS = "Give each failure as the interval that it was rounded from (`interval_censored`)."
+
+
+def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) -> Iterator[Caveat]:
+    some = thinned(sample)
+    ties = Ties.of(
+        some
+        if sample.rows <= 50_000
+        else sample.take(np.arange(0, sample.rows, 1 + sample.rows // 50_000))
+    )
+    found = _misfit(estimate, estimate.clocked if some is sample else _clocked(estimate, some))
+    # Times may have been rounded to the nearest step, up or down. Any of these clears the model.
+    rounded = (
+        found is not None
+        and (own := Ties.of(some)) is not None
+        and any(
+            _misfit(estimate, _clocked(estimate, own.unrounded(some, lead))) is None
+            for lead in (0.5, 1, 0)
+        )
+    )
+    if found and not rounded:
+        yield Caveat("poor_fit", _where(found, estimate, sample))
+    reason = ties and _why_ties_matter(ties, estimate, options)
+    if reason or rounded:
+        coarse = f"The times are rounded coarsely enough to bend the fit. {_AS_INTERVALS}"
+        yield Caveat("tied_times", reason or coarse)
+
+
+def failed_checks(checks: dict[str, Check]) -> Iterator[Caveat]:
+    if (check := checks.get("common_shape")) and check.p_value < _CHECK_LEVEL:
+        yield Caveat(
+            "common_shape",
+            f"The spread of life differs between the conditions (p = {check.p_value:.2g}), though "
+            "the model has one shape for all. Add a term on the shape, or see whether another "
+            "failure mode sets in at some condition.",
+        )
+    if (check := checks.get("lack_of_fit")) and check.p_value < _CHECK_LEVEL:
+        yield Caveat(
+            "lack_of_fit",
+            f"Life at the tested conditions does not follow these terms (p = {check.p_value:.2g}), "
+            "so don't extrapolate with them. Try another relation, a power or an interaction, or "
+            "leave out a stress so high that it changes how units fail.",
+        )
+
+
+def _clocked(estimate: PointEstimate, sample: Sample) -> Sample:
+    return on_clock(sample, estimate.space.whole_line, estimate.space.structure.has_dead_fraction)
+
+
+def _misfit(estimate: PointEstimate, clocked: Sample) -> Misfit | None:
+    space = estimate.space
+    if estimate.status == "not_converged" or (
+        is_at_the_spike(estimate) and not estimate.first_failure
+    ):
+        return None
+    own = [
+        space.structure.parameters[i]
+        for i in space.estimated
+        if i not in space.structure.coefficients
+    ]
+    located = any(parameter.time for parameter in own)
+    return misfit(residuals(estimate.lifetime, clocked), (located, len(own) > located))
+
+
+def _where(found: Misfit, estimate: PointEstimate, sample: Sample) -> str:
+    structure, fractions = estimate.space.structure, -np.expm1(-np.array([found.start, found.end]))
+    if structure.all_effects or sample.cutoff is not None:
+        stretch = f"Where the model puts {fractions[0]:.1%} to {fractions[1]:.1%} failed"
+    else:
+        ages = estimate.lifetime.quantile(fractions.clip(0, 1 - 1e-15))
+        start, end = ages.clip(max=sample.exits.max()).tolist()
+        stretch = f"From age {start:.3g} to {end:.3g}" if found.start else f"Up to age {end:.3g}"
+    remedy = (
+        "Try a `mixture` for a weak subpopulation, `competing` modes for a bathtub, or the "
+        "`limited` generator where failures die out. A comparison with no `models` tries them."
+    )
+    if structure.components:
+        remedy = "Try other families for the components, or one more component."
+    elif sample.conditions and set(sample.conditions.columns) - set(structure.covariates):
+        remedy = f"Add `terms` for the covariates. {remedy}"
+    chance = f"p = {found.p_value:.1g}" if found.p_value > 1e-9 else "p < 1e-9"
+    return (
+        f"The data contradict {estimate.space.model.label} ({chance}), so don't rely on its lives "
+        f"or bounds. {stretch} there are about {found.seen:,.0f} failures, where it expects "
+        f"{found.expected:,.0f}. {remedy}"
+    )
+
+
+def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -> str | None:
+    space, units, total = estimate.space, ties.units, float(ties.units.sum())
+    first = f"{units[0]:,.0f} failures tie at the earliest time, {ties.times[0]:g}"
+    if options.method == "mps" and space.has_threshold and units[0] > 1 and estimate.root is None:
+        return f"{first}. Spacings can't remove the spike at a tie. {_AS_INTERVALS}"
+    if units[0] >= max(5, 0.03 * total, 3 * units[1:4].max(initial=0)) and len(units) > 1:
+        return (
+            f"{first}, as at a detection limit or a first check. If they failed at some time "
+            "before it, give them as `left_censored`."
+        )
+    # A tie is a jump in the data's cdf, which moves Kolmogorov's statistic by half its height.
+    if options.p_values and units.max() - 1 > 0.25 * np.sqrt(total):
+        return f"Ties make the p-values reject even a true model. {_AS_INTERVALS}"
+    steps = ties.steps if space.whole_line else ties.steps / ties.times
+    # Rounding adds step²/12 to a variance (Sheppard). Set that against the spread's own error.
+    bias = float(units @ np.minimum(steps / space.span.spread, 4) ** 2) / total / 24
+    if bias > max(0.02, 0.5 / np.sqrt(2 * total)) and units.max() > 2:
+        return f"The times are rounded so coarsely that it changes the estimates. {_AS_INTERVALS}"
+    return None

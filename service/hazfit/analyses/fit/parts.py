@@ -1,0 +1,104 @@
+"""What a composite's fit says of each component, and of each failure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hazfit.analyses.fit.predictions import Found, Outlook
+from hazfit.analyses.fit.results import ComponentFit, Incidence, Membership
+from hazfit.data.sample import Sample
+from hazfit.inference.estimates import Estimate
+from hazfit.inference.model_targets import IncidenceTarget
+from hazfit.inference.targets import Subject, Target
+from hazfit.likelihood.clock import after_zero
+from hazfit.measures import Request
+from hazfit.options import FitOptions
+from hazfit.records import finite
+from hazfit.search.components import memberships
+from hazfit.search.estimation import PointEstimate
+
+
+@dataclass(frozen=True)
+class Part:
+    """The targets for one component."""
+
+    index: int
+    own: Outlook
+    share: IncidenceTarget
+    incidence: IncidenceTarget
+    designed_out: Outlook | None
+
+    @classmethod
+    def all_of(
+        cls, estimate: PointEstimate, use: Subject, options: FitOptions, requests: Sequence[Request]
+    ) -> list["Part"]:
+        structure, competing = estimate.space.structure, estimate.space.model.family == "competing"
+        plain = replace(options, survived_to=None) if structure.components else options
+        return [
+            cls(
+                j,
+                Outlook.of(Subject(use.setting, j), part.structure, plain, requests),
+                IncidenceTarget(use, j, None),
+                IncidenceTarget(use, j, options.times),
+                Outlook.of(Subject(use.setting, j, True), structure, plain, ())
+                if competing
+                else None,
+            )
+            for j, part in enumerate(structure.components)
+        ]
+
+    @property
+    def targets(self) -> list[Target]:
+        others = self.designed_out.targets if self.designed_out else ()
+        return [*self.own.targets, self.share, self.incidence, *others]
+
+    def read(self, found: Found, estimate: PointEstimate, failures: float) -> ComponentFit:
+        own = self.own.read(found, estimate, {})
+        rest = self.designed_out.read(found, estimate, {}) if self.designed_out else None
+        times = (entry.time for entry in own.reliability)
+        return ComponentFit(
+            name=estimate.space.structure.labels[self.index],
+            model=estimate.space.model.components[self.index],
+            share=Estimate(*found[self.share][0]),
+            failures=finite(failures),
+            quantiles=own.quantiles,
+            reliability=own.reliability,
+            measures=own.measures,
+            cumulative_incidence=[
+                Incidence(*figures, t)
+                for figures, t in zip(found[self.incidence], times, strict=True)
+            ],
+            quantiles_without=rest.quantiles if rest else [],
+            reliability_without=rest.reliability if rest else [],
+        )
+
+
+def membership(estimate: PointEstimate, sample: Sample) -> list[Membership]:
+    """For each row of failures after time 0, in the order of the request."""
+    clocked = estimate.clocked
+    if clocked.origin is None:
+        clocked = replace(clocked, origin=np.arange(clocked.rows))
+    clocked, labels = after_zero(clocked), estimate.space.structure.labels
+    shares = np.zeros((clocked.rows, len(labels)))
+    for kind in (clocked.is_exact, ~(clocked.is_exact | clocked.is_right_censored)):
+        if kind.any():
+            shares[kind] = memberships(estimate.space, estimate.point[None], clocked.take(kind))[
+                0
+            ].T
+    assert clocked.origin is not None
+    own = (
+        clocked.origin if sample.origin is None else np.searchsorted(sample.origin, clocked.origin)
+    )
+    return [
+        Membership(
+            sample.pointer(row),
+            finite(sample.lower[row]),
+            float(sample.upper[row]),
+            dict(zip(labels, map(finite, chances), strict=True)),
+        )
+        for row, chances, working in zip(
+            own.tolist(), shares, clocked.is_right_censored, strict=True
+        )
+        if not working
+    ]

@@ -1,0 +1,99 @@
+"""What a fit says of one population: its lives, reliabilities and measures."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from hazfit.analyses.fit.results import Prediction
+from hazfit.conditions import Value
+from hazfit.distributions.structure import Structure
+from hazfit.inference.estimates import MeasureEstimate, Quantile, Reliability
+from hazfit.inference.intervals import Figures
+from hazfit.inference.model_targets import EndTarget
+from hazfit.inference.targets import (
+    MeasureTarget,
+    QuantileTarget,
+    ReliabilityTarget,
+    Subject,
+    Target,
+)
+from hazfit.measures import Request
+from hazfit.options import FitOptions
+from hazfit.search.estimation import PointEstimate
+
+Found: TypeAlias = Mapping[Target, list[Figures]]
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The targets for one subject, and the way from their figures to the answer's records."""
+
+    subject: Subject
+    lives: QuantileTarget
+    chances: ReliabilityTarget
+    further_chances: ReliabilityTarget
+    measures: Sequence[MeasureTarget]
+    ends: Sequence[EndTarget]
+
+    @classmethod
+    def of(
+        cls,
+        subject: Subject,
+        structure: Structure,
+        options: FitOptions,
+        requests: Sequence[Request],
+    ) -> "Outlook":
+        """`structure` is the subject's own."""
+        later = options.times if options.survived_to is not None else ()
+        return cls(
+            subject,
+            QuantileTarget(options.quantiles, structure.whole_line, subject),
+            ReliabilityTarget(options.times, None, subject),
+            ReliabilityTarget(later, options.survived_to, subject),
+            [MeasureTarget(request, structure.whole_line, subject) for request in requests],
+            [EndTarget(subject, last) for last in (False, True)] if structure.is_partial else (),
+        )
+
+    @property
+    def targets(self) -> list[Target]:
+        return [self.lives, self.chances, self.further_chances, *self.measures, *self.ends]
+
+    def read(
+        self, found: Found, estimate: PointEstimate, covariates: dict[str, Value]
+    ) -> Prediction:
+        pairs = zip(found[self.lives], self.lives.fractions, strict=True)
+        return Prediction(
+            covariates,
+            [Quantile(*self._within_ends(figures, p, found), float(p)) for figures, p in pairs],
+            reliabilities(found[self.chances], self.chances.times[0].tolist()),
+            reliabilities(found[self.further_chances], self.further_chances.times[0].tolist()),
+            [self._measure(estimate, target, found[target][0]) for target in self.measures],
+        )
+
+    def _within_ends(self, figures: Figures, p: float, found: Found) -> Figures:
+        """A life may be 0, or never come, wherever the bounds on F's own ends allow that."""
+        if not self.ends:
+            return figures
+        life, error, lower, upper = figures
+        (_, _, fewest_dead, most_dead), (_, _, fewest_ever, _) = (
+            found[end][0] for end in self.ends
+        )
+        if life == 0:
+            return 0.0, None, 0.0, 0.0 if p <= (fewest_dead or 0) else None
+        if lower is not None and p <= (most_dead or 0):
+            lower = 0.0
+        return life, error, lower, None if fewest_ever is not None and p >= fewest_ever else upper
+
+    def _measure(
+        self, estimate: PointEstimate, target: MeasureTarget, figures: Figures
+    ) -> MeasureEstimate:
+        request, note = target.request, None
+        if figures[0] is None and estimate.is_weibayes:
+            note = "With no failures there is only a bound."
+        elif figures[0] is None:
+            note, figures = request.note(self.subject.of(estimate.lifetime)), (None,) * 4
+        return MeasureEstimate(*figures, request.name, dict(request.arguments), note)
+
+
+def reliabilities(figures: list[Figures], times: Sequence[float]) -> list[Reliability]:
+    return [Reliability(*each, time) for each, time in zip(figures, times, strict=True)]

@@ -1,0 +1,106 @@
+"""The conditions that a fit with terms speaks of: those asked for, and those that were tested."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hazfit.conditions import Conditions, Covariates, Setting, Value, level_name
+from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import check_covariates
+from hazfit.distributions.structure import Structure
+from hazfit.errors import quoted
+from hazfit.inference.targets import EVERYONE, Subject
+from hazfit.records import Caveat
+
+MOST_TESTED = 50
+"""Past this many conditions the data are a survey, not a test with levels."""
+
+
+def asked_conditions(
+    at: Sequence[Covariates], structure: Structure, sample: Sample
+) -> list[tuple[Subject, dict[str, Value]]]:
+    """Each entry of `at`; or else the reference."""
+    if not at:
+        return [(EVERYONE, structure.reference if structure.all_effects else {})]
+    table = Conditions.of(at, "/at/{row}")
+    check_covariates(structure, table, list(sample.conditions.columns if sample.conditions else ()))
+    return [
+        (Subject(Setting(table, np.array([row]))), table.setting(row, table.columns))
+        for row in range(table.size)
+    ]
+
+
+def tested_conditions(sample: Sample, names: Sequence[str]) -> list[dict[str, Value]]:
+    """The different values of these covariates in the data; none if they are too many."""
+    conditions = sample.conditions
+    assert conditions is not None
+    heads = (conditions.columns[name].numbers[: 20 * MOST_TESTED, 0] for name in names)
+    if any(len(np.unique(head)) > MOST_TESTED + 1 for head in heads):
+        return []
+    rows = conditions.distinct(names)[0].tolist()
+    steps = range(1 if conditions.until is None else conditions.until.shape[1])
+    if len(rows) > MOST_TESTED * len(steps):
+        return []
+    settings = (conditions.setting(row, names, step) for row in rows for step in steps)
+    distinct = list({tuple(setting.values()): setting for setting in settings}.values())
+    return distinct if len(distinct) <= MOST_TESTED else []
+
+
+def described(setting: Covariates) -> str:
+    texts = {k: quoted(v) if isinstance(v, str) else level_name(v) for k, v in setting.items()}
+    return ", ".join(f"{quoted(name)} = {text}" for name, text in texts.items())
+
+
+def without_failures(sample: Sample, names: Sequence[str]) -> list[dict[str, Value]]:
+    """The tested conditions under which no unit failed."""
+    conditions = sample.conditions
+    if conditions is None or conditions.until is not None or not tested_conditions(sample, names):
+        return []
+    first, group = conditions.distinct(names)
+    failing = set(group[sample.condition][~sample.is_right_censored].tolist())
+    return [conditions.setting(row, names) for j, row in enumerate(first) if j not in failing]
+
+
+def beyond_the_range(
+    at: Sequence[Covariates], structure: Structure, sample: Sample
+) -> Iterator[Caveat]:
+    terms = {t.covariate: t for e in structure.all_effects for t in e.terms if t.levels is None}
+    places = []
+    for name, term in terms.items() if at and sample.conditions else ():
+        assert sample.conditions is not None
+        tested = sample.conditions.columns[name].numbers
+        low, high = float(tested.min()), float(tested.max())
+        for value in dict.fromkeys(float(setting[name]) for setting in at):
+            if not low <= value <= high:
+                x, nearest, other = term.x(
+                    np.array([value, *sorted((low, high), reverse=value > high)])
+                )
+                widths = f", by {abs((x - nearest) / (nearest - other)):.2g} times that range" * (
+                    low < high
+                )
+                places.append(
+                    f"{quoted(name)} = {value:g} is {abs(value - np.clip(value, low, high)):g} "
+                    f"{'above' if value > high else 'below'} the tested {low:g} to {high:g}{widths}"
+                )
+    if places:
+        yield Caveat(
+            "extrapolation",
+            f"Beyond the tested range: {'; '.join(places[:4])}. The bounds take the relation for "
+            "granted there, and no data check it. Compare relations, or test nearer to use.",
+        )
+
+
+def unused_columns(structure: Structure, sample: Sample) -> Iterator[Caveat]:
+    columns = sample.conditions.columns if sample.conditions else {}
+    if unused := [quoted(name) for name in columns if name not in structure.covariates]:
+        yield Caveat(
+            "covariates_ignored",
+            f"The model has no term for {', '.join(unused[:6])}, so units that differ in it are "
+            "pooled. Add `terms`, or leave it out of the data.",
+        )
+    if len(sample.modes) > 1 and not structure.has_modes:
+        yield Caveat(
+            "modes_ignored",
+            f"The failures have {len(sample.modes)} modes, which this model does not use. For each "
+            "one's own life, fit family `competing` with a component for each `mode`.",
+        )

@@ -1,0 +1,74 @@
+"""The answer to a Monte Carlo study."""
+
+from dataclasses import dataclass
+
+from hazfit.distributions.model import Model
+from hazfit.records import Caveat, Record
+
+
+@dataclass(frozen=True, slots=True)
+class EstimatorFigures(Record):
+    """How one parameter's estimates fell, over the replicates with a regular maximum."""
+
+    true_value: float
+    """The value that the samples were drawn with."""
+    mean: float | None
+    """The mean estimate."""
+    bias: float | None
+    """The mean estimate less the true value."""
+    std_error: float | None
+    """The standard deviation of the estimates."""
+    mse: float | None
+    """The mean squared error."""
+    coverage: float | None
+    """The share of Wald intervals that held the true value."""
+    note: str | None
+    """Why the figures are null, where they are."""
+
+
+@dataclass(frozen=True, slots=True)
+class StatusCounts(Record):
+    """What became of the replicates. The counts add up to `replicates`."""
+
+    converged: int
+    """A regular maximum."""
+    redundant: int
+    """A maximum of a model that has redundant parameters."""
+    boundary: int
+    """The likelihood kept rising towards an edge."""
+    not_converged: int
+    """The search gave up."""
+    failed: int
+    """No estimate was possible, as when nothing failed."""
+
+
+@dataclass(frozen=True, slots=True)
+class SizeResult(Record):
+    """The study at one sample size."""
+
+    size: int
+    """Units in each sample."""
+    parameters: dict[str, EstimatorFigures]
+    """Figures for each parameter."""
+    counts: StatusCounts
+    """Replicates by status."""
+    censored_fraction: float
+    """The share of all units that were censored."""
+
+
+@dataclass(frozen=True, slots=True)
+class Simulation(Record):
+    """A Monte Carlo study of the maximum likelihood estimator."""
+
+    model: Model
+    """The model, in canonical form."""
+    replicates: int
+    """Samples of each size."""
+    seed: int
+    """The seed used."""
+    confidence: float
+    """The level of the intervals whose coverage is given."""
+    results: list[SizeResult]
+    """One entry for each sample size."""
+    warnings: list[Caveat]
+    """Reasons to take care."""

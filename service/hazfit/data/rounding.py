@@ -1,0 +1,50 @@
+"""What ties among the failure times say of how they were recorded."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hazfit.data.sample import Sample
+from hazfit.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Ties:
+    """The distinct times of the exact failures above 0, with the units at each."""
+
+    times: Array
+    units: Array
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Ties | None":
+        """None where no two failures tie."""
+        rows = sample.is_exact & (sample.lower != 0)
+        times, count = sample.lower[rows], sample.count[rows]
+        in_order = np.sort(times)
+        if not len(times) or ((in_order[1:] > in_order[:-1]).all() and count.max() == 1):
+            return None
+        distinct, where = np.unique(times, return_inverse=True)
+        return cls(distinct, np.bincount(where, count) * 1.0)
+
+    @property
+    def steps(self) -> Array:
+        """What each time was rounded to: one step for all, if they lie on a lattice."""
+        gaps = np.diff(self.times)
+        if not len(gaps):
+            return np.zeros(1)
+        multiples = gaps / gaps.min()
+        if np.abs(multiples - np.rint(multiples)).max() < 0.02:
+            return np.full(len(self.times), gaps.min())
+        nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+        return np.where(self.units > 1, nearest, 0)
+
+    def unrounded(self, sample: Sample, lead: float) -> Sample:
+        """With each failure somewhere in its step, of which the share `lead` lies before it."""
+        rows = sample.is_exact & (sample.lower != 0)
+        step = np.zeros(sample.rows)
+        step[rows] = self.steps[np.searchsorted(self.times, sample.lower[rows])]
+        lower = np.maximum(sample.lower - lead * step, np.where(rows, sample.entry, -np.inf))
+        upper = sample.upper + (1 - lead) * step
+        if sample.cutoff is not None:
+            upper = np.minimum(upper, sample.cutoff)
+        return replace(sample, lower=lower, upper=upper)

@@ -1,0 +1,75 @@
+"""Which method gives the bounds. The counts here come from docs/validation.md's coverage."""
+
+from hazfit.distributions.parameters import THRESHOLD
+from hazfit.inference.bootstrap import Bootstrap
+from hazfit.inference.resampling import EXACT_SCHEMES, Resampler
+from hazfit.options import FitOptions, IntervalsUsed
+from hazfit.search.estimation import PointEstimate
+
+_FAILURES_FOR_STUDENTISING = 12
+"""With fewer, left to chance, their number moves the estimate and its error together."""
+_FAILURES_FOR_THE_PROFILE = 50
+"""From here the profile's coverage is that of an exact bootstrap, at a fraction of the work."""
+_FAILURES_FOR_WALD = 2_000
+"""For each parameter. The profile's bounds are then Wald's to about two digits."""
+
+
+def chosen_method(estimate: PointEstimate, options: FitOptions) -> IntervalsUsed | None:
+    """None where the method that was asked for can't serve this estimate."""
+    if estimate.first_failure:
+        return "exact"
+    asked = options.interval_method
+    method: IntervalsUsed = _best_covering(estimate, options) if asked == "auto" else asked
+    possible = {
+        "wald": estimate.root is not None and has_valid_information(estimate, options),
+        "profile": estimate.status != "not_converged",
+        "bootstrap": estimate.root is not None,
+    }
+    return method if possible[method] else None
+
+
+def needs_the_profile(estimate: PointEstimate, summary: Bootstrap) -> bool:
+    """Whether studentised bounds alone would be too narrow.
+
+    They are right where the error over the standard error has one law, whatever the parameters.
+    """
+    return is_rough(summary, estimate.clocked.n_failures)
+
+
+def is_rough(summary: Bootstrap, failures: int) -> bool:
+    """Studentising fails where the failures are few, and their number was left to chance."""
+    return failures < _FAILURES_FOR_STUDENTISING and summary.scheme not in EXACT_SCHEMES
+
+
+def has_valid_information(estimate: PointEstimate, options: FitOptions) -> bool:
+    """Whether the criterion's curvature is a valid measure of this estimator's uncertainty."""
+    if options.method == "mps":
+        return not threshold_is_irregular(estimate)
+    return options.method == "mle"
+
+
+def threshold_is_irregular(estimate: PointEstimate) -> bool:
+    """With a shape of 2 or less, a threshold's information is infinite (Smith, 1985)."""
+    space = estimate.space
+    if not space.has_threshold:
+        return False
+    values = space.natural(estimate.point)
+    owners = [p.name.removesuffix("threshold") for p in space.parameters if p.domain is THRESHOLD]
+    # The exponential's shape is 1. The lognormal's density rises more slowly than any power.
+    return any(f"{o}mu" not in values and values.get(f"{o}shape", 1) <= 2 for o in owners)
+
+
+def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUsed:
+    space, clocked = estimate.space, estimate.clocked
+    if options.method != "mle":
+        return "bootstrap"
+    if estimate.root is None or space.has_threshold:
+        return "profile"
+    if clocked.n_failures >= _FAILURES_FOR_WALD * space.size:
+        return "wald"
+    pivotal = space.structure.paper and all(e.on == "life" for e in space.structure.effects)
+    few = clocked.n_failures < _FAILURES_FOR_THE_PROFILE + 10 * len(space.structure.coefficients)
+    if (pivotal or space.model.family == "gamma") and few and clocked.weight is None:
+        scheme = Resampler(clocked, estimate.lifetime).scheme
+        return "bootstrap" if scheme in EXACT_SCHEMES and not space.model.generators else "profile"
+    return "profile"

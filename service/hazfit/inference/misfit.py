@@ -1,0 +1,173 @@
+"""Whether the data contradict a fitted model: a smooth score test, with no resampling.
+
+The alternative multiplies the hazard by the exponential of 1, log H and three Legendre polynomials
+in F. The first two stand for a location and a spread, and are projected out where those were
+estimated. A model that bends further only makes the test more cautious. So it needs nothing of
+the model but the residuals, and serves every model and kind of data.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import chdtrc
+
+from hazfit.data.sample import Sample
+from hazfit.numerics.arrays import Array, Index
+
+LEVEL = 0.01
+FEWEST_FAILURES = 10
+"""Below this the test has no power, and its chi-squared law is no guide."""
+_NEGLIGIBLE = 0.005
+"""The statistic for each failure is about the mean square of the log of the hazard's error. At
+this, 7%, a departure matters little, however surely a huge sample shows it."""
+_MOST_ROWS = 5_000
+"""Of one kind. Even so few failures show any departure that is not negligible."""
+
+_CELLS = 24
+_EDGES = np.linspace(0, 1, _CELLS + 1)
+_MIDDLES = (_EDGES[1:] + _EDGES[:-1]) / 2
+_DIRECTIONS = np.polynomial.legendre.legvander(2 * _MIDDLES - 1, 3).T[[0, 0, 1, 2, 3]]
+_RIDGE = 1 + 1e-10 * np.eye(5)
+
+
+@dataclass(frozen=True)
+class Misfit:
+    p_value: float
+    start: float
+    end: float
+    """The stretch in which the data depart most, as cumulative hazards."""
+    seen: float
+    expected: float
+    """The failures there."""
+
+
+def thinned(sample: Sample) -> Sample:
+    """Every so many rows of each kind of a large sample, counted so many times."""
+    if sample.rows <= 2 * _MOST_ROWS or sample.count.min() < sample.count.max():
+        return sample
+    kinds = [np.flatnonzero(kind) for kind in (sample.is_right_censored, ~sample.is_right_censored)]
+    rng = np.random.default_rng(0)
+    # One from each run of rows, since they may be in order of time, or of condition in turn.
+    runs = [
+        np.linspace(0, len(rows), min(len(rows), _MOST_ROWS) + 1).astype(np.intp) for rows in kinds
+    ]
+    chosen = [
+        rows[rng.integers(ends[:-1], ends[1:])] for rows, ends in zip(kinds, runs, strict=True)
+    ]
+    some = sample.take(np.concatenate(chosen))
+    return replace(some, count=some.count * np.concatenate([np.diff(ends) for ends in runs]))
+
+
+def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
+    """None unless the data contradict the model. `estimated`: its location, and its spread."""
+    weight, failed = residuals.weighted, ~residuals.is_right_censored
+    if residuals.weight is not None:  # they may be sampling weights, which add no information
+        weight = weight * min(1.0, weight.sum() / (weight @ residuals.weight))
+    failures = float(weight @ failed)
+    lower, entry = np.minimum(residuals.lower, 1e6), residuals.entry
+    upper = np.minimum(residuals.upper, 1e6) if residuals.has_intervals else lower
+    first = float(entry.min())
+    last = max(float(lower.max()), float(upper.max(where=failed, initial=0)))
+    if failures < FEWEST_FAILURES or not last > first:
+        return None
+    edges = first - np.log1p(_EDGES * math.expm1(first - last))
+    edges[-1] = last
+    directions = _DIRECTIONS.copy()
+    directions[1] = np.log((first - np.log1p(_MIDDLES * math.expm1(first - last))) / min(last, 1))
+    if estimated == (False, True):
+        directions[[0, 1]] = directions[[1, 0]]
+
+    cells = np.searchsorted(edges[1:-1], lower)
+    expected = _exposure(edges, lower, weight, cells)
+    if entry.max() > 0:
+        expected = np.maximum(expected - _exposure(edges, np.minimum(entry, lower), weight), 0)
+    seen: Array = np.bincount(cells, weight * residuals.is_exact, _CELLS) * 1.0
+    variance: Array = (directions * expected) @ directions.T
+    if residuals.has_intervals:
+        rows = replace(residuals, lower=lower, upper=np.where(failed, upper, np.inf), count=weight)
+        seen, variance = _with_intervals(rows, edges, directions, seen, variance)
+
+    skipped = sum(estimated)
+    try:
+        root = np.linalg.cholesky(variance * _RIDGE + 1e-300 * np.eye(5))
+    except np.linalg.LinAlgError:
+        return None
+    parts = np.linalg.solve(root, directions @ (seen - expected))[skipped:]
+    usable = (root.diagonal() ** 2 > 1e-8 * variance.diagonal())[skipped:]
+    statistic, freedom = float(parts @ (parts * usable)), int(usable.sum())
+    if not (freedom and chdtrc(freedom, statistic) < LEVEL and statistic > _NEGLIGIBLE * failures):
+        return None
+    # One failure where few are expected inflates a score, but not a likelihood ratio.
+    if not residuals.has_intervals:
+        ratio = _gain(directions, seen, expected) - _gain(directions[:skipped], seen, expected)
+        statistic = min(statistic, 2 * ratio)
+    p_value = float(chdtrc(freedom, max(statistic, 0)))
+    return Misfit(p_value, *_worst_stretch(edges, seen, expected)) if p_value < LEVEL else None
+
+
+def _exposure(edges: Array, until: Array, weight: Array, cells: Index | None = None) -> Array:
+    """The hazard that units spend in each cell on their way to these residuals."""
+    cells = np.searchsorted(edges[1:-1], until) if cells is None else cells
+    stopped = np.bincount(cells, weight, _CELLS)
+    beyond = np.cumsum(stopped[::-1])[::-1] - stopped
+    within = np.bincount(cells, weight * np.maximum(until - edges[cells], 0), _CELLS)
+    return np.asarray(within + beyond * (edges[1:] - edges[:-1]))
+
+
+def _with_intervals(
+    rows: Sample, edges: Array, directions: Array, seen: Array, watched: Array
+) -> tuple[Array, Array]:
+    """Each stretch between two looks is a trial that a unit passes or fails."""
+    running = np.cumsum(np.hstack((np.zeros((5, 1)), directions * np.diff(edges))), 1)
+
+    def trials(start: Array, end: Array, count: Array) -> Array:
+        moved = np.array([np.interp(end, edges, f) - np.interp(start, edges, f) for f in running])
+        return np.asarray((moved * (count * _odds_of_passing(start, end))) @ moved.T)
+
+    inside = ~(rows.is_exact | rows.is_right_censored)
+    start, end, count = rows.lower[inside], rows.upper[inside], rows.count[inside]
+    shares = count * _odds_of_passing(start, end)
+    seen = seen + _exposure(edges, end, shares) - _exposure(edges, start, shares)
+    if rows.is_exact.any():
+        passed = watched
+    elif (start == rows.entry[inside]).all():  # one look at each unit
+        passed = trials(rows.entry, rows.lower, rows.count)
+    else:
+        looks = np.unique(np.concatenate((rows.entry, rows.lower, end)))
+        came, left = (
+            np.bincount(np.searchsorted(looks, at), rows.count, len(looks))
+            for at in (rows.entry, rows.lower)
+        )
+        passed = trials(looks[:-1], looks[1:], np.cumsum(came - left)[:-1].clip(0))
+    return seen, passed + trials(start, end, count)
+
+
+def _odds_of_passing(start: Array, end: Array) -> Array:
+    odds: Array = 1 / np.expm1(np.maximum(end - start, 1e-9 * end + 1e-100))
+    return odds
+
+
+def _gain(directions: Array, seen: Array, expected: Array) -> float:
+    """What the best multiplier of the hazard adds to the log-likelihood of the cells."""
+    logs, gain, length = np.zeros(len(seen)), 0.0, 1.0
+    for _ in range(25 if len(directions) else 0):
+        fitted = expected * np.exp(logs)
+        curvature = (directions * fitted) @ directions.T
+        move = np.linalg.lstsq(curvature, directions @ (seen - fitted))[0] @ directions
+        trial = logs + length * move / max(1.0, np.abs(move).max() / 3)
+        value = float(seen @ trial - expected @ np.expm1(trial))
+        if abs(value - gain) < 1e-3:
+            break
+        logs, gain, length = (trial, value, 1.0) if value > gain else (logs, gain, length / 3)
+    return gain
+
+
+def _worst_stretch(edges: Array, seen: Array, expected: Array) -> tuple[float, float, float, float]:
+    """Of all runs of cells, that whose count of failures is furthest from the model's."""
+    start, end = np.triu_indices(len(edges), 1)
+    actual, due = (np.append(0, np.cumsum(counts)) for counts in (seen, expected))
+    actual, due = (actual[end] - actual[start]).clip(0), (due[end] - due[start]).clip(0)
+    worst = np.abs(np.sqrt(actual + 0.5) - np.sqrt(due + 0.5)).argmax()
+    first, last = edges[start[worst]], edges[end[worst]]
+    return float(first), float(last), float(actual[worst]), float(due[worst])

@@ -1,0 +1,1 @@
+"""Likelihood-ratio bounds on any reported quantity."""
