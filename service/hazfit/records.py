@@ -48,9 +48,19 @@ def some(names: Sequence[str]) -> str:
 
 def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
-        return {f.name: _plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        return {f.name: _plain(getattr(value, f.name)) for f in _own_fields(value)}
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value
+
+
+def _own_fields(record: Any) -> list[dataclasses.Field[Any]]:
+    """As orjson has it: a field that the instance leaves to its class's default is absent."""
+    own = getattr(record, "__dict__", ())
+    return [
+        field
+        for field in dataclasses.fields(record)
+        if field.name in own or getattr(type(record), field.name) is not field.default
+    ]

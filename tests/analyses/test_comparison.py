@@ -105,8 +105,7 @@ def test_averaged_bounds_solve_the_tail_area_equation():
         [(f.quantiles[0].estimate, f.quantiles[0].std_error) for f in comparison.ranking]
     ).T
     (average,) = comparison.averaged.quantiles
-    assert average.estimate == pytest.approx(weights @ life)
-    for bound, tail in ((average.lower, 0.025), (average.upper, 0.975)):
+    for bound, tail in ((average.lower, 0.025), (average.estimate, 0.5), (average.upper, 0.975)):
         assert weights @ stats.norm.cdf(np.log(bound / life) / (error / life)) == pytest.approx(
             tail
         )

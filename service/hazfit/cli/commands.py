@@ -4,7 +4,7 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from hazfit.analyses.compare.comparison import candidate_models
+from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.cli import decisions
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (

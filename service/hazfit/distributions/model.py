@@ -21,7 +21,7 @@ MOST_COEFFICIENTS = 100
 """The work of a step grows with the square of their number."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Model(Record):
     """A family or a composite, with generators over it, terms and fixed parameters."""
 
@@ -32,11 +32,18 @@ class Model(Record):
     fixed: dict[str, float] = field(default_factory=dict)
     """Parameters held at a value instead of estimated."""
     terms: tuple[Term, ...] = ()
-    """The effects of covariates."""
+    """The effects of covariates. Absent where there are none."""
     components: tuple["Model", ...] = ()
-    """The parts of a mixture, or the modes that compete."""
+    """The parts of a mixture, or the modes that compete. Absent for one family."""
     mode: str | None = None
     """For a component, the mode in the data that it describes."""
+
+    def __post_init__(self) -> None:
+        # An answer holds an instance's own fields. Those that it does not use are left to the
+        # class, so that a plain model is still equal to the three fields that clients know.
+        for name in ("terms", "components", "mode"):
+            if not getattr(self, name):
+                del vars(self)[name]
 
     @classmethod
     def of(cls, spec: "ModelSpec", pointer: str = "/model") -> "Model":

@@ -49,7 +49,7 @@ def exact_bounds(
         return np.full(target.size, side * np.inf)
     if isinstance(target, ParameterTarget):
         sign = space.structure.parameters[target.index].time
-        return sign * np.log([_mean_bound(edge, level if sign > 0 else 1 - level)])
+        return np.array([sign * np.log(_mean_bound(edge, level if sign > 0 else 1 - level))])
     if isinstance(target, QuantileTarget):
         return _life_bounds(edge, means, -np.log1p(-np.array(target.fractions)), level)
     if isinstance(target, ReliabilityTarget) and (target.survived_to or 0) >= edge.time:

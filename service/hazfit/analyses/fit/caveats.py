@@ -203,12 +203,14 @@ def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
             "Those with no failure widen the bounds, or leave them null; the rest are left out. "
             "Where many are lost, use `profile` bounds or a simpler family.",
         )
-    if bounded.unbounded:
-        yield Caveat(
-            "open_interval",
+    if bounded.unbounded or bounded.uncomputed:
+        endless = (
             f"At this confidence the data set no limit on one side of {some(bounded.unbounded)}, "
-            "so that bound is null. A simpler family, or a fixed parameter, may close it.",
+            "so that bound is null. A simpler family, or a fixed parameter, may close it."
         )
+        lost = "Some bounds are null only because they were not found (see `bound_not_computed`)."
+        reasons = [endless] * bool(bounded.unbounded) + [lost] * bool(bounded.uncomputed)
+        yield Caveat("open_interval", " ".join(reasons))
     if bounded.uncomputed:
         remedy = "`profile`, or more `replicates`" if method == "bootstrap" else "a simpler family"
         yield Caveat(

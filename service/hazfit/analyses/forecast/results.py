@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hazfit.analyses.compare.comparison import Comparison
+from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.draws import Doubt
 from hazfit.distributions.model import Model

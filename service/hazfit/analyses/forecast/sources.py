@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from hazfit.analyses.compare.comparison import Comparison, compare
+from hazfit.analyses.compare.comparison import compare
+from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import fit_with
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.draws import Draws, draws_of

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from hazfit.analyses.compare.comparison import candidate_models
+from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.analyses.forecast.forecast import MOST_HORIZONS, MOST_LISTED
 from hazfit.analyses.forecast.outlook import ROWS_FOR_DRAWS
 from hazfit.analyses.replacement.replacement import USUAL_TOLERANCE
