@@ -15,7 +15,7 @@ _MOST_EXACT_ROWS, _LOGIT_STEP = 2000, 0.005
 _NEARLY_NORMAL = 200.0
 """A variance from which a skewed normal law is right to 1e-4."""
 _SMALLEST_CHANCE = 1e-9
-_ROUNDING = 1e-11
+_ROUNDING = 1e-13
 
 
 class CountLaw(Protocol):

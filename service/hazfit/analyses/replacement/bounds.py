@@ -181,5 +181,8 @@ def _crossing(ages: Array, bounds: Array) -> float:
     outer = int(passed.argmax())
     if outer == 0 or np.isnan(bounds[outer - 1]):
         return float(np.log(ages[outer]))
-    pair = slice(outer - 1, outer + 1)
-    return float(np.interp(0, bounds[pair], np.log(ages[pair])))
+    logs, near = np.log(ages), np.arange(max(outer - 2, 0), min(outer + 2, len(ages)))
+    near = near[np.isfinite(bounds[near])]
+    cubic = np.polynomial.Polynomial.fit(logs[near], bounds[near], len(near) - 1)
+    between = np.linspace(logs[outer - 1], logs[outer], 50)
+    return float(np.interp(0, np.maximum.accumulate(cubic(between)), between))

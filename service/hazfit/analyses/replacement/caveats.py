@@ -7,11 +7,12 @@ import numpy as np
 
 from hazfit.analyses.decision import caveats_of, on_negative_lives
 from hazfit.analyses.replacement.bounds import PolicyBounds
-from hazfit.analyses.replacement.costs import CostCurve
+from hazfit.analyses.replacement.costs import LEAST_SAVING, CostCurve
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.records import Caveat
 from hazfit.search.estimation import PointEstimate
 
+_MUCH = 0.25
 _WORTH_A_WORD = 0.01
 """A saving that might be missed."""
 
@@ -40,13 +41,23 @@ def caveats(
         )
         return
     yield from _on_the_evidence(result, curve, found)
-    oldest = float(curve.lifetime.time_of(np.array(estimate.space.span.last_seen)))
-    if curve.best_age and curve.best_age > oldest and result.covariates is None:
-        yield Caveat(
-            "extrapolation",
-            f"The best age is over {oldest:g}, which no unit in the data has reached, so it rests "
-            "on the family's shape. Try another family too, and fit again as the units age.",
-        )
+    if result.covariates is None:
+        yield from _on_the_reach(curve, estimate.space.span.last_seen)
+
+
+def _on_the_reach(curve: CostCurve, last_seen: float) -> Iterator[Caveat]:
+    oldest = float(curve.lifetime.time_of(np.array(last_seen)))
+    if curve.best_age and curve.best_age > oldest:
+        beyond = "The best age"
+    elif curve.local_minima and curve.share_of_life_beyond(oldest) > _MUCH:
+        beyond = "Much of the mean life, which sets the cost of running to failure,"
+    else:
+        return
+    yield Caveat(
+        "extrapolation",
+        f"{beyond} lies past {oldest:g}, which no unit in the data has reached. So it rests on the "
+        "family's shape. Try another family too, and fit again as the units age.",
+    )
 
 
 def _why_not(curve: CostCurve) -> str:
@@ -60,8 +71,9 @@ def _why_not(curve: CostCurve) -> str:
             "under this model the mean life is endless, so the long-run cost rate is 0. If every "
             "unit wears out in the end, choose a model that says so, such as competing modes."
         )
-    if (curve.rise(curve.ages) > 0).any():
-        return "the cost rate has a minimum, but it is no lower than that of never replacing."
+    for log_rate, age in curve.local_minima[:1]:
+        if log_rate > curve.log_rate_to_failure + LEAST_SAVING:
+            return f"the cost rate has a minimum at {age:.4g}, but never replacing is cheaper."
     return "the hazard doesn't rise, or too little to pay for a planned replacement at any age."
 
 

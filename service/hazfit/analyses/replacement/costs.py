@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from hazfit.analyses.replacement.service_life import FINE, Rule, ServiceLife, landmarks
 from hazfit.distributions.lifetime import Lifetime
@@ -82,18 +81,23 @@ class CostCurve:
         """Close enough together to part the minima. The rate is still falling at the first."""
         ages = self.lifetime.time_of(landmarks(self.lifetime, _SEARCHED)).ravel()
         ages = np.unique(ages[np.isfinite(ages) & (ages > 0)])
-        return np.append(ages[:1] * np.geomspace(1e-16, 0.999, 9), ages)
+        return np.append(np.outer(ages[:1], np.geomspace(1e-16, 0.999, 9)), ages)
 
     @cached_property
-    def minima(self) -> list[tuple[float, float]]:
-        """The log rate and the age of each minimum that beats running to failure, best first."""
+    def local_minima(self) -> list[tuple[float, float]]:
+        """The log rate and the age of each, the best first."""
         if self.costs.failure <= self.costs.planned:
             return []
         rise = self.rise(self.ages)
         turns = np.flatnonzero((rise[:-1] < 0) & (rise[1:] >= 0))
         ages = [_root(self.rise, 0, *self.ages[turn : turn + 2]) for turn in turns]
-        found = [(float(self.log_rate(np.array([age]))[0]), age) for age in ages]
-        return sorted(each for each in found if each[0] < self.log_rate_to_failure - LEAST_SAVING)
+        return sorted((float(self.log_rate(np.array([age]))[0]), age) for age in ages)
+
+    @property
+    def minima(self) -> list[tuple[float, float]]:
+        """Those that beat running to failure."""
+        bar = self.log_rate_to_failure - LEAST_SAVING
+        return [minimum for minimum in self.local_minima if minimum[0] < bar]
 
     @property
     def best_age(self) -> float | None:
@@ -102,6 +106,11 @@ class CostCurve:
     @property
     def best_log_rate(self) -> float:
         return self.minima[0][0] if self.minima else self.log_rate_to_failure
+
+    def share_of_life_beyond(self, age: float) -> float:
+        """Of the mean life."""
+        service, clock = self._rates.service, self.lifetime.clock_of([[age]])
+        return -math.expm1(value_of(service.log_until(clock) - service.log_whole()).item())
 
     def ages_within(self, tolerance: float) -> tuple[float | None, float | None]:
         """The ends of the stretch around the best that costs at most this much more."""
@@ -121,6 +130,7 @@ class CostCurve:
 
 def _root(function: Callable[[Array], Array], level: float, low: float, high: float) -> float:
     """On the log of the age, measured from `low` so that the unit of time drops out."""
+    from scipy.optimize import brentq  # slow to import, and start-up has no need of it
 
     def miss(step: float) -> float:
         return float(function(np.array([min(low * math.exp(step), high)]))[0]) - level

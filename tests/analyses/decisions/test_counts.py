@@ -1,0 +1,48 @@
+"""The law of a count, against SciPy's binomials and their convolution."""
+
+from functools import reduce
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from hazfit.analyses.forecast.counts import AveragedLaw, ExactLaw, bound, cumulants
+
+FLEETS = {
+    "three units": ([1, 1, 1], [0.1, 0.5, 0.9]),
+    "rare failures": ([300, 500, 20], [1e-4, 2e-3, 0.02]),
+    "nearly all fail": ([40, 25], [0.97, 0.999]),
+    "certain and impossible": ([7, 9, 30], [1, 0, 0.5]),
+    "many failures": ([4000, 1500], [0.05, 0.4]),
+}
+
+
+def convolved(units, chances):
+    parts = (stats.binom.pmf(np.arange(n + 1), n, p) for n, p in zip(units, chances, strict=True))
+    return np.cumsum(reduce(np.convolve, parts))
+
+
+@pytest.mark.parametrize("name", FLEETS)
+def test_both_laws_are_the_convolution(name):
+    expected = convolved(*FLEETS[name])
+    units, chances = np.array(FLEETS[name], dtype=float)
+    exact, averaged = ExactLaw(units, chances), AveragedLaw(*cumulants(units, chances[None]))
+    counts = range(len(expected))
+    assert [exact.cdf(k) for k in counts] == pytest.approx(expected, abs=1e-11)
+    tolerance = 0.02 if name == "three units" else 1e-3
+    assert [averaged.cdf(k) for k in counts] == pytest.approx(expected, abs=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("units", "chance"), [(1, 0.05), (10**6, 0.3), (10**14, 1e-13), (1e12, 0.5)]
+)
+@pytest.mark.parametrize("level", [1e-6, 0.05, 0.95])
+def test_a_bound_is_the_binomials_quantile(units, chance, level):
+    law = ExactLaw(np.array([float(units)]), np.array([chance]))
+    assert bound([law], [1], level) == stats.binom.ppf(level, units, chance)
+
+
+def test_pooling_many_rows_changes_nothing_that_shows():
+    chances = np.random.default_rng(1).beta(0.3, 3, 3000)
+    law, expected = ExactLaw(np.ones(3000), chances), convolved([1] * 3000, chances)
+    assert [law.cdf(k) for k in range(400)] == pytest.approx(expected[:400], abs=1e-6)
