@@ -110,7 +110,7 @@ class Distribution(Lifetime):
     def without(self, index: int) -> "Distribution":
         """Competing modes, with one of them designed out."""
         others = [part for j, part in enumerate(self.components) if j != index]
-        rest = self._with((*steps.baseline(Competing(others), None), *self.chain[1:]))
+        rest = self.with_chain((*steps.baseline(Competing(others), None), *self.chain[1:]))
         vars(rest).pop("ends", None)
         return rest
 
