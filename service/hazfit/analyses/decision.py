@@ -1,27 +1,35 @@
 """What the decisions share: checks on their numbers, and what they take over from a fit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from hazfit.analyses.fit.fit import fit_with
 from hazfit.analyses.fit.results import Fit
+from hazfit.data.sample import Sample
 from hazfit.distributions.lifetime import Lifetime
+from hazfit.distributions.model import Model
 from hazfit.distributions.parameters import is_finite_number
 from hazfit.errors import InputError
 from hazfit.options import FitOptions
 from hazfit.records import Caveat
+from hazfit.search.estimation import Estimator, PointEstimate
 
 _OF_ANY_INTERVAL = ("confidence", "bounds")
 _NOTICEABLE_SHARE = 1e-3
 _PASSED_ON = frozenset(
     {
         "boundary",
+        "common_shape",
         "covariates_ignored",
+        "equal_outcomes",
         "few_failures",
         "higher_at_boundary",
+        "lack_of_fit",
+        "modes_ignored",
         "not_converged",
         "poor_fit",
         "second_maximum",
@@ -67,8 +75,18 @@ def check_source(data: object, model: object, parameters: object, options: FitOp
 
 def use_condition(covariates: Any, options: FitOptions) -> tuple[Any, str]:
     """The covariates that units will run under, if any are given, and their place."""
-    at: Any = getattr(options, "at", ())
-    return (at[0], "/at/0") if covariates is None and len(at) else (covariates, "/covariates")
+    if covariates is None and options.at:
+        return options.at[0], "/at/0"
+    return covariates, "/covariates"
+
+
+def fitted(sample: Sample, model: Model, options: FitOptions) -> tuple[Fit, PointEstimate]:
+    if options.membership and not model.components:
+        raise InputError("Only a `mixture` or `competing` modes have members.", "/membership")
+    # With no failures, life has only a lower bound. Upper bounds on counts and costs come from it.
+    sided = options if sample.n_failures else replace(options, bounds="lower")
+    estimator = Estimator(sample, sided)
+    return fit_with(estimator, model), estimator.estimate(model)
 
 
 def caveats_of(fit: Fit | None) -> list[Caveat]:

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from hazfit.analyses.decision import caveats_of, on_negative_lives
+from hazfit.analyses.fit.stresses import beyond_the_range
 from hazfit.analyses.forecast.draws import Draws
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.forecast.sources import Basis
+from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import check_covariates
 from hazfit.errors import InputError
 from hazfit.records import Caveat, counted
@@ -41,10 +43,20 @@ def check_fleet(fleet: Fleet, basis: Basis, data_covariates: Sequence[str]) -> N
 
 
 def caveats(
-    result: Forecast, basis: Basis, doubts: Sequence[Draws | str | None], fleets: Sequence[Fleet]
+    result: Forecast,
+    basis: Basis,
+    doubts: Sequence[Draws | str | None],
+    fleets: Sequence[Fleet],
+    sample: Sample | None,
 ) -> Iterator[Caveat]:
     yield from caveats_of(basis.fit)
+    if basis.comparison:
+        yield from (each for each in basis.comparison.warnings if each.code == "better_at_boundary")
     yield from _on_the_bounds(basis, doubts)
+    if basis.fit and sample:
+        structure = basis.lead.model.structure
+        extremes = [each for fleet in fleets for each in _extremes(fleet, structure.covariates)]
+        yield from beyond_the_range(extremes, structure, sample)
     if not basis.is_weibayes:
         yield from _on_the_reach(result, basis, fleets)
     for fleet in fleets:
@@ -58,6 +70,14 @@ def caveats(
                 f"{fleet.age[odd].min():g}, yet {counted(int(fleet.count[odd].sum()), 'unit')} at "
                 "risk did. Check the ages and their unit of time, or choose another model.",
             )
+
+
+def _extremes(fleet: Fleet, names: Sequence[str]) -> Iterator[dict[str, float]]:
+    """The lowest value of each covariate, and then the highest."""
+    if names and fleet.conditions is not None:
+        columns = {name: fleet.conditions.columns[name].numbers[fleet.condition] for name in names}
+        for end in (np.min, np.max):
+            yield {name: float(end(column)) for name, column in columns.items()}
 
 
 def _on_the_bounds(basis: Basis, doubts: Sequence[Draws | str | None]) -> Iterator[Caveat]:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from hazfit.analyses.compare.candidates import Models, Terms
 from hazfit.analyses.decision import check_source, positive, use_condition, whole
 from hazfit.analyses.forecast.checks import caveats, check_fleet
 from hazfit.analyses.forecast.counts import bound
@@ -27,7 +28,7 @@ from hazfit.analyses.forecast.sources import Basis
 from hazfit.analyses.forecast.units import Units, Usage, listed, suspended
 from hazfit.conditions import Conditions, Covariates
 from hazfit.data.sample import Data, Sample
-from hazfit.distributions.model import ModelSpec
+from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import is_finite_number
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import quietly
@@ -47,8 +48,9 @@ def forecast(
     model: ModelSpec | None = None,
     *,
     horizons: Sequence[float],
-    models: Sequence[ModelSpec] | Literal["all"] | None = None,
+    models: Models = None,
     criterion: Criterion = "aicc",
+    terms: Terms = (),
     parameters: Mapping[str, Any] | None = None,
     at_risk: Units | None = None,
     future: Units | None = None,
@@ -67,6 +69,8 @@ def forecast(
     check_source(data, model, parameters, settings)
     if model is not None and models is not None:
         raise InputError("Give either `model`, or `models` to average over.", "/model")
+    if model is not None and terms:
+        raise InputError("`terms` are for `models`. Put them in the `model` itself.", "/terms")
     asked = checked_horizons(horizons)
     price = None if failure_cost is None else positive(failure_cost, "failure_cost")
     wanted = whole(most_at_risk, "most_at_risk", 0, MOST_LISTED)
@@ -83,10 +87,10 @@ def forecast(
     if parameters is not None and model is not None:
         basis = Basis.given(model, parameters)
     elif sample is not None and model is not None:
-        basis = Basis.fitted(sample, model, options)
+        basis = Basis.of_one(sample, Model.of(model), settings)
     else:
         assert sample is not None
-        basis = Basis.compared(sample, models, criterion, options)
+        basis = Basis.of_several(sample, models, criterion, terms or (), settings)
     recorded = list(sample.conditions.columns) if sample and sample.conditions else []
     for fleet in given:
         check_fleet(fleet, basis, recorded)
@@ -116,7 +120,7 @@ def forecast(
         comparison=basis.comparison,
         warnings=[],
     )
-    result.warnings.extend(caveats(result, basis, doubts, fleets))
+    result.warnings.extend(caveats(result, basis, doubts, fleets, sample))
     return result
 
 

@@ -1,12 +1,13 @@
 """The models that a forecast rests on: one that is given, one fit, or a comparison's best."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
-from hazfit.analyses.compare.comparison import compare
+from hazfit.analyses.compare.candidates import Models, Terms
+from hazfit.analyses.compare.comparison import compare_with
 from hazfit.analyses.compare.results import Comparison
-from hazfit.analyses.fit.fit import fit_with
+from hazfit.analyses.decision import fitted
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.draws import Draws, draws_of
 from hazfit.data.sample import Sample
@@ -27,13 +28,20 @@ class Source:
     lifetime: Distribution
     weight: float = 1.0
     estimate: PointEstimate | None = None
+    can_be_resampled: bool = True
+
+    @classmethod
+    def of(cls, fit: Fit, estimate: PointEstimate, weight: float) -> "Source":
+        # At an edge where the model becomes another family, it is as regular as that family.
+        is_sound = fit.is_regular or bool(fit.boundary and fit.boundary.limit_family)
+        return cls(fit.model, estimate.lifetime, weight, estimate, is_sound or estimate.is_weibayes)
 
     def doubt(self, options: FitOptions) -> Draws | str | None:
         """Draws of the parameters; or why there can be none; or None if there is no doubt."""
         estimate = self.estimate
         if estimate is None or not estimate.space.size:
             return None
-        if estimate.status in ("boundary", "not_converged") and not estimate.is_weibayes:
+        if not self.can_be_resampled:
             return f"{self.model.label} has no regular maximum to resample from"
         count = max(round(self.weight * options.replicates), min(_FEWEST_DRAWS, options.replicates))
         draws = draws_of(estimate, options, count)
@@ -54,31 +62,26 @@ class Basis:
         return cls([Source(with_values(model, parameters)[0], Distribution.of(model, parameters))])
 
     @classmethod
-    def fitted(cls, sample: Sample, model: ModelSpec, options: Mapping[str, Any]) -> "Basis":
-        # With no failures, life has only a lower bound. The count's upper bound comes from it.
-        options = options if sample.n_failures else {**options, "bounds": "lower"}
-        estimator, chosen = Estimator(sample, FitOptions.of(options)), Model.of(model)
-        return cls([_source(estimator, chosen, 1.0)], fit_with(estimator, chosen))
+    def of_one(cls, sample: Sample, model: Model, options: FitOptions) -> "Basis":
+        fit, estimate = fitted(sample, model, options)
+        return cls([Source.of(fit, estimate, 1.0)], fit)
 
     @classmethod
-    def compared(
-        cls, sample: Sample, models: Any, criterion: Criterion, options: Mapping[str, Any]
+    def of_several(
+        cls, sample: Sample, models: Models, criterion: Criterion, terms: Terms, options: FitOptions
     ) -> "Basis":
-        comparison = compare(sample, models, criterion, **options)
-        weights = [(fit, fit.weight or 0) for fit in comparison.ranking]
-        weights = [(fit, weight) for fit, weight in weights if weight >= _LEAST_WEIGHT]
-        if comparison.recommended is None or not weights:
+        estimator = Estimator(sample, options)
+        comparison = compare_with(estimator, models, criterion, terms)
+        if comparison.recommended is None:
+            why = " ".join(caveat.message for caveat in comparison.warnings[:1])
             raise InputError(
-                "No model here can be recommended, so there is nothing to average. Rank by `aic`, "
-                "or name one simple `model`.",
-                "/models",
+                f"These models can't be averaged, so name one `model`. {why}", "/models"
             )
-        estimator = Estimator(sample, FitOptions.of(options))
-        total = sum(weight for _, weight in weights)
-        sources = [_source(estimator, fit.model, weight / total) for fit, weight in weights]
-        best = weights[0][0]
-        plain = Fit(**{name: getattr(best, name) for name in Fit.__dataclass_fields__})
-        return cls(sources, plain, comparison)
+        fits = [fit for fit in comparison.ranking if (fit.weight or 0) >= _LEAST_WEIGHT]
+        total = sum(fit.weight or 0 for fit in fits)
+        sources = [Source.of(f, estimator.estimate(f.model), (f.weight or 0) / total) for f in fits]
+        best = Fit(**{field.name: getattr(fits[0], field.name) for field in fields(Fit)})
+        return cls(sources, best, comparison)
 
     @property
     def lead(self) -> Source:
@@ -92,8 +95,3 @@ class Basis:
     def covariates(self) -> list[str]:
         names = (name for source in self.sources for name in source.model.structure.covariates)
         return list(dict.fromkeys(names))
-
-
-def _source(estimator: Estimator, model: Model, weight: float) -> Source:
-    estimate = estimator.estimate(model)
-    return Source(estimate.space.model, estimate.lifetime, weight, estimate)

@@ -58,12 +58,6 @@ class _CostTarget(Target):
         ages = np.broadcast_to(ages, (len(place.points), ages.shape[1]))
         return self._quantity(self._costs.of(lifetime, COARSE), ages)
 
-    def natural(self, scaled: Array) -> Array:
-        return scaled
-
-    def slope(self, scaled: Array) -> Array:
-        return np.ones_like(scaled)
-
 
 @dataclass(frozen=True)
 class PolicyBounds:
@@ -100,7 +94,7 @@ class Bounder:
 
     def policy(self) -> PolicyBounds:
         curve = self.curve
-        if not np.isfinite(curve.log_rate_to_failure):
+        if self.estimate.first_failure or not np.isfinite(curve.log_rate_to_failure):
             return PolicyBounds.none()
         return self._of_running_on() if curve.best_age is None else self._at(curve.best_age)
 

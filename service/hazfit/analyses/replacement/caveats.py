@@ -84,10 +84,12 @@ def _on_the_evidence(
         return
     _, least, most = -np.expm1(-found.gain)
     if found.method is None:
+        remedy = "Try interval_method `profile`, or a simpler family."
+        if result.fit and result.fit.interval_method is not None:
+            remedy = "It hangs on the threshold: go by that parameter's bounds in the `fit`."
         yield Caveat(
             "wear_out_not_established",
-            "There are no bounds for this fit, so nothing says how sure the policy is. Try "
-            "interval_method `profile` or `bootstrap`, or a simpler family with no threshold.",
+            f"There are no bounds, so nothing says how sure the policy is. {remedy}",
         )
     elif curve.best_age is None:
         if not most < _WORTH_A_WORD:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.decision import check_source, positive, use_condition
-from hazfit.analyses.fit.fit import fit_with
+from hazfit.analyses.decision import check_source, fitted, positive, use_condition
 from hazfit.analyses.fit.results import Fit
+from hazfit.analyses.fit.stresses import beyond_the_range
 from hazfit.analyses.replacement.bounds import Bounder, PolicyBounds
 from hazfit.analyses.replacement.caveats import caveats
 from hazfit.analyses.replacement.costs import CostCurve, Costs
@@ -23,7 +23,7 @@ from hazfit.inference.estimates import Estimate
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.options import Bounds, FitOptions
 from hazfit.records import Caveat, finite
-from hazfit.search.estimation import Estimator, PointEstimate
+from hazfit.search.estimation import PointEstimate
 
 USUAL_TOLERANCE = 0.05
 _LARGEST_COST_RATIO = 1e15
@@ -91,15 +91,12 @@ def best_policy(
     fit: Fit | None = None
     estimate: PointEstimate | None = None
     recorded: list[str] = []
-    if data is None:
+    sample = None if data is None else Sample.of(data)
+    if sample is None:
         assert parameters is not None
         chosen, lifetime = with_values(model, parameters)[0], Distribution.of(model, parameters)
     else:
-        sample = Sample.of(data)
-        # With no failures, life has only a lower bound. The cost's upper bound comes from it.
-        of_fit = settings if sample.n_failures else replace(settings, bounds="lower")
-        estimator = Estimator(sample, of_fit)
-        fit, estimate = fit_with(estimator, Model.of(model)), estimator.estimate(Model.of(model))
+        fit, estimate = fitted(sample, Model.of(model), settings)
         chosen, lifetime = estimate.space.model, estimate.lifetime
         recorded = list(sample.conditions.columns) if sample.conditions else []
 
@@ -128,6 +125,8 @@ def best_policy(
     result.warnings.extend(caveats(result, curve, found, estimate))
     if used and not setting:
         result.warnings.append(_AT_THE_REFERENCE)
+    elif used and sample:
+        result.warnings.extend(beyond_the_range([used], chosen.structure, sample))
     return Policy(result, chosen, curve, bounder)
 
 

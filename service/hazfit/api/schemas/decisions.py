@@ -11,7 +11,13 @@ from hazfit.analyses.replacement.replacement import USUAL_TOLERANCE
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import DataField, rows_with_steps
 from hazfit.api.schemas.fields import WHOLE, Fraction, ShortList, limits_in
-from hazfit.api.schemas.models import Covariates, ModelField, ModelsField, ParametersField
+from hazfit.api.schemas.models import (
+    Covariates,
+    ModelField,
+    ModelsField,
+    ParametersField,
+    TermsField,
+)
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.reports import Title, Unit
 from hazfit.api.schemas.units import AtRiskField, FutureField, padded_rows
@@ -51,6 +57,8 @@ class ForecastRequest(_Decision):
     """In place of `model`, models to average over by weight. By default, the usual families."""
     criterion: Criterion = "aicc"
     """The information criterion to weigh `models` by."""
+    terms: TermsField = Field(default_factory=list)
+    """Terms to add to each of `models`."""
     parameters: ParametersField | None = None
     """Values for the parameters of `model`. They are taken as true, and nothing is fitted."""
     at_risk: AtRiskField = None
