@@ -92,7 +92,7 @@ def test_other_models_get_weibull_paper(model):
 
 def test_the_bands_are_the_exponentials_wald_bounds():
     rate, factor = 8 / TIME_ON_TEST, np.exp(Z / np.sqrt(8))
-    scene = scene_of(CENSORED, "exponential")
+    scene = scene_of(CENSORED, "exponential", interval_method="wald")
     paper, survival, cdf = (make_plot(kind, scene) for kind in ("probability", "survival", "cdf"))
     for side, other, bound in (
         ("lower", "upper", rate * factor),
@@ -259,7 +259,7 @@ def test_the_profile_of_a_chosen_parameter():
 
 
 def test_a_boundary_fit_says_so_and_has_no_wald_band():
-    scene = scene_of(dataset("turbocharger"), "burr_xii")
+    scene = scene_of(dataset("turbocharger"), "burr_xii", interval_method="wald")
     plot = make_plot("probability", scene)
     assert [series.label for series in plot.series] == ["Failures", "burr_xii (boundary)"]
     assert "not an estimate" in plot.notes[0]
@@ -283,7 +283,8 @@ def test_a_profile_that_comes_back_above_the_level_has_no_bound_there():
 
 def test_a_wald_bound_that_turns_back_is_pointed_out():
     shifted = 20 + stats.weibull_min(1.8, scale=60).ppf((np.arange(20) + 0.5) / 20)
-    assert "turns back" in plot_of("survival", shifted, "weibull_3p").notes[0]
+    wald = plot_of("survival", shifted, "weibull_3p", interval_method="wald")
+    assert "turns back" in wald.notes[0]
     assert plot_of("survival", shifted).notes == []
 
 

@@ -45,7 +45,8 @@ def test_hidden_characters_are_spelled_out_and_others_are_kept():
 
 
 def test_the_headline_lives_are_there_whatever_quantiles_were_asked_for():
-    analysis = answered(CENSORED, model="exponential", options={"quantiles": [0.3]})
+    options = {"quantiles": [0.3], "interval_method": "wald"}
+    analysis = answered(CENSORED, model="exponential", options=options)
     # The mean life is 17652.5 hours on test over 8 failures; its bounds are e^(±1.96/√8) times it.
     b10, median = findings.headline_lives(analysis, "h")
     assert (b10.name, b10.value) == ("B10 life", "232.5 h")

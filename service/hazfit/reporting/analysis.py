@@ -7,13 +7,13 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from hazfit.analyses.compare.candidates import candidate_models
+from hazfit.analyses.compare.candidates import Terms, candidate_models
 from hazfit.analyses.compare.comparison import compare
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import fit
 from hazfit.analyses.fit.results import Fit
 from hazfit.data.sample import Data, Sample
-from hazfit.distributions.model import ModelSpec
+from hazfit.distributions.model import Model, ModelSpec
 from hazfit.inference.intervals import intervals
 from hazfit.inference.targets import Target
 from hazfit.numerics.arrays import Array, quietly
@@ -21,6 +21,7 @@ from hazfit.options import B_LIVES, Criterion, FitOptions
 from hazfit.search.estimation import Estimator, PointEstimate
 
 HEADLINE_LIVES = {0.1: "B10 life", 0.5: "Median life"}
+_FOR_PEOPLE = {"interval_method": "auto"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,28 +65,53 @@ class Question:
 
     model: ModelSpec | None = None
     models: Sequence[ModelSpec] | Literal["all"] | None = None
+    terms: Terms | None = None
+    """Added to `model`, or to each of `models`."""
     criterion: Criterion = "aicc"
     options: Mapping[str, Any] = field(default_factory=dict)
 
     @property
+    def names_models(self) -> bool:
+        return self.model is not None or self.models is not None or bool(self.terms)
+
+    @property
     def model_count(self) -> int:
-        return len(candidate_models(self.models)) if self.model is None else 1
+        return len(self._candidates)
+
+    @property
+    def covariates(self) -> list[str]:
+        """Those that some model has a term for."""
+        names = (name for model in self._candidates for name in model.structure.covariates)
+        return list(dict.fromkeys(names))
+
+    @property
+    def _candidates(self) -> list[Model]:
+        models = self.models if self.model is None else [Model.of(self.model)]
+        return candidate_models(models, self.terms or ())
 
     def answer(self, data: Data, progress: Callable[[int, int], None] | None = None) -> Analysis:
         sample = Sample.of(data)
         result: Fit | Comparison
         if self.model is None:
-            result = compare(sample, self.models, self.criterion, progress=progress, **self.options)
+            result = compare(
+                sample,
+                self.models,
+                self.criterion,
+                terms=self.terms or (),
+                progress=progress,
+                **self.options,
+            )
         else:
-            result = fit(sample, self.model, **self.options)
+            result = fit(sample, self._candidates[0], **self.options)
         return Analysis(sample, FitOptions.of(self.options), result)
 
     def for_report(self) -> Self:
         """A report opens with the B10 and the median life, whatever else was asked for."""
         asked = self.options.get("quantiles", B_LIVES)
         quantiles = [*asked, *(p for p in HEADLINE_LIVES if p not in asked)]
-        return replace(self, options={**self.options, "quantiles": quantiles})
+        return replace(self, options={**_FOR_PEOPLE, **self.options, "quantiles": quantiles})
 
     def for_plot(self) -> Self:
         """Leaves out the costly numbers that no plot shows."""
-        return replace(self, options={**self.options, "measures": [], "p_values": False})
+        unseen = {"measures": [], "p_values": False}
+        return replace(self, options={**_FOR_PEOPLE, **self.options, **unseen})

@@ -21,6 +21,7 @@ _INTERVALS = {
     "profile": "profile-likelihood",
     "bootstrap": "bootstrap",
     "weibayes": "Weibayes",
+    "exact": "exact",
 }
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
 

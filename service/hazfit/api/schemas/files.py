@@ -15,7 +15,7 @@ from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.reports import WithPresentation
 from hazfit.execution.dispatcher import Effort
 from hazfit.files import ReadOptions, Table, read_table
-from hazfit.options import Criterion, FitOptions
+from hazfit.options import Criterion, FitOptions, IntervalMethod
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.field_help import field_help
 
@@ -114,3 +114,5 @@ class ReportForm(_AnalysisForm, WithPresentation):
     """A file to report on. Only the file is required."""
 
     model_config = ConfigDict(json_schema_extra=_describe)
+
+    interval_method: IntervalMethod = "auto"

@@ -7,11 +7,11 @@ from pydantic import Field, ValidationInfo, model_validator
 from hazfit.api.schemas.data import DataField, rows_with_steps
 from hazfit.api.schemas.distributions import GivenDistribution
 from hazfit.api.schemas.fields import limits_in
-from hazfit.api.schemas.models import ModelField, ModelsField, ParametersField
+from hazfit.api.schemas.models import ModelField, ModelsField, ParametersField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Effort
-from hazfit.options import Criterion
+from hazfit.options import Criterion, IntervalMethod
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots.scene import MOST_CURVES, Curve, given_curve
 
@@ -26,8 +26,11 @@ class WithPresentation(WithFitOptions):
     """The models to compare: a list, or `all`. By default, the usual identifiable families."""
     model: ModelField | None = None
     """One model to fit, in place of `models`."""
+    terms: TermsField | None = None
+    """The effects of covariates, added to every model that is fitted."""
     criterion: Criterion = "aicc"
     """The information criterion to rank `models` by."""
+    interval_method: IntervalMethod = "auto"
     title: Title | None = None
     """A title. It is shown as plain text."""
     unit: Unit | None = None
@@ -43,8 +46,13 @@ class WithPresentation(WithFitOptions):
 
     @property
     def question(self) -> Question:
-        model, models = self.model_to_fit, self.models
-        return Question(model=model, models=models, criterion=self.criterion, options=self.options)
+        return Question(
+            model=self.model_to_fit,
+            models=self.models,
+            terms=self.terms,
+            criterion=self.criterion,
+            options=self.options,
+        )
 
     @model_validator(mode="after")
     def _refuse_model_with_models(self) -> Self:
@@ -87,7 +95,7 @@ class PlotRequest(WithPresentation):
 
     @property
     def names_models_to_fit(self) -> bool:
-        return self.model_to_fit is not None or self.models is not None
+        return self.question.names_models
 
     def effort(self) -> Effort:
         return Effort.ORDINARY if self.data is None else super().effort()

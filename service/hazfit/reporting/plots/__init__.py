@@ -53,9 +53,8 @@ def fit_and_plot(
     """Fits the models that are named; or the usual ones, where there is nothing else to draw."""
     if parameter is not None and kind != "profile":
         raise InputError("Only a `profile` plot takes a parameter. Leave it out.", "/parameter")
-    names_models = question.model is not None or question.models is not None
     analysis = None
-    if sample is not None and (names_models or (not given and kind != "ttt")):
+    if sample is not None and (question.names_models or (not given and kind != "ttt")):
         analysis = question.for_plot().answer(sample)
     scene = Scene(
         sample=sample,
