@@ -8,7 +8,6 @@ import numpy as np
 
 from hazfit.analyses.forecast.forecast import MOST_HORIZONS, checked_horizons, forecast
 from hazfit.analyses.forecast.results import Forecast
-from hazfit.analyses.replacement.bounds import log_rate
 from hazfit.analyses.replacement.replacement import Policy, best_policy
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError
@@ -85,9 +84,9 @@ def replacement_plot(*, title: str | None = None, unit: str | None = None, **req
     series = [PlotSeries.of("curve", policy.model.label, ages, rates, policy.model)]
     if policy.bounder:
         knots = np.linspace(0.1, 1, _BAND_POINTS) ** 2 * ages[-1]
-        ((estimate, _, *sides),), _ = policy.bounder.tables([(log_rate, knots)])
+        sides = policy.bounder.band(knots)
         # The band's distance from the curve changes more slowly than either does.
-        band = [rates * np.exp(np.interp(ages, knots, side - estimate, np.nan)) for side in sides]
+        band = [rates * np.exp(np.interp(ages, knots, side, np.nan)) for side in sides]
         unwanted = {"upper": 0, "lower": 1}.get(result.bounds)
         band = [side * np.nan if index == unwanted else side for index, side in enumerate(band)]
         name = _bounds_name(result.confidence, result.bounds, "confidence")

@@ -256,6 +256,31 @@ def test_a_fit_with_no_maximum_has_no_prediction_bounds():
     assert {"boundary", "no_prediction_bounds"} <= set(codes(result))
 
 
+def test_at_an_edge_that_is_another_family_the_bounds_take_in_that_familys():
+    data = {"failures": stats.weibull_min(1.3).ppf((np.arange(30) + 0.5) / 30)}
+    request = {"horizons": [0.2], "at_risk": [{"age": 0, "count": 1000}], "replicates": 399}
+    edge, plain = (hazfit.forecast(data, name, **request) for name in ("lomax", "exponential"))
+    assert (edge.fit.status, edge.fit.boundary.limit_family) == ("boundary", "exponential")
+    (ours,), (theirs,) = edge.forecasts, plain.forecasts
+    assert ours.lower == pytest.approx(theirs.lower, rel=0.1)
+    assert ours.upper >= theirs.upper
+
+
+def test_weighted_rows_are_not_resampled():
+    def forecast(**extra):
+        rows = [
+            row | {"count": row.get("count", 1) * extra.get("times", 1)}
+            for row in RETURNS["observations"]
+        ]
+        data = {"observations": [row | {"weight": extra.get("weight")} for row in rows]}
+        return hazfit.forecast(
+            data, "weibull", horizons=[10], at_risk=[{"age": 20, "count": 10**5}]
+        )
+
+    assert forecast(weight=200).forecasts == forecast(times=200).forecasts
+    assert "no_prediction_bounds" in codes(forecast(weight=0.5))
+
+
 CUT_OFF = {"observations": [{"lower": t, "upper": t, "cutoff": 9} for t in (1, 2, 4)]}
 WITH_TERMS = {"model": BY_LOAD, "parameters": GIVEN["parameters"] | {"life.load": -1}}
 

@@ -241,3 +241,20 @@ def test_nonsense_is_refused(change, pointer):
     with pytest.raises(hazfit.InputError) as refusal:
         hazfit.replacement(**{"model": "weibull", "parameters": WEIBULL} | COSTS | change)
     assert refusal.value.pointer == pointer
+
+
+@pytest.mark.parametrize("method", ["wald", "profile"])
+def test_a_falling_hazard_rules_out_a_saving_however_unsure_the_scale(method):
+    lives = stats.weibull_min(0.4).ppf((np.arange(30) + 0.5) / 1000)
+    data = {"failures": lives, "right_censored": [lives[-1]] * 970}
+    result = hazfit.replacement(data, "weibull", interval_method=method, **COSTS)
+    assert (result.saving.upper, result.age.lower) == (0, None)
+    assert "wear_out_not_established" not in codes(result)
+
+
+def test_the_saving_that_might_be_missed_is_that_at_the_shapes_bound():
+    lives = stats.weibull_min(0.9).ppf((np.arange(15) + 0.5) / 15)
+    result = hazfit.replacement(lives, "weibull", interval_method="profile", **COSTS)
+    shape = result.fit.parameters["shape"].upper
+    saving = 1 - weibull_rate(weibull_best(shape, 1), shape, 1) / weibull_rate(np.inf, shape, 1)
+    assert result.saving.upper == pytest.approx(saving, abs=0.005)

@@ -91,8 +91,8 @@ def _on_the_bounds(basis: Basis, doubts: Sequence[Draws | str | None]) -> Iterat
     elif reasons := [doubt for doubt in doubts if isinstance(doubt, str)]:
         yield Caveat(
             "no_prediction_bounds",
-            f"The bounds are null, because {reasons[0]}. `expected` and `plug_in` come from the "
-            "best point found, and may be far off. Choose a simpler model, or fix a parameter.",
+            f"The bounds are null, because {reasons[0]}. `expected` and `plug_in` take the "
+            "parameters as true, and may be far off. Choose a simpler model, or fix a parameter.",
         )
     elif drawn and basis.fit and basis.fit.n_failures < _FAILURES_FOR_BOOTSTRAP:
         yield Caveat(

@@ -41,7 +41,7 @@ def draws_of(estimate: PointEstimate, options: FitOptions, count: int) -> Draws:
     space = estimate.space
     if estimate.is_weibayes:
         return Draws("weibayes", space.structure, _working(space, _scales(estimate, options)))
-    if options.interval_method != "bootstrap" and _is_normal(estimate, options):
+    if needs_no_refits(estimate, options):
         points = _normal_points(estimate, count, np.random.default_rng(options.seed))
         return Draws("normal", space.structure, _working(space, points))
 
@@ -70,12 +70,13 @@ def _scales(estimate: PointEstimate, options: FitOptions) -> Array:
     return points
 
 
-def _is_normal(estimate: PointEstimate, options: FitOptions) -> bool:
+def needs_no_refits(estimate: PointEstimate, options: FitOptions) -> bool:
     """Whether normal draws can stand for refits. With few failures they are far too wide."""
     root, outcome = estimate.root, estimate.outcome
     if root is None or outcome is None or options.method != "mle":
-        return False
-    if estimate.clocked.n_failures < _FAILURES_FOR_NORMAL:
+        return estimate.is_weibayes
+    is_cheap = estimate.clocked.n_failures < _FAILURES_FOR_NORMAL
+    if estimate.clocked.weight is None and (is_cheap or options.interval_method == "bootstrap"):
         return False
     along_each = root @ root.T / np.hypot.reduce(root, axis=1)[:, None]
     axes, lengths, _ = np.linalg.svd(root)

@@ -9,7 +9,7 @@ from hazfit.analyses.compare.comparison import compare_with
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.decision import fitted
 from hazfit.analyses.fit.results import Fit
-from hazfit.analyses.forecast.draws import Draws, draws_of
+from hazfit.analyses.forecast.draws import Draws, draws_of, needs_no_refits
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
@@ -43,6 +43,8 @@ class Source:
             return None
         if not self.can_be_resampled:
             return f"{self.model.label} has no regular maximum to resample from"
+        if estimate.clocked.weight is not None and not needs_no_refits(estimate, options):
+            return "rows with a `weight` can't be resampled, and these are too few for normal draws"
         count = max(round(self.weight * options.replicates), min(_FEWEST_DRAWS, options.replicates))
         draws = draws_of(estimate, options, count)
         if draws.lost > (1 - LEAST_USABLE_SHARE) * count:

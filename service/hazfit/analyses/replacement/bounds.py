@@ -11,12 +11,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from hazfit.analyses.replacement.costs import LEAST_SAVING, CostCurve, CostRates, Costs
-from hazfit.analyses.replacement.service_life import COARSE
-from hazfit.conditions import Setting
+from hazfit.analyses.replacement.costs import CostCurve, CostRates, Costs
+from hazfit.analyses.replacement.service_life import COARSE, ServiceLife
+from hazfit.distributions.parameters import SHARE
 from hazfit.inference.intervals import intervals
-from hazfit.inference.targets import Target, TracedPoints
+from hazfit.inference.targets import QuantileTarget, Subject, Target, TracedPoints
 from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.elementary import log1m_exp
 from hazfit.numerics.jet import Operand
 from hazfit.options import FitOptions
 from hazfit.search.estimation import PointEstimate
@@ -25,11 +26,13 @@ Quantity: TypeAlias = Callable[[CostRates, Array], Operand]
 
 _STEPS = np.array([0.15, 0.4, 0.8, 1.3, 2, 3, 4.5, 7, 12])
 """From the best age to those at which the slope is bounded, in log(F/S)."""
+_NEGLIGIBLE_GAIN = 1e-4
+"""The coarse rule can't tell less from none."""
 _LATE = np.array([1.0, 3, 8, 30, 200])
-_ANYWHERE = np.array([-9.0, -6, -4, -3, -2, -1, -0.3, 0.4, 1, 2, 3, 5, 8, 14])
+_ANYWHERE = np.array([-9.0, -6, -4, -3, -2, -1, -0.3, 0.4, 1, 1.5, 2, 3, 4, 6])
 
 
-def log_rate(rates: CostRates, ages: Array) -> Operand:
+def _log_rate(rates: CostRates, ages: Array) -> Operand:
     return rates.log_rate(ages)
 
 
@@ -48,15 +51,33 @@ def _rise(rates: CostRates, ages: Array) -> Operand:
 class _CostTarget(Target):
     """A quantity at each of some ages. It is already on the scale for its bounds."""
 
-    def __init__(self, quantity: Quantity, ages: Array, costs: Costs, at: Setting | None) -> None:
+    def __init__(self, quantity: Quantity, ages: Array, costs: Costs, at: Subject) -> None:
         self._quantity, self._ages, self._costs, self._at = quantity, ages, costs, at
         self.size = len(ages)
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        lifetime = place.distribution.under(*self._at) if self._at else place.distribution
+        lifetime = self._at.of(place.distribution)
         ages = self._ages[None] if which is None else self._ages[which, None]
         ages = np.broadcast_to(ages, (len(place.points), ages.shape[1]))
         return self._quantity(self._costs.of(lifetime, COARSE), ages)
+
+
+class _ServedTarget(Target):
+    """The share of the mean life that is served by the time that each fraction has failed.
+
+    It decides whether replacing then pays, and no doubt about the scale enters it.
+    """
+
+    domain = SHARE
+
+    def __init__(self, fractions: Array, whole_line: bool, at: Subject) -> None:
+        self._lives = QuantileTarget(fractions.tolist(), whole_line, at)
+        self.size, self._at = len(fractions), at
+
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
+        service = ServiceLife(self._at.of(place.distribution), COARSE)
+        log_share = service.log_share_until(self._lives.scaled(place, which))
+        return log_share - log1m_exp(log_share)
 
 
 @dataclass(frozen=True)
@@ -79,12 +100,17 @@ class PolicyBounds:
 class Bounder:
     estimate: PointEstimate
     curve: CostCurve
-    setting: Setting | None
+    subject: Subject
     options: FitOptions
 
-    def tables(self, wanted: Sequence[tuple[Quantity, Array]]) -> tuple[list[Array], str | None]:
-        """For each quantity, rows of estimates, standard errors, lower and upper bounds."""
-        targets = [_CostTarget(*each, self.curve.costs, self.setting) for each in wanted]
+    def band(self, ages: Array) -> Array:
+        """How far the log rate's lower and upper bounds are from it, at each age."""
+        (table,), _ = self._tables([self._target(_log_rate, ages)])
+        distances: Array = table[2:] - table[0]
+        return distances
+
+    def _tables(self, targets: Sequence[Target]) -> tuple[list[Array], str | None]:
+        """For each target, rows of estimates, standard errors, lower and upper bounds."""
         # One side of the age comes from the other side of the slope, so both are always needed.
         confidence = max(2 * self.options.level - 1, 1e-6)
         options = replace(self.options, bounds="two_sided", confidence=confidence, p_values=False)
@@ -105,8 +131,10 @@ class Bounder:
         middle = float(curve.lifetime.logit(here).item())
         logits = np.concatenate((middle - _STEPS, middle + _STEPS, _LATE[middle + 1 < _LATE]))
         ages = np.union1d(self._ages_at(logits), here)
-        wanted = [(_rise, ages), (log_rate, here), (_log_rate_to_failure, here), (_log_gain, here)]
-        (rise, rate, to_failure, gain), method = self.tables(wanted)
+        wanted = [(_rise, ages), (_log_rate, here), (_log_rate_to_failure, here), (_log_gain, here)]
+        (rise, rate, to_failure, gain), method = self._tables(
+            [self._target(*each) for each in wanted]
+        )
 
         place = int(np.searchsorted(ages, best))
         lower = _crossing(ages[place::-1], -rise[3, place::-1])
@@ -134,16 +162,27 @@ class Bounder:
         curve = self.curve
         can_pay = curve.costs.failure > curve.costs.planned and not self._only_scale_is_in_doubt
         ages = self._ages_at(_ANYWHERE) if can_pay else np.empty(0)
-        wanted = [(_log_rate_to_failure, np.ones(1)), (_rise, ages), (_log_gain, ages)]
-        (to_failure, rise, gain), method = self.tables(wanted)
+        failed = curve.lifetime.cdf(ages).ravel()
+        targets = [
+            self._target(_log_rate_to_failure, np.ones(1)),
+            self._target(_rise, ages),
+            _ServedTarget(failed, curve.lifetime.whole_line, self.subject),
+        ]
+        (to_failure, rise, served), method = self._tables(targets)
         rate = _around(curve.log_rate_to_failure, to_failure)
-        most = np.nan if method is None else float(gain[3].max(initial=0))
+        cost = failed + (1 - failed) * curve.costs.planned / curve.costs.failure
+        most = np.nan if method is None else float(np.log(served[3] / cost).max(initial=0))
         lower = np.nan
-        if most > LEAST_SAVING and (might_rise := ~(rise[3] < 0)).any():
+        if most < _NEGLIGIBLE_GAIN:
+            most = 0.0
+        elif (might_rise := ~(rise[3] < 0)).any():
             first = int(might_rise.argmax())
             lower = _crossing(ages[first::-1], -rise[3, first::-1])
         age, gains = np.array([np.nan, lower, np.nan]), np.array([np.nan, 0, most])
         return PolicyBounds(age, rate, rate, gains, method)
+
+    def _target(self, quantity: Quantity, ages: Array) -> Target:
+        return _CostTarget(quantity, ages, self.curve.costs, self.subject)
 
     @property
     def _only_scale_is_in_doubt(self) -> bool:

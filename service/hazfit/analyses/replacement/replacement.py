@@ -20,6 +20,7 @@ from hazfit.distributions.distribution import Distribution, check_covariates, wi
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
 from hazfit.inference.estimates import Estimate
+from hazfit.inference.targets import Subject
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.options import Bounds, FitOptions
 from hazfit.records import Caveat, finite
@@ -111,13 +112,13 @@ def best_policy(
     if not len(curve.ages) or math.isnan(curve.log_rate_to_failure):
         raise InputError(
             "Under this model, no unit has a positive life within the range of floating point. "
-            "Check the parameters and the unit of time.",
+            "Check the parameters and the unit of time, or choose a simpler model.",
             "/model",
         )
 
     bounder = None
     if estimate is not None and not estimate.is_weibayes:
-        bounder = Bounder(estimate, curve, setting, settings)
+        bounder = Bounder(estimate, curve, Subject(setting), settings)
     found = bounder.policy() if bounder else PolicyBounds.none()
     result = _result(curve, found, tolerance, settings, used, fit)
     if estimate is not None and estimate.is_weibayes:

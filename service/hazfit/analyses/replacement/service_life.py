@@ -81,6 +81,16 @@ class ServiceLife:
         log_weights = np.fmax(log_weights, _NO_WEIGHT).reshape(len(points), -1)
         return pooled_log_sum(logs + log_weights, points.shape[-1])
 
+    def log_share_until(self, clock: Operand) -> Operand:
+        """Of the mean life, up to an age that may itself have derivatives."""
+        lifetime, fixed = self.lifetime, value_of(clock)
+        log_served = self.log_until(fixed)
+        # The step is 0, and the trapezoid over it gets two derivatives right.
+        step = clock - fixed if lifetime.whole_line else exp(clock - fixed) - 1
+        log_unit = log_served - (0.0 if lifetime.whole_line else fixed)
+        ends = (exp(lifetime.log_survival_at(at) - log_unit) for at in (fixed, clock))
+        return log_served + log(step * sum(ends) * 0.5 + 1) - self.log_whole()
+
     def log_whole(self) -> Operand:
         """The mean life. It is infinite where some never fail, or the tail is too heavy."""
         lifetime, ends = self.lifetime, np.isfinite(self._last)
