@@ -26,6 +26,8 @@ class Design:
     family: str = "weibull"
     inspected: bool = False
     models: tuple[str, ...] = ()
+    harsh_load: float = 1
+    """Every other cohort ages so many times as fast, and the model has a term for it."""
     share: float = 1
     """Of the samples, for a design that is slow."""
 
@@ -44,6 +46,7 @@ FORECASTS = {
     "300 among 12,000, 12 ahead": Design(12_000, 300, 12, share=0.5),
     "3,000 among 500,000, by month, 3 ahead": Design(500_000, 3000, 3, inspected=True),
     "40 among 120, lognormal, 6 ahead": Design(120, 40, 6, "lognormal", share=0.5),
+    "60 among 1,200 under two loads, 6 ahead": Design(1200, 22, 6, harsh_load=2, share=0.25),
     "5 among 1,200, 12 ahead": Design(1200, 5, 12, share=0.5),
     "60 among 2,400, lognormal, fitted as Weibull": Design(
         2400, 60, 12, "lognormal", models=("weibull",), share=0.25
@@ -61,33 +64,44 @@ def fleet_data(design: Design, law, rng: np.random.Generator) -> tuple[dict, int
     """What is known now, and how many of the survivors then fail."""
     rows, coming = [], 0
     for age in ENTRY_AGES:
-        cuts = np.append(law.cdf(np.arange(age + 1)), [law.cdf(age + design.horizon), 1])
+        load, own = 1 if age % 2 else design.harsh_load, []
+        cuts = np.append(law.cdf(load * np.append(np.arange(age + 1), age + design.horizon)), 1)
         *months, soon, later = rng.multinomial(design.units // 12, np.diff(cuts)).tolist()
         if design.inspected:
-            rows += [{"lower": m, "upper": m + 1, "count": n} for m, n in enumerate(months)]
+            own += [{"lower": m, "upper": m + 1, "count": n} for m, n in enumerate(months)]
         else:
-            lives = law.ppf(rng.uniform(0, cuts[-3], sum(months)))
-            rows += [{"lower": life, "upper": life} for life in lives]
-        rows.append({"lower": age, "upper": None, "count": soon + later})
+            lives = law.ppf(rng.uniform(0, cuts[-3], sum(months))) / load
+            own += [{"lower": life, "upper": life} for life in lives]
+        own.append({"lower": age, "upper": None, "count": soon + later})
+        rows += (
+            [row | {"covariates": {"load": load}} for row in own] if design.harsh_load > 1 else own
+        )
         coming += soon
     return {"observations": rows}, coming
 
 
 def forecast_row(design: Design, samples: int, seed: int) -> str:
     law, rng, outcomes = design.law(), np.random.default_rng([seed, design.failures]), []
+    unanswered = 0
     models = design.models or (design.family,)
     chosen = {"models": models} if len(models) > 1 else {"model": models[0]}
+    if design.harsh_load > 1:
+        chosen = {"model": {"family": design.family, "terms": [{"covariate": "load"}]}}
     while len(outcomes) < samples * design.share:
         data, coming = fleet_data(design, law, rng)
         if sum(row["upper"] is not None for row in data["observations"]) < 2:
             continue
         options = {"confidence": 0.9, "seed": len(outcomes), "measures": [], "quantiles": []}
         (found,) = hazfit.forecast(data, **chosen, horizons=[design.horizon], **options).forecasts
+        if found.upper is None:  # no bounds, as for a fit with no maximum
+            unanswered += 1
+            continue
         plug_in = found.plug_in.lower <= coming <= found.plug_in.upper
         outcomes.append((coming < found.lower, coming > found.upper, plug_in))
     below, above, plug_in = 100 * np.mean(outcomes, axis=0)
     held = 100 - below - above
-    return f"{len(outcomes)} | {held:.1f}% | {below:.1f}% | {above:.1f}% | {plug_in:.0f}%"
+    count = f"{len(outcomes)}" + f", and {unanswered} with no bounds" * (unanswered > 0)
+    return f"{count} | {held:.1f}% | {below:.1f}% | {above:.1f}% | {plug_in:.0f}%"
 
 
 def weibull_cost_rate(age: float, shape: float) -> float:
@@ -114,7 +128,7 @@ def replacement_row(plan: tuple, samples: int, seed: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=600)
+    parser.add_argument("--samples", type=int, default=800)
     parser.add_argument("--seed", type=int, default=0)
     asked = parser.parse_args()
     print("| fleet | samples | held | count below | count above | plug-in held |")

@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, stats
 
 import hazfit
-from hazfit.analyses.forecast import outlook
+from hazfit.analyses.forecast import draws, outlook
 from tests.processes import ROOT
 from tests.references import SHARED, reference
 
@@ -223,6 +223,17 @@ def test_a_sample_of_rows_stands_for_a_large_fleet(monkeypatch):
         sampled, hazfit.forecast(RETURNS, "weibull", **request).forecasts, strict=True
     ):
         assert [ours.lower, ours.upper] == pytest.approx([full.lower, full.upper], abs=2)
+
+
+def test_a_few_rows_stand_for_many_suspensions_in_the_refits(monkeypatch):
+    rng = np.random.default_rng(5)
+    ages, lives = rng.uniform(0, 30, 600), LAW.rvs(600, random_state=rng)
+    data = {"columns": {"time": np.minimum(ages, lives), "failed": lives < ages}}
+    request = {"horizons": [20], "confidence": 0.8, "replicates": 2999}
+    (few,) = hazfit.forecast(data, "weibull", **request).forecasts
+    monkeypatch.setattr(draws, "_SUSPENDED_ROWS", 600)
+    (full,) = hazfit.forecast(data, "weibull", **request).forecasts
+    assert [few.lower, few.upper] == pytest.approx([full.lower, full.upper], rel=0.04)
 
 
 def test_several_models_are_averaged_by_weight():

@@ -1,13 +1,15 @@
 """Parameter values that stand for the doubt about a fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
+from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.structure import Structure
 from hazfit.inference.resampling import Resampler
+from hazfit.likelihood.clock import condensed
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
@@ -18,6 +20,7 @@ from hazfit.search.refits import refit
 Doubt: TypeAlias = Literal["bootstrap", "normal", "weibayes"]
 
 _FAILURES_FOR_NORMAL = 200
+_SUSPENDED_ROWS = 200
 _PROBE, _PROBE_TOLERANCE = 2.0, 0.1
 """At this many standard errors out, the likelihood must give the same deviate to within that."""
 
@@ -33,6 +36,12 @@ class Draws:
     lost: int = 0
     """Resamples that had failures, but no best point."""
 
+    def first(self, count: int) -> "Draws":
+        """Fewer of them. Mirrored pairs are neighbours, and so stay together."""
+        share = min(count / len(self.working), 1)
+        empty = round(share * self.without_failures)
+        return replace(self, working=self.working[:count], without_failures=empty)
+
     def lifetimes(self, draws: slice) -> Distribution:
         return Distribution(self.structure, list(self.working[draws].T[:, :, None]))
 
@@ -46,7 +55,7 @@ def draws_of(estimate: PointEstimate, options: FitOptions, count: int) -> Draws:
         return Draws("normal", space.structure, _working(space, points))
 
     kept, empty, starts = [], 0, estimate.starts_for_refits()
-    for batch in Resampler(estimate.clocked, estimate.lifetime).batches(count, options.seed):
+    for batch in Resampler(_design(estimate), estimate.lifetime).batches(count, options.seed):
         refits = refit(space, batch, options.method, starts)
         # A best point on an edge is still a law. To leave it out would cut off one tail.
         points = np.where(refits.usable[:, None], refits.points, starts[0])
@@ -54,6 +63,22 @@ def draws_of(estimate: PointEstimate, options: FitOptions, count: int) -> Draws:
         empty += int((np.vecdot(batch.count, ~batch.is_right_censored) == 0).sum())
     working = np.vstack(kept)
     return Draws("bootstrap", space.structure, working, empty, count - empty - len(working))
+
+
+def _design(estimate: PointEstimate) -> Sample:
+    """The data, with each condition's suspensions in few rows. Refits vary just as much on it."""
+    data, names = replace(estimate.clocked, origin=None), estimate.space.structure.covariates
+    group = np.zeros(data.rows, np.intp)
+    if names and data.conditions is not None:
+        group = data.conditions.distinct(names)[1][data.condition]
+    counts = data.count.copy()
+    sizes = np.bincount(group[data.is_right_censored])
+    for number in np.flatnonzero(sizes > 2 * _SUSPENDED_ROWS):
+        rows = data.is_right_censored & (group == number)
+        few = condensed(replace(data.take(rows), conditions=None), _SUSPENDED_ROWS)
+        counts[rows] = 0
+        np.add.at(counts, few.origin, few.count)  # type: ignore[arg-type]
+    return replace(data, count=counts).take(counts > 0)
 
 
 def _working(space: ParameterSpace, points: Array) -> Array:
@@ -92,5 +117,5 @@ def _normal_points(estimate: PointEstimate, count: int, rng: np.random.Generator
     size = estimate.space.size
     half = rng.standard_normal((max(count // 2, 2 * size), size))
     half = np.linalg.qr(half)[0] * np.sqrt(len(half))
-    points: Array = estimate.point + np.vstack((half, -half)) @ estimate.root.T
+    points: Array = estimate.point + np.hstack((half, -half)).reshape(-1, size) @ estimate.root.T
     return points

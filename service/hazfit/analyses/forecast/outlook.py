@@ -10,15 +10,16 @@ import numpy as np
 from hazfit.analyses.forecast.counts import AveragedLaw, CountLaw, ExactLaw, cumulants
 from hazfit.analyses.forecast.draws import Draws
 from hazfit.analyses.forecast.fleet import Fleet
+from hazfit.distributions.composites import NODES
 from hazfit.distributions.distribution import Distribution
 from hazfit.numerics.arrays import Array
 
 # The draws show only how a count moves with the parameters, for which a sample of rows is enough.
 ROWS_FOR_DRAWS = 256
 # The split by mode takes a quadrature for every row.
-_ROWS_FOR_MODES, _ROWS_FOR_DRAWS_OF_MODES = 2000, 24
+_ROWS_FOR_MODES, _ROWS_FOR_DRAWS_OF_MODES = 2000, 16
+_DRAWS_FOR_ALL_HORIZONS, _FEWEST_DRAWS_OF_MODES = 3000, 250
 _CELLS_AT_ONCE = 40_000
-MODE_COST = 50
 
 
 class Laws(NamedTuple):
@@ -39,7 +40,7 @@ class Outlook:
 
     def counts(self) -> Iterator[tuple[Laws, Laws]]:
         """For each horizon: the failures until then, and those since the one before."""
-        drawn = self._drawn(ROWS_FOR_DRAWS, by_mode=False)
+        drawn = self._drawn(self.draws, ROWS_FOR_DRAWS, by_mode=False)
         units = np.concatenate([fleet.count for fleet in self.fleets])
         by_fleet = (fleet.chances(self.lifetime, self.horizons) for fleet in self.fleets)
         for index, chances in enumerate(zip(*by_fleet, strict=True)):
@@ -50,7 +51,9 @@ class Outlook:
     def counts_by_mode(self) -> Iterator[dict[str, Laws]]:
         """For each horizon: the failures of each mode until then."""
         labels = self.lifetime.structure.labels
-        drawn = self._drawn(_ROWS_FOR_DRAWS_OF_MODES, by_mode=True)
+        count = max(_DRAWS_FOR_ALL_HORIZONS // len(self.horizons), _FEWEST_DRAWS_OF_MODES)
+        draws = self.draws.first(count) if self.draws else None
+        drawn = self._drawn(draws, _ROWS_FOR_DRAWS_OF_MODES, by_mode=True)
         fleets = self._condensed(_ROWS_FOR_MODES)
         units = np.concatenate([fleet.count for fleet in fleets])
         by_fleet = (fleet.chances_by_mode(self.lifetime, self.horizons) for fleet in fleets)
@@ -67,17 +70,17 @@ class Outlook:
         pairs = zip(self.fleets, self._last_chances, strict=True)
         return [fleet.condensed(chances, rows) for fleet, chances in pairs]
 
-    def _drawn(self, rows: int, by_mode: bool) -> Array | None:
+    def _drawn(self, draws: Draws | None, rows: int, by_mode: bool) -> Array | None:
         """Cumulants, (horizons, 3, counts, draws). The first draw is the estimate itself."""
-        if self.draws is None:
+        if draws is None:
             return None
         fleets = self._condensed(rows)
-        cells = sum(fleet.rows for fleet in fleets) * (MODE_COST if by_mode else 1)
+        cells = sum(fleet.rows for fleet in fleets) * (NODES if by_mode else 1)
         step = max(_CELLS_AT_ONCE // cells, 1)
-        firsts = range(0, len(self.draws.working), step)
-        batches = [self.lifetime, *(self.draws.lifetimes(slice(i, i + step)) for i in firsts)]
+        firsts = range(0, len(draws.working), step)
+        batches = [self.lifetime, *(draws.lifetimes(slice(i, i + step)) for i in firsts)]
         parts = [sum(self._cumulants(f, batch, by_mode) for f in fleets) for batch in batches]
-        none = np.zeros((*np.shape(parts[0])[:-1], self.draws.without_failures))
+        none = np.zeros((*np.shape(parts[0])[:-1], draws.without_failures))
         return np.concatenate([*parts, none], axis=-1)
 
     def _cumulants(self, fleet: Fleet, lifetime: Distribution, by_mode: bool) -> Array:
