@@ -8,14 +8,14 @@ from hazfit.data.sample import Sample
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import quietly
 from hazfit.reporting.analysis import Question
-from hazfit.reporting.plots.agreement import pp_plot, qq_plot
-from hazfit.reporting.plots.probability import probability_plot
-from hazfit.reporting.plots.profile import profile_plot
-from hazfit.reporting.plots.rates import density_plot, hazard_plot
+from hazfit.reporting.plots.kinds.agreement import pp_plot, qq_plot
+from hazfit.reporting.plots.kinds.probability import probability_plot
+from hazfit.reporting.plots.kinds.profile import profile_plot
+from hazfit.reporting.plots.kinds.rates import density_plot, hazard_plot
+from hazfit.reporting.plots.kinds.tails import fraction_plot
+from hazfit.reporting.plots.kinds.ttt import ttt_plot
 from hazfit.reporting.plots.records import Plot, PlotKind
 from hazfit.reporting.plots.scene import MOST_CURVES, USUAL_CURVES, Curve, Scene
-from hazfit.reporting.plots.tails import fraction_plot
-from hazfit.reporting.plots.ttt import ttt_plot
 
 __all__ = ["Plot", "PlotKind", "Scene", "fit_and_plot", "make_plot"]
 

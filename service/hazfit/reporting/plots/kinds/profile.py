@@ -11,9 +11,9 @@ from hazfit.options import Bounds
 from hazfit.records import finite
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.plots.axes import axis_over
+from hazfit.reporting.plots.kinds.tracing import trace
 from hazfit.reporting.plots.records import Plot, PlotSeries
 from hazfit.reporting.plots.scene import SIDES, Scene
-from hazfit.reporting.plots.tracing import trace
 from hazfit.reporting.text import MISSING, numbers, percent
 from hazfit.search.estimation import PointEstimate
 
