@@ -16,6 +16,7 @@ WarningCode = TypeAliasType(
         "columns_ignored",
         "common_shape",
         "composite_recommended",
+        "conditional_on_cutoff",
         "conditional_on_entry",
         "covariates_ignored",
         "criterion_undefined",
@@ -84,6 +85,7 @@ WarningCode = TypeAliasType(
         "value_not_computed",
         "value_not_finite",
         "weakly_determined",
+        "weighted_rows",
         "wear_out_not_established",
     ],
 )

@@ -1,17 +1,24 @@
 """What the data say before any model is fitted."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hazfit.data.nonparametric import KaplanMeier, Turnbull, kaplan_meier, turnbull
+from hazfit.data.product_limit import without_new_units
 from hazfit.data.sample import Data, Sample
 from hazfit.data.sample_statistics import Summary, summarise
-from hazfit.data.time_on_test import HazardShape, TimeOnTest, hazard_shape, time_on_test
-from hazfit.errors import InputError
+from hazfit.data.time_on_test import (
+    HazardShape,
+    TimeOnTest,
+    hangs_on_rounding,
+    hazard_shape,
+    time_on_test,
+)
+from hazfit.errors import InputError, quoted
 from hazfit.numerics.arrays import Array
-from hazfit.records import Caveat, Record, finite
+from hazfit.records import Caveat, Record, counted, finite
 
 _LONGEST_CURVE = 10_000
 
@@ -73,9 +80,9 @@ class Description(Record):
     confidence: float
     """The level of the Kaplan–Meier bounds."""
     kaplan_meier: tuple[KaplanMeierStep, ...] | None
-    """The survival curve. Null for left- or interval-censored data, which get `turnbull`."""
+    """The survival curve. Null for data with intervals or cutoffs, which get `turnbull`."""
     turnbull: tuple[TurnbullInterval, ...] | None
-    """The survival curve of left- or interval-censored data. Null for other data."""
+    """The survival curve of left- or interval-censored or right-truncated data. Otherwise null."""
     ttt: tuple[TimeOnTestPoint, ...] | None
     """The scaled total time on test. Null, with a warning, where it is not defined."""
     hazard_shape: HazardShape
@@ -89,23 +96,30 @@ def describe(data: Data, confidence: float = 0.95) -> Description:
     if not 0 < confidence < 1:
         raise InputError("`confidence` must be between 0 and 1, such as 0.95.", "/confidence")
     sample = Sample.of(data)
-    estimate = turnbull(sample)
-    curve = None if sample.has_intervals else kaplan_meier(sample)
+    started = without_new_units(sample)
+    estimate = turnbull(started)
+    curve = None if sample.has_intervals or sample.cutoff is not None else kaplan_meier(sample)
     ttt = time_on_test(sample)
     summary, missing = summarise(sample, estimate)
     return Description(
         summary=summary,
         confidence=confidence,
-        kaplan_meier=_steps(curve, confidence) if curve else None,
+        kaplan_meier=_steps(curve, sample, confidence) if curve else None,
         turnbull=None if curve else _intervals(estimate),
         ttt=_points(ttt) if ttt else None,
         hazard_shape=hazard_shape(ttt) if ttt else "unclear",
-        warnings=(*missing, *_caveats(sample, estimate, curve, ttt)),
+        warnings=(
+            *missing,
+            *_of_truncation(started, estimate),
+            *_of_curves(estimate, curve, ttt),
+            *_of_pooling(sample),
+        ),
     )
 
 
-def _steps(curve: KaplanMeier, confidence: float) -> tuple[KaplanMeierStep, ...]:
-    columns = curve.time, curve.at_risk, curve.failures, curve.censored, curve.survival
+def _steps(curve: KaplanMeier, sample: Sample, confidence: float) -> tuple[KaplanMeierStep, ...]:
+    units = curve if sample.weight is None else kaplan_meier(replace(sample, weight=None))
+    columns = curve.time, units.at_risk, units.failures, units.censored, curve.survival
     return tuple(
         KaplanMeierStep(time, int(at_risk), int(failed), int(left), survival, *map(finite, spread))
         for time, at_risk, failed, left, survival, *spread in _rows(
@@ -130,9 +144,7 @@ def _rows(*columns: Array) -> Iterator[tuple[float, ...]]:
     return zip(*(column[kept].tolist() for column in columns), strict=True)
 
 
-def _caveats(
-    sample: Sample, estimate: Turnbull, curve: KaplanMeier | None, ttt: TimeOnTest | None
-) -> Iterator[Caveat]:
+def _of_truncation(sample: Sample, estimate: Turnbull) -> Iterator[Caveat]:
     if not estimate.converged:
         yield Caveat(
             "turnbull_not_converged",
@@ -158,6 +170,48 @@ def _caveats(
             f"No unit was under observation from age {gap[0]:g} to {gap[1]:g}. The curve assumes "
             "that none would have failed then, so it may be too high afterwards. Fit a model.",
         )
+    if sample.cutoff is not None and sample.cutoff.max() < np.inf:
+        yield Caveat(
+            "conditional_on_cutoff",
+            f"Only units that failed by age {sample.cutoff.max():g} could be in the data, so the "
+            "survival curve and the median describe such units. The data don't say what share "
+            "of all units they are.",
+        )
+    if sample.cutoff is not None and sample.cutoff.min() <= estimate.lower[0] > sample.upper.min():
+        yield Caveat(
+            "risk_set_emptied",
+            f"No unit that could have failed as late as {estimate.upper[0]:g} failed earlier, so "
+            "the curve takes no account of the units with earlier cutoffs. Fit a model.",
+        )
+
+
+def _of_pooling(sample: Sample) -> Iterator[Caveat]:
+    conditions = sample.conditions
+    columns = conditions.columns.items() if conditions else ()
+    if varying := [name for name, column in columns if len(column.distinct[0]) > 1]:
+        yield Caveat(
+            "covariates_ignored",
+            f"The units ran under different values of {', '.join(map(quoted, varying[:5]))}, and "
+            "are pooled here, which can make a hazard seem to fall. Describe each condition on "
+            "its own, or fit a model with `terms`.",
+        )
+    if len(sample.modes) > 1:
+        yield Caveat(
+            "modes_ignored",
+            f"Failures of {counted(len(sample.modes), 'mode')} are pooled here, so the curve is "
+            "that of a failure of any kind. To tell them apart, fit a `competing` model.",
+        )
+    if sample.weight is not None:
+        yield Caveat(
+            "weighted_rows",
+            "The curves, their bounds and the statistics count each unit `weight` times; the "
+            "counts are of units. The hazard's shape is not tested on weighted data.",
+        )
+
+
+def _of_curves(
+    estimate: Turnbull, curve: KaplanMeier | None, ttt: TimeOnTest | None
+) -> Iterator[Caveat]:
     if curve and (curve.survival[0] == 1 or curve.survival[-1] == 0):
         yield Caveat(
             "no_bounds_at_ends",
@@ -167,7 +221,14 @@ def _caveats(
         yield Caveat(
             "no_ttt",
             "The TTT curve and the hazard shape need exact or right-censored times, none "
-            "negative, with a failure after time 0. Compare fitted models instead.",
+            "negative, with a failure after time 0 and no `cutoff`. Compare fitted models instead.",
+        )
+    elif hangs_on_rounding(ttt):
+        yield Caveat(
+            "tied_times",
+            "Many failures tie, at uneven steps, and the hazard's shape depends on how they were "
+            "rounded, so it is `unclear`. Give each as the interval that it stands for, and "
+            "compare fitted models.",
         )
     if len(curve.time if curve else estimate.mass) > _LONGEST_CURVE:
         yield Caveat(
@@ -181,7 +242,7 @@ def _caveats(
 def _first_unobserved_ages(sample: Sample) -> tuple[float, float] | None:
     """The first stretch between the exit of every earlier unit and the entry of the next."""
     order = np.argsort(sample.entry)
-    exits = np.where(sample.is_right_censored, sample.lower, sample.upper)
+    exits = sample.exits
     left, entered = np.maximum.accumulate(exits[order])[:-1], sample.entry[order][1:]
     gaps = np.flatnonzero(entered > left)
     return (float(left[gaps[0]]), float(entered[gaps[0]])) if len(gaps) else None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazfit.data.product_limit import kaplan_meier
+from hazfit.data.product_limit import kaplan_meier, without_new_units
 from hazfit.data.sample import Sample
 from hazfit.data.turnbull import turnbull
 from hazfit.numerics.arrays import Array
@@ -26,7 +26,9 @@ class PlottingPositions:
 
 def plotting_positions(sample: Sample) -> PlottingPositions:
     """Median ranks, or the nonparametric estimate where the data can't be ranked."""
-    if sample.has_intervals or sample.entry.max() >= sample.lower.min():
+    sample = without_new_units(sample)
+    is_unranked = sample.has_intervals or sample.cutoff is not None or sample.weight is not None
+    if is_unranked or sample.entry.max() >= sample.lower.min():
         return _from_estimate(sample)
     return _median_ranks(sample)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hazfit.data.product_limit import without_new_units
 from hazfit.data.sample import Sample
 from hazfit.data.turnbull import Turnbull
 from hazfit.records import Caveat, Record, finite
@@ -47,12 +48,15 @@ class Summary(Record):
     """The longest life."""
     range: float | None = None
     """The longest life less the shortest."""
+    right_truncated: int = 0
+    """Units that are in the data only because they failed by a `cutoff`."""
 
 
 def summarise(sample: Sample, estimate: Turnbull) -> tuple[Summary, list[Caveat]]:
     """The summary, and the reasons for its nulls."""
     counts = _counts(sample)
-    if sample.is_exact.all() and not counts.truncated:
+    sample = without_new_units(sample)
+    if sample.is_exact.all() and not (counts.truncated or counts.right_truncated):
         summary = _with_statistics(counts, sample)
         if None not in summary.to_dict().values():
             return summary, []
@@ -67,7 +71,7 @@ def summarise(sample: Sample, estimate: Turnbull) -> tuple[Summary, list[Caveat]
     reasons = [
         Caveat(
             "undefined_statistics",
-            "Censoring or late entry hides some lifetimes, so the mean, the deviations, the "
+            "Censoring or truncation hides some lifetimes, so the mean, the deviations, the "
             "skewness, the kurtosis and the range are null. Fit a model to estimate them.",
         )
     ]
@@ -90,13 +94,15 @@ def _counts(sample: Sample) -> Summary:
     left = bounded & (sample.lower <= origin)
     kinds = sample.is_exact, sample.is_right_censored, left, bounded & ~left, sample.entry > origin
     failures, right, early, between, late = (int(sample.count[kind].sum()) for kind in kinds)
-    return Summary(failures + right + early + between, failures, right, early, between, late)
+    cut = 0 if sample.cutoff is None else int(sample.count[sample.cutoff < np.inf].sum())
+    n = failures + right + early + between
+    return Summary(n, failures, right, early, between, late, right_truncated=cut)
 
 
 def _with_statistics(counts: Summary, sample: Sample) -> Summary:
     order = np.argsort(sample.lower)
-    times, count = sample.lower[order], sample.count[order]
-    least, most, n = float(times[0]), float(times[-1]), float(counts.n)
+    times, count = sample.lower[order], sample.weighted[order]
+    least, most, n = float(times[0]), float(times[-1]), float(sample.n)
     so_far = np.cumsum(count)
     half = so_far[-1] / 2
     median = _midpoint(times[np.argmax(so_far >= half)], times[np.argmax(so_far > half)])
@@ -105,7 +111,7 @@ def _with_statistics(counts: Summary, sample: Sample) -> Summary:
     # can't overflow. The unit is a power of two, so that dividing by it is exact.
     unit = 2.0 ** (int(np.frexp(max(-least, most))[1]) - 1)
     with np.errstate(all="ignore"):
-        share = count / n
+        share = count / so_far[-1]
         offsets = times / unit - median / unit
         shift = share @ offsets
         centred = offsets - shift

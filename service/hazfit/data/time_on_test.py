@@ -5,14 +5,15 @@ the right censoring and left truncation. So between any two failures the others 
 and Laplace's trend test applies to any run of them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Literal, TypeAlias
 
 import numpy as np
 
+from hazfit.data.rounding import Ties
 from hazfit.data.sample import Sample
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, quietly
 
 HazardShape: TypeAlias = Literal[
     "constant", "increasing", "decreasing", "bathtub", "unimodal", "unclear"
@@ -24,6 +25,9 @@ _SHORTEST_RUN = 6
 _RUN_SHARES = (1 / 2, 1 / 4, 1 / 8, 1 / 16)
 _KOLMOGOROV_95 = 1.358
 _NEAR_THE_DIAGONAL = 0.3
+_MANY_TIED = 0.25
+"""In simulations, a smaller share of tied failures gave no more false trends than none."""
+_SEVERAL, _MOST_PIECES = 4, 16
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -34,6 +38,9 @@ class TimeOnTest:
     failures: Array
     scaled: Array
     """The time that all units had run by then, as a share of that at the last failure."""
+    is_weighted: bool = False
+    unrounded: tuple["TimeOnTest", ...] = ()
+    """Where many failures tie at uneven steps: the curve if they were rounded up, off or down."""
 
     @property
     def fraction(self) -> Array:
@@ -43,12 +50,63 @@ class TimeOnTest:
 
 
 def time_on_test(sample: Sample) -> TimeOnTest | None:
-    """The curve. It needs exact or right-censored times, none negative, and a failure after 0."""
-    if sample.has_intervals or sample.lower.min() < 0:
+    """It needs exact or right-censored times, none negative, a failure after 0 and no cutoff."""
+    if sample.has_intervals or sample.cutoff is not None or sample.lower.min() < 0:
         return None
+    if sample.lower.max(where=sample.is_exact, initial=0.0) == 0:
+        return None
+    if sample.weight is not None:
+        return replace(_curve(replace(sample, count=sample.weighted)), is_weighted=True)
+    return replace(_curve(sample), unrounded=tuple(map(_curve, _unrounded(sample))))
+
+
+@quietly
+def _unrounded(sample: Sample) -> list[Sample]:
+    """The sample with each tie spread over the gap before it, around it, and after it.
+
+    The trend test allows for one step of rounding, but not for significant digits or for heaps.
+    """
+    ties = Ties.of(sample)
+    if ties is None or _has_one_step(ties):
+        return []
+    heaps, units = ties.times[ties.units > 1], ties.units[ties.units > 1]
+    if len(heaps) < 2 or units.sum() < _MANY_TIED * sample.n_failures:
+        return []
+    is_tied = sample.is_exact & np.isin(sample.lower, heaps)
+    rows = np.flatnonzero(is_tied)[np.argsort(sample.lower[is_tied], kind="stable")]
+    pieces = np.minimum(sample.count[rows], _MOST_PIECES).astype(np.intp)
+    count, rows = np.repeat(sample.count[rows] / pieces, pieces), np.repeat(rows, pieces)
+    heap = np.searchsorted(heaps, sample.lower[rows])
+    place = np.clip((np.cumsum(count) - (np.cumsum(units) - units)[heap]) / units[heap], 0, 1)
+    place -= np.minimum(0.5 / units[heap], place)
+    gaps = np.diff(heaps)
+    before, after = np.append(min(gaps[0], heaps[0]), gaps)[heap], np.append(gaps, gaps[-1])[heap]
+
+    entry = sample.entry[rows]
+    mean = sample.count / sample.n_failures @ (sample.lower - np.maximum(sample.entry, 0))
+
+    def spread(lead: float) -> Sample:
+        """As a constant hazard would: an even spread over a wide step is itself a rising one."""
+        width = lead * before + (1 - lead) * after
+        since = -mean * np.log1p(place * np.expm1(-width / mean))
+        time = np.maximum(heaps[heap] - lead * before + np.minimum(since, width), entry)
+        kept = sample.take(~is_tied)
+        lower, upper = np.append(kept.lower, time), np.append(kept.upper, time)
+        return Sample(lower, upper, np.append(kept.count, count), np.append(kept.entry, entry))
+
+    return [spread(lead) for lead in (1, 0.5, 0)]
+
+
+def _has_one_step(ties: Ties) -> bool:
+    """On a true lattice, a time at which several units fail has a neighbour one step away."""
+    gaps = np.diff(ties.times)
+    nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+    is_isolated = (ties.units >= _SEVERAL) & (nearest > 1.5 * nearest.min())
+    return bool((ties.steps == ties.steps[0]).all() and not is_isolated.any())
+
+
+def _curve(sample: Sample) -> TimeOnTest:
     last_failure = sample.lower.max(where=sample.is_exact, initial=0.0)
-    if last_failure == 0:
-        return None
     late = sample.entry > 0
     moments = np.append(sample.lower, sample.entry[late])
     order = np.argsort(moments)
@@ -68,6 +126,17 @@ def time_on_test(sample: Sample) -> TimeOnTest | None:
 
 def hazard_shape(curve: TimeOnTest) -> HazardShape:
     """The shape that the data give evidence for. A constant hazard is given another at most 5%."""
+    return "unclear" if curve.is_weighted or hangs_on_rounding(curve) else _shape(curve)
+
+
+def hangs_on_rounding(curve: TimeOnTest) -> bool:
+    """Whether the times as recorded show a shape that the times before rounding might not."""
+    if not curve.unrounded or (shape := _shape(curve)) == "unclear":
+        return False
+    return any(_shape(other) != shape for other in curve.unrounded)
+
+
+def _shape(curve: TimeOnTest) -> HazardShape:
     times = len(curve.time)
     if times < _FEWEST_TIMES:
         return "unclear"

@@ -1,13 +1,17 @@
-"""Turnbull's estimate: the nonparametric maximum likelihood for any mix of censoring."""
+"""Turnbull's estimate: the nonparametric maximum likelihood for any censoring and truncation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hazfit.data.hazard_steps import Spans, best_hazard_steps
-from hazfit.data.product_limit import kaplan_meier
+from hazfit.data.product_limit import kaplan_meier, weighed_in
 from hazfit.data.sample import Sample
 from hazfit.numerics.arrays import Array, Index
+
+# Self-consistency converges linearly, so it gets many cheap rounds.
+_MOST_ROUNDS, _MOST_ROW_VISITS = 20_000, 100_000_000
+_SETTLED = 1e-8
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -28,7 +32,15 @@ class Turnbull:
 
 
 def turnbull(sample: Sample) -> Turnbull:
-    """The estimate. With left truncation it is conditional on surviving to the first entry."""
+    """The estimate, given a failure after the first entry and by the last cutoff."""
+    sample = weighed_in(sample)
+    if sample.cutoff is not None and sample.cutoff.min() < sample.upper.max():
+        left = _left_ends(sample)
+        if sample.entry.max() > left.min():
+            return _doubly_truncated(sample, left, sample.cutoff)
+        return _backwards(sample, left, sample.cutoff)
+    # A cutoff that every unit met tells none from another.
+    sample = sample if sample.cutoff is None else replace(sample, cutoff=None)
     if sample.has_intervals:
         lower, upper, steps, converged = _solve(sample)
     else:
@@ -46,11 +58,58 @@ def turnbull(sample: Sample) -> Turnbull:
     return Turnbull(lower[held], upper[held], mass[held], survival[held], converged)
 
 
+def _backwards(sample: Sample, left: Array, cutoff: Array) -> Turnbull:
+    """With time reversed, a cutoff is an entry. On exact times this is Lynden-Bell's estimate."""
+    lower = np.where(sample.is_exact, -sample.upper, _just_before(-sample.upper))
+    upper = np.where(sample.is_exact, lower, np.where(np.isinf(left), np.inf, _just_before(-left)))
+    mirror = turnbull(Sample(lower, upper, sample.count, _just_before(-cutoff)))
+    is_point = mirror.lower == mirror.upper
+    lower, upper = (
+        np.where(is_point | np.isinf(ends), -ends, _just_before(-ends))[::-1] + 0.0
+        for ends in (mirror.upper, mirror.lower)
+    )
+    return _of_masses(lower, upper, mirror.mass[::-1], mirror.converged)
+
+
+def _doubly_truncated(sample: Sample, left: Array, cutoff: Array) -> Turnbull:
+    """By self-consistency (Turnbull, 1976), in the form of Efron and Petrosian (1999)."""
+    lefts, rights = np.append(left, cutoff[cutoff < np.inf]), np.append(sample.upper, sample.entry)
+    lower, upper = _innermost(lefts, rights)
+    if np.isinf(sample.upper).any():
+        lower, upper = np.append(lower, lefts.max()), np.append(upper, np.inf)
+    entered, first, stop, cut = (
+        _ending_by(upper, ends) for ends in (sample.entry, left, sample.upper, cutoff)
+    )
+    lives, in_lives = Spans(first, stop, len(upper)).merged(sample.count)
+    windows, in_windows = Spans(entered, cut, len(upper)).merged(sample.count)
+    mass = (lives.totals(np.ones(len(in_lives))) > 0).astype(float)
+    with np.errstate(all="ignore"):
+        for _ in range(min(_MOST_ROUNDS, max(50, _MOST_ROW_VISITS // (10 * sample.rows)))):
+            support = lives.totals(in_lives / lives.sums(mass))
+            ratio = np.where(mass > 0, support / windows.totals(in_windows / windows.sums(mass)), 1)
+            converged = bool(np.abs(np.minimum(1 - ratio, mass * len(mass))).max() < _SETTLED)
+            if converged or not (np.isfinite(ratio).all() and ratio.min() > 0):
+                break
+            mass = mass * ratio / (mass @ ratio)
+    held = (mass > 0) & ~((ratio < 1 - _SETTLED) & converged)
+    lower = np.where(lower == _just_before(upper), upper, lower)
+    return _of_masses(lower[held], upper[held], mass[held] / mass[held].sum(), converged)
+
+
+def _of_masses(lower: Array, upper: Array, mass: Array, converged: bool) -> Turnbull:
+    later = np.append(np.cumsum(mass[:0:-1])[::-1], 0.0)
+    return Turnbull(lower, upper, mass, np.minimum(later, 1), converged)
+
+
+def _left_ends(sample: Sample) -> Array:
+    """An exact time is the interval from the float before it, so every row is (left, upper]."""
+    left = np.where(sample.is_exact, _just_before(sample.lower), sample.lower)
+    return np.maximum(left, sample.entry)
+
+
 def _solve(sample: Sample) -> tuple[Array, Array, Array, bool]:
     """The finite innermost intervals, and the rise of the cumulative hazard over each."""
-    # An exact time is the interval from the float before it, so that every row is (left, right].
-    left = np.where(sample.is_exact, _just_before(sample.lower), sample.lower)
-    left = np.maximum(left, sample.entry)
+    left = _left_ends(sample)
     lower, upper = _innermost(left, np.append(sample.upper, sample.entry))
     size = len(upper)
     entered, first, stop = (_ending_by(upper, ends) for ends in (sample.entry, left, sample.upper))

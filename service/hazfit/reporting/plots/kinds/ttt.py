@@ -49,7 +49,7 @@ def _of_data(sample: Sample) -> TimeOnTest:
     if (curve := time_on_test(sample)) is None:
         raise InputError(
             "A TTT plot needs exact or right-censored times, none negative, with a failure after "
-            "time 0. Draw `hazard` instead.",
+            "time 0 and no `cutoff`. Draw `hazard` instead.",
             "/data",
         )
     return curve
