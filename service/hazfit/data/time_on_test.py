@@ -79,9 +79,7 @@ def _unrounded(sample: Sample) -> list[Sample]:
     heap = np.searchsorted(heaps, sample.lower[rows])
     place = np.clip((np.cumsum(count) - (np.cumsum(units) - units)[heap]) / units[heap], 0, 1)
     place -= np.minimum(0.5 / units[heap], place)
-    gaps = np.diff(heaps)
-    before, after = np.append(min(gaps[0], heaps[0]), gaps)[heap], np.append(gaps, gaps[-1])[heap]
-
+    before, after = (gaps[heap] for gaps in _gaps_around(ties))
     entry = sample.entry[rows]
     mean = sample.count / sample.n_failures @ (sample.lower - np.maximum(sample.entry, 0))
 
@@ -95,6 +93,18 @@ def _unrounded(sample: Sample) -> list[Sample]:
         return Sample(lower, upper, np.append(kept.count, count), np.append(kept.entry, entry))
 
     return [spread(lead) for lead in (1, 0.5, 0)]
+
+
+def _gaps_around(ties: Ties) -> tuple[Array, Array]:
+    """Before and after each tie: to the next time, or the usual step between ties if wider."""
+    is_heap = ties.units > 1
+    to_times, to_heaps = np.diff(ties.times), np.diff(ties.times[is_heap])
+    to_heaps = np.minimum(to_heaps, np.median(to_heaps))
+    before = np.maximum(np.append(to_times[0], to_times)[is_heap], np.append(to_heaps[0], to_heaps))
+    after = np.maximum(
+        np.append(to_times, to_times[-1])[is_heap], np.append(to_heaps, to_heaps[-1])
+    )
+    return np.minimum(before, ties.times[is_heap]), after
 
 
 def _has_one_step(ties: Ties) -> bool:
