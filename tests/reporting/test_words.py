@@ -78,14 +78,17 @@ def test_no_failures_give_only_a_lower_bound():
     assert (b10.value, b10.bounds) == ("no estimate", "With 95% confidence, at least 89.94.")
 
 
-@pytest.mark.parametrize("options", [{}, {"p_values": True, "replicates": 99}])
-def test_the_best_of_poor_models_is_doubted(options):
+def test_the_best_of_poor_models_is_doubted():
     middles = stats.norm.ppf((np.arange(40) + 0.5) / 40)
     two_modes = np.append(10 + middles, 100 + middles)
-    poor = answered(two_modes, models=["weibull", "lognormal"], options=options)
-    assert "by more than chance" in findings.doubts(poor)[0]
-    good = answered(10 + middles, model="normal", options=options)
-    assert "by more than chance" not in " ".join(findings.doubts(good))
+    poor = answered(two_modes, models=["weibull", "lognormal"])
+    assert findings.verdict(poor).endswith("But the data contradict it.")
+    assert [doubt.startswith("The data contradict") for doubt in findings.doubts(poor)].count(
+        True
+    ) == 1
+    assert findings.doubts(poor)[0].startswith("The data contradict")
+    good = answered(10 + middles, model="normal")
+    assert "contradict" not in " ".join([findings.verdict(good), *findings.doubts(good)])
 
 
 def test_the_census_counts_units_and_not_rows():

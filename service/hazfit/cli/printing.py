@@ -67,6 +67,8 @@ def _print_analysis(console: Console, analysis: Analysis, unit: str | None) -> N
     )
     for life in findings.headline_lives(analysis, unit):
         _say(console, f"{life.name}: {life.value}. {life.bounds}")
+    for remark in findings.remarks(analysis, unit):
+        _say(console, with_flags(remark))
     _print_list(console, "Reasons for doubt", findings.doubts(analysis))
 
 

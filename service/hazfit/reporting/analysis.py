@@ -7,17 +7,20 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from hazfit.analyses.compare.candidates import Terms, candidate_models
-from hazfit.analyses.compare.comparison import compare
+from hazfit.analyses.compare.candidates import Models, Terms, candidate_models
+from hazfit.analyses.compare.comparison import compare_with
 from hazfit.analyses.compare.results import Comparison
-from hazfit.analyses.fit.fit import fit
+from hazfit.analyses.fit.fit import check_membership, fit_with, numeric_measures
 from hazfit.analyses.fit.results import Fit
+from hazfit.conditions import Value
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.inference.choice import chosen_method
 from hazfit.inference.intervals import intervals
 from hazfit.inference.targets import Target
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.options import B_LIVES, Criterion, FitOptions
+from hazfit.options import B_LIVES, Criterion, FitOptions, IntervalsUsed
+from hazfit.reporting.shortlist import Gaps, Shortlist, for_ranking
 from hazfit.search.estimation import Estimator, PointEstimate
 
 HEADLINE_LIVES = {0.1: "B10 life", 0.5: "Median life"}
@@ -29,6 +32,14 @@ class Analysis:
     sample: Sample
     options: FitOptions
     result: Fit | Comparison
+    gaps: Gaps = field(default_factory=Gaps)
+    gaps_of_average: Gaps = field(default_factory=Gaps)
+    searched: PointEstimate | None = None
+    """The lead's search, where more bounds may be wanted of it."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A search can't travel to another process, and is run again there."""
+        return Analysis, (self.sample, self.options, self.result, self.gaps, self.gaps_of_average)
 
     @property
     def comparison(self) -> Comparison | None:
@@ -44,15 +55,36 @@ class Analysis:
         """The recommended fit, where there is one."""
         return self.fits[0]
 
+    @property
+    def recommends_nothing(self) -> bool:
+        """With no failures nothing is ranked, but each model's bound still stands."""
+        has_no_leader = self.comparison is not None and self.comparison.recommended is None
+        return has_no_leader and self.lead.interval_method != "weibayes"
+
+    @property
+    def use(self) -> dict[str, Value]:
+        """The condition that the lead's lives hold under. Empty where it has no terms."""
+        structure, asked = self.lead.model.structure, self.lead.predictions
+        setting = asked[0].covariates if asked else structure.reference
+        return {name: setting[name] for name in structure.covariates}
+
     @cached_property
     @quietly
     def lead_estimate(self) -> PointEstimate:
-        """The lead's search, run again: a result keeps nothing to compute further bounds from."""
-        return Estimator(self.sample, self.options).estimate(self.lead.model)
+        return self.searched or Estimator(self.sample, self.options).estimate(self.lead.model)
+
+    @cached_property
+    @quietly
+    def interval_method(self) -> IntervalsUsed | None:
+        """Of `bounds`. A model that only happens to come first gets none."""
+        if self.recommends_nothing:
+            return None
+        estimate = self.lead_estimate
+        return "weibayes" if estimate.is_weibayes else chosen_method(estimate, self.options)
 
     @quietly
     def bounds(self, target: Target) -> tuple[Array, Array]:
-        """The lead's lower and upper bounds on more quantities, made as its own were, or NaN."""
+        """The lead's lower and upper bounds on more quantities, or NaN."""
         options = replace(self.options, p_values=False)
         (figures,) = intervals(self.lead_estimate, [target], options).figures
         _, _, lower, upper = np.array(figures, dtype=float).T
@@ -64,11 +96,13 @@ class Question:
     """What to do with a data set: fit `model` if there is one, or else compare `models`."""
 
     model: ModelSpec | None = None
-    models: Sequence[ModelSpec] | Literal["all"] | None = None
+    models: Models = None
     terms: Terms | None = None
     """Added to `model`, or to each of `models`."""
     criterion: Criterion = "aicc"
     options: Mapping[str, Any] = field(default_factory=dict)
+    shown_in: Literal["report", "plot"] | None = None
+    """Then only the numbers shown there get the bounds that the options ask for."""
 
     @property
     def names_models(self) -> bool:
@@ -84,34 +118,40 @@ class Question:
         names = (name for model in self._candidates for name in model.structure.covariates)
         return list(dict.fromkeys(names))
 
-    @property
-    def _candidates(self) -> list[Model]:
-        models = self.models if self.model is None else [Model.of(self.model)]
-        return candidate_models(models, self.terms or ())
-
-    def answer(self, data: Data, progress: Callable[[int, int], None] | None = None) -> Analysis:
-        sample = Sample.of(data)
-        result: Fit | Comparison
-        if self.model is None:
-            result = compare(
-                sample,
-                self.models,
-                self.criterion,
-                terms=self.terms or (),
-                progress=progress,
-                **self.options,
-            )
-        else:
-            result = fit(sample, self._candidates[0], **self.options)
-        return Analysis(sample, FitOptions.of(self.options), result)
-
     def for_report(self) -> Self:
         """A report opens with the B10 and the median life, whatever else was asked for."""
         asked = self.options.get("quantiles", B_LIVES)
         quantiles = [*asked, *(p for p in HEADLINE_LIVES if p not in asked)]
-        return replace(self, options={**_FOR_PEOPLE, **self.options, "quantiles": quantiles})
+        options = {**_FOR_PEOPLE, **self.options, "quantiles": quantiles}
+        return replace(self, options=options, shown_in="report")
 
     def for_plot(self) -> Self:
-        """Leaves out the costly numbers that no plot shows."""
-        unseen = {"measures": [], "p_values": False}
-        return replace(self, options={**_FOR_PEOPLE, **self.options, **unseen})
+        return replace(self, options={**_FOR_PEOPLE, **self.options}, shown_in="plot")
+
+    @quietly
+    def answer(self, data: Data, progress: Callable[[int, int], None] | None = None) -> Analysis:
+        sample, options = Sample.of(data), FitOptions.of(self.options)
+        numeric_measures(options)
+        estimator = Estimator(sample, options)
+        quick = estimator.reporting(for_ranking(options)) if self.shown_in else estimator
+        shortlist, is_report = Shortlist(estimator), self.shown_in == "report"
+        result: Fit | Comparison
+        if self.model is None:
+            refine = shortlist.refine if is_report else list
+            terms = self.terms or ()
+            result = compare_with(quick, self.models, self.criterion, terms, progress, refine)
+        else:
+            (model,) = self._candidates
+            check_membership(options, model)
+            result = shortlist.lead(model) if is_report else fit_with(quick, model)
+        analysis = Analysis(
+            sample, options, result, shortlist.gaps, shortlist.gaps_of_average, shortlist.estimate
+        )
+        if self.shown_in == "plot":
+            return replace(analysis, searched=estimator.estimate(analysis.lead.model))
+        return analysis
+
+    @property
+    def _candidates(self) -> list[Model]:
+        models = self.models if self.model is None else [Model.of(self.model)]
+        return candidate_models(models, self.terms or ())

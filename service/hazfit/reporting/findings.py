@@ -1,15 +1,22 @@
 """The answer in plain words, and the reasons to doubt it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hazfit.analyses.fit.results import Fit
-from hazfit.inference.estimates import Quantile
-from hazfit.records import counted
-from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
-from hazfit.reporting.text import number, numbers, percent
+from scipy.special import expit
 
-_SIGNIFICANCE = 0.05
+from hazfit.analyses.fit.results import Fit
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.model import Model
+from hazfit.inference.estimates import Quantile
+from hazfit.records import Caveat, counted
+from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
+from hazfit.reporting.figures import NEVER, NO_LIMIT, NOT_COMPUTED, Speller
+from hazfit.reporting.text import number, percent, rough_percent, setting_name
+
+FINDING = "composite_recommended"
+"""The warning that is an answer, and not a doubt."""
 _METHODS = {
     "mle": "maximum likelihood",
     "mps": "maximum product of spacings",
@@ -40,8 +47,11 @@ def is_answer(analysis: Analysis) -> bool:
     """Whether the lead's numbers may be put forward."""
     if analysis.lead.interval_method == "weibayes":
         return True
-    comparison = analysis.comparison
-    return comparison.recommended is not None if comparison else analysis.lead.is_regular
+    return analysis.lead.is_regular and not analysis.recommends_nothing
+
+
+def fits_poorly(analysis: Analysis) -> bool:
+    return any(warning.code == "poor_fit" for warning in analysis.lead.warnings)
 
 
 def verdict(analysis: Analysis) -> str:
@@ -49,8 +59,9 @@ def verdict(analysis: Analysis) -> str:
     label = lead.model.label
     if lead.interval_method == "weibayes":
         return f"No unit failed, so {label} gives only lower bounds on life."
+    but = " But the data contradict it." * fits_poorly(analysis)
     if comparison is None and lead.is_regular:
-        return f"The model is {label}, fitted by {_METHODS[lead.method]}."
+        return f"The model is {label}, fitted by {_METHODS[lead.method]}.{but}"
     if comparison is None:
         why = "it has no regular maximum" if lead.status == "boundary" else "the search gave up"
         return f"The fit of {label} gives no estimate to rely on: {why}."
@@ -58,10 +69,10 @@ def verdict(analysis: Analysis) -> str:
         return "No model can be recommended for these data."
     tried = len(comparison.ranking) + len(comparison.failed)
     if tried == 1:
-        return f"The model is {label}. No other was tried."
+        return f"The model is {label}. No other was tried.{but}"
     return (
         f"The recommended model is {label}, the best of {tried} "
-        f"by {CRITERIA[comparison.criterion]}."
+        f"by {CRITERIA[comparison.criterion]}.{but}"
     )
 
 
@@ -77,6 +88,11 @@ def census(analysis: Analysis) -> str:
     listed = ", ".join(f"{count} {kind}" for kind, count in kinds.items() if count)
     late = int(sample.count @ (sample.entry > 0))
     entries = f" Of these, {late} came under observation late." if late else ""
+    if sample.cutoff is not None:
+        cut = int(sample.count @ (sample.cutoff < math.inf))
+        entries += f" {cut} are in the data only because they failed by a cutoff."
+    if sample.weight is not None:
+        entries += " They are weighted."
     return f"The data hold {counted(sample.n, 'unit')}: {listed}.{entries}"
 
 
@@ -84,7 +100,28 @@ def headline_lives(analysis: Analysis, unit: str | None) -> list[Life]:
     if not is_answer(analysis):
         return []
     by_fraction = {quantile.p: quantile for quantile in analysis.lead.quantiles}
-    return [_life(name, by_fraction[p], analysis.lead, unit) for p, name in HEADLINE_LIVES.items()]
+    return [_life(name, by_fraction[p], analysis, unit) for p, name in HEADLINE_LIVES.items()]
+
+
+def remarks(analysis: Analysis, unit: str | None) -> list[str]:
+    """What else belongs to the answer. Option names stand between backticks."""
+    if not is_answer(analysis):
+        return []
+    fit = analysis.lead
+    method = _INTERVALS.get(fit.interval_method or "")
+    return [
+        *_on_the_condition(analysis),
+        *(warning.message for warning in _warnings(analysis) if warning.code == FINDING),
+        *_on_components(analysis, unit),
+        *_on_the_ends(analysis),
+        *([f"The bounds are by the {method} method."] if method else []),
+    ]
+
+
+def doubts(analysis: Analysis) -> list[str]:
+    """Every warning that bears on the answer, with a model that does not fit first."""
+    warnings = sorted(_warnings(analysis), key=lambda warning: warning.code != "poor_fit")
+    return [warning.message for warning in warnings if warning.code != FINDING]
 
 
 def bounds_name(fit: Fit) -> str:
@@ -95,47 +132,84 @@ def bounds_name(fit: Fit) -> str:
     return f"{percent(fit.confidence)} {_INTERVALS[fit.interval_method]} {sides}"
 
 
-def doubts(analysis: Analysis) -> list[str]:
-    """Every warning that bears on the answer. Option names stand between backticks."""
-    comparison = analysis.comparison
-    warnings = [*(comparison.warnings if comparison else ()), *analysis.lead.warnings]
-    return [*_misfit(analysis.lead), *(warning.message for warning in warnings)]
+def part_name(model: Model, label: str) -> str:
+    return f"Component {label}" if model.mode is None else f"Mode {label}"
 
 
-def _life(name: str, quantile: Quantile, fit: Fit, unit: str | None) -> Life:
-    estimate, lower, upper = numbers(quantile.estimate, quantile.lower, quantile.upper)
+def _warnings(analysis: Analysis) -> list[Caveat]:
+    """A comparison repeats some of its leader's."""
+    of_comparison = analysis.comparison.warnings if analysis.comparison else []
+    of_lead = [] if analysis.recommends_nothing else analysis.lead.warnings
+    return list(dict.fromkeys(of_comparison + of_lead))
+
+
+def _life(name: str, quantile: Quantile, analysis: Analysis, unit: str | None) -> Life:
+    fit = analysis.lead
+    estimate, lower, upper = Speller(fit, analysis.gaps).figures(quantile)
     suffix, level = f" {unit}" if unit else "", f"With {percent(fit.confidence)} confidence"
     meaning = f"the age by which {percent(quantile.p)} of units have failed"
+    if analysis.use:
+        name += f" at {setting_name(analysis.use)}"
+    if estimate == NEVER:
+        return Life(name, NEVER, meaning, "By this model, fewer units than that can ever fail.")
     match quantile.lower is not None, quantile.upper is not None:
         case True, True:
             bounds = f"{level}, between {lower} and {upper}{suffix}."
         case True, False:
-            bounds = f"{level}, at least {lower}{suffix}."
+            bounds = f"{level}, at least {lower}{suffix}.{_on_missing('upper', upper)}"
         case False, True:
-            bounds = f"{level}, at most {upper}{suffix}."
+            bounds = f"{level}, at most {upper}{suffix}.{_on_missing('lower', lower)}"
         case _:
-            bounds = "It has no confidence bounds."
+            reasons = _on_missing("lower", lower) + _on_missing("upper", upper)
+            bounds = reasons.lstrip() or "It has no confidence bounds."
+    if quantile.estimate == 0 and fit.model.structure.has_dead_fraction:
+        bounds = "By this model, at least that many units are dead on arrival."
     value = "no estimate" if quantile.estimate is None else estimate + suffix
     return Life(name, value, meaning, bounds)
 
 
-def _misfit(fit: Fit) -> Iterator[str]:
-    """The best of several models may still be wrong."""
-    tests = fit.goodness_of_fit
-    # The textbook p-value errs high once parameters are estimated, so a low one is conclusive.
-    if tests.kolmogorov_smirnov.p_value is None:
-        p_values = {"Kolmogorov–Smirnov": tests.kolmogorov_smirnov.p_value_known_parameters}
-    else:
-        p_values = {
-            "Anderson–Darling": tests.anderson_darling.p_value,
-            "Kolmogorov–Smirnov": tests.kolmogorov_smirnov.p_value,
-        }
-    for name, p_value in p_values.items():
-        if p_value is not None and p_value < _SIGNIFICANCE:
-            size = "< 0.001" if p_value < 0.001 else f"= {number(p_value, 2)}"
-            yield (
-                f"The data depart from {fit.model.label} by more than chance explains ({name} "
-                f"test, p {size}). Look at the probability plot to see where, and try other "
-                "families. Coarsely rounded times can cause this too."
+def _on_missing(side: str, why: str) -> str:
+    reasons = {
+        NO_LIMIT: f" The data set no {side} limit.",
+        NOT_COMPUTED: f" The {side} bound could not be computed.",
+    }
+    return reasons.get(why, "")
+
+
+def _on_the_condition(analysis: Analysis) -> Iterator[str]:
+    if analysis.use and not analysis.options.at:
+        yield (
+            "No use condition was given, so these are not lives in use. They hold at the model's "
+            f"reference, {setting_name(analysis.use)}. Give the use condition in `at`."
+        )
+
+
+def _on_components(analysis: Analysis, unit: str | None) -> Iterator[str]:
+    fit, suffix = analysis.lead, f" {unit}" if unit else ""
+
+    def life(lives: list[Quantile], p: float) -> str:
+        age = next(quantile.estimate for quantile in lives if quantile.p == p)
+        return "that is never reached" if age is None else f"of {number(age)}{suffix}"
+
+    for part in fit.components:
+        share = rough_percent(part.share.estimate)
+        words = f"{part_name(part.model, part.name)} accounts for {share} of all failures, past "
+        words += "and to come. "
+        if part.quantiles_without:
+            yield words + (
+                f"Designing it out would give a B10 life {life(part.quantiles_without, 0.1)}."
             )
-            return
+        else:
+            yield words + f"Its units have a median life {life(part.quantiles, 0.5)}."
+
+
+def _on_the_ends(analysis: Analysis) -> Iterator[str]:
+    """Where F does not run from 0 to 1."""
+    fit = analysis.lead
+    if fit.model.structure.is_partial and fit.is_regular:
+        lifetime = Distribution.of(fit.model, fit.estimates, covariates=analysis.use or None)
+        dead, ever = (float(expit(end).item()) for end in lifetime.ends)
+        if dead > 0:
+            yield f"About {rough_percent(dead)} of units are dead on arrival."
+        if ever < 1:
+            yield f"By this model, only about {rough_percent(ever)} of units can ever fail."

@@ -49,6 +49,7 @@ class _Section:
     is_answer: bool
     census: str
     lives: list[findings.Life]
+    remarks: list[str]
     doubts: list[str]
     ranking: TextTable | None
     pictures: list[_Picture]
@@ -89,9 +90,10 @@ def _section(analysis: Analysis, unit: str | None) -> _Section:
     )
     return _Section(
         verdict=findings.verdict(analysis),
-        is_answer=findings.is_answer(analysis),
+        is_answer=findings.is_answer(analysis) and not findings.fits_poorly(analysis),
         census=findings.census(analysis),
         lives=findings.headline_lives(analysis, unit),
+        remarks=findings.remarks(analysis, unit),
         doubts=findings.doubts(analysis),
         ranking=ranking_table(analysis.comparison) if analysis.comparison else None,
         pictures=list(_pictures(scene)),

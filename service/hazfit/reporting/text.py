@@ -4,6 +4,8 @@ import math
 import unicodedata
 from itertools import pairwise
 
+from hazfit.conditions import Covariates
+
 MISSING = "–"
 _DIGITS, _MOST_DIGITS = 4, 15
 _NEARLY_1 = 1 - 1e-14
@@ -20,6 +22,12 @@ def printable(text: str) -> str:
 
 def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def setting_name(covariates: Covariates) -> str:
+    """Such as `temperature = 40, vendor = B`."""
+    values = (value if isinstance(value, str) else f"{value:.12g}" for value in covariates.values())
+    return ", ".join(f"{name} = {value}" for name, value in zip(covariates, values, strict=True))
 
 
 def number(value: float | None, digits: int = _DIGITS) -> str:
@@ -46,6 +54,15 @@ def percentages(*fractions: float | None) -> list[str]:
 
 def percent(fraction: float) -> str:
     return percentages(fraction)[0]
+
+
+def rough_percent(fraction: float | None) -> str:
+    """To two digits of the fraction, or of what it leaves."""
+    if fraction is None:
+        return MISSING
+    smaller = min(fraction, 1 - fraction)
+    decimals = max(0, 1 - _magnitude(100 * smaller)) if smaller > 1e-8 else 0
+    return f"{fraction:.{decimals}%}"
 
 
 def digits_to_separate(ascending: list[float]) -> int:

@@ -69,6 +69,12 @@ class Estimator:
         self.sample, self.options = sample, options
         self._searchers: dict[tuple[bool, bool, bool], Searcher] = {}
 
+    def reporting(self, options: FitOptions) -> "Estimator":
+        """With the searches done so far. These options must not change how it searches."""
+        other = Estimator(self.sample, options)
+        other._searchers = self._searchers
+        return other
+
     def estimate(self, model: Model) -> PointEstimate:
         options, model = self.options, model.on(self.sample.conditions)
         check_request(self.sample, model, options)

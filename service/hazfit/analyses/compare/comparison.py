@@ -73,7 +73,9 @@ def compare_with(
     criterion: Criterion,
     terms: Terms = (),
     progress: Callable[[int, int], None] | None = None,
+    refine: Callable[[list[RankedFit]], list[RankedFit]] = list,
 ) -> Comparison:
+    """`refine` may give the fits better bounds, once the ranking shows which of them matter."""
     sample, options = estimator.sample, estimator.options
     if criterion not in get_args(Criterion):
         raise unknown_name("criterion", criterion, get_args(Criterion), "/criterion")
@@ -99,6 +101,7 @@ def compare_with(
     if objection := why_no_ranking(fits, sample, criterion):
         ranking = [_placed(fit, None, None, []) for fit in ranking]
     objection = objection or why_no_leader(ranking, criterion)
+    ranking = ranking if objection else refine(ranking)
     best = ranking[0]
     warnings = [objection] if objection else list(on_the_leader(ranking, criterion))
     if tried and not objection and (best.model.components or best.model.generators):

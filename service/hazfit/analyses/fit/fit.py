@@ -45,9 +45,13 @@ def fit(data: Data, model: ModelSpec, **options: Any) -> Fit:
     API's model object, and the options are those of POST /v1/fit. Bad input raises InputError.
     """
     estimator, checked = Estimator(Sample.of(data), FitOptions.of(options)), Model.of(model)
-    if estimator.options.membership and not checked.components:
-        raise InputError("Only a `mixture` or `competing` modes have members.", "/membership")
+    check_membership(estimator.options, checked)
     return fit_with(estimator, checked)
+
+
+def check_membership(options: FitOptions, model: Model) -> None:
+    if options.membership and not model.components:
+        raise InputError("Only a `mixture` or `competing` modes have members.", "/membership")
 
 
 def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
@@ -64,8 +68,12 @@ def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
     )
 
 
-@quietly
 def fit_with(estimator: Estimator, model: Model) -> Fit:
+    return fit_and_workings(estimator, model)[0]
+
+
+@quietly
+def fit_and_workings(estimator: Estimator, model: Model) -> tuple[Fit, PointEstimate, Intervals]:
     sample, options = estimator.sample, estimator.options
     requests, model = numeric_measures(options), model.on(sample.conditions)
     structure = model.structure
@@ -134,7 +142,7 @@ def fit_with(estimator: Estimator, model: Model) -> Fit:
         membership=membership(estimate, sample) if parts and options.membership else [],
     )
     result.warnings.extend(caveats(result, estimate, bounded, sample, options))
-    return result
+    return result, estimate, bounded
 
 
 def numeric_measures(options: FitOptions) -> list[Request]:

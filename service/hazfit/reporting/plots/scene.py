@@ -92,7 +92,7 @@ class Scene:
 
     def knots(self, searched: bool = False) -> int:
         """How many points a band or a profile has: fewer if each is a search of a large sample."""
-        searched |= bool(self.analysis and self.analysis.lead.interval_method == "profile")
+        searched |= bool(self.analysis and self.analysis.interval_method == "profile")
         is_large = self.sample and self.sample.rows > _COSTLY_ROWS
         return _COSTLY_KNOTS if searched and is_large else _KNOTS
 
@@ -106,7 +106,7 @@ class Scene:
 
     def bounds(self, target: Target) -> dict[Side, Array]:
         """The lead's bounds on the target, by side. A side that is nowhere closed is left out."""
-        if self.analysis is None or self.analysis.lead.interval_method is None:
+        if self.analysis is None or self.analysis.interval_method is None:
             return {}
         sides = zip(SIDES, self.analysis.bounds(target), strict=True)
         return {side: values for side, values in sides if np.isfinite(values).any()}
@@ -115,7 +115,8 @@ class Scene:
         """The lead's band, from the x and y of each side."""
         if not lines:
             return []
-        lead = self.fits[0]
+        assert self.analysis is not None
+        lead = replace(self.fits[0], interval_method=self.analysis.interval_method)
         if lead.bounds != "two_sided":  # A lower bound on life is an upper one on the cdf.
             lead = replace(lead, bounds=next(iter(lines)))
         label = bounds_name(lead)
@@ -149,7 +150,7 @@ class Scene:
             known = values[np.isfinite(values)]
             steps, noise = np.diff(known), _NOISE * np.abs(known[1:])
             turns = (steps > noise).any() and (steps < -noise).any()
-            if turns and self.fits[0].interval_method == "wald":
+            if turns and self.analysis and self.analysis.interval_method == "wald":
                 yield "Where a bound turns back, Wald's approximation fails. Use profile bounds."
                 return
 

@@ -1,14 +1,20 @@
 """Results as tables of text, for the report and the terminal alike."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 from hazfit.analyses.compare.results import Comparison
-from hazfit.analyses.fit.results import Fit
-from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.analyses.fit.results import Fit, Prediction
+from hazfit.inference.estimates import Estimate
+from hazfit.inference.model_targets import InterceptTarget
 from hazfit.reporting.analysis import Analysis
-from hazfit.reporting.findings import CRITERIA, bounds_name
-from hazfit.reporting.text import MISSING, number, numbers, percent, percentages
+from hazfit.reporting.figures import NEVER, Speller, is_never_reached
+from hazfit.reporting.findings import CRITERIA
+from hazfit.reporting.tables.components import on_components
+from hazfit.reporting.tables.sheet import Sheet, TextTable, decimals
+from hazfit.reporting.tables.terms import notes_on_coefficients, on_terms
+from hazfit.reporting.text import MISSING, number, setting_name
+
+__all__ = ["TextTable", "estimate_tables", "ranking_table"]
 
 _TESTS = {
     "kolmogorov_smirnov": "Kolmogorov–Smirnov D",
@@ -20,16 +26,6 @@ _TESTS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class TextTable:
-    """The first column names the rows, and the others hold figures."""
-
-    title: str
-    headings: list[str]
-    rows: list[list[str]]
-    notes: list[str]
-
-
 def ranking_table(comparison: Comparison) -> TextTable:
     ranking, criterion = comparison.ranking, comparison.criterion
     has_b10 = any(quantile.p == 0.1 for quantile in ranking[0].quantiles)
@@ -38,10 +34,10 @@ def ranking_table(comparison: Comparison) -> TextTable:
             fit.model.label,
             fit.status.replace("_", " "),
             str(fit.n_parameters),
-            _decimals(fit.log_likelihood),
-            _decimals(getattr(fit.criteria, criterion)),
-            _decimals(fit.delta),
-            _decimals(fit.weight),
+            decimals(fit.log_likelihood),
+            decimals(getattr(fit.criteria, criterion)),
+            decimals(fit.delta),
+            decimals(fit.weight),
             *([_b10(fit)] if has_b10 else []),
         ]
         for fit in ranking
@@ -50,62 +46,65 @@ def ranking_table(comparison: Comparison) -> TextTable:
     notes = ["Δ is the distance from the best. Models within 2 of it are about as plausible."]
     if any(not fit.is_regular for fit in ranking):
         notes.append("A model with no regular maximum is listed last, and is not ranked.")
+    if has_b10 and (lead := ranking[0]).model.has_terms:
+        use = setting_name(lead.predictions[0].covariates) if lead.predictions else ""
+        notes.append(f"B10 is at {use or 'the reference'}.")
     notes += [f"{failed.model.label} failed: {failed.detail}" for failed in comparison.failed]
     return TextTable("Ranking", headings + ["B10"] * has_b10, rows, notes)
 
 
 def estimate_tables(analysis: Analysis, unit: str | None) -> list[TextTable]:
-    """The lead's estimates, and those averaged over the models."""
+    """The lead's estimates, and the averaged ones. None, if the lead only happens to be first."""
+    if analysis.recommends_nothing:
+        return []
     return [table for table in _estimate_tables(analysis, unit) if table.rows]
 
 
 def _estimate_tables(analysis: Analysis, unit: str | None) -> Iterator[TextTable]:
-    fit, in_unit = analysis.lead, f" ({unit})" if unit else ""
-    label = fit.model.label
-    yield _parameters(fit)
-    lives = _lives(fit.quantiles) | {_measure_name(measure): measure for measure in fit.measures}
-    notes = [f"{_measure_name(m)}: {m.note}" for m in fit.measures if m.note]
-    yield _bounded(f"Life under {label}{in_unit}", lives, fit, numbers, notes)
-    yield _bounded(f"Reliability under {label}", _ages(fit.reliability, unit), fit, percentages)
-    survived = f"Reliability after surviving to {number(analysis.options.survived_to, 12)}"
-    yield _bounded(survived, _ages(fit.conditional_reliability, unit), fit, percentages)
+    fit = analysis.lead
+    sheet = Sheet(Speller(fit, analysis.gaps), unit)
+    yield _parameters(fit, sheet)
+    at_use = f" at {setting_name(analysis.use)}" if analysis.use else ""
+    places = [f" at {setting_name(each.covariates)}" for each in fit.predictions] or [at_use]
+    survived = f"after surviving to {number(analysis.options.survived_to, 12)}"
+    outlooks: Sequence[Fit | Prediction] = fit.predictions or [fit]
+    for where, own in zip(places, outlooks, strict=True):
+        whose = where.lstrip() if analysis.use else f"under {fit.model.label}"
+        yield from sheet.population(whose, own.quantiles, own.reliability, own.measures)
+        yield sheet.reliabilities(f"Reliability{where} {survived}", own.conditional_reliability)
+    yield from on_terms(analysis, sheet)
+    yield from on_components(fit, sheet, at_use)
     if analysis.comparison and (average := analysis.comparison.averaged) and len(analysis.fits) > 1:
-        notes = ["These bounds include the doubt about which model is right."]
-        title = "averaged over the models"
-        yield _bounded(f"Life {title}{in_unit}", _lives(average.quantiles), fit, numbers, notes)
-        yield _bounded(f"Reliability {title}", _ages(average.reliability, unit), fit, percentages)
+        yield from Sheet(Speller(fit, analysis.gaps_of_average), unit).population(
+            f"averaged over the models{at_use}",
+            average.quantiles,
+            average.reliability,
+            notes=["These bounds include the doubt about which model is right."],
+        )
     yield _goodness(fit)
 
 
-def _parameters(fit: Fit) -> TextTable:
-    named = {
+def _parameters(fit: Fit, sheet: Sheet) -> TextTable:
+    named: dict[str, Estimate] = {
         f"{name} (fixed)" if name in fit.model.fixed else name: estimate
         for name, estimate in fit.parameters.items()
     } | {f"{c.name} = {c.formula}": c for c in fit.combinations}
+    labels = [*fit.parameters, *(combination.name for combination in fit.combinations)]
+    notes = list(notes_on_coefficients(fit))
+    if fit.intercept:
+        named["(intercept)"] = fit.intercept
+        labels.append(InterceptTarget.name)
+        notes.append("The intercept is the location where every term is 0, as survreg prints it.")
     scores = {"log L": fit.log_likelihood}
     scores |= {name: getattr(fit.criteria, key) for key, name in CRITERIA.items()}
-    listed = ", ".join(f"{name} {_decimals(v)}" for name, v in scores.items() if v is not None)
-    notes = [f"Status: {fit.status.replace('_', ' ')}. {listed}."] if fit.n_failures else []
-    table = _bounded(f"Parameters of {fit.model.label}", named, fit, numbers, notes)
+    listed = ", ".join(f"{name} {decimals(v)}" for name, v in scores.items() if v is not None)
+    notes += [f"Status: {fit.status.replace('_', ' ')}. {listed}."] if fit.n_failures else []
+    table = sheet.bounded(f"Parameters of {fit.model.label}", named, notes=notes, labels=labels)
     if any(estimate.std_error is not None for estimate in named.values()):
         table.headings.insert(2, "Std. error")
         for row, estimate in zip(table.rows, named.values(), strict=True):
             row.insert(2, number(estimate.std_error))
     return table
-
-
-def _bounded(
-    title: str,
-    named: Mapping[str, Estimate],
-    fit: Fit,
-    formatted: Callable[..., list[str]],
-    notes: list[str] | None = None,
-) -> TextTable:
-    # Where there is no maximum, the word "estimate" would claim too much.
-    is_estimate = fit.is_regular or fit.interval_method == "weibayes"
-    headings = ["", "Estimate" if is_estimate else "Best point found", "Lower", "Upper"]
-    rows = [[name, *formatted(e.estimate, e.lower, e.upper)] for name, e in named.items()]
-    return TextTable(f"{title}, with {bounds_name(fit)}", headings, rows, notes or [])
 
 
 def _goodness(fit: Fit) -> TextTable:
@@ -121,26 +120,8 @@ def _goodness(fit: Fit) -> TextTable:
     return TextTable(f"Goodness of fit of {fit.model.label}", headings, rows, notes)
 
 
-def _lives(quantiles: list[Quantile]) -> dict[str, Estimate]:
-    return {
-        "B" + percent(q.p).removesuffix("%") + (" (median)" if q.p == 0.5 else ""): q
-        for q in sorted(quantiles, key=lambda quantile: quantile.p)
-    }
-
-
-def _ages(reliabilities: list[Reliability], unit: str | None) -> dict[str, Estimate]:
-    return {f"at {number(r.time, 12)} {unit or ''}".rstrip(): r for r in reliabilities}
-
-
-def _measure_name(measure: MeasureEstimate) -> str:
-    arguments = ", ".join(f"{name} {value:g}" for name, value in measure.arguments.items())
-    return measure.name.replace("_", " ") + (f" ({arguments})" if arguments else "")
-
-
 def _b10(fit: Fit) -> str:
-    life = next(quantile.estimate for quantile in fit.quantiles if quantile.p == 0.1)
-    return number(life) if fit.is_regular else MISSING
-
-
-def _decimals(value: float | None) -> str:
-    return MISSING if value is None else f"{value:.2f}" if abs(value) < 1e12 else number(value)
+    life = next(quantile for quantile in fit.quantiles if quantile.p == 0.1)
+    if not fit.is_regular:
+        return MISSING
+    return NEVER if is_never_reached(life, fit) else number(life.estimate)

@@ -1,0 +1,86 @@
+"""A table of text, and the tables that every population has: its lives and its reliabilities."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.reporting.figures import NO_LIMIT, NOT_COMPUTED, Speller
+from hazfit.reporting.findings import bounds_name
+from hazfit.reporting.text import MISSING, number, numbers, percent, percentages
+
+_MEANINGS = {
+    NO_LIMIT: "at this confidence, the data set no bound on that side.",
+    NOT_COMPUTED: "a bound may exist, but was not found.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class TextTable:
+    """The first column names the rows, and the others hold figures."""
+
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """Lays out the estimates of one fit."""
+
+    speller: Speller
+    unit: str | None
+
+    def bounded(
+        self,
+        title: str,
+        named: Mapping[str, Estimate],
+        formatted: Callable[..., list[str]] = numbers,
+        notes: Sequence[str] = (),
+        labels: Sequence[str] = (),
+    ) -> TextTable:
+        """`labels` are the names that parameters go by, where the rows spell them otherwise."""
+        fit = self.speller.fit
+        # Where there is no maximum, the word "estimate" would claim too much.
+        is_estimate = fit.is_regular or fit.interval_method == "weibayes"
+        headings = ["", "Estimate" if is_estimate else "Best point found", "Lower", "Upper"]
+        rows = [
+            [name, *self.speller.figures(value, formatted, label)]
+            for (name, value), label in zip(named.items(), labels or [""] * len(named), strict=True)
+        ]
+        used = {cell for row in rows for cell in row[2:]}
+        key = [f"{word.capitalize()}: {text}" for word, text in _MEANINGS.items() if word in used]
+        return TextTable(f"{title}, with {bounds_name(fit)}", headings, rows, [*notes, *key])
+
+    def population(
+        self,
+        whose: str,
+        quantiles: Sequence[Quantile],
+        reliability: Sequence[Reliability],
+        measures: Sequence[MeasureEstimate] = (),
+        notes: Sequence[str] = (),
+    ) -> Iterator[TextTable]:
+        lives: dict[str, Estimate] = {
+            "B" + percent(q.p).removesuffix("%") + (" (median)" if q.p == 0.5 else ""): q
+            for q in sorted(quantiles, key=lambda quantile: quantile.p)
+        }
+        lives |= {_measure_name(measure): measure for measure in measures}
+        notes = [*notes, *(f"{_measure_name(m)}: {m.note}" for m in measures if m.note)]
+        in_unit = f" ({self.unit})" if self.unit else ""
+        yield self.bounded(f"Life {whose}{in_unit}", lives, numbers, notes)
+        yield self.reliabilities(f"Reliability {whose}", reliability)
+
+    def reliabilities(self, title: str, reliability: Sequence[Reliability]) -> TextTable:
+        return self.bounded(title, {f"at {self.age(r.time)}": r for r in reliability}, percentages)
+
+    def age(self, time: float) -> str:
+        return f"{number(time, 12)} {self.unit or ''}".rstrip()
+
+
+def decimals(value: float | None) -> str:
+    return MISSING if value is None else f"{value:.2f}" if abs(value) < 1e12 else number(value)
+
+
+def _measure_name(measure: MeasureEstimate) -> str:
+    arguments = ", ".join(f"{name} {value:g}" for name, value in measure.arguments.items())
+    return measure.name.replace("_", " ") + (f" ({arguments})" if arguments else "")

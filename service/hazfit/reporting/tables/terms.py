@@ -1,0 +1,58 @@
+"""The tables of a model with terms: what its coefficients mean, its factors and its checks."""
+
+from collections.abc import Iterator
+
+from hazfit.analyses.fit.results import Fit
+from hazfit.distributions.terms import Term
+from hazfit.reporting.analysis import Analysis
+from hazfit.reporting.tables.sheet import Sheet, TextTable
+from hazfit.reporting.text import number, setting_name
+
+_OF_THE_MODEL = {
+    "common_shape": "the spread of life differs between the conditions",
+    "lack_of_fit": "life at the tested conditions does not follow the terms",
+}
+_ACTS_ON = {"life": "life", "hazard": "the hazard", "odds": "the odds of failure"}
+
+
+def notes_on_coefficients(fit: Fit) -> Iterator[str]:
+    structure = fit.model.structure
+    if not structure.all_effects:
+        return
+    yield f"The other parameters hold at the reference, {setting_name(structure.reference)}."
+    for effect in structure.all_effects:
+        for index, term in zip(effect.indices, effect.owners, strict=True):
+            if meaning := _meaning(term, structure.whole_line):
+                yield f"{structure.names[index]} is {meaning}."
+    for on in dict.fromkeys(effect.on for effect in structure.all_effects):
+        yield f"With a positive coefficient, {_ACTS_ON.get(on, on)} rises with the term."
+
+
+def on_terms(analysis: Analysis, sheet: Sheet) -> Iterator[TextTable]:
+    fit = analysis.lead
+    factors = {setting_name(factor.covariates): factor for factor in fit.acceleration}
+    meaning = f"The life at {setting_name(analysis.use)}, over the life at each tested condition."
+    yield sheet.bounded("Acceleration factors", factors, notes=[meaning])
+    rows = [
+        [name, number(check.statistic), str(check.df), _p_value(check.p_value)]
+        for name, check in fit.checks.items()
+    ]
+    notes = ["A small p-value for a term says that the term matters."]
+    notes += [
+        f"One for `{name}` says that {text}."
+        for name, text in _OF_THE_MODEL.items()
+        if name in fit.checks
+    ]
+    yield TextTable("Likelihood-ratio checks", ["", "Statistic", "df", "p-value"], rows, notes)
+
+
+def _meaning(term: Term, whole_line: bool) -> str | None:
+    if term.on != "life" or whole_line or not term.is_plain:
+        return None
+    if term.relation in ("arrhenius", "eyring"):
+        return "the activation energy, in eV"
+    return f"the power of {term.covariate} in a power law" if term.relation == "log" else None
+
+
+def _p_value(p: float) -> str:
+    return "< 0.001" if p < 0.001 else number(p, 2)
