@@ -7,7 +7,7 @@ import pytest
 from hazfit.api.limits import Limits
 from hazfit.api.problems import InvalidFieldsError
 from hazfit.api.schemas.data import Columns, Observation, count_rows
-from hazfit.api.schemas.fits import FitRequest
+from hazfit.api.schemas.fits import CompareRequest, FitRequest
 from hazfit.api.schemas.models import ComponentObject, ModelObject, TermObject
 from hazfit.api.validation import validate
 from hazfit.data.sections import COLUMN_FIELDS, OBSERVATION_FIELDS
@@ -140,3 +140,38 @@ def test_a_model_can_be_posted_as_a_fit_gives_it():
 )
 def test_a_wrong_model_is_refused_where_it_stands(model, pointer):
     assert refusal({"failures": [1]}, {"family": "mixture"} | model).pointer == f"/model{pointer}"
+
+
+LOTS = {"columns": {"time": [1] * 40, "failed": [1] * 40, "covariates": {"lot": list(range(40))}}}
+BY_LOT = {"family": "weibull", "terms": [{"covariate": "lot", "relation": "categorical"}]}
+MIXTURE = {"family": "mixture", "components": ["weibull"] * 3}
+
+
+@pytest.mark.parametrize(
+    ("more", "limit", "amount"),
+    [
+        ({"model": MIXTURE}, "max_work", 40 * 3),
+        ({"model": BY_LOT}, "max_work", 40 * (1 + 39 // 5)),
+        ({"model": BY_LOT}, "max_rows", 40 * 39 // 16),
+        ({"interval_method": "auto"}, "max_work", 40 + 40 * 999),
+        ({"interval_method": "auto"}, "max_estimates", 5 + 5 * 999),
+        ({"at": [{"lot": 1}] * 7}, "max_estimates", 5 * 7),
+        ({"model": MIXTURE}, "max_estimates", 5 * (1 + 3 * 3)),
+        ({"model": MIXTURE, "membership": True}, "max_estimates", 40 * 3),
+    ],
+)
+def test_the_limits_count_what_a_model_and_its_options_add(more, limit, amount):
+    request = {"data": LOTS, "model": "weibull"} | more
+    validate(FitRequest, request, Limits(**{limit: amount}))
+    with pytest.raises(InvalidFieldsError) as raised:
+        validate(FitRequest, request, Limits(**{limit: amount - 1}))
+    assert limit.upper() in raised.value.errors[0].detail
+
+
+def test_auto_on_many_failures_is_not_charged_for_a_bootstrap():
+    request = {"data": {"failures": [1, 2] * 100}, "model": "weibull", "interval_method": "auto"}
+    assert validate(FitRequest, request, Limits(max_work=200, max_estimates=5)).refits == 1
+
+
+def test_a_default_comparison_is_charged_for_the_composites_that_it_may_add():
+    assert validate(CompareRequest, {"data": LOTS}, LIMITS).model_count == 13 + 3 * 2 + 2

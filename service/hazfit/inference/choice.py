@@ -59,6 +59,11 @@ def threshold_is_irregular(estimate: PointEstimate) -> bool:
     return any(f"{o}mu" not in values and values.get(f"{o}shape", 1) <= 2 for o in owners)
 
 
+def most_failures_to_bootstrap(coefficients: int) -> int:
+    """With more, `auto` never resamples a maximum likelihood fit."""
+    return _FAILURES_FOR_THE_PROFILE + 10 * coefficients - 1
+
+
 def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUsed:
     space, clocked = estimate.space, estimate.clocked
     if options.method != "mle":
@@ -68,7 +73,7 @@ def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUse
     if clocked.n_failures >= _FAILURES_FOR_WALD * space.size:
         return "wald"
     pivotal = space.structure.paper and all(e.on == "life" for e in space.structure.effects)
-    few = clocked.n_failures < _FAILURES_FOR_THE_PROFILE + 10 * len(space.structure.coefficients)
+    few = clocked.n_failures <= most_failures_to_bootstrap(len(space.structure.coefficients))
     if (pivotal or space.model.family == "gamma") and few and clocked.weight is None:
         scheme = Resampler(clocked, estimate.lifetime).scheme
         return "bootstrap" if scheme in EXACT_SCHEMES and not space.model.generators else "profile"

@@ -64,13 +64,14 @@ class _Chunk:
 class BatchPlan(Plan):
     def __init__(self, request: BatchRequest, limits: Limits) -> None:
         if request.model is not None:
-            fit = partial(hazfit.fit, model=request.model, **request.options)
+            fit = partial(hazfit.fit, model=request.candidates[0], **request.options)
             self._job = _Job("fit", fit, limits)
         else:
             compare = partial(
                 hazfit.compare,
                 models=request.models,
                 criterion=request.criterion,
+                terms=request.terms or (),
                 **request.options,
             )
             self._job = _Job("comparison", compare, limits)

@@ -66,6 +66,7 @@ def simulate(request: Annotated[SimulateRequest, _STUDIES]) -> Spread:
         seed=request.seed,
         confidence=request.confidence,
         censoring=censoring,
+        covariates=request.covariates,
     )
     blocks = ((partial(study.run, block), block.replicates) for block in study.blocks())
     return Spread(blocks, study.summarise)

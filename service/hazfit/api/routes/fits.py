@@ -53,7 +53,8 @@ def fit(request: Annotated[FitRequest, _FITS]) -> Fit:
 def compare(request: Annotated[CompareRequest, _COMPARISONS]) -> Comparison:
     """Ranks the fits by an information criterion and recommends one. A model that can't be fitted
     is listed in `failed`, and does not fail the request."""
-    return hazfit.compare(request.data, request.models, request.criterion, **request.options)
+    models, terms = request.models, request.terms or ()
+    return hazfit.compare(request.data, models, request.criterion, terms=terms, **request.options)
 
 
 @router.post("/describe", summary="Describe data without a model")

@@ -6,7 +6,6 @@ from typing import Annotated, Any, NotRequired, Self
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator, with_config
 from typing_extensions import TypedDict
 
-from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import numeric_measures
 from hazfit.analyses.fit.results import Fit
@@ -14,9 +13,8 @@ from hazfit.api.problems import Problem
 from hazfit.api.schemas.body import STRICT, Body
 from hazfit.api.schemas.data import DataField, count_rows
 from hazfit.api.schemas.fields import limited_length, limits_in
-from hazfit.api.schemas.models import ModelField, ModelsField
+from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
-from hazfit.distributions.model import Model
 from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Effort
 from hazfit.options import Criterion, FitOptions
@@ -62,20 +60,24 @@ class BatchRequest(WithFitOptions):
     """The model to fit to each data set."""
     models: ModelsField | None = None
     """The models to compare on each data set: a list, or `all`."""
+    terms: TermsField | None = None
+    """The effects of covariates, added to every model. Alone, they go over the usual families."""
     criterion: Criterion = "aicc"
     """With `models`, the information criterion to rank by."""
 
     @model_validator(mode="after")
     def _check_what_members_share(self, info: ValidationInfo) -> Self:
-        if (self.model is None) == (self.models is None):
+        named = (self.model is not None) + (self.models is not None)
+        if named == 2 or not (named or self.terms):
             raise InputError("Give either `model`, to fit, or `models`, to compare.", "/model")
-        if self.model is not None:
-            Model.of(self.model).structure.checked(self.start, "/start")
+        # The names of a term's coefficients depend on each data set's levels.
+        if self.model is not None and not self.candidates[0].has_terms:
+            self.candidates[0].structure.checked(self.start, "/start")
         numeric_measures(FitOptions(**self.options))
         self._refuse_repeated_ids()
         rows = sum(count_rows(member.get("data")) for member in self.datasets)
         limits_in(info).check_rows(rows, "/datasets")
-        limits_in(info).check_work(rows, self.model_count, self.refits)
+        self.check_fits(limits_in(info), rows, len(self.datasets))
         return self
 
     def _refuse_repeated_ids(self) -> None:
@@ -84,10 +86,6 @@ class BatchRequest(WithFitOptions):
             if (first := first_use.setdefault(member["id"], index)) != index:
                 detail = f"/datasets/{first} has this id too. Give each data set its own."
                 raise InputError(detail, f"/datasets/{index}/id")
-
-    @property
-    def model_count(self) -> int:
-        return 1 if self.models is None else len(candidate_models(self.models))
 
     def effort(self) -> Effort:
         return Effort.ORDINARY  # To plan the work. The plan's tasks are the bulk.

@@ -19,8 +19,8 @@ from hazfit.data.sections import SECTIONS
 from hazfit.errors import InputError
 
 _MOST_UNITS = 10**18  # JSON writers and readers keep an integer in 64 bits.
-_COVARIATES_IN_A_ROW = 16
-"""So many weigh about as much as the rest of a row does in a fit."""
+CELLS_IN_A_ROW = 16
+"""So many covariates or coefficients weigh about as much as the rest of a row does in a fit."""
 
 _Count = Annotated[int, Field(ge=0, le=LARGEST_COUNT)]
 _Weight = Annotated[float, Field(gt=0)]
@@ -144,9 +144,9 @@ def _read(data: Any, info: ValidationInfo) -> Sample:
     limits.check_rows(rows, "")
     check_types(data)
     # A covariate takes room in every row, even where only one row names it.
-    what = f"Too many rows, counting each once for every {_COVARIATES_IN_A_ROW} covariates"
+    what = f"Too many rows, counting each once for every {CELLS_IN_A_ROW} covariates"
     cells = rows * len(covariate_names(data))
-    limits.check("max_rows", cells // _COVARIATES_IN_A_ROW, what, "Send only those that you use.")
+    limits.check("max_rows", cells // CELLS_IN_A_ROW, what, "Send only those that you use.")
     try:
         sample = Sample.of(data)
     except InputError as error:

@@ -4,7 +4,6 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.analyses.forecast.forecast import MOST_HORIZONS, MOST_LISTED
 from hazfit.analyses.forecast.outlook import ROWS_FOR_DRAWS
 from hazfit.analyses.replacement.replacement import USUAL_TOLERANCE
@@ -77,10 +76,6 @@ class ForecastRequest(_Decision):
     """How many rows of units in service to list, the likeliest to fail first."""
 
     @property
-    def model_count(self) -> int:
-        return len(candidate_models(self.models)) if self.model is None else 1
-
-    @property
     def horizon_count(self) -> int:
         return len(self.horizons)
 
@@ -103,7 +98,7 @@ class ForecastRequest(_Decision):
     def _limit_work(self, info: ValidationInfo) -> Self:
         limits, models, rows = limits_in(info), self.model_count, self._fleet_rows
         if self.data is not None and self.parameters is None:
-            limits.check_work(rows_with_steps(self.data), models, self.refits)
+            self.check_fits(limits, rows_with_steps(self.data))
         counts, remedy = self.horizon_count * models, "Ask for fewer horizons or replicates."
         what = "Too many estimates (horizons × models × replicates)"
         limits.check("max_estimates", counts * self.refits, what, remedy)
@@ -138,7 +133,7 @@ class ReplacementRequest(_Decision):
     def _limit_work(self, info: ValidationInfo) -> Self:
         if self.data is not None:
             rows = rows_with_steps(self.data) + _POINTS_ON_A_COST_CURVE
-            limits_in(info).check_work(rows, replicates=self.refits)
+            self.check_fits(limits_in(info), rows)
         return self
 
 

@@ -6,8 +6,10 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.fields import Count, Fraction, Replicates, Seed, ShortList, limits_in
+from hazfit.api.schemas.load import weight_of
 from hazfit.api.schemas.measures import FEW_MEASURES, AnyMeasure
 from hazfit.api.schemas.models import Covariates, ModelField, ParametersField
+from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
 
 
@@ -114,6 +116,8 @@ class SimulateRequest(WithParameters):
     """The level of the intervals whose coverage is counted."""
     censoring: Censoring | None = None
     """By default the samples are complete."""
+    covariates: ShortList[Covariates] = Field(default_factory=list)
+    """For a model with terms, the test's conditions. The units are dealt among them in turn."""
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:
@@ -124,5 +128,6 @@ class SimulateRequest(WithParameters):
         what = "Too many replicates over all the sizes"
         total = len(self.sample_sizes) * self.replicates
         limits.check("max_replicates", total, what, "Split the request.", "/replicates")
-        limits.check_work(sum(self.sample_sizes), replicates=self.replicates)
+        model = Model.of(self.model).named_by(self.parameters)
+        limits.check_work(sum(self.sample_sizes), weight_of(model), self.replicates)
         return self

@@ -80,7 +80,7 @@ class _AnalysisForm(ReadForm, WithFitOptions):
     def job(self, question: Question, table: Table, limits: Limits) -> FileJob:
         remedy = "Split the file, or set `group_column` to `none`."
         limits.check("max_datasets", len(table.groups), "Too many groups", remedy, "/group_column")
-        limits.check_work(count_rows(table.data), self.model_count, self.refits)
+        self.check_fits(limits, count_rows(table.data), len(table.groups) or 1)
         what = "Too many estimates (quantiles, times and measures × models × groups)"
         estimates = self.points * self.model_count * len(table.groups)
         limits.check("max_estimates", estimates, what, "Ask for fewer, or split the file.")
@@ -104,10 +104,6 @@ class CompareForm(_AnalysisForm):
     """Names, a JSON list, or `all`. By default, the usual families."""
     criterion: Criterion = "aicc"
     """The information criterion to rank by."""
-
-    @property
-    def model_count(self) -> int:
-        return Question(models=self.models).model_count
 
 
 class ReportForm(_AnalysisForm, WithPresentation):

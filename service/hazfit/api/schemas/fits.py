@@ -4,12 +4,11 @@ from typing import Self
 
 from pydantic import ValidationInfo, model_validator
 
-from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.analyses.fit.fit import is_quick
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import DataField, rows_with_steps
 from hazfit.api.schemas.fields import Fraction, limits_in
-from hazfit.api.schemas.models import ModelField, ModelsField
+from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
@@ -31,15 +30,17 @@ class FitRequest(WithFitOptions):
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:
-        limits_in(info).check_work(rows_with_steps(self.data), replicates=self.refits)
+        self.check_fits(limits_in(info), rows_with_steps(self.data))
         return self
 
     def effort(self) -> Effort:
-        model = Model.of(self.model)
+        (model,) = self.candidates
         if is_quick(self.data, model, FitOptions(**self.options)):
             return Effort.QUICK
         few_rows = _FEW_ROWS_FOR_A_PLAIN_FAMILY if model in _PLAIN else _FEW_ROWS
-        is_short = self.asks_little and self.data.rows <= few_rows
+        is_short = (
+            self.asks_little and self.model_count == 1 and rows_with_steps(self.data) <= few_rows
+        )
         return Effort.ORDINARY if is_short else super().effort()
 
 
@@ -50,17 +51,15 @@ class CompareRequest(WithFitOptions):
     """The life data."""
     models: ModelsField | None = None
     """A list, or `all` for the whole catalog. By default, the usual identifiable families."""
+    terms: TermsField | None = None
+    """The effects of covariates, added to every model."""
     criterion: Criterion = "aicc"
     """The information criterion to rank by."""
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:
-        limits_in(info).check_work(rows_with_steps(self.data), self.model_count, self.refits)
+        self.check_fits(limits_in(info), rows_with_steps(self.data))
         return self
-
-    @property
-    def model_count(self) -> int:
-        return len(candidate_models(self.models))
 
 
 class DescribeRequest(Body):
@@ -72,5 +71,7 @@ class DescribeRequest(Body):
     """The level of the Kaplan–Meier bounds."""
 
     def effort(self) -> Effort:
-        is_iterative = self.data.has_intervals  # Turnbull's estimate.
+        is_iterative = (
+            self.data.has_intervals or self.data.cutoff is not None
+        )  # Turnbull's estimate.
         return Effort.LONG if is_iterative and self.data.rows > _FEW_ROWS else Effort.ORDINARY

@@ -1,15 +1,23 @@
 """The options of a fit, which every fitting request has."""
 
 from dataclasses import fields
-from functools import cache
+from functools import cache, cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationInfo, model_validator
 
+from hazfit.analyses.compare.candidates import USUAL_COMPOSITES, candidate_models
+from hazfit.api.limits import Limits
 from hazfit.api.schemas.body import Body
+from hazfit.api.schemas.data import CELLS_IN_A_ROW
 from hazfit.api.schemas.fields import Fraction, Replicates, Seed, ShortDict, ShortList, limits_in
+from hazfit.api.schemas.load import coefficients_of, subjects_of, weight_of
 from hazfit.api.schemas.measures import FEW_MEASURES, NumericMeasure
+from hazfit.api.schemas.models import Covariates
+from hazfit.conditions import Conditions
+from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
+from hazfit.inference.choice import most_failures_to_bootstrap
 from hazfit.options import (
     FEWEST_REPLICATES,
     Bounds,
@@ -57,16 +65,46 @@ class WithFitOptions(Body):
         _DEFAULT.replicates
     )
     seed: Seed = _DEFAULT.seed
-    at: ShortList[ShortDict[float | str]] = Field(default_factory=list)
+    at: ShortList[Covariates] = Field(default_factory=list)
     membership: bool = _DEFAULT.membership
 
     @model_validator(mode="after")
     def _limit_estimates(self, info: ValidationInfo) -> Self:
         """Each is held in memory, however few the rows are."""
-        what = "Too many estimates (quantiles, times and measures × models × replicates)"
-        estimates = self.points * self.model_count * self.refits
+        what = (
+            "Too many estimates (quantiles, times and measures × conditions × models × replicates)"
+        )
+        each = [max(self._asked, 1) * subjects_of(m, len(self.at)) for m in self.candidates]
+        estimates = sum(each) * self.refits
+        if self._rows_for_auto:  # It holds the replicates of one model at a time.
+            estimates += max(each) * self.replicates
         limits_in(info).check("max_estimates", estimates, what, "Split the request.")
         return self
+
+    def check_fits(self, limits: Limits, rows: int, datasets: int = 1) -> None:
+        """Refuse to fit so many rows, in all, if that is too much work or memory."""
+        resampled = min(rows, self._rows_for_auto * datasets) * self.replicates
+        limits.check_work(rows * self.refits + resampled, self.model_count)
+        widest = max(coefficients_of(model, self._conditions) for model in self.candidates)
+        what = f"Too many rows, counting each once for every {CELLS_IN_A_ROW} coefficients"
+        limits.check(
+            "max_rows", rows * widest // CELLS_IN_A_ROW, what, "Use fewer terms or levels."
+        )
+        if self.membership:
+            shares = rows * sum(len(model.components) for model in self.candidates)
+            what, remedy = (
+                "Too many memberships (rows × components)",
+                "Group equal rows by `count`.",
+            )
+            limits.check("max_estimates", shares, what, remedy, "/membership")
+
+    @cached_property
+    def candidates(self) -> list[Model]:
+        """Every model that may be fitted. All requests name them by the same three fields."""
+        model, models, terms = (vars(self).get(name) for name in ("model", "models", "terms"))
+        if model is not None:
+            return candidate_models([Model.of(model)], terms or ())
+        return [*candidate_models(models, terms or ()), *(USUAL_COMPOSITES * (models is None))]
 
     @property
     def options(self) -> dict[str, Any]:
@@ -76,16 +114,19 @@ class WithFitOptions(Body):
     @property
     def points(self) -> int:
         """How many quantities each fit estimates, beside its parameters."""
-        return len(self.quantiles) + len(self.times) + len(self.measures)
+        return self._asked * max(len(self.at), 1)
 
     @property
     def model_count(self) -> int:
-        return 1
+        """How many fits of a plain family the models are worth."""
+        return sum(weight_of(model, self._conditions) for model in self.candidates)
 
     @property
     def refits(self) -> int:
         """How many times each model is fitted."""
-        return self.replicates if self.p_values or self.interval_method == "bootstrap" else 1
+        only_way = self.interval_method == "auto" and self.method != "mle"
+        resamples = self.p_values or self.interval_method == "bootstrap" or only_way
+        return self.replicates if resamples else 1
 
     def effort(self) -> Effort:
         return Effort.BULK if self.refits > 1 else Effort.LONG
@@ -94,4 +135,21 @@ class WithFitOptions(Body):
     def asks_little(self) -> bool:
         """Whether the options add little to the time of one search."""
         is_plain = (self.interval_method, self.search, self.refits) == ("wald", "standard", 1)
-        return is_plain and len(self.measures) <= FEW_MEASURES
+        return is_plain and len(self.measures) * max(len(self.at), 1) <= FEW_MEASURES
+
+    @property
+    def _asked(self) -> int:
+        return len(self.quantiles) + len(self.times) + len(self.measures)
+
+    @property
+    def _conditions(self) -> Conditions | None:
+        return getattr(vars(self).get("data"), "conditions", None)
+
+    @property
+    def _rows_for_auto(self) -> int:
+        """The most rows in a resample, if `auto` may choose the bootstrap; otherwise 0."""
+        if self.interval_method != "auto" or self.refits > 1:
+            return 0
+        widest = max(coefficients_of(model, self._conditions) for model in self.candidates)
+        most = most_failures_to_bootstrap(widest)
+        return most if getattr(vars(self).get("data"), "n_failures", 0) <= most else 0

@@ -41,10 +41,6 @@ class WithPresentation(WithFitOptions):
         return self.model
 
     @property
-    def model_count(self) -> int:
-        return self.question.model_count
-
-    @property
     def question(self) -> Question:
         return Question(
             model=self.model_to_fit,
@@ -69,9 +65,7 @@ class ReportRequest(WithPresentation):
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:
-        limits_in(info).check_work(
-            rows_with_steps(self.data), self.question.model_count, self.refits
-        )
+        self.check_fits(limits_in(info), rows_with_steps(self.data))
         return self
 
 
@@ -118,9 +112,7 @@ class PlotRequest(WithPresentation):
             detail = f"A plot shows at most {MOST_CURVES} models. Give fewer."
             raise InputError(detail, "/distributions")
         if self.data is not None:
-            limits_in(info).check_work(
-                rows_with_steps(self.data), self.question.model_count, self.refits
-            )
+            self.check_fits(limits_in(info), rows_with_steps(self.data))
         elif self.names_models_to_fit or not given:
             raise InputError("Give `data` to fit, or a `model` with its `parameters`.", "/data")
         return self

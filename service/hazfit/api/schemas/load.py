@@ -1,0 +1,34 @@
+"""How heavy a model is, in the units of the limits: a plain family counts 1."""
+
+from hazfit.conditions import Conditions
+from hazfit.distributions.model import MOST_COEFFICIENTS, Model
+
+_COEFFICIENTS_IN_A_MODEL = 5
+_FIGURES_OF_A_COMPONENT = 3
+"""Its own, its cumulative incidence, and the population's without it."""
+
+
+def weight_of(model: Model, conditions: Conditions | None = None) -> int:
+    """Once for each component, and once more for every five coefficients."""
+    coefficients = coefficients_of(model, conditions)
+    return max(len(model.components), 1) * (1 + coefficients // _COEFFICIENTS_IN_A_MODEL)
+
+
+def coefficients_of(model: Model, conditions: Conditions | None = None) -> int:
+    """About how many there will be, once the levels have been taken from the data."""
+    total = 0
+    for effect in model.structure.all_effects:
+        widths = dict.fromkeys((term.covariate for term in effect.terms), 1)
+        for term in effect.terms:
+            column = conditions.columns.get(term.covariate) if conditions else None
+            if term.levels:
+                widths[term.covariate] = len(term.levels) - 1
+            elif column and term.is_plain and (column.texts or term.relation == "categorical"):
+                widths[term.covariate] = len(column.distinct[0]) - 1
+        total += sum(widths[t.covariate] * widths.get(t.times or "", 1) for t in effect.terms)
+    return min(total, MOST_COEFFICIENTS)
+
+
+def subjects_of(model: Model, settings: int) -> int:
+    """How many times a fit gives each quantile, reliability and measure."""
+    return max(settings, 1) + _FIGURES_OF_A_COMPONENT * len(model.components)
