@@ -14,6 +14,7 @@ import hazfit
 from benchmarks.samples import censored
 
 ENTRY_AGES = np.arange(1.0, 13)
+KNOWN_SHAPE = {"family": "weibull", "fixed": {"shape": 2}}
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Design:
     horizon: float
     family: str = "weibull"
     inspected: bool = False
-    models: tuple[str, ...] = ()
+    models: tuple[str | dict, ...] = ()
     harsh_load: float = 1
     """Every other cohort ages so many times as fast, and the model has a term for it."""
     share: float = 1
@@ -48,6 +49,7 @@ FORECASTS = {
     "40 among 120, lognormal, 6 ahead": Design(120, 40, 6, "lognormal", share=0.5),
     "60 among 1,200 under two loads, 6 ahead": Design(1200, 22, 6, harsh_load=2, share=0.25),
     "5 among 1,200, 12 ahead": Design(1200, 5, 12, share=0.5),
+    "2 among 1,200, shape known, 24 ahead": Design(1200, 2, 24, models=(KNOWN_SHAPE,), share=0.5),
     "60 among 2,400, lognormal, fitted as Weibull": Design(
         2400, 60, 12, "lognormal", models=("weibull",), share=0.25
     ),
@@ -89,7 +91,8 @@ def forecast_row(design: Design, samples: int, seed: int) -> str:
         chosen = {"model": {"family": design.family, "terms": [{"covariate": "load"}]}}
     while len(outcomes) < samples * design.share:
         data, coming = fleet_data(design, law, rng)
-        if sum(row["upper"] is not None for row in data["observations"]) < 2:
+        failures = sum(row["upper"] is not None for row in data["observations"])
+        if failures < (1 if models == (KNOWN_SHAPE,) else 2):
             continue
         options = {"confidence": 0.9, "seed": len(outcomes), "measures": [], "quantiles": []}
         (found,) = hazfit.forecast(data, **chosen, horizons=[design.horizon], **options).forecasts
@@ -131,7 +134,8 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=800)
     parser.add_argument("--seed", type=int, default=0)
     asked = parser.parse_args()
-    print("| fleet | samples | held | count below | count above | plug-in held |")
+    figures = "samples | held | count below | count above | plug-in held"
+    print(f"| failures among units, and the horizon | {figures} |")
     print("| --- " * 6 + "|")
     for name, design in FORECASTS.items():
         print(f"| {name} | {forecast_row(design, asked.samples, asked.seed)} |", flush=True)

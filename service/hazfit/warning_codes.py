@@ -64,7 +64,6 @@ WarningCode = TypeAliasType(
         "rests_on_shape",
         "returns_within_periods",
         "risk_set_emptied",
-        "rough_forecast",
         "rows_skipped",
         "run_to_failure",
         "saving_uncertain",

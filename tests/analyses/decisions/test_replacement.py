@@ -258,3 +258,13 @@ def test_the_saving_that_might_be_missed_is_that_at_the_shapes_bound():
     shape = result.fit.parameters["shape"].upper
     saving = 1 - weibull_rate(weibull_best(shape, 1), shape, 1) / weibull_rate(np.inf, shape, 1)
     assert result.saving.upper == pytest.approx(saving, abs=0.005)
+
+
+def test_ages_at_the_end_of_floating_point_are_refused_or_skipped():
+    with pytest.raises(hazfit.InputError):
+        hazfit.replacement(model="weibull", parameters={"shape": 9, "scale": 5e-324}, **COSTS)
+    model = {"family": "competing", "components": ["normal", "weibull"]}
+    parameters = {"1.mu": 5e-324, "1.sigma": 100} | TWO
+    result = hazfit.replacement(model=model, parameters=parameters, tolerance=7, **COSTS)
+    rate = best_by_scipy(lambda t: stats.norm.sf(t / 100) * WEAR.sf(t), (10, 300))[1]
+    assert result.cost_rate.estimate == pytest.approx(rate, rel=1e-6)

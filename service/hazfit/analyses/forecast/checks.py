@@ -19,7 +19,6 @@ from hazfit.search.refusals import check_histories
 
 _HAZARD_OF_NO_SURVIVAL = 745.0
 _ASTONISHING = 1e-6
-_FAILURES_FOR_BOOTSTRAP = 10
 _MUCH = 0.25
 _MANY_LOST = 0.05
 
@@ -93,13 +92,6 @@ def _on_the_bounds(basis: Basis, doubts: Sequence[Draws | str | None]) -> Iterat
             "no_prediction_bounds",
             f"The bounds are null, because {reasons[0]}. `expected` and `plug_in` take the "
             "parameters as true, and may be far off. Choose a simpler model, or fix a parameter.",
-        )
-    elif drawn and basis.fit and basis.fit.n_failures < _FAILURES_FOR_BOOTSTRAP:
-        yield Caveat(
-            "rough_forecast",
-            f"With {counted(basis.fit.n_failures, 'failure')}, the bounds hold the real count less "
-            "often than they say, above all far ahead. Use a short horizon or a higher "
-            "`confidence`, and forecast again as failures come in.",
         )
     lost = sum(draws.lost for draws in drawn)
     if lost > _MANY_LOST * sum(len(draws.working) for draws in drawn):

@@ -18,6 +18,7 @@ from hazfit.numerics.jet import Operand, value_of
 
 LEAST_SAVING = 1e-9
 """Less than this is rounding, or comes at an age that no unit reaches."""
+_SMALLEST_AGE = 1e-307
 _SEARCHED = np.r_[-45:-8:2, -8:8:0.25, 8:31:2]
 
 
@@ -81,7 +82,8 @@ class CostCurve:
         """Close enough together to part the minima. The rate is still falling at the first."""
         ages = self.lifetime.time_of(landmarks(self.lifetime, _SEARCHED)).ravel()
         ages = np.unique(ages[np.isfinite(ages) & (ages > 0)])
-        return np.append(np.outer(ages[:1], np.geomspace(1e-16, 0.999, 9)), ages)
+        ages = np.append(np.outer(ages[:1], np.geomspace(1e-16, 0.999, 9)), ages)
+        return ages.compress(ages > _SMALLEST_AGE)
 
     @cached_property
     def local_minima(self) -> list[tuple[float, float]]:
@@ -132,10 +134,13 @@ def _root(function: Callable[[Array], Array], level: float, low: float, high: fl
     """On the log of the age, measured from `low` so that the unit of time drops out."""
     from scipy.optimize import brentq  # slow to import, and start-up has no need of it
 
+    def age_at(step: float) -> float:
+        return float(min(low * np.exp(step), high))
+
     def miss(step: float) -> float:
-        return float(function(np.array([min(low * math.exp(step), high)]))[0]) - level
+        return float(function(np.array([age_at(step)]))[0]) - level
 
     span = math.log(high) - math.log(low)
     if miss(0) * miss(span) > 0:  # the root is at an end, to within rounding
         return float(low if abs(miss(0)) < abs(miss(span)) else high)
-    return float(low * math.exp(brentq(miss, 0, span, xtol=1e-14)))
+    return age_at(brentq(miss, 0, span, xtol=1e-14))
