@@ -1,5 +1,6 @@
 """The docs say what the code does."""
 
+import doctest
 import json
 import math
 import re
@@ -12,6 +13,7 @@ from scipy import stats
 import hazfit
 from hazfit.analyses.compare.candidates import DEFAULT_FAMILIES
 
+BOLTZMANN = 8.617333262e-5
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -66,6 +68,34 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", ["accelerated.md", "field-data.md"])
+def test_the_examples_print_what_they_show(page):
+    failed, attempted = doctest.testfile(str(ROOT / "docs" / page), False, encoding="utf-8")
+    assert attempted > 0 == failed
+
+
+@pytest.mark.parametrize(
+    ("relation", "life"),
+    [
+        ("arrhenius", lambda v, a, b: np.exp(a) * np.exp(b / BOLTZMANN / v)),
+        ("eyring", lambda v, a, b: np.exp(b / BOLTZMANN / v + a) / v),
+        ("log", lambda v, a, b: 1 / (np.exp(-a) * v**-b)),
+    ],
+)
+def test_the_table_of_coefficients_gives_altas_life(relation, life):
+    kelvin = [358.15] * 2 + [373.15] * 2 + [388.15] * 2
+    columns = {"time": [900, 2500, 700, 1100, 150, 600], "failed": [1] * 6}
+    term = {"covariate": "v", "relation": relation, "unit": None if relation == "log" else "kelvin"}
+    fit = hazfit.fit(
+        {"columns": columns | {"covariates": {"v": kelvin}}},
+        {"family": "weibull", "terms": [term]},
+        at=[{"v": 320}],
+        quantiles=[1 - math.exp(-1)],
+    )
+    expected = life(320, fit.intercept.estimate, fit.estimates["life.v"])
+    assert fit.quantiles[0].estimate == pytest.approx(expected, rel=1e-9)
 
 
 def test_the_readmes_request_gives_the_answer_that_it_shows(service):

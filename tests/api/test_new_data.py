@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from hazfit.api.examples import ARRHENIUS, CAPACITORS
 from hazfit.api.limits import Limits
 from hazfit.api.problems import InvalidFieldsError
 from hazfit.api.schemas.data import Columns, Observation, count_rows
@@ -13,6 +14,7 @@ from hazfit.api.validation import validate
 from hazfit.data.sections import COLUMN_FIELDS, OBSERVATION_FIELDS
 from hazfit.distributions.model import Model
 from hazfit.distributions.terms import Term
+from tests.api.calls import answer
 
 ROW = {"lower": 5, "upper": 5}
 COLUMNS = {"time": [5, 9], "failed": [True, False]}
@@ -175,3 +177,36 @@ def test_auto_on_many_failures_is_not_charged_for_a_bootstrap():
 
 def test_a_default_comparison_is_charged_for_the_composites_that_it_may_add():
     assert validate(CompareRequest, {"data": LOTS}, LIMITS).model_count == 13 + 3 * 2 + 2
+
+
+def test_terms_go_through_comparisons_batches_and_studies(client):
+    shared = {"terms": [ARRHENIUS], "at": [{"temperature": 55}]}
+    model = {"family": "weibull", "terms": [ARRHENIUS]}
+    request = {"data": CAPACITORS, "model": model, "at": shared["at"]}
+    fit = answer(client.post("/v1/fit", json=request))
+    datasets = [{"id": 1, "data": CAPACITORS}, {"id": 2, "data": {"failures": [1, 2, 3]}}]
+    batch = client.post("/v1/batch", json={"datasets": datasets, "model": "weibull"} | shared)
+    fitted, refused = answer(batch)["results"]
+    assert fitted["fit"] == fit
+    assert refused["error"]["errors"][0]["pointer"] == "/datasets/1/data"
+    request = {"data": CAPACITORS, "models": ["weibull"]} | shared
+    (ranked,) = answer(client.post("/v1/compare", json=request))["ranking"]
+    assert ranked["predictions"] == fit["predictions"]
+
+    given = {"model": fit["model"], "parameters": fit["parameters"]}
+    request = given | {"covariates": shared["at"][0], "measures": [{"name": "mean"}]}
+    (mean,) = answer(client.post("/v1/measures", json=request))["measures"]
+    assert mean["value"] == pytest.approx(fit["measures"][0]["estimate"])
+    conditions = [{"temperature": 85}, {"temperature": 125}]
+    study = given | {"sample_sizes": [200], "replicates": 20, "covariates": conditions}
+    (size,) = answer(client.post("/v1/simulate", json=study))["results"]
+    energy = fit["parameters"]["life.temperature"]["estimate"]
+    assert size["parameters"]["life.temperature"]["mean"] == pytest.approx(energy, rel=0.03)
+
+
+def test_a_draw_that_never_fails_is_null(client):
+    model = {"family": "exponential", "generators": ["limited"]}
+    request = {"model": model, "parameters": {"rate": 1, "limited.fraction": 0.5}, "size": 50}
+    draws = answer(client.post("/v1/sample", json=request | {"seed": 1}))
+    assert 10 < draws["values"].count(None) < 40
+    assert [warning["code"] for warning in draws["warnings"]] == ["never_reached"]

@@ -24,6 +24,26 @@ FIELD_RETURNS = {
     "interval_censored": [[200, 300], [1000, 1500]],
     "observations": [{"lower": 2500, "upper": None, "count": 40, "entry": 150}],
 }
+CAPACITORS = {
+    "columns": {
+        "time": [
+            *(870, 1061, 1095, 1613, 1838, 1946, 2045, 2080, 2500, 2500, 2500, 2500),
+            *(410, 493, 512, 666, 861, 1009, 1077, 1243),
+            *(117, 238, 240, 241, 252, 291, 328, 334),
+        ],
+        "failed": [True] * 8 + [False] * 4 + [True] * 16,
+        "covariates": {"temperature": [85] * 12 + [105] * 8 + [125] * 8},
+    }
+}
+ARRHENIUS = {"covariate": "temperature", "relation": "arrhenius", "unit": "celsius"}
+POWER_SUPPLIES = {
+    "columns": {
+        "time": [35, 120, 310, 640, 980, 1420, 1150, 1380, 1510, 1640, 1790, 1905, 1260, 2000],
+        "failed": [True] * 13 + [False],
+        "mode": ["Surge"] * 6 + ["Wear"] * 6 + [None, None],
+        "count": [1] * 13 + [12],
+    }
+}
 WEIBULL = {"model": "weibull", "parameters": {"shape": 1.5, "scale": 1000}}
 
 

@@ -9,6 +9,7 @@ from hazfit.analyses.entries import FamilyEntry, GeneratorEntry
 from hazfit.api.answers import json_response
 from hazfit.api.openapi import problem_response
 from hazfit.api.problems import RefusalError
+from hazfit.distributions.model import COMPOSITES
 
 router = APIRouter(prefix="/v1", tags=["Catalog"])
 
@@ -20,7 +21,8 @@ _NAME = Path(
 
 @router.get("/families", summary="List the families", response_model=list[FamilyEntry])
 async def families() -> Response:
-    """Every family, with its formula, parameters, aliases, sub-models and source."""
+    """Every family, with its formula, parameters, aliases, sub-models and source. Families can be
+    joined in a model whose `family` is `mixture` or `competing`; those two are not listed."""
     return json_response(hazfit.families())
 
 
@@ -32,6 +34,9 @@ async def families() -> Response:
 )
 async def family(name: Annotated[str, _NAME]) -> Response:
     """One entry of /v1/families."""
+    if name.lower() in COMPOSITES:
+        detail = f"`{name.lower()}` joins families, and has no entry. Look up its `components`."
+        raise RefusalError("not_found", detail)
     try:
         return json_response(hazfit.family(name))
     except hazfit.InputError as error:

@@ -8,7 +8,15 @@ import hazfit
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.description import Description
 from hazfit.analyses.fit.results import Fit
-from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, examples
+from hazfit.api.examples import (
+    ARRHENIUS,
+    CAPACITORS,
+    FIELD_RETURNS,
+    POWER_SUPPLIES,
+    PUMPS,
+    TURBOCHARGERS,
+    examples,
+)
 from hazfit.api.schemas.fits import CompareRequest, DescribeRequest, FitRequest
 from hazfit.api.worker_route import WorkerRoute
 
@@ -18,6 +26,24 @@ _FITS = examples(
     {
         "Failures and suspensions": {"data": PUMPS, "model": "weibull", "times": [500, 1000]},
         "Every kind of data": {"data": FIELD_RETURNS, "model": "lognormal", "quantiles": [0.1]},
+        "An accelerated test, and life at 55 °C (made-up data)": {
+            "data": CAPACITORS,
+            "model": {"family": "weibull", "terms": [ARRHENIUS]},
+            "at": [{"temperature": 55}],
+            "quantiles": [0.1],
+            "interval_method": "profile",
+        },
+        "Field data with two failure modes (made-up data)": {
+            "data": POWER_SUPPLIES,
+            "model": {
+                "family": "competing",
+                "components": [
+                    {"family": "weibull", "mode": "Surge"},
+                    {"family": "weibull", "mode": "Wear"},
+                ],
+            },
+            "times": [1000],
+        },
         "A generator, with a fixed parameter": {
             "data": TURBOCHARGERS,
             "model": {"family": "weibull", "generators": ["beta"], "fixed": {"beta.b": 2}},
@@ -35,6 +61,12 @@ _COMPARISONS = examples(
     {
         "Three families": {"data": PUMPS, "models": ["weibull", "lognormal", "exponential"]},
         "The usual families, by BIC": {"data": TURBOCHARGERS, "criterion": "bic"},
+        "One relation over two families (made-up data)": {
+            "data": CAPACITORS,
+            "models": ["weibull", "lognormal"],
+            "terms": [ARRHENIUS],
+            "at": [{"temperature": 55}],
+        },
     }
 )
 _DESCRIPTIONS = examples(
