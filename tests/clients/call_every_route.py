@@ -32,12 +32,18 @@ def call(operation):
         if "application/json" in content:
             arguments["body"] = body.from_dict(first_example(content["application/json"]))
         else:  # The client sends every default of the form.
-            arguments["body"] = body(file=File(io.BytesIO(upload.read_bytes()), upload.name))
+            form = document["components"]["schemas"][body.__name__]
+            needed = {
+                n: form["properties"][n]["examples"][0] for n in form["required"] if n != "file"
+            }
+            file = File(io.BytesIO(upload.read_bytes()), upload.name)
+            arguments["body"] = body(file=file, **needed)
     response = module.sync_detailed(client=Client(url), **arguments)
     assert response.status_code == 200, (operation["operationId"], response.content)
     return type(response.parsed).__name__
 
 
-paths = httpx.get(f"{url}/openapi.json", timeout=None).json()["paths"]
+document = httpx.get(f"{url}/openapi.json", timeout=None).json()
+paths = document["paths"]
 operations = [operation for methods in paths.values() for operation in methods.values()]
 print(json.dumps({operation["operationId"]: call(operation) for operation in operations}))

@@ -4,7 +4,6 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.cli import decisions
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
@@ -13,14 +12,20 @@ from hazfit.cli.flags import (
     Report,
     Title,
     Unit,
-    assignments,
     fit_options,
-    listed,
     read_options,
     with_shared_flags,
 )
+from hazfit.cli.model_flags import (
+    Components,
+    Fixed,
+    Generators,
+    Terms,
+    model_of,
+    models_of,
+    terms_of,
+)
 from hazfit.cli.running import Output, run
-from hazfit.distributions.model import Model
 from hazfit.options import Criterion
 from hazfit.reporting.analysis import Question
 from hazfit.version import __version__
@@ -50,16 +55,12 @@ def main(
 def fit(
     file: File,
     model: Annotated[
-        str, typer.Option(metavar="NAME", help="A family's name or alias.")
+        str, typer.Option(metavar="NAME", help="A family, mixture or competing; or JSON.")
     ] = "weibull",
-    generator: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="A generator over the family. Repeat it for more."),
-    ] = None,
-    fix: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE", help="A parameter to hold. Repeat it for more."),
-    ] = None,
+    component: Components = None,
+    generator: Generators = None,
+    term: Terms = None,
+    fix: Fixed = None,
     as_json: AsJson = False,
     report: Report = None,
     title: Title = None,
@@ -67,8 +68,7 @@ def fit(
     **flags: Any,
 ) -> None:
     """Fit a model to the life data in a file."""
-    fixed = assignments(",".join(fix), "/model/fixed") if fix else {}
-    chosen = Model.of({"family": model, "generators": generator, "fixed": fixed})
+    chosen = model_of(model, component, generator, fix, terms_of(term))
     question = Question(model=chosen, options=fit_options(flags))
     run(question, file, read_options(flags), Output(as_json, report, title, unit))
 
@@ -87,6 +87,7 @@ def compare(
     criterion: Annotated[
         str, typer.Option(metavar="NAME", help="Rank by aic, aicc, bic or hqic.")
     ] = "aicc",
+    term: Terms = None,
     as_json: AsJson = False,
     report: Report = None,
     title: Title = None,
@@ -94,9 +95,9 @@ def compare(
     **flags: Any,
 ) -> None:
     """Fit several models to the life data in a file, and rank them."""
-    named = None if models is None else listed(models, "/models")
     question = Question(
-        models=candidate_models("all" if named == ["all"] else named),
+        models=models_of(models),
+        terms=terms_of(term),
         criterion=cast(Criterion, criterion),
         options=fit_options(flags),
     )

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -17,18 +16,28 @@ from hazfit.cli.flags import (
     Unit,
     assignments,
     fit_options,
-    listed,
+    json_or,
     numbers,
     read_options,
+    setting,
     with_shared_flags,
+)
+from hazfit.cli.model_flags import (
+    Components,
+    Fixed,
+    Generators,
+    Terms,
+    model_of,
+    models_of,
+    terms_of,
 )
 from hazfit.cli.printing import print_decision
 from hazfit.cli.running import check_destination, progress_bar, table_in, writing
-from hazfit.distributions.model import Model
-from hazfit.errors import InputError, quoted
+from hazfit.errors import InputError
 from hazfit.files import ReadOptions, Table
 from hazfit.records import Caveat, Record
-from hazfit.reporting import decision_tables
+from hazfit.reporting import decision_tables, file_decisions
+from hazfit.reporting.analysis import Question
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.plots import Plot
 from hazfit.reporting.tables import TextTable
@@ -45,10 +54,11 @@ def _flag(metavar: str, text: str) -> Any:
 
 _File = Annotated[
     Path | None,
-    typer.Argument(metavar="FILE", help="Life data: CSV, text or xlsx; - for standard input."),
+    typer.Argument(
+        metavar="FILE", help="Life data: CSV, text, a workbook or JSON; - for standard input."
+    ),
 ]
 _Model = Annotated[str | None, _flag("NAME", "A family, or a model as JSON. By default, weibull.")]
-_Fix = Annotated[list[str] | None, _flag("NAME=VALUE", "A parameter to hold. Repeat it for more.")]
 _Parameters = Annotated[str | None, _flag("NAME=VALUE", "Values to take as true, with no fit.")]
 _Covariates = Annotated[str | None, _flag("NAME=VALUE", "For terms, the conditions of use.")]
 _Plot = Annotated[Path | None, _flag("FILE", "Also draw it, to a .svg or .png file.")]
@@ -60,7 +70,10 @@ def forecast(
     horizons: Annotated[str, _flag("T,T", "Times from now.")],
     file: _File = None,
     model: _Model = None,
-    fix: _Fix = None,
+    component: Components = None,
+    generator: Generators = None,
+    term: Terms = None,
+    fix: Fixed = None,
     models: Annotated[str | None, _flag("NAME,NAME", "Models to average over by weight.")] = None,
     criterion: Annotated[str, _flag("NAME", "Weigh them by aic, aicc, bic or hqic.")] = "aicc",
     parameters: _Parameters = None,
@@ -82,25 +95,27 @@ def forecast(
     **flags: Any,
 ) -> None:
     """Forecast how many units will fail. Those that fail are not replaced."""
-    named = None if models is None else listed(models, "/models")
+    terms, is_one_model = terms_of(term), model or component or generator or fix or not models
+    if is_one_model and models:
+        raise InputError("Give either `model`, or `models` to average over.", "/model")
+    question = Question(models=models_of(models), terms=terms)
+    if is_one_model:
+        question = Question(model=model_of(model or "weibull", component, generator, fix, terms))
     request = {
         "horizons": numbers(horizons, "/horizons"),
-        "model": _model(model, fix) if model or fix or not named else None,
-        "models": "all" if named == ["all"] else named,
+        **file_decisions.model_arguments(question),
         "criterion": criterion,
-        "at_risk": _json_or(numbers, at_risk, "/at_risk"),
-        "future": _json_or(_shipments, future, "/future"),
+        "at_risk": json_or(numbers, at_risk, "/at_risk"),
+        "future": json_or(_shipments, future, "/future"),
         "age_limit": age_limit,
         "usage_rate": usage_rate,
         "failure_cost": failure_cost,
         "most_at_risk": most_at_risk,
         **_shared(parameters, covariates, flags),
     }
-    table = _table(file, flags, plot)
+    table = _table(file, flags, plot, question)
     result = _answer(hazfit.forecast, table, request)
-    if table and at_risk is None:
-        rows = [replace(row, id=_row_in(table, row.pointer)) for row in result.most_at_risk]
-        result = replace(result, most_at_risk=rows)
+    result = file_decisions.file_forecast(result, table) if table else result
     if plot:
         _draw(partial(forecast_plot, title=title, unit=unit), table, request, plot)
     _put_out(result, decision_tables.forecast_tables(result), result.warnings, table, as_json)
@@ -113,7 +128,10 @@ def replacement(
     failure_cost: Annotated[float, _flag("COST", "The whole cost of a failure.")],
     file: _File = None,
     model: _Model = None,
-    fix: _Fix = None,
+    component: Components = None,
+    generator: Generators = None,
+    term: Terms = None,
+    fix: Fixed = None,
     parameters: _Parameters = None,
     covariates: _Covariates = None,
     tolerance: Annotated[
@@ -126,15 +144,21 @@ def replacement(
     **flags: Any,
 ) -> None:
     """Find the replacement age with the lowest long-run cost."""
+    question = Question(
+        model=model_of(model or "weibull", component, generator, fix, terms_of(term))
+    )
     request = {
-        "model": _model(model, fix),
+        "model": question.model,
         "planned_cost": planned_cost,
         "failure_cost": failure_cost,
         "tolerance": tolerance,
         **_shared(parameters, covariates, flags),
     }
-    table = _table(file, flags, plot)
+    table = _table(file, flags, plot, question)
+    if table and not as_json:
+        request.setdefault("interval_method", "auto")
     result = _answer(hazfit.replacement, table, request)
+    result = file_decisions.file_replacement(result, table) if table else result
     if plot:
         unit = unit or (table.reading.unit if table else None)
         _draw(partial(replacement_plot, title=title, unit=unit), table, request, plot)
@@ -169,32 +193,12 @@ def demonstration(
     _put_out(plan, [decision_tables.demonstration_table(plan)], plan.warnings, None, as_json)
 
 
-def _model(text: str | None, fix: list[str] | None) -> Model:
-    spec = _json_or(lambda name, _: {"family": name}, text or "weibull", "/model")
-    if fix and isinstance(spec, dict):
-        spec["fixed"] = assignments(",".join(fix), "/model/fixed")
-    return Model.of(spec)
-
-
 def _shared(parameters: str | None, covariates: str | None, flags: Any) -> dict[str, Any]:
     return {
-        "parameters": _json_or(assignments, parameters, "/parameters"),
-        "covariates": _json_or(_setting, covariates, "/covariates"),
+        "parameters": json_or(assignments, parameters, "/parameters"),
+        "covariates": json_or(setting, covariates, "/covariates"),
         **fit_options(flags),
     }
-
-
-def _json_or(short_form: Callable[[str, str], Any], text: str | None, pointer: str) -> Any:
-    if text is None:
-        return None
-    if not text.lstrip().startswith(("[", "{", "@")):
-        return short_form(text, pointer)
-    try:
-        return json.loads(Path(text[1:]).read_bytes() if text.startswith("@") else text)
-    except OSError as error:
-        raise InputError(f"Can't read {text[1:]}: {error.strerror}.", pointer) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"This is not valid JSON: {error}.", pointer) from None
 
 
 def _shipments(text: str, pointer: str) -> list[dict[str, float]]:
@@ -204,21 +208,9 @@ def _shipments(text: str, pointer: str) -> list[dict[str, float]]:
     return [{"start": start, "count": count} for start, count in pairs]
 
 
-def _setting(text: str, pointer: str) -> dict[str, float | str]:
-    setting: dict[str, float | str] = {}
-    for item in text.split(","):
-        name, equals, value = (piece.strip() for piece in item.partition("="))
-        if not equals or name in setting:
-            detail = f"Can't use {quoted(item)}. Give each name once, as in load=40,vendor=B."
-            raise InputError(detail, pointer)
-        try:
-            setting[name] = float(value)
-        except ValueError:
-            setting[name] = value
-    return setting
-
-
-def _table(file: Path | None, flags: Mapping[str, Any], plot: Path | None) -> Table | None:
+def _table(
+    file: Path | None, flags: Mapping[str, Any], plot: Path | None, question: Question
+) -> Table | None:
     if plot:
         if plot.suffix.lower() not in _FORMATS:
             raise InputError("Give --plot a name that ends in .svg or .png.")
@@ -228,27 +220,14 @@ def _table(file: Path | None, flags: Mapping[str, Any], plot: Path | None) -> Ta
         if reading != ReadOptions():
             raise InputError("A flag says how to read a file, but no FILE is given.")
         return None
-    table = table_in(file, reading)
-    if table.groups:
-        raise InputError(
-            f"The file has {len(table.groups):,} groups, and this command takes one population. "
-            "Split the file, or set `group_column` to `none` to pool them."
-        )
-    return table
+    return table_in(file, reading, question)
 
 
 def _answer(question: Callable[..., _Result], table: Table | None, request: Any) -> _Result:
     if table is None and request["parameters"] is None:
         raise InputError("Give a FILE to fit, or the model's --parameters.")
-    try:
-        with progress_bar("Working"):
-            return question(data=table.data if table else None, **request)
-    except InputError as error:
-        raise table.locate(error) if table else error from None
-
-
-def _row_in(table: Table, pointer: str) -> str | None:
-    return table.locate(InputError("", pointer)).detail.removesuffix(": ") or None
+    with progress_bar("Working"):
+        return file_decisions.on_table(question, table, request) if table else question(**request)
 
 
 def _draw(make: Callable[..., Plot], table: Table | None, request: Any, path: Path) -> None:
@@ -266,11 +245,7 @@ def _put_out(
     table: Table | None,
     as_json: bool,
 ) -> None:
-    if not as_json:
-        print_decision(tables, warnings, table)
-        return
-    answer = result.to_dict()
-    if table:
-        answer["reading"] = table.reading.to_dict()
-        answer["warnings"] += [caveat.to_dict() for caveat in table.warnings]
-    typer.echo(json.dumps(answer, indent=2, allow_nan=False))
+    if as_json:
+        typer.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        print_decision(tables, [w for w in warnings if not table or w not in table.warnings], table)

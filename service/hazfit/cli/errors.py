@@ -25,7 +25,9 @@ _OPTIONS += [
 _FLAGS = {
     name: "--" + name.replace("_", "-") for name in (*_OPTIONS, "model", "models", "criterion")
 }
-_PLACES = {"/model/fixed": "--fix", "/model/generators": "--generator"} | {
+_FLAGS["terms"] = "--term"
+_PARTS = {"fixed": "fix", "generators": "generator", "terms": "term", "components": "component"}
+_PLACES = {f"/model/{part}": f"--{flag}" for part, flag in _PARTS.items()} | {
     f"/{name}": flag for name, flag in _FLAGS.items()
 }
 # In a message, these words mostly stand for something else than the flag.

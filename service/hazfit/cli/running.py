@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from hazfit.errors import InputError, quoted
 from hazfit.files import ReadOptions, Table, read_table
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.file_results import file_result
-from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report
+from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report, check_modes
 
 _SOME_GROUPS_FAILED = 1
 # Wider than a shared service's, but a stray cell far out in a workbook must not use up the memory.
@@ -35,17 +35,22 @@ class Output:
 
 
 def run(question: Question, file: Path, reading: ReadOptions, output: Output) -> None:
-    table = table_in(file, reading)
+    table = table_in(file, reading, question)
     if output.report:
         check_destination(output.report, file, "--report")
         check_groups_to_report(table)
     if output.report or not output.as_json:
-        question = question.for_report()
-    with progress_bar("Fitting") as advance:
-        parts = answer_each_group(question, table, advance)
-    if output.report:
-        _write_report(output.report, parts, table, file, output)
+        shown = question.for_report()
+        parts = _answered(shown, table)
+        if output.report:
+            _write_report(output.report, parts, table, file, output)
+        # JSON keeps the default bounds of the service, even beside a report.
+        question = replace(
+            shown, options={**question.options, "quantiles": shown.options["quantiles"]}
+        )
     if output.as_json:
+        if not output.report or "interval_method" not in question.options:
+            parts = _answered(question, table)
         typer.echo(json.dumps(file_result(parts, table).to_dict(), indent=2, allow_nan=False))
     else:
         print_parts(parts, table, output.unit or table.reading.unit)
@@ -56,9 +61,17 @@ def run(question: Question, file: Path, reading: ReadOptions, output: Output) ->
         raise typer.Exit(_SOME_GROUPS_FAILED)
 
 
-def table_in(file: Path, reading: ReadOptions) -> Table:
+def table_in(file: Path, reading: ReadOptions, question: Question) -> Table:
+    covariates = question.covariates  # A bad model is reported before a large file is read.
     with progress_bar("Reading"):
-        return read_table(_content_of(file), reading, **_LIMITS)
+        table = read_table(_content_of(file), reading, covariates=covariates, **_LIMITS)
+    check_modes(question, table)
+    return table
+
+
+def _answered(question: Question, table: Table) -> list[Part]:
+    with progress_bar("Fitting") as advance:
+        return answer_each_group(question, table, advance)
 
 
 def _content_of(file: Path) -> bytes:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from hazfit.errors import InputError
-from hazfit.files.refusals import FileError
 from hazfit.numerics.arrays import Index
 from hazfit.records import Caveat, Record
 
@@ -120,14 +119,17 @@ class Table(Record):
     warnings: tuple[Caveat, ...]
     """Guesses and omissions worth checking."""
 
+    def row_of(self, pointer: str, group: Group | None = None) -> int | None:
+        """The row of the file that an entry of `data`, or of a group's, came from."""
+        data, place = (group or self).data, _ROW_POINTER.match(pointer)
+        if not place or not isinstance(data, TracedData):
+            return None
+        rows, index = data.file_rows.get(place[1], ()), int(place[2])
+        return int(rows[index]) if index < len(rows) else None
+
     def locate(self, error: InputError, group: Group | None = None) -> InputError:
         """An error about `data`, or about a group's, restated to name the row of the file."""
-        data = (group or self).data
         if not (error.pointer + "/").startswith("/data/"):
             return error
-        place = _ROW_POINTER.match(error.pointer)
-        if place and isinstance(data, TracedData):
-            rows, index = data.file_rows.get(place[1], ()), int(place[2])
-            if index < len(rows):
-                return FileError(f"Row {rows[index]}: {error.detail}")
-        return FileError(error.detail)
+        row = self.row_of(error.pointer, group)
+        return InputError(f"Row {row}: {error.detail}" if row else error.detail, "/file")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from hazfit.analyses.compare.results import Comparison
 from hazfit.errors import InputError, quoted
 from hazfit.files import Group, Table
 from hazfit.reporting.analysis import Analysis, Question
@@ -62,18 +63,34 @@ def _parts(question: Question, table: Table, progress: Callable[[float], None]) 
         name = group.name if group else None
         try:
             analysis = question.answer((group or table).data, on_model)
-            yield Part(name, _naming_rows(analysis, table, group))
+            if analysis.comparison:
+                analysis = replace(analysis, result=naming_rows(analysis.comparison, table, group))
+            yield Part(name, analysis)
         except InputError as error:
             yield Part(name, table.locate(error, group))
         on_model(1, 1)
 
 
-def _naming_rows(analysis: Analysis, table: Table, group: Group | None) -> Analysis:
+def naming_rows(comparison: Comparison, table: Table, group: Group | None = None) -> Comparison:
     """A model that a row rules out names that row of the file."""
-    if analysis.comparison is None:
-        return analysis
     failed = []
-    for entry in analysis.comparison.failed:
+    for entry in comparison.failed:
         located = table.locate(InputError(entry.detail, entry.pointer), group)
         failed.append(replace(entry, detail=located.detail, pointer=located.pointer))
-    return replace(analysis, result=replace(analysis.comparison, failed=failed))
+    return replace(comparison, failed=failed)
+
+
+def check_modes(question: Question, table: Table) -> None:
+    """A model with modes needs them from a column, and needs them together."""
+    if not any(model.structure.has_modes for model in question.candidates):
+        return
+    if not _has_modes(table) and table.reading.format != "json":
+        detail = "The model names failure modes, but none were read. Set `mode_column`."
+        raise InputError(detail, "/mode_column")
+    if table.groups and not any(map(_has_modes, table.groups)):
+        detail = "The groups are the modes, which this model fits together."
+        raise InputError(f"{detail} Set `group_column` to `none`.", "/group_column")
+
+
+def _has_modes(part: Table | Group) -> bool:
+    return any("mode" in row for row in part.data.get("observations", ()))

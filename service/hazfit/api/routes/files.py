@@ -6,14 +6,22 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Response
 from fastapi.responses import HTMLResponse
 
+import hazfit
 from hazfit.api.form_body import MULTIPART
 from hazfit.api.openapi import stream_of
 from hazfit.api.plans.spread import Spread
 from hazfit.api.routes.reports import report_response
+from hazfit.api.schemas.file_decisions import ForecastForm, ReplacementForm
 from hazfit.api.schemas.files import CompareForm, FitForm, ReadForm, ReportForm
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
 from hazfit.files import Table
 from hazfit.reporting.analysis import Question
+from hazfit.reporting.file_decisions import (
+    FileForecast,
+    FileReplacement,
+    file_forecast,
+    file_replacement,
+)
 from hazfit.reporting.file_results import (
     FileComparison,
     FileFit,
@@ -28,7 +36,7 @@ router = APIRouter(prefix="/v1/files", tags=["Files"], route_class=WorkerRoute)
 @router.post("/read", summary="Read life data from a file")
 def read_file(form: Annotated[ReadForm, Form(media_type=MULTIPART)], limits: GivenLimits) -> Table:
     """Gives the `data` that the other routes take, and says how the file was understood. A file
-    that could be read in two ways is refused, with the field that settles it."""
+    that could be read in two ways is refused, with its open `questions`."""
     return form.table(limits)
 
 
@@ -43,8 +51,8 @@ def fit_file(
 ) -> FileResult | Spread:
     """The answer of /v1/fit, with `reading`. A file with a group column gets `groups` instead: one
     fit for each."""
-    table, question = form.table(limits), Question(model=form.model, options=form.options)
-    return form.job(question, table, limits).as_json()
+    question = Question(model=form.model, terms=form.terms, options=form.options)
+    return form.job(question, form.table_for(question, limits), limits).as_json()
 
 
 @router.post(
@@ -58,9 +66,10 @@ def compare_file(
 ) -> FileResult | Spread:
     """The answer of /v1/compare, with `reading`. A file with a group column gets `groups` instead:
     one comparison for each."""
-    table = form.table(limits)
-    question = Question(models=form.models, criterion=form.criterion, options=form.options)
-    return form.job(question, table, limits).as_json()
+    question = Question(
+        models=form.models, criterion=form.criterion, terms=form.terms, options=form.options
+    )
+    return form.job(question, form.table_for(question, limits), limits).as_json()
 
 
 @router.post(
@@ -71,9 +80,26 @@ def report_file(
 ) -> Response | Spread:
     """The page of /v1/report, which ends with how the file was read. Each group gets its own
     answer, plots and estimates."""
-    table = form.table(limits)
+    table = form.table_for(form.question, limits)
     check_groups_to_report(table)
     render = partial(
         report_response, title=form.title, unit=form.unit, table=table, file_name=form.file.name
     )
     return form.job(form.question.for_report(), table, limits).as_page(render)
+
+
+@router.post("/forecast", summary="Forecast failures from a file")
+def forecast_file(
+    form: Annotated[ForecastForm, Form(media_type=MULTIPART)], limits: GivenLimits
+) -> FileForecast:
+    """The answer of /v1/forecast, with `reading`. For a Nevada chart, `horizons` count periods
+    after its last column."""
+    return file_forecast(*form.decided(hazfit.forecast, limits))
+
+
+@router.post("/replacement", summary="Find the best replacement age from a file")
+def replacement_file(
+    form: Annotated[ReplacementForm, Form(media_type=MULTIPART)], limits: GivenLimits
+) -> FileReplacement:
+    """The answer of /v1/replacement, with `reading`."""
+    return file_replacement(*form.decided(hazfit.replacement, limits))

@@ -1,5 +1,6 @@
 """Forms that hold a file."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ from hazfit.api.limits import Limits
 from hazfit.api.plans.groups import FileJob
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import count_rows
-from hazfit.api.schemas.models import ModelField, ModelsField
+from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.reports import WithPresentation
 from hazfit.execution.dispatcher import Effort
@@ -18,8 +19,10 @@ from hazfit.files import ReadOptions, Table, read_table
 from hazfit.options import Criterion, FitOptions, IntervalMethod
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.field_help import field_help
+from hazfit.reporting.groups import check_modes
 
 _LONGEST_CHOICE = 1000
+_EXAMPLES = {"horizons": "100, 500", "planned_cost": "200", "failure_cost": "1500"}
 _SMALL_FILE_BYTES = 32 * 1024  # A few thousand rows.
 
 _choices: dict[str, Any] = {
@@ -41,6 +44,9 @@ def _describe(schema: dict[str, Any]) -> None:
         properties["models"]["description"] += " Separate names by commas."
     order = sorted(properties, key=lambda n: (n != "file", n in _choices, n in fit_options))
     schema["properties"] = {name: describe_as_form(properties[name]) for name in order}
+    for name in _EXAMPLES.keys() & schema["required"]:
+        del schema["properties"][name]["default"]
+        schema["properties"][name]["examples"] = [_EXAMPLES[name]]
 
 
 class ReadForm(_WithReadOptions):
@@ -49,23 +55,32 @@ class ReadForm(_WithReadOptions):
     model_config = ConfigDict(json_schema_extra=_describe)
 
     file: Upload
-    """A CSV, TSV, plain-text or xlsx file."""
+    """A CSV, TSV or plain-text file; an xlsx, xls or ods workbook; or `data` as JSON."""
 
     def effort(self) -> Effort:
         return Effort.ORDINARY if len(self.file.content) <= _SMALL_FILE_BYTES else Effort.LONG
 
-    def table(self, limits: Limits) -> Table:
+    def table(self, limits: Limits, covariates: Sequence[str] = ()) -> Table:
         options = ReadOptions(**{f.name: getattr(self, f.name) for f in fields(ReadOptions)})
         return read_table(
             self.file.content,
             options,
+            covariates=covariates,
             max_rows=limits.max_rows,
             max_unpacked_bytes=limits.max_unpacked_bytes,
         )
 
 
-class _AnalysisForm(ReadForm, WithFitOptions):
+class AnalysisForm(ReadForm, WithFitOptions):
     model_config = ConfigDict(json_schema_extra=_describe)
+
+    terms: TermsField | None = None
+    """Terms to add to each model, as JSON. A term's `covariate` is the heading of a column."""
+
+    def table_for(self, question: Question, limits: Limits) -> Table:
+        table = self.table(limits, question.covariates)
+        check_modes(question, table)
+        return table
 
     @field_validator("measures", mode="before")
     @classmethod
@@ -87,17 +102,19 @@ class _AnalysisForm(ReadForm, WithFitOptions):
         return FileJob(question, table, self, limits)
 
 
-class FitForm(_AnalysisForm):
+class FitForm(AnalysisForm):
     """A file, and a model to fit to its data. Only the file is required."""
 
     model: ModelField = "weibull"
     """A family's name or alias, or a model object as JSON."""
 
     def effort(self) -> Effort:
-        return ReadForm.effort(self) if self.asks_little else super().effort()
+        is_plain = isinstance(self.model, str) or not {"terms", "components"} & self.model.keys()
+        is_short = self.asks_little and is_plain and not self.terms
+        return ReadForm.effort(self) if is_short else super().effort()
 
 
-class CompareForm(_AnalysisForm):
+class CompareForm(AnalysisForm):
     """A file, and the models to rank on its data. Only the file is required."""
 
     models: ModelsField | None = None
@@ -106,7 +123,7 @@ class CompareForm(_AnalysisForm):
     """The information criterion to rank by."""
 
 
-class ReportForm(_AnalysisForm, WithPresentation):
+class ReportForm(AnalysisForm, WithPresentation):
     """A file to report on. Only the file is required."""
 
     model_config = ConfigDict(json_schema_extra=_describe)

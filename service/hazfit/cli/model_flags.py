@@ -1,0 +1,95 @@
+"""The flags that spell out a model: its family, components, generators, terms and fixed values."""
+
+from typing import Annotated, Any, get_args
+
+import typer
+
+from hazfit.cli.flags import assignments, json_or, listed, number_or_text
+from hazfit.distributions.model import Model
+from hazfit.distributions.terms import Relation, TemperatureUnit, Term, read_terms
+from hazfit.errors import InputError, quoted
+
+_WORDS = {relation: ("relation", relation) for relation in get_args(Relation)} | {
+    spelling: ("unit", unit) for unit in get_args(TemperatureUnit) for spelling in (unit, unit[0])
+}
+_KEYS = ("on", "reference", "power", "times")
+
+
+def _repeatable(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{text} Repeat it for more.")
+
+
+Generators = Annotated[list[str] | None, _repeatable("NAME", "A generator over the family.")]
+Fixed = Annotated[list[str] | None, _repeatable("NAME=VALUE", "A parameter to hold.")]
+Components = Annotated[
+    list[str] | None,
+    _repeatable("FAMILY", "With --model mixture or competing, a family, or MODE=FAMILY."),
+]
+Terms = Annotated[
+    list[str] | None,
+    _repeatable(
+        "COLUMN",
+        "A column that changes the life, with any of a relation, a unit and on=, reference=, "
+        "power= or times= after colons, as in Temperature:arrhenius:celsius.",
+    ),
+]
+
+
+def model_of(
+    text: str,
+    components: list[str] | None,
+    generators: list[str] | None,
+    fix: list[str] | None,
+    terms: tuple[Term, ...],
+) -> Model:
+    """The flags add to a model that is given as JSON."""
+    spec = json_or(lambda name, _: {"family": name}, text, "/model")
+    if not isinstance(spec, dict):
+        raise InputError("Give one model: a family's name, or a JSON object.", "/model")
+    added = {
+        "components": [json_or(_component, one, "/model/components") for one in components or ()],
+        "generators": generators,
+        "terms": terms,
+        "fixed": assignments(",".join(fix), "/model/fixed") if fix else None,
+    }
+    for name, value in added.items():
+        if value and spec.get(name):
+            detail = f"The JSON of --model has its {name} already. Give them in one place."
+            raise InputError(detail, f"/model/{name}")
+    return Model.of(spec | {name: value for name, value in added.items() if value})
+
+
+def models_of(text: str | None) -> Any:
+    named = None if text is None else listed(text, "/models")
+    return "all" if named == ["all"] else named
+
+
+def terms_of(texts: list[str] | None) -> tuple[Term, ...]:
+    parsed = [json_or(_term, text, "/terms") for text in texts or ()]
+    specs = [one for entry in parsed for one in (entry if isinstance(entry, list) else [entry])]
+    return read_terms(specs, "/terms")
+
+
+def _component(text: str, _pointer: str) -> dict[str, str]:
+    mode, _, family = text.rpartition("=")
+    return {"family": family.strip()} | ({"mode": mode.strip()} if mode else {})
+
+
+def _term(text: str, pointer: str) -> dict[str, Any]:
+    """Read from the right, since a heading may hold colons too."""
+    pieces, term = text.split(":"), dict[str, Any]()
+    while len(pieces) > 1:
+        key, equals, word = (part.strip() for part in pieces[-1].partition("="))
+        if not equals and key.lower() in _WORDS:
+            key, word = _WORDS[key.lower()]
+        elif not equals or key not in _KEYS:
+            break
+        if key in term:
+            raise InputError(f"{quoted(text)} gives its {key} twice. Give it once.", pointer)
+        term[key] = word
+        pieces.pop()
+    if "reference" in term:
+        term["reference"] = number_or_text(term["reference"])
+    if term.get("power", "").isdecimal():
+        term["power"] = int(term["power"][:9])
+    return term | {"covariate": ":".join(pieces).strip()}
