@@ -16,7 +16,21 @@ def with_column(heading, cells=(2, 1, 1, 18)):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Sample", "Samples", "Weight", "wt", "No.", "Unit total", "Pieces", "Stk", "k", "Lkm", ""],
+    [
+        "Sample",
+        "Samples",
+        "Weight",
+        "wt",
+        "No.",
+        "Unit total",
+        "Pieces",
+        "Stk",
+        "k",
+        "Lkm",
+        "",
+        "Item",
+        "Lot size",
+    ],
 )
 def test_counts_under_any_heading(heading):
     assert units(answered(with_column(heading), "number of units").data) == COUNTED
@@ -45,6 +59,13 @@ def test_what_is_no_count(heading, cells):
     assert sum(units(read(with_column(heading, cells)).data).values()) == 4
 
 
+def test_counts_with_no_single_failure():
+    assert (
+        answered(with_column("Kpl", (2, 3, 4, 18)), "number of units").data["failures"][:2]
+        == [310] * 2
+    )
+
+
 def test_fractional_weights():
     table = answered(with_column("Weight", (0.5, 1, 1.5, 2)), "statistical weight")
     assert [row["weight"] for row in table.data["observations"]] == [0.5, 1, 1.5, 2]
@@ -66,6 +87,7 @@ def test_a_count_beside_its_flag(headings):
         "Meter at fitment,Hours at removal",
         "Hours when installed,Hours",
         "TIME0,TIME1",
+        "Fitted at km,Removed at km",
     ],
 )
 def test_readings_of_a_meter(headings):
@@ -169,7 +191,15 @@ def test_two_cells_that_only_look_like_a_thousand():
 
 @pytest.mark.parametrize(
     "headings",
-    ["age,time", "Age,Time (days)", "age,futime", "age,follow-up", "year,time", "t5,time"],
+    [
+        "age,time",
+        "Age,Time (days)",
+        "age,futime",
+        "age,follow-up",
+        "year,time",
+        "t5,time",
+        "wait.time,time",
+    ],
 )
 def test_a_plain_time_beside_an_age(headings):
     table = read(f"{headings},death\n64,310,1\n58,870,0\n")
@@ -177,7 +207,13 @@ def test_a_plain_time_beside_an_age(headings):
 
 
 @pytest.mark.parametrize(
-    "first", [["age", 64, 71, 58, 49, 66, 75], ["Cure time", 2, 2, 2, 4, 4, 4]], ids=str
+    "first",
+    [
+        ["age", 64, 71, 58, 49, 66, 75],
+        ["Bake time", 2, 2, 2, 4, 4, 4],
+        ["Outage hours", 1, 7, 3, 4, 2, 9],
+    ],
+    ids=str,
 )
 def test_a_weak_heading_beside_an_unknown_one(first):
     columns = first, ["os", 310, 95, 870, 1204, 402, 188], ["death", 1, 1, 0, 0, 1, 1]

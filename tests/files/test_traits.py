@@ -114,6 +114,11 @@ def test_unlike_groups(heading, kinds):
     assert codes(read(text, group_column=heading)) == codes(read(text, [heading])) == []
 
 
+def test_one_kind_failed_and_the_other_did_not():
+    text = "Coating,Hours\n" + "zinc,310\nzinc,420\nzinc,505\n" + "paint,600+\n" * 3
+    assert "unlike_groups" in codes(read(text))
+
+
 def test_like_groups_are_seldom_called_unlike():
     random, alarms = np.random.default_rng(1), 0
     for _ in range(200):
@@ -124,7 +129,13 @@ def test_like_groups_are_seldom_called_unlike():
 
 
 @pytest.mark.parametrize(
-    ("heading", "names"), [("Serial", [907, 311]), ("Crane", ["C-1", "C-2"]), ("Truck", "AB")]
+    ("heading", "names"),
+    [
+        ("Serial", [907, 311]),
+        ("Crane", ["C-1", "C-2"]),
+        ("Truck", "AB"),
+        ("Winch", ["North", "South"]),
+    ],
 )
 def test_repairs_of_one_unit(heading, names):
     rows = "{0},410,1\n{0},980,1\n{0},1500,0\n{1},620,1\n{1},1500,0\n".format(*names)

@@ -156,14 +156,16 @@ def _repeated_units(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
         if not column.sample or is_kind or column.holds_dates or heading.names_times:
             continue
         is_named = heading.has(known.UNIT_NAMES) and (numbered or not heading.has({"unit"}))
-        if not (is_named or (numbered and not column.holds_numbers)):
+        if not (is_named or column.repeats) or heading.names_modes or heading.has(known.REMARKS):
             continue
         names, codes = _levels(column, lives)
         rows, failures = (np.bincount(codes + 1, w, len(names) + 1)[1:] for w in (None, failed))
         # With ages at entry, one life may take several rows.
         again = failures > 1 if roles.has("entry") else (rows > 1) & (failures > 0)
         # A repaired unit is suspended once, at the end; a kind of unit, any number of times.
-        ends_once = (rows - failures <= 1).all() and (is_named or (rows > failures).all())
+        ends_once = (rows - failures <= 1).all() and (
+            is_named or (len(names) > 1 and (rows > failures).all())
+        )
         if again.any() and (ends_once or (is_named and roles.has("entry"))):
             yield Caveat(
                 "repeated_units",

@@ -11,7 +11,8 @@ _MOST_TIMES = 500
 _PLAIN, _SUGGESTIVE = 0.01, 0.1
 _WIDE_GAP = 3.0
 """Three units of each kind can't reach the first level, however far apart their lives are. The
-second is enough where the kinds' median failure times differ by this factor."""
+second is enough where the kinds' median times differ by this factor, or one failed
+entirely and another not at all."""
 
 
 @quietly
@@ -46,5 +47,7 @@ def are_unlike(lives: Lifetimes, codes: Index) -> bool:
     p_value = chdtrc(rank, excess @ inverse @ excess)
     if not _PLAIN <= p_value < _SUGGESTIVE:
         return bool(p_value < _PLAIN)
-    medians = [np.median(times[of]) for k in range(kinds) if (of := failed & (codes == k)).any()]
-    return bool(max(medians) > _WIDE_GAP * min(medians) > 0)
+    members = [of for kind in range(kinds) if (of := codes == kind).any()]
+    medians = [np.median(times[of]) for of in members]
+    all_or_none = {1.0, 0.0} <= {failed[of].mean() for of in members}
+    return bool(all_or_none or max(medians) > _WIDE_GAP * min(medians) > 0)

@@ -72,7 +72,13 @@ SHIPPED = _words(
 )
 RETURNED = _words("return returns claim claims claimed rma repair repaired scrapped")
 WEIGHT = _words("weight weights wt wts wgt w weighting gewicht poids peso pesos")
-MAYBE_COUNT = _words("sample samples total obs records cases replicates reps repeats ties")
+MAYBE_COUNT = _words(
+    """sample samples total obs records cases replicates reps repeats ties occurrences amount
+    population how_many"""
+)
+OTHER_DURATIONS = _words(
+    "outage delay wait waiting lead response restoration dwell soak cure charge diag diagnosis per"
+)
 AGE = _words("age ages alter edad idade")
 YEAR = _words("year yr jahr baujahr annee ano anno vintage")
 METER = _words("meter reading counter odo smr smu hobbs zahlerstand compteur")
@@ -85,7 +91,8 @@ KIND = _words("type kind reason code category class location site component part
 """After a word for failure, these name its mode."""
 UNIT_NAMES = _words(
     """id serial sn s_n asset tag unit equipment machine system vehicle vin tail engine pump truck
-    aircraft turbine patient subject seriennummer maschine anlage"""
+    aircraft turbine compressor generator bus car locomotive patient subject
+    seriennummer maschine anlage"""
 )
 REMARKS = _words("note notes comment comments remark remarks description bemerkung commentaire")
 CONDITIONS = _words(

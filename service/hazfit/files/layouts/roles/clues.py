@@ -110,6 +110,8 @@ def may_describe_unit(column: Column) -> bool:
     heading = column.heading
     if heading.words == ["t"] and any(map(str.isdigit, column.name)):
         return len(column.name) > 1 and column.name[1:] not in ("0", "1", "2")
+    if heading.has(known.OTHER_DURATIONS):
+        return True
     is_year = heading.has(known.YEAR) and not heading.has(known.TIME)
     return is_year or is_age_of_person(column) or (heading.has(known.AGE) and not heading.unit)
 
@@ -119,6 +121,7 @@ def may_be_condition(column: Column) -> bool:
     qualified = set(column.heading.words) - known.TIME - known.UNITS - known.FILLER - _OF_LIFE
     few_values = 3 * len(set(column.sample)) <= len(column.sample)
     is_setting = bool(qualified) and few_values and not column.heading.has(known.FAILURE)
+    is_setting |= column.heading.has(known.OTHER_DURATIONS)
     is_year = column.heading.words in (["year"], ["yr"]) and few_values
     return is_age_of_person(column) or is_setting or is_year
 

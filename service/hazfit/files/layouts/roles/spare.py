@@ -16,7 +16,7 @@ from hazfit.files.refusals import Choice, ask, offer
 from hazfit.numerics.arrays import Mask
 
 _PLURAL_THINGS = {word for word in known.THINGS if word.endswith("s")}
-_NO_COUNTS = known.QUANTITY_OF_OTHER_THINGS | known.CUMULATIVE
+_NO_COUNTS = known.QUANTITY_OF_OTHER_THINGS - {"batch", "lot"} | known.CUMULATIVE
 _SHORT_TABLE = 30
 _MANY = 5
 """From this many, a row of survivors stands out among rows of ones and twos."""
@@ -167,12 +167,14 @@ def _may_count_units(column: Column, suspended: Mask) -> bool:
         return column.repeats or values != sorted(values) or column.suggested_role != "label"
     if has_ones and column.repeats and folded(column.name).rstrip(".") in known.NUMBER | {"size"}:
         return True
-    # Whatever the heading: mostly ones among the failures, and many at once among the survivors.
+    # Whatever the heading: ones and twos among the failures, and many at once among the survivors.
     failed = [value for value, left in zip(values, suspended, strict=False) if not left]
     most = max((value for value, left in zip(values, suspended, strict=False) if left), default=0)
-    if clues.only_labels(column) or not failed or 3 * failed.count(1) < len(failed):
+    is_label = clues.only_labels(column) or heading.words in (["batch"], ["lot"])
+    if not failed or (is_label and not (column.repeats and has_ones)):
         return False
-    return most >= max(_MANY, 2 * max(failed))
+    are_few = len(values) <= _SHORT_TABLE and len(failed) > 2 and min(failed) <= 2
+    return (are_few or 3 * failed.count(1) >= len(failed)) and most >= max(_MANY, 2 * max(failed))
 
 
 def unit_of_rows(roles: Roles) -> Unit | None:

@@ -109,6 +109,9 @@ def _cast_time(roles: Roles) -> None:
         return
     times = _likeliest(_time_columns(roles))
     starts, ends = (clues.ages(roles.headed(word)) for word in ("start", "end"))
+    if ends and not starts:  # As "Fitted at km" beside "Removed at km".
+        starts = list(filter(clues.may_be_start, times))
+        times = [column for column in times if column not in starts]
     if roles.has("entry", "start_reading") or (starts and ends):
         # Beside start and stop, an age or a year describes the unit.
         times = [c for c in times if not ends or not clues.may_describe_unit(c)]
