@@ -39,18 +39,15 @@ def run(question: Question, file: Path, reading: ReadOptions, output: Output) ->
     if output.report:
         check_destination(output.report, file, "--report")
         check_groups_to_report(table)
+    shown = question.for_report()
     if output.report or not output.as_json:
-        shown = question.for_report()
         parts = _answered(shown, table)
-        if output.report:
-            _write_report(output.report, parts, table, file, output)
-        # JSON keeps the default bounds of the service, even beside a report.
-        question = replace(
-            shown, options={**question.options, "quantiles": shown.options["quantiles"]}
-        )
+    if output.report:
+        _write_report(output.report, parts, table, file, output)
+        quantiles = shown.options["quantiles"]
+        question = replace(question, options={**question.options, "quantiles": quantiles})
     if output.as_json:
-        if not output.report or "interval_method" not in question.options:
-            parts = _answered(question, table)
+        parts = _answered(question, table)  # JSON has the service's defaults, even beside a report.
         typer.echo(json.dumps(file_result(parts, table).to_dict(), indent=2, allow_nan=False))
     else:
         print_parts(parts, table, output.unit or table.reading.unit)

@@ -110,12 +110,12 @@ class Question:
 
     @property
     def model_count(self) -> int:
-        return len(self._candidates)
+        return len(self.candidates)
 
     @property
     def covariates(self) -> list[str]:
         """Those that some model has a term for."""
-        names = (name for model in self._candidates for name in model.structure.covariates)
+        names = (name for model in self.candidates for name in model.structure.covariates)
         return list(dict.fromkeys(names))
 
     def for_report(self) -> Self:
@@ -141,7 +141,7 @@ class Question:
             terms = self.terms or ()
             result = compare_with(quick, self.models, self.criterion, terms, progress, refine)
         else:
-            (model,) = self._candidates
+            (model,) = self.candidates
             check_membership(options, model)
             result = shortlist.lead(model) if is_report else fit_with(quick, model)
         analysis = Analysis(
@@ -152,6 +152,6 @@ class Question:
         return analysis
 
     @property
-    def _candidates(self) -> list[Model]:
+    def candidates(self) -> list[Model]:
         models = self.models if self.model is None else [Model.of(self.model)]
         return candidate_models(models, self.terms or ())
