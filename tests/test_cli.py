@@ -37,9 +37,8 @@ def test_the_example_agrees_with_scipy():
 
 
 def test_a_fit_prints_tables_and_then_the_answer():
-    output = hazfit(
-        "fit", "-", "--fix", "shape=1", "--times", "1000", "--unit", "h", given=SEALS
-    ).stdout
+    flags = ("--fix", "shape=1", "--times", "1000", "--unit", "h", "--interval-method", "wald")
+    output = hazfit("fit", "-", *flags, given=SEALS).stdout
     assert re.search(r"^shape \(fixed\) +1 ", output, re.MULTILINE)
     assert re.search(r"^scale +2207 +780.1 +1103 +4412$", output, re.MULTILINE)
     assert re.search(r"^at 1000 h +63.56% +40.41% +79.72%$", output, re.MULTILINE)

@@ -24,6 +24,10 @@ def upload(client, route, content, **fields):
     return client.post(f"/v1/files/{route}", files={"file": ("life.csv", content)}, data=data)
 
 
+def refusal(response):
+    return problem(response, 422, "invalid_input")
+
+
 @pytest.mark.parametrize(
     ("route", "fields"),
     [
@@ -48,7 +52,7 @@ def test_an_accelerated_test_gets_its_report(client):
 
 
 def test_a_term_with_no_column(client):
-    refused = problem(upload(client, "fit", STRESSED, terms=[{"covariate": "Volts"}]))
+    refused = refusal(upload(client, "fit", STRESSED, terms=[{"covariate": "Volts"}]))
     assert refused["errors"][0]["pointer"] == "/terms"
     assert "'Temp (C)'" in refused["detail"]
 
@@ -63,13 +67,13 @@ def test_modes_together_and_apart(client):
 
 @pytest.mark.parametrize("field", [{"mode_column": "none"}, {"group_column": "Cause"}])
 def test_a_model_of_modes_needs_them_together(client, field):
-    refused = problem(upload(client, "fit", MODES, model=COMPETING, **field))
+    refused = refusal(upload(client, "fit", MODES, model=COMPETING, **field))
     assert refused["errors"][0]["pointer"] == f"/{next(iter(field))}"
 
 
 def test_a_program_can_answer_the_questions(client):
     content = "Hours,Status,Sample\n5,1,2\n7,1,1\n9,0,8\n"
-    refused = problem(upload(client, "read", content))
+    refused = refusal(upload(client, "read", content))
     assert [error["pointer"] for error in refused["errors"]] == ["/failure_value", "/count_column"]
     fields = {k: v for q in refused["questions"] for k, v in q["choices"][0]["fields"].items()}
     table = answer(upload(client, "read", content, **fields))
@@ -115,5 +119,5 @@ def test_a_replacement_age_is_that_of_the_json_route(client):
 )
 def test_a_forecast_that_is_refused(client, fields, pointer):
     assert (
-        problem(upload(client, "forecast", STRESSED, **fields))["errors"][0]["pointer"] == pointer
+        refusal(upload(client, "forecast", STRESSED, **fields))["errors"][0]["pointer"] == pointer
     )

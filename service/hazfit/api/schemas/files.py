@@ -14,6 +14,8 @@ from hazfit.api.schemas.data import count_rows
 from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.reports import WithPresentation
+from hazfit.data.sample import Sample
+from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Effort
 from hazfit.files import ReadOptions, Table, read_table
 from hazfit.options import Criterion, FitOptions, IntervalMethod
@@ -95,7 +97,13 @@ class AnalysisForm(ReadForm, WithFitOptions):
     def job(self, question: Question, table: Table, limits: Limits) -> FileJob:
         remedy = "Split the file, or set `group_column` to `none`."
         limits.check("max_datasets", len(table.groups), "Too many groups", remedy, "/group_column")
-        self.check_fits(limits, count_rows(table.data), len(table.groups) or 1)
+        # Where the groups are failure modes, each has all the rows.
+        rows = sum(count_rows(part.data) for part in table.groups or (table,))
+        try:
+            conditions = Sample.of(table.data).conditions if question.covariates else None
+        except InputError as error:
+            raise table.locate(error) from None
+        self.check_fits(limits, rows, len(table.groups) or 1, conditions)
         what = "Too many estimates (quantiles, times and measures × models × groups)"
         estimates = self.points * self.model_count * len(table.groups)
         limits.check("max_estimates", estimates, what, "Ask for fewer, or split the file.")

@@ -81,11 +81,18 @@ class WithFitOptions(Body):
         limits_in(info).check("max_estimates", estimates, what, "Split the request.")
         return self
 
-    def check_fits(self, limits: Limits, rows: int, datasets: int = 1) -> None:
-        """Refuse to fit so many rows, in all, if that is too much work or memory."""
+    def check_fits(
+        self, limits: Limits, rows: int, datasets: int = 1, conditions: Conditions | None = None
+    ) -> None:
+        """Refuse to fit so many rows, in all, if that is too much work or memory.
+
+        `conditions` are for data that are not in the request itself, as a file's are not.
+        """
+        conditions = conditions or self._conditions
         resampled = min(rows, self._rows_for_auto * datasets) * self.replicates
-        limits.check_work(rows * self.refits + resampled, self.model_count)
-        widest = max(coefficients_of(model, self._conditions) for model in self.candidates)
+        models = sum(weight_of(model, conditions) for model in self.candidates)
+        limits.check_work(rows * self.refits + resampled, models)
+        widest = max(coefficients_of(model, conditions) for model in self.candidates)
         what = f"Too many rows, counting each once for every {CELLS_IN_A_ROW} coefficients"
         limits.check(
             "max_rows", rows * widest // CELLS_IN_A_ROW, what, "Use fewer terms or levels."
