@@ -1,19 +1,17 @@
 """Fit lifetime distributions to censored data. The names here are the whole Python interface."""
 
-from hazfit.analyses.compare.comparison import compare
 from hazfit.analyses.demonstration import demonstration
-from hazfit.analyses.description import describe
 from hazfit.analyses.entries import families, family, generators
 from hazfit.analyses.evaluation import evaluate, sample
-from hazfit.analyses.fit.fit import fit
-from hazfit.analyses.forecast.forecast import forecast
-from hazfit.analyses.replacement.replacement import replacement
 from hazfit.analyses.simulate.simulation import simulate
 from hazfit.errors import InputError
 from hazfit.measures import measures
 from hazfit.measures.maximum_entropy import maximum_entropy
 from hazfit.measures.stochastic_order import stochastic_order
 from hazfit.measures.stress_strength import stress_strength
+from hazfit.python.functions import compare, describe, fit, forecast, replacement
+from hazfit.python.pictures import plot, report
+from hazfit.python.reading import read
 from hazfit.version import __version__ as __version__
 
 __all__ = [
@@ -29,7 +27,10 @@ __all__ = [
     "generators",
     "maximum_entropy",
     "measures",
+    "plot",
+    "read",
     "replacement",
+    "report",
     "sample",
     "simulate",
     "stochastic_order",

@@ -3,9 +3,21 @@
 import dataclasses
 import math
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from functools import singledispatch
+from typing import Any, ClassVar, Protocol
 
 from hazfit.warning_codes import WarningCode
+
+
+class Display(Protocol):
+    def text(self) -> str: ...
+    def html(self) -> str: ...
+
+
+@singledispatch
+def display_of(record: object) -> Display | None:
+    """A whole answer in brief; None for a small part of one. `hazfit.python` registers them."""
+    return None
 
 
 class Record:
@@ -13,6 +25,19 @@ class Record:
 
     __slots__ = ()
     __pydantic_config__: ClassVar[dict[str, Any]] = {"use_attribute_docstrings": True}
+
+    def __init_subclass__(cls) -> None:
+        cls.__repr__ = Record.__repr__  # type: ignore[method-assign]  # Or `dataclass` adds its own.
+
+    def __repr__(self) -> str:
+        if display := display_of(self):
+            return display.text()
+        listed = ", ".join(f"{name}={value!r}" for name, value in fields_of(self).items())
+        return f"{type(self).__name__}({listed})"
+
+    def _repr_html_(self) -> str | None:
+        display = display_of(self)
+        return display.html() if display else None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the HTTP service gives it: plain dicts, lists and numbers."""
@@ -28,6 +53,10 @@ class Caveat(Record):
     """A stable name for programs to test. Later versions add codes, so expect unlisted ones."""
     message: str
     """The cause and the remedy, for people."""
+
+
+def fields_of(record: Any) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
 
 
 def finite(number: float) -> float | None:

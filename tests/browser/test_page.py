@@ -127,6 +127,18 @@ def test_a_dropped_files_text_stays_text_and_can_be_read_differently(page):
     assert [frame.locator("img[src=x]").count() for frame in page.frames] == [0, 0]
 
 
+def test_a_stress_and_a_use_condition_reach_the_report(page):
+    # Ten times the load gives a tenth of the life, so the median at a load of 1 is 5000 · ln 2.
+    lives = {10: [200, 400, 600, 800], 100: [20, 40, 60, 80]}
+    rows = "".join(f"{hours},{load}\n" for load in lives for hours in lives[load])
+    page.get_by_label("Or paste columns").fill(f"Hours,Load\n{rows}")
+    click(page, "Read these columns")
+    page.get_by_role("combobox", name="Load").select_option("Inverse power (voltage, load)")
+    expect(page.get_by_role("columnheader", name="Load")).to_contain_text("covariate")
+    page.get_by_label("Use at Load").fill("1")
+    expect(report_on(page, "exponential").locator(".lives")).to_contain_text("3466 hours")
+
+
 def test_a_bad_cell_is_named(page):
     page.get_by_label("Drop a file").set_input_files(ROOT / "tests/reference/files/bad_cell.csv")
     expect(page.get_by_role("alert")).to_contain_text("Row ")

@@ -28,7 +28,8 @@ def function_name(entry):
 
 
 def has_function(entry):
-    return function_name(entry) in hazfit.__all__ and entry["answer"]["status"] == 200
+    is_result = entry["answer"]["status"] == 200 and entry["answer"]["body"] is not None
+    return function_name(entry) in hazfit.__all__ and is_result
 
 
 @releases

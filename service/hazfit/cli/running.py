@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import typer
 from rich.console import Console
@@ -16,13 +15,12 @@ from hazfit.cli.errors import complain, with_flags
 from hazfit.cli.printing import print_parts
 from hazfit.errors import InputError, quoted
 from hazfit.files import ReadOptions, Table, read_table
+from hazfit.python.reading import LOCAL_LIMITS
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.file_results import file_result
 from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report, check_modes
 
 _SOME_GROUPS_FAILED = 1
-# Wider than a shared service's, but a stray cell far out in a workbook must not use up the memory.
-_LIMITS: dict[str, Any] = {"max_rows": 10_000_000, "max_unpacked_bytes": 2**31}
 _STANDARD_INPUT = Path("-")
 
 
@@ -61,7 +59,7 @@ def run(question: Question, file: Path, reading: ReadOptions, output: Output) ->
 def table_in(file: Path, reading: ReadOptions, question: Question) -> Table:
     covariates = question.covariates  # A bad model is reported before a large file is read.
     with progress_bar("Reading"):
-        table = read_table(_content_of(file), reading, covariates=covariates, **_LIMITS)
+        table = read_table(_content_of(file), reading, covariates=covariates, **LOCAL_LIMITS)
     check_modes(question, table)
     return table
 

@@ -62,7 +62,10 @@ def file_result(parts: Sequence[Part], table: Table) -> FileResult:
         return FileGroups(list(map(group_result, parts)), table.reading, list(table.warnings))
     (part,) = parts
     assert not isinstance(part.outcome, InputError)
-    result = part.outcome.result
+    return with_reading(part.outcome.result, table)
+
+
+def with_reading(result: Fit | Comparison, table: Table) -> FileFit | FileComparison:
     own = {field.name: getattr(result, field.name) for field in fields(result)}
     own["warnings"] = [*table.warnings, *result.warnings]
     kind = FileFit if isinstance(result, Fit) else FileComparison

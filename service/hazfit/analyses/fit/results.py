@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from hazfit.analyses.fit.fitted import FittedDistribution, distribution_of
 from hazfit.conditions import Value
 from hazfit.distributions.model import Model
 from hazfit.inference.bootstrap import Bootstrap
@@ -195,3 +196,8 @@ class Fit(Record):
     def estimates(self) -> dict[str, float]:
         """Parameter name → estimate."""
         return {k: p.estimate for k, p in self.parameters.items() if p.estimate is not None}
+
+    @property
+    def distribution(self) -> FittedDistribution:
+        """`cdf`, `sf`, `pdf`, `ppf` and `rvs` at the estimates, where `quantiles` hold."""
+        return distribution_of(self)

@@ -1,0 +1,76 @@
+"""Other libraries' containers as plain columns. No such library is loaded before it is met."""
+
+import sys
+from collections import Counter
+from typing import Any, Protocol
+
+from hazfit.errors import InputError, quoted
+
+
+class Frame(Protocol):
+    """A pandas, Polars or Arrow table, or any other that narwhals serves."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+class Censored(Protocol):
+    """SciPy's CensoredData."""
+
+    def num_censored(self) -> int: ...
+
+
+def censored_data(data: Any) -> dict[str, Any] | None:
+    """SciPy's CensoredData as the API's data object. None for anything else."""
+    stats = sys.modules.get("scipy.stats")
+    if stats is None or not isinstance(data, stats.CensoredData):
+        return None
+    return {  # SciPy has no public way to the values.
+        "failures": data._uncensored,
+        "right_censored": data._right,
+        "left_censored": data._left,
+        "interval_censored": data._interval,
+    }
+
+
+def is_frame(data: object) -> bool:
+    return hasattr(type(data), "columns")
+
+
+def columns_of(native: Any) -> dict[str, Any]:
+    """Heading → values."""
+    import narwhals
+
+    try:
+        frame = narwhals.from_native(_as_table(native))
+    except narwhals.exceptions.DuplicateError:
+        raise _repeated(list(getattr(native, "column_names", native.columns))) from None
+    except TypeError:
+        detail = f"A {type(native).__name__} can't be read. Give a pandas, Polars or Arrow table."
+        raise InputError(detail, "/data") from None
+    if isinstance(frame, narwhals.LazyFrame):
+        frame = frame.collect()
+    columns = {_heading(column.name): column.to_list() for column in frame.iter_columns()}
+    if len(columns) < len(frame.columns):
+        raise _repeated(frame.columns)
+    return columns
+
+
+def _as_table(native: Any) -> Any:
+    pandas, arrow = sys.modules.get("pandas"), sys.modules.get("pyarrow")
+    if arrow and isinstance(native, arrow.RecordBatch):
+        return arrow.Table.from_batches([native])
+    if pandas and isinstance(native, pandas.DataFrame):
+        # A named index is a column that was set aside, and may be the times themselves.
+        levels = [n for n in native.index.names if n is not None and n not in native.columns]
+        return native.reset_index(levels) if levels else native
+    return native
+
+
+def _heading(name: object) -> str:
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+
+
+def _repeated(names: list[Any]) -> InputError:
+    ((name, _),) = Counter(map(_heading, names)).most_common(1)
+    return InputError(f"Two columns are headed {quoted(name)}. Rename or drop one.", "/data")

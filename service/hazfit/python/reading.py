@@ -1,0 +1,96 @@
+"""`hazfit.read`: a file or a data frame, by the table reader's rules."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import IO, Any, Unpack
+
+from hazfit.conditions import level_name
+from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.files import ReadOptions, Table, read_columns, read_table
+from hazfit.python.frames import Frame, columns_of, is_frame
+from hazfit.python.keywords import ReadKeywords
+
+# Wider than a shared service's, but a stray cell far out in a workbook must not use up the memory.
+LOCAL_LIMITS: dict[str, Any] = {"max_rows": 10_000_000, "max_unpacked_bytes": 2**31}
+READ_OPTIONS = tuple(field.name for field in fields(ReadOptions))
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """What a table is read from, and how."""
+
+    content: bytes | dict[str, list[Any]]
+    name: str | None
+    options: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, source: Any, options: Mapping[str, Any]) -> "Origin":
+        if isinstance(source, str | PathLike):
+            return cls(Path(source).read_bytes(), Path(source).name, options)
+        if is_frame(source):
+            return cls(columns_of(source), None, options)
+        if isinstance(source, Mapping):
+            return cls({str(k): _column(k, v) for k, v in source.items()}, None, options)
+        content = source.read() if hasattr(source, "read") else source
+        if not isinstance(content, str | bytes | bytearray):
+            raise InputError("Give a path, an open file, bytes, a table or a dict of columns.")
+        return cls(content.encode() if isinstance(content, str) else bytes(content), None, options)
+
+    def table(self, covariates: Sequence[str] = ()) -> "ReadTable":
+        options = dict(self.options)
+        if isinstance(options.get("covariate_columns"), list | tuple):  # A name may hold a comma.
+            covariates = [*map(as_text, options.pop("covariate_columns")), *covariates]
+        for name in options.keys() - READ_OPTIONS:
+            raise unknown_name("option", name, READ_OPTIONS, pointer_to("", name))
+        settings = ReadOptions(**{name: as_text(value) for name, value in options.items()})
+        named = list(dict.fromkeys(covariates))
+        if isinstance(self.content, bytes):
+            table = read_table(self.content, settings, covariates=named, **LOCAL_LIMITS)
+        else:
+            table = read_columns(self.content, settings, covariates=named)
+        return ReadTable(table.data, table.groups, table.reading, table.warnings, self)
+
+
+@dataclass(frozen=True, slots=True)
+class ReadTable(Table):
+    """A table that can be read again, when a model has a term for a column that was not used."""
+
+    origin: Origin
+
+    def to_dict(self) -> dict[str, Any]:
+        return Table(self.data, self.groups, self.reading, self.warnings).to_dict()
+
+
+def read(
+    source: str | PathLike[str] | bytes | IO[Any] | Frame | Mapping[str, Iterable[Any]],
+    **options: Unpack[ReadKeywords],
+) -> ReadTable:
+    """The life data in a file or a table, with an account of how they were read.
+
+    Give the result as `data` to any function. The options are those of POST /v1/files/read. Where
+    the data could be read in several ways, InputError says which options settle it.
+    """
+    return Origin.of(source, options).table()
+
+
+def as_text(value: Any) -> str:
+    """An option's value as a form would spell it."""
+    match value:
+        case None:
+            return ""
+        case list() | tuple() | set():
+            return ",".join(map(as_text, value))
+        case float():
+            return level_name(value)
+        case date():
+            return value.isoformat()
+    return str(value)
+
+
+def _column(name: object, values: Any) -> list[Any]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError("Expected a list of values, one for each row.", pointer_to("", name))
+    return list(values)

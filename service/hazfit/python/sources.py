@@ -1,0 +1,135 @@
+"""Whatever is given as `data`, made ready for an analysis."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from hazfit.analyses.compare.results import Comparison
+from hazfit.analyses.fit.results import Fit
+from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.replacement.results import Replacement
+from hazfit.data.sample import Data, Sample
+from hazfit.errors import InputError, pointer_to, quoted, unknown_name
+from hazfit.files import Group, Table
+from hazfit.files.refusals import listed
+from hazfit.python.frames import Censored, Frame, censored_data, columns_of, is_frame
+from hazfit.python.keywords import DataKeywords, Keywords, PlotKeywords
+from hazfit.python.reading import Origin, ReadTable, as_text
+from hazfit.reporting.analysis import Question
+from hazfit.reporting.file_decisions import file_forecast, file_replacement
+from hazfit.reporting.file_results import with_reading
+from hazfit.reporting.groups import check_modes, naming_rows
+
+AnyData: TypeAlias = Data | Frame | Censored | ReadTable | PathLike[str]
+Result = TypeVar("Result")
+
+_AS_THEY_ARE = (dict, Sample, list, np.ndarray)
+_MODELS, _FLEETS = ("model", "models", "terms"), ("at_risk", "future")
+_DATA_OPTIONS = DataKeywords.__optional_keys__
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """Data, the table that they came from, and the options that are left for the analysis."""
+
+    data: Any
+    options: Mapping[str, Any]
+    table: ReadTable | None = None
+    group: str | None = None
+    """Where one was chosen, the table holds only its data."""
+
+    @classmethod
+    def of(cls, data: Any, options: Mapping[str, Any], **arguments: Any) -> "Source":
+        """The models among the `arguments` and the options say which covariates to read."""
+        on_data = {name: value for name, value in options.items() if name in _DATA_OPTIONS}
+        others = {name: value for name, value in options.items() if name not in on_data}
+        if isinstance(data, str):  # Text may come from anyone, so it never opens a file.
+            raise InputError("Text is not data. For a file, give `hazfit.read(path)`.", "/data")
+        if not (isinstance(data, ReadTable | PathLike) or is_frame(data)):
+            for name in on_data:
+                detail = f"`{name}` is for tables. For a dict of columns, use `hazfit.read`."
+                raise InputError(detail, f"/{name}")
+            return cls(censored_data(data) or data, others)
+        for name in others.keys() - PlotKeywords.__optional_keys__:
+            raise unknown_name("option", name, Keywords.__annotations__, pointer_to("", name))
+        wanted = on_data.pop("group", None)
+        models = {name: value for name, value in (others | arguments).items() if name in _MODELS}
+        question = Question(**models)
+        table = _table(data, on_data, question.covariates)
+        check_modes(question, table)
+        if wanted is None:
+            return cls(table.data, others, table)
+        group = _group(table, as_text(wanted))
+        return cls(group.data, others, replace(table, data=group.data, groups=()), group.name)
+
+    def require_one_group(self) -> None:
+        if self.table and self.table.groups:
+            names = listed(quoted(group.name) for group in self.table.groups)
+            raise InputError(
+                f"The table has groups ({names}), which are never pooled unasked. Choose one with "
+                "`group`, or set `group_column` to `none`. `hazfit.report` takes them all.",
+                "/group",
+            )
+
+    @contextmanager
+    def naming_rows(self) -> Iterator[None]:
+        """Restates an error about the data to name the table's row."""
+        try:
+            yield
+        except InputError as error:
+            if self.table is None:
+                raise
+            raise self.table.locate(error) from None
+
+
+def answered(
+    analysis: Callable[..., Result], data: Any, options: Mapping[str, Any], **arguments: Any
+) -> Result:
+    """`analysis(data, **arguments, **options)`. Warnings on the reading come before its own."""
+    if type(data) in _AS_THEY_ARE and _DATA_OPTIONS.isdisjoint(options):
+        return analysis(data, **arguments, **options)
+    source = Source.of(data, options, **arguments)
+    source.require_one_group()
+    with source.naming_rows():
+        result: Any = analysis(source.data, **arguments, **source.options)
+    answer: Result = _with_reading(result, source.table) if source.table else result
+    return answer
+
+
+def with_fleets_as_columns(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {n: columns_of(v) if n in _FLEETS and is_frame(v) else v for n, v in options.items()}
+
+
+def _with_reading(result: Any, table: Table) -> Any:
+    """As the routes for files answer."""
+    match result:
+        case Forecast():
+            return file_forecast(result, table)
+        case Replacement():
+            return file_replacement(result, table)
+        case Comparison():
+            return with_reading(naming_rows(result, table), table)
+        case Fit():
+            return with_reading(result, table)
+    return replace(result, warnings=(*table.warnings, *result.warnings))
+
+
+def _table(data: Any, options: Mapping[str, Any], covariates: Sequence[str]) -> ReadTable:
+    if not isinstance(data, ReadTable):
+        return Origin.of(data, options).table(covariates)
+    if not (options or covariates):
+        return data
+    return replace(data.origin, options={**data.origin.options, **options}).table(covariates)
+
+
+def _group(table: Table, name: str) -> Group:
+    groups = {group.name: group for group in table.groups}
+    if not groups:
+        raise InputError("The table has no groups. Name their `group_column` too.", "/group")
+    if name not in groups:
+        raise unknown_name("group", name, groups, "/group")
+    return groups[name]
