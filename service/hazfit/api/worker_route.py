@@ -9,7 +9,8 @@ FastAPI documents the signature as usual, but never sees the body: that is parse
 answered in the worker. The function takes one `Body`, which is JSON, or a form if it is marked
 `Annotated[ThingForm, Form(media_type=MULTIPART)]`. It may also take path, query and header
 parameters, and the `limits`. It returns a record, a `Response` of any media type, or a `Plan`.
-It can be asked for a stream if its `responses` are `stream_of` its result.
+If its `responses` are `stream_of` its result, it can be asked for a stream, and its `shareable`
+loops are shared among the workers.
 Whatever else FastAPI offers, such as `Depends`, is refused when the route is defined.
 """
 
@@ -29,6 +30,7 @@ from hazfit.api.form_body import parse_form
 from hazfit.api.json_body import parse_json
 from hazfit.api.limits import MIB, Limits
 from hazfit.api.plans.plan import Plan, as_stream
+from hazfit.api.plans.shared_loops import answer_or_share
 from hazfit.api.schemas.body import Body
 from hazfit.api.validation import invalid_parameters, validate
 from hazfit.errors import InputError
@@ -73,10 +75,13 @@ class WorkerRoute(APIRoute):
                 _refuse_in_query(body_only, request)
             arguments = self._parameters(request) | ({"limits": limits} if takes_limits else {})
             form_type = request.headers.get("content-type", "") if is_form else None
-            call = _Call(self.endpoint, arguments, body_field.name, schema, form_type, limits)
+            streamed = can_stream and _wants_stream(request)
+            may_share = streamed or (can_stream and dispatcher.is_wide)
+            call = _Call(
+                self.endpoint, arguments, body_field.name, schema, form_type, limits, may_share
+            )
             # The guard hands the body over in one piece; `request.body()` would copy it.
             answer = await call.run((await request.receive())["body"], dispatcher)
-            streamed = can_stream and _wants_stream(request)
             if isinstance(answer, Plan):
                 answer = await answer.respond(dispatcher, streamed=streamed)
             elif streamed:
@@ -147,6 +152,7 @@ class _Call:
     schema: type[Body]
     form_type: str | None
     limits: Limits
+    may_share: bool
 
     async def run(self, raw: bytes, dispatcher: Dispatcher) -> Response | Plan:
         effort = Effort.ORDINARY if len(raw) <= _LARGE_BODY_BYTES else Effort.LONG
@@ -154,17 +160,19 @@ class _Call:
             effort = Effort.QUICK
         answer = await dispatcher.run(partial(self.answer_within, effort, raw), effort)
         if isinstance(answer, _Deferred):
-            task = partial(self.answer_pickled, answer.pickled_body)
+            task = partial(self.answer_deferred, answer)
             return await dispatcher.run(task, answer.effort)
         return answer
 
     def answer_within(self, allowed: Effort, raw: bytes) -> Response | Plan | _Deferred:
         body = self.read(raw)
         effort = body.effort()
-        return self.answer(body) if effort <= allowed else _Deferred(pickle.dumps(body), effort)
+        if effort > allowed:
+            return _Deferred(pickle.dumps(body), effort)
+        return self.answer(body, effort)
 
-    def answer_pickled(self, pickled_body: bytes) -> Response | Plan:
-        return self.answer(pickle.loads(pickled_body))
+    def answer_deferred(self, deferred: _Deferred) -> Response | Plan:
+        return self.answer(pickle.loads(deferred.pickled_body), deferred.effort)
 
     def read(self, raw: bytes) -> Body:
         if self.form_type is None:
@@ -172,6 +180,11 @@ class _Call:
         document = parse_form(self.schema, raw, self.form_type, self.limits)
         return validate(self.schema, document, self.limits, strict=False)
 
-    def answer(self, body: Body) -> Response | Plan:
+    def answer(self, body: Body, effort: Effort) -> Response | Plan:
+        if self.may_share and effort >= Effort.LONG and body.is_worth_sharing():
+            return answer_or_share(partial(self.compute, body), effort)
+        return self.compute(body)
+
+    def compute(self, body: Body) -> Response | Plan:
         result = self.endpoint(**self.arguments, **{self.body_name: body})
         return result if isinstance(result, Plan) else as_response(result)

@@ -41,6 +41,11 @@ def side_by_side(batches: Sequence[Sample]) -> Sample:
     return replace(batches[0], **columns)
 
 
+def some_of(batch: Sample, samples: slice) -> Sample:
+    chosen: dict[str, Any] = {name: cells[samples] for name, cells in _columns(batch).items()}
+    return replace(batch, **chosen)
+
+
 def columns_of(batch: Sample, places: Index) -> Sample:
     """The rows at these places in every sample."""
     chosen: dict[str, Any] = {name: cells[:, places] for name, cells in _columns(batch).items()}

@@ -83,7 +83,7 @@ class Cluster:
     async def _while_workers_last(self, future: "distributed.Future[bytes]") -> bytes:
         """Dask would keep the task for ever. A worker gets only the timeout in which to return."""
         started = time.monotonic()
-        result = asyncio.ensure_future(future)
+        result: asyncio.Future[bytes] = asyncio.ensure_future(future)
         try:
             while not (await asyncio.wait([result], timeout=_WORKER_CHECK_SECONDS))[0]:
                 if time.monotonic() - self._workers_last_seen < _WORKER_CHECK_SECONDS:

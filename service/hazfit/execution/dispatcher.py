@@ -6,7 +6,7 @@ from enum import IntEnum, auto
 
 from hazfit.execution.local import LocalPool, Share
 from hazfit.execution.quick_lane import QuickLane
-from hazfit.execution.tasks import Executor, T, Task
+from hazfit.execution.tasks import ClusterUnavailableError, Executor, T, Task
 
 
 class Effort(IntEnum):
@@ -29,6 +29,7 @@ class Dispatcher:
         self.pool = pool
         self.long = Share(pool, workers)
         self.bulk = cluster or self.long
+        self.is_wide = workers > 1 or cluster is not None
         self._quick = QuickLane(pool, helpers=workers if workers > 1 else 0)
 
     async def run(self, task: Task[T], effort: Effort = Effort.ORDINARY) -> T:
@@ -42,6 +43,16 @@ class Dispatcher:
             case Effort.BULK:
                 await self.bulk.capacity()  # Fails at once on a cluster with no workers.
                 return await self.bulk.run(task)
+
+    async def widest(self, effort: Effort) -> Executor:
+        """Where to spread work. Only bulk work insists on a cluster that is out of order."""
+        try:
+            await self.bulk.capacity()
+        except ClusterUnavailableError:
+            if effort is Effort.BULK:
+                raise
+            return self.long
+        return self.bulk
 
 
 @asynccontextmanager

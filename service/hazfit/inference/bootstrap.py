@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.inference import goodness
 from hazfit.inference.linearisation import linearised, standard_errors
-from hazfit.inference.resampling import Resampler
+from hazfit.inference.resampling import MOST_AT_ONCE, Resampler
 from hazfit.inference.targets import Target
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.options import FitOptions
+from hazfit.pieces import shareable
 from hazfit.records import Record
 from hazfit.search.refits import refit
 
@@ -79,23 +81,53 @@ def replicate(
 ) -> Replicates:
     """Draw from the fit at `starts[0]`, and refit from all the starts."""
     resampler = Resampler(clocked, space.distribution(list(starts[0])))
-    values, errors, distances, failed, without_failures = [], [], [], 0, 0
-    for batch in resampler.batches(options.replicates, options.seed):
-        refits = refit(space, batch, options.method, starts)
-        failed += int((~refits.regular).sum())
-        without_failures += int((np.vecdot(batch.count, ~batch.is_right_censored) == 0).sum())
-        points = np.where(refits.usable[:, None], refits.points, starts[0])
-        scaled, gradients = linearised(targets, refits.space, points)
-        values.append(np.where(refits.regular[:, None], scaled, np.nan))
-        errors.append(standard_errors(gradients, refits.roots))
-        if options.p_values:
-            fitted = refits.space.distribution_at(points)
-            found = goodness.statistics(fitted, refits.data, batch, clocked)
-            distances.append(np.where(refits.usable[:, None], found, np.nan))
+    # Small samples are drawn all at once. Where refitting them is slow, workers can share it.
+    most = MOST_AT_ONCE if space.size > 2 else options.replicates
+
+    def refit_span(span: range) -> list[_Block]:
+        batches = resampler.batches(options.replicates, options.seed, span, most)
+        return [_refitted(batch, space, clocked, starts, targets, options) for batch in batches]
+
+    grain = resampler.usual_batch_size
+    blocks = shareable(refit_span, options.replicates, grain=grain, is_slow_to_reach=True)
+    failed = sum(block.failed for block in blocks)
     return Replicates(
         Bootstrap(options.replicates, failed, resampler.scheme, options.seed),
-        np.vstack(values),
-        np.vstack(errors),
-        np.vstack(distances or [np.empty((0, goodness.COUNT))]),
-        without_failures,
+        np.vstack([block.values for block in blocks]),
+        np.vstack([block.errors for block in blocks]),
+        np.vstack([block.statistics for block in blocks]),
+        sum(block.without_failures for block in blocks),
+    )
+
+
+class _Block(NamedTuple):
+    values: Array
+    errors: Array
+    statistics: Array
+    failed: int
+    without_failures: int
+
+
+def _refitted(
+    batch: Sample,
+    space: ParameterSpace,
+    clocked: Sample,
+    starts: Array,
+    targets: Sequence[Target],
+    options: FitOptions,
+) -> _Block:
+    refits = refit(space, batch, options.method, starts)
+    points = np.where(refits.usable[:, None], refits.points, starts[0])
+    scaled, gradients = linearised(targets, refits.space, points)
+    statistics = np.empty((0, goodness.COUNT))
+    if options.p_values:
+        fitted = refits.space.distribution_at(points)
+        found = goodness.statistics(fitted, refits.data, batch, clocked)
+        statistics = np.where(refits.usable[:, None], found, np.nan)
+    return _Block(
+        values=np.where(refits.regular[:, None], scaled, np.nan),
+        errors=standard_errors(gradients, refits.roots),
+        statistics=statistics,
+        failed=int((~refits.regular).sum()),
+        without_failures=int((np.vecdot(batch.count, ~batch.is_right_censored) == 0).sum()),
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.data.batches import columns_of, side_by_side
+from hazfit.data.batches import columns_of, side_by_side, some_of
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
@@ -21,7 +21,7 @@ from hazfit.numerics.jet import value_of
 MOST_DRAWN_FAILURES = 2_000_000
 EXACT_SCHEMES = ("complete samples", "censored at the same failure number")
 
-_CELLS_AT_ONCE, _MOST_AT_ONCE = 400_000, 250
+_CELLS_AT_ONCE, MOST_AT_ONCE = 400_000, 250
 """A batch's rows in all, and its samples: a few dozen MiB once it is being refitted."""
 _MOST_STRATA = 50
 
@@ -30,6 +30,8 @@ _MOST_STRATA = 50
 class Resampler:
     clocked: Sample
     distribution: Distribution
+    is_dry: bool = False
+    """Takes the same random numbers, but spares itself turning them into times."""
 
     def __post_init__(self) -> None:
         if self.clocked.count @ self.clocked.is_exact > MOST_DRAWN_FAILURES:
@@ -54,10 +56,18 @@ class Resampler:
             parts.append("suspended units keep their end, and failed units draw a later one")
         return "; ".join(parts) or "watched until the last time seen"
 
-    def batches(self, replicates: int, seed: int) -> Iterator[Sample]:
-        rng, lifetime = np.random.default_rng(seed), self.distribution
+    @property
+    def usual_batch_size(self) -> int:
+        return min(MOST_AT_ONCE, max(1, _CELLS_AT_ONCE // self.clocked.rows))
+
+    def batches(
+        self, replicates: int, seed: int, wanted: range | None = None, most: int | None = None
+    ) -> Iterator[Sample]:
+        """Those that start at a `wanted` replicate, each of at `most` so many samples."""
+        wanted, most = range(replicates) if wanted is None else wanted, most or replicates
+        rng, lifetime, done = np.random.default_rng(seed), self.distribution, 0
         exact = int(self.clocked.count @ self.clocked.is_exact)
-        while replicates > 0:
+        while done < wanted.stop:
             plans = [
                 None
                 if self._stops_at_a_failure(data)
@@ -67,26 +77,29 @@ class Resampler:
             if any(plans):
                 drawn = max(exact, self._expected_failures([plan[0] for plan in plans if plan]))
                 cells = drawn + sum(part.cuts.size for plan in plans for part in plan or ())
-                size = min(replicates, _MOST_AT_ONCE, max(1, _CELLS_AT_ONCE // cells))
+                size = min(replicates - done, MOST_AT_ONCE, max(1, _CELLS_AT_ONCE // cells))
             else:
-                size = min(replicates, max(1, _CELLS_AT_ONCE // 10 // exact))
+                size = min(replicates - done, max(1, _CELLS_AT_ONCE // 10 // exact))
+            starts = [start for start in range(0, size, most) if done + start in wanted]
+            # A failure's mode is drawn from its time.
+            drawer = self if starts or lifetime.structure.has_modes else replace(self, is_dry=True)
             parts = []
             for data, plan in zip(self._strata, plans, strict=True):
                 if plan:
                     parts += [
                         part
                         for j in (0, 1)
-                        for part in self._drawn(data, plan[j], not j, size, rng)
+                        for part in drawer._drawn(data, plan[j], not j, size, rng)
                     ]
                 else:
-                    parts.append(self._until_a_failure(data, size, rng))
+                    parts.append(drawer._until_a_failure(data, size, rng))
             batch = side_by_side(parts)
             if lifetime.structure.has_modes:
                 failed = self.clocked.count * ~self.clocked.is_right_censored
                 masked = float(failed @ np.less(self.clocked.mode, 0) / failed.sum())  # type: ignore[arg-type]
                 batch = with_modes(batch, lifetime, masked, rng)
-            yield batch
-            replicates -= size
+            yield from (some_of(batch, slice(start, start + most)) for start in starts)
+            done += size
 
     @cached_property
     def _strata(self) -> list[Sample]:
@@ -119,7 +132,8 @@ class Resampler:
 
     def _until_a_failure(self, data: Sample, size: int, rng: np.random.Generator) -> Sample:
         if data.condition is None:
-            return first_failures(self.distribution, data.n, data.n_failures, size, rng)
+            lifetime = None if self.is_dry else self.distribution
+            return first_failures(lifetime, data.n, data.n_failures, size, rng)
         if np.ptp(data.condition):  # a complete sample, each unit under its own condition
             condition = np.repeat(data.condition, data.count.astype(np.intp))
             own = self.distribution.under(data.conditions, condition)
@@ -205,7 +219,7 @@ class Resampler:
         totals = counts.sum(1)
         filled = np.arange(totals.max()) < totals[:, None]
         clock, owner = np.zeros(filled.shape), np.zeros(filled.shape, np.intp)
-        if len(cohort):
+        if len(cohort) and not self.is_dry:
             own = self.distribution.under(self.clocked.conditions, cohorts.condition[cohort])
             clock[filled], owner[filled] = clock_at_hazard(own, drawn), cohort
         columns = {name: cells[owner] for name, cells in kept.items()}
@@ -214,11 +228,11 @@ class Resampler:
 
 
 def first_failures(
-    lifetime: Lifetime, units: int, failures: int, size: int, rng: np.random.Generator
+    lifetime: Lifetime | None, units: int, failures: int, size: int, rng: np.random.Generator
 ) -> Sample:
     """Tests of `units` units, stopped at a given failure. The rest are never drawn."""
     gaps = rng.standard_exponential((size, failures)) / (units - np.arange(failures))
-    clock = clock_at_hazard(lifetime, np.cumsum(gaps, axis=1))
+    clock = gaps if lifetime is None else clock_at_hazard(lifetime, np.cumsum(gaps, axis=1))
     lower, upper, count = clock, clock, np.ones_like(clock)
     if units > failures:
         lower = np.hstack((clock, clock[:, -1:]))

@@ -35,6 +35,7 @@ from hazfit.inference.estimates import Quantile
 from hazfit.likelihood.redundancy import are_equivalent
 from hazfit.numerics.arrays import quietly
 from hazfit.options import Criterion, FitOptions
+from hazfit.pieces import shareable
 from hazfit.records import Caveat
 from hazfit.search.estimation import Estimator
 from hazfit.search.refusals import check_request
@@ -144,21 +145,28 @@ def _fit_all(
     progress: Callable[[int, int], None] | None,
     before: int = 0,
 ) -> tuple[list[Fit], list[FailedModel]]:
-    fits, failed = [], []
-    for done, model in enumerate(models, 1):
-        try:
-            fits.append(fit_with(estimator, model))
-        except InputError as error:
-            pointer = "/models" if error.pointer.startswith("/model") else error.pointer
-            failed.append(FailedModel(model, error.detail, pointer))
-        except (ArithmeticError, ValueError):
-            logging.getLogger(__name__).exception("The fit of %s broke down", model.family)
-            failed.append(
-                FailedModel(model, "The computation broke down for this model.", "/models")
-            )
-        if progress:
-            progress(before + done, before + len(models))
-    return fits, failed
+    def fit_span(span: range) -> list[Fit | FailedModel]:
+        outcomes = []
+        for index in span:
+            outcomes.append(_fit_or_failure(estimator, models[index]))
+            if progress:
+                progress(before + index + 1, before + len(models))
+        return outcomes
+
+    outcomes = shareable(fit_span, len(models))
+    fits = [outcome for outcome in outcomes if isinstance(outcome, Fit)]
+    return fits, [outcome for outcome in outcomes if isinstance(outcome, FailedModel)]
+
+
+def _fit_or_failure(estimator: Estimator, model: Model) -> Fit | FailedModel:
+    try:
+        return fit_with(estimator, model)
+    except InputError as error:
+        pointer = "/models" if error.pointer.startswith("/model") else error.pointer
+        return FailedModel(model, error.detail, pointer)
+    except (ArithmeticError, ValueError):
+        logging.getLogger(__name__).exception("The fit of %s broke down", model.family)
+        return FailedModel(model, "The computation broke down for this model.", "/models")
 
 
 def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:

@@ -13,7 +13,7 @@ from starlette.responses import Response
 import hazfit
 from hazfit.api.answers import JSON, to_json
 from hazfit.api.limits import Limits
-from hazfit.api.plans.plan import Plan, progress_line
+from hazfit.api.plans.plan import Plan, progress_line, results_of
 from hazfit.api.problems import InvalidFieldsError, problem_for
 from hazfit.api.schemas.batches import BatchRequest, Dataset
 from hazfit.api.schemas.data import count_rows
@@ -23,7 +23,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Dispatcher
-from hazfit.execution.tasks import WorkerLostError, as_completed
+from hazfit.execution.tasks import WorkerLostError
 
 # Costs are in rows. A task of Weibull fits should take about 20 ms: long beside the hop to a
 # worker, and short enough to keep the cores evenly loaded. Other models can take a hundred times
@@ -78,10 +78,10 @@ class BatchPlan(Plan):
         self._total = len(request.datasets)
         self._chunks = list(_cut(request))
 
-    async def whole(self, dispatcher: Dispatcher, window: int) -> Response:
+    async def whole(self, dispatcher: Dispatcher) -> Response:
         parts = [b""] * len(self._chunks)
         size = 0
-        async with aclosing(self._results(dispatcher, window)) as finished:
+        async with aclosing(self._results(dispatcher)) as finished:
             async for index, results in finished:
                 parts[index] = b",".join(results)
                 size += len(parts[index])
@@ -92,19 +92,19 @@ class BatchPlan(Plan):
         joined = await asyncio.to_thread(b",".join, parts)  # A large join releases the GIL.
         return Response(joined, media_type=JSON)
 
-    async def lines(self, dispatcher: Dispatcher, window: int) -> AsyncGenerator[list[bytes], None]:
+    async def lines(self, dispatcher: Dispatcher) -> AsyncGenerator[list[bytes], None]:
         done = 0
         yield [progress_line(done, self._total)]
-        async with aclosing(self._results(dispatcher, window)) as finished:
+        async with aclosing(self._results(dispatcher)) as finished:
             async for _, results in finished:
                 done += len(results)
                 yield [*results, progress_line(done, self._total)]
 
     async def _results(
-        self, dispatcher: Dispatcher, window: int
+        self, dispatcher: Dispatcher
     ) -> AsyncGenerator[tuple[int, list[bytes]], None]:
         tasks = (partial(self._job.run, c.first, c.pickled_members) for c in self._chunks)
-        async with aclosing(as_completed(dispatcher.bulk, tasks, window)) as finished:
+        async with aclosing(results_of(dispatcher.bulk, tasks)) as finished:
             async for index, future in finished:
                 try:
                     results = future.result()

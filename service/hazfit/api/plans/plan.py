@@ -1,7 +1,8 @@
 """What every plan has, and how a stream is sent."""
 
+import asyncio
 from abc import ABC, abstractmethod
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Iterable
 from contextlib import aclosing
 from dataclasses import dataclass
 
@@ -10,7 +11,8 @@ from starlette.types import Receive, Scope, Send
 
 from hazfit.api.answers import NDJSON, to_json
 from hazfit.api.problems import Problem
-from hazfit.execution.dispatcher import Dispatcher
+from hazfit.execution.dispatcher import Dispatcher, Effort
+from hazfit.execution.tasks import Executor, T, Task, as_completed
 from hazfit.records import Record
 
 _TASKS_AHEAD = 2  # For each worker, so that none waits while a result is sent on.
@@ -48,20 +50,32 @@ class StreamEnd(Record):
 class Plan(ABC):
     """What a route returns in place of a result. It is made in a worker, and run by the server."""
 
-    @abstractmethod
-    async def whole(self, dispatcher: Dispatcher, window: int) -> Response:
-        """The answer in one piece, with at most `window` tasks under way."""
+    effort = Effort.BULK
 
     @abstractmethod
-    def lines(self, dispatcher: Dispatcher, window: int) -> AsyncGenerator[list[bytes], None]:
+    async def whole(self, dispatcher: Dispatcher) -> Response:
+        """The answer in one piece."""
+
+    @abstractmethod
+    def lines(self, dispatcher: Dispatcher) -> AsyncGenerator[list[bytes], None]:
         """The answer as groups of JSON lines, as they come."""
 
     async def respond(self, dispatcher: Dispatcher, *, streamed: bool) -> Response:
-        # Asked first, so that a missing cluster is a 503 and not a broken stream.
-        window = _TASKS_AHEAD * await dispatcher.bulk.capacity()
+        if self.effort is Effort.BULK:
+            await dispatcher.bulk.capacity()  # A missing cluster is then a 503, not a cut stream.
         if streamed:
-            return _Stream(self.lines(dispatcher, window))
-        return await self.whole(dispatcher, window)
+            return _Stream(self.lines(dispatcher))
+        return await self.whole(dispatcher)
+
+
+async def results_of(
+    executor: Executor, tasks: Iterable[Task[T]]
+) -> AsyncGenerator[tuple[int, asyncio.Future[T]], None]:
+    """Each task's index and finished future, with enough under way to keep every worker busy."""
+    window = _TASKS_AHEAD * await executor.capacity()
+    async with aclosing(as_completed(executor, tasks, window)) as finished:
+        async for result in finished:
+            yield result
 
 
 def progress_line(done: int, total: int) -> bytes:

@@ -9,9 +9,9 @@ from typing import Any
 from starlette.responses import Response
 
 from hazfit.api.answers import as_response
-from hazfit.api.plans.plan import Plan, progress_line
+from hazfit.api.plans.plan import Plan, progress_line, results_of
 from hazfit.execution.dispatcher import Dispatcher, Effort
-from hazfit.execution.tasks import T, Task, as_completed
+from hazfit.execution.tasks import T, Task
 
 
 class Spread(Plan):
@@ -29,29 +29,29 @@ class Spread(Plan):
         self._gather = pickle.dumps(gather)
         self._check_size = check_size
 
-    async def whole(self, dispatcher: Dispatcher, window: int) -> Response:
+    async def whole(self, dispatcher: Dispatcher) -> Response:
         results = [b""] * len(self._pieces)
-        async for _ in self._fill(results, dispatcher, window):
+        async for _ in self._fill(results, dispatcher):
             pass
         return await dispatcher.run(partial(_gather, self._gather, results), Effort.LONG)
 
-    async def lines(self, dispatcher: Dispatcher, window: int) -> AsyncGenerator[list[bytes], None]:
+    async def lines(self, dispatcher: Dispatcher) -> AsyncGenerator[list[bytes], None]:
         """Progress, and then the whole answer on one line."""
         results = [b""] * len(self._pieces)
         total = sum(progress for _, progress in self._pieces)
         yield [progress_line(0, total)]
-        async with aclosing(self._fill(results, dispatcher, window)) as filling:
+        async with aclosing(self._fill(results, dispatcher)) as filling:
             async for done in filling:
                 yield [progress_line(done, total)]
         answer = await dispatcher.run(partial(_gather, self._gather, results), Effort.LONG)
         yield [bytes(answer.body)]
 
     async def _fill(
-        self, results: list[bytes], dispatcher: Dispatcher, window: int
+        self, results: list[bytes], dispatcher: Dispatcher
     ) -> AsyncGenerator[int, None]:
         done = size = 0
         tasks = (partial(_run, task) for task, _ in self._pieces)
-        async with aclosing(as_completed(dispatcher.bulk, tasks, window)) as finished:
+        async with aclosing(results_of(dispatcher.bulk, tasks)) as finished:
             async for index, future in finished:
                 results[index] = future.result()
                 size += len(results[index])

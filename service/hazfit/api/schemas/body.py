@@ -29,6 +29,10 @@ class Body(BaseModel):
         """How much work the answer is, which decides where it is computed."""
         return Effort.ORDINARY
 
+    def is_worth_sharing(self) -> bool:
+        """Whether its loops over models or replicates are long enough to go to several workers."""
+        return False
+
 
 def refuse_unknown_fields(value: Any, known: Collection[str]) -> Any:
     """Pydantic would refuse them too, but all million of them, and with no suggestion."""

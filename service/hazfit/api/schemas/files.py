@@ -25,6 +25,7 @@ from hazfit.reporting.groups import check_modes
 
 _LONGEST_CHOICE = 1000
 _EXAMPLES = {"horizons": "100, 500", "planned_cost": "200", "failure_cost": "1500"}
+_LARGEST_FILE_TO_SHARE = 2**20
 _SMALL_FILE_BYTES = 32 * 1024  # A few thousand rows.
 
 _choices: dict[str, Any] = {
@@ -93,6 +94,12 @@ class AnalysisForm(ReadForm, WithFitOptions):
 
     def effort(self) -> Effort:
         return WithFitOptions.effort(self)
+
+    def is_worth_sharing(self) -> bool:
+        """Each worker reads the file again, which for a large one costs more than it saves."""
+        size = len(self.file.content)
+        is_long = size > _SMALL_FILE_BYTES or WithFitOptions.is_worth_sharing(self)
+        return is_long and size <= _LARGEST_FILE_TO_SHARE
 
     def job(self, question: Question, table: Table, limits: Limits) -> FileJob:
         remedy = "Split the file, or set `group_column` to `none`."

@@ -61,6 +61,9 @@ class CompareRequest(WithFitOptions):
         self.check_fits(limits_in(info), rows_with_steps(self.data))
         return self
 
+    def is_worth_sharing(self) -> bool:
+        return self.data.rows > _FEW_ROWS or super().is_worth_sharing()
+
 
 class DescribeRequest(Body):
     """Data to describe without a model."""

@@ -29,6 +29,7 @@ from hazfit.options import (
 )
 
 _DEFAULT = FitOptions()
+_FEW_MODELS = 20  # More than the usual families.
 _NAMES = frozenset(field.name for field in fields(FitOptions))
 
 
@@ -137,6 +138,9 @@ class WithFitOptions(Body):
 
     def effort(self) -> Effort:
         return Effort.BULK if self.refits > 1 else Effort.LONG
+
+    def is_worth_sharing(self) -> bool:
+        return not self.asks_little or len(self.candidates) > _FEW_MODELS
 
     @property
     def asks_little(self) -> bool:
