@@ -46,7 +46,7 @@ def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
         yield Caveat(
             "columns_ignored",
             f"{taken}Not used: {listed(suspects)}. If one tells unlike units apart, name it as "
-            "`group_column` for a fit of each kind, or as the covariate of one of the `terms`. "
+            "`group_column` for a fit of each kind, or as a covariate in `terms`. "
             "Other roles have options such as `status_column`, `count_column` and `entry_column`.",
         )
     if "end_date" in roles and "status" not in roles:
@@ -140,7 +140,7 @@ def _pooled(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
             "unlike_groups",
             f"Units were pooled whose lives differ with the {' and the '.join(unlike[:3])}, so one "
             "fit may describe none of them. Name the column as `group_column` for a fit of each "
-            "kind, or as the covariate of one of the `terms` for one model of all.",
+            "kind, or as a covariate in `terms` for one model of all.",
         )
 
 

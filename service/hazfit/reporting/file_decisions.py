@@ -42,7 +42,7 @@ def on_table(decide: Callable[..., _Result], table: Table, arguments: Mapping[st
     if table.groups:
         raise InputError(
             f"The file has {len(table.groups):,} groups, and this takes one population. Split the "
-            "file, or set `group_column` to `none` and name the column in one of the `terms`.",
+            "file, or set `group_column` to `none` and name the column in `terms`.",
             "/group_column",
         )
     try:
