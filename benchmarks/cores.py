@@ -1,5 +1,6 @@
-"""Small fits a second on one core and on more, with wrk on loopback: make cores
+"""The service on one core and on more, on loopback: make cores
 
+Counts small fits a second with wrk, and times long requests, which the workers share.
 Each service is pinned to its cores, and logs every request as usual. wrk is not pinned, so on a
 machine with no core to spare it takes its time from the larger service alone. The services take
 turns, so that a busy spell slows both alike.
@@ -12,11 +13,13 @@ import re
 import statistics
 import subprocess
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import orjson
 
 from benchmarks.samples import censored_weibull
+from benchmarks.timing import as_text, medians
 from tests.processes import Service
 
 
@@ -44,6 +47,26 @@ def requests_a_second(service: Service, script: Path, clients: int, seconds: int
     return float(re.search(r"Requests/sec:\s*([\d.]+)", report)[1])
 
 
+def time_long_requests(services: list[Service], rounds: int) -> None:
+    bootstrap = {"model": "gamma", "interval_method": "bootstrap"}
+    for name, route, rows, options in (
+        ("gamma bootstrap, 2,000 rows", "fit", 2000, bootstrap),
+        (
+            "comparison with profile bounds, 100 rows",
+            "compare",
+            100,
+            {"interval_method": "profile"},
+        ),
+    ):
+        request = {"data": censored_weibull(rows, 0).data} | options
+        body = orjson.dumps(request, option=orjson.OPT_SERIALIZE_NUMPY)
+        posts = [partial(s.client.post, f"/v1/{route}", content=body) for s in services]
+        first, second = (post().raise_for_status().content for post in posts)
+        assert first == second
+        one, many = medians(posts, rounds)
+        print(f"{name}: {as_text(one)} on one core, {as_text(many)} on more ({one / many:.2f})")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in (("cores", 2), ("clients", 64), ("seconds", 4), ("rounds", 5)):
@@ -58,6 +81,7 @@ def main() -> None:
             [requests_a_second(s, script, asked.clients, asked.seconds) for s in services]
             for _ in range(asked.rounds)
         ]
+        time_long_requests(services, asked.rounds)
     print(f"Weibull fits of 100 censored rows a second, from {asked.clients} connections")
     for count, rates in zip((1, len(cores)), zip(*rounds, strict=True), strict=True):
         print(f"on {count}: {statistics.median(rates):,.0f} ({min(rates):,.0f}–{max(rates):,.0f})")

@@ -28,6 +28,7 @@ def run(command, folder):
 
 def follow_recipe(language, service, folder):
     """Saves the recipe's program, and runs its commands but those that install."""
+    service.client.get("/openapi.json")  # On a busy machine, generators time out on its making.
     section = PAGE.split(f"\n## {language}\n")[1].replace("http://127.0.0.1:8000", service.url)
     commands, program = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)[:2]
     (folder / program.split()[1]).write_text(program)

@@ -16,7 +16,7 @@ from hazfit.api.answers import NDJSON, json_response
 from hazfit.api.middleware.guard import is_open
 from hazfit.api.plans.plan import StreamEnd, StreamProgress
 from hazfit.api.problems import PROBLEM_JSON, Problem
-from hazfit.api.worker_route import WorkerRoute
+from hazfit.api.worker_route import STREAMS, WorkerRoute
 from hazfit.records import Record
 from hazfit.version import __version__
 
@@ -59,13 +59,23 @@ def problem_response(description: str) -> dict[str, Any]:
     return {"description": description, "content": {PROBLEM_JSON: {"schema": _reference(Problem)}}}
 
 
-def stream_of(*results: type) -> dict[int | str, dict[str, Any]]:
-    """A route's `responses`, where it can also stream lines of these types."""
+def stream_of(result: type) -> dict[int | str, dict[str, Any]]:
+    """A route's `responses`, where it can also stream lines of this type."""
     line = {
         "description": "One such object on each line.",
-        "anyOf": [_reference(kind) for kind in (*results, StreamProgress, StreamEnd)],
+        "anyOf": [_reference(kind) for kind in (result, StreamProgress, StreamEnd)],
     }
-    return {200: {"content": {NDJSON: {"schema": line}}}}
+    return {200: {STREAMS: True, "content": {NDJSON: {"schema": line}}}}
+
+
+ALSO_STREAMS: dict[int | str, dict[str, Any]] = {
+    200: {
+        STREAMS: True,
+        "description": f"The answer. With `Accept: {NDJSON}`, it comes on one line, after lines of "
+        "progress and before one with `complete`.",
+    }
+}
+"""The same, said only in words: in TypeScript, a second media type makes the answer a union."""
 
 
 def publish_schema(app: FastAPI, *, secured: bool, root_path: str) -> None:

@@ -9,8 +9,8 @@ FastAPI documents the signature as usual, but never sees the body: that is parse
 answered in the worker. The function takes one `Body`, which is JSON, or a form if it is marked
 `Annotated[ThingForm, Form(media_type=MULTIPART)]`. It may also take path, query and header
 parameters, and the `limits`. It returns a record, a `Response` of any media type, or a `Plan`.
-If its `responses` are `stream_of` its result, it can be asked for a stream, and its `shareable`
-loops are shared among the workers.
+With `responses=ALSO_STREAMS` or `stream_of(Line)`, it can be asked for a stream, and its
+`shareable` loops are shared among the workers.
 Whatever else FastAPI offers, such as `Depends`, is refused when the route is defined.
 """
 
@@ -35,6 +35,9 @@ from hazfit.api.schemas.body import Body
 from hazfit.api.validation import invalid_parameters, validate
 from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Dispatcher, Effort
+
+STREAMS = "x-streams"
+"""In a route's 200 response, says that it can be asked for a stream."""
 
 # A JSON body this small is checked in less time than the hop to a worker.
 _SMALL_BODY_BYTES = 32 * 1024
@@ -66,7 +69,7 @@ class WorkerRoute(APIRoute):
         takes_limits = "limits" in inspect.signature(self.endpoint).parameters
         body_only = schema.model_fields.keys() - {p.alias for p in self.dependant.query_params}
         status = self.status_code or 200
-        can_stream = NDJSON in self.responses.get(200, {}).get("content", ())
+        can_stream = STREAMS in self.responses.get(200, ())
 
         async def handle(request: Request) -> Response:
             dispatcher: Dispatcher = request.app.state.dispatcher

@@ -8,7 +8,7 @@ from fastapi.responses import HTMLResponse
 
 import hazfit
 from hazfit.api.form_body import MULTIPART
-from hazfit.api.openapi import stream_of
+from hazfit.api.openapi import ALSO_STREAMS
 from hazfit.api.plans.spread import Spread
 from hazfit.api.routes.reports import report_response
 from hazfit.api.schemas.file_decisions import ForecastForm, ReplacementForm
@@ -44,7 +44,7 @@ def read_file(form: Annotated[ReadForm, Form(media_type=MULTIPART)], limits: Giv
     "/fit",
     summary="Fit a model to a file",
     response_model=FileFit | FileGroups,
-    responses=stream_of(FileFit, FileGroups),
+    responses=ALSO_STREAMS,
 )
 def fit_file(
     form: Annotated[FitForm, Form(media_type=MULTIPART)], limits: GivenLimits
@@ -59,7 +59,7 @@ def fit_file(
     "/compare",
     summary="Rank models on a file",
     response_model=FileComparison | FileGroups,
-    responses=stream_of(FileComparison, FileGroups),
+    responses=ALSO_STREAMS,
 )
 def compare_file(
     form: Annotated[CompareForm, Form(media_type=MULTIPART)], limits: GivenLimits

@@ -17,7 +17,7 @@ from hazfit.api.examples import (
     TURBOCHARGERS,
     examples,
 )
-from hazfit.api.openapi import stream_of
+from hazfit.api.openapi import ALSO_STREAMS
 from hazfit.api.schemas.fits import CompareRequest, DescribeRequest, FitRequest
 from hazfit.api.worker_route import WorkerRoute
 
@@ -75,16 +75,14 @@ _DESCRIPTIONS = examples(
 )
 
 
-@router.post("/fit", summary="Fit a model", responses=stream_of(Fit))
+@router.post("/fit", summary="Fit a model", responses=ALSO_STREAMS)
 def fit(request: Annotated[FitRequest, _FITS]) -> Fit:
     """Estimates with intervals, lives, reliabilities and goodness of fit. No starting values are
     needed. Read `status` and `warnings` before the numbers."""
     return hazfit.fit(request.data, request.model, **request.options)
 
 
-@router.post(
-    "/compare", summary="Fit several models and rank them", responses=stream_of(Comparison)
-)
+@router.post("/compare", summary="Fit several models and rank them", responses=ALSO_STREAMS)
 def compare(request: Annotated[CompareRequest, _COMPARISONS]) -> Comparison:
     """Ranks the fits by an information criterion and recommends one. A model that can't be fitted
     is listed in `failed`, and does not fail the request."""
