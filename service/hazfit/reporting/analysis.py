@@ -109,10 +109,6 @@ class Question:
         return self.model is not None or self.models is not None or bool(self.terms)
 
     @property
-    def model_count(self) -> int:
-        return len(self.candidates)
-
-    @property
     def covariates(self) -> list[str]:
         """Those that some model has a term for."""
         names = (name for model in self.candidates for name in model.structure.covariates)

@@ -12,6 +12,8 @@ from hazfit.api.schemas.models import Covariates, ModelField, ParametersField
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
 
+_FEW_DRAWS = 20_000
+
 
 class WithParameters(Body):
     """A model and its parameters."""
@@ -20,6 +22,11 @@ class WithParameters(Body):
     """A family's name or alias in any letter case, or an object."""
     parameters: ParametersField
     """Name → value, for every parameter that the model does not fix."""
+
+    @property
+    def is_composite(self) -> bool:
+        """Its quantiles take a search, and an integral at extreme parameters can take a second."""
+        return not isinstance(self.model, str) and bool(self.model.get("components"))
 
 
 class GivenDistribution(WithParameters):
@@ -45,7 +52,8 @@ class MeasuresRequest(GivenDistribution):
     """Each a `name` with its arguments. By default, a summary: location, spread and shape."""
 
     def effort(self) -> Effort:
-        return Effort.ORDINARY if len(self.measures or ()) <= FEW_MEASURES else Effort.LONG
+        is_short = len(self.measures or ()) <= FEW_MEASURES and not self.is_composite
+        return Effort.ORDINARY if is_short else Effort.LONG
 
 
 class StressStrengthRequest(Body):
@@ -55,6 +63,10 @@ class StressStrengthRequest(Body):
     """The load that a unit can bear."""
     stress: GivenDistribution
     """The load that it meets."""
+
+    def effort(self) -> Effort:
+        is_long = self.strength.is_composite or self.stress.is_composite
+        return Effort.LONG if is_long else Effort.ORDINARY
 
 
 class StochasticOrderRequest(Body):
@@ -89,6 +101,9 @@ class SampleRequest(GivenDistribution):
     def _limit_size(self, info: ValidationInfo) -> Self:
         limits_in(info).check("max_rows", self.size, "Too many values", "Ask for fewer.", "/size")
         return self
+
+    def effort(self) -> Effort:
+        return Effort.LONG if self.is_composite and self.size > _FEW_DRAWS else Effort.ORDINARY
 
 
 class Censoring(Body):

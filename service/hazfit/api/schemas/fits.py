@@ -74,7 +74,7 @@ class DescribeRequest(Body):
     """The level of the Kaplan–Meier bounds."""
 
     def effort(self) -> Effort:
-        is_iterative = (
-            self.data.has_intervals or self.data.cutoff is not None
-        )  # Turnbull's estimate.
-        return Effort.LONG if is_iterative and self.data.rows > _FEW_ROWS else Effort.ORDINARY
+        # Turnbull's estimate iterates, and with both kinds of truncation it is slow to settle.
+        data, has_cutoffs = self.data, self.data.cutoff is not None
+        is_long = (data.has_intervals or has_cutoffs) and data.rows > _FEW_ROWS
+        return Effort.LONG if is_long or (has_cutoffs and data.is_truncated) else Effort.ORDINARY
