@@ -179,7 +179,8 @@ def test_with_a_key_under_a_prefix_from_swagger_ui(browser, tmp_path):
         expect(page.locator("#key-form")).to_contain_text("did not accept")
         key.fill("the-key")
         key.press("Enter")
-        expect(report_on(page, "gompertz").locator(".verdict")).to_contain_text("gompertz")
+        expect(page.locator("#account")).to_contain_text("27 failed")
+        expect(page.get_by_role("option", name="gompertz", exact=True)).to_be_attached()
         expect(key).to_be_hidden()
         assert page.evaluate("localStorage.length + sessionStorage.length") == 0
 
