@@ -1,5 +1,8 @@
 """Fit lifetime distributions to censored data. The names here are the whole Python interface."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from hazfit.analyses.demonstration import demonstration
 from hazfit.analyses.entries import families, family, generators
 from hazfit.analyses.evaluation import evaluate, sample
@@ -10,8 +13,6 @@ from hazfit.measures.maximum_entropy import maximum_entropy
 from hazfit.measures.stochastic_order import stochastic_order
 from hazfit.measures.stress_strength import stress_strength
 from hazfit.python.functions import compare, describe, fit, forecast, replacement
-from hazfit.python.pictures import plot, report
-from hazfit.python.reading import read
 from hazfit.version import __version__ as __version__
 
 __all__ = [
@@ -36,3 +37,18 @@ __all__ = [
     "stochastic_order",
     "stress_strength",
 ]
+
+if TYPE_CHECKING:
+    from hazfit.python.pictures import plot, report
+    from hazfit.python.reading import read
+else:
+    # Loaded on first use: the reader and the plots would add a fifth to every import.
+    _LATE = {"plot": "pictures", "read": "reading", "report": "pictures"}
+
+    def __getattr__(name):
+        if name not in _LATE:
+            raise AttributeError(f"module 'hazfit' has no attribute {name!r}")
+        return getattr(import_module(f"hazfit.python.{_LATE[name]}"), name)
+
+    def __dir__():
+        return [*globals(), *_LATE]

@@ -145,7 +145,7 @@ def test_censored_data_gives_scipys_own_fit():
 @pytest.mark.parametrize(
     ("data", "options", "expected"),
     [
-        (pd.DataFrame({"hours": [5, -7, 9]}), {}, "Row 2"),
+        (pd.DataFrame({"hours": [5, -7, 9]}), {}, "/data: Row 2"),
         (pd.DataFrame([[1, 2]], columns=["hours", "hours"]), {}, "Two columns are headed 'hours'"),
         (pa.table([[1], [2]], names=["hours", "hours"]), {}, "Two columns are headed 'hours'"),
         (pd.DataFrame({"hours": []}), {}, "no rows"),
@@ -155,7 +155,7 @@ def test_censored_data_gives_scipys_own_fit():
     ],
 )
 def test_bad_tables_are_refused_with_a_remedy(data, options, expected):
-    assert expected in refusal(data, "weibull", **options).detail
+    assert expected in str(refusal(data, "weibull", **options))
 
 
 def test_a_file_is_read_as_the_service_reads_it(client):
@@ -168,6 +168,7 @@ def test_a_file_is_read_as_the_service_reads_it(client):
 
 def test_a_plain_fit_loads_no_library_that_it_does_not_need():
     heavy = ["narwhals", "pandas", "polars", "pyarrow", "matplotlib", "scipy.stats", "fastapi"]
+    heavy += ["hazfit.files", "hazfit.reporting.plots"]
     script = "import hazfit, sys; print(hazfit.fit((1, 2, 4), 'weibull')); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not np.isin(heavy, loaded).any()

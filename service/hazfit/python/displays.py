@@ -12,7 +12,6 @@ from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.analyses.simulate.results import Simulation
 from hazfit.distributions.model import Model
-from hazfit.files import Table
 from hazfit.inference.estimates import Estimate
 from hazfit.measures.answers import Measures
 from hazfit.measures.maximum_entropy import MaximumEntropy
@@ -104,11 +103,6 @@ def _comparison(comparison: Comparison) -> View:
         [_reading(comparison), *_cut(headings, rows, _MOST_MODELS), failed or ""],
         _distinct(*comparison.warnings, *comparison.ranking[0].warnings),
     )
-
-
-@display_of.register
-def _table(table: Table) -> View:
-    return View("How the data were read", table.reading.sentences, table.warnings)
 
 
 @display_of.register

@@ -2,8 +2,11 @@
 
 import sys
 from collections import Counter
-from typing import Any, Protocol
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any, Protocol, TypeAlias
 
+from hazfit.data.sample import Data
 from hazfit.errors import InputError, quoted
 
 
@@ -18,6 +21,16 @@ class Censored(Protocol):
     """SciPy's CensoredData."""
 
     def num_censored(self) -> int: ...
+
+
+class Read(Protocol):
+    """What `hazfit.read` gives."""
+
+    @property
+    def reading(self) -> Any: ...
+
+
+AnyData: TypeAlias = Data | Frame | Censored | Read | PathLike[str]
 
 
 def censored_data(data: Any) -> dict[str, Any] | None:
@@ -54,6 +67,13 @@ def columns_of(native: Any) -> dict[str, Any]:
     if len(columns) < len(frame.columns):
         raise _repeated(frame.columns)
     return columns
+
+
+def with_fleets_as_columns(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: columns_of(value) if name in ("at_risk", "future") and is_frame(value) else value
+        for name, value in options.items()
+    }
 
 
 def _as_table(native: Any) -> Any:

@@ -1,7 +1,10 @@
 """The analyses that take `data`, as Python users call them: on tables too, with typed options."""
 
-from collections.abc import Callable
-from typing import Unpack
+from collections.abc import Callable, Mapping
+from types import NoneType
+from typing import Any, TypeVar, Unpack
+
+import numpy as np
 
 from hazfit.analyses import description
 from hazfit.analyses.compare import comparison
@@ -13,9 +16,11 @@ from hazfit.analyses.forecast import forecast as forecasting
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement import replacement as replacing
 from hazfit.analyses.replacement.results import Replacement
+from hazfit.data.sample import Sample
 from hazfit.distributions.model import ModelSpec
 from hazfit.errors import unknown_name
 from hazfit.options import Criterion
+from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.keywords import (
     DataKeywords,
     ForecastKeywords,
@@ -23,7 +28,9 @@ from hazfit.python.keywords import (
     Numbers,
     ReplacementKeywords,
 )
-from hazfit.python.sources import AnyData, answered, with_fleets_as_columns
+
+_Result = TypeVar("_Result")
+_AS_THEY_ARE = (dict, Sample, list, tuple, np.ndarray, NoneType)
 
 
 def fit(data: AnyData, model: ModelSpec, **options: Unpack[Keywords]) -> Fit:
@@ -33,7 +40,7 @@ def fit(data: AnyData, model: ModelSpec, **options: Unpack[Keywords]) -> Fit:
     SciPy's CensoredData, or what `read` gave. `model` is a family's name or the API's model object.
     The options are those of POST /v1/fit and, for a table, of `read`. Bad input raises InputError.
     """
-    return answered(fitting.fit, data, options, model=model)
+    return _answered(fitting.fit, data, options, model=model)
 
 
 def compare(
@@ -49,7 +56,7 @@ def compare(
 
     `progress` is called after each model with the number done and the number in all.
     """
-    return answered(
+    return _answered(
         comparison.compare,
         data,
         options,
@@ -66,7 +73,7 @@ def describe(
     """Counts, statistics, the nonparametric survival curve and the shape of the hazard."""
     for name in options.keys() - DataKeywords.__optional_keys__:
         raise unknown_name("option", name, DataKeywords.__annotations__, f"/{name}")
-    return answered(description.describe, data, options, confidence=confidence)
+    return _answered(description.describe, data, options, confidence=confidence)
 
 
 def forecast(
@@ -81,7 +88,7 @@ def forecast(
     The arguments are the fields of POST /v1/forecast. `at_risk` and `future` may be tables too.
     """
     others = with_fleets_as_columns(options)
-    return answered(forecasting.forecast, data, others, model=model, horizons=horizons)
+    return _answered(forecasting.forecast, data, others, model=model, horizons=horizons)
 
 
 def replacement(
@@ -97,4 +104,14 @@ def replacement(
     The arguments are the fields of POST /v1/replacement.
     """
     costs = {"planned_cost": planned_cost, "failure_cost": failure_cost}
-    return answered(replacing.replacement, data, options, model=model, **costs)
+    return _answered(replacing.replacement, data, options, model=model, **costs)
+
+
+def _answered(
+    analysis: Callable[..., _Result], data: Any, options: Mapping[str, Any], **arguments: Any
+) -> _Result:
+    if isinstance(data, _AS_THEY_ARE) and DataKeywords.__optional_keys__.isdisjoint(options):
+        return analysis(data, **arguments, **options)
+    from hazfit.python.sources import answered  # Only now is the table reader loaded.
+
+    return answered(analysis, data, options, **arguments)

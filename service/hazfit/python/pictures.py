@@ -15,8 +15,9 @@ from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import ModelSpec
 from hazfit.errors import InputError, unknown_name
 from hazfit.options import Criterion, FitOptions
+from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.keywords import Keywords, PlotKeywords
-from hazfit.python.sources import AnyData, Source, with_fleets_as_columns
+from hazfit.python.sources import Source
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report

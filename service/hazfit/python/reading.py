@@ -9,9 +9,12 @@ from typing import IO, Any, Unpack
 
 from hazfit.conditions import level_name
 from hazfit.errors import InputError, pointer_to, unknown_name
-from hazfit.files import ReadOptions, Table, read_columns, read_table
+from hazfit.files import Group, ReadOptions, Table, read_columns, read_table
+from hazfit.files.refusals import FileError
 from hazfit.python.frames import Frame, columns_of, is_frame
 from hazfit.python.keywords import ReadKeywords
+from hazfit.python.views import View
+from hazfit.records import display_of
 
 # Wider than a shared service's, but a stray cell far out in a workbook must not use up the memory.
 LOCAL_LIMITS: dict[str, Any] = {"max_rows": 10_000_000, "max_unpacked_bytes": 2**31}
@@ -50,7 +53,10 @@ class Origin:
         if isinstance(self.content, bytes):
             table = read_table(self.content, settings, covariates=named, **LOCAL_LIMITS)
         else:
-            table = read_columns(self.content, settings, covariates=named)
+            try:
+                table = read_columns(self.content, settings, covariates=named)
+            except FileError as error:
+                raise InputError(error.detail, "/data") from None
         return ReadTable(table.data, table.groups, table.reading, table.warnings, self)
 
 
@@ -60,8 +66,18 @@ class ReadTable(Table):
 
     origin: Origin
 
+    def locate(self, error: InputError, group: Group | None = None) -> InputError:
+        located = Table.locate(self, error, group)
+        has_no_file = located.pointer == "/file" and self.reading.format == "columns"
+        return InputError(located.detail, "/data") if has_no_file else located
+
     def to_dict(self) -> dict[str, Any]:
         return Table(self.data, self.groups, self.reading, self.warnings).to_dict()
+
+
+@display_of.register
+def _account(table: Table) -> View:
+    return View("How the data were read", table.reading.sentences, table.warnings)
 
 
 def read(

@@ -4,19 +4,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any, TypeAlias, TypeVar
-
-import numpy as np
+from typing import Any, TypeVar
 
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.data.sample import Data, Sample
 from hazfit.errors import InputError, pointer_to, quoted, unknown_name
 from hazfit.files import Group, Table
 from hazfit.files.refusals import listed
-from hazfit.python.frames import Censored, Frame, censored_data, columns_of, is_frame
+from hazfit.python.frames import censored_data, is_frame
 from hazfit.python.keywords import DataKeywords, Keywords, PlotKeywords
 from hazfit.python.reading import Origin, ReadTable, as_text
 from hazfit.reporting.analysis import Question
@@ -24,11 +21,9 @@ from hazfit.reporting.file_decisions import file_forecast, file_replacement
 from hazfit.reporting.file_results import with_reading
 from hazfit.reporting.groups import check_modes, naming_rows
 
-AnyData: TypeAlias = Data | Frame | Censored | ReadTable | PathLike[str]
 Result = TypeVar("Result")
 
-_AS_THEY_ARE = (dict, Sample, list, np.ndarray)
-_MODELS, _FLEETS = ("model", "models", "terms"), ("at_risk", "future")
+_MODELS = ("model", "models", "terms")
 _DATA_OPTIONS = DataKeywords.__optional_keys__
 
 
@@ -90,18 +85,12 @@ def answered(
     analysis: Callable[..., Result], data: Any, options: Mapping[str, Any], **arguments: Any
 ) -> Result:
     """`analysis(data, **arguments, **options)`. Warnings on the reading come before its own."""
-    if type(data) in _AS_THEY_ARE and _DATA_OPTIONS.isdisjoint(options):
-        return analysis(data, **arguments, **options)
     source = Source.of(data, options, **arguments)
     source.require_one_group()
     with source.naming_rows():
         result: Any = analysis(source.data, **arguments, **source.options)
     answer: Result = _with_reading(result, source.table) if source.table else result
     return answer
-
-
-def with_fleets_as_columns(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {n: columns_of(v) if n in _FLEETS and is_frame(v) else v for n, v in options.items()}
 
 
 def _with_reading(result: Any, table: Table) -> Any:
