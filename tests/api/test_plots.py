@@ -9,9 +9,20 @@ import pytest
 
 from hazfit.reporting.plots import PlotKind
 from tests.api.calls import WEIBULL, answer, problem
-from tests.reporting.scenes import CENSORED, INSPECTED, KNOWN_SHAPE, MARKUP, NO_FAILURES, texts_in
+from tests.reporting.scenes import (
+    ARRHENIUS,
+    AT_USE,
+    CENSORED,
+    INSPECTED,
+    KNOWN_SHAPE,
+    MARKUP,
+    NO_FAILURES,
+    OVENS,
+    texts_in,
+)
 
 TWO_MODELS = {"data": CENSORED, "models": ["weibull", "lognormal"]}
+ACCELERATED_TEST = {"data": OVENS, "model": "lognormal", "terms": [ARRHENIUS], "at": [AT_USE]}
 
 
 def numbers(client, kind, request):
@@ -24,9 +35,11 @@ def pictures_in(page):
 
 @pytest.mark.parametrize("kind", get_args(PlotKind))
 def test_every_kind_is_drawn(client, kind):
-    response = client.post(f"/v1/plots/{kind}", json=TWO_MODELS | {"title": MARKUP})
+    request = ACCELERATED_TEST if kind == "life_stress" else TWO_MODELS
+    response = client.post(f"/v1/plots/{kind}", json=request | {"title": MARKUP})
     assert response.headers["content-type"] == "image/svg+xml"
-    assert {MARKUP, "lognormal"} <= set(texts_in(response.content))
+    assert MARKUP in texts_in(response.content)
+    assert "lognormal" in " ".join(texts_in(response.content))
 
 
 @pytest.mark.parametrize(

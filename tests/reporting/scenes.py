@@ -22,6 +22,26 @@ NO_FAILURES = {"right_censored": [100, 200, 300, 300]}
 KNOWN_SHAPE = {"family": "weibull", "fixed": {"shape": 2}}
 MARKUP = "<script>alert(1)</script> & $x^2$ [red]"
 
+# A made-up accelerated test: 0.7 eV, and lognormal lives with a median of 2000 at 80 °C.
+ARRHENIUS = {"covariate": "heat", "relation": "arrhenius", "unit": "celsius"}
+AT_USE = {"heat": 25}
+HEATS = np.repeat([60.0, 80.0, 100.0], 8)
+
+
+def arrhenius(celsius):
+    return 1 / (8.617333262e-5 * (np.asarray(celsius) + 273.15))
+
+
+def columns(times, stop=np.inf, **more):
+    times = np.asarray(times, dtype=float)
+    failed = (times <= stop).tolist()
+    return {"columns": {"time": np.minimum(times, stop).tolist(), "failed": failed, **more}}
+
+
+_SCATTER = np.random.default_rng(4).lognormal(0, 0.5, len(HEATS))
+OVEN_LIVES = 2000 * np.exp(0.7 * (arrhenius(HEATS) - arrhenius(80))) * _SCATTER
+OVENS = columns(OVEN_LIVES, covariates={"heat": HEATS.tolist()})
+
 
 def scene_of(data, model="weibull", **options):
     analysis = Question(model=model, options=options).for_plot().answer(data)

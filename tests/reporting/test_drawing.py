@@ -14,10 +14,9 @@ from scipy import stats
 from hazfit.data.sample import Sample
 from hazfit.errors import InputError
 from hazfit.reporting.drawing import draw
-from hazfit.reporting.plots import PlotKind, Scene, make_plot
+from hazfit.reporting.plots import PlotKind, Scene, given_curve, make_plot
 from hazfit.reporting.plots.axes import shares
 from hazfit.reporting.plots.records import PlotAxis
-from hazfit.reporting.plots.scene import given_curve
 from hazfit.reporting.ticks import ticks
 from tests.reporting.scenes import CENSORED, MARKUP, plot_of, scene_of, texts_in
 

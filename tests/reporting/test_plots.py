@@ -12,7 +12,7 @@ from hazfit.distributions.catalog import FAMILIES
 from hazfit.errors import InputError
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots import PlotKind, Scene, make_plot
-from hazfit.reporting.plots.scene import given_curve
+from hazfit.reporting.plots.curves import given_curve
 from tests.references import dataset
 from tests.reporting.scenes import (
     CENSORED,
@@ -29,6 +29,7 @@ from tests.reporting.scenes import (
 LAW = stats.weibull_min(1.5, scale=1000)
 GIVEN = [given_curve("weibull", {"shape": 1.5, "scale": 1000})]
 TIME_ON_TEST = sum(FAILURES + SUSPENSIONS)
+KINDS = [kind for kind in get_args(PlotKind) if kind != "life_stress"]
 Z = stats.norm.ppf(0.975)
 
 
@@ -207,7 +208,7 @@ def test_every_family_can_be_drawn_over_late_entries():
     for name, family in FAMILIES.items():
         values = {p.name: 0.1 if p.name == "threshold" else 0.9 for p in family.parameters}
         scene = Scene(sample=sample, given=[given_curve(name, values)])
-        for kind in set(get_args(PlotKind)) - {"profile"}:
+        for kind in set(KINDS) - {"profile"}:
             drawn = [series for series in make_plot(kind, scene).series if series.model]
             assert len(drawn[0].x) == len(drawn[0].y) >= 3, (name, kind)
 
@@ -315,7 +316,7 @@ def test_a_sharp_peak_is_not_missed():
 def test_a_million_points_stay_light_and_keep_their_extremes():
     times = LAW.rvs(1_000_000, random_state=1)
     scene = given_over(times)
-    for kind in set(get_args(PlotKind)) - {"profile"}:
+    for kind in set(KINDS) - {"profile"}:
         assert len(json.dumps(make_plot(kind, scene).to_dict())) < 80_000, kind
     x, y = xy(make_plot("probability", scene), "points")
     assert (x[0], x[1], x[-1]) == tuple(np.sort(times)[[0, 1, -1]])

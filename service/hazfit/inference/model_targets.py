@@ -53,6 +53,20 @@ class AccelerationTarget(Target):
         return log(use) - log(there) if whole.whole_line else use - there
 
 
+class LifeAcrossTarget(Target):
+    """One life, under each of many conditions."""
+
+    def __init__(self, fraction: float, whole_line: bool, setting: Setting) -> None:
+        self._logit, self._setting = np.log(fraction) - np.log1p(-fraction), setting
+        self.size, self.domain = len(setting.rows), REAL if whole_line else POSITIVE
+
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
+        conditions, rows = self._setting
+        rows = rows if which is None else rows[which, None]
+        logits = np.full((len(place.points), rows.shape[-1]), self._logit)
+        return life_at(place.distribution.under(conditions, rows), logits, which is not None)
+
+
 class IncidenceTarget(Target):
     """The chance of having failed of one component by each time; with no times, its share of all
     the failures there will be."""

@@ -25,9 +25,10 @@ from hazfit.reporting.text import printable, shortened
 from hazfit.reporting.ticks import ticks
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Dashes and markers differ too.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (9, 2)))
-_MARKERS = "os^Dv<"
+_COLOURS: tuple[str, ...] = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_COLOURS += ("#882255", "#999933", "#332288", "#44AA99", "#AA4499", "#117733")  # Paul Tol's.
+_DASHES = ((0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (9, 2)))
+_MARKERS = "os^Dv<>PX*hp"
 _INK, _GREY, _PALE = "#1a1a1a", "#666666", "#d9d9d9"
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -95,8 +96,9 @@ def figure_of(plot: Plot, width: float, inner_height: float) -> Figure:
         (left / width, bottom / height, 1 - (left + right) / width, inner_height / height)
     )
     axes.set_title("\n".join(title), loc="left", fontsize=11, fontweight="bold", y=1.0)
+    handles: list[Any] = list(legend.values())
     figure.legend(
-        list(legend.values()),
+        handles,
         labels,
         ncols=columns,
         loc="upper left",
@@ -135,22 +137,32 @@ def _mark(drawn: Axis, axis: PlotAxis, length: float) -> int:
     return max(map(len, major.values()), default=0)
 
 
-def _draw_series(axes: Axes, plot: Plot) -> dict[str, Artist]:
-    """Gives the legend's entries."""
-    legend: dict[str, Artist] = {}
+def _draw_series(axes: Axes, plot: Plot) -> dict[str, tuple[Artist, ...]]:
+    """Gives the legend's entries. A group's line and its points share one."""
+    legend: dict[str, tuple[Artist, ...]] = {}
     sides: list[tuple[Array, Array]] = []
-    models_drawn = 0
-    for series in plot.series:
+    looks = _looks(plot.series)
+    for index, series in enumerate(plot.series):
         x, y = _placed(plot.x_axis, series.x), _placed(plot.y_axis, series.y)
+        beside = legend.get(series.label, ()) if series.group else ()
         if series.role in ("lower", "upper"):
             sides.append((x, y))
-            legend[series.label] = _draw_bound(axes, sides)
-        elif series.model:
-            legend[series.label] = _draw_model(axes, series, x, y, models_drawn)
-            models_drawn += 1
+            drawn = _draw_bound(axes, sides)
+        elif index in looks:
+            drawn = _draw_coloured(axes, series, x, y, looks[index])
         else:
-            legend[series.label] = _draw_data(axes, series, x, y)
+            drawn = _draw_data(axes, series, x, y, plot.kind == "life_stress")
+        legend[series.label] = (*beside, drawn)
     return legend
+
+
+def _looks(series: list[PlotSeries]) -> dict[int, int]:
+    """For each series of a model or a group, its colour and dash. Models choose first."""
+    of_models = [i for i, s in enumerate(series) if s.model and s.role not in ("lower", "upper")]
+    of_groups = [i for i, s in enumerate(series) if s.group and not s.model]
+    owners = {i: series[i].group or i for i in of_models + of_groups}
+    ranks = list(dict.fromkeys(owners.values()))
+    return {i: ranks.index(owner) % len(_COLOURS) for i, owner in owners.items()}
 
 
 def _placed(axis: PlotAxis, values: list[float | None]) -> Array:
@@ -161,12 +173,20 @@ def _marker_size(x: Array) -> float:
     return 4.5 if len(x) < _MANY_POINTS else 2.6
 
 
-def _draw_model(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int) -> Artist:
-    style: dict[str, Any] = {"linestyle": _DASHES[rank], "linewidth": 1.7}
-    if series.role == "points":
+def _draw_coloured(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int) -> Artist:
+    colour, is_minor = _COLOURS[rank], series.group and rank
+    dash = _DASHES[(rank - 1) % len(_DASHES)] if rank else "-"
+    style: dict[str, Any] = {"linestyle": dash, "linewidth": 1.7}
+    if series.role == "region":
+        return axes.fill(x, y, facecolor=(colour, 0.2), edgecolor=colour, linewidth=0.7)[0]
+    if series.role == "steps":
+        style = {"linewidth": 0.8}
+    elif series.role == "points":
         style = {"linestyle": "", "marker": _MARKERS[rank], "markersize": _marker_size(x)}
-        style["markerfacecolor"] = "none" if rank else _COLOURS[0]
-    return axes.plot(x, y, color=_COLOURS[rank], zorder=3 + rank / 10, **style)[0]
+        style["markerfacecolor"] = "none" if rank else colour
+    elif is_minor:
+        style["linewidth"] = 1.2
+    return axes.plot(x, y, color=colour, zorder=3 + rank / 20, **style)[0]
 
 
 def _draw_bound(axes: Axes, sides: list[tuple[Array, Array]]) -> Artist:
@@ -176,13 +196,15 @@ def _draw_bound(axes: Axes, sides: list[tuple[Array, Array]]) -> Artist:
         return line
     (x, y), (other_x, other_y) = sides
     shade: dict[str, Any] = {"color": _COLOURS[0], "alpha": 0.13, "linewidth": 0}
-    if np.array_equal(x, other_x):
+    if np.array_equal(x, other_x, equal_nan=True):
         return axes.fill_between(x, y, other_y, **shade)
     return axes.fill_betweenx(y, x, other_x, **shade)
 
 
-def _draw_data(axes: Axes, series: PlotSeries, x: Array, y: Array) -> Artist:
+def _draw_data(axes: Axes, series: PlotSeries, x: Array, y: Array, time_is_up: bool) -> Artist:
     match series.role:
+        case "suspensions" if time_is_up:
+            return axes.plot(x, y, "^", color=_GREY, markerfacecolor="none", zorder=2.6)[0]
         case "bars":
             floor, heights = np.full(len(y), -1), np.nan_to_num(y, nan=-1)
             outline = np.column_stack((x[:-1], x[:-1], x[1:], x[1:])).ravel()

@@ -21,9 +21,16 @@ from hazfit.reporting.text import printable, shortened
 from hazfit.version import __version__
 
 _LONGEST_FILE_NAME = 255
+_MOST_STRESSES = 4
+_NOT_UNDER_TERMS = ("ttt", "pp", "qq")
+"""The residuals make these checks, and keep the conditions apart."""
 _CAPTIONS: dict[PlotKind, str] = {
     "probability": "Where a model fits, the points follow its line. A bend or a break in the "
     "points may mean a second cause of failure.",
+    "life_stress": "How life changes with this covariate. Beyond the data, a line rests on the "
+    "relation alone.",
+    "residuals": "Where the model is right, every group follows the line. A group that lies to one "
+    "side has another life, and one with another slope has another spread.",
     "survival": "The fraction still working at each age.",
     "hazard": "The rate at which working units fail. A rise means wear-out, and a fall means early "
     "failures.",
@@ -39,6 +46,7 @@ class _Picture:
     title: str
     caption: str
     address: str
+    is_wide: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,34 +93,44 @@ def render_report(
 
 
 def _section(analysis: Analysis, unit: str | None) -> _Section:
+    options, remarks = analysis.options, findings.remarks(analysis, unit)
     scene = Scene(
-        sample=analysis.sample, analysis=analysis, unit=unit, times=analysis.options.times
+        sample=analysis.sample, analysis=analysis, unit=unit, times=options.times, at=options.at
     )
     return _Section(
         verdict=findings.verdict(analysis),
         is_answer=findings.is_answer(analysis) and not findings.fits_poorly(analysis),
         census=findings.census(analysis),
         lives=findings.headline_lives(analysis, unit),
-        remarks=findings.remarks(analysis, unit),
+        remarks=remarks,
         doubts=findings.doubts(analysis),
         ranking=ranking_table(analysis.comparison) if analysis.comparison else None,
-        pictures=list(_pictures(scene)),
+        pictures=list(_pictures(scene, remarks)),
         estimates=estimate_tables(analysis, unit),
     )
 
 
-def _pictures(scene: Scene) -> Iterator[_Picture]:
-    said: set[str] = set()
-    for kind, caption in _CAPTIONS.items():
+def _pictures(scene: Scene, in_the_answer: Sequence[str]) -> Iterator[_Picture]:
+    said = set(in_the_answer)
+    for kind, covariate in _wanted(scene):
         try:
-            plot = make_plot(kind, scene)
+            plot = make_plot(kind, scene, covariate=covariate)
         except InputError:  # Not every kind of data has every plot.
             continue
         new_notes = [note for note in plot.notes if note not in said]
         said.update(new_notes)
-        svg = draw(replace(plot, notes=new_notes), "svg", WIDE if kind == "probability" else NARROW)
+        is_wide = kind in ("probability", "life_stress")
+        svg = draw(replace(plot, notes=new_notes), "svg", WIDE if is_wide else NARROW)
         address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-        yield _Picture(plot.title, caption, address)
+        yield _Picture(plot.title, _CAPTIONS[kind], address, is_wide)
+
+
+def _wanted(scene: Scene) -> Iterator[tuple[PlotKind, str | None]]:
+    for kind in _CAPTIONS:
+        if kind == "life_stress":
+            yield from ((kind, name) for name in list(scene.use)[:_MOST_STRESSES])
+        elif kind not in (_NOT_UNDER_TERMS if scene.use else ("residuals",)):
+            yield kind, None
 
 
 @cache

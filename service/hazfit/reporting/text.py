@@ -30,6 +30,10 @@ def setting_name(covariates: Covariates) -> str:
     return ", ".join(f"{name} = {value}" for name, value in zip(covariates, values, strict=True))
 
 
+def life_name(fraction: float) -> str:
+    return "B" + percent(fraction).removesuffix("%") + " (median)" * (fraction == 0.5)
+
+
 def number(value: float | None, digits: int = _DIGITS) -> str:
     """With no thousands separator, which half of the world would read as a decimal mark."""
     if value is None:

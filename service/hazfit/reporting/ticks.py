@@ -5,13 +5,14 @@ import math
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from hazfit.reporting.plots.axes import shares
+from hazfit.reporting.plots.axes import ABSOLUTE_ZEROS, shares
 from hazfit.reporting.plots.records import PlotAxis
-from hazfit.reporting.text import digits_to_separate, percent
+from hazfit.reporting.text import digits_to_separate, percent, printable, shortened
 
 _MOST_DECADE_LABELS = 8
 _LEAST_GAP = 0.05
 _LONG_LABEL = 7
+_LETTERS_ACROSS = 64
 _TINY = 1e-4
 
 # Percentages on probability paper. Where two would crowd each other, the earlier one wins.
@@ -21,10 +22,17 @@ _PERCENTAGES += [5, 20, 2, 30, 70, 95, 3, *(m * 10.0**-p for m in (5, 2) for p i
 
 def ticks(axis: PlotAxis) -> tuple[dict[float, str], list[float]]:
     """The labelled ticks, and the minor ones."""
+    if axis.levels:
+        room = _LETTERS_ACROSS // len(axis.levels)
+        return {
+            place: shortened(printable(name), room) for place, name in enumerate(axis.levels)
+        }, []
     if axis.scale == "log":
         values, minor = _logarithmic(axis)
     elif axis.scale == "linear":
         values, minor = _round(axis), []
+    elif axis.scale in ABSOLUTE_ZEROS:
+        values, minor = _reciprocal(axis), []
     else:
         return {p: percent(p) for p in _on_paper(axis)}, []
     digits = digits_to_separate(values)
@@ -35,7 +43,8 @@ def ticks(axis: PlotAxis) -> tuple[dict[float, str], list[float]]:
 def _label(value: float, digits: int, tiny_axis: bool) -> str:
     """Round millions are shorter with an exponent. One linear axis keeps to one notation."""
     plain = np.format_float_positional(value + 0.0, digits, fractional=False, trim="-")
-    short = np.format_float_scientific(value, digits - 1, trim="-", exp_digits=1).replace("+", "")
+    short = np.format_float_scientific(value, digits - 1, trim="-", exp_digits=1)
+    short = short.replace("+", "").replace(".e", "e")
     if value and (tiny_axis or not _TINY / 10 <= abs(value) < 1e6):
         return min(short, plain, key=len)
     return plain
@@ -62,13 +71,22 @@ def _logarithmic(axis: PlotAxis) -> tuple[list[float], list[float]]:
     return _within(axis, major), _within(axis, minor)
 
 
+def _reciprocal(axis: PlotAxis) -> list[float]:
+    is_wide = axis.minimum > 0 and axis.scale == "reciprocal"
+    return _uncrowded(axis, _logarithmic(axis)[0] if is_wide else _round(axis))
+
+
 def _on_paper(axis: PlotAxis) -> list[float]:
-    fractions = _within(axis, [percentage / 100 for percentage in _PERCENTAGES])
+    chosen = _uncrowded(axis, _within(axis, [percentage / 100 for percentage in _PERCENTAGES]))
+    return chosen if len(chosen) > 2 else _round(axis)
+
+
+def _uncrowded(axis: PlotAxis, values: list[float]) -> list[float]:
     chosen: dict[float, float] = {}
-    for fraction, place in zip(fractions, shares(axis, fractions), strict=True):
+    for value, place in zip(values, shares(axis, values), strict=True):
         if (np.abs(np.array(list(chosen.values())) - place) >= _LEAST_GAP).all():
-            chosen[fraction] = place
-    return sorted(chosen) if len(chosen) > 2 else _round(axis)
+            chosen[value] = place
+    return sorted(chosen)
 
 
 def _within(axis: PlotAxis, values: list[float]) -> list[float]:

@@ -51,6 +51,7 @@ def plot(
         title=request.title,
         unit=request.unit,
         parameter=request.parameter,
+        covariate=request.covariate,
     )
     return picture_response(numbers, format, accept)
 

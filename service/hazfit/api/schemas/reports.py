@@ -13,7 +13,7 @@ from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Effort
 from hazfit.options import Criterion, IntervalMethod
 from hazfit.reporting.analysis import Question
-from hazfit.reporting.plots.scene import MOST_CURVES, Curve, given_curve
+from hazfit.reporting.plots import MOST_CURVES, Curve, given_curve
 
 Title = Annotated[str, Field(max_length=200)]
 Unit = Annotated[str, Field(max_length=40)]
@@ -82,6 +82,9 @@ class PlotRequest(WithPresentation):
     """Several models with given parameters, to draw as they are."""
     parameter: str | None = None
     """For `profile`, the parameter. By default, the first one that is estimated."""
+    covariate: str | None = None
+    """For `life_stress`, the covariate along the axis: by default, the first numeric one. For
+    `residuals`, the one to group them by."""
 
     @property
     def model_to_fit(self) -> Any:

@@ -4,20 +4,35 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from hazfit.conditions import Conditions, Covariates
 from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import check_covariates
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import quietly
-from hazfit.reporting.analysis import Question
+from hazfit.reporting.analysis import HEADLINE_LIVES, Question
+from hazfit.reporting.plots.curves import Curve, given_curve
 from hazfit.reporting.plots.kinds.agreement import pp_plot, qq_plot
+from hazfit.reporting.plots.kinds.life_stress import life_stress_plot
 from hazfit.reporting.plots.kinds.probability import probability_plot
 from hazfit.reporting.plots.kinds.profile import profile_plot
 from hazfit.reporting.plots.kinds.rates import density_plot, hazard_plot
+from hazfit.reporting.plots.kinds.residuals import residual_plot
 from hazfit.reporting.plots.kinds.tails import fraction_plot
 from hazfit.reporting.plots.kinds.ttt import ttt_plot
 from hazfit.reporting.plots.records import Plot, PlotKind
-from hazfit.reporting.plots.scene import MOST_CURVES, USUAL_CURVES, Curve, Scene
+from hazfit.reporting.plots.scene import MOST_CURVES, USUAL_CURVES, Scene
+from hazfit.reporting.text import setting_name
 
-__all__ = ["Plot", "PlotKind", "Scene", "fit_and_plot", "make_plot"]
+__all__ = [
+    "MOST_CURVES",
+    "Curve",
+    "Plot",
+    "PlotKind",
+    "Scene",
+    "fit_and_plot",
+    "given_curve",
+    "make_plot",
+]
 
 _MAKERS: dict[PlotKind, Callable[[Scene], Plot]] = {
     "probability": probability_plot,
@@ -29,15 +44,26 @@ _MAKERS: dict[PlotKind, Callable[[Scene], Plot]] = {
     "qq": qq_plot,
     "ttt": ttt_plot,
 }
+_BY_COVARIATE: dict[PlotKind, Callable[[Scene, str | None], Plot]] = {
+    "life_stress": life_stress_plot,
+    "residuals": residual_plot,
+}
 
 
 @quietly
 def make_plot(
-    kind: PlotKind, scene: Scene, title: str | None = None, parameter: str | None = None
+    kind: PlotKind,
+    scene: Scene,
+    title: str | None = None,
+    parameter: str | None = None,
+    covariate: str | None = None,
 ) -> Plot:
     """Raises `InputError` where the scene lacks what this kind of plot needs."""
-    plot = profile_plot(scene, parameter) if kind == "profile" else _MAKERS[kind](scene)
-    return replace(plot, title=title or plot.title)
+    if kind in _BY_COVARIATE:
+        plot = _BY_COVARIATE[kind](scene, covariate)
+    else:
+        plot = profile_plot(scene, parameter) if kind == "profile" else _MAKERS[kind](scene)
+    return replace(plot, title=title or plot.title, notes=list(dict.fromkeys(plot.notes)))
 
 
 def fit_and_plot(
@@ -49,19 +75,42 @@ def fit_and_plot(
     title: str | None,
     unit: str | None,
     parameter: str | None,
+    covariate: str | None = None,
 ) -> Plot:
     """Fits the models that are named; or the usual ones, where there is nothing else to draw."""
     if parameter is not None and kind != "profile":
         raise InputError("Only a `profile` plot takes a parameter. Leave it out.", "/parameter")
-    analysis = None
+    if covariate is not None and kind not in _BY_COVARIATE:
+        detail = "Only `life_stress` and `residuals` take a covariate. Leave it out."
+        raise InputError(detail, "/covariate")
+    analysis, at = None, question.options.get("at", ())
     if sample is not None and (question.names_models or (not given and kind != "ttt")):
         analysis = question.for_plot().answer(sample)
+    elif at and not any(map(_takes_a_condition, given)):
+        raise InputError("No model here takes its condition from `at`. Leave it out.", "/at")
     scene = Scene(
         sample=sample,
         analysis=analysis,
-        given=given,
+        given=[_in_use(curve, at, sample) for curve in given],
         unit=unit,
         times=question.options.get("times", ()),
+        at=at,
+        fractions=question.options.get("quantiles") or tuple(HEADLINE_LIVES),
         most_fits=USUAL_CURVES if question.models in (None, "all") else MOST_CURVES,
     )
-    return make_plot(kind, scene, title, parameter)
+    return make_plot(kind, scene, title, parameter, covariate)
+
+
+def _takes_a_condition(curve: Curve) -> bool:
+    return curve.model.has_terms and curve.covariates is None
+
+
+def _in_use(curve: Curve, at: Sequence[Covariates], sample: Sample | None) -> Curve:
+    """A given model that has terms, and no covariates of its own, is drawn at the first `at`."""
+    if not (at and _takes_a_condition(curve)):
+        return curve
+    in_data = list(sample.conditions.columns) if sample and sample.conditions else []
+    table = Conditions.of(at, "/at/{row}")
+    check_covariates(curve.model.structure, table, in_data)
+    use = table.setting(0, curve.model.structure.covariates)
+    return replace(curve.at(use), label=f"{curve.label}, at {setting_name(use)}")

@@ -13,6 +13,17 @@ from hazfit.reporting.plots.records import AxisScale, PlotAxis
 
 _Map = Callable[[Array], Array]
 
+ABSOLUTE_ZEROS: dict[AxisScale, float] = {
+    "reciprocal": 0.0,
+    "reciprocal_celsius": -273.15,
+    "reciprocal_fahrenheit": -459.67,
+}
+
+
+def _reciprocal(zero: float) -> tuple[_Map, _Map]:
+    return lambda v: -1 / (v - zero), lambda z: zero - 1 / z
+
+
 # Quartering keeps the width of any linear range finite.
 _SCALES: dict[AxisScale, tuple[_Map, _Map]] = {
     "linear": (lambda v: v / 4, lambda z: z * 4),
@@ -21,6 +32,7 @@ _SCALES: dict[AxisScale, tuple[_Map, _Map]] = {
     "largest_extreme": (lambda p: -np.log(-np.log(p)), lambda z: np.exp(-np.exp(-z))),
     "normal": (ndtri, ndtr),
     "logistic": (logit, expit),
+    **{scale: _reciprocal(zero) for scale, zero in ABSOLUTE_ZEROS.items()},
 }
 _LARGEST, _SMALLEST = sys.float_info.max, 5e-324
 _PROBABILITIES = (_SMALLEST, 1 - 2.0**-53)

@@ -11,11 +11,16 @@ _MOST_POINTS, _MOST_SUSPENSIONS = 400, 80
 
 
 def points(
-    label: str, x: Array, y: Array, axes: tuple[PlotAxis, PlotAxis], model: Model | None = None
+    label: str,
+    x: Array,
+    y: Array,
+    axes: tuple[PlotAxis, PlotAxis],
+    model: Model | None = None,
+    group: str | None = None,
 ) -> tuple[list[PlotSeries], list[str]]:
     """The series, unless it is empty, and a note if it was thinned."""
     kept = thinned(shares(axes[0], x), shares(axes[1], y), _MOST_POINTS)
-    series = [PlotSeries.of("points", label, x[kept], y[kept], model)] if len(x) else []
+    series = [PlotSeries.of("points", label, x[kept], y[kept], model, group)] if len(x) else []
     notes = ["Points that would overlap are left out. Every unit counts towards those shown."]
     return series, notes if len(kept) < len(x) else []
 

@@ -6,17 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from hazfit.data.nonparametric import PlottingPositions, Turnbull, plotting_positions, turnbull
+from hazfit.data.product_limit import without_new_units
 from hazfit.data.sample import Sample
 from hazfit.numerics.arrays import Array
+from hazfit.reporting.plots.curves import Curve
 from hazfit.reporting.text import number
 
 _FEWEST_BINS, _MOST_BINS = 4, 60
 
 
 class Observed:
-    def __init__(self, sample: Sample) -> None:
-        self.sample = sample
-        self.first_entry = float(sample.entry.min())
+    def __init__(self, sample: Sample, curve: Curve | None = None) -> None:
+        """`curve` supplies the failures that truncation hides from every unit."""
+        self.sample, self.curve = without_new_units(sample), curve
+        self.first_entry = float(self.sample.entry.min())
+        self.last_cutoff = np.inf if sample.cutoff is None else float(sample.cutoff.max())
 
     @cached_property
     def positions(self) -> PlottingPositions:
@@ -28,11 +32,15 @@ class Observed:
 
     @property
     def is_complete(self) -> bool:
-        return bool(self.sample.is_exact.all()) and not self.sample.is_truncated
+        return bool(self.sample.is_exact.all()) and not self.is_truncated
+
+    @property
+    def is_truncated(self) -> bool:
+        return self.sample.is_truncated or self.sample.cutoff is not None
 
     @property
     def estimate_name(self) -> str:
-        if self.sample.has_intervals:
+        if self.sample.has_intervals or self.sample.cutoff is not None:
             return "Turnbull estimate"
         return "Observed" if self.is_complete else "Kaplan–Meier estimate"
 
@@ -46,12 +54,37 @@ class Observed:
         sample = self.sample
         lower = sample.lower[np.isfinite(sample.lower) & (sample.lower != 0)]
         ends = np.where(sample.is_right_censored, sample.lower, sample.upper)
+        if self.curve and not self.curve.distribution.whole_line and ends.max() > 0:
+            ends = ends[ends != 0]  # Units dead on arrival don't keep time off a log axis.
         return np.array([lower.min(initial=ends.min()), ends.max()])
 
-    @property
-    def is_conditional(self) -> bool:
-        """Whether the estimates describe only units that reached the first entry."""
-        return bool(np.isfinite(self.first_entry))
+    def hazards_at_the_ends(self, curve: Curve) -> tuple[float, float]:
+        """The model's cumulative hazard at the first entry and at the last cutoff.
+
+        The estimates describe only units that failed between the two.
+        """
+        lifetime = curve.distribution
+        is_late = self.first_entry > (-np.inf if lifetime.whole_line else 0)
+        first = lifetime.cumulative_hazard([self.first_entry]).item() if is_late else 0.0
+        if self.last_cutoff == np.inf:
+            return first, np.inf
+        return first, lifetime.cumulative_hazard([self.last_cutoff]).item()
+
+    @cached_property
+    def window(self) -> tuple[float, float]:
+        """The fractions of all units that had failed by the first entry and the last cutoff."""
+        hazards = self.hazards_at_the_ends(self.curve) if self.curve else (0, np.inf)
+        first, last = -np.expm1(-np.array(hazards))
+        return float(first), float(last)
+
+    def of_all_units(self, failed: Array) -> Array:
+        first, last = self.window
+        return first + (last - first) * failed
+
+    def on_paper(self, is_log: bool) -> tuple[Array, Array]:
+        """The ages and the fractions failed of the points of a probability plot."""
+        times, failed = self.positions.time, self.of_all_units(self.positions.probability)
+        return (times[times > 0], failed[times > 0]) if is_log else (times, failed)
 
     @cached_property
     def steps(self) -> tuple[Array, Array, Array]:
@@ -87,7 +120,7 @@ class Observed:
         sample = self.sample
         late = np.isfinite(sample.entry)
         moments = np.concatenate((edges, sample.lower, sample.entry[late]))
-        leaving = np.concatenate((np.zeros(len(edges)), sample.count, -sample.count[late]))
+        leaving = np.concatenate((np.zeros(len(edges)), sample.weighted, -sample.weighted[late]))
         order = np.argsort(moments, kind="stable")
         moments = moments[order].clip(edges[0], edges[-1])
         running = np.cumsum(leaving[order][::-1])[::-1]
@@ -99,14 +132,34 @@ class Observed:
         """By Rice's rule."""
         return int(np.clip(2 * self.sample.n_failures ** (1 / 3), _FEWEST_BINS, _MOST_BINS))
 
-    def notes(self) -> Iterator[str]:
-        sample = self.sample
-        if not (sample.has_intervals or sample.is_truncated):
+    def notes(self, group: str | None = None) -> Iterator[str]:
+        sample, where = self.sample, f"{group}: " if group else ""
+        if sample.weight is not None:
+            yield "The data's estimate allows for their weights."
+        if not (sample.has_intervals or self.is_truncated):
             return
         if not self.estimate.converged:
             yield "Turnbull's estimate did not converge, so the data's positions are approximate."
         if sample.entry.max() >= (end := self.estimate.upper[-1]):
             yield (
-                f"Every unit under observation had failed by {number(end)}, so the nonparametric "
-                "estimate ends there and leaves out the units that entered later."
+                f"{where}Every unit under observation had failed by {number(end)}, so the "
+                "nonparametric estimate ends there and leaves out the units that entered later."
             )
+        if sample.cutoff is not None and sample.upper.min() < (start := self.estimate.lower[0]):
+            yield (
+                f"{where}The cutoffs leave a gap before {number(start)}, so the nonparametric "
+                "estimate starts there and leaves out the earlier failures."
+            )
+
+    def notes_on_adjustment(self, group: str | None = None) -> Iterator[str]:
+        whom = "their line" if group else self.curve and self.curve.label
+        if self.window[0] > 0:
+            age = "its first entry" if group else f"age {number(self.first_entry)}"
+            yield (
+                f"No unit{' of a group' * bool(group)} was observed before {age}. The data are "
+                f"adjusted for the failures that {whom} puts before it."
+            )
+        if self.last_cutoff < np.inf:
+            age = "their cutoffs" if group else f"cutoffs of up to {number(self.last_cutoff)}"
+            scaled = f"They are scaled to the fraction that {whom} puts by the last."
+            yield f"The data hold only units that failed by {age}. {scaled * bool(whom)}".rstrip()

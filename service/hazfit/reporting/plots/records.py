@@ -1,6 +1,6 @@
 """A plot as numbers. The picture is drawn from these alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -10,11 +10,29 @@ from hazfit.distributions.model import Model
 from hazfit.records import Record, finite
 
 PlotKind: TypeAlias = Literal[
-    "probability", "density", "cdf", "survival", "hazard", "pp", "qq", "ttt", "profile"
+    "probability",
+    "density",
+    "cdf",
+    "survival",
+    "hazard",
+    "pp",
+    "qq",
+    "ttt",
+    "profile",
+    "life_stress",
+    "residuals",
 ]
 DecisionPlotKind: TypeAlias = Literal["forecast", "replacement"]
 AxisScale: TypeAlias = Literal[
-    "linear", "log", "smallest_extreme", "largest_extreme", "normal", "logistic"
+    "linear",
+    "log",
+    "smallest_extreme",
+    "largest_extreme",
+    "normal",
+    "logistic",
+    "reciprocal",
+    "reciprocal_celsius",
+    "reciprocal_fahrenheit",
 ]
 SeriesRole: TypeAlias = Literal[
     "curve", "lower", "upper", "points", "steps", "region", "bars", "suspensions", "reference"
@@ -29,11 +47,15 @@ class PlotAxis(Record):
     """What it shows, with the unit."""
     scale: AxisScale
     """Where a value v goes: at v, at log v, or on probability paper at log(−log(1 − v))
-    (`smallest_extreme`), −log(−log v) (`largest_extreme`), Φ⁻¹(v) or log(v/(1 − v))."""
+    (`smallest_extreme`), −log(−log v) (`largest_extreme`), Φ⁻¹(v) or log(v/(1 − v)).
+    A stress may go at −1/v (`reciprocal`), −1/(v + 273.15) (`reciprocal_celsius`) or
+    −1/(v + 459.67) (`reciprocal_fahrenheit`)."""
     minimum: float
     """Its low end. A series may run beyond it."""
     maximum: float
     """Its high end."""
+    levels: list[str] = field(default_factory=list)
+    """For a categorical covariate, the names of the values 0, 1, 2 and so on."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,13 +75,21 @@ class PlotSeries(Record):
     """Horizontal values. A null is a gap."""
     y: list[float | None]
     """Vertical values. A null is a gap."""
+    group: str | None = None
+    """The condition or component that it stands for, among others. Give a group one colour."""
 
     @classmethod
     def of(
-        cls, role: SeriesRole, label: str, x: ArrayLike, y: ArrayLike, model: Model | None = None
+        cls,
+        role: SeriesRole,
+        label: str,
+        x: ArrayLike,
+        y: ArrayLike,
+        model: Model | None = None,
+        group: str | None = None,
     ) -> "PlotSeries":
         xs, ys = (np.asarray(values, dtype=float).tolist() for values in (x, y))
-        return cls(role, label, model, list(map(finite, xs)), list(map(finite, ys)))
+        return cls(role, label, model, list(map(finite, xs)), list(map(finite, ys)), group)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
 from hazfit.reporting.figures import NO_LIMIT, NOT_COMPUTED, Speller
 from hazfit.reporting.findings import bounds_name
-from hazfit.reporting.text import MISSING, number, numbers, percent, percentages
+from hazfit.reporting.text import MISSING, life_name, number, numbers, percentages
 
 _MEANINGS = {
     NO_LIMIT: "at this confidence, the data set no bound on that side.",
@@ -60,10 +60,8 @@ class Sheet:
         measures: Sequence[MeasureEstimate] = (),
         notes: Sequence[str] = (),
     ) -> Iterator[TextTable]:
-        lives: dict[str, Estimate] = {
-            "B" + percent(q.p).removesuffix("%") + (" (median)" if q.p == 0.5 else ""): q
-            for q in sorted(quantiles, key=lambda quantile: quantile.p)
-        }
+        ordered = sorted(quantiles, key=lambda quantile: quantile.p)
+        lives: dict[str, Estimate] = {life_name(quantile.p): quantile for quantile in ordered}
         lives |= {_measure_name(measure): measure for measure in measures}
         notes = [*notes, *(f"{_measure_name(m)}: {m.note}" for m in measures if m.note)]
         in_unit = f" ({self.unit})" if self.unit else ""

@@ -7,11 +7,12 @@ import numpy as np
 
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array
-from hazfit.reporting.plots import marks
+from hazfit.reporting.plots import marks, notes
 from hazfit.reporting.plots.axes import axis_over, shares, thinned
+from hazfit.reporting.plots.curves import Curve
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
-from hazfit.reporting.plots.scene import Curve, Scene
+from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.plots.window import time_axis
 from hazfit.reporting.text import number
 
@@ -19,54 +20,64 @@ _MOST_EVALUATED = 3000
 
 
 def pp_plot(scene: Scene) -> Plot:
-    observed, times, failed = _positions(scene, "P–P")
-    pairs = [(failed, _cdf_after_entry(curve, observed, times)) for curve in scene.curves]
-    reach = np.nanmax(pairs, initial=0)
+    pairs = [
+        (failed, _cdf_as_observed(curve, observed, times))
+        for curve, observed, times, failed in _positions(scene, "P–P")
+    ]
+    reach = np.nanmax(np.concatenate(pairs, axis=1), initial=0)
     x_axis = axis_over("Observed fraction failed", "linear", [0, 1 if reach > 0.6 else reach])
     axes = x_axis, replace(x_axis, label="Model's fraction failed")
-    return _against_diagonal("pp", "P–P plot", scene, observed, pairs, axes)
+    return _against_diagonal("pp", "P–P plot", scene, pairs, axes)
 
 
 def qq_plot(scene: Scene) -> Plot:
-    observed, times, failed = _positions(scene, "Q–Q")
-    pairs = [(_quantile_after_entry(curve, observed, failed), times) for curve in scene.curves]
+    pairs = [
+        (_quantile_as_observed(curve, observed, failed), times)
+        for curve, observed, times, failed in _positions(scene, "Q–Q")
+    ]
     label, scale = scene.in_unit("Model's quantile"), time_axis(scene).scale
     # A poor model's far tail must not squeeze the best one into a corner.
     of_lead = axis_over(label, scale, pairs[0])
     near = [x[np.abs(shares(of_lead, x) - 0.5) < 1] for x, _ in pairs]
     x_axis = axis_over(label, scale, pairs[0], *near)
     axes = x_axis, replace(x_axis, label=scene.in_unit("Observed time"))
-    return _against_diagonal("qq", "Q–Q plot", scene, observed, pairs, axes)
+    return _against_diagonal("qq", scene.titled("Q–Q plot"), scene, pairs, axes)
 
 
-def _positions(scene: Scene, name: str) -> tuple[Observed, Array, Array]:
-    """Of very many, a choice that leaves no gap in time or in either tail."""
-    observed = scene.require_data(name)
-    times, failed = observed.positions.time, observed.positions.probability
-    if not (len(times) and scene.curves):
+def _positions(scene: Scene, name: str) -> list[tuple[Curve, Observed, Array, Array]]:
+    """For each curve. Of very many, a choice that leaves no gap in time or in either tail."""
+    scene.require_data(name)
+    found = []
+    for curve in scene.curves:
+        observed = scene.observed_by(curve)
+        times, failed = observed.positions.time, observed.positions.probability
+        if curve.ends[0] > 0:  # They tie at 0, where a model has a jump and no one value.
+            times, failed = times[times > 0], failed[times > 0]
+        if not len(times):
+            break
+        across = axis_over("", time_axis(scene).scale, times, observed.span)
+        up = axis_over("", "logistic", failed)
+        chosen = thinned(shares(across, times), shares(up, failed), _MOST_EVALUATED)
+        found.append((curve, observed, times[chosen], failed[chosen]))
+    if not found or len(found) < len(scene.curves):
         raise InputError(
             f"A {name} plot needs failures that can be placed in time, and a model with "
             "estimates. Draw `survival` instead.",
             "/data",
         )
-    across, up = axis_over("", time_axis(scene).scale, times), axis_over("", "logistic", failed)
-    chosen = thinned(shares(across, times), shares(up, failed), _MOST_EVALUATED)
-    return observed, times[chosen], failed[chosen]
+    return found
 
 
-def _hazard_before_entry(curve: Curve, observed: Observed) -> Array | float:
-    if not observed.is_conditional:
-        return 0.0
-    return curve.distribution.cumulative_hazard([observed.first_entry])
+def _cdf_as_observed(curve: Curve, observed: Observed, times: Array) -> Array:
+    """Among units that fail after the first entry, and by the last cutoff."""
+    first, last = observed.hazards_at_the_ends(curve)
+    hazard = curve.distribution.cumulative_hazard(times)
+    return np.asarray(np.expm1(first - hazard) / np.expm1(first - last))
 
 
-def _cdf_after_entry(curve: Curve, observed: Observed, times: Array) -> Array:
-    hazard = curve.distribution.cumulative_hazard(times) - _hazard_before_entry(curve, observed)
-    return np.asarray(-np.expm1(-hazard))
-
-
-def _quantile_after_entry(curve: Curve, observed: Observed, failed: Array) -> Array:
-    hazard = _hazard_before_entry(curve, observed) - np.log1p(-failed)
+def _quantile_as_observed(curve: Curve, observed: Observed, failed: Array) -> Array:
+    first, last = observed.hazards_at_the_ends(curve)
+    hazard = first - np.log1p(failed * np.expm1(first - last))
     logit = hazard + np.log(-np.expm1(-hazard))
     return curve.distribution.time_of(curve.distribution.clock_at(logit))
 
@@ -75,20 +86,23 @@ def _against_diagonal(
     kind: Literal["pp", "qq"],
     title: str,
     scene: Scene,
-    observed: Observed,
     pairs: list[tuple[Array, Array]],
     axes: tuple[PlotAxis, PlotAxis],
 ) -> Plot:
-    ends = [axes[0].minimum, axes[0].maximum]
+    observed, ends = scene.observed, [axes[0].minimum, axes[0].maximum]
+    assert observed is not None
     series = [PlotSeries.of("reference", "Perfect agreement", ends, ends)]
-    notes = [*scene.notes_on_models(), *observed.notes()]
+    said = [*notes.on_models(scene), *notes.on_conditions(scene, by_each=True), *observed.notes()]
     for curve, (x, y) in zip(scene.curves, pairs, strict=True):
         own_series, own_notes = marks.points(curve.label, x, y, axes, curve.model)
         series += own_series
-        notes += own_notes
+        said += own_notes
         if not ((x >= ends[0]) & (x <= ends[1])).all():
-            notes.append(f"Some points of {curve.label} lie off the plot.")
-    if observed.is_conditional and observed.first_entry != 0:
+            said.append(f"Some points of {curve.label} lie off the plot.")
+    if observed.first_entry not in (0, -np.inf):
         age = number(observed.first_entry)
-        notes.append(f"Data and models describe units that reach age {age}, the first observed.")
-    return Plot(kind, title, *axes, series, list(dict.fromkeys(notes)))
+        said.append(f"Data and models describe units that reach age {age}, the first observed.")
+    if observed.last_cutoff < np.inf:
+        age = number(observed.last_cutoff)
+        said.append(f"Data and models describe units that fail by age {age}, the last cutoff.")
+    return Plot(kind, title, *axes, series, said)

@@ -1,14 +1,26 @@
 """The probability plot: a family's paper makes its cdf a straight line."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.inference.targets import QuantileTarget
 from hazfit.numerics.arrays import Array
-from hazfit.reporting.plots import marks
+from hazfit.reporting.plots import marks, notes
 from hazfit.reporting.plots.axes import axis_over, grid, shares
-from hazfit.reporting.plots.records import AxisScale, Plot, PlotAxis
+from hazfit.reporting.plots.curves import Curve
+from hazfit.reporting.plots.kinds.tails import fraction_bounds
+from hazfit.reporting.plots.layers import (
+    Layers,
+    ceiling,
+    ceiling_series,
+    layers_of,
+    with_components,
+)
+from hazfit.reporting.plots.records import AxisScale, Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Scene
+from hazfit.reporting.plots.window import line_times
 
 # The scale, and the paper's name over log time and over time itself.
 _PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
@@ -20,55 +32,96 @@ _PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
 _LINE_POINTS = 161
 _RUG = 4
 """The line point at whose height suspensions are marked: clear of the axis and its ticks."""
-_ALWAYS_SHOWN, _WITHOUT_POINTS = 0.1, (0.01, 0.99)
+_ALWAYS_SHOWN, _WITHOUT_POINTS = 0.1, np.array([0.01, 0.99])
 _FURTHEST_FROM_DATA = 0.5
 """How far the time axis follows a model beyond the data, in widths of the data."""
 
 
 def probability_plot(scene: Scene) -> Plot:
-    model, observed = scene.lead_model, scene.observed
-    own_paper, whole_line = model.structure.paper, model.structure.whole_line
-    scale, log_name, linear_name = _PAPERS[own_paper or SMALLEST_EXTREME]
-    is_log = scene.is_positive and not whole_line
+    layers = with_components(layers_of(scene, always_apart=True), with_data=True)
+    scene, structure = layers.scene, scene.lead_model.structure
+    papers = {family.paper for family in structure.families}
+    shared_paper = papers.pop() if structure.components and len(papers) == 1 else None
+    scale, log_name, linear_name = _PAPERS[structure.paper or shared_paper or SMALLEST_EXTREME]
+    is_log = scene.is_positive and not structure.whole_line
 
-    times: Array = np.empty(0)
-    failed: Array = np.empty(0)
-    if observed:
-        times, unseen = observed.positions.time, scene.failed_unseen
-        failed = unseen + (1 - unseen) * observed.positions.probability
-    shown = (failed, _ALWAYS_SHOWN) if len(failed) else _WITHOUT_POINTS
-    y_axis = axis_over("Fraction failed", scale, *shown, margin=0.08)
-
+    placed = [observed.on_paper(is_log) for _, observed in layers.data]
+    times, failed = (np.concatenate([[], *(each[i] for each in placed)]) for i in (0, 1))
+    y_axis = _fraction_axis(layers, scale, failed)
     fractions, knots = grid(y_axis, _LINE_POINTS), grid(y_axis, scene.knots())
-    lives = [curve.distribution.quantile(fractions) for curve in scene.curves]
-    bounds = scene.bounds(QuantileTarget(knots.tolist(), whole_line))
-    followed = lives[:1] if observed else lives
-    x_axis = _time_axis(scene, is_log, times, followed or list(bounds.values()))
+    lives = [curve.distribution.quantile(fractions) for curve in layers.curves]
+    # Bounds on a life run off where the line is level, and those on a fraction don't.
+    levels_off = structure.is_partial or bool(structure.components)
+    target = QuantileTarget(knots.tolist(), structure.whole_line, scene.subject)
+    bounds = {} if levels_off else scene.bounds(target)
+    x_axis = _time_axis(layers, is_log, times, lives or list(bounds.values()))
+    band = {side: (x, knots) for side, x in bounds.items()}
+    if levels_off:
+        ages = grid(x_axis, scene.knots())
+        bounds = fraction_bounds(scene, ages, is_cdf=True)
+        band = {side: (ages, y) for side, y in bounds.items()}
 
-    label = "Failures" if not (observed and observed.sample.has_intervals) else "Turnbull estimate"
-    series, notes = marks.points(label, times, failed, (x_axis, y_axis))
-    if observed:
-        on_paper = observed.suspensions >= x_axis.minimum
-        stopped = marks.suspension_times(observed.suspensions[on_paper], x_axis)
-        series += marks.suspensions(stopped, np.full(len(stopped), fractions[_RUG]))
+    series, said = _data(layers, placed, (x_axis, y_axis), fractions[_RUG])
+    for curve, x in zip(layers.curves, lives, strict=True):
+        series.append(_line(curve, x_axis) if _levels_off(curve) else curve.series(x, fractions))
+    series += scene.bound_series(band, layers.band_name) + ceiling_series(ceiling(layers), x_axis)
+    said = [*layers.notes, *said, *notes.on_bounds(scene, bounds)]
+    title = scene.titled(f"{log_name if is_log else linear_name} probability plot")
+    return Plot("probability", title, x_axis, y_axis, series, said)
+
+
+def _levels_off(curve: Curve) -> bool:
+    return curve.model.structure.is_partial or bool(curve.model.components)
+
+
+def _line(curve: Curve, axis: PlotAxis) -> PlotSeries:
+    times = line_times(axis, curve)
+    return curve.series(times, curve.distribution.cdf(times))
+
+
+def _data(
+    layers: Layers,
+    placed: Sequence[tuple[Array, Array]],
+    axes: tuple[PlotAxis, PlotAxis],
+    rug: float,
+) -> tuple[list[PlotSeries], list[str]]:
+    series, said = [], []
+    for (group, observed), (times, failed) in zip(layers.data, placed, strict=True):
+        label = "Turnbull estimate" if observed.sample.has_intervals else "Failures"
+        points, thinning = marks.points(group or label, times, failed, axes, group=group)
+        series += points
+        said += [*thinning, *observed.notes(group), *observed.notes_on_adjustment(group)]
+        if len(times) < len(observed.positions.time):
+            said.append("Failures at age 0 lie off the plot. They count all the same.")
+    if whole := layers.scene.observed:
+        on_paper = whole.suspensions >= axes[0].minimum
+        stopped = marks.suspension_times(whole.suspensions[on_paper], axes[0])
+        series += marks.suspensions(stopped, np.full(len(stopped), rug))
         if not on_paper.all():
-            notes.append("The earliest suspensions lie off the plot. They count all the same.")
-        notes += [*scene.notes_on_adjustment(), *observed.notes()]
-    series += [curve.series(x, fractions) for curve, x in zip(scene.curves, lives, strict=True)]
-    series += scene.bound_series({side: (x, knots) for side, x in bounds.items()})
-    notes += scene.notes_on_bounds(bounds)
-    title = f"{log_name if is_log else linear_name} probability plot"
-    return Plot("probability", title, x_axis, y_axis, series, [*scene.notes_on_models(), *notes])
+            said.append("The earliest suspensions lie off the plot. They count all the same.")
+    return series, said
 
 
-def _time_axis(scene: Scene, is_log: bool, points: Array, lines: list[Array]) -> PlotAxis:
+def _fraction_axis(layers: Layers, scale: AxisScale, failed: Array) -> PlotAxis:
+    dead, ever = layers.curves[0].ends if layers.curves else (0, 1)
+    shown = failed if len(failed) else dead + (ever - dead) * _WITHOUT_POINTS
+    levels = [min(_ALWAYS_SHOWN, ever), dead, ceiling(layers) or 0]
+    return axis_over("Fraction failed", scale, shown, levels, margin=0.08)
+
+
+def _time_axis(layers: Layers, is_log: bool, points: Array, lines: list[Array]) -> PlotAxis:
+    scene = layers.scene
     label = scene.in_unit("Time")
     scale: AxisScale = "log" if is_log else "linear"
+    bulk = [curve.lives(_WITHOUT_POINTS) for curve in layers.curves if _levels_off(curve)]
     if scene.observed is None:
-        return axis_over(label, scale, scene.times, *lines, margin=0)
+        return axis_over(label, scale, scene.times, *lines, *bulk, margin=0)
     first, last = scene.observed.span
-    span = [points[0] if len(points) else first, last]
-    if len(points) and span[0] < last:
+    span, followed = [points.min() if len(points) else first, last], lines[:1]
+    if scene.is_split:  # Life in use is the point of the test, however far it is from the data.
+        followed = [x for x, curve in zip(lines, layers.curves, strict=True) if curve.group]
+    elif len(points) and span[0] < last:
         data_axis = axis_over(label, scale, span, margin=0)
-        lines = [x[np.abs(shares(data_axis, x) - 0.5) < 0.5 + _FURTHEST_FROM_DATA] for x in lines]
-    return axis_over(label, scale, span, scene.times, *lines)
+        reach = 0.5 + _FURTHEST_FROM_DATA * (not (layers.curves and _levels_off(layers.curves[0])))
+        followed = [x[np.abs(shares(data_axis, x) - 0.5) < reach] for x in followed]
+    return axis_over(label, scale, span, scene.times, *followed)

@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array
+from hazfit.reporting.plots import notes
 from hazfit.reporting.plots.axes import axis_over, grid, shares
+from hazfit.reporting.plots.curves import Curve
+from hazfit.reporting.plots.layers import contributions
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
-from hazfit.reporting.plots.scene import Curve, Scene
+from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.plots.window import line_times, time_axis
 
 _HEADROOM, _LOG_HEADROOM = 5, 10
@@ -23,32 +27,52 @@ _MOST_HAZARD_BARS = 25
 
 
 def density_plot(scene: Scene) -> Plot:
-    x_axis, notes = time_axis(scene), list(scene.notes_on_models())
+    x_axis, said = time_axis(scene), [*notes.on_models(scene), *notes.on_conditions(scene)]
     bars = []
     if (observed := scene.observed) and len(observed.steps[1]):
         edges = _histogram_edges(observed, x_axis)
-        heights = np.diff(_failed_by(observed, edges)) * (1 - scene.failed_unseen) / np.diff(edges)
+        heights = np.diff(observed.of_all_units(_failed_by(observed, edges))) / np.diff(edges)
         label = "Observed" if observed.is_complete else "Observed, allowing for censoring"
         bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
-        notes += [*scene.notes_on_adjustment(), *observed.notes()]
+        said += [*observed.notes_on_adjustment(), *observed.notes(), *_on_the_dead(observed)]
     lines = _lines(scene, x_axis, lambda curve, times: curve.distribution.pdf(times))
     y_axis = _rate_axis("Density", scene, x_axis, bars, lines)
-    return Plot("density", "Probability density", x_axis, y_axis, bars + lines, notes)
+    series = bars + lines + _parts("pdf", scene, x_axis)
+    return Plot("density", scene.titled("Probability density"), x_axis, y_axis, series, said)
 
 
 def hazard_plot(scene: Scene) -> Plot:
-    x_axis, notes = time_axis(scene), list(scene.notes_on_models())
+    x_axis, said = time_axis(scene), [*notes.on_models(scene), *notes.on_conditions(scene)]
     bars, has_tower = [], False
     if (observed := scene.observed) and len(observed.steps[1]):
-        rates = _rises_of_hazard if observed.sample.has_intervals else _failures_per_exposure
+        is_cut = observed.sample.cutoff is not None
+        by_estimate = observed.sample.has_intervals or is_cut
+        rates = _rises_of_hazard if by_estimate else _failures_per_exposure
         edges, heights = rates(observed, _start(observed, x_axis))
         label = "Observed, averaged over each bar"
         bars = [PlotSeries.of("bars", label, edges, heights)] if len(heights) else []
         has_tower = bool((heights * np.ptp(edges) > _TOWER * (heights @ np.diff(edges))).any())
-        notes += observed.notes() if observed.sample.has_intervals else ()
+        said += observed.notes() if by_estimate else ()
+        said += [*(observed.notes_on_adjustment() if is_cut else ()), *_on_the_dead(observed)]
     lines = _lines(scene, x_axis, lambda curve, times: curve.distribution.hazard(times))
     y_axis = _rate_axis("Hazard", scene, x_axis, bars, lines, has_tower)
-    return Plot("hazard", "Hazard rate", x_axis, y_axis, bars + lines, notes)
+    series = bars + lines + _parts("hazard", scene, x_axis)
+    return Plot("hazard", scene.titled("Hazard rate"), x_axis, y_axis, series, said)
+
+
+def _parts(kind: Literal["pdf", "hazard"], scene: Scene, axis: PlotAxis) -> list[PlotSeries]:
+    if not scene.curves:
+        return []
+    return contributions(kind, scene.curves[0], line_times(axis, scene.curves[0]))
+
+
+def _sets_the_dead_apart(observed: Observed) -> bool:
+    """Failures at age 0 are then a fraction, and no part of a rate."""
+    return bool(observed.curve and observed.curve.ends[0] > 0)
+
+
+def _on_the_dead(observed: Observed) -> list[str]:
+    return ["Units dead on arrival are in neither bars nor line."] * _sets_the_dead_apart(observed)
 
 
 def _lines(
@@ -69,7 +93,7 @@ def _start(observed: Observed, axis: PlotAxis) -> float:
 def _failed_by(observed: Observed, edges: Array) -> Array:
     """A failure exactly on the first edge belongs to the first bar."""
     failed, (lower, upper, _) = observed.failed_by(edges), observed.steps
-    if lower[0] == upper[0] == edges[0]:
+    if lower[0] == upper[0] == edges[0] and not _sets_the_dead_apart(observed):
         failed[0] = 0
     return failed
 
@@ -95,8 +119,11 @@ def _bar_ends(observed: Observed) -> Array:
 
 def _failures_per_exposure(observed: Observed, start: float) -> tuple[Array, Array]:
     sample = observed.sample
-    times, which = np.unique(sample.lower[sample.is_exact], return_inverse=True)
-    so_far = np.cumsum(np.bincount(which, sample.count[sample.is_exact]))
+    counted = sample.is_exact & ((sample.lower > 0) | (not _sets_the_dead_apart(observed)))
+    if not counted.any():
+        return np.array([start]), np.empty(0)
+    times, which = np.unique(sample.lower[counted], return_inverse=True)
+    so_far = np.cumsum(np.bincount(which, sample.weighted[counted]))
     ends = times[np.searchsorted(so_far, _bar_ends(observed)[:-1] * so_far[-1])]
     ends = ends[(ends > start) & (ends < times[-1])]
     edges = np.unique(np.concatenate(([start], ends, observed.span[1:])))
@@ -110,7 +137,9 @@ def _rises_of_hazard(observed: Observed, start: float) -> tuple[Array, Array]:
     last = upper[observed.estimate.survival[: len(upper)] > 0].max(initial=start)
     ends = observed.failure_quantiles(_bar_ends(observed)).clip(start, last)
     edges = np.unique(np.append(start, ends))
-    return edges, np.diff(-np.log1p(-_failed_by(observed, edges))) / np.diff(edges)
+    failed = _failed_by(observed, edges)
+    failed = failed if observed.sample.cutoff is None else observed.of_all_units(failed)
+    return edges, np.diff(-np.log1p(-failed)) / np.diff(edges)
 
 
 def _rate_axis(

@@ -6,8 +6,15 @@ import numpy as np
 
 from hazfit.inference.targets import ReliabilityTarget
 from hazfit.numerics.arrays import Array
-from hazfit.reporting.plots import marks
+from hazfit.reporting.plots import marks, notes
 from hazfit.reporting.plots.axes import axis_over, grid, shares, thinned
+from hazfit.reporting.plots.layers import (
+    ceiling,
+    ceiling_series,
+    contributions,
+    layers_of,
+    with_components,
+)
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Scene, Side
@@ -19,29 +26,45 @@ _OTHER_SIDE: dict[Side, Side] = {"lower": "upper", "upper": "lower"}
 
 
 def fraction_plot(kind: Literal["cdf", "survival"], scene: Scene) -> Plot:
-    x_axis, is_cdf = time_axis(scene), kind == "cdf"
-    series, notes = [], list(scene.notes_on_models())
-    if observed := scene.observed:
-        series += _estimate(observed, x_axis, scene.failed_unseen, is_cdf)
-        notes += [*scene.notes_on_adjustment(), *observed.notes()]
-    for curve in scene.curves:
+    layers, is_cdf = layers_of(scene, always_apart=False), kind == "cdf"
+    layers = layers if is_cdf else with_components(layers, with_data=False)
+    scene, said = layers.scene, list(layers.notes)
+    x_axis, series = time_axis(scene, layers.curves), []
+    for group, observed in layers.data:
+        series += _estimate(observed, x_axis, is_cdf, group)
+        said += [*observed.notes_on_adjustment(group), *observed.notes(group)]
+    lines = []
+    for curve in layers.curves:
         times, function = line_times(x_axis, curve), getattr(curve.distribution, kind)
-        series.append(curve.series(times, function(times)))
+        lines.append(curve.series(times, function(times)))
     knots = grid(x_axis, scene.knots())
-    bounds = scene.bounds(ReliabilityTarget(knots.tolist(), None))
+    bounds = fraction_bounds(scene, knots, is_cdf)
+    band = scene.bound_series({side: (knots, y) for side, y in bounds.items()}, layers.band_name)
+    band += ceiling_series(ceiling(layers), x_axis, surviving=not is_cdf)
+    # A rare component's own line runs the whole height, and must not undo a close view.
+    of_populations = lines if scene.is_split else lines[: len(scene.curves)]
+    y_axis = _fraction_axis(series + of_populations + band, is_cdf)
+    if is_cdf and scene.curves and not scene.is_split:
+        lines += contributions("cdf", scene.curves[0], line_times(x_axis, scene.curves[0]))
+    title = scene.titled("Fraction failed" if is_cdf else "Reliability")
+    said += notes.on_bounds(scene, bounds)
+    return Plot(kind, title, x_axis, y_axis, series + lines + band, said)
+
+
+def fraction_bounds(scene: Scene, ages: Array, is_cdf: bool) -> dict[Side, Array]:
+    bounds = scene.bounds(ReliabilityTarget(ages.tolist(), None, scene.subject))
     # A bound of exactly 1 at age 0 is no sign that its side is closed.
     bounds = {side: values for side, values in bounds.items() if (values < 1).any()}
-    notes += scene.notes_on_bounds(bounds)
     if is_cdf:
-        bounds = {_OTHER_SIDE[side]: 1 - values for side, values in reversed(bounds.items())}
-    series += scene.bound_series({side: (knots, y) for side, y in bounds.items()})
-    title = "Fraction failed" if is_cdf else "Reliability"
-    return Plot(kind, title, x_axis, _fraction_axis(series, is_cdf), series, notes)
+        return {_OTHER_SIDE[side]: 1 - values for side, values in reversed(bounds.items())}
+    return bounds
 
 
-def _estimate(observed: Observed, axis: PlotAxis, unseen: float, is_cdf: bool) -> list[PlotSeries]:
+def _estimate(
+    observed: Observed, axis: PlotAxis, is_cdf: bool, group: str | None
+) -> list[PlotSeries]:
     def height(failed: Array) -> Array:
-        adjusted = unseen + (1 - unseen) * failed
+        adjusted = observed.of_all_units(failed)
         return adjusted if is_cdf else 1 - adjusted
 
     lower, upper, failed = observed.steps
@@ -54,11 +77,12 @@ def _estimate(observed: Observed, axis: PlotAxis, unseen: float, is_cdf: bool) -
         np.concatenate(([start], np.repeat(np.maximum(ends[kept], start), 2), observed.span[1:]))
         for ends in (lower, upper)
     )
+    label = group or observed.estimate_name
     if observed.sample.has_intervals:
         outline = np.append(earliest, latest[::-1]), np.append(y, y[::-1])
-        estimate = PlotSeries.of("region", observed.estimate_name, *outline)
+        estimate = PlotSeries.of("region", label, *outline, group=group)
     else:
-        estimate = PlotSeries.of("steps", observed.estimate_name, latest, y)
+        estimate = PlotSeries.of("steps", label, latest, y, group=group)
     return [estimate, *marks.suspensions(stopped, height(at_stops))]
 
 

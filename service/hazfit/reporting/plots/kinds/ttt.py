@@ -7,11 +7,12 @@ from hazfit.data.time_on_test import TimeOnTest, hazard_shape, time_on_test
 from hazfit.errors import InputError
 from hazfit.measures import Request
 from hazfit.numerics.arrays import Array
-from hazfit.reporting.plots import marks
+from hazfit.reporting.plots import marks, notes
 from hazfit.reporting.plots.axes import axis_over, thinned
+from hazfit.reporting.plots.curves import Curve
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotSeries
-from hazfit.reporting.plots.scene import Curve, Scene
+from hazfit.reporting.plots.scene import Scene
 
 _FRACTIONS = np.sin(np.linspace(0, np.pi / 2, 61)[:-1]) ** 2
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -23,16 +24,16 @@ def ttt_plot(scene: Scene) -> Plot:
     x_axis = axis_over("Share of the failures", "linear", [0, 1], margin=0.02)
     y_axis = axis_over("Scaled total time on test", "linear", [0, 1], margin=0.02)
     series = [PlotSeries.of("reference", "Constant hazard", [0, 1], [0, 1])]
-    notes = list(scene.notes_on_models())
+    said = [*notes.on_models(scene), *notes.on_conditions(scene)]
     observed = scene.observed
     of_data = observed and _of_data(observed.sample)
     if of_data:
         dots, thinning = marks.points(
             "Failures", of_data.fraction, of_data.scaled, (x_axis, y_axis)
         )
-        series, notes = series + dots, notes + thinning
+        series, said = series + dots, said + thinning
         if (shape := hazard_shape(of_data)) != "unclear":
-            notes.append(f"The data point to a hazard that is {_SHAPES.get(shape, shape)}.")
+            said.append(f"The data point to a hazard that is {_SHAPES.get(shape, shape)}.")
     for curve in scene.curves:
         if observed and of_data and not observed.is_complete:
             x, y = _under_censoring(curve, observed, of_data)
@@ -41,8 +42,8 @@ def ttt_plot(scene: Scene) -> Plot:
         if len(x) and np.isfinite(x + y).all():
             series.append(curve.series(np.append(0, x), np.append(0, y)))
         else:
-            notes.append(f"{curve.label} has no curve here: that takes positive times and a mean.")
-    return Plot("ttt", "Total time on test", x_axis, y_axis, series, notes)
+            said.append(f"{curve.label} has no curve here: that takes positive times and a mean.")
+    return Plot("ttt", scene.titled("Total time on test"), x_axis, y_axis, series, said)
 
 
 def _of_data(sample: Sample) -> TimeOnTest:
@@ -77,4 +78,7 @@ def _under_censoring(curve: Curve, observed: Observed, of_data: TimeOnTest) -> t
     kept = thinned(of_data.fraction, of_data.scaled, _LINE_POINTS)
     edges = np.append(0, of_data.time[kept])
     expected = np.cumsum(observed.exposure(edges, curve.distribution.cumulative_hazard))
+    sample = observed.sample
+    dead = curve.ends[0] * (sample.weighted @ (sample.entry <= 0))
+    expected += dead
     return expected / expected[-1], of_data.scaled[kept]

@@ -1,0 +1,87 @@
+"""What a reader must know of a plot's models, of its data and of its band."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from hazfit.numerics.arrays import Array
+from hazfit.records import some
+from hazfit.reporting.analysis import Analysis
+from hazfit.reporting.findings import FINDING, fits_poorly
+from hazfit.reporting.plots.scene import Scene, Side
+from hazfit.reporting.text import setting_name
+
+_NOISE = 1e-3
+_STATUS_NOTES = {
+    "boundary": "has no regular maximum: its line is the best point found, not an estimate.",
+    "not_converged": "did not converge: don't rely on its line.",
+}
+
+
+def on_models(scene: Scene) -> Iterator[str]:
+    if (analysis := scene.analysis) is None:
+        return
+    drawn = {curve.model for curve in scene.fitted}
+    for fit in scene.fits:
+        if fit.interval_method == "weibayes":
+            yield f"No unit failed, so {fit.model.label} has a bound but no estimate."
+        elif fit.model not in drawn:
+            yield f"{fit.model.label} is not drawn: its parameters are beyond floating point."
+        elif fit.status in _STATUS_NOTES:
+            yield f"{fit.model.label} {_STATUS_NOTES[fit.status]}"
+    yield from on_the_verdict(analysis)
+    unlike = [fit.model.label for fit in analysis.fits if not scene.is_like_the_lead(fit)]
+    if unlike:
+        yield f"Not drawn, as their covariates are not the first model's: {some(unlike)}."
+    if len(scene.fits) < (alike := len(analysis.fits) - len(unlike)):
+        yield f"These are the best {len(scene.fits)} of {alike} fits."
+    if analysis.comparison and (failed := analysis.comparison.failed):
+        yield f"Could not be fitted: {some([each.model.label for each in failed])}."
+
+
+def on_the_verdict(analysis: Analysis) -> Iterator[str]:
+    if analysis.recommends_nothing:
+        yield "No model can be recommended for these data, so none has a band."
+    elif fits_poorly(analysis):
+        yield f"The data contradict {analysis.lead.model.label}: don't rely on it."
+    warnings = analysis.comparison.warnings if analysis.comparison else ()
+    yield from (warning.message for warning in warnings if warning.code == FINDING)
+
+
+def on_conditions(scene: Scene, by_each: bool = False) -> Iterator[str]:
+    """`by_each`: whether every model carries the data for itself."""
+    if scene.is_carried:
+        whom = "each model" if by_each else scene.lead_model.label
+        yield (
+            f"The data are not as recorded: {whom} carries each age to its equivalent at "
+            f"{setting_name(scene.use)}."
+        )
+    if len(scene.at) > 1 and scene.use and not scene.is_split:
+        yield "Only the first condition of `at` is drawn."
+    yield from on_the_use_condition(scene)
+    yield from on_pooling(scene)
+
+
+def on_the_use_condition(scene: Scene) -> Iterator[str]:
+    is_chosen = scene.at or (not scene.analysis and scene.given and scene.given[0].covariates)
+    if scene.use and not is_chosen:
+        yield f"No use condition was given: {setting_name(scene.use)} is the model's reference."
+
+
+def on_pooling(scene: Scene, shown: Sequence[str] = ()) -> Iterator[str]:
+    conditions = scene.sample and scene.sample.conditions
+    names = conditions.columns if conditions else ()
+    if pooled := [name for name in names if name not in (*scene.use, *shown)]:
+        yield f"Units that differ in {some(pooled)} are pooled here, as there is no term for that."
+
+
+def on_bounds(scene: Scene, bounds: Mapping[Side, Array]) -> Iterator[str]:
+    """A life can't fall as the fraction rises, nor a reliability rise with age."""
+    if not (scene.analysis and scene.analysis.interval_method == "wald"):
+        return
+    for values in bounds.values():
+        known = values[np.isfinite(values)]
+        steps, noise = np.diff(known), _NOISE * np.abs(known[1:])
+        if (steps > noise).any() and (steps < -noise).any():
+            yield "Where a bound turns back, Wald's approximation fails. Use profile bounds."
+            return
