@@ -21,8 +21,7 @@ from hazfit.python.sources import Source
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report
-from hazfit.reporting.plots import Plot, PlotKind, fit_and_plot
-from hazfit.reporting.plots.scene import MOST_CURVES, Curve, given_curve
+from hazfit.reporting.plots import MOST_CURVES, Curve, Plot, PlotKind, fit_and_plot, given_curve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
