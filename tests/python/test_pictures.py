@@ -13,6 +13,7 @@ from matplotlib.image import imread
 import hazfit
 from hazfit.reporting.plots import PlotKind
 from tests.processes import ROOT
+from tests.reporting.scenes import ARRHENIUS, OVENS
 
 PUMPS = hazfit.read(ROOT / "examples/pumps.csv")
 VENDORS = pd.DataFrame(
@@ -23,8 +24,12 @@ VENDORS = pd.DataFrame(
 @pytest.mark.parametrize("kind", get_args(PlotKind))
 def test_the_figure_is_the_services_picture(client, kind):
     request = {"data": PUMPS.data, "model": "weibull", "unit": "hours"}
+    data, more = PUMPS, {}
+    if kind == "life_stress":
+        data, more = OVENS, {"terms": [ARRHENIUS], "covariate": "heat", "unit": "hours"}
+        request |= {"data": data, **more}
     served = imread(io.BytesIO(client.post(f"/v1/plots/{kind}?format=png", json=request).content))
-    figure, picture = hazfit.plot(PUMPS, "weibull", kind), io.BytesIO()
+    figure, picture = hazfit.plot(data, "weibull", kind, **more), io.BytesIO()
     figure.savefig(picture, dpi=130)
     picture.seek(0)
     assert isinstance(figure, Figure)

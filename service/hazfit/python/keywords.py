@@ -102,5 +102,6 @@ class PlotKeywords(ForecastKeywords, ReplacementKeywords, total=False):
 
     distributions: Sequence[Mapping[str, Any]]
     parameter: str | None
+    covariate: str | None
     horizons: Numbers
     planned_cost: float

@@ -139,6 +139,7 @@ def _plot_of_models(
     parameters: Mapping[str, float] | None = None,
     distributions: Sequence[Mapping[str, Any]] = (),
     parameter: str | None = None,
+    covariate: str | None = None,
     **options: Any,
 ) -> Plot:
     given = _given_curves(model, parameters, distributions)
@@ -149,7 +150,16 @@ def _plot_of_models(
         detail = f"A plot shows at most {MOST_CURVES} models. Give fewer."
         raise InputError(detail, "/distributions")
     sample = None if data is None else Sample.of(data)
-    return fit_and_plot(kind, sample, question, given, title=title, unit=unit, parameter=parameter)
+    return fit_and_plot(
+        kind,
+        sample,
+        question,
+        given,
+        title=title,
+        unit=unit,
+        parameter=parameter,
+        covariate=covariate,
+    )
 
 
 def _given_curves(

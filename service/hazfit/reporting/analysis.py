@@ -83,12 +83,12 @@ class Analysis:
         return "weibayes" if estimate.is_weibayes else chosen_method(estimate, self.options)
 
     @quietly
-    def bounds(self, target: Target) -> tuple[Array, Array]:
+    def bounds(self, target: Target) -> tuple[Array, Array, Gaps]:
         """The lead's lower and upper bounds on more quantities, or NaN."""
         options = replace(self.options, p_values=False)
-        (figures,) = intervals(self.lead_estimate, [target], options).figures
-        _, _, lower, upper = np.array(figures, dtype=float).T
-        return lower, upper
+        found = intervals(self.lead_estimate, [target], options)
+        _, _, lower, upper = np.array(found.figures[0], dtype=float).T
+        return lower, upper, Gaps().adding(found)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,7 +34,7 @@ class Layers:
 
     @property
     def band_name(self) -> str | None:
-        return self.curves[0].group if self.curves else None
+        return f"At {_role(self.scene)}" if self.scene.is_split else None
 
 
 def layers_of(scene: Scene, always_apart: bool) -> Layers:
@@ -56,8 +56,7 @@ def layers_of(scene: Scene, always_apart: bool) -> Layers:
 
 
 def _by_condition(scene: Scene, tested: Sequence[tuple[Covariates, Sample]]) -> Layers:
-    lead = scene.lead
-    role = "use" if scene.at or (lead.covariates and not scene.analysis) else "reference"
+    lead, role = scene.lead, _role(scene)
     curves = [lead.named(f"{setting_name(scene.use)} ({role})")]
     data: list[tuple[str | None, Observed]] = []
     for setting, sample in tested:
@@ -76,6 +75,10 @@ def _by_condition(scene: Scene, tested: Sequence[tuple[Covariates, Sample]]) -> 
         said.append(f"Only the first {_MOST_PREDICTED} conditions of `at` are drawn.")
     given = [curve for curve in scene.given if curve is not lead]
     return Layers(scene, data, curves + rivals + given, [*said, *notes.on_conditions(scene)])
+
+
+def _role(scene: Scene) -> str:
+    return "use" if scene.has_use_condition else "reference"
 
 
 def _same(one: Covariates, other: Covariates) -> bool:

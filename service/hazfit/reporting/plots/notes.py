@@ -1,17 +1,13 @@
 """What a reader must know of a plot's models, of its data and of its band."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from hazfit.numerics.arrays import Array
 from hazfit.records import some
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.findings import FINDING, fits_poorly
-from hazfit.reporting.plots.scene import Scene, Side
+from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.text import setting_name
 
-_NOISE = 1e-3
 _STATUS_NOTES = {
     "boundary": "has no regular maximum: its line is the best point found, not an estimate.",
     "not_converged": "did not converge: don't rely on its line.",
@@ -63,8 +59,7 @@ def on_conditions(scene: Scene, by_each: bool = False) -> Iterator[str]:
 
 
 def on_the_use_condition(scene: Scene) -> Iterator[str]:
-    is_chosen = scene.at or (not scene.analysis and scene.given and scene.given[0].covariates)
-    if scene.use and not is_chosen:
+    if scene.use and not scene.has_use_condition:
         yield f"No use condition was given: {setting_name(scene.use)} is the model's reference."
 
 
@@ -73,15 +68,3 @@ def on_pooling(scene: Scene, shown: Sequence[str] = ()) -> Iterator[str]:
     names = conditions.columns if conditions else ()
     if pooled := [name for name in names if name not in (*scene.use, *shown)]:
         yield f"Units that differ in {some(pooled)} are pooled here, as there is no term for that."
-
-
-def on_bounds(scene: Scene, bounds: Mapping[Side, Array]) -> Iterator[str]:
-    """A life can't fall as the fraction rises, nor a reliability rise with age."""
-    if not (scene.analysis and scene.analysis.interval_method == "wald"):
-        return
-    for values in bounds.values():
-        known = values[np.isfinite(values)]
-        steps, noise = np.diff(known), _NOISE * np.abs(known[1:])
-        if (steps > noise).any() and (steps < -noise).any():
-            yield "Where a bound turns back, Wald's approximation fails. Use profile bounds."
-            return

@@ -1,9 +1,8 @@
 """What a plot is of: data, fitted models and models with given parameters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -13,17 +12,12 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError
 from hazfit.inference.targets import EVERYONE, Subject, Target
-from hazfit.numerics.arrays import Array
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
-from hazfit.reporting.findings import bounds_name
+from hazfit.reporting.plots.band import Band
 from hazfit.reporting.plots.conditions import carried
 from hazfit.reporting.plots.curves import Curve, fitted_curve
 from hazfit.reporting.plots.observed import Observed
-from hazfit.reporting.plots.records import PlotSeries
 from hazfit.reporting.text import setting_name
-
-Side: TypeAlias = Literal["lower", "upper"]
-SIDES: tuple[Side, Side] = ("lower", "upper")
 
 MOST_CURVES = 6
 """More can't be told apart by colour."""
@@ -80,6 +74,11 @@ class Scene:
         if self.analysis:
             return self.analysis.use
         return self.given[0].condition if self.given else {}
+
+    @property
+    def has_use_condition(self) -> bool:
+        """Whether `use` was asked for, and is not just the reference."""
+        return bool(self.at or (not self.analysis and self.given and self.given[0].covariates))
 
     @property
     def subject(self) -> Subject:
@@ -150,26 +149,11 @@ class Scene:
             raise InputError(f"A {kind} plot sets models against data. Give `data`.", "/data")
         return self.sample
 
-    def bounds(self, target: Target) -> dict[Side, Array]:
-        """The lead's bounds on the target, by side. A side that is nowhere closed is left out."""
+    def band(self, target: Target) -> Band:
+        """The lead's bounds on the target."""
         if self.analysis is None or self.analysis.interval_method is None:
-            return {}
-        sides = zip(SIDES, self.analysis.bounds(target), strict=True)
-        return {side: values for side, values in sides if np.isfinite(values).any()}
-
-    def bound_series(
-        self, lines: Mapping[Side, tuple[Array, Array]], of: str | None = None
-    ) -> list[PlotSeries]:
-        """The lead's band, from the x and y of each side. `of` names its line, among several."""
-        if not lines:
-            return []
-        assert self.analysis is not None
-        lead = replace(self.fits[0], interval_method=self.analysis.interval_method)
-        if lead.bounds != "two_sided":  # A lower bound on life is an upper one on the cdf.
-            lead = replace(lead, bounds=next(iter(lines)))
-        label = bounds_name(lead)
-        if of or len(self.fits) + len(self.given) > 1:
-            label = f"{of or lead.model.label}: {label}"
-        if lead.bounds == "two_sided" and len(lines) == 1:
-            label += ", open on one side"
-        return [PlotSeries.of(side, label, x, y, lead.model) for side, (x, y) in lines.items()]
+            return Band({})
+        lower, upper, gaps = self.analysis.bounds(target)
+        lead = replace(self.analysis.lead, interval_method=self.analysis.interval_method)
+        name = lead.model.label if len(self.fits) + len(self.given) > 1 else None
+        return Band({"lower": lower, "upper": upper}, lead, gaps, name).where(np.isfinite)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -63,8 +64,7 @@ def life_stress_plot(scene: Scene, covariate: str | None) -> Plot:
     name, fractions = stress.term.covariate, scene.fractions[:_MOST_LIVES]
     lines, said = _lines(scene, stress, fractions)
     knots, whole_line = stress.values(_BAND_POINTS), lead.distribution.whole_line
-    bounds = scene.bounds(LifeAcrossTarget(fractions[0], whole_line, stress.setting(knots)))
-    band = {side: stress.line(knots, lives) for side, lives in bounds.items()}
+    band = scene.band(LifeAcrossTarget(fractions[0], whole_line, stress.setting(knots)))
 
     sample, on_data = _at_use_otherwise(scene, name)
     of_lead = [np.array(line.y, dtype=float) for line in lines[: len(fractions)]]
@@ -74,13 +74,14 @@ def life_stress_plot(scene: Scene, covariate: str | None) -> Plot:
         raise InputError(detail, "/quantiles")
     y_axis = axis_over(scene.in_unit("Life"), "linear" if whole_line else "log", ages, margin=0.1)
     series, thinning = _points(sample, stress, y_axis) if sample else ([], [])
-    series += lines + scene.bound_series(band, life_name(fractions[0]))
+    series += lines + band.series(partial(stress.line, knots), life_name(fractions[0]))
     if scene.at and not stress.term.levels:
         place, label = stress.places([scene.use[name]] * 2), f"Use: {setting_name(scene.use)}"
         series.append(PlotSeries.of("reference", label, place, [y_axis.minimum, y_axis.maximum]))
     if len(scene.use) > 1:
         said += notes.on_the_use_condition(scene)
-    said = [*notes.on_models(scene), *said, *on_data, *thinning, *notes.on_pooling(scene)]
+    said = [*notes.on_models(scene), *said, *on_data, *thinning, *band.notes()]
+    said += notes.on_pooling(scene)
     others = {other: value for other, value in scene.use.items() if other != name}
     title = f"Life against {name}" + f", at {setting_name(others)}" * bool(others)
     return Plot("life_stress", title, stress.axis, y_axis, series, said)

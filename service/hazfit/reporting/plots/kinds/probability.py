@@ -7,10 +7,11 @@ import numpy as np
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.inference.targets import QuantileTarget
 from hazfit.numerics.arrays import Array
-from hazfit.reporting.plots import marks, notes
+from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid, shares
+from hazfit.reporting.plots.band import Band
 from hazfit.reporting.plots.curves import Curve
-from hazfit.reporting.plots.kinds.tails import fraction_bounds
+from hazfit.reporting.plots.kinds.tails import fraction_band
 from hazfit.reporting.plots.layers import (
     Layers,
     ceiling,
@@ -53,19 +54,18 @@ def probability_plot(scene: Scene) -> Plot:
     # Bounds on a life run off where the line is level, and those on a fraction don't.
     levels_off = structure.is_partial or bool(structure.components)
     target = QuantileTarget(knots.tolist(), structure.whole_line, scene.subject)
-    bounds = {} if levels_off else scene.bounds(target)
-    x_axis = _time_axis(layers, is_log, times, lives or list(bounds.values()))
-    band = {side: (x, knots) for side, x in bounds.items()}
+    band = Band({}) if levels_off else scene.band(target)
+    x_axis = _time_axis(layers, is_log, times, lives or list(band.sides.values()))
+    bounds = band.series(lambda x: (x, knots), layers.band_name)
     if levels_off:
-        ages = grid(x_axis, scene.knots())
-        bounds = fraction_bounds(scene, ages, is_cdf=True)
-        band = {side: (ages, y) for side, y in bounds.items()}
+        ages, band = fraction_band(scene, x_axis, is_cdf=True)
+        bounds = band.series(lambda y: (ages, y), layers.band_name)
 
     series, said = _data(layers, placed, (x_axis, y_axis), fractions[_RUG])
     for curve, x in zip(layers.curves, lives, strict=True):
         series.append(_line(curve, x_axis) if _levels_off(curve) else curve.series(x, fractions))
-    series += scene.bound_series(band, layers.band_name) + ceiling_series(ceiling(layers), x_axis)
-    said = [*layers.notes, *said, *notes.on_bounds(scene, bounds)]
+    series += bounds + ceiling_series(ceiling(layers), x_axis)
+    said = [*layers.notes, *said, *band.notes_on_order(), *band.notes()]
     title = scene.titled(f"{log_name if is_log else linear_name} probability plot")
     return Plot("probability", title, x_axis, y_axis, series, said)
 

@@ -11,9 +11,10 @@ from hazfit.options import Bounds
 from hazfit.records import finite
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.plots.axes import axis_over
+from hazfit.reporting.plots.band import SIDES
 from hazfit.reporting.plots.kinds.tracing import trace
 from hazfit.reporting.plots.records import Plot, PlotSeries
-from hazfit.reporting.plots.scene import SIDES, Scene
+from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.text import MISSING, numbers, percent
 from hazfit.search.estimation import PointEstimate
 
@@ -75,6 +76,12 @@ def _checked(analysis: Analysis | None) -> Analysis:
         raise InputError("A profile needs maximum likelihood. Leave `method` out.", "/method")
     if analysis.lead.interval_method == "weibayes":
         raise InputError("No unit failed, so the likelihood has no peak to profile.", "/data")
+    if analysis.lead.interval_method == "exact":
+        raise InputError(
+            f"The maximum of {analysis.lead.model.label} is at an edge, the first failure. Its "
+            "bounds are exact, and come from no profile. Read them from the fit.",
+            "/model",
+        )
     if analysis.lead.status == "not_converged":
         raise InputError(
             f"The fit of {analysis.lead.model.label} did not converge, so there is no maximum to "

@@ -6,8 +6,9 @@ import numpy as np
 
 from hazfit.inference.targets import ReliabilityTarget
 from hazfit.numerics.arrays import Array
-from hazfit.reporting.plots import marks, notes
+from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid, shares, thinned
+from hazfit.reporting.plots.band import Band
 from hazfit.reporting.plots.layers import (
     ceiling,
     ceiling_series,
@@ -17,12 +18,11 @@ from hazfit.reporting.plots.layers import (
 )
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
-from hazfit.reporting.plots.scene import Scene, Side
+from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.plots.window import line_times, time_axis
 
 _MOST_STEPS = 600
 _ZOOM_BELOW = 0.6
-_OTHER_SIDE: dict[Side, Side] = {"lower": "upper", "upper": "lower"}
 
 
 def fraction_plot(kind: Literal["cdf", "survival"], scene: Scene) -> Plot:
@@ -37,27 +37,30 @@ def fraction_plot(kind: Literal["cdf", "survival"], scene: Scene) -> Plot:
     for curve in layers.curves:
         times, function = line_times(x_axis, curve), getattr(curve.distribution, kind)
         lines.append(curve.series(times, function(times)))
-    knots = grid(x_axis, scene.knots())
-    bounds = fraction_bounds(scene, knots, is_cdf)
-    band = scene.bound_series({side: (knots, y) for side, y in bounds.items()}, layers.band_name)
-    band += ceiling_series(ceiling(layers), x_axis, surviving=not is_cdf)
+    knots, band = fraction_band(scene, x_axis, is_cdf)
+    beside = band.series(lambda y: (knots, y), layers.band_name)
+    beside += ceiling_series(ceiling(layers), x_axis, surviving=not is_cdf)
     # A rare component's own line runs the whole height, and must not undo a close view.
     of_populations = lines if scene.is_split else lines[: len(scene.curves)]
-    y_axis = _fraction_axis(series + of_populations + band, is_cdf)
+    y_axis = _fraction_axis(series + of_populations + beside, is_cdf)
     if is_cdf and scene.curves and not scene.is_split:
         lines += contributions("cdf", scene.curves[0], line_times(x_axis, scene.curves[0]))
     title = scene.titled("Fraction failed" if is_cdf else "Reliability")
-    said += notes.on_bounds(scene, bounds)
-    return Plot(kind, title, x_axis, y_axis, series + lines + band, said)
+    said += [*band.notes_on_order(), *band.notes()]
+    return Plot(kind, title, x_axis, y_axis, series + lines + beside, said)
 
 
-def fraction_bounds(scene: Scene, ages: Array, is_cdf: bool) -> dict[Side, Array]:
-    bounds = scene.bounds(ReliabilityTarget(ages.tolist(), None, scene.subject))
+def fraction_band(scene: Scene, axis: PlotAxis, is_cdf: bool) -> tuple[Array, Band]:
+    """Its ages are half evenly spaced, and half where the first model falls fastest."""
+    count = scene.knots()
+    busy: Array = np.empty(0)
+    if scene.curves:
+        lives = scene.curves[0].lives(np.linspace(0, 1, count // 2 + 2)[1:-1])
+        busy = lives[(lives > axis.minimum) & (lives < axis.maximum)]
+    ages = np.union1d(grid(axis, count - len(busy)), busy)
     # A bound of exactly 1 at age 0 is no sign that its side is closed.
-    bounds = {side: values for side, values in bounds.items() if (values < 1).any()}
-    if is_cdf:
-        return {_OTHER_SIDE[side]: 1 - values for side, values in reversed(bounds.items())}
-    return bounds
+    band = scene.band(ReliabilityTarget(ages.tolist(), None, scene.subject)).where(lambda r: r < 1)
+    return ages, band.complement() if is_cdf else band
 
 
 def _estimate(
