@@ -16,8 +16,9 @@ def reference(name):
 
 def dataset(name):
     """A data set in the API's form. Skips the test where a public set is absent."""
-    in_papers = (COMMITTED / "papers_data" / f"{name}.json").exists()
-    return _load(f"{'papers_data' if in_papers else 'public_data'}/{name}.json")["data"]
+    found = (path for folder in (COMMITTED, SHARED) for path in folder.glob(f"*_data/{name}.json"))
+    path = next(found, None) or pytest.skip(f"{name} needs ../shared/reference")
+    return json.loads(path.read_text())["data"]
 
 
 def _load(path):

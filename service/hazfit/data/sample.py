@@ -177,7 +177,7 @@ class Sample:
     @cached_property
     def n_failures(self) -> int:
         """Units known to have failed, at an exact time or within bounds."""
-        return int(self.count @ ~self.is_right_censored)
+        return int(self.count.sum(where=~self.is_right_censored))
 
     @cached_property
     def is_exact(self) -> Mask:

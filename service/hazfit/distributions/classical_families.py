@@ -76,6 +76,7 @@ _PLAIN = (
             SubModel("exponential", {"shape": 1}, lambda rate: (1, 1 / rate)),
             SubModel("moment_exponential", {"shape": 2}, lambda beta: (2, 1 / beta)),
         ),
+        one_peak=True,
     ),
     Family(
         "lognormal",

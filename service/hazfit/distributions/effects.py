@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -35,16 +36,16 @@ class Effect:
     scope: range
     """The parameters that it moves: one, or those of the whole law or component."""
 
-    @property
+    @cached_property
     def indices(self) -> range:
         return range(self.first, self.first + len(self.owners))
 
-    @property
+    @cached_property
     def owners(self) -> list[Term]:
         """The term of each coefficient."""
         return [term for term in self.terms for _ in self._labels(term)]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """A covariate that has a second relation is numbered: `life.temperature_2`."""
         labels = [label for term in self.terms for label in self._labels(term)]

@@ -50,6 +50,8 @@ class Family:
     limits: tuple[Limit, ...] = ()
     paper: Law | None = None
     """For a location-scale family, the law whose quantiles make its cdf a straight line."""
+    one_peak: bool = False
+    """Whether, without a paper, it has never been seen with two on data that aren't truncated."""
     whole_line: bool = False
     scale_free: bool = False
     """True where no parameter can absorb a change of the time unit."""

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from typing import TypeAlias
 
 import numpy as np
-from scipy.special import ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp
 
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.numerics.elementary import (
@@ -158,6 +158,9 @@ class _Normal(Law):
         v = value_of(z)
         value: Array = -0.5 * v * v - LOG_ROOT_2PI
         return z.map(value, -v, -1.0) if isinstance(z, Jet) else value
+
+    def log_survival(self, z: Operand) -> Operand:
+        return super().log_survival(z) if isinstance(z, Jet) else log_ndtr(-z)
 
     def to_logit(self, z: Operand) -> Mapped:
         upper = np.asarray(value_of(z) > 0)

@@ -39,6 +39,12 @@ from hazfit.numerics.special import (
 )
 
 
+def _is_ordinary(logit: Array, *shapes: Array) -> bool:
+    """Where SciPy's inverses keep their digits, and are quicker than iterating here."""
+    moderate = all(((shape > 1e-3) & (shape < 1e4)).all() for shape in shapes)
+    return moderate and np.size(logit) <= 2000 and bool((np.abs(logit) < 30).all())
+
+
 @dataclass
 class Mirrored(Law):
     """The law of −z."""
@@ -51,6 +57,9 @@ class Mirrored(Law):
     def to_logit(self, z: Operand) -> Mapped:
         logit, log_slope = self.law.to_logit(-z)
         return -logit, log_slope
+
+    def invert(self, logit: Array) -> Array:
+        return -self.law.invert(-logit)
 
     def guess(self, logit: Array) -> Array:
         return -self.law.guess(-logit)
@@ -76,6 +85,17 @@ class LogitBeta(Law):
         a, b, _ = self._constants
         return self.logit_from_mills(self.log_pdf(z), *beta_log_mills(z, a, b))
 
+    def invert(self, logit: Array) -> Array:
+        a, b, _ = map(value_of, self._constants)
+        if _is_ordinary(logit, a, b):
+            near = special.expit(-np.abs(logit))
+            p, q = np.where(logit < 0, a, b), np.where(logit < 0, b, a)
+            x, y = special.betaincinv(p, q, near), special.betainccinv(q, p, near)
+            z = np.where(logit < 0, 1, -1) * (np.log(x) - np.log(y))
+            if (np.abs(z) < 600).all():
+                return z
+        return super().invert(logit)
+
     def guess(self, logit: Array) -> Array:
         a, b, log_total = map(value_of, self._constants)
         # Both tails are straight lines in z. Between them, a large a and b give a normal law.
@@ -92,10 +112,22 @@ class LogGamma(Law):
 
     log_shape: Operand
 
-    def log_pdf(self, z: Operand) -> Operand:
+    @cached_property
+    def _constants(self) -> tuple[Operand, Operand]:
         log_k = self.log_shape
-        log_peak = 0.5 * log_k - LOG_ROOT_2PI - stirling_error(exp(-log_k))
-        return log_peak - exp(log_k) * exp_excess(z - log_k)
+        return exp(log_k), 0.5 * log_k - LOG_ROOT_2PI - stirling_error(exp(-log_k))
+
+    def log_pdf(self, z: Operand) -> Operand:
+        k, log_peak = self._constants
+        return log_peak - k * exp_excess(z - self.log_shape)
+
+    def log_survival(self, z: Operand) -> Operand:
+        k = self._constants[0]
+        if (value_of(k) > LARGEST_FRACTION_SHAPE).any():
+            return super().log_survival(z)
+        log_mills, upper = gamma_log_mills(z, k)
+        log_near = self.log_pdf(z) + log_mills
+        return either(upper, lambda: log_near, lambda: log1m_exp(where(upper, -1.0, log_near)))
 
     def to_logit(self, z: Operand) -> Mapped:
         large = np.asarray(value_of(self.log_shape) > np.log(LARGEST_FRACTION_SHAPE))
@@ -112,6 +144,15 @@ class LogGamma(Law):
             )
         return self.logit_from_mills(self.log_pdf(z), log_mills, upper)
 
+    def invert(self, logit: Array) -> Array:
+        k = np.exp(value_of(self.log_shape))
+        if _is_ordinary(logit, k):
+            near = special.expit(-np.abs(logit))
+            x = np.where(logit < 0, special.gammaincinv(k, near), special.gammainccinv(k, near))
+            if (x > 1e-250).all():
+                return np.log(x)
+        return super().invert(logit)
+
     def guess(self, logit: Array) -> Array:
         k = np.exp(value_of(self.log_shape))
         left = (value_of(log_expit(logit)) + special.gammaln(k + 1)) / k
@@ -126,10 +167,12 @@ class Prentice(Law):
 
     q: Operand
 
+    @cached_property
+    def _log_total(self) -> Operand:
+        return stirling_error(self.q * self.q) + LOG_ROOT_2PI
+
     def log_pdf(self, z: Operand) -> Operand:
-        return -(
-            z * z * exp_remainder(self.q * z) + (stirling_error(self.q * self.q) + LOG_ROOT_2PI)
-        )
+        return -(z * z * exp_remainder(self.q * z) + self._log_total)
 
     def to_logit(self, z: Operand) -> Mapped:
         small = np.asarray(value_of(self.q) ** 2 < 1 / LARGEST_FRACTION_SHAPE)

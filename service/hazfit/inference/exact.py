@@ -76,7 +76,7 @@ def _means(edge: FirstFailure) -> Array:
 
 
 def _mean_bound(edge: FirstFailure, level: float) -> float:
-    return edge.known_mean or edge.exposure / float(gammainccinv(edge.failures - 1, level))
+    return edge.known_mean or float(edge.exposure / gammainccinv(edge.failures - 1, level))
 
 
 def _life_below(edge: FirstFailure, means: Array, hazards: Array, times: Array) -> Array:

@@ -123,7 +123,7 @@ def goodness_of_fit(observed: Array, p_values: Array | None, clocked: Sample) ->
 
 def _sorted(group: RowGroup) -> RowGroup:
     weight = group.weight
-    if (weight == weight[0, 0]).all():
+    if weight.min() == weight.max():
         return RowGroup(group.kind, weight, np.sort(group.clock))
     rows, order = np.arange(len(weight))[:, None], np.argsort(group.clock)
     return RowGroup(group.kind, weight[rows, order], group.clock[rows, order])
@@ -135,7 +135,7 @@ def _log_survival(distribution: Lifetime, clock: Array) -> Array:
 
 def _log_tails(distribution: Lifetime, clock: Array) -> tuple[Array, Array]:
     log_survival = _log_survival(distribution, clock)
-    if (log_survival > -1e-300).any():  # F has underflowed, though its log has not
+    if log_survival.max() > -1e-300:  # F has underflowed, though its log has not
         return value_of(distribution.log_cdf_at(clock)), log_survival
     return np.log(-np.expm1(log_survival)), log_survival
 
@@ -144,12 +144,13 @@ def _jump_sums(
     log_cdf: Array, log_survival: Array, before: Array, after: Array
 ) -> tuple[Array, Array, Array]:
     """The largest gap, and the parts of the two integrals that the jumps contribute."""
-    cdf = np.exp(log_cdf)
-    above, below, jump = cdf - before, cdf - after, after - before
-    middle = after + before
-    largest = np.where(jump > 0, np.maximum(above, -below), 0).max(-1)
-    squared = np.vecdot(jump, above * above + above * below + below * below) / 3
-    weighted = -np.vecdot(jump, middle * (log_cdf - log_survival) + 2 * log_survival)
+    jump, middle = after - before, after + before
+    # Twice the distance from the jump's middle. The gap at its further end is half that and a jump.
+    off = 2 * np.exp(log_cdf) - middle
+    gaps = np.abs(off) + jump
+    largest = (gaps if jump.all() else np.where(jump > 0, gaps, 0)).max(-1) / 2
+    squared = np.vecdot(jump * off, off) / 4 + np.vecdot(jump * jump, jump) / 12
+    weighted = -np.vecdot(jump * middle, log_cdf - log_survival) - 2 * np.vecdot(jump, log_survival)
     return largest, squared, weighted
 
 
@@ -197,8 +198,11 @@ def _against_product_limit(distribution: Lifetime, groups: tuple[RowGroup, ...],
     runs = [_sorted(group) for group in groups]
     failures, entered = runs[0], runs[-1]
     at_risk, end = _risk_sets(runs)
-    after = 1 - np.cumprod(1 - failures.weight / at_risk, -1)
-    steps = np.concatenate((np.zeros((len(after), 1)), after, after[:, -1:]), -1)
+    steps = np.zeros((len(at_risk), at_risk.shape[1] + 2))
+    after = steps[:, 1:-1]
+    np.subtract(1, np.divide(failures.weight, at_risk, out=after), out=after)
+    np.subtract(1, np.cumprod(after, -1, out=after), out=after)
+    steps[:, -1] = after[:, -1]
     times = np.concatenate((failures.clock, end), -1)
 
     # Where nobody was seen from new, the estimate is conditional on the first entry.

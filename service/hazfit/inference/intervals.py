@@ -12,7 +12,7 @@ from hazfit.inference.bootstrap import Replicates, replicate
 from hazfit.inference.choice import chosen_method, has_valid_information, needs_the_profile
 from hazfit.inference.linearisation import linearised, standard_errors
 from hazfit.inference.profile.bounds import profile_bounds
-from hazfit.inference.targets import ParameterTarget, Target
+from hazfit.inference.targets import ParameterTarget, QuantileTarget, Target
 from hazfit.numerics.arrays import Array
 from hazfit.options import FitOptions, IntervalsUsed
 from hazfit.search.estimation import PointEstimate
@@ -114,13 +114,18 @@ def _gaps(targets: Sequence[Target], table: Array, rows: slice) -> tuple[list[st
             table[2, column] = target.ceiling if np.isinf(table[2, column]) else table[2, column]
         for index in range(target.size):
             value, bounds = table[0, column], table[rows, column]
-            if np.isnan(bounds).any() and target.name and np.isfinite(target.natural(value)):
+            if np.isnan(bounds).any() and target.name and _has_a_value(target, value):
                 uncomputed.append(target.label(index))
             if (endless := np.isinf(bounds) & (bounds != value)).any():
                 unbounded += [target.label(index)] * bool(target.name)
                 bounds[endless] = np.nan
             column += 1
     return list(dict.fromkeys(unbounded)), list(dict.fromkeys(uncomputed))
+
+
+def _has_a_value(target: Target, value: Array) -> bool:
+    """A life of 0, or one that is never reached, takes its bounds from those of F's ends."""
+    return bool(np.isfinite(value if isinstance(target, QuantileTarget) else target.natural(value)))
 
 
 def _natural(targets: Sequence[Target], table: Array) -> tuple[list[list[Figures]], Array]:

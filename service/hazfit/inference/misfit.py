@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg.lapack import dposv, dpotrf, dtrtrs
 from scipy.special import chdtrc
 
 from hazfit.data.sample import Sample
@@ -25,9 +26,10 @@ _MOST_ROWS = 5_000
 """Of one kind. Even so few failures show any departure that is not negligible."""
 
 _CELLS = 24
-_EDGES = np.linspace(0, 1, _CELLS + 1)
-_MIDDLES = (_EDGES[1:] + _EDGES[:-1]) / 2
-_DIRECTIONS = np.polynomial.legendre.legvander(2 * _MIDDLES - 1, 3).T[[0, 0, 1, 2, 3]]
+_MARKS = np.linspace(0, 1, 2 * _CELLS + 1)
+"""The cells' edges and middles in turn, as shares of the range of F that the data cover."""
+_DIRECTIONS = np.polynomial.legendre.legvander(2 * _MARKS[1::2] - 1, 3).T[[0, 0, 1, 2, 3]]
+_STRETCHES = np.triu_indices(_CELLS + 1, 1)
 _RIDGE = 1 + 1e-10 * np.eye(5)
 
 
@@ -68,17 +70,18 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
     lower, entry = np.minimum(residuals.lower, 1e6), residuals.entry
     upper = np.minimum(residuals.upper, 1e6) if residuals.has_intervals else lower
     first = float(entry.min())
-    last = max(float(lower.max()), float(upper.max(where=failed, initial=0)))
+    last = float(lower.max() if upper is lower else np.where(failed, upper, lower).max())
     if failures < FEWEST_FAILURES or not last > first:
         return None
-    edges = first - np.log1p(_EDGES * math.expm1(first - last))
+    marks = first - np.log1p(_MARKS * math.expm1(first - last))
+    edges = marks[::2]
     edges[-1] = last
     directions = _DIRECTIONS.copy()
-    directions[1] = np.log((first - np.log1p(_MIDDLES * math.expm1(first - last))) / min(last, 1))
+    directions[1] = np.log(marks[1::2] / min(last, 1))
     if estimated == (False, True):
         directions[[0, 1]] = directions[[1, 0]]
 
-    cells = np.searchsorted(edges[1:-1], lower)
+    cells = edges[1:-1].searchsorted(lower)
     expected = _exposure(edges, lower, weight, cells)
     if entry.max() > 0:
         expected = np.maximum(expected - _exposure(edges, np.minimum(entry, lower), weight), 0)
@@ -89,19 +92,19 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
         seen, variance = _with_intervals(rows, edges, directions, seen, variance)
 
     skipped = sum(estimated)
-    try:
-        root = np.linalg.cholesky(variance * _RIDGE + 1e-300 * np.eye(5))
-    except np.linalg.LinAlgError:
+    root, singular = dpotrf(variance * _RIDGE, lower=True)  # NumPy's costs five times as much
+    if singular:
         return None
-    parts = np.linalg.solve(root, directions @ (seen - expected))[skipped:]
+    scores = dtrtrs(root, directions @ (seen - expected), lower=True)[0]
+    parts = scores[skipped:]
     usable = (root.diagonal() ** 2 > 1e-8 * variance.diagonal())[skipped:]
     statistic, freedom = float(parts @ (parts * usable)), int(usable.sum())
     if not (freedom and chdtrc(freedom, statistic) < LEVEL and statistic > _NEGLIGIBLE * failures):
         return None
     # One failure where few are expected inflates a score, but not a likelihood ratio.
     if not residuals.has_intervals:
-        ratio = _gain(directions, seen, expected) - _gain(directions[:skipped], seen, expected)
-        statistic = min(statistic, 2 * ratio)
+        of_the_estimates = float(scores[:skipped] @ scores[:skipped])
+        statistic = min(statistic, 2 * _gain(directions, seen, expected) - of_the_estimates)
     p_value = float(chdtrc(freedom, max(statistic, 0)))
     return Misfit(p_value, *_worst_stretch(edges, seen, expected)) if p_value < LEVEL else None
 
@@ -110,7 +113,7 @@ def _exposure(edges: Array, until: Array, weight: Array, cells: Index | None = N
     """The hazard that units spend in each cell on their way to these residuals."""
     cells = np.searchsorted(edges[1:-1], until) if cells is None else cells
     stopped = np.bincount(cells, weight, _CELLS)
-    beyond = np.cumsum(stopped[::-1])[::-1] - stopped
+    beyond = stopped[::-1].cumsum()[::-1] - stopped
     within = np.bincount(cells, weight * np.maximum(until - edges[cells], 0), _CELLS)
     return np.asarray(within + beyond * (edges[1:] - edges[:-1]))
 
@@ -151,13 +154,13 @@ def _odds_of_passing(start: Array, end: Array) -> Array:
 def _gain(directions: Array, seen: Array, expected: Array) -> float:
     """What the best multiplier of the hazard adds to the log-likelihood of the cells."""
     logs, gain, length = np.zeros(len(seen)), 0.0, 1.0
-    for _ in range(25 if len(directions) else 0):
+    for _ in range(25):
         fitted = expected * np.exp(logs)
         curvature = (directions * fitted) @ directions.T
-        move = np.linalg.lstsq(curvature, directions @ (seen - fitted))[0] @ directions
+        move = dposv(curvature * _RIDGE, directions @ (seen - fitted))[1] @ directions
         trial = logs + length * move / max(1.0, np.abs(move).max() / 3)
         value = float(seen @ trial - expected @ np.expm1(trial))
-        if abs(value - gain) < 1e-3:
+        if abs(value - gain) < 0.01 + 0.01 * gain:
             break
         logs, gain, length = (trial, value, 1.0) if value > gain else (logs, gain, length / 3)
     return gain
@@ -165,7 +168,7 @@ def _gain(directions: Array, seen: Array, expected: Array) -> float:
 
 def _worst_stretch(edges: Array, seen: Array, expected: Array) -> tuple[float, float, float, float]:
     """Of all runs of cells, that whose count of failures is furthest from the model's."""
-    start, end = np.triu_indices(len(edges), 1)
+    start, end = _STRETCHES
     actual, due = (np.append(0, np.cumsum(counts)) for counts in (seen, expected))
     actual, due = (actual[end] - actual[start]).clip(0), (due[end] - due[start]).clip(0)
     worst = np.abs(np.sqrt(actual + 0.5) - np.sqrt(due + 0.5)).argmax()

@@ -10,7 +10,6 @@ import numpy as np
 from hazfit.data.batches import columns_of, side_by_side, some_of
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.steps import AT_ZERO
 from hazfit.errors import InputError
 from hazfit.inference.cohorts import Cohorts, cohorts_of
@@ -24,6 +23,8 @@ EXACT_SCHEMES = ("complete samples", "censored at the same failure number")
 _CELLS_AT_ONCE, MOST_AT_ONCE = 400_000, 250
 """A batch's rows in all, and its samples: a few dozen MiB once it is being refitted."""
 _MOST_STRATA = 50
+_KNOTS = 2_000
+"""About 0.01 apart in the logit, where a cubic's error is below 1e-10."""
 
 
 @dataclass(frozen=True)
@@ -241,8 +242,21 @@ def first_failures(
     return Sample(lower, upper, count, np.full_like(lower, -np.inf))
 
 
-def clock_at_hazard(lifetime: Lifetime, hazard: Array) -> Array:
-    return lifetime.clock_at(hazard + np.log(-np.expm1(-hazard)))
+def clock_at_hazard(lifetime: Distribution, hazard: Array) -> Array:
+    logit = hazard + np.log(-np.expm1(-hazard))
+    structure = lifetime.structure
+    is_smooth = not (structure.components or structure.is_partial or lifetime.setting)
+    if logit.size < 10 * _KNOTS or structure.paper or not is_smooth:
+        return lifetime.clock_at(logit)
+    # Inverting by iteration is slow, so for many draws it is done at knots, joined by cubics.
+    knots, step = np.linspace(logit.min(), logit.max(), _KNOTS, retstep=True)
+    clock = lifetime.clock_at(knots)
+    rise = step * np.exp(-value_of(lifetime.logit_at(clock)[1]))
+    place = (logit - knots[0]) / step
+    at = np.minimum(place.astype(np.intp), _KNOTS - 2)
+    u, gap = place - at, np.diff(clock)
+    bends = (rise[:-1] - gap)[at] * (1 - u) + (gap - rise[1:])[at] * u
+    return np.asarray(clock[at] + u * (gap[at] + (1 - u) * bends))
 
 
 def with_modes(

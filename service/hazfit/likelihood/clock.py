@@ -55,10 +55,12 @@ def on_clock(sample: Sample, whole_line: bool, dead_fraction: bool = False) -> S
     lower, upper, entry, cutoff = sample.lower, sample.upper, sample.entry, sample.cutoff
     zero, has_run = AT_ZERO if dead_fraction else np.nan, None
     if not whole_line:
-        lower, upper = np.log(np.maximum(lower, 0)), np.log(upper)
+        starts_at_zero = lower.min() <= 0
+        lower = np.log(np.maximum(lower, 0) if starts_at_zero else lower)
+        upper = np.log(upper) if sample.has_intervals else np.where(sample.is_exact, lower, np.inf)
         entry = np.log(np.maximum(entry, 0)) if sample.is_truncated else entry
         cutoff = None if cutoff is None else np.maximum(np.log(cutoff), AT_ZERO)
-        if lower.min() == -np.inf:
+        if starts_at_zero:
             at_zero, has_run = sample.upper == 0, (sample.lower > 0) | ~sample.is_right_censored
             upper[at_zero] = AT_ZERO
             lower[(sample.lower == 0) & ~at_zero if dead_fraction else at_zero] = AT_ZERO

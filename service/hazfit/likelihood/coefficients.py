@@ -31,23 +31,12 @@ class Whitening:
     offset: float
 
     @classmethod
-    def of(cls, effect: Effect, free: list[int], clocked: Sample, unit: float) -> "Whitening":
+    def of(cls, effect: Effect, free: list[int], moments: "Moments", unit: float) -> "Whitening":
         """One unit of a coordinate changes d by about `unit` across the data."""
-        assert clocked.conditions is not None
-        assert clocked.condition is not None
-        matrix, offset = effect.design(clocked.conditions)
-        rows = clocked.condition
-        failed = clocked.weighted * ~clocked.is_right_censored if clocked.n_failures else rows >= 0
-        shares = np.bincount(rows, failed / failed.sum(), clocked.conditions.size)
-        centre = (matrix @ shares).mean(1)
-        own = [index - effect.first for index in free]
-        root: Array = np.empty((0, 0))
-        if free:
-            columns = (matrix[own] if len(own) < len(matrix) else matrix).take(rows, 2)
-            columns = columns.reshape(len(own), -1)
-            root = independent_root(columns, [effect.names[j] for j in own])
-        mean_offset = 0.0 if offset is None else float((offset @ shares).mean())
-        return cls(effect, free, unit * np.linalg.inv(root), centre, mean_offset)
+        own, names = [index - effect.first for index in free], effect.names
+        covariance = moments.covariance[np.ix_(own, own)]
+        root = independent_root(covariance, [names[j] for j in own]) * moments.sizes[own]
+        return cls(effect, free, unit * np.linalg.inv(root), moments.centre, moments.offset)
 
     def coefficients(self, coordinates: Sequence[Operand]) -> list[Operand]:
         return [
@@ -64,28 +53,56 @@ class Whitening:
         own = [working[index] for index in self.effect.indices]
         return _weighted_sum(own, self.centre) + self.offset if own else self.offset
 
-    def columns(self, design: Array) -> Array:
-        """What the coordinates multiply, from the design's rows for the same points."""
-        own = [index - self.effect.first for index in self.free]
-        flat = design[own].reshape(len(own), design[0].size) - self.centre[own, None]
-        return (self.to_coefficients.T @ flat).reshape(len(own), *design.shape[1:])
+    @property
+    def by_coordinate(self) -> Array:
+        """Every coefficient's slope in each coordinate."""
+        slopes = np.zeros((len(self.centre), len(self.free)))
+        slopes[[index - self.effect.first for index in self.free]] = self.to_coefficients
+        return slopes
 
 
-def independent_root(columns: Array, names: Sequence[str]) -> Array:
-    """R with RᵀR their covariance. Refuses a column that adds nothing. Overwrites `columns`."""
+@dataclass(frozen=True)
+class Moments:
+    """Of an effect's columns in one sample."""
+
+    centre: Array
+    offset: float
+    sizes: Array
+    covariance: Array
+    """Of the columns divided by their sizes, so that no square overflows."""
+
+    @classmethod
+    def of(cls, effect: Effect, clocked: Sample) -> "Moments":
+        assert clocked.conditions is not None
+        assert clocked.condition is not None
+        matrix, offset = effect.design(clocked.conditions)
+        rows = clocked.condition
+        failed = clocked.weighted * ~clocked.is_right_censored if clocked.n_failures else rows >= 0
+        shares = np.bincount(rows, failed / failed.sum(), clocked.conditions.size)
+        mean_offset = 0.0 if offset is None else float((offset @ shares).mean())
+        columns = matrix.take(rows, 2).reshape(len(matrix), matrix.shape[1] * len(rows))
+        return cls((matrix @ shares).mean(1), mean_offset, *scaled_covariance(columns))
+
+
+def scaled_covariance(columns: Array) -> tuple[Array, Array]:
+    """The columns' sizes, and their covariance once divided by those. Overwrites `columns`."""
     columns -= columns[:, :1].copy()
     sizes = np.maximum(columns.max(1), -columns.min(1))
-    for name in (name for name, size in zip(names, sizes, strict=True) if not size > 0):
-        raise InputError(
-            f"The covariate of {quoted(name)} is the same for every unit, so the data can't show "
-            "its effect. Drop the term or the level, or fix the coefficient.",
-            "/model/terms",
-        )
-    columns /= sizes[:, None]
+    columns /= np.where(sizes > 0, sizes, 1)[:, None]
     columns -= columns.mean(1, keepdims=True)
-    covariance = columns @ columns.T / columns.shape[1]
+    return sizes, columns @ columns.T / columns.shape[1]
+
+
+def independent_root(covariance: Array, names: Sequence[str]) -> Array:
+    """The Cholesky factor R of RᵀR. Refuses a column that adds nothing to those before it."""
     root = np.zeros_like(covariance)
     for j, name in enumerate(names):
+        if not covariance[j, j] > 0:
+            raise InputError(
+                f"The covariate of {quoted(name)} is the same for every unit, so the data can't "
+                "show its effect. Drop the term or the level, or fix the coefficient.",
+                "/model/terms",
+            )
         rest = covariance[j, j:] - root[:j, j] @ root[:j, j:]
         if not rest[0] > _COLLINEAR * covariance[j, j]:
             parts = np.linalg.solve(root[:j, :j], root[:j, j])
@@ -96,8 +113,7 @@ def independent_root(columns: Array, names: Sequence[str]) -> Array:
                 "/model/terms",
             )
         root[j, j:] = rest / np.sqrt(rest[0])
-    scaled: Array = root * sizes
-    return scaled
+    return root
 
 
 def _weighted_sum(terms: Sequence[Operand], weights: Array) -> Operand:

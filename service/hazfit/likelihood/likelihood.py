@@ -9,7 +9,7 @@ from hazfit.distributions.composites import NODES
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.likelihood.rows import LikelihoodData, RowGroup
 from hazfit.likelihood.space import ParameterSpace
-from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Operand, Tape, value_of
 
 _BLOCK = 12_000
@@ -52,6 +52,14 @@ class Likelihood:
             hessian[rows] += bends
         constant = self.data.constant
         return value + (constant if len(constant) == 1 else constant[samples]), gradient, hessian
+
+    def is_at_its_limit(self, points: Array) -> Mask:
+        """Where truncation leaves so little of the law that ℓ is about to be refused."""
+        lifetime, near = self.space.distribution_at(points), np.zeros(len(points), bool)
+        for group in (group for group in self.data.groups if group.weight[0, 0] < 0):
+            total = self._contribution(lifetime, group)[0]
+            near |= np.abs(total) > -0.1 * _LARGEST_HAZARD_AT_ENTRY * group.weight.sum(-1)
+        return near
 
     def take(self, samples: Index) -> "Likelihood":
         """For some of a batch's samples."""

@@ -100,8 +100,12 @@ def _gathered(
     given: tuple[Any, ...] = (weight, *clocks, *[None] * (2 - len(clocks)), condition)
     if len(wanted) == 1:
         (places,) = wanted[0].nonzero()
-        columns: list[Any] = [None if c is None else c.take(places, 1) for c in given]
-        return [RowGroup(kind, *columns)] if len(places) else []
+        if not len(places):
+            return []
+        in_one_run = places[-1] - places[0] == len(places) - 1  # as under `failures`: no copy then
+        chosen = slice(places[0], places[-1] + 1) if in_one_run else places
+        columns: list[Any] = [None if column is None else column[:, chosen] for column in given]
+        return [RowGroup(kind, *columns)]
     sizes = wanted.sum(1)
     if not sizes.any():
         return []

@@ -22,7 +22,7 @@ from hazfit.distributions.model import Model
 from hazfit.distributions.parameters import REAL, THRESHOLD
 from hazfit.distributions.steps import Move
 from hazfit.likelihood.clock import ClockSpan
-from hazfit.likelihood.coefficients import Whitening
+from hazfit.likelihood.coefficients import Moments, Whitening
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import exp, log_expit
@@ -142,6 +142,18 @@ class ParameterSpace:
                 direction[:, j] = parameter.time / self.units[j]
         return direction
 
+    @property
+    def neutral_line(self) -> tuple[float, float]:
+        """The location and stretch at coordinates of 0, at the centre of any covariates."""
+        (step,) = self.structure.families[0].chain(
+            *self._origins[: len(self.structure.families[0].parameters)]
+        )
+        assert isinstance(step, Move)
+        log_stretch = 0.0 if step.log_stretch is None else float(value_of(step.log_stretch))
+        return 0.0 if step.shift is None else -float(value_of(step.shift)), math.exp(
+            min(log_stretch, 700)
+        )
+
     def line(self, coordinates: Array) -> tuple[Array, Array]:
         """For a family with a probability paper, its shift and stretch there."""
         (step,) = self.distribution(list(coordinates)).chain
@@ -244,10 +256,13 @@ class ParameterSpace:
         first = effect.scope[0]
         unit = self._spans[first].spread if effect.on == "life" else self._unit(first)
         unit = 1.0 if effect.on in ("hazard", "odds") else unit
-        if (key := (effect, *free, unit)) not in self.span.memo:
+        memo, key = self.span.memo, (effect, *free, unit)
+        if effect.terms not in memo:
             assert self.span.clocked is not None
-            self.span.memo[key] = Whitening.of(effect, free, self.span.clocked, unit)
-        whitening: Whitening = self.span.memo[key]
+            memo[effect.terms] = Moments.of(effect, self.span.clocked)
+        if key not in memo:
+            memo[key] = Whitening.of(effect, free, memo[effect.terms], unit)
+        whitening: Whitening = memo[key]
         return whitening
 
     def _origin(self, index: int) -> float:

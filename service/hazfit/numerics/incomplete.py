@@ -30,6 +30,9 @@ for _product, _left, _right, _times in (
 ):
     _LEIBNIZ[_left, _product, _right] = _times
 
+_LARGEST_LAGUERRE_SHAPE = 25.0
+"""Up to here the upper gamma tail is so nearly a polynomial that 24 nodes give it to rounding."""
+_LAGUERRE_NODES, _LAGUERRE_WEIGHTS = np.polynomial.laguerre.laggauss(24)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(28)
 
 
@@ -176,11 +179,41 @@ def _beta_fraction(x: Array, a: Array, b: Array, derive: bool, depth: int) -> Ar
 
 
 def _lower_gamma_side(x: Array, k: Array, derive: bool) -> Array:
-    n = _term_numbers(min(_GAMMA_DEPTH, 24 + int(np.nan_to_num(k).max())), k)
-    return _divided_by_shape(_log_fraction(_lower_terms(n, k, derive), x), k)
+    """Σ xⁿ/(k·(k + 1)···(k + n)). Every term is positive, and one matrix product sums them all."""
+    reach = k + 3
+    depth = 26 + int(9 * np.sqrt(np.fmin(k, LARGEST_FRACTION_SHAPE).max()))
+    inverse = 1 / (k + np.arange(1.0, depth + 1))
+    terms = [np.cumprod(reach * inverse, -1)]
+    if derive:
+        first, second = np.cumsum(inverse, -1), np.cumsum(inverse * inverse, -1)
+        terms += [-terms[0] * first, terms[0] * (first * first + second)]
+    sums = np.stack(terms, -2) @ _powers(x / reach, depth)
+    sums[..., 0, :] += 1
+    return _divided_by_shape(_log_parts(sums) if derive else np.log(sums[None, ..., 0, :]), k)
+
+
+def _powers(x: Array, depth: int) -> Array:
+    """x to the powers 1 to `depth`, along the last axis but one. Each round doubles them."""
+    powers = np.empty((*x.shape[:-1], depth, x.shape[-1]))
+    powers[..., 0, :], done = x, 1
+    while done < depth:
+        more = min(done, depth - done)
+        last = powers[..., done - 1 : done, :]
+        np.multiply(powers[..., :more, :], last, out=powers[..., done : done + more, :])
+        done += more
+    return powers
 
 
 def _upper_gamma_side(inverse_x: Array, k: Array, derive: bool) -> Array:
+    if not (k > _LARGEST_LAGUERRE_SHAPE).any():  # ∫ (1 + u/x)^(k − 1)·exp(−u) du
+        logs = np.log1p(inverse_x[..., None] * _LAGUERRE_NODES)
+        mass = np.exp(logs * (k[..., None] - 1))
+        total = mass @ _LAGUERRE_WEIGHTS
+        if not derive:
+            return np.array([np.log(total)])
+        mass *= logs
+        mean, square = mass @ _LAGUERRE_WEIGHTS / total, (mass * logs) @ _LAGUERRE_WEIGHTS / total
+        return np.array([np.log(total), mean, square - mean * mean])
     n = _term_numbers(_GAMMA_DEPTH, k)
     terms: list[Array] = [(n + 1) // 2 - n % 2 * k]
     if derive:

@@ -9,12 +9,12 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 from scipy.special import expit, log_ndtr
 
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array, Mask
-from hazfit.numerics.jet import value_of
 from hazfit.numerics.newton import EndPoints
 from hazfit.numerics.special import LOG_ROOT_2PI
 from hazfit.search import weibull
@@ -51,11 +51,11 @@ def solve(likelihood: Likelihood) -> EndPoints | None:
     # The coordinates: the spread's if it is free, and those that move the location.
     tilt = [j for j, parameter in enumerate(space.parameters) if parameter.spread]
     moves = [j for j in range(space.size) if j not in tilt]
-    spread = space.span.spread
-    rows = [_rows(likelihood, index, moves[0]) for index in range(len(data.groups))]
+    spread, (location, stretch) = space.span.spread, space.neutral_line
+    rows = [_rows(likelihood, index, moves[0], location) for index in range(len(data.groups))]
     weights = [group.weight for group in data.groups]
     theta: Array = np.zeros((len(data.constant), 1 + len(moves)))
-    theta[:, 0] = known = space.line(np.zeros(space.size))[1] * spread
+    theta[:, 0] = known = stretch * spread
     free = slice(0 if tilt else 1, None)
     points = sum(weight.shape[1] for weight in weights)
     if points > _THINNED_ABOVE:
@@ -83,20 +83,26 @@ def solve(likelihood: Likelihood) -> EndPoints | None:
     return EndPoints(point, value, -information, found, found)
 
 
-def _rows(likelihood: Likelihood, index: int, mover: int) -> Array:
+def _rows(likelihood: Likelihood, index: int, mover: int, location: float) -> Array:
     """(samples, 1 + movers, points), such that z = (a, b) · rows, in units of the data's spread."""
     space, data = likelihood.space, likelihood.data
     group, spread = data.groups[index], space.span.spread
-    neutral = space.distribution([0.0] * space.size).under(data.conditions, group.condition)
     movers = 1 + sum(len(whitening.free) for whitening in space.whitenings)
     rows = np.empty((len(group.clock), 1 + movers, group.clock.shape[1]))
-    rows[:, 0] = (group.clock - value_of(neutral.location)) / spread
+    rows[:, 0] = (group.clock - location) / spread
     rows[:, 1] = -space.parameters[mover].time * space.units[mover] / spread
     for whitening in space.whitenings:
         assert data.conditions is not None
-        design = whitening.effect.design(data.conditions).matrix[:, 0].take(group.condition, 1)  # type: ignore[arg-type]
-        if whitening.free:
-            np.multiply(whitening.columns(design).swapaxes(0, 1), -1 / spread, out=rows[:, 2:])
+        assert group.condition is not None
+        matrix, offset = whitening.effect.design(data.conditions)
+        design = matrix[:, 0].take(group.condition, 1).swapaxes(0, 1)
+        design -= whitening.centre[:, None]
+        np.matmul(whitening.by_coordinate.T / -spread, design, out=rows[:, 2:])
+        known = np.array([space.model.fixed.get(name, 0.0) for name in whitening.effect.names])
+        if known.any():
+            rows[:, 0] -= known / spread @ design
+        if offset is not None:
+            rows[:, 0] -= (offset[0, group.condition] - whitening.offset) / spread
     return rows
 
 
@@ -131,7 +137,7 @@ def _newton(
         trial = theta + step
         a = trial[:, 0]
         value = failures * np.log(a)
-        gradient, information = np.zeros_like(theta), np.zeros((*theta.shape, theta.shape[1]))
+        gradient, information = np.zeros(theta.shape), np.zeros((*theta.shape, theta.shape[1]))
         gradient[:, 0], information[:, 0, 0] = failures / a, failures / (a * a)
         for curve, matrix, weight in blocks:
             logs, slope, bend = curve((trial[:, None] @ matrix)[:, 0])
@@ -139,11 +145,9 @@ def _newton(
             gradient += (matrix @ (slope * weight)[:, :, None])[:, :, 0]
             information += (matrix * (bend * weight)[:, None]) @ matrix.mT
         better = value >= best - 1e-12 * np.abs(value)
-        newton = np.zeros_like(theta)
+        newton = np.zeros(theta.shape)
         try:
-            newton[:, free] = np.linalg.solve(information[:, free, free], gradient[:, free, None])[
-                ..., 0
-            ]
+            newton[:, free] = _solved(information[:, free, free], gradient[:, free])
         except np.linalg.LinAlgError:
             return theta, value, information, np.zeros(len(theta), bool)
         gain = np.vecdot(newton, gradient)
@@ -156,6 +160,15 @@ def _newton(
         if (found | ~np.isfinite(best)).all():
             break
     return theta + step, best, information, found
+
+
+def _solved(information: Array, gradient: Array) -> Array:
+    if len(gradient) > 1:
+        return np.linalg.solve(information, gradient[:, :, None])[:, :, 0]
+    _, step, singular = dposv(information[0], gradient[0])  # NumPy's costs five times as much
+    if singular:
+        raise np.linalg.LinAlgError
+    return np.asarray(step)
 
 
 def _smallest_density(z: Array) -> tuple[Array, Array, Array]:

@@ -11,7 +11,7 @@ from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError, quoted
 from hazfit.likelihood.clock import after_zero, finite_bounds
-from hazfit.likelihood.coefficients import independent_root
+from hazfit.likelihood.coefficients import independent_root, scaled_covariance
 from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.redundancy import alike_targets, redundancy_of
 from hazfit.options import FitOptions
@@ -187,7 +187,7 @@ def _check_alike_effects(sample: Sample, model: Model) -> None:
             if name not in model.fixed
         }
         if len(group) > 1 and columns:
-            independent_root(np.array(list(columns.values())), list(columns))
+            independent_root(scaled_covariance(np.array(list(columns.values())))[1], list(columns))
 
 
 def _check_method(sample: Sample, model: Model, options: FitOptions) -> None:

@@ -261,12 +261,16 @@ class Searcher:
 
 
 def has_one_peak(space: ParameterSpace, clocked: Sample) -> bool:
-    """A location-scale family with a log-concave density has one, unless data are truncated."""
+    """A location-scale family with a log-concave density has one, unless data are truncated.
+
+    So has the gamma: provably on complete data, and in `benchmarks.search` on censored ones.
+    """
     structure, conditions = space.structure, clocked.conditions
     stepped = structure.effects and conditions and conditions.until is not None
     truncated = clocked.is_truncated or clocked.cutoff is not None
     on_life = all(effect.on == "life" for effect in structure.effects)
-    return bool(structure.paper and on_life and not (truncated or stepped))
+    plain = structure.family and structure.family.one_peak and not structure.generators
+    return bool((structure.paper or plain) and on_life and not (truncated or stepped))
 
 
 def _as_start(nested: Nested, values: Mapping[str, float], space: ParameterSpace) -> list[Array]:

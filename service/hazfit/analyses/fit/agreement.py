@@ -1,6 +1,7 @@
 """The warnings that the data don't agree with the model, or with how they were said to be taken."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from hazfit.inference.misfit import Misfit, misfit, thinned
 from hazfit.inference.profile.bounds import is_at_the_spike
 from hazfit.inference.residuals import residuals
 from hazfit.likelihood.clock import on_clock
+from hazfit.likelihood.likelihood import Likelihood
+from hazfit.likelihood.rows import LikelihoodData
+from hazfit.numerics.newton import climb
 from hazfit.options import FitOptions
 from hazfit.records import Caveat
 from hazfit.search.estimation import PointEstimate
@@ -18,31 +22,41 @@ from hazfit.search.estimation import PointEstimate
 _CHECK_LEVEL = 0.025
 """Of each of the two checks on the conditions, which makes 5% between them."""
 _AS_INTERVALS = "Give each failure as the interval that it was rounded from (`interval_censored`)."
+_COARSE = f"The times are rounded so coarsely that it changes the estimates. {_AS_INTERVALS}"
+_MOST_SORTED = 20_000
+_REFIT_STEPS = 8
+"""From the fit to the rounded times, Newton's method needs about four."""
 
 
 def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) -> Iterator[Caveat]:
     some = thinned(sample)
-    ties = Ties.of(
-        some
-        if sample.rows <= 50_000
-        else sample.take(np.arange(0, sample.rows, 1 + sample.rows // 50_000))
-    )
     found = _misfit(estimate, estimate.clocked if some is sample else _clocked(estimate, some))
-    # Times may have been rounded to the nearest step, up or down. Any of these clears the model.
-    rounded = (
-        found is not None
-        and (own := Ties.of(some)) is not None
-        and any(
-            _misfit(estimate, _clocked(estimate, own.unrounded(some, lead))) is None
-            for lead in (0.5, 1, 0)
-        )
+    ties = Ties.of(
+        sample.take(np.arange(0, sample.rows, sample.rows // _MOST_SORTED))
+        if sample.rows > 2 * _MOST_SORTED
+        else sample
     )
-    if found and not rounded:
-        yield Caveat("poor_fit", _where(found, estimate, sample))
     reason = ties and _why_ties_matter(ties, estimate, options)
-    if reason or rounded:
-        coarse = f"The times are rounded coarsely enough to bend the fit. {_AS_INTERVALS}"
-        yield Caveat("tied_times", reason or coarse)
+    if found and ties and _is_only_rounding(estimate, some, refit=_is_coarse(ties, estimate)):
+        found, reason = None, reason or _COARSE
+    if found:
+        yield Caveat("poor_fit", _where(found, estimate, sample))
+    if reason:
+        yield Caveat("tied_times", reason)
+
+
+def _is_only_rounding(estimate: PointEstimate, sample: Sample, refit: bool) -> bool:
+    """Times may be rounded to the nearest step, up or down. Any of these clears the model."""
+    space, ties = estimate.space, Ties.of(sample)
+    for lead in (0.5, 1, 0) if ties else ():
+        assert ties is not None
+        clocked, point = _clocked(estimate, ties.unrounded(sample, lead)), estimate.point
+        if refit and space.size:
+            data = LikelihoodData.of(clocked, space.whole_line, space.span.spread)
+            point = climb(Likelihood(space, data), point[None], space.box, _REFIT_STEPS).point[0]
+        if _misfit(replace(estimate, point=point), clocked) is None:
+            return True
+    return False
 
 
 def failed_checks(checks: dict[str, Check]) -> Iterator[Caveat]:
@@ -118,9 +132,12 @@ def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -
     # A tie is a jump in the data's cdf, which moves Kolmogorov's statistic by half its height.
     if options.p_values and units.max() - 1 > 0.25 * np.sqrt(total):
         return f"Ties make the p-values reject even a true model. {_AS_INTERVALS}"
+    return _COARSE if _is_coarse(ties, estimate) else None
+
+
+def _is_coarse(ties: Ties, estimate: PointEstimate) -> bool:
+    """Rounding adds step²/12 to a variance (Sheppard). Set that against the spread's own error."""
+    space, total = estimate.space, float(ties.units.sum())
     steps = ties.steps if space.whole_line else ties.steps / ties.times
-    # Rounding adds step²/12 to a variance (Sheppard). Set that against the spread's own error.
-    bias = float(units @ np.minimum(steps / space.span.spread, 4) ** 2) / total / 24
-    if bias > max(0.02, 0.5 / np.sqrt(2 * total)) and units.max() > 2:
-        return f"The times are rounded so coarsely that it changes the estimates. {_AS_INTERVALS}"
-    return None
+    bias = float(ties.units @ np.minimum(steps / space.span.spread, 4) ** 2) / total / 24
+    return bool(bias > max(0.01, 0.5 / np.sqrt(2 * total)) and ties.units.max() > 2)

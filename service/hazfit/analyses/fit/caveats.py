@@ -1,6 +1,7 @@
 """The warnings on a fit: each has a stable code, a cause and a remedy (see docs/statuses.md)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -203,6 +204,8 @@ def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
             "Those with no failure widen the bounds, or leave them null; the rest are left out. "
             "Where many are lost, use `profile` bounds or a simpler family.",
         )
+    if method and fit.bounds != "lower" and fit.model.structure.is_partial:
+        bounded = _with_lives_at_the_ends(fit, bounded)
     if bounded.unbounded or bounded.uncomputed:
         endless = (
             f"At this confidence the data set no limit on one side of {some(bounded.unbounded)}, "
@@ -218,6 +221,19 @@ def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
             f"A bound could not be computed for {some(bounded.uncomputed)}. It is null, though the "
             f"data may well set a limit there. Try {remedy}.",
         )
+
+
+def _with_lives_at_the_ends(fit: Fit, bounded: Intervals) -> Intervals:
+    """A life near F's upper end may never come, and one of 0 has no slope to find a bound by."""
+    lives = [
+        life for own in fit.predictions or (fit,) for life in own.quantiles if life.upper is None
+    ]
+    named = [(f"the {life.p:g} quantile", life.estimate) for life in lives]
+    endless = [name for name, life in named if life and name not in bounded.uncomputed]
+    lost = [name for name, life in named if life == 0]
+    return replace(
+        bounded, unbounded=[*bounded.unbounded, *endless], uncomputed=[*bounded.uncomputed, *lost]
+    )
 
 
 def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:

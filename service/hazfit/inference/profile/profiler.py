@@ -14,7 +14,7 @@ from hazfit.inference.targets import ParameterTarget, Target, TracedPoints
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Tape, combine, value_of
-from hazfit.numerics.newton import Pruner, climb
+from hazfit.numerics.newton import EndPoints, Pruner, climb
 
 _MOST_STEPS = 40
 _PRESSING = 1.0
@@ -35,18 +35,24 @@ class Profiler:
         aims: Array,
         stiffness: Array,
         prune: Pruner | None = None,
+        level: float = np.inf,
     ) -> tuple[Array, Array, Array, Mask]:
         """Profile points, each quantity pulled towards its aim.
 
-        Gives the points, the quantities, ℓ, and where the search box held a point back.
+        Gives the points, the quantities, ℓ, and where the search box held a point back. A quantity
+        is infinite where a step took it past a pole, with ℓ still above `level`.
         """
         quantities, pressure = np.full(len(points), np.nan), np.zeros_like(points)
-        best = np.full(len(points), -np.inf)
+        best, poles = np.full(len(points), -np.inf), np.zeros(len(points))
 
         def objective(at: Array, rows: Index) -> tuple[Array, Array, Array]:
             value, gradient, hessian = self.likelihood(at, rows)
             quantity, slope, bend = self.quantities(at, columns[rows])
             miss = quantity - aims[rows]
+            escaped = (
+                np.isinf(quantity) & (value > level) & (quantity * (aims - quantities)[rows] > 0)
+            )
+            poles[rows[escaped]] = quantity[escaped]
             pull, firm = stiffness[rows] * miss, stiffness[rows, None, None]
             hessian -= firm * slope[:, :, None] * slope[:, None, :] + pull[:, None, None] * bend
             value, gradient = value - 0.5 * pull * miss, gradient - pull[:, None] * slope
@@ -56,10 +62,14 @@ class Profiler:
             pressure[kept] = np.abs(gradient * at)[better]
             return value, gradient, hessian
 
+        def going_on(state: EndPoints, rows: Index, step: int) -> Mask:
+            return np.asarray((poles[rows] == 0) & (prune(state, rows, step) if prune else True))
+
         low, high = self.likelihood.space.box
-        reached = climb(objective, points, (low, high), _MOST_STEPS, prune).point
+        reached = climb(objective, points, (low, high), _MOST_STEPS, going_on).point
         at_wall = ((reached <= low) | (reached >= high)) & (pressure > _PRESSING)
         values = best + 0.5 * stiffness * (quantities - aims) ** 2
+        quantities = np.where(poles == 0, quantities, poles)
         return (
             reached,
             quantities,

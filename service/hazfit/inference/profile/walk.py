@@ -10,6 +10,8 @@ STIFFNESS = 20.0
 _MOST_ROUNDS = 40
 _CLOSE = 1e-3
 """From this near its level, one Newton step gives a bound to about six digits."""
+_RUN_OFF = 4.0
+"""A quantity that has moved this far by where ℓ can't be computed is running off with the model."""
 _ENDLESS = 700.0
 """On a log scale, a quantity that has moved this far has left floating point."""
 
@@ -22,11 +24,11 @@ def walk(
     directions: Array,
     strides: Array,
     levels: tuple[float, float],
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     """Find where the signed root of the deviance reaches its level, going one way from each point.
 
     `levels` are the top and that deviate. Gives the bounds: infinite where the region goes on for
-    ever, NaN where the walk got stuck. Then the furthest values that were seen to be inside it.
+    ever, NaN where the walk got stuck. Then the furthest values seen inside it, and where.
     """
     top, deviate = levels
     # Distances from the origin.
@@ -46,12 +48,12 @@ def walk(
         stiffness *= 10 ** stalls[rows]
         aim = origin + direction * (wanted + deviate * rate[rows] / stiffness)
         point, quantity, value, hemmed = profiler.pulled(
-            points[rows], columns[rows], aim, stiffness
+            points[rows], columns[rows], aim, stiffness, level=top - deviate**2 / 2
         )
         reached = direction * (quantity - origin)
         root = np.sqrt(2 * np.maximum(top - value, 0))
         steepness = direction * (aim - quantity) * stiffness / root
-        within = root < deviate
+        within = (root < deviate) | (reached == np.inf)
 
         # A quantity that won't follow its aim has come to the end of its range.
         advanced = reached - near > 0.02 * (wanted - near)
@@ -67,7 +69,9 @@ def walk(
         rate[rows] = np.where(is_steep, steepness, 0).clip(0)
 
         newton = reached + (deviate - root) / rate[rows]
-        furthest = np.where(np.isfinite(far), far, 3 * near + strides[rows])
+        furthest = np.where(
+            np.isfinite(far), far, np.where(root < 0.3 * deviate, 5, 3) * near + strides[rows]
+        )
         fallback = np.where(np.isfinite(far), (near + far) / 2, furthest)
         distance[rows] = np.where((newton > near) & (newton < furthest), newton, fallback)
 
@@ -83,7 +87,8 @@ def walk(
     # A cliff far out is where floating point gives up, not where the likelihood falls.
     at_a_cliff = (outside - inside < 1e-3 * inside) & (last_root < 0.7 * deviate)
     found[at_a_cliff & _is_far_out(profiler, points)] = np.inf
-    return origins + directions * found, origins + directions * inside
+    found[(inside > _RUN_OFF) & profiler.likelihood.is_at_its_limit(points)] = np.inf
+    return origins + directions * found, origins + directions * inside, points
 
 
 def _is_far_out(profiler: Profiler, points: Array) -> Mask:

@@ -1,0 +1,73 @@
+"""Profile bounds beside a brute-force profile, made with SciPy's laws and a grid."""
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import hazfit
+from tests.references import dataset
+
+DROP = stats.chi2(1).ppf(0.95) / 2
+
+# Each law from its log shape and the log of its p quantile.
+LAWS = {
+    "weibull": lambda k, life, p: stats.weibull_min(k, scale=life / stats.weibull_min.ppf(p, k)),
+    "gamma": lambda k, life, p: stats.gamma(k, scale=life / stats.gamma.ppf(p, k)),
+    "lomax": lambda k, life, p: stats.lomax(k, scale=life / stats.lomax.ppf(p, k)),
+    "lognormal": lambda k, life, p: stats.lognorm(k, scale=life / stats.lognorm.ppf(p, k)),
+}
+
+
+def brute_force(family, columns, life, p):
+    """The highest log-likelihood among the laws that have this life."""
+
+    def height(log_shape):
+        law = LAWS[family](np.exp(np.atleast_1d(log_shape))[:, None], life, p)
+        time, entry = columns["time"], columns["entry"]
+        logs = np.where(columns["failed"], law.logpdf(time), law.logsf(time)) - law.logsf(entry)
+        return np.nan_to_num(logs.sum(1), nan=-np.inf, posinf=-np.inf)
+
+    grid = np.linspace(-5, 16, 211)
+    with np.errstate(all="ignore"):
+        best = grid[height(grid).argmax()]
+        fine = optimize.minimize_scalar(lambda x: -height(x)[0], bounds=(best - 0.1, best + 0.1))
+    return -fine.fun
+
+
+@pytest.mark.parametrize("family", LAWS)
+@pytest.mark.parametrize("seed", range(8))
+def test_a_bound_is_where_the_profile_falls_to_its_level(family, seed):
+    """Small late-entry samples, which often put the fit on a boundary."""
+    rng = np.random.default_rng(seed)
+    entry = rng.uniform(0, 2, 9) * (seed % 2) + 2 * (seed % 4 == 3)
+    lives = entry + rng.weibull(rng.uniform(0.6, 2), 9)
+    columns = {"time": np.minimum(lives, entry + 2), "failed": lives < entry + 2, "entry": entry}
+    fit = hazfit.fit({"columns": columns}, family, interval_method="profile", quantiles=[0.5])
+    assert "bound_not_computed" not in [warning.code for warning in fit.warnings]
+    (median,), level = fit.quantiles, fit.log_likelihood - DROP
+    for bound, far in ((median.lower, 1e-8), (median.upper, 1e8)):
+        if bound is None or bound < 1e-30:
+            assert brute_force(family, columns, far, 0.5) > level
+        else:
+            assert brute_force(family, columns, bound, 0.5) == pytest.approx(level, abs=0.01)
+
+
+def test_a_median_is_bounded_where_the_shape_runs_off():
+    """At its edge the generalised gamma is a power law, which a grid can profile."""
+    lives = np.array(dataset("aarset_devices")["failures"])
+    fit = hazfit.fit(lives, "generalized_gamma", interval_method="profile", quantiles=[0.5])
+    power, end = np.linspace(0.2, 2, 3000)[:, None], lives.max() * np.geomspace(1, 1.2, 400)
+    heights = len(lives) * np.log(power / end) + (power - 1) * np.log(lives[:, None] / end).sum(0)
+    medians = (end * 0.5 ** (1 / power))[heights > fit.log_likelihood - DROP]
+    assert fit.status == "boundary"
+    assert fit.quantiles[0].lower == pytest.approx(medians.min(), rel=0.01)
+    assert fit.quantiles[0].upper == pytest.approx(medians.max(), rel=0.01)
+
+
+def test_a_mean_with_a_pole_inside_the_region_has_no_upper_limit():
+    fit = hazfit.fit([1, 1.5, 2, 3, 4, 7, 12, 20], "loglogistic", interval_method="profile")
+    assert fit.parameters["shape"].lower < 1 < fit.parameters["shape"].estimate
+    assert fit.measures[0].upper is None
+    assert {"open_interval", "bound_not_computed"} & {w.code for w in fit.warnings} == {
+        "open_interval"
+    }
