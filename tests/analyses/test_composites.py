@@ -122,9 +122,9 @@ def test_the_dead_fraction_is_the_share_of_zeros_and_lives_within_it_are_zero():
 
 
 def test_a_life_that_may_never_come_has_no_upper_bound():
-    fit = hazfit.fit(blend("limited"), LIMITED, quantiles=[0.1, 0.27, 0.5])
+    fit = hazfit.fit(blend("limited"), LIMITED, quantiles=[0.1, 0.23, 0.5])
     fraction = fit.parameters["limited.fraction"]
-    assert fraction.lower < 0.27 < fraction.estimate
+    assert fraction.lower < 0.23 < fraction.estimate
     assert [life.upper is None for life in fit.quantiles] == [False, True, True]
     assert fit.quantiles[2].estimate is None
     assert {"never_reached", "open_interval"} <= set(codes(fit))

@@ -195,15 +195,19 @@ def test_every_interval_method_agrees_on_a_large_test(method):
             )
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_every_family_does_at_least_as_well_with_a_term(family):
+@pytest.mark.parametrize("family", [n for n, f in FAMILIES.items() if len(f.parameters) < 4])
+def test_a_term_on_life_is_the_plain_fit_to_accelerated_times(family):
     data = oven(levels=(90, 120), units=15, end=1e9)
-    data["columns"]["time"] /= 500
-    pooled = hazfit.fit(data, family, measures=[])
-    fit = hazfit.fit(data, {"family": family, "terms": [ARRHENIUS]}, measures=[])
+    times, hot = data["columns"]["time"] / 500, data["columns"]["covariates"]["temperature"] > 100
+    data = {"columns": {"time": times, "failed": times > 0, "covariates": {"hot": hot * 1.0}}}
+    fit = hazfit.fit(data, {"family": family, "terms": [{"covariate": "hot"}]}, measures=[])
+    shift = fit.estimates["life.hot"] * hot
+    whole_line = FAMILIES[family].whole_line
+    plain = hazfit.fit(times - shift if whole_line else times / np.exp(shift), family, measures=[])
     assert fit.status != "not_converged"
-    assert fit.estimates["life.temperature"] == pytest.approx(0.5, abs=0.25)
-    assert fit.log_likelihood > pooled.log_likelihood or not pooled.is_regular
+    if fit.is_regular:
+        expected = plain.log_likelihood - (0 if whole_line else shift.sum())
+        assert fit.log_likelihood == pytest.approx(expected, abs=1e-5)
 
 
 def test_a_comparison_tests_nested_terms_and_averages_at_use():

@@ -54,7 +54,13 @@ def test_a_bound_is_where_the_profile_falls_to_its_level(family, seed):
 
 def test_a_median_is_bounded_where_the_shape_runs_off():
     """At its edge the generalised gamma is a power law, which a grid can profile."""
-    lives = np.array(dataset("aarset_devices")["failures"])
+    lives = np.array(
+        [
+            r["lower"]
+            for r in dataset("aarset_devices")["observations"]
+            for _ in range(r.get("count", 1))
+        ]
+    )
     fit = hazfit.fit(lives, "generalized_gamma", interval_method="profile", quantiles=[0.5])
     power, end = np.linspace(0.2, 2, 3000)[:, None], lives.max() * np.geomspace(1, 1.2, 400)
     heights = len(lives) * np.log(power / end) + (power - 1) * np.log(lives[:, None] / end).sum(0)

@@ -43,7 +43,12 @@ class Ties:
         rows = sample.is_exact & (sample.lower != 0)
         step = np.zeros(sample.rows)
         step[rows] = self.steps[np.searchsorted(self.times, sample.lower[rows])]
-        lower = np.maximum(sample.lower - lead * step, np.where(rows, sample.entry, -np.inf))
+        lower = sample.lower - lead * step
+        if (
+            lead and sample.exits.min() > 0
+        ):  # nobody records a life of 0, but the first step instead
+            lower[rows & (sample.lower < 1.01 * step)] = 0
+        lower = np.maximum(lower, np.where(rows, sample.entry, -np.inf))
         upper = sample.upper + (1 - lead) * step
         if sample.cutoff is not None:
             upper = np.minimum(upper, sample.cutoff)

@@ -18,10 +18,10 @@ from hazfit.numerics.elementary import log_add_exp, log_expit, softplus, where
 from hazfit.numerics.jet import Operand, pooled_log_sum, value_of
 
 # The tanh-sinh rule on (0, 1), as logits. It bears a share that is singular at either end.
-_RUNGS = np.arange(-24, 25) / 8
+_RUNGS = np.arange(-36, 37) / 12
 _NODE_LOGITS = np.pi * np.sinh(_RUNGS)
 _LOG_BELOW, _LOG_ABOVE = log_expit_of(_NODE_LOGITS), log_expit_of(-_NODE_LOGITS)
-_LOG_WEIGHTS = np.log(np.pi / 8 * np.cosh(_RUNGS)) + _LOG_BELOW + _LOG_ABOVE
+_LOG_WEIGHTS = np.log(np.pi / 12 * np.cosh(_RUNGS)) + _LOG_BELOW + _LOG_ABOVE
 NODES = len(_RUNGS)
 
 _NOTHING = -1e5

@@ -6,6 +6,7 @@ That is exact for a complete sample or a test stopped at a failure, and close ot
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv
@@ -21,8 +22,9 @@ from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.search.first_failure import FirstFailure
 
-_NODES = 2000
-_HALVINGS = 50
+_NODES = 1000
+"""Enough for a confidence level to three digits."""
+_HALVINGS = 36
 
 
 def exact_bounds(
@@ -70,9 +72,12 @@ def _means(edge: FirstFailure) -> Array:
     """Equally likely values of 1/rate, given the data."""
     if edge.known_mean:
         return np.array([edge.known_mean])
-    return np.asarray(
-        edge.exposure / gammaincinv(edge.failures - 1, (np.arange(_NODES) + 0.5) / _NODES)
-    )
+    return edge.exposure / _gamma_nodes(edge.failures - 1)
+
+
+@lru_cache(maxsize=64)
+def _gamma_nodes(shape: int) -> Array:
+    return np.asarray(gammaincinv(shape, (np.arange(_NODES) + 0.5) / _NODES))
 
 
 def _mean_bound(edge: FirstFailure, level: float) -> float:
