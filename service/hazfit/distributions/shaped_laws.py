@@ -91,7 +91,7 @@ class LogitBeta(Law):
             near = special.expit(-np.abs(logit))
             p, q = np.where(logit < 0, a, b), np.where(logit < 0, b, a)
             x, y = special.betaincinv(p, q, near), special.betainccinv(q, p, near)
-            z = np.where(logit < 0, 1, -1) * (np.log(x) - np.log(y))
+            z: Array = np.where(logit < 0, 1, -1) * (np.log(x) - np.log(y))
             if (np.abs(z) < 600).all():
                 return z
         return super().invert(logit)
@@ -150,7 +150,7 @@ class LogGamma(Law):
             near = special.expit(-np.abs(logit))
             x = np.where(logit < 0, special.gammaincinv(k, near), special.gammainccinv(k, near))
             if (x > 1e-250).all():
-                return np.log(x)
+                return np.asarray(np.log(x))
         return super().invert(logit)
 
     def guess(self, logit: Array) -> Array:

@@ -32,8 +32,14 @@ def needs_the_profile(estimate: PointEstimate, summary: Bootstrap) -> bool:
     """Whether studentised bounds alone would be too narrow.
 
     They are right where the error over the standard error has one law, whatever the parameters.
+    Under truncation, or with one look at each unit, early life is itself an extrapolation. Its
+    standard error is then all but a function of its estimate, that law moves with the estimate,
+    and the upper bound falls short.
     """
-    return is_rough(summary, estimate.clocked.n_failures)
+    data = estimate.clocked
+    one_look = (data.is_right_censored | (data.lower == data.entry)).all()
+    unseen = data.is_truncated or data.cutoff is not None or bool(one_look)
+    return unseen or is_rough(summary, data.n_failures)
 
 
 def is_rough(summary: Bootstrap, failures: int) -> bool:

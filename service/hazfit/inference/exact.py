@@ -72,7 +72,7 @@ def _means(edge: FirstFailure) -> Array:
     """Equally likely values of 1/rate, given the data."""
     if edge.known_mean:
         return np.array([edge.known_mean])
-    return edge.exposure / _gamma_nodes(edge.failures - 1)
+    return np.asarray(edge.exposure / _gamma_nodes(edge.failures - 1))
 
 
 @lru_cache(maxsize=64)

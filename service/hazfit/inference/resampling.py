@@ -229,7 +229,7 @@ class Resampler:
 
 
 def first_failures(
-    lifetime: Lifetime | None, units: int, failures: int, size: int, rng: np.random.Generator
+    lifetime: Distribution | None, units: int, failures: int, size: int, rng: np.random.Generator
 ) -> Sample:
     """Tests of `units` units, stopped at a given failure. The rest are never drawn."""
     gaps = rng.standard_exponential((size, failures)) / (units - np.arange(failures))

@@ -30,6 +30,8 @@ from hazfit.numerics.jet import Operand, value_of
 
 SHAPE_REACH = math.log(1e8)
 """Past this a shape only imitates a limiting family, to within rounding."""
+_LINEAR_REACH = 100.0
+"""For a shape that is no log. The generalised gamma nears its limit as 1/q²."""
 SCALE_REACH = 700.0
 """As far as floating point goes."""
 _STEEPEST = math.log(1e4)
@@ -286,4 +288,4 @@ class ParameterSpace:
             return SCALE_REACH * (1 if self._unit(index) == 1 else 1e6)
         if parameter.exponential and not (self.whole_line and span is self.span):
             return min(SHAPE_REACH + 2 / span.spread, SCALE_REACH)
-        return SHAPE_REACH
+        return _LINEAR_REACH if parameter.domain is REAL else SHAPE_REACH

@@ -14,6 +14,7 @@ from hazfit.inference.residuals import residuals
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.rows import LikelihoodData
+from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import climb
 from hazfit.options import FitOptions
 from hazfit.records import Caveat
@@ -23,6 +24,8 @@ _CHECK_LEVEL = 0.025
 """Of each of the two checks on the conditions, which makes 5% between them."""
 _AS_INTERVALS = "Give each failure as the interval that it was rounded from (`interval_censored`)."
 _COARSE = f"The times are rounded so coarsely that it changes the estimates. {_AS_INTERVALS}"
+_FINE = 0.03
+"""A step, in spreads of the data, that is too small for the test's cells to notice."""
 _MOST_SORTED = 20_000
 _REFIT_STEPS = 8
 """From the fit to the rounded times, Newton's method needs about four."""
@@ -48,8 +51,9 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
 def _is_only_rounding(estimate: PointEstimate, sample: Sample, refit: bool) -> bool:
     """Times may be rounded to the nearest step, up or down. Any of these clears the model."""
     space, ties = estimate.space, Ties.of(sample)
-    for lead in (0.5, 1, 0) if ties else ():
-        assert ties is not None
+    if ties is None or np.median(_relative_steps(ties, estimate)) < _FINE:
+        return False
+    for lead in (0.5, 1, 0):
         clocked, point = _clocked(estimate, ties.unrounded(sample, lead)), estimate.point
         if refit and space.size:
             data = LikelihoodData.of(clocked, space.whole_line, space.span.spread)
@@ -137,7 +141,11 @@ def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -
 
 def _is_coarse(ties: Ties, estimate: PointEstimate) -> bool:
     """Rounding adds step²/12 to a variance (Sheppard). Set that against the spread's own error."""
-    space, total = estimate.space, float(ties.units.sum())
-    steps = ties.steps if space.whole_line else ties.steps / ties.times
-    bias = float(ties.units @ np.minimum(steps / space.span.spread, 4) ** 2) / total / 24
+    total = float(ties.units.sum())
+    bias = float(ties.units @ np.minimum(_relative_steps(ties, estimate), 4) ** 2) / total / 24
     return bool(bias > max(0.01, 0.5 / np.sqrt(2 * total)) and ties.units.max() > 2)
+
+
+def _relative_steps(ties: Ties, estimate: PointEstimate) -> Array:
+    space = estimate.space
+    return (ties.steps if space.whole_line else ties.steps / ties.times) / space.span.spread

@@ -190,12 +190,15 @@ def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
             f"With {counted(fit.n_failures, 'failure')}, Wald intervals are too narrow, and tend "
             f"to overstate early life. Ask for interval_method {better}.",
         )
-    if method == "bootstrap" and fit.bootstrap and is_rough(fit.bootstrap, fit.n_failures):
-        remedy = "They were widened to take in the" if fit.method == "mle" else "Prefer `mle` with"
+    is_few = fit.bootstrap and is_rough(fit.bootstrap, fit.n_failures)
+    if method == "bootstrap" and (
+        is_few or (bounded.widened and fit.n_failures < FAILURES_FOR_WALD)
+    ):
+        remedy = "They were widened to take in the" if bounded.widened else "Prefer `mle` with"
         yield Caveat(
             "small_sample_bootstrap",
             f"With {counted(fit.n_failures, 'failure')} under this censoring, bootstrap bounds "
-            f"can overstate life. {remedy} `profile` bounds.",
+            f"alone are too narrow. {remedy} `profile` bounds.",
         )
     if fit.bootstrap and fit.bootstrap.failed:
         yield Caveat(

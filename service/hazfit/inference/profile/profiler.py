@@ -19,6 +19,8 @@ from hazfit.numerics.newton import EndPoints, Pruner, climb
 _MOST_STEPS = 40
 _PRESSING = 1.0
 """A wall holds a point back if, at its slope, one twice as far would gain this much."""
+_DRAGGING = 0.5
+"""And only if the quantity would go with it by this much, instead of nearing a limit of its own."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Profiler:
         is infinite where a step took it past a pole, with ℓ still above `level`.
         """
         quantities, pressure = np.full(len(points), np.nan), np.zeros_like(points)
+        space = self.likelihood.space
+        unit = min(1.0, space.span.spread) if space.whole_line else 1.0
         best, poles = np.full(len(points), -np.inf), np.zeros(len(points))
 
         def objective(at: Array, rows: Index) -> tuple[Array, Array, Array]:
@@ -59,15 +63,16 @@ class Profiler:
             better = (value > best[rows]) & np.isfinite(hessian).all((1, 2))
             kept = rows[better]
             best[kept], quantities[kept] = value[better], quantity[better]
-            pressure[kept] = np.abs(gradient * at)[better]
+            needed = np.maximum(_PRESSING, _DRAGGING * unit * np.abs(pull))
+            pressure[kept] = (np.abs(gradient * at) / needed[:, None])[better]
             return value, gradient, hessian
 
         def going_on(state: EndPoints, rows: Index, step: int) -> Mask:
             return np.asarray((poles[rows] == 0) & (prune(state, rows, step) if prune else True))
 
-        low, high = self.likelihood.space.box
+        low, high = space.box
         reached = climb(objective, points, (low, high), _MOST_STEPS, going_on).point
-        at_wall = ((reached <= low) | (reached >= high)) & (pressure > _PRESSING)
+        at_wall = ((reached <= low) | (reached >= high)) & (pressure > 1)
         values = best + 0.5 * stiffness * (quantities - aims) ** 2
         quantities = np.where(poles == 0, quantities, poles)
         return (

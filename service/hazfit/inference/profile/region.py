@@ -94,7 +94,8 @@ class Region:
         found = np.where(self.closed >= self.inside - 1e-3 * strides[0], self.closed, np.nan)
         found[self.closed == -np.inf] = np.nan
         found[self.closed == np.inf] = np.inf
-        return np.where(certain, values[0], found * self.way).reshape(-1, len(self.owners))
+        table: Array = np.where(certain, values[0], found * self.way)
+        return table.reshape(-1, len(self.owners))
 
     def _open_along_edges(self, edges: Sequence[Peak]) -> None:
         """A parameter that runs off inside the region has no bound on that side."""
