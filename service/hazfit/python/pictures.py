@@ -174,10 +174,8 @@ def _given_curves(
         curves.append(given_curve(model, parameters))
     for index, entry in enumerate(distributions):
         place = f"/distributions/{index}"
-        if not isinstance(entry, Mapping) or entry.keys() - {"covariates"} != {
-            "model",
-            "parameters",
-        }:
+        keys = entry.keys() - {"covariates"} if isinstance(entry, Mapping) else None
+        if keys != {"model", "parameters"}:
             raise InputError("Give `model`, `parameters` and, with terms, `covariates`.", place)
         curves.append(
             given_curve(entry["model"], entry["parameters"], place, entry.get("covariates"))
