@@ -1,14 +1,16 @@
 """The speed figures that have no peer. `make bench` prints them after the others."""
 
+import contextlib
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 import hazfit
-from benchmarks.samples import censored, censored_weibull
-from benchmarks.timing import Caller, as_text, medians
+from benchmarks.samples import censored, censored_weibull, five_covariates, published_data
+from benchmarks.timing import Caller, as_text, medians, peak_mib
 from hazfit.execution.cores import usable_cores
 from tests.processes import Service
 
@@ -22,6 +24,7 @@ NEWTON_STEPS = 5
 def rows(logs: str) -> Iterator[Row]:
     yield from _large_samples()
     yield _censored_beta_weibull()
+    yield from _slow_bounds()
     yield _start_up(logs)
     with Service(logs, workers=usable_cores()) as service:
         study = Caller(service.port).request(
@@ -58,6 +61,36 @@ def _censored_beta_weibull() -> Row:
     )
     work = f"Beta-Weibull, 1,000 points, {1 - cut.failed.mean():.0%} censored"
     return work, f"{as_text(with_ends)}, {with_ends / whole:.1f}× the uncensored fit", "within 5×"
+
+
+def _slow_bounds() -> Iterator[Row]:
+    def seconds(runner: Callable[[], object]) -> float:
+        return medians([runner], 3)[0]
+
+    with contextlib.suppress(FileNotFoundError):  # the data are not ours to copy
+        shocks = published_data("shock_absorbers")
+        wald, profile = (
+            seconds(partial(hazfit.compare, shocks, interval_method=m)) for m in ("wald", "profile")
+        )
+        times = f"{as_text(profile)} against {as_text(wald)}, {profile / wald:.0f} times"
+        yield "Default comparison on `shock_absorbers`, profile against Wald", times, "6 times"
+    jobs = {
+        "Default report, 100 rows": partial(hazfit.report, censored_weibull(100).data),
+        "Profile bounds for `beta_weibull`, 300 rows": partial(
+            hazfit.fit, censored_weibull(300).data, "beta_weibull", interval_method="profile"
+        ),
+        "Gamma bootstrap, 5,000 rows": partial(
+            hazfit.fit, censored_weibull(5000).data, "gamma", interval_method="bootstrap"
+        ),
+    }
+    yield from ((work, as_text(seconds(job)), "2 s") for work, job in jobs.items())
+    every = seconds(partial(hazfit.compare, censored_weibull(3000).data, "all"))
+    yield "All 48 families, 3,000 censored rows", as_text(every), ""
+    million = five_covariates(1_000_000)
+    model = {"family": "weibull", "terms": [{"covariate": name} for name in million.covariates]}
+    job = partial(hazfit.fit, million.data, model)
+    figures = f"{as_text(seconds(job))}, {peak_mib(job):.0f} MiB"
+    yield "Weibull, five covariates, 1,000,000 rows", figures, "under 1.5 GiB"
 
 
 def _start_up(logs: str) -> Row:

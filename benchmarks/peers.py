@@ -1,7 +1,7 @@
 """hazfit beside the other Python fitters, on the same data: make bench
 
 Fails if a peer reaches a higher likelihood than we do. A peer that stops at a lower one is shown,
-but has not done the job, and so sets no ratio.
+but has not done the job, and so sets the ratio only if no other peer has.
 """
 
 import platform
@@ -17,7 +17,14 @@ import orjson
 
 import hazfit
 from benchmarks import alone, rivals
-from benchmarks.samples import Lives, censored_weibull, from_the_papers
+from benchmarks.samples import (
+    Lives,
+    censored_weibull,
+    five_covariates,
+    from_the_papers,
+    oven_test,
+    two_weibulls,
+)
 from benchmarks.timing import Caller, as_text, medians, peak_mib
 from hazfit.execution.cores import usable_cores
 from tests.processes import Service
@@ -31,33 +38,43 @@ class Race:
     """One job. Each runner returns the log-likelihood that it reached, or ours an HTTP body."""
 
     work: str
-    target: float
+    target: float | None
     rounds: int
     ours: Callable[[], float | bytes]
     peers: dict[str, Callable[[], float]]
     read: Callable[[dict], float] = lambda answer: answer["log_likelihood"]
+    survreg: Callable[[], float | None] = lambda: None
 
 
 def races(caller: Caller) -> Iterator[Race]:
-    def in_process(lives: Lives, model: str) -> Callable[[], float]:
-        return lambda: hazfit.fit(lives.data, model).log_likelihood
+    def in_process(lives: Lives, model: str | dict) -> Callable[[], float]:
+        return partial(_height, lives, model)
 
     def on(lives: Lives, fitters: dict[str, Callable]) -> dict[str, Callable[[], float]]:
         return {name: partial(fitter, lives) for name, fitter in fitters.items()}
 
     small, large = censored_weibull(100), censored_weibull(1_000_000)
     peers = on(small, rivals.WEIBULL)
-    yield Race("Weibull, 100 points, in process", 25, 21, in_process(small, "weibull"), peers)
+    in_r = partial(rivals.survreg_seconds, "weibull", small)
+    ours = in_process(small, "weibull")
+    yield Race("Weibull, 100 points, in process", 25, 21, ours, peers, survreg=in_r)
     ours = caller.request("/v1/fit", data=small.data, model="weibull")
     yield Race("the same, our side over HTTP", 5, 21, ours, peers)
+    for name, target in (("LogNormal", 20), ("LogLogistic", 20), ("Gamma", 6)):
+        family, peers = name.lower(), {"surpyval": partial(rivals.surpyval_family, name, small)}
+        in_r = partial(rivals.survreg_seconds, family, small)
+        yield Race(
+            f"{family}, 100 points", target, 21, in_process(small, family), peers, survreg=in_r
+        )
+    yield from _of_larger_models()
     ours, peers = in_process(large, "weibull"), on(large, rivals.WEIBULL)
     yield Race("Weibull, 1,000,000 points, in process", 15, 3, ours, peers)
     ours, peers = in_process(KEVLAR, "ew"), on(KEVLAR, rivals.EXPONENTIATED_WEIBULL)
-    yield Race("exponentiated Weibull on `kevlar`, in process", 3, 21, ours, peers)
+    yield Race("exponentiated Weibull on `kevlar`, in process", None, 21, ours, peers)
 
     winner = rivals.surpyval_best(KEVLAR)[0].lower()
     yield Race(
-        "all 44 families on `kevlar` over HTTP, against `fit_best`",
+        "all 48 families on `kevlar` over HTTP, against `fit_best`",
         2,
         5,
         caller.request("/v1/compare", data=KEVLAR.data, models="all"),
@@ -82,6 +99,37 @@ def races(caller: Caller) -> Iterator[Race]:
     )
 
 
+def _of_larger_models() -> Iterator[Race]:
+    oven, survey, blend = oven_test(), five_covariates(100_000), two_weibulls(200)
+    arrhenius = {"covariate": "temperature", "relation": "arrhenius", "unit": "celsius"}
+    inverse = 1 / (8.617333262e-5 * (oven.covariates["temperature"][:, None] + 273.15))
+    linear = [{"covariate": name} for name in survey.covariates]
+    regressions = (
+        ("Arrhenius lognormal, 165 units", 10, 21, oven, "LogNormal", [arrhenius], inverse),
+        (
+            "Weibull, five covariates, 100,000 rows",
+            3,
+            5,
+            survey,
+            "Weibull",
+            linear,
+            np.column_stack(list(survey.covariates.values())),
+        ),
+    )
+    for work, target, rounds, lives, name, terms, design in regressions:
+        ours = partial(_height, lives, {"family": name.lower(), "terms": terms})
+        peers = {"surpyval": partial(rivals.surpyval_regression, f"{name}AFT", design, lives)}
+        in_r = partial(rivals.survreg_seconds, name.lower(), lives, design)
+        yield Race(work, target, rounds, ours, peers, survreg=in_r)
+    ours = partial(_height, blend, {"family": "mixture", "components": ["weibull"] * 2})
+    peers = {"surpyval": partial(rivals.surpyval_mixture, blend)}
+    yield Race("two-Weibull mixture, 200 points", 10, 5, ours, peers)
+
+
+def _height(lives: Lives, model: str | dict) -> float:
+    return hazfit.fit(lives.data, model).log_likelihood
+
+
 def run(race: Race) -> str:
     """The race as a table row."""
     answer = race.ours()
@@ -93,14 +141,17 @@ def run(race: Race) -> str:
     ours, *theirs = medians([race.ours, *race.peers.values()], race.rounds)
     seconds = dict(zip(race.peers, theirs, strict=True))
     level = [name for name in seconds if behind[name] < tolerance]
-    fastest = min(level, key=seconds.get)
+    fastest = min(level or seconds, key=seconds.get)
     peers = ", ".join(
         f"{name} {as_text(seconds[name])}" + ("" if name in level else " (stopped lower)")
         for name in sorted(seconds, key=seconds.get)
     )
+    if in_r := race.survreg():
+        peers += f"; survreg {as_text(in_r)}"
+    target = f"{race.target:g}×" if race.target else ""
     memory = "" if over_http else f"{peak_mib(race.ours):.3g} / {peak_mib(race.peers[fastest]):.3g}"
     ratio = f"{seconds[fastest] / ours:.1f}×"
-    return f"| {race.work} | {as_text(ours)} | {peers} | {ratio} | {race.target:g}× | {memory} |"
+    return f"| {race.work} | {as_text(ours)} | {peers} | {ratio} | {target} | {memory} |"
 
 
 def main() -> None:

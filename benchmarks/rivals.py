@@ -1,5 +1,8 @@
 """The peers' fitters. Each takes times and a mask of failures, and returns the log-likelihood."""
 
+import shutil
+import subprocess
+
 import numpy as np
 import surpyval
 from lifelines import WeibullFitter
@@ -11,6 +14,37 @@ from benchmarks.samples import Lives
 
 def surpyval_weibull(lives: Lives) -> float:
     return -surpyval.Weibull.fit(lives.times, c=(~lives.failed).astype(int)).neg_ll()
+
+
+def surpyval_family(name: str, lives: Lives) -> float:
+    return -getattr(surpyval, name).fit(lives.times, c=(~lives.failed).astype(int)).neg_ll()
+
+
+def surpyval_regression(name: str, design: np.ndarray, lives: Lives) -> float:
+    return -getattr(surpyval, name).fit(lives.times, design, c=(~lives.failed).astype(int)).neg_ll()
+
+
+def surpyval_mixture(lives: Lives) -> float:
+    model = surpyval.MixtureModel(dist=surpyval.Weibull, m=2)
+    model.fit(lives.times, c=(~lives.failed).astype(int))
+    return np.log(np.where(lives.failed, model.df(lives.times), model.sf(lives.times))).sum()
+
+
+def survreg_seconds(law: str, lives: Lives, design: np.ndarray | None = None) -> float | None:
+    """The median time of R's survreg, timed inside R; None where it is not installed."""
+    if not shutil.which("Rscript"):
+        return None
+    table = np.column_stack((lives.times, lives.failed, *([] if design is None else design.T)))
+    rounds = max(1, min(50, 200_000 // len(table)))
+    script = (
+        "library(survival); d <- read.table(file('stdin'));"
+        f"formula <- Surv(V1, V2) ~ {'1' if design is None else '.'};"
+        f"once <- function() system.time(for (i in 1:{rounds}) survreg(formula, d, dist='{law}'));"
+        f"cat(median(replicate(5, once()[['elapsed']])) / {rounds})"
+    )
+    rows = "\n".join(" ".join(map(repr, row)) for row in table.tolist())
+    done = subprocess.run(["Rscript", "-e", script], input=rows, capture_output=True, text=True)
+    return float(done.stdout) if done.returncode == 0 else None
 
 
 def reliability_weibull(lives: Lives) -> float:

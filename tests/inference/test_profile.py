@@ -77,3 +77,12 @@ def test_a_mean_with_a_pole_inside_the_region_has_no_upper_limit():
     assert {"open_interval", "bound_not_computed"} & {w.code for w in fit.warnings} == {
         "open_interval"
     }
+
+
+def test_a_parameter_that_ceases_to_matter_at_an_edge_has_no_bound():
+    """As b → 0 and theta → ∞ the beta-Lindley is an exponential, whatever a is."""
+    lives = np.array(dataset("covid")["failures"])
+    fit = hazfit.fit(lives, "beta_lindley", interval_method="profile", quantiles=[], measures=[])
+    assert stats.expon(scale=lives.mean()).logpdf(lives).sum() > fit.log_likelihood - DROP
+    assert (fit.parameters["a"].lower, fit.parameters["a"].upper) == (None, None)
+    assert "bound_not_computed" not in [warning.code for warning in fit.warnings]

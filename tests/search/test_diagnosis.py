@@ -151,9 +151,14 @@ def test_rounding_on_a_level_ridge_makes_no_maximum():
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize(
     ("family", "fixed"),
-    [("weibull", {}), ("weibull", {"shape": 1.7}), ("exponential", {}), ("rayleigh", {})],
+    [
+        *((name, {}) for name in ("weibull", "exponential", "rayleigh", "lognormal", "normal")),
+        *((name, {}) for name in ("loglogistic", "inverse_weibull", "gumbel_min")),
+        ("weibull", {"shape": 1.7}),
+        ("lognormal", {"sigma": 0.6}),
+    ],
 )
-def test_the_weibull_shortcut_equals_the_general_search(family, fixed, seed):
+def test_the_fast_path_equals_the_general_search(family, fixed, seed):
     rng = np.random.default_rng(seed)
     life = rng.weibull(10 ** rng.uniform(-0.7, 2), 30) * 10 ** rng.uniform(-6, 6)
     end = np.quantile(life, rng.uniform(0.1, 1))
@@ -168,9 +173,8 @@ def test_the_weibull_shortcut_equals_the_general_search(family, fixed, seed):
     for ours, theirs in zip(
         quick.quantiles + quick.measures, general.quantiles + general.measures, strict=True
     ):
-        assert (ours.lower, ours.upper) == pytest.approx(
-            (theirs.lower, theirs.upper), rel=1e-4, abs=0
-        )
+        bounds, expected = (np.array([e.lower, e.upper], dtype=float) for e in (ours, theirs))
+        assert bounds == pytest.approx(expected, rel=1e-4, abs=0, nan_ok=True)
 
 
 @pytest.mark.parametrize(
@@ -179,3 +183,13 @@ def test_the_weibull_shortcut_equals_the_general_search(family, fixed, seed):
 def test_intervals_that_share_a_moment_shrink_the_spread(family, ends):
     fit = hazfit.fit({"interval_censored": [[1, 50], [2, 60], [3, 70]]}, family)
     assert runaways(fit.boundary) == ends
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_one_climb_finds_the_censored_gammas_best_maximum(seed):
+    rng = np.random.default_rng(seed)
+    life = np.exp(rng.choice([0, 3], 15) + rng.normal(0, 10 ** rng.uniform(-1, 0.3), 15))
+    end = np.exp(rng.uniform(-1, 5, 15))
+    data = {"failures": life[life <= end], "right_censored": end[life > end]}
+    standard, thorough = (hazfit.fit(data, "gamma", search=s) for s in ("standard", "thorough"))
+    assert standard.log_likelihood == pytest.approx(thorough.log_likelihood, abs=1e-6)

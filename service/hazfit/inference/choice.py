@@ -10,6 +10,8 @@ _FAILURES_FOR_STUDENTISING = 12
 """With fewer, left to chance, their number moves the estimate and its error together."""
 _FAILURES_FOR_THE_PROFILE = 50
 """From here the profile's coverage is that of an exact bootstrap, at a fraction of the work."""
+_FAILURES_UNDER_TRUNCATION = 20
+"""With fewer, the profile alone covers about 92%. The bootstrap takes it in, and adds the rest."""
 _FAILURES_FOR_WALD = 2_000
 """For each parameter. The profile's bounds are then Wald's to about two digits."""
 
@@ -78,9 +80,11 @@ def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUse
         return "profile"
     if clocked.n_failures >= _FAILURES_FOR_WALD * space.size:
         return "wald"
+    is_truncated = clocked.is_truncated or clocked.cutoff is not None
     pivotal = space.structure.paper and all(e.on == "life" for e in space.structure.effects)
     few = clocked.n_failures <= most_failures_to_bootstrap(len(space.structure.coefficients))
     if (pivotal or space.model.family == "gamma") and few and clocked.weight is None:
-        scheme = Resampler(clocked, estimate.lifetime).scheme
-        return "bootstrap" if scheme in EXACT_SCHEMES and not space.model.generators else "profile"
+        is_exact = Resampler(clocked, estimate.lifetime).scheme in EXACT_SCHEMES
+        is_thin = is_truncated and clocked.n_failures < _FAILURES_UNDER_TRUNCATION
+        return "bootstrap" if (is_exact or is_thin) and not space.model.generators else "profile"
     return "profile"

@@ -159,7 +159,7 @@ class Searcher:
         if (solved := location_scale.solve(likelihood)) and solved.regular[0]:
             return SearchResult(likelihood, [peak_of(solved, 0)], -np.inf)
         coarser = self._coarser(model)
-        if has_one_peak(space, self.clocked):
+        if has_one_peak(space, self.clocked) and (space.structure.paper or not self.thorough):
             coarse = coarser.search(model).peaks if coarser else []
             start = coarse[0].point[None] if coarse else self.designed(space, 1)
             peaks = climbed(likelihood, start, MOST_FINAL_STEPS)
@@ -263,7 +263,8 @@ class Searcher:
 def has_one_peak(space: ParameterSpace, clocked: Sample) -> bool:
     """A location-scale family with a log-concave density has one, unless data are truncated.
 
-    So has the gamma: provably on complete data, and in `benchmarks.search` on censored ones.
+    So has the gamma: provably on complete data, and as far as the thorough search has found on
+    censored data.
     """
     structure, conditions = space.structure, clocked.conditions
     stepped = structure.effects and conditions and conditions.until is not None

@@ -218,7 +218,11 @@ def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
         reasons = [endless] * bool(bounded.unbounded) + [lost] * bool(bounded.uncomputed)
         yield Caveat("open_interval", " ".join(reasons))
     if bounded.uncomputed:
-        remedy = "`profile`, or more `replicates`" if method == "bootstrap" else "a simpler family"
+        remedy = (
+            "`profile`, or more `replicates`"
+            if method == "bootstrap"
+            else "another `interval_method`"
+        )
         yield Caveat(
             "bound_not_computed",
             f"A bound could not be computed for {some(bounded.uncomputed)}. It is null, though the "

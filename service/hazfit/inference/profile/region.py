@@ -18,6 +18,8 @@ from hazfit.search.peaks import MOST_STEPS, Peak
 
 _CLEARLY_HIGHER = 0.02
 """Above the level at a bound. Less would move the bound by under 0.5% of its distance."""
+_FAR_OUT = 6.0
+"""In coordinates: a factor of 400 from what the data's own scale suggests."""
 _TETHERS = 10.0 ** -np.arange(0, 7, 0.5)
 """Pulls towards the middle of the space, of which one leads from an edge to firm ground."""
 
@@ -120,6 +122,14 @@ class Region:
 
     def _beyond_the_others(self, points: Array, strides: Array) -> None:
         """One quantity's bound may lie on ground that another's walk never came to."""
+        points = points[np.isfinite(points).all(1)]
+        # At a far edge a parameter may have ceased to matter, which no slope would show.
+        far = points[np.abs(points).max(1, initial=0) > _FAR_OUT]
+        size = self.space.size
+        alone = np.vstack((np.eye(size), -np.eye(size)))
+        aside = np.where(alone == 0, far[:, None], _FAR_OUT * alone).reshape(-1, size)
+        if len(aside):
+            points = np.vstack((points, aside[self.profiler.likelihood.values(aside) > self.level]))
         furthest, at = self._take_in(points)
         rows = np.flatnonzero(np.isfinite(furthest) & (furthest > self.closed + 0.01 * strides))
         self.inside[rows] = np.maximum(self.inside, furthest)[rows]
