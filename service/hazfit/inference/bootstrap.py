@@ -1,7 +1,7 @@
 """The parametric bootstrap: studentised bounds, and p-values for the goodness of fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from hazfit.pieces import shareable
 from hazfit.records import Record
 from hazfit.search.refits import refit
 
+_MOST_KEPT = 200_000
 LEAST_USABLE_SHARE = 0.5
 """With fewer usable replicates than this, the bootstrap describes another problem."""
 
@@ -45,6 +46,17 @@ class Replicates:
     errors: Array
     statistics: Array
     without_failures: int
+    kept: tuple[Array, Array] | None = None
+    """Each refit's point and covariance root, where they are small and can serve again."""
+
+    def of_others(self, targets: Sequence[Target], space: ParameterSpace) -> "Replicates | None":
+        """Other quantities from the same refits, if those were kept."""
+        if self.kept is None:
+            return None
+        points, roots = self.kept
+        scaled, gradients = linearised(targets, space, points)
+        values = np.where(np.isnan(roots[:, 0, :1]), np.nan, scaled)
+        return replace(self, values=values, errors=standard_errors(gradients, roots))
 
     def bounds(self, values: Array, errors: Array, sides: Sequence[int], level: float) -> Array:
         """One-sided bounds at this level, (sides, quantities)."""
@@ -91,12 +103,14 @@ def replicate(
     grain = resampler.usual_batch_size
     blocks = shareable(refit_span, options.replicates, grain=grain, is_slow_to_reach=True)
     failed = sum(block.failed for block in blocks)
+    points, roots = [block.points for block in blocks], [block.roots for block in blocks]
     return Replicates(
         Bootstrap(options.replicates, failed, resampler.scheme, options.seed),
         np.vstack([block.values for block in blocks]),
         np.vstack([block.errors for block in blocks]),
         np.vstack([block.statistics for block in blocks]),
         sum(block.without_failures for block in blocks),
+        (np.vstack(points), np.vstack(roots)) if len(points[0]) else None,
     )
 
 
@@ -106,6 +120,8 @@ class _Block(NamedTuple):
     statistics: Array
     failed: int
     without_failures: int
+    points: Array
+    roots: Array
 
 
 def _refitted(
@@ -124,10 +140,15 @@ def _refitted(
         fitted = refits.space.distribution_at(points)
         found = goodness.statistics(fitted, refits.data, batch, clocked)
         statistics = np.where(refits.usable[:, None], found, np.nan)
+    # A threshold's coordinate is relative to its own sample's first failure.
+    keeps = 0 < options.replicates * space.size**2 <= _MOST_KEPT and not space.has_threshold
+    kept = slice(None if keeps else 0)
     return _Block(
         values=np.where(refits.regular[:, None], scaled, np.nan),
         errors=standard_errors(gradients, refits.roots),
         statistics=statistics,
         failed=int((~refits.regular).sum()),
         without_failures=int((np.vecdot(batch.count, ~batch.is_right_censored) == 0).sum()),
+        points=points[kept],
+        roots=np.where(refits.regular[kept, None, None], refits.roots[kept], np.nan),
     )

@@ -39,7 +39,13 @@ class Intervals:
     """Whether bootstrap bounds take in the profile's."""
 
 
-def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOptions) -> Intervals:
+def intervals(
+    estimate: PointEstimate,
+    targets: Sequence[Target],
+    options: FitOptions,
+    earlier: Replicates | None = None,
+) -> Intervals:
+    """`earlier` is a bootstrap of this estimate with these options, which need not run again."""
     space, root = estimate.space, estimate.root
     (values,), (gradients,) = linearised(targets, space, estimate.point[None])
     # Rows: estimate, lower, upper, standard error; all on the interval scales.
@@ -60,7 +66,7 @@ def intervals(estimate: PointEstimate, targets: Sequence[Target], options: FitOp
     method, replicates, widened = chosen_method(estimate, options), None, False
     if method == "bootstrap" or (options.p_values and estimate.status != "not_converged"):
         wanted = targets if method == "bootstrap" else ()
-        replicates = replicate(
+        replicates = (earlier and earlier.of_others(wanted, space)) or replicate(
             space, estimate.clocked, estimate.starts_for_refits(), wanted, options
         )
 

@@ -15,6 +15,7 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.conditions import Value
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.inference.bootstrap import Replicates
 from hazfit.inference.choice import chosen_method
 from hazfit.inference.intervals import intervals
 from hazfit.inference.targets import Target
@@ -36,6 +37,7 @@ class Analysis:
     gaps_of_average: Gaps = field(default_factory=Gaps)
     searched: PointEstimate | None = None
     """The lead's search, where more bounds may be wanted of it."""
+    replicates: Replicates | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A search can't travel to another process, and is run again there."""
@@ -86,7 +88,7 @@ class Analysis:
     def bounds(self, target: Target) -> tuple[Array, Array, Gaps]:
         """The lead's lower and upper bounds on more quantities, or NaN."""
         options = replace(self.options, p_values=False)
-        found = intervals(self.lead_estimate, [target], options)
+        found = intervals(self.lead_estimate, [target], options, self.replicates)
         _, _, lower, upper = np.array(found.figures[0], dtype=float).T
         return lower, upper, Gaps().adding(found)
 
@@ -141,7 +143,13 @@ class Question:
             check_membership(options, model)
             result = shortlist.lead(model) if is_report else fit_with(quick, model)
         analysis = Analysis(
-            sample, options, result, shortlist.gaps, shortlist.gaps_of_average, shortlist.estimate
+            sample,
+            options,
+            result,
+            shortlist.gaps,
+            shortlist.gaps_of_average,
+            shortlist.estimate,
+            shortlist.replicates,
         )
         if self.shown_in == "plot":
             return replace(analysis, searched=estimator.estimate(analysis.lead.model))

@@ -9,6 +9,7 @@ from hazfit.analyses.fit.predictions import Outlook
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import asked_conditions
 from hazfit.distributions.model import Model
+from hazfit.inference.bootstrap import Replicates
 from hazfit.inference.intervals import Intervals, intervals
 from hazfit.options import FitOptions
 from hazfit.search.estimation import Estimator, PointEstimate
@@ -38,11 +39,13 @@ class Shortlist:
     def __init__(self, estimator: Estimator) -> None:
         self._estimator = estimator
         self.estimate: PointEstimate | None = None
+        self.replicates: Replicates | None = None
         self.gaps = self.gaps_of_average = Gaps()
 
     def lead(self, model: Model) -> Fit:
         fit, self.estimate, found = fit_and_workings(self._estimator, model)
         self.gaps = self.gaps_of_average = Gaps().adding(found)
+        self.replicates = found.replicates
         return fit
 
     def refine(self, ranking: Sequence[RankedFit]) -> list[RankedFit]:
