@@ -13,6 +13,7 @@ from tests.reporting.scenes import (
     ARRHENIUS,
     AT_USE,
     CENSORED,
+    HEATS,
     INSPECTED,
     KNOWN_SHAPE,
     MARKUP,
@@ -106,6 +107,13 @@ def test_given_models_are_drawn_beside_fitted_ones(client):
             "/parameter",
         ),
         ("plots/profile", {"data": CENSORED, "model": "weibull", "method": "mps"}, "/method"),
+        ("plots/profile", {"data": {"failures": [5, 6, 9]}, "model": "exponential_2p"}, "/model"),
+        ("plots/life_stress", TWO_MODELS, "/terms"),
+        ("plots/life_stress", ACCELERATED_TEST | {"covariate": "cold"}, "/covariate"),
+        ("plots/residuals", TWO_MODELS | {"covariate": "heat"}, "/covariate"),
+        ("plots/cdf", ACCELERATED_TEST | {"covariate": "heat"}, "/covariate"),
+        ("plots/cdf", ACCELERATED_TEST | {"at": [{"heat": -300}]}, "/at/0/heat"),
+        ("plots/cdf", WEIBULL | {"at": [AT_USE]}, "/at"),
         ("report", TWO_MODELS | {"model": "weibull"}, "/model"),
         ("report", TWO_MODELS | {"title": "x" * 201}, "/title"),
         ("report", {"data": {"failures": [1, 0]}}, "/data/failures/1"),
@@ -135,3 +143,25 @@ def test_a_report_leaves_out_the_plots_that_the_data_cannot_have(client):
     page = client.post("/v1/report", json={"data": NO_FAILURES, "model": KNOWN_SHAPE}).text
     assert re.findall('alt="([^"]+)"', page) == ["Weibull probability plot", "Reliability"]
     assert "at least 89.94" in page
+
+
+def test_the_report_of_an_accelerated_test_keeps_a_covariates_name_as_text(client):
+    data = {"columns": OVENS["columns"] | {"covariates": {MARKUP: HEATS.tolist()}}}
+    terms = [ARRHENIUS | {"covariate": MARKUP}]
+    request = ACCELERATED_TEST | {"data": data, "terms": terms, "at": [{MARKUP: 25}]}
+    page = client.post("/v1/report", json=request).text
+    order = [f"B10 life at {html.escape(MARKUP)} = 25", "Parameters of", "Acceleration factors"]
+    assert sorted(order, key=page.index) == order
+    assert "<script" not in page
+    titles = [html.unescape(title) for title in re.findall('alt="([^"]+)"', page)]
+    assert titles[:3] == ["Lognormal probability plot", f"Life against {MARKUP}", "Residuals"]
+    assert f"{MARKUP} = 25 (use)" in texts_in(pictures_in(page)[0])
+
+
+def test_a_files_report_has_auto_bounds_and_its_fit_has_walds(client):
+    file = {"file": ("pumps.csv", "hours\n412\n760\n905\n1130\n1620\n")}
+    form = {"model": "exponential"}
+    assert "Wald" not in client.post("/v1/files/report", files=file, data=form).text
+    assert answer(client.post("/v1/files/fit", files=file, data=form))["interval_method"] == "wald"
+    chosen = client.post("/v1/files/report", files=file, data=form | {"interval_method": "wald"})
+    assert "95% Wald bounds" in chosen.text

@@ -60,3 +60,8 @@ def xy(plot, role):
 
 def texts_in(svg):
     return [element.text for element in ET.fromstring(svg).findall(".//{*}text")]
+
+
+def labelled(plot, role, label):
+    (series,) = (s for s in plot.series if (s.role, s.label) == (role, label))
+    return np.array(series.x, dtype=float), np.array(series.y, dtype=float)

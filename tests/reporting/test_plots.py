@@ -322,3 +322,21 @@ def test_a_million_points_stay_light_and_keep_their_extremes():
     assert (x[0], x[1], x[-1]) == tuple(np.sort(times)[[0, 1, -1]])
     assert y == pytest.approx((np.searchsorted(np.sort(times), x) + 0.7) / 1_000_000.4)
     assert np.diff(xy(make_plot("qq", scene), "points")[1][:-20]).max() < 100
+
+
+@pytest.mark.parametrize(
+    ("family", "law"),
+    [("weibull_3p", stats.weibull_min), ("lognormal_3p", stats.lognorm), ("gamma_3p", stats.gamma)],
+)
+def test_a_thresholds_profile_is_scipys_fit_at_each_threshold(family, law):
+    times = 200 + stats.gamma(4, scale=60).ppf((np.arange(60) + 0.5) / 60)
+
+    def height(threshold):
+        return law.logpdf(times - threshold, *law.fit(times - threshold, floc=0)).sum()
+
+    scene = scene_of(times, family)
+    plot = make_plot("profile", scene, parameter="threshold")
+    (x, y), (bounds, _) = xy(plot, "curve"), xy(plot, "points")
+    top = height(scene.analysis.lead.estimates["threshold"])
+    assert y[::12] == pytest.approx([height(t) - top for t in x[::12]], abs=1e-3)
+    assert height(bounds[-1]) - top == pytest.approx(-(Z**2) / 2, abs=1e-3)

@@ -1,15 +1,19 @@
 """What the report and the terminal say of a result."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from hazfit.inference.targets import QuantileTarget
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Question
+from hazfit.reporting.plots import Scene, make_plot
 from hazfit.reporting.tables import estimate_tables, ranking_table
 from hazfit.reporting.text import number, numbers, percent, printable
 from tests.references import dataset
-from tests.reporting.scenes import CENSORED, INSPECTED, KNOWN_SHAPE, NO_FAILURES
+from tests.reporting.scenes import CENSORED, FAILURES, INSPECTED, KNOWN_SHAPE, NO_FAILURES
 
 
 def answered(data, **question):
@@ -95,3 +99,56 @@ def test_the_census_counts_units_and_not_rows():
     assert findings.census(answered(INSPECTED, model="weibull")) == (
         "The data hold 50 units: 40 failed within known bounds, 10 still working when last seen."
     )
+
+
+def test_bounds_are_auto_unless_chosen_and_the_report_names_them():
+    analysis = answered(CENSORED, model="exponential")
+    assert findings.remarks(analysis, None) == ["The bounds are by the profile-likelihood method."]
+    assert "too narrow" not in " ".join(findings.doubts(analysis))
+    # With 8 failures, a mean m times the estimate costs 8·(log m + 1/m − 1) in log-likelihood.
+    b10 = next(life for life in analysis.lead.quantiles if life.p == 0.1)
+    ratios = np.array([b10.lower, b10.upper]) / b10.estimate
+    assert 16 * (np.log(ratios) + 1 / ratios - 1) == pytest.approx(stats.chi2.ppf(0.95, 1), 1e-4)
+    chosen = answered(CENSORED, model="exponential", options={"interval_method": "wald"})
+    assert findings.remarks(chosen, None) == ["The bounds are by the Wald method."]
+    shifted = answered(FAILURES, model="exponential_2p")
+    assert findings.remarks(shifted, None) == ["The bounds are by the exact method."]
+
+
+def test_the_numbers_shown_are_those_of_a_whole_comparison():
+    models, options = ["weibull", "lognormal", "gamma"], {"times": [800], "interval_method": "auto"}
+    shown = answered(CENSORED, models=models, options=options).comparison
+    whole = Question(models=models, options=options).answer(CENSORED).comparison
+    assert shown.ranking[0] == whole.ranking[0]
+    assert shown.warnings == whole.warnings
+    for name in ("quantiles", "reliability"):
+        bounds = ([(e.lower, e.upper) for e in getattr(c.averaged, name)] for c in (shown, whole))
+        np.testing.assert_allclose(*bounds, rtol=1e-4)
+
+
+def test_a_band_from_the_reports_own_bootstrap_is_that_of_a_new_one():
+    options = {"interval_method": "bootstrap", "replicates": 99}
+    analysis, target = (
+        answered(CENSORED, model="gamma", options=options),
+        QuantileTarget([0.2], False),
+    )
+    travelled = pickle.loads(pickle.dumps(analysis))
+    assert analysis.replicates.kept is not None
+    assert travelled.replicates is None
+    np.testing.assert_allclose(analysis.bounds(target)[:2], travelled.bounds(target)[:2])
+
+
+def test_a_bound_that_was_not_found_is_not_called_limitless():
+    options = {"interval_method": "bootstrap", "replicates": 19, "confidence": 0.99}
+    analysis = answered(FAILURES, model="weibull", options=options)
+    assert estimate_tables(analysis, None)[1].rows[0][2:] == ["not computed", "not computed"]
+    assert "could not be computed" in findings.headline_lives(analysis, None)[0].bounds
+
+
+def test_one_inspection_puts_no_model_forward():
+    rows = [{"lower": 0, "upper": 100, "count": 60}, {"lower": 100, "upper": None, "count": 140}]
+    analysis = answered({"observations": rows})
+    assert findings.verdict(analysis) == "No model can be recommended for these data."
+    assert estimate_tables(analysis, None) == []
+    plot = make_plot("survival", Scene(sample=analysis.sample, analysis=analysis))
+    assert not {"lower", "upper"} & {series.role for series in plot.series}

@@ -12,16 +12,16 @@ from hazfit.analyses.compare.comparison import compare_with
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import check_membership, fit_with, numeric_measures
 from hazfit.analyses.fit.results import Fit
-from hazfit.conditions import Value
+from hazfit.conditions import Setting, Value
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.inference.bootstrap import Replicates
 from hazfit.inference.choice import chosen_method
 from hazfit.inference.intervals import intervals
-from hazfit.inference.targets import Target
+from hazfit.inference.targets import EVERYONE, Subject, Target
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.options import B_LIVES, Criterion, FitOptions, IntervalsUsed
-from hazfit.reporting.shortlist import Gaps, Shortlist, for_ranking
+from hazfit.reporting.shortlist import Gaps, Shortlist
 from hazfit.search.estimation import Estimator, PointEstimate
 
 HEADLINE_LIVES = {0.1: "B10 life", 0.5: "Median life"}
@@ -69,6 +69,11 @@ class Analysis:
         structure, asked = self.lead.model.structure, self.lead.predictions
         setting = asked[0].covariates if asked else structure.reference
         return {name: setting[name] for name in structure.covariates}
+
+    @property
+    def subject(self) -> Subject:
+        """The population in use."""
+        return Subject(Setting.at(self.use, "/at/0")) if self.use else EVERYONE
 
     @cached_property
     @quietly
@@ -131,7 +136,7 @@ class Question:
         sample, options = Sample.of(data), FitOptions.of(self.options)
         numeric_measures(options)
         estimator = Estimator(sample, options)
-        quick = estimator.reporting(for_ranking(options)) if self.shown_in else estimator
+        quick = estimator.for_ranking() if self.shown_in else estimator
         shortlist, is_report = Shortlist(estimator), self.shown_in == "report"
         result: Fit | Comparison
         if self.model is None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from scipy.special import expit
 
 from hazfit.analyses.fit.results import Fit
-from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.inference.estimates import Quantile
+from hazfit.inference.model_targets import EndTarget
 from hazfit.records import Caveat, counted
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
 from hazfit.reporting.figures import NEVER, NO_LIMIT, NOT_COMPUTED, Speller
@@ -105,8 +105,10 @@ def headline_lives(analysis: Analysis, unit: str | None) -> list[Life]:
 
 def remarks(analysis: Analysis, unit: str | None) -> list[str]:
     """What else belongs to the answer. Option names stand between backticks."""
-    if not is_answer(analysis):
+    if analysis.recommends_nothing:
         return []
+    if not is_answer(analysis):
+        return [*_on_what_is_bounded(analysis, unit), *_on_the_condition(analysis)]
     fit = analysis.lead
     method = _INTERVALS.get(fit.interval_method or "")
     return [
@@ -124,12 +126,13 @@ def doubts(analysis: Analysis) -> list[str]:
     return [warning.message for warning in warnings if warning.code != FINDING]
 
 
-def bounds_name(fit: Fit) -> str:
+def bounds_name(fit: Fit, with_method: bool = True) -> str:
     """Such as `95% Wald bounds`."""
     if fit.interval_method is None:
         return "no bounds"
     sides = "bounds" if fit.bounds == "two_sided" else f"{fit.bounds} bound"
-    return f"{percent(fit.confidence)} {_INTERVALS[fit.interval_method]} {sides}"
+    method = f" {_INTERVALS[fit.interval_method]}" * with_method
+    return f"{percent(fit.confidence)}{method} {sides}"
 
 
 def part_name(model: Model, label: str) -> str:
@@ -151,7 +154,9 @@ def _life(name: str, quantile: Quantile, analysis: Analysis, unit: str | None) -
     if analysis.use:
         name += f" at {setting_name(analysis.use)}"
     if estimate == NEVER:
-        return Life(name, NEVER, meaning, "By this model, fewer units than that can ever fail.")
+        return Life(
+            name, NEVER, meaning, "By the best estimate, fewer units than that can ever fail."
+        )
     match quantile.lower is not None, quantile.upper is not None:
         case True, True:
             bounds = f"{level}, between {lower} and {upper}{suffix}."
@@ -163,7 +168,7 @@ def _life(name: str, quantile: Quantile, analysis: Analysis, unit: str | None) -
             reasons = _on_missing("lower", lower) + _on_missing("upper", upper)
             bounds = reasons.lstrip() or "It has no confidence bounds."
     if quantile.estimate == 0 and fit.model.structure.has_dead_fraction:
-        bounds = "By this model, at least that many units are dead on arrival."
+        bounds = "By the best estimate, at least that many units are dead on arrival."
     value = "no estimate" if quantile.estimate is None else estimate + suffix
     return Life(name, value, meaning, bounds)
 
@@ -174,6 +179,14 @@ def _on_missing(side: str, why: str) -> str:
         NOT_COMPUTED: f" The {side} bound could not be computed.",
     }
     return reasons.get(why, "")
+
+
+def _on_what_is_bounded(analysis: Analysis, unit: str | None) -> Iterator[str]:
+    """A fit with no maximum has no estimate, but its profile may still close on one side."""
+    b10 = next(quantile for quantile in analysis.lead.quantiles if quantile.p == 0.1)
+    if b10.estimate is not None and (b10.lower, b10.upper) != (None, None):
+        life = _life(HEADLINE_LIVES[0.1], b10, analysis, unit)
+        yield f"The data still bound the {life.name}. {life.bounds}"
 
 
 def _on_the_condition(analysis: Analysis) -> Iterator[str]:
@@ -205,11 +218,14 @@ def _on_components(analysis: Analysis, unit: str | None) -> Iterator[str]:
 
 def _on_the_ends(analysis: Analysis) -> Iterator[str]:
     """Where F does not run from 0 to 1."""
-    fit = analysis.lead
-    if fit.model.structure.is_partial and fit.is_regular:
-        lifetime = Distribution.of(fit.model, fit.estimates, covariates=analysis.use or None)
-        dead, ever = (float(expit(end).item()) for end in lifetime.ends)
-        if dead > 0:
-            yield f"About {rough_percent(dead)} of units are dead on arrival."
-        if ever < 1:
-            yield f"By this model, only about {rough_percent(ever)} of units can ever fail."
+    if not (analysis.lead.model.structure.is_partial and analysis.lead.is_regular):
+        return
+    ends = analysis.subject.of(analysis.lead_estimate.lifetime).ends
+    for is_last, words in enumerate(("are dead on arrival", "can ever fail")):
+        if math.isfinite(logit := ends[is_last].item()):
+            lower, upper, _ = analysis.bounds(EndTarget(analysis.subject, bool(is_last)))
+            sides = {"at least": lower.item(), "at most": upper.item()}
+            known = [f"{side} {rough_percent(p)}" for side, p in sides.items() if math.isfinite(p)]
+            level = f"; with {percent(analysis.lead.confidence)} confidence, " * bool(known)
+            share = rough_percent(expit(logit))
+            yield f"About {share} of units {words}{level}{' and '.join(known)}."

@@ -11,7 +11,6 @@ from hazfit.analyses.fit.stresses import asked_conditions
 from hazfit.distributions.model import Model
 from hazfit.inference.bootstrap import Replicates
 from hazfit.inference.intervals import Intervals, intervals
-from hazfit.options import FitOptions
 from hazfit.search.estimation import Estimator, PointEstimate
 
 _TOO_LIGHT = 1e-3
@@ -27,10 +26,6 @@ class Gaps:
 
     def adding(self, found: Intervals) -> "Gaps":
         return Gaps(self.unbounded.union(found.unbounded), self.uncomputed.union(found.uncomputed))
-
-
-def for_ranking(options: FitOptions) -> FitOptions:
-    return replace(options, interval_method="wald", measures=(), p_values=False, membership=False)
 
 
 class Shortlist:

@@ -1,6 +1,6 @@
 """From a sample and a model to a point estimate, by the method that was asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,13 +66,16 @@ class Estimator:
     """Estimates any number of models on one sample, and shares the work between them."""
 
     def __init__(self, sample: Sample, options: FitOptions) -> None:
-        self.sample, self.options = sample, options
+        self.sample, self.options, self.is_for_ranking = sample, options, False
         self._searchers: dict[tuple[bool, bool, bool], Searcher] = {}
 
-    def reporting(self, options: FitOptions) -> "Estimator":
-        """With the searches done so far. These options must not change how it searches."""
-        other = Estimator(self.sample, options)
-        other._searchers = self._searchers
+    def for_ranking(self) -> "Estimator":
+        """It shares these searches, but its fits go without costly bounds, measures and checks."""
+        cheap = replace(
+            self.options, interval_method="wald", measures=(), p_values=False, membership=False
+        )
+        other = Estimator(self.sample, cheap)
+        other._searchers, other.is_for_ranking = self._searchers, True
         return other
 
     def estimate(self, model: Model) -> PointEstimate:

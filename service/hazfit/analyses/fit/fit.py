@@ -137,7 +137,7 @@ def fit_and_workings(estimator: Estimator, model: Model) -> tuple[Fit, PointEsti
             for target in factors
             for figures, setting in zip(found[target], tested, strict=True)
         ],
-        checks=checks(estimate),
+        checks={} if estimator.is_for_ranking else checks(estimate),
         components=[part.read(found, estimate, n) for part, n in zip(parts, support, strict=True)],
         membership=membership(estimate, sample) if parts and options.membership else [],
     )

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hazfit.analyses.fit.results import Fit
-from hazfit.conditions import Covariates, Setting
+from hazfit.conditions import Covariates
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError
@@ -82,7 +82,7 @@ class Scene:
 
     @property
     def subject(self) -> Subject:
-        return Subject(Setting.at(self.use, "/at/0")) if self.use else EVERYONE
+        return self.analysis.subject if self.analysis else EVERYONE
 
     @property
     def has_conditions(self) -> bool:

@@ -75,7 +75,9 @@ def _estimate_tables(analysis: Analysis, unit: str | None) -> Iterator[TextTable
     yield from on_terms(analysis, sheet)
     yield from on_components(fit, sheet, at_use)
     if analysis.comparison and (average := analysis.comparison.averaged) and len(analysis.fits) > 1:
-        yield from Sheet(Speller(fit, analysis.gaps_of_average), unit).population(
+        # Under `auto`, each model has a method of its own.
+        one_method = analysis.options.interval_method != "auto"
+        yield from Sheet(Speller(fit, analysis.gaps_of_average), unit, one_method).population(
             f"averaged over the models{at_use}",
             average.quantiles,
             average.reliability,

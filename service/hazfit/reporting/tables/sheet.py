@@ -30,6 +30,7 @@ class Sheet:
 
     speller: Speller
     unit: str | None
+    names_the_method: bool = True
 
     def bounded(
         self,
@@ -50,7 +51,8 @@ class Sheet:
         ]
         used = {cell for row in rows for cell in row[2:]}
         key = [f"{word.capitalize()}: {text}" for word, text in _MEANINGS.items() if word in used]
-        return TextTable(f"{title}, with {bounds_name(fit)}", headings, rows, [*notes, *key])
+        bounds = bounds_name(fit, self.names_the_method)
+        return TextTable(f"{title}, with {bounds}", headings, rows, [*notes, *key])
 
     def population(
         self,
