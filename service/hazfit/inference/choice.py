@@ -1,5 +1,6 @@
 """Which method gives the bounds. The counts here come from docs/validation.md's coverage."""
 
+from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
 from hazfit.inference.bootstrap import Bootstrap
 from hazfit.inference.resampling import EXACT_SCHEMES, Resampler
@@ -10,8 +11,8 @@ _FAILURES_FOR_STUDENTISING = 12
 """With fewer, left to chance, their number moves the estimate and its error together."""
 _FAILURES_FOR_THE_PROFILE = 50
 """From here the profile's coverage is that of an exact bootstrap, at a fraction of the work."""
-_FAILURES_UNDER_TRUNCATION = 20
-"""With fewer, the profile alone covers about 92%. The bootstrap takes it in, and adds the rest."""
+_FAILURES_OF_HIDDEN_LIFE = 20
+"""With fewer, truncated or seen once, the profile covers 89–93%. The bootstrap adds the rest."""
 _FAILURES_FOR_WALD = 2_000
 """For each parameter. The profile's bounds are then Wald's to about two digits."""
 
@@ -39,9 +40,12 @@ def needs_the_profile(estimate: PointEstimate, summary: Bootstrap) -> bool:
     and the upper bound falls short.
     """
     data = estimate.clocked
+    return _hides_early_life(data) or is_rough(summary, data.n_failures)
+
+
+def _hides_early_life(data: Sample) -> bool:
     one_look = (data.is_right_censored | (data.lower == data.entry)).all()
-    unseen = data.is_truncated or data.cutoff is not None or bool(one_look)
-    return unseen or is_rough(summary, data.n_failures)
+    return data.is_truncated or data.cutoff is not None or bool(one_look)
 
 
 def is_rough(summary: Bootstrap, failures: int) -> bool:
@@ -80,11 +84,10 @@ def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUse
         return "profile"
     if clocked.n_failures >= _FAILURES_FOR_WALD * space.size:
         return "wald"
-    is_truncated = clocked.is_truncated or clocked.cutoff is not None
     pivotal = space.structure.paper and all(e.on == "life" for e in space.structure.effects)
     few = clocked.n_failures <= most_failures_to_bootstrap(len(space.structure.coefficients))
     if (pivotal or space.model.family == "gamma") and few and clocked.weight is None:
         is_exact = Resampler(clocked, estimate.lifetime).scheme in EXACT_SCHEMES
-        is_thin = is_truncated and clocked.n_failures < _FAILURES_UNDER_TRUNCATION
+        is_thin = _hides_early_life(clocked) and clocked.n_failures < _FAILURES_OF_HIDDEN_LIFE
         return "bootstrap" if (is_exact or is_thin) and not space.model.generators else "profile"
     return "profile"

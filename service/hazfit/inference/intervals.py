@@ -90,7 +90,9 @@ def intervals(
         if widened:
             outwards = np.array(sides)[:, None]
             profiled = profile_bounds(estimate, targets, sides, deviate)
-            table[rows] = outwards * np.maximum(outwards * table[rows], outwards * profiled)
+            # Whoever left the choice to us wants the profile's bound where the bootstrap has none.
+            wider = np.fmax if options.interval_method == "auto" else np.maximum
+            table[rows] = outwards * wider(outwards * table[rows], outwards * profiled)
     unbounded, uncomputed = (
         _gaps(targets, table, rows) if method and not np.isfinite(table[rows]).all() else ((), ())
     )

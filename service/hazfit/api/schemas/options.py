@@ -99,7 +99,9 @@ class WithFitOptions(Body):
             "max_rows", rows * widest // CELLS_IN_A_ROW, what, "Use fewer terms or levels."
         )
         if self.membership:
-            shares = rows * sum(len(model.components) for model in self.candidates)
+            by_default = not any(vars(self).get(name) for name in ("model", "models"))
+            every = (*self.candidates, *USUAL_COMPOSITES * by_default)
+            shares = rows * sum(len(model.components) for model in every)
             what, remedy = (
                 "Too many memberships (rows × components)",
                 "Group equal rows by `count`.",
@@ -108,11 +110,15 @@ class WithFitOptions(Body):
 
     @cached_property
     def candidates(self) -> list[Model]:
-        """Every model that may be fitted. All requests name them by the same three fields."""
+        """The models that are sure to be fitted. All requests name them by the same three fields.
+
+        The composites that a poor fit adds don't count, for no limit may tighten on a request
+        that an earlier release took. The deadline covers them.
+        """
         model, models, terms = (vars(self).get(name) for name in ("model", "models", "terms"))
         if model is not None:
             return candidate_models([Model.of(model)], terms or ())
-        return [*candidate_models(models, terms or ()), *(USUAL_COMPOSITES * (models is None))]
+        return candidate_models(models, terms or ())
 
     @property
     def options(self) -> dict[str, Any]:

@@ -106,6 +106,12 @@ class Profiler:
         return value, gradient, hessian
 
     @cached_property
+    def is_logarithmic(self) -> Mask:
+        """For each quantity, whether its interval scale is a log or a logit."""
+        each = [abs(target.natural(np.array(-1e4))) != 1e4 for target in self.targets]
+        return np.repeat(each, [target.size for target in self.targets])
+
+    @cached_property
     def _ends(self) -> Index:
         return np.cumsum([target.size for target in self.targets])
 

@@ -12,8 +12,8 @@ _CLOSE = 1e-3
 """From this near its level, one Newton step gives a bound to about six digits."""
 _RUN_OFF = 4.0
 """A quantity that has moved this far by where ℓ can't be computed is running off with the model."""
-_ENDLESS = 700.0
-"""On a log scale, a quantity that has moved this far has left floating point."""
+_ENDLESS = 300.0
+"""On a log scale, a quantity that has moved this far is as good as 0 or infinite."""
 
 
 def walk(
@@ -36,6 +36,7 @@ def walk(
     found, last_root = np.full(len(points), np.nan), np.zeros(len(points))
     distance, rate = strides.copy(), np.zeros(len(points))
     stalls, points = np.zeros(len(points)), points.copy()
+    horizon = np.where(profiler.is_logarithmic[columns], _ENDLESS, 1e4 * strides + 2 * _ENDLESS)
     rows = np.flatnonzero(np.isfinite(origins + strides))
     for _ in range(_MOST_ROUNDS):
         if not len(rows):
@@ -77,7 +78,7 @@ def walk(
 
         closed = (np.abs(root - deviate) < _CLOSE) & (np.abs(newton - reached) < 0.01 * reached)
         found[rows[closed]] = np.where(hemmed, np.inf, newton)[closed]
-        endless = near > np.maximum(1e4 * strides[rows], _ENDLESS)
+        endless = near > horizon[rows]
         endless |= (
             within & ~advanced & (hemmed | (_is_far_out(profiler, point) & (stalls[rows] >= 3)))
         )
