@@ -264,7 +264,7 @@ def test_a_boundary_fit_says_so_and_has_no_wald_band():
     plot = make_plot("probability", scene)
     assert [series.label for series in plot.series] == ["Failures", "burr_xii (boundary)"]
     assert "not an estimate" in plot.notes[0]
-    assert make_plot("profile", scene, parameter="k").series[-1].label.endswith("upper bound none")
+    assert make_plot("profile", scene, parameter="k").series[-1].label.endswith("no upper limit")
 
 
 @pytest.mark.parametrize("family", ["generalized_gamma", "lomax"])

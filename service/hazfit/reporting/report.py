@@ -95,7 +95,11 @@ def render_report(
 def _section(analysis: Analysis, unit: str | None) -> _Section:
     options, remarks = analysis.options, findings.remarks(analysis, unit)
     scene = Scene(
-        sample=analysis.sample, analysis=analysis, unit=unit, times=options.times, at=options.at
+        sample=analysis.sample,
+        analysis=analysis,
+        unit=unit,
+        times=options.times,
+        at=[each.covariates for each in analysis.lead.predictions],
     )
     return _Section(
         verdict=findings.verdict(analysis),

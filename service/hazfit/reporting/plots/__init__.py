@@ -83,7 +83,8 @@ def fit_and_plot(
     if covariate is not None and kind not in _BY_COVARIATE:
         detail = "Only `life_stress` and `residuals` take a covariate. Leave it out."
         raise InputError(detail, "/covariate")
-    analysis, at = None, question.options.get("at", ())
+    asked = Conditions.of(question.options.get("at", ()), "/at/{row}")
+    analysis, at = None, [asked.setting(row, asked.columns) for row in range(asked.size)]
     if sample is not None and (question.names_models or (not given and kind != "ttt")):
         analysis = question.for_plot().answer(sample)
     elif at and not any(map(_takes_a_condition, given)):

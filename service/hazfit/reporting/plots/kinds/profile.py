@@ -6,16 +6,15 @@ from scipy.special import ndtri
 from hazfit.distributions.parameters import POSITIVE
 from hazfit.errors import InputError, unknown_name
 from hazfit.inference.targets import ParameterTarget
-from hazfit.numerics.arrays import Array
 from hazfit.options import Bounds
 from hazfit.records import finite
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.plots.axes import axis_over
 from hazfit.reporting.plots.band import SIDES
-from hazfit.reporting.plots.kinds.tracing import trace
+from hazfit.reporting.plots.kinds.tracing import Trace, trace
 from hazfit.reporting.plots.records import Plot, PlotSeries
 from hazfit.reporting.plots.scene import Scene
-from hazfit.reporting.text import MISSING, numbers, percent
+from hazfit.reporting.text import numbers, percent
 from hazfit.search.estimation import PointEstimate
 
 _BEYOND_THE_BOUNDS = 0.8
@@ -54,7 +53,7 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
     series = [
         PlotSeries.of("curve", lead.model.label + status, x, y, lead.model),
         PlotSeries.of("reference", level, [x_axis.minimum, x_axis.maximum], [cut, cut]),
-        _bounds(traced.bounds, lead.bounds, cut),
+        _bounds(traced, target, lead.bounds, cut),
     ]
     notes = [] if lead.is_regular else ["This fit has no regular maximum."]
     if lead.is_regular and np.nanmax(y) > _ROUNDING:
@@ -105,13 +104,18 @@ def _target(estimate: PointEstimate, name: str | None) -> ParameterTarget:
     return targets[name]
 
 
-def _bounds(ends: Array, wanted: Bounds, cut: float) -> PlotSeries:
-    sides = {
-        side: finite(end)
-        for side, end in zip(SIDES, ends.tolist(), strict=True)
-        if wanted in (side, "two_sided")
-    }
-    words = (word.replace(MISSING, "none") for word in numbers(*sides.values()))
-    label = ", ".join(f"{side} bound {word}" for side, word in zip(sides, words, strict=True))
-    closed = [end for end in sides.values() if end is not None]
-    return PlotSeries.of("points", label, closed, [cut] * len(closed))
+def _bounds(traced: Trace, target: ParameterTarget, wanted: Bounds, cut: float) -> PlotSeries:
+    ends, words, closed = list(map(finite, traced.bounds.tolist())), [], []
+    for side, end, word, is_limitless in zip(
+        SIDES, ends, numbers(*ends), traced.is_limitless, strict=True
+    ):
+        if wanted not in (side, "two_sided"):
+            continue
+        if end is not None:
+            words.append(f"{side} bound {word}")
+            closed.append(end)
+        elif is_limitless and side == "upper" and target.ceiling is not None:
+            words.append("upper bound at the first failure")
+        else:
+            words.append(f"no {side} limit" if is_limitless else f"{side} bound not computed")
+    return PlotSeries.of("points", ", ".join(words), closed, [cut] * len(closed))

@@ -9,7 +9,7 @@ from hazfit.inference.linearisation import linearised
 from hazfit.inference.profile.bounds import profile_bounds, to_be_profiled
 from hazfit.inference.profile.profiler import Profiler
 from hazfit.inference.targets import ParameterTarget
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, Mask
 from hazfit.search.estimation import PointEstimate
 from hazfit.search.peaks import Peak
 
@@ -25,6 +25,8 @@ class Trace:
     """The log-likelihood less the fit's. NaN where it could not be found."""
     bounds: Array
     """Lower and upper. NaN on a side that does not close."""
+    is_limitless: Mask
+    """For each side: whether that is because the data set no limit there."""
 
 
 def trace(
@@ -48,7 +50,7 @@ def trace(
     # On an open side, it is the edge of the search that makes the likelihood fall.
     is_open = np.isnan(np.where(values < centre, *bounds))
     heights[is_open & (heights < -(deviate**2) / 2)] = np.nan
-    return Trace(target.natural(values), heights, target.natural(bounds))
+    return Trace(target.natural(values), heights, target.natural(bounds), np.isinf(found[0]))
 
 
 def _aims(
