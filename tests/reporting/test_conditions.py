@@ -166,6 +166,9 @@ def test_a_history_is_carried_by_cumulative_exposure():
     against = given("life_stress", *request, data)
     assert {series.role for series in against.series} == {"curve"}
     assert "under a history" in against.notes[0]
+    on_hazard = {"family": "exponential", "terms": [term | {"on": "hazard"}]}
+    with pytest.raises(InputError, match="history"):
+        given("residuals", on_hazard, {"rate": 1, "hazard.volts": 1}, data)
 
 
 def test_levels_are_named_as_text_and_other_covariates_are_carried():

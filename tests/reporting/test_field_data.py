@@ -180,3 +180,8 @@ def test_empty_rows_and_units_that_have_not_run_change_nothing(kind):
         given(kind, "weibull", OF_LATE, {"observations": r}) for r in (rows, rows + idle)
     )
     assert padded == plain
+
+
+def test_residuals_need_a_failure():
+    with pytest.raises(InputError, match="needs failures"):
+        given("residuals", "weibull", OF_LATE, {"right_censored": [0, 0]})

@@ -6,7 +6,15 @@ from typing import Annotated, Any, get_args
 from fastapi import APIRouter, Path, Response
 from fastapi.responses import HTMLResponse
 
-from hazfit.api.examples import FIELD_RETURNS, PUMPS, TURBOCHARGERS, WEIBULL, examples
+from hazfit.api.examples import (
+    ARRHENIUS,
+    CAPACITORS,
+    FIELD_RETURNS,
+    PUMPS,
+    TURBOCHARGERS,
+    WEIBULL,
+    examples,
+)
 from hazfit.api.pictures import AS_A_PICTURE, AcceptHeader, FormatQuery, picture_response
 from hazfit.api.schemas.reports import PlotRequest, ReportRequest
 from hazfit.api.worker_route import WorkerRoute
@@ -16,10 +24,17 @@ from hazfit.reporting.plots import PlotKind, fit_and_plot
 router = APIRouter(prefix="/v1", tags=["Plots and reports"], route_class=WorkerRoute)
 
 _KINDS: dict[str, Any] = {kind: {"summary": kind, "value": kind} for kind in get_args(PlotKind)}
+_ACCELERATED_TEST = {
+    "data": CAPACITORS,
+    "model": "weibull",
+    "terms": [ARRHENIUS],
+    "at": [{"temperature": 40}],
+}
 _PLOTS = examples(
     {
         "Two models": {"data": PUMPS, "models": ["weibull", "lognormal"], "unit": "hours"},
         "Every kind of data": {"data": FIELD_RETURNS, "model": "weibull"},
+        "An accelerated test": _ACCELERATED_TEST,
         "Given parameters, and no data": WEIBULL,
     }
 )
@@ -27,6 +42,7 @@ _REPORTS = examples(
     {
         "The usual families": {"data": PUMPS, "title": "Pump seals", "unit": "hours"},
         "One model": {"data": TURBOCHARGERS, "model": "weibull", "interval_method": "profile"},
+        "An accelerated test": _ACCELERATED_TEST,
     }
 )
 

@@ -6,15 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from hazfit.analyses.fit.stresses import tested_conditions
-from hazfit.conditions import Value
+from hazfit.conditions import Conditions, Value
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.model import Model
 from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, Mask
+from hazfit.search.refusals import check_histories
 
 MOST_CONDITIONS = 9
 """Three levels of each of two stresses. More can't be told apart."""
 _SHORT_OF_THE_END = 1e-9
+
+
+def check_given(model: Model, conditions: Conditions) -> None:
+    """A model with given parameters has not yet met the data's covariates."""
+    for effect in model.structure.all_effects:
+        effect.design(conditions)
+    check_histories(conditions, model)
 
 
 def strata(sample: Sample, names: Sequence[str]) -> list[tuple[dict[str, Value], Mask]]:

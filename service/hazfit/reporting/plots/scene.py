@@ -14,7 +14,7 @@ from hazfit.errors import InputError
 from hazfit.inference.targets import EVERYONE, Subject, Target
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
 from hazfit.reporting.plots.band import Band
-from hazfit.reporting.plots.conditions import carried
+from hazfit.reporting.plots.conditions import carried, check_given
 from hazfit.reporting.plots.curves import Curve, fitted_curve
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.text import setting_name
@@ -102,9 +102,8 @@ class Scene:
                 "Fit a simpler model, or give one with `parameters`.",
                 "/data",
             )
-        if self.sample and self.sample.conditions:
-            for effect in self.lead_model.structure.all_effects:
-                effect.design(self.sample.conditions)  # A given model has not yet met the data.
+        if self.sample and self.sample.conditions and not self.analysis:
+            check_given(self.lead_model, self.sample.conditions)
         return self.curves[0]
 
     @cached_property

@@ -20,12 +20,15 @@ from hazfit.reporting.text import number, setting_name
 
 _THIRDS = (1 / 3, 2 / 3)
 _LINE_POINTS = 41
+_NOTHING_TO_PLACE = "A residual plot needs failures that can be placed. Draw `survival` instead."
 
 
 def residual_plot(scene: Scene, covariate: str | None) -> Plot:
     """Of the first model."""
     sample, lead = scene.require_data("residual"), scene.lead
     structure = lead.model.structure
+    if not sample.n_failures:
+        raise InputError(_NOTHING_TO_PLACE, "/data")
     if not structure.whole_line:
         sample.require_positive(lead.model.family)
     clocked = on_clock(sample, structure.whole_line, structure.has_dead_fraction)
@@ -36,9 +39,7 @@ def residual_plot(scene: Scene, covariate: str | None) -> Plot:
     placed = {name: each.on_paper(is_log=True) for name, each in observed.items()}
     x, y = (np.concatenate([each[i] for each in placed.values()]) for i in (0, 1))
     if not len(x):
-        raise InputError(
-            "A residual plot needs failures that can be placed. Draw `survival` instead.", "/data"
-        )
+        raise InputError(_NOTHING_TO_PLACE, "/data")
     x_axis = axis_over("Cox–Snell residual", "log", x, -np.log1p(-y))
     y_axis = axis_over("Fraction failed", "smallest_extreme", y, margin=0.08)
     ends = grid(x_axis, _LINE_POINTS)
