@@ -266,3 +266,49 @@ def test_what_cannot_apply_is_refused(call, pointer):
     with pytest.raises(hazfit.InputError) as refusal:
         call()
     assert refusal.value.pointer == pointer
+
+
+def test_a_fixed_weight_may_belong_to_the_later_component():
+    data = blend("two populations")
+    free = hazfit.fit(data, MIXTURE)
+    fit = hazfit.fit(data, MIXTURE | {"fixed": {"1.weight": free.estimates["2.weight"]}})
+    assert fit.log_likelihood == pytest.approx(free.log_likelihood)
+
+
+def test_no_bounds_are_measured_from_a_mode_that_has_shrunk_onto_its_one_failure():
+    lives = np.sort(100 * np.random.default_rng(0).weibull(1.2, 30))
+    fit = hazfit.fit(stopped(lives, np.inf, mode=["A"] * 29 + ["B"]), MODES, interval_method="auto")
+    assert (fit.status, fit.parameters["B.shape"].lower) == ("boundary", None)
+    assert "bound_not_computed" in codes(fit)
+
+
+def test_components_with_like_medians_keep_their_labels_in_a_bootstrap():
+    rng = np.random.default_rng(1)
+    lives = np.exp(np.append(rng.normal(0, 0.15, 120), rng.normal(0.02, 1.2, 120)))
+    model = {"family": "mixture", "components": ["lognormal"] * 2}
+    wald, resampled = (
+        hazfit.fit(lives, model, interval_method=method, measures=[], quantiles=[], replicates=199)
+        for method in ("wald", "bootstrap")
+    )
+    for name in ("1.sigma", "2.sigma"):
+        assert resampled.parameters[name].upper == pytest.approx(
+            wald.parameters[name].upper, rel=0.1
+        )
+
+
+def test_a_components_term_is_tested_on_that_component():
+    rng = np.random.default_rng(2)
+    x, late = rng.normal(size=300), rng.random(300) < 0.5
+    lives = np.where(late, 1000 * np.exp(0.5 * x), 30) * rng.weibull(4, 300)
+    part = {"family": "weibull", "terms": [{"covariate": "x"}]}
+    fit = hazfit.fit(
+        stopped(lives, np.inf, covariates={"x": x}), MIXTURE | {"components": [part] * 2}
+    )
+    assert fit.checks["1.life.x"].p_value > 0.01 > 1e-9 > fit.checks["2.life.x"].p_value
+
+
+def test_modes_that_are_each_wrong_are_caught_though_their_total_is_right():
+    lives = 100 * np.random.default_rng(3).weibull(2, 400)
+    middle = (lives > 60) & (lives < 110)
+    fit = hazfit.fit(stopped(lives, np.inf, mode=np.where(middle, "A", "B")), MODES)
+    assert "poor_fit" in codes(fit)

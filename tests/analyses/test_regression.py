@@ -336,3 +336,25 @@ def test_bad_terms_are_refused_by_name(covariates, terms, options, pointer, word
         hazfit.fit(changed(oven(), **covariates), weibull(*terms), **options)
     assert refusal.value.pointer == pointer
     assert words in refusal.value.detail
+
+
+def test_units_that_have_not_run_test_nothing():
+    columns = oven()["columns"]
+    more = {"time": np.append(columns["time"], 0), "failed": np.append(columns["failed"], False)}
+    more["covariates"] = {"temperature": np.append(columns["covariates"]["temperature"], 30)}
+    plain, fit = (
+        hazfit.fit(data, weibull(ARRHENIUS), at=USE) for data in (oven(), {"columns": more})
+    )
+    assert fit.criteria.bic == pytest.approx(plain.criteria.bic)
+    assert "below the tested 60 to 120" in " ".join(warning.message for warning in fit.warnings)
+
+
+def test_conditions_are_not_checked_against_a_model_that_does_not_contain_the_fit():
+    on_hazard = [ARRHENIUS | {"on": "hazard"}]
+    assert list(hazfit.fit(oven(), {"family": "lognormal", "terms": on_hazard}).checks) == [
+        "hazard.temperature"
+    ]
+    life, hazard = (
+        hazfit.fit(oven(), weibull(*terms)).checks for terms in ([ARRHENIUS], on_hazard)
+    )
+    assert hazard["lack_of_fit"].statistic == pytest.approx(life["lack_of_fit"].statistic, abs=1e-6)

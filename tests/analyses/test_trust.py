@@ -130,3 +130,9 @@ def test_the_shifted_exponential_has_exact_bounds(model):
         held += [own.lower <= value <= own.upper for own, value in zip(found, true, strict=True)]
     assert (fit.status, fit.interval_method) == ("converged", "exact")
     assert held / 300 == pytest.approx(0.8, abs=3 * np.sqrt(0.16 / 300))
+
+
+def test_a_few_very_early_failures_in_a_large_sample_are_a_poor_fit():
+    rng = np.random.default_rng(8)
+    lives = np.append(1000 * rng.weibull(3, 20_000), 40 * rng.weibull(2, 60))
+    assert "poor_fit" in codes(hazfit.fit(lives, "weibull"))

@@ -175,8 +175,8 @@ def test_auto_on_many_failures_is_not_charged_for_a_bootstrap():
     assert validate(FitRequest, request, Limits(max_work=200, max_estimates=5)).refits == 1
 
 
-def test_a_default_comparison_is_charged_for_the_composites_that_it_may_add():
-    assert validate(CompareRequest, {"data": LOTS}, LIMITS).model_count == 13 + 3 * 2 + 2
+def test_a_default_comparison_is_charged_as_in_the_first_release():
+    assert validate(CompareRequest, {"data": LOTS}, LIMITS).model_count == 13
 
 
 def test_terms_go_through_comparisons_batches_and_studies(client):

@@ -175,6 +175,11 @@ class Sample:
         return int(self.count.sum())
 
     @cached_property
+    def has_run(self) -> Mask:
+        """All but the suspensions at age 0, which say nothing."""
+        return np.asarray((self.lower != 0) | ~self.is_right_censored)
+
+    @cached_property
     def n_failures(self) -> int:
         """Units known to have failed, at an exact time or within bounds."""
         return int(self.count.sum(where=~self.is_right_censored))

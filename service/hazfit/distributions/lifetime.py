@@ -90,6 +90,11 @@ class Lifetime(ABC):
         """log(F(b) − F(a)) from the two logits. No factor loses digits in either tail."""
         return log_expit(end) - softplus(start) + log1m_exp(start - end)
 
+    def within_ends(self, logits: Array) -> Array:
+        """Logits spread like these, but inside the range that F has."""
+        first, last = self.ends
+        return np.asarray(np.logaddexp(first, -np.logaddexp(-last, -logits)))
+
     @quietly
     def logit_on(self, clock: Array) -> Array:
         """log(F/S) at any reading, however far out, with no derivatives."""

@@ -11,6 +11,7 @@ from hazfit.inference import goodness
 from hazfit.inference.linearisation import linearised, standard_errors
 from hazfit.inference.resampling import MOST_AT_ONCE, Resampler
 from hazfit.inference.targets import Target
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.options import FitOptions
@@ -46,6 +47,8 @@ class Replicates:
     errors: Array
     statistics: Array
     without_failures: int
+    inflation: float
+    """The mean likelihood ratio of the law drawn from, over its degrees of freedom (Bartlett)."""
     kept: tuple[Array, Array] | None = None
     """Each refit's point and covariance root, where they are small and can serve again."""
 
@@ -84,6 +87,12 @@ class Replicates:
         return np.where(valid, (beyond + 1) / (usable + 1), np.nan)
 
 
+def hides_early_life(data: Sample) -> bool:
+    """Whether units are truncated, or each was looked at only once."""
+    one_look = (data.is_right_censored | (data.lower == data.entry)).all()
+    return data.is_truncated or data.cutoff is not None or bool(one_look)
+
+
 def replicate(
     space: ParameterSpace,
     clocked: Sample,
@@ -102,6 +111,7 @@ def replicate(
 
     grain = resampler.usual_batch_size
     blocks = shareable(refit_span, options.replicates, grain=grain, is_slow_to_reach=True)
+    ratios = np.concatenate([block.ratios for block in blocks])
     failed = sum(block.failed for block in blocks)
     points, roots = [block.points for block in blocks], [block.roots for block in blocks]
     return Replicates(
@@ -110,6 +120,7 @@ def replicate(
         np.vstack([block.errors for block in blocks]),
         np.vstack([block.statistics for block in blocks]),
         sum(block.without_failures for block in blocks),
+        float(ratios.mean()) / space.size if len(ratios) else 1.0,
         (np.vstack(points), np.vstack(roots)) if len(points[0]) else None,
     )
 
@@ -120,6 +131,7 @@ class _Block(NamedTuple):
     statistics: Array
     failed: int
     without_failures: int
+    ratios: Array
     points: Array
     roots: Array
 
@@ -141,6 +153,12 @@ def _refitted(
         found = goodness.statistics(fitted, refits.data, batch, clocked)
         statistics = np.where(refits.usable[:, None], found, np.nan)
     # A threshold's coordinate is relative to its own sample's first failure.
+    ratios = np.empty(0)
+    if refits.climbs and targets and options.method == "mle" and hides_early_life(clocked):
+        drawn_from = Likelihood(refits.space, refits.data).values(
+            np.tile(starts[0], (len(points), 1))
+        )
+        ratios = 2 * (refits.climbs.value - drawn_from)[refits.usable]
     keeps = 0 < options.replicates * space.size**2 <= _MOST_KEPT and not space.has_threshold
     kept = slice(None if keeps else 0)
     return _Block(
@@ -149,6 +167,7 @@ def _refitted(
         statistics=statistics,
         failed=int((~refits.regular).sum()),
         without_failures=int((np.vecdot(batch.count, ~batch.is_right_censored) == 0).sum()),
+        ratios=ratios[np.isfinite(ratios)],
         points=points[kept],
         roots=np.where(refits.regular[kept, None, None], refits.roots[kept], np.nan),
     )

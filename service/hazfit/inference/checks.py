@@ -8,14 +8,17 @@ from scipy.special import chdtrc
 
 from hazfit.conditions import Conditions
 from hazfit.data.sample import Sample
-from hazfit.distributions.effects import ON_THE_LAW
 from hazfit.distributions.model import Model
 from hazfit.distributions.terms import Term, rests_on
 from hazfit.errors import InputError
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.nesting import without_terms
+from hazfit.likelihood.redundancy import alike_targets
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Index
 from hazfit.records import Record
 from hazfit.search.estimation import PointEstimate
+from hazfit.search.peaks import MOST_FINAL_STEPS, climbed
 from hazfit.search.refusals import check_information
 from hazfit.search.searcher import Searcher
 
@@ -68,10 +71,19 @@ def _of_terms(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
         for term in effect.terms:
             own = [name for name, owner in owned if owner == term and name not in model.fixed]
             zeros = {name: 0.0 for name, owner in owned if owner == term or rests_on(owner, term)}
-            if own and (
-                simpler := _height(estimate.searcher, replace(model, fixed=zeros | model.fixed))
-            ):
+            if own and (simpler := _without(estimate, replace(model, fixed=zeros | model.fixed))):
                 yield _without_levels(own[0], term), whole.over(simpler)
+
+
+def _without(estimate: PointEstimate, simpler: Model) -> _Height | None:
+    """A composite only climbs from its fit, for a search would swap the components' labels."""
+    if not simpler.components:
+        return _height(estimate.searcher, simpler)
+    space = ParameterSpace(simpler, estimate.space.span)
+    start = space.point_of(estimate.space.natural(estimate.point))[None]
+    likelihood = Likelihood(space, estimate.searcher.data)
+    peaks = climbed(likelihood, start, MOST_FINAL_STEPS, None, estimate.searcher.support)
+    return _Height(peaks[0].value, space.size) if peaks else None
 
 
 def _without_levels(name: str, term: Term) -> str:
@@ -99,12 +111,17 @@ def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
         rows = np.isin(group, groups)
         return estimate.searcher if rows.all() else _searcher(estimate, clocked.take(rows))
 
+    targets = {term.on for term in model.terms}
+    # The family bent by a term on hazard or odds is mostly another law, and fits of the family
+    # alone to each condition would not contain the model.
+    kinds = alike_targets(model.family, model.generators, ("life", *sorted(targets - {"life"})))
+    if (targets - set(kinds[0])) & {"hazard", "odds"}:
+        return
+    shared = len(kinds) == 1 or (len(targets) == 1 and _moves_location(model))
     plain = without_terms(model).model
     alone = [_height(_searcher(estimate, clocked.take(group == g)), plain, True) for g in failing]
     apart = [g for g, height in zip(failing, alone, strict=True) if height and height.regular]
     separate = sum((h for h in alone if h and h.regular), _Height(0, 0))
-    targets = {term.on for term in model.terms}
-    shared = len(targets) == 1 and (targets <= set(ON_THE_LAW) or _moves_location(model))
 
     def common(groups: Index) -> _Height | None:
         """One shape, and for each condition a location of its own."""

@@ -1,8 +1,7 @@
 """Which method gives the bounds. The counts here come from docs/validation.md's coverage."""
 
-from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
-from hazfit.inference.bootstrap import Bootstrap
+from hazfit.inference.bootstrap import Bootstrap, hides_early_life
 from hazfit.inference.resampling import EXACT_SCHEMES, Resampler
 from hazfit.options import FitOptions, IntervalsUsed
 from hazfit.search.estimation import PointEstimate
@@ -40,12 +39,7 @@ def needs_the_profile(estimate: PointEstimate, summary: Bootstrap) -> bool:
     and the upper bound falls short.
     """
     data = estimate.clocked
-    return _hides_early_life(data) or is_rough(summary, data.n_failures)
-
-
-def _hides_early_life(data: Sample) -> bool:
-    one_look = (data.is_right_censored | (data.lower == data.entry)).all()
-    return data.is_truncated or data.cutoff is not None or bool(one_look)
+    return hides_early_life(data) or is_rough(summary, data.n_failures)
 
 
 def is_rough(summary: Bootstrap, failures: int) -> bool:
@@ -88,6 +82,6 @@ def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUse
     few = clocked.n_failures <= most_failures_to_bootstrap(len(space.structure.coefficients))
     if (pivotal or space.model.family == "gamma") and few and clocked.weight is None:
         is_exact = Resampler(clocked, estimate.lifetime).scheme in EXACT_SCHEMES
-        is_thin = _hides_early_life(clocked) and clocked.n_failures < _FAILURES_OF_HIDDEN_LIFE
+        is_thin = hides_early_life(clocked) and clocked.n_failures < _FAILURES_OF_HIDDEN_LIFE
         return "bootstrap" if (is_exact or is_thin) and not space.model.generators else "profile"
     return "profile"

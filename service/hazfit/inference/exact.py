@@ -25,6 +25,8 @@ from hazfit.search.first_failure import FirstFailure
 _NODES = 1000
 """Enough for a confidence level to three digits."""
 _HALVINGS = 36
+_NONE = -1e4
+"""The log of a bound of 0, which is a limit of the model and no open side."""
 
 
 def exact_bounds(
@@ -46,7 +48,9 @@ def exact_bounds(
         depth = -np.log(risk) * edge.mean if edge.known_mean else np.inf
         if degrees and not edge.known_mean:
             depth = edge.exposure * (risk ** (-1 / degrees) - 1)
-        return np.log([edge.time if side > 0 else max(edge.time - depth / edge.at_risk, 1e-320)])
+        return np.maximum(
+            np.log([edge.time if side > 0 else max(edge.time - depth / edge.at_risk, 0)]), _NONE
+        )
     if not np.isfinite(means).all():
         return np.full(target.size, side * np.inf)
     if isinstance(target, ParameterTarget):
@@ -96,7 +100,7 @@ def _life_bounds(edge: FirstFailure, means: Array, hazards: Array, level: float)
         middle = (low + high) / 2
         short = _life_below(edge, means, hazards, middle) < level
         low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.log(np.maximum(low, 1e-320))
+    return np.maximum(np.log(low), _NONE)
 
 
 def _reliability_bounds(edge: FirstFailure, means: Array, times: Array, level: float) -> Array:
@@ -106,7 +110,7 @@ def _reliability_bounds(edge: FirstFailure, means: Array, times: Array, level: f
         middle = (low + high) / 2
         short = _life_below(edge, means, middle, times) > level
         low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.where(times > 0, -np.log(np.maximum(low, 1e-320)), np.inf)
+    return np.where(times > 0, -np.maximum(np.log(low), _NONE), np.inf)
 
 
 def _of_a_measure(edge: FirstFailure, means: Array, target: Target, level: float) -> Array:

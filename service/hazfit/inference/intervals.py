@@ -89,7 +89,8 @@ def intervals(
         widened = options.method == "mle" and needs_the_profile(estimate, replicates.summary)
         if widened:
             outwards = np.array(sides)[:, None]
-            profiled = profile_bounds(estimate, targets, sides, deviate)
+            corrected = deviate * max(1.0, replicates.inflation) ** 0.5
+            profiled = profile_bounds(estimate, targets, sides, corrected)
             # Whoever left the choice to us wants the profile's bound where the bootstrap has none.
             wider = np.fmax if options.interval_method == "auto" else np.maximum
             table[rows] = outwards * wider(outwards * table[rows], outwards * profiled)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg.lapack import dposv, dpotrf, dtrtrs
-from scipy.special import chdtrc
+from scipy.special import chdtrc, gammainc
 
 from hazfit.data.sample import Sample
 from hazfit.numerics.arrays import Array, Index
@@ -29,6 +29,7 @@ _CELLS = 24
 _MARKS = np.linspace(0, 1, 2 * _CELLS + 1)
 """The cells' edges and middles in turn, as shares of the range of F that the data cover."""
 _DIRECTIONS = np.polynomial.legendre.legvander(2 * _MARKS[1::2] - 1, 3).T[[0, 0, 1, 2, 3]]
+_EARLY_SHARES = 4.0 ** -np.arange(1, 5)
 _STRETCHES = np.triu_indices(_CELLS + 1, 1)
 _RIDGE = 1 + 1e-10 * np.eye(5)
 
@@ -91,6 +92,9 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
         rows = replace(residuals, lower=lower, upper=np.where(failed, upper, np.inf), count=weight)
         seen, variance = _with_intervals(rows, edges, directions, seen, variance)
 
+    if failures > 10 * _CELLS and (early := _early_excess(residuals, weight, edges[:2])):
+        return early
+
     skipped = sum(estimated)
     root, singular = dpotrf(variance * _RIDGE, lower=True)  # NumPy's costs five times as much
     if singular:
@@ -107,6 +111,26 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
         statistic = min(statistic, 2 * _gain(directions, seen, expected) - of_the_estimates)
     p_value = float(chdtrc(freedom, max(statistic, 0)))
     return Misfit(p_value, *_worst_stretch(edges, seen, expected)) if p_value < LEVEL else None
+
+
+def _early_excess(residuals: Sample, weight: Array, first_cell: Array) -> Misfit | None:
+    """In a large sample a few very early failures are lost in the first cell, yet they set the
+    lives that matter most."""
+    edges = first_cell[0] + np.diff(first_cell) * _EARLY_SHARES
+    unit = float(weight[~residuals.is_right_censored].min())  # of a thinned sample's rows
+    seen = np.array([weight @ (residuals.upper <= edge) for edge in edges])
+    due = np.array([weight @ np.maximum(edge - residuals.entry, 0) for edge in edges])
+    chances = np.where(seen > 3 * due, gammainc(seen / unit, due / unit), 1)
+    worst = chances.argmin()
+    if chances[worst] > LEVEL / 100:
+        return None
+    return Misfit(
+        float(chances[worst]),
+        float(first_cell[0]),
+        float(edges[worst]),
+        float(seen[worst]),
+        float(due[worst]),
+    )
 
 
 def _exposure(edges: Array, until: Array, weight: Array, cells: Index | None = None) -> Array:

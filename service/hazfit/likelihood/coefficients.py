@@ -54,6 +54,11 @@ class Whitening:
         return _weighted_sum(own, self.centre) + self.offset if own else self.offset
 
     @property
+    def sizes(self) -> Array:
+        """The value of each free coefficient that changes d by one unit across the data."""
+        return np.asarray(1 / np.hypot.reduce(np.linalg.inv(self.to_coefficients), 0))
+
+    @property
     def by_coordinate(self) -> Array:
         """Every coefficient's slope in each coordinate."""
         slopes = np.zeros((len(self.centre), len(self.free)))

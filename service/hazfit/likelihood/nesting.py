@@ -54,6 +54,16 @@ def without_terms(model: Model, dropped: Callable[[Term], bool] = lambda _: True
     return Nested(simpler, lambda values: zeros | dict(values))
 
 
+def kinds_of_components(model: Model) -> list[object]:
+    """Equal for components that could swap places: one model, which nothing outside singles out."""
+    kinds: list[object] = []
+    for part, label in zip(model.components, model.structure.labels, strict=True):
+        held = {n.removeprefix(f"{label}.") for n in model.fixed if n.startswith(f"{label}.")}
+        alone = held != part.fixed.keys() or any(t.on.startswith(f"{label}.") for t in model.terms)
+        kinds.append(label if alone else part)
+    return kinds
+
+
 def _keeping_fixed(model: Model) -> Model:
     names = model.structure.names
     return replace(model, fixed={k: v for k, v in model.fixed.items() if k in names})

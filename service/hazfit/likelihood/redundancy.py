@@ -140,12 +140,7 @@ def _analysed(structure: Structure, fixed: frozenset[tuple[str, float]]) -> Redu
 def _effects(structure: Structure, working: Array, free: Sequence[int]) -> Array:
     """∂ logit F/∂θ across the distribution, one column for each free parameter."""
     plain = Distribution(structure, list(working))
-    first, last = plain.ends
-    # Where F has ends of its own, the probes crowd towards them instead.
-    probes = (
-        np.logaddexp(first, -np.logaddexp(-last, -_PROBES)) if structure.is_partial else _PROBES
-    )
-    clock = plain.clock_at(probes, rough=True)
+    clock = plain.clock_at(plain.within_ends(_PROBES), rough=True)
     clock = clock[np.isfinite(clock)][None]
     with Tape(working[None, free]) as tape:
         values: list[Operand] = list(working)

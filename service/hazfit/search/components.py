@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.likelihood.clock import after_zero
+from hazfit.likelihood.nesting import kinds_of_components
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import value_of
@@ -18,6 +20,7 @@ FEWEST_TIMES = 2.5
 """The distinct times that it accounts for, each counted once at most, must be more than two."""
 
 _CELLS_AT_ONCE = 100_000
+_OUTLINE = np.array([-2.0, 0.0, 2.0])
 
 
 @dataclass(frozen=True)
@@ -76,8 +79,12 @@ def memberships(space: ParameterSpace, points: Array, failures: Sample) -> Array
     return shares
 
 
-def in_order(space: ParameterSpace, points: Array) -> Array:
-    """The same laws, with like components by median in a mixture, and steeper last as modes."""
+def in_order(space: ParameterSpace, points: Array, like: Array | None = None) -> Array:
+    """The same laws, with like components by median in a mixture, and steeper last as modes.
+
+    Given a point to be `like`, each takes the place of the one there that it most resembles. That
+    keeps labels from swapping between resamples where two medians are close.
+    """
     groups = _exchangeable(space)
     if not groups or not len(points):
         return points
@@ -85,27 +92,33 @@ def in_order(space: ParameterSpace, points: Array) -> Array:
     working = np.hstack([value_of(w) + np.zeros((len(points), 1)) for w in lifetime.working])
     ordered = working.copy()
     for group in groups:
-        keys = []
-        for j in group:
-            first, last = lifetime.components[j].ends
-            logits = np.logaddexp(first, -np.logaddexp(-last, -np.array([-1.0, 0.0, 1.0])))
-            early, middle, late = (lifetime.components[j].clock_at(logits) + 0 * working[:, :1]).T
-            by_shape = space.model.family == "competing"
-            keys.append(np.round(np.log(late - early), 9) * -1 if by_shape else middle)
+        marks = _outlines(space, points, group)
+        if like is not None:
+            orders = np.array(list(permutations(range(len(group)))))
+            apart = np.abs(marks[:, orders] - _outlines(space, like[None], group)).sum((2, 3))
+            order = orders[np.nan_to_num(apart, nan=np.inf).argmin(1)]
+        elif space.model.family == "competing":
+            order = np.argsort(-np.round(np.log(marks[..., 2] - marks[..., 0]), 9), kind="stable")
+        else:
+            order = np.argsort(marks[..., 1], kind="stable")
         columns = np.array([[*parts[j].indices, *filter(None, [parts[j].weight])] for j in group])
-        sources = columns[np.argsort(keys, axis=0, kind="stable").T].reshape(len(points), -1)
+        sources = columns[order].reshape(len(points), -1)
         ordered[:, columns.ravel()] = np.take_along_axis(working, sources, 1)
     moved = (ordered != working).any(1, keepdims=True)
     return np.where(moved, space.point_of_working(list(ordered.T)), points)
 
 
+def _outlines(space: ParameterSpace, points: Array, group: list[int]) -> Array:
+    """An early, the middle and a late life of each of these components, (points, group, 3)."""
+    components, logits = (
+        space.distribution_at(points).components,
+        np.zeros((len(points), 1)) + _OUTLINE,
+    )
+    return np.stack([components[j].clock_at(components[j].within_ends(logits)) for j in group], 1)
+
+
 def _exchangeable(space: ParameterSpace) -> list[list[int]]:
-    """Components that are one model, and that nothing outside them tells apart."""
-    model, structure = space.model, space.structure
-    singled_out = [*model.fixed, *(term.on for term in model.terms)]
     groups: dict[object, list[int]] = {}
-    for j, (part, label) in enumerate(zip(model.components, structure.labels, strict=True)):
-        own = {name[len(label) + 1 :] for name in singled_out if name.startswith(f"{label}.")}
-        if own == part.fixed.keys() and not any(t.on.startswith(f"{label}.") for t in model.terms):
-            groups.setdefault(part, []).append(j)
+    for j, kind in enumerate(kinds_of_components(space.model)):
+        groups.setdefault(kind, []).append(j)
     return [group for group in groups.values() if len(group) > 1]

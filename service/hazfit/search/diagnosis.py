@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from hazfit.distributions.parameters import REAL
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.space import ParameterSpace
@@ -110,6 +111,16 @@ def boundary_of(likelihood: Likelihood, peak: Peak) -> Boundary | None:
         for parameter, x, runs in zip(space.parameters, point, running, strict=True)
         if runs
     }
+    for whitening in (
+        w for w in space.whitenings if running[list(map(space.column, w.free))].any()
+    ):
+        # A coefficient's coordinate mixes several, so go by how far each has come itself.
+        own = point[list(map(space.column, whitening.free))]
+        reached = whitening.to_coefficients @ own / whitening.sizes
+        for index, far in zip(whitening.free, reached, strict=True):
+            ends.pop(name := space.structure.names[index], None)
+            if abs(far) > 0.3 * np.abs(reached).max():
+                ends[name] = REAL.ends[int(far > 0)]
     return Boundary([Runaway(*end) for end in ends.items()], _limit_family(space, ends))
 
 
@@ -141,9 +152,14 @@ def _along_coefficients(likelihood: Likelihood, peak: Peak) -> dict[str, str]:
     sizes = np.ones(len(here))
     sizes[list(space.estimated)] = space.units
     for whitening in space.whitenings:
-        sizes[whitening.free] = 1 / np.hypot.reduce(np.linalg.inv(whitening.to_coefficients), 0)
+        sizes[whitening.free] = whitening.sizes
     moves = np.nan_to_num((ahead - here) / sizes)
     running = np.flatnonzero(np.abs(moves) > max(0.02 * np.abs(moves).max(), 1e-3)).tolist()
+    # A ridge of several directions has level ones too, along which nothing has gone anywhere.
+    centre = np.array(space.working([0.0] * space.size), float)
+    running = [
+        i for i in running if (here - centre)[i] / sizes[i] * np.sign(moves[i]) > 0.5
+    ] or running
     if not space.structure.coefficients.intersection(running):
         return {}
     parameters = space.structure.parameters

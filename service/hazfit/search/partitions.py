@@ -9,6 +9,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from hazfit.distributions.model import Model
+from hazfit.likelihood.nesting import kinds_of_components
 from hazfit.numerics.arrays import Array
 from hazfit.search.curve import RoughCurve
 
@@ -26,8 +27,9 @@ def in_turn(model: Model, curve: RoughCurve, thorough: bool) -> Array:
     splits = np.array(list(combinations(cuts, count - 1)))
     stage = (curve.ranks > splits[:, :, None]).sum(1)
     deals = (stage[:, None] == np.arange(count)[:, None]) + _TRACE
+    kinds = kinds_of_components(model)
     orders = {
-        tuple(model.components[j] for j in order): np.argsort(order)
+        tuple(kinds[j] for j in order): np.argsort(order)
         for order in reversed(list(permutations(range(count))))
     }
     every = np.concatenate([deals[:, order] for order in orders.values()])

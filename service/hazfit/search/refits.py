@@ -72,7 +72,7 @@ def refit(space: ParameterSpace, batch: Sample, method: Method, starts: Array) -
         for field in fields(EndPoints):
             getattr(best, field.name)[again] = getattr(climbed, field.name)
     if space.structure.components:
-        _put_in_order(likelihood, best, batch)
+        _put_in_order(likelihood, best, batch, starts[0])
     usable = any_failed & np.isfinite(best.value)
     roots = covariance_root(best.hessian)
     return Refits(space, data, best.point, roots, best.regular & usable, usable, best)
@@ -95,10 +95,10 @@ def _best_of(likelihood: Likelihood, samples: int, starts: Array) -> EndPoints:
     )
 
 
-def _put_in_order(likelihood: Likelihood, best: EndPoints, batch: Sample) -> None:
+def _put_in_order(likelihood: Likelihood, best: EndPoints, batch: Sample, like: Array) -> None:
     """Each component keeps its label from sample to sample, and a collapsed one is no maximum."""
     space = likelihood.space
-    ordered = in_order(space, best.point)
+    ordered = in_order(space, best.point, like)
     moved = np.flatnonzero((ordered != best.point).any(1) & best.regular)
     if len(moved):
         best.point[moved], best.hessian[moved] = (

@@ -7,8 +7,9 @@ import numpy as np
 
 from hazfit.data.rounding import Ties
 from hazfit.data.sample import Sample
+from hazfit.errors import quoted
 from hazfit.inference.checks import Check
-from hazfit.inference.misfit import Misfit, misfit, thinned
+from hazfit.inference.misfit import LEVEL, Misfit, misfit, thinned
 from hazfit.inference.profile.bounds import is_at_the_spike
 from hazfit.inference.residuals import residuals
 from hazfit.likelihood.clock import on_clock
@@ -44,6 +45,8 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
         found, reason = None, reason or _COARSE
     if found:
         yield Caveat("poor_fit", _where(found, estimate, sample))
+    elif estimate.space.structure.has_modes and not reason:
+        yield from _of_each_mode(estimate)
     if reason:
         yield Caveat("tied_times", reason)
 
@@ -90,13 +93,36 @@ def _misfit(estimate: PointEstimate, clocked: Sample) -> Misfit | None:
         is_at_the_spike(estimate) and not estimate.first_failure
     ):
         return None
-    own = [
-        space.structure.parameters[i]
-        for i in space.estimated
-        if i not in space.structure.coefficients
-    ]
+    structure = space.structure
+    own = [structure.parameters[i] for i in space.estimated if i not in structure.coefficients]
+    # Only of one family, with nothing else held, are a location and a spread surely estimated.
+    holds_more = structure.is_partial and bool(space.model.fixed)
+    own = [] if structure.components or holds_more else own
     located = any(parameter.time for parameter in own)
     return misfit(residuals(estimate.lifetime, clocked), (located, len(own) > located))
+
+
+def _of_each_mode(estimate: PointEstimate) -> Iterator[Caveat]:
+    """Two modes can be wrong in ways that cancel. To each, the others' failures are suspensions."""
+    data, structure = thinned(estimate.clocked), estimate.space.structure
+    masked = data.mode is None or ((data.mode < 0) & ~data.is_right_censored).any()
+    is_plain = not (data.has_intervals or masked or structure.generators or data.cutoff is not None)
+    if estimate.space.model.family != "competing" or not (is_plain and estimate.root is not None):
+        return
+    for j, part in enumerate(structure.components):
+        if part.mode in data.modes:
+            own = replace(
+                data, upper=np.where(data.mode == data.modes.index(part.mode), data.upper, np.inf)
+            )
+            lifetime = estimate.lifetime.under(data.conditions, data.condition).components[j]
+            found = misfit(residuals(lifetime, replace(own, conditions=None)), (False, False))
+            if found and found.p_value < LEVEL / len(structure.components):
+                yield Caveat(
+                    "poor_fit",
+                    f"The failures of mode {quoted(part.mode)} contradict its family: over one "
+                    f"stretch there are about {found.seen:,.0f}, where it expects "
+                    f"{found.expected:,.0f}. Try another family for it, or split the mode.",
+                )
 
 
 def _where(found: Misfit, estimate: PointEstimate, sample: Sample) -> str:
@@ -119,7 +145,7 @@ def _where(found: Misfit, estimate: PointEstimate, sample: Sample) -> str:
     return (
         f"The data contradict {estimate.space.model.label} ({chance}), so don't rely on its lives "
         f"or bounds. {stretch} there are about {found.seen:,.0f} failures, where it expects "
-        f"{found.expected:,.0f}. {remedy}"
+        f"{found.expected:,.{int(found.expected < 10)}f}. {remedy}"
     )
 
 

@@ -117,7 +117,9 @@ def fit_and_workings(estimator: Estimator, model: Model) -> tuple[Fit, PointEsti
         ],
         covariance=_covariance([parameters[i].name for i in space.estimated], bounded.loadings),
         log_likelihood=finite(estimate.log_likelihood),
-        criteria=criteria(estimate.log_likelihood if is_mle else math.nan, k, sample.n),
+        criteria=criteria(
+            estimate.log_likelihood if is_mle else math.nan, k, _units_that_ran(sample)
+        ),
         confidence=options.confidence,
         bounds="lower" if estimate.is_weibayes else options.bounds,
         interval_method=bounded.method,
@@ -166,6 +168,10 @@ def criteria(log_likelihood: float, k: int, n: int) -> Criteria:
         bic=finite(deviance + k * math.log(n)),
         hqic=finite(deviance + 2 * k * math.log(math.log(n))) if n > 1 else None,
     )
+
+
+def _units_that_ran(sample: Sample) -> int:
+    return sample.n if sample.lower.min() > 0 else max(1, int(sample.count @ sample.has_run))
 
 
 def _parameters(estimate: PointEstimate, estimated: dict[int, Figures]) -> dict[str, Estimate]:

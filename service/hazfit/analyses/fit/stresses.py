@@ -68,7 +68,7 @@ def beyond_the_range(
     places = []
     for name, term in terms.items() if at and sample.conditions else ():
         assert sample.conditions is not None
-        tested = sample.conditions.columns[name].numbers
+        tested = sample.conditions.columns[name].numbers[sample.has_run]
         low, high = float(tested.min()), float(tested.max())
         for value in dict.fromkeys(float(setting[name]) for setting in at):
             if not low <= value <= high:

@@ -273,9 +273,7 @@ def _truth(
 
 def _landmarks(truth: Distribution, logits: Array) -> Array:
     """The clock at these logits, among the units that fail after time 0."""
-    first, last = truth.ends
-    within = np.logaddexp(first, -np.logaddexp(-last, -logits))
-    return truth.clock_at(within if truth.structure.is_partial else logits)
+    return truth.clock_at(truth.within_ends(logits))
 
 
 def _censored_units(batch: Sample) -> float:

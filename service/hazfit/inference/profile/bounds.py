@@ -32,6 +32,8 @@ def profile_bounds(
     # Below 50% confidence, a one-sided bound lies on the other side of the estimate.
     outwards, deviate = np.array(sides) * (1 if deviate > 0 else -1), abs(deviate)
     searcher, result = to_be_profiled(estimate)
+    if _rises_for_ever(result) and not is_at_the_spike(estimate):
+        return np.full((len(sides), len(at_estimate)), np.nan)
     if is_at_the_spike(estimate):
         if space.whitenings or space.model.components:
             return np.full((len(sides), len(at_estimate)), np.nan)
@@ -59,6 +61,16 @@ def is_at_the_spike(estimate: PointEstimate) -> bool:
     pairs = zip(estimate.space.parameters, estimate.point, strict=True)
     near = any(p.domain is THRESHOLD and x > _AT_THE_SPIKE for p, x in pairs)
     return near and estimate.root is None and bool(estimate.clocked.is_exact.any())
+
+
+def _rises_for_ever(result: SearchResult) -> bool:
+    """A law that shrinks onto one failure gains without end, so no level lies below its top."""
+    best, space = result.best, result.likelihood.space
+    if best.regular or best.simpler or not space.size:
+        return False
+    slopes = result.likelihood(best.point[None], np.zeros(1, np.intp))[1][0]
+    narrowing = np.array([-parameter.spread for parameter in space.parameters]) * best.point
+    return bool(((narrowing > _AT_THE_SPIKE) & (slopes * np.sign(best.point) > 0.25)).any())
 
 
 def _first_failure_blurred(clocked: Sample) -> Sample:

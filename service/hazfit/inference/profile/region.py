@@ -104,10 +104,13 @@ class Region:
         for edge in edges:
             boundary = boundary_of(self.profiler.likelihood, edge)
             runs = {run.parameter: run.limit for run in boundary.parameters} if boundary else {}
+            pairs = zip(self.space.parameters, edge.point, strict=True)
+            far = {parameter.name for parameter, x in pairs if abs(x) > _FAR_OUT}
             for row, owner in enumerate(self.owners[column] for column in self.column):
                 if isinstance(owner, ParameterTarget):
                     name = self.space.structure.names[owner.index]
-                    if runs.get(name) == owner.domain.ends[int(self.way[row] > 0)]:
+                    is_far = name in far and not self.space.whitenings
+                    if is_far and runs.get(name) == owner.domain.ends[int(self.way[row] > 0)]:
                         self.closed[row] = np.inf
 
     def _take_in(self, points: Array) -> tuple[Array, Array]:
