@@ -23,6 +23,7 @@ WarningCode = TypeAliasType(
         "curve_thinned",
         "decimal_guessed",
         "depends_on_sample_size",
+        "doubtful_component",
         "encoding_guessed",
         "end_dates_are_failures",
         "equal_outcomes",
@@ -84,7 +85,7 @@ WarningCode = TypeAliasType(
         "value_not_computed",
         "value_not_finite",
         "weakly_determined",
-        "weighted_rows",
         "wear_out_not_established",
+        "weighted_rows",
     ],
 )

@@ -244,6 +244,8 @@ def test_a_simulation_recovers_the_truth(model, truth):
     ("call", "pointer"),
     [
         (lambda: hazfit.fit(blend("limited"), MODES), "/data"),
+        (lambda: hazfit.fit(with_cutoffs(), LIMITED), "/model/generators"),
+        (lambda: hazfit.fit(with_cutoffs(), DEAD), "/model/generators"),
         (lambda: hazfit.fit(stopped(np.ones(1), 2, mode=["C"]), MODES), "/data/columns/mode/0"),
         (
             lambda: hazfit.fit(stopped(np.ones(1) * 3, 2, cutoff=[5]), "weibull"),
@@ -312,3 +314,16 @@ def test_modes_that_are_each_wrong_are_caught_though_their_total_is_right():
     middle = (lives > 60) & (lives < 110)
     fit = hazfit.fit(stopped(lives, np.inf, mode=np.where(middle, "A", "B")), MODES)
     assert "poor_fit" in codes(fit)
+
+
+def test_a_second_component_in_one_population_is_never_passed_without_a_word():
+    for seed in range(12):
+        fit = hazfit.fit(np.random.default_rng(seed).weibull(2, 60), MIXTURE, measures=[])
+        assert fit.status == "boundary" or "doubtful_component" in codes(fit)
+    assert "doubtful_component" not in codes(hazfit.fit(blend("two populations"), MIXTURE))
+
+
+def test_one_population_that_starts_late_is_not_called_two():
+    comparison = hazfit.compare(100 + 50 * np.random.default_rng(0).weibull(1.3, 400))
+    assert comparison.recommended.family == "weibull_3p"
+    assert "composite_recommended" not in codes(comparison)

@@ -136,3 +136,8 @@ def test_a_few_very_early_failures_in_a_large_sample_are_a_poor_fit():
     rng = np.random.default_rng(8)
     lives = np.append(1000 * rng.weibull(3, 20_000), 40 * rng.weibull(2, 60))
     assert "poor_fit" in codes(hazfit.fit(lives, "weibull"))
+
+
+def test_whole_days_in_a_large_sample_are_pointed_out():
+    days = np.ceil(20 * np.random.default_rng(9).weibull(1.5, 20_000))
+    assert "tied_times" in codes(hazfit.fit(days, "weibull"))

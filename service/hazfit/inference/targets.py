@@ -45,6 +45,13 @@ class Subject:
     designed_out: bool = False
     """Then it is the population without that component."""
 
+    def naming(self, quantity: str) -> str:
+        if self.component is None:
+            return quantity
+        return (
+            f"{quantity} {'without' if self.designed_out else 'of'} component {self.component + 1}"
+        )
+
     def of(self, whole: Distribution) -> Distribution:
         lifetime = whole.under(*self.setting) if self.setting else whole
         if self.component is None:
@@ -116,7 +123,7 @@ class QuantileTarget(Target):
         return life_at(lifetime, logits + np.zeros((len(place.points), 1)), which is not None)
 
     def label(self, index: int) -> str:
-        return f"the {self.fractions[index]:g} quantile"
+        return self.subject.naming(f"the {self.fractions[index]:g} quantile")
 
 
 def life_at(lifetime: Lifetime, logits: Array, with_curvature: bool) -> Operand:
@@ -171,7 +178,7 @@ class ReliabilityTarget(Target):
         return np.exp(-np.exp(-scaled) - scaled)
 
     def label(self, index: int) -> str:
-        return f"the reliability at {self.times[0, index]:g}"
+        return self.subject.naming(f"the reliability at {self.times[0, index]:g}")
 
 
 class MeasureTarget(Target):
@@ -207,6 +214,9 @@ class MeasureTarget(Target):
         for (i, j), both in zip(pairs, values[2 * size + 1 :], strict=True):
             bends[i, j] = (both - ahead[i] - ahead[j] + centre) / (steps[i] * steps[j])
         return combine(centre, place.variables, slopes, list(bends))
+
+    def label(self, index: int) -> str:
+        return self.subject.naming(self.name)
 
     def _to_scale(self, natural: Array) -> Array:
         match self._range:

@@ -57,6 +57,7 @@ def check_information(clocked: Sample, model: Model) -> None:
             "for a constant failure rate." + " Fix every coefficient too." * model.has_terms,
             "/data",
         )
+    _check_fractions(clocked, model)
     if not after_zero(clocked).n_failures:
         raise InputError("Every failure is at time 0, which says nothing of later life.", "/data")
     if clocked.is_exact.any():
@@ -77,6 +78,22 @@ def check_information(clocked: Sample, model: Model) -> None:
             "simpler family.",
             "/data",
         )
+
+
+def _check_fractions(clocked: Sample, model: Model) -> None:
+    """Truncation divides by a chance that holds the fraction too, and so cancels it."""
+    unseen = {
+        "limited": clocked.cutoff is not None and bool(np.isfinite(clocked.cutoff).all()),
+        "dead_on_arrival": bool(np.isfinite(clocked.entry).all()),
+    }
+    for name in model.generators[-1:]:
+        if unseen.get(name) and f"{name}.fraction" not in model.fixed:
+            field = "a `cutoff`" if name == "limited" else "an `entry`"
+            raise InputError(
+                f"Every unit has {field}, so the data can't tell the `{name}` fraction. Drop that "
+                "generator, or fix its fraction from the number of units made.",
+                "/model/generators",
+            )
 
 
 @cache

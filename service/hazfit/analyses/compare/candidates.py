@@ -37,6 +37,8 @@ USUAL_COMPOSITES = (
     Model("lognormal", ("limited",)),
 )
 """Tried as well where no models are named, and the best of the default families fits poorly."""
+_WITH_A_THRESHOLD = tuple(map(Model, ("exponential_2p", "weibull_3p", "lognormal_3p")))
+"""Tried beside them, or a mixture would be needed to imitate one population's late start."""
 
 
 def candidate_models(models: Models, terms: Terms = ()) -> list[Model]:
@@ -68,4 +70,5 @@ def usual_composites(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
     if any(term.on != "life" for term in terms):
         return []
     some_survive = sample.n_failures < sample.n
-    return with_terms([m for m in USUAL_COMPOSITES if some_survive or not m.generators], terms)
+    composites = [model for model in USUAL_COMPOSITES if some_survive or not model.generators]
+    return with_terms([*composites, *_WITH_A_THRESHOLD], terms)

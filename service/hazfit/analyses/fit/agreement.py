@@ -162,7 +162,19 @@ def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -
     # A tie is a jump in the data's cdf, which moves Kolmogorov's statistic by half its height.
     if options.p_values and units.max() - 1 > 0.25 * np.sqrt(total):
         return f"Ties make the p-values reject even a true model. {_AS_INTERVALS}"
-    return _COARSE if _is_coarse(ties, estimate) else None
+    if _is_coarse(ties, estimate):
+        return _COARSE
+    step = float(
+        np.median(np.repeat(_relative_steps(ties, estimate), units.clip(max=50).astype(int)))
+    )
+    if step > max(
+        _FINE, 6 / np.sqrt(total)
+    ):  # half a step is three standard errors of the location
+        return (
+            "If the times were rounded up or down, and not to the nearest step, every life is off "
+            f"by more than its bounds allow. {_AS_INTERVALS}"
+        )
+    return None
 
 
 def _is_coarse(ties: Ties, estimate: PointEstimate) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hazfit.analyses.fit.agreement import disagreements, failed_checks
+from hazfit.analyses.fit.parts import doubtful_components
 from hazfit.analyses.fit.reach import beyond_the_data
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import (
@@ -16,6 +17,7 @@ from hazfit.analyses.fit.stresses import (
 )
 from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
+from hazfit.errors import quoted
 from hazfit.inference.choice import is_rough, threshold_is_irregular
 from hazfit.inference.estimates import Estimate
 from hazfit.inference.intervals import Intervals
@@ -74,15 +76,27 @@ def _on_the_status(fit: Fit, sample: Sample) -> Iterator[Caveat]:
         structure = fit.model.structure
         if running & {structure.names[index] for index in structure.coefficients}:
             silent = "; ".join(map(described, without_failures(sample, structure.covariates)[:4]))
-            remedy = f"No unit failed at {silent}. " * bool(silent)
-            remedy += "Test for longer there, or fix the coefficient from experience"
+            remedy = (
+                f"No unit failed at {silent}. Test for longer there" if silent else "Drop the term"
+            )
+            remedy += ", or fix the coefficient from experience"
+        elif idle := [
+            quoted(part.name)
+            for part in fit.components
+            if structure.has_modes and (part.failures or 0) < 1.5
+        ]:
+            remedy = (
+                f"Mode {', '.join(idle)} has one failure or none. Fix its shape, or leave it out"
+            )
         elif "threshold" in fit.parameters and not limit and fit.method == "mle":
             remedy = "Use method `mps`, or fix the threshold"
         yield Caveat(
             "boundary",
             f"There is no acceptable maximum: the fit keeps improving as {_edge(fit.boundary)}. "
             "The values are the best point found, not estimates, and have no standard errors. "
-            f"{remedy}; interval_method `profile` gives the bounds that exist.",
+            f"{remedy}."
+            + " The `profile` interval_method gives the bounds that exist."
+            * (not fit.interval_method),
         )
     elif fit.status == "not_converged":
         yield Caveat(
@@ -126,16 +140,7 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
             f"{FAILURES_PER_PARAMETER} for each is a working minimum. Fix a parameter from "
             "experience, choose a simpler family, or gather more failures.",
         )
-    elif sparse := [
-        f"{part.name} ({part.failures:.0f})"
-        for part in fit.components
-        if part.failures is not None and fit.is_regular and part.failures < FAILURES_PER_PARAMETER
-    ]:
-        yield Caveat(
-            "few_failures",
-            f"Very few failures are due to component {', '.join(sparse)}. A chance cluster looks "
-            "just the same, so don't rely on it without a physical cause.",
-        )
+    yield from doubtful_components(fit, estimate)
     if fit.covariance and estimate.root is not None and (names := _weak(fit, estimate)):
         yield Caveat(
             "weakly_determined",

@@ -1,22 +1,28 @@
 """What a composite's fit says of each component, and of each failure."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hazfit.analyses.fit.predictions import Found, Outlook
-from hazfit.analyses.fit.results import ComponentFit, Incidence, Membership
+from hazfit.analyses.fit.results import ComponentFit, Fit, Incidence, Membership
 from hazfit.data.sample import Sample
+from hazfit.errors import quoted
 from hazfit.inference.estimates import Estimate
 from hazfit.inference.model_targets import IncidenceTarget
 from hazfit.inference.targets import Subject, Target
 from hazfit.likelihood.clock import after_zero
+from hazfit.likelihood.nesting import without_terms
 from hazfit.measures import Request
 from hazfit.options import FitOptions
-from hazfit.records import finite
+from hazfit.records import Caveat, finite
 from hazfit.search.components import memberships
 from hazfit.search.estimation import PointEstimate
+
+_FEW_FOR_A_COMPONENT = 7.5
+"""Runs of up to seven near-ties turn up by chance in samples of ordinary size."""
 
 
 @dataclass(frozen=True)
@@ -102,3 +108,34 @@ def membership(estimate: PointEstimate, sample: Sample) -> list[Membership]:
         )
         if not working
     ]
+
+
+def doubtful_components(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
+    """A search over every cluster finds a maximum in almost any sample, of one population too."""
+    structure, result = estimate.space.structure, estimate.outcome
+    if not (fit.components and fit.is_regular and result):
+        return
+    unlabelled = any(part.mode is None for part in structure.components)
+    edges = [peak for peak in result.peaks if peak.simpler]
+    # BIC's penalty for the parameters of one component, and one more for choosing its place.
+    penalty = (estimate.space.size / len(fit.components) + 1.5) * math.log(fit.n_failures)
+    sparse = [part for part in fit.components if (part.failures or 0) < _FEW_FOR_A_COMPONENT]
+    if edges and 2 * (estimate.log_likelihood - edges[0].value) < penalty:
+        simpler = without_terms(edges[0].simpler.model).model.label  # type: ignore[union-attr]
+        yield Caveat(
+            "doubtful_component",
+            f"These data don't establish every component: {simpler} fits nearly as well, and a "
+            "chance cluster would give as much. Don't rely on it without a physical cause.",
+        )
+    elif sparse and unlabelled:
+        yield Caveat(
+            "doubtful_component",
+            f"Component {quoted(sparse[0].name)} rests on about {sparse[0].failures or 0:.0f} "
+            "failures, as a chance cluster would. Don't rely on it without a physical cause.",
+        )
+    elif sparse:
+        yield Caveat(
+            "few_failures",
+            f"Mode {quoted(sparse[0].name)} has only about {sparse[0].failures or 0:.0f} failures. "
+            "Fix its shape from experience, or gather more.",
+        )
