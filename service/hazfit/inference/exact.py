@@ -59,9 +59,8 @@ def exact_bounds(
     if isinstance(target, QuantileTarget):
         return _life_bounds(edge, means, -np.log1p(-np.array(target.fractions)), level)
     if isinstance(target, ReliabilityTarget) and (target.survived_to or 0) >= edge.time:
-        return np.log(
-            np.divide(_mean_bound(edge, level), target.times[0] - (target.survived_to or 0))
-        )
+        further: Array = target.times[0] - (target.survived_to or 0)
+        return np.log(_mean_bound(edge, level) / further)
     if isinstance(target, ReliabilityTarget) and not target.survived_to:
         return _reliability_bounds(edge, means, target.times[0], level)
     return _of_a_measure(edge, means, target, level)

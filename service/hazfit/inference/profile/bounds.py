@@ -14,7 +14,6 @@ from hazfit.inference.profile.region import Region
 from hazfit.inference.targets import Target
 from hazfit.numerics.arrays import Array
 from hazfit.search.estimation import PointEstimate
-from hazfit.search.first_failure import is_shifted_exponential
 from hazfit.search.searcher import Searcher, SearchResult
 
 _AT_THE_SPIKE = 8.0
@@ -37,8 +36,8 @@ def profile_bounds(
     if is_at_the_spike(estimate):
         if space.whitenings or space.model.components:
             return np.full((len(sides), len(at_estimate)), np.nan)
-        if is_shifted_exponential(space.model):  # its ratio is chi-squared on 2 degrees of freedom
-            deviate = float(np.sqrt(chdtri(2, 2 * ndtr(-deviate))))
+        # A threshold at its edge has a ratio that is chi-squared on 2 degrees of freedom, not 1.
+        deviate = float(np.sqrt(chdtri(2, 2 * ndtr(-deviate))))
     peaks = searcher.plausible(result, deviate**2 / 2)
     region = Region(Profiler(result.likelihood, targets), outwards, peaks[0].value, deviate)
     bounds = region.bounds(peaks, searcher.spare_starts(space))
