@@ -10,8 +10,8 @@ from hazfit.analyses.simulate.simulation import simulate
 from hazfit.errors import InputError
 from hazfit.measures import measures
 from hazfit.measures.maximum_entropy import maximum_entropy
-from hazfit.measures.stochastic_order import stochastic_order
-from hazfit.measures.stress_strength import stress_strength
+from hazfit.measures.pairs.stochastic_order import stochastic_order
+from hazfit.measures.pairs.stress_strength import stress_strength
 from hazfit.python.functions import compare, describe, fit, forecast, replacement
 from hazfit.version import __version__ as __version__
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import hazfit
-from hazfit.distributions.catalog import FAMILIES
+from hazfit.distributions.catalog.families import FAMILIES
 from tests.references import dataset, reference
 
 ARRHENIUS = {"covariate": "temperature", "relation": "arrhenius", "unit": "celsius"}

@@ -8,7 +8,7 @@ import hazfit
 from hazfit.data.batches import members
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
-from hazfit.inference.resampling import Resampler
+from hazfit.inference.bootstrap.resampling import Resampler
 from hazfit.likelihood.clock import on_clock
 
 LAW = stats.weibull_min(1.5, scale=10)

@@ -7,9 +7,9 @@ from scipy import integrate
 
 import hazfit
 from hazfit.data.sample import Sample
-from hazfit.distributions.catalog import FAMILIES
+from hazfit.distributions.catalog.families import FAMILIES
+from hazfit.distributions.catalog.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.model import Model
 from hazfit.likelihood.clock import ClockSpan, on_clock
 from hazfit.likelihood.likelihood import Likelihood

@@ -8,9 +8,9 @@ import pytest
 from scipy import integrate, stats
 
 import hazfit
-from hazfit.distributions.catalog import FAMILIES
+from hazfit.distributions.catalog.families import FAMILIES
+from hazfit.distributions.catalog.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.model import Model
 from hazfit.measures import MEASURES, parse_measures
 from tests import textbook

@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from hazfit.data.sample import Sample
-from hazfit.distributions.catalog import FAMILIES
+from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.errors import InputError
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots import PlotKind, Scene, make_plot

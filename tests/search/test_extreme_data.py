@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import hazfit
-from hazfit.distributions.catalog import FAMILIES
-from hazfit.distributions.generators import GENERATORS
+from hazfit.distributions.catalog.families import FAMILIES
+from hazfit.distributions.catalog.generators import GENERATORS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from hazfit.distributions.catalog import FAMILIES, find_family
-from hazfit.distributions.family import Family
-from hazfit.distributions.generators import GENERATORS
+from hazfit.distributions.catalog.families import FAMILIES, find_family
+from hazfit.distributions.catalog.generators import GENERATORS
+from hazfit.distributions.catalog.records import Family
 from hazfit.distributions.parameters import Parameter
 from hazfit.records import Record
 

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from hazfit.conditions import LONGEST_NAME, Conditions, level_name
-from hazfit.distributions.catalog import FAMILIES, find_family
+from hazfit.distributions.catalog.families import FAMILIES, find_family
+from hazfit.distributions.catalog.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.effects import ON_THE_LAW, Effect
-from hazfit.distributions.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.parameters import REAL, SHARE, Parameter, is_finite_number
 from hazfit.distributions.structure import Component, Structure, checked_value, generator_prefixes
 from hazfit.distributions.terms import Term, completed, completed_by_names, read_terms

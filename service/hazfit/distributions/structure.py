@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from hazfit.distributions.catalog.records import Family, Generator
 from hazfit.distributions.effects import Effect
-from hazfit.distributions.family import Family, Generator
 from hazfit.distributions.laws import Law
 from hazfit.distributions.parameters import THRESHOLD, Parameter, is_finite_number
 from hazfit.errors import InputError, pointer_to, unknown_name

@@ -1,8 +1,8 @@
 """Which method gives the bounds. The counts here come from docs/validation.md's coverage."""
 
 from hazfit.distributions.parameters import THRESHOLD
-from hazfit.inference.bootstrap import Bootstrap, hides_early_life
-from hazfit.inference.resampling import EXACT_SCHEMES, Resampler
+from hazfit.inference.bootstrap.replicates import Bootstrap, hides_early_life
+from hazfit.inference.bootstrap.resampling import EXACT_SCHEMES, Resampler
 from hazfit.options import FitOptions, IntervalsUsed
 from hazfit.search.estimation import PointEstimate
 

@@ -20,7 +20,7 @@ from hazfit.inference.targets import (
 )
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
-from hazfit.search.first_failure import FirstFailure
+from hazfit.search.estimators.first_failure import FirstFailure
 
 _NODES = 1000
 """Enough for a confidence level to three digits."""

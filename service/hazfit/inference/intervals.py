@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from hazfit.inference import exact
-from hazfit.inference.bootstrap import Replicates, replicate
+from hazfit.inference.bootstrap.replicates import Replicates, replicate
 from hazfit.inference.choice import chosen_method, has_valid_information, needs_the_profile
 from hazfit.inference.linearisation import linearised, standard_errors
 from hazfit.inference.profile.bounds import profile_bounds

@@ -15,8 +15,8 @@ from hazfit.distributions.model import Model
 from hazfit.inference.estimates import Estimate
 from hazfit.measures.answers import Measures
 from hazfit.measures.maximum_entropy import MaximumEntropy
-from hazfit.measures.stochastic_order import StochasticOrder
-from hazfit.measures.stress_strength import StressStrength
+from hazfit.measures.pairs.stochastic_order import StochasticOrder
+from hazfit.measures.pairs.stress_strength import StressStrength
 from hazfit.python.views import Grid, View
 from hazfit.records import Caveat, Record, counted, display_of, fields_of
 from hazfit.reporting.findings import CRITERIA, bounds_name

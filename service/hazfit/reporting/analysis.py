@@ -15,7 +15,7 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.conditions import Setting, Value
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.inference.bootstrap import Replicates
+from hazfit.inference.bootstrap.replicates import Replicates
 from hazfit.inference.choice import chosen_method
 from hazfit.inference.intervals import intervals
 from hazfit.inference.targets import EVERYONE, Subject, Target

@@ -9,7 +9,7 @@ from hazfit.analyses.fit.predictions import Outlook
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import asked_conditions
 from hazfit.distributions.model import Model
-from hazfit.inference.bootstrap import Replicates
+from hazfit.inference.bootstrap.replicates import Replicates
 from hazfit.inference.intervals import Intervals, intervals
 from hazfit.search.estimation import Estimator, PointEstimate
 

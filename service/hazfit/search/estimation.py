@@ -16,13 +16,13 @@ from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import covariance_root
 from hazfit.options import FitOptions
-from hazfit.search import weibayes
 from hazfit.search.diagnosis import Status, status_of
-from hazfit.search.first_failure import FirstFailure
-from hazfit.search.rank_regression import pivotal_root, regress
+from hazfit.search.estimators import weibayes
+from hazfit.search.estimators.first_failure import FirstFailure
+from hazfit.search.estimators.rank_regression import pivotal_root, regress
+from hazfit.search.estimators.spacings import as_spacings
 from hazfit.search.refusals import check_information, check_request
 from hazfit.search.searcher import Searcher, SearchResult, has_one_peak
-from hazfit.search.spacings import as_spacings
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from hazfit.options import Method
 from hazfit.search import location_scale
 from hazfit.search.components import Support, in_order
 from hazfit.search.diagnosis import boundary_of
+from hazfit.search.estimators.rank_regression import pivotal_root, regress
+from hazfit.search.estimators.spacings import as_spacings
 from hazfit.search.peaks import peak_of
-from hazfit.search.rank_regression import pivotal_root, regress
-from hazfit.search.spacings import as_spacings
 
 _MOST_STEPS = 100
 

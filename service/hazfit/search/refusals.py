@@ -6,7 +6,7 @@ import numpy as np
 
 from hazfit.conditions import Conditions
 from hazfit.data.sample import Sample
-from hazfit.distributions.catalog import FAMILIES
+from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.errors import InputError, quoted

@@ -18,7 +18,6 @@ from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import climb
 from hazfit.search import location_scale
 from hazfit.search.components import Support, in_order
-from hazfit.search.designs import Designer, embedded, vanished
 from hazfit.search.peaks import (
     MOST_FINAL_STEPS,
     MOST_STEPS,
@@ -31,6 +30,7 @@ from hazfit.search.peaks import (
     peak_of,
     pruner,
 )
+from hazfit.search.starts.designer import Designer, embedded, vanished
 
 _CONDENSE_ABOVE = 400
 """Below this many rows, Python's overhead costs more than the arithmetic that condensing saves."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
 from hazfit.data.sample import Sample
-from hazfit.distributions.catalog import FAMILIES
+from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.effects import ON_THE_LAW
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.terms import Term, read_terms

@@ -8,10 +8,10 @@ import numpy as np
 from hazfit.data.rounding import Ties
 from hazfit.data.sample import Sample
 from hazfit.errors import quoted
-from hazfit.inference.checks import Check
-from hazfit.inference.misfit import LEVEL, Misfit, misfit, thinned
+from hazfit.inference.diagnostics.checks import Check
+from hazfit.inference.diagnostics.misfit import LEVEL, Misfit, misfit, thinned
+from hazfit.inference.diagnostics.residuals import residuals
 from hazfit.inference.profile.bounds import is_at_the_spike
-from hazfit.inference.residuals import residuals
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.rows import LikelihoodData

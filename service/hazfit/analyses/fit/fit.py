@@ -16,10 +16,10 @@ from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import POSITIVE
 from hazfit.errors import InputError
-from hazfit.inference import goodness
-from hazfit.inference.checks import checks
+from hazfit.inference.diagnostics import goodness
+from hazfit.inference.diagnostics.checks import checks
+from hazfit.inference.diagnostics.goodness import GoodnessOfFit
 from hazfit.inference.estimates import Estimate
-from hazfit.inference.goodness import GoodnessOfFit
 from hazfit.inference.intervals import Figures, Intervals, intervals
 from hazfit.inference.model_targets import AccelerationTarget, InterceptTarget
 from hazfit.inference.targets import (

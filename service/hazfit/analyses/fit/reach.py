@@ -7,9 +7,9 @@ import numpy as np
 
 from hazfit.analyses.fit.results import Fit
 from hazfit.data.sample import Sample
+from hazfit.inference.diagnostics.misfit import thinned
+from hazfit.inference.diagnostics.residuals import residuals
 from hazfit.inference.estimates import MeasureEstimate
-from hazfit.inference.misfit import thinned
-from hazfit.inference.residuals import residuals
 from hazfit.likelihood.clock import finite_bounds
 from hazfit.records import Caveat, some
 from hazfit.search.estimation import PointEstimate

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from hazfit.analyses.fit.fitted import FittedDistribution, distribution_of
 from hazfit.conditions import Value
 from hazfit.distributions.model import Model
-from hazfit.inference.bootstrap import Bootstrap
-from hazfit.inference.checks import Check
+from hazfit.inference.bootstrap.replicates import Bootstrap
+from hazfit.inference.diagnostics.checks import Check
+from hazfit.inference.diagnostics.goodness import GoodnessOfFit
 from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
-from hazfit.inference.goodness import GoodnessOfFit
 from hazfit.options import Bounds, IntervalsUsed, Method
 from hazfit.records import Caveat, Record
 from hazfit.search.diagnosis import Boundary, Solution, Status

@@ -8,7 +8,7 @@ import numpy as np
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.structure import Structure
-from hazfit.inference.resampling import Resampler
+from hazfit.inference.bootstrap.resampling import Resampler
 from hazfit.likelihood.clock import condensed
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array

@@ -14,7 +14,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.errors import InputError
-from hazfit.inference.bootstrap import LEAST_USABLE_SHARE
+from hazfit.inference.bootstrap.replicates import LEAST_USABLE_SHARE
 from hazfit.options import Criterion, FitOptions
 from hazfit.search.estimation import Estimator, PointEstimate
 

@@ -13,7 +13,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.steps import AT_ZERO
 from hazfit.errors import InputError, pointer_to, unknown_name
-from hazfit.inference.resampling import clock_at_hazard, first_failures
+from hazfit.inference.bootstrap.resampling import clock_at_hazard, first_failures
 
 _FIELDS = ("time", "fraction", "scheme")
 _SCHEMES = ("time", "failures", "random")

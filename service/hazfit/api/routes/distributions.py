@@ -19,8 +19,8 @@ from hazfit.api.schemas.measures import MeasureValues
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.measures import Measures
 from hazfit.measures.maximum_entropy import MaximumEntropy
-from hazfit.measures.stochastic_order import StochasticOrder
-from hazfit.measures.stress_strength import StressStrength
+from hazfit.measures.pairs.stochastic_order import StochasticOrder
+from hazfit.measures.pairs.stress_strength import StressStrength
 
 router = APIRouter(prefix="/v1", tags=["Distributions"], route_class=WorkerRoute)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import log, sqrt
 
 from hazfit.distributions import steps
-from hazfit.distributions.family import FAR, Family, Limit, SubModel
+from hazfit.distributions.catalog.records import FAR, Family, Limit, SubModel
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.distributions.parameters import (
     MU,

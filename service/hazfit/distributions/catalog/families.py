@@ -1,8 +1,8 @@
 """Every family, by name."""
 
-from hazfit.distributions.classical_families import CLASSICAL_FAMILIES
-from hazfit.distributions.family import Family
-from hazfit.distributions.flexible_families import FLEXIBLE_FAMILIES
+from hazfit.distributions.catalog.classical import CLASSICAL_FAMILIES
+from hazfit.distributions.catalog.flexible import FLEXIBLE_FAMILIES
+from hazfit.distributions.catalog.records import Family
 from hazfit.errors import unknown_name
 
 FAMILIES = {family.name: family for family in CLASSICAL_FAMILIES + FLEXIBLE_FAMILIES}

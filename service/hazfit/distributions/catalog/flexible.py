@@ -3,7 +3,7 @@
 from math import exp, sqrt
 
 from hazfit.distributions import steps
-from hazfit.distributions.family import FAR, Family, Limit, SubModel
+from hazfit.distributions.catalog.records import FAR, Family, Limit, SubModel
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC
 from hazfit.distributions.parameters import (
     SIGNED_FRACTION,

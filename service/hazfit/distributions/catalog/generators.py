@@ -1,8 +1,8 @@
 """The generators: each turns any cdf G into a new one."""
 
 from hazfit.distributions import steps
-from hazfit.distributions.family import Generator
-from hazfit.distributions.flexible_families import ALLOG, EEE, TL_ETEX
+from hazfit.distributions.catalog.flexible import ALLOG, EEE, TL_ETEX
+from hazfit.distributions.catalog.records import Generator
 from hazfit.distributions.parameters import (
     LOST_SHARE,
     SHARE,

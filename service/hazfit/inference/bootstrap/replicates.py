@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hazfit.data.sample import Sample
-from hazfit.inference import goodness
+from hazfit.inference.bootstrap.resampling import MOST_AT_ONCE, Resampler
+from hazfit.inference.diagnostics import goodness
 from hazfit.inference.linearisation import linearised, standard_errors
-from hazfit.inference.resampling import MOST_AT_ONCE, Resampler
 from hazfit.inference.targets import Target
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.space import ParameterSpace

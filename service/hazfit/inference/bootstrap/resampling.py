@@ -12,7 +12,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.steps import AT_ZERO
 from hazfit.errors import InputError
-from hazfit.inference.cohorts import Cohorts, cohorts_of
+from hazfit.inference.bootstrap.cohorts import Cohorts, cohorts_of
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import softplus
 from hazfit.numerics.jet import value_of

@@ -15,8 +15,8 @@ from hazfit.data.nonparametric import turnbull
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
-from hazfit.inference.kolmogorov import known_parameter_p_value
-from hazfit.inference.residuals import UNIT_EXPONENTIAL, on_residual_clock
+from hazfit.inference.diagnostics.kolmogorov import known_parameter_p_value
+from hazfit.inference.diagnostics.residuals import UNIT_EXPONENTIAL, on_residual_clock
 from hazfit.likelihood.rows import LikelihoodData, RowGroup
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of

@@ -13,7 +13,7 @@ from scipy.special import expit, log_expit
 from hazfit.distributions.tails import LOWER, UPPER, Tail
 from hazfit.measures.blend import Blend
 from hazfit.measures.life import BULK_LOGIT, Life
-from hazfit.measures.pair import given_life, translated
+from hazfit.measures.pairs.pair import given_life, translated
 from hazfit.measures.scan import (
     Curve,
     density_curve,

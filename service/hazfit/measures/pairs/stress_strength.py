@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from hazfit.measures.life import IMPRECISE, Life, Nodes, Signed
-from hazfit.measures.pair import given_life, translated
+from hazfit.measures.pairs.pair import given_life, translated
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import value_of

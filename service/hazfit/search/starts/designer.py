@@ -15,8 +15,8 @@ from hazfit.likelihood.nesting import Nested
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.jet import value_of
-from hazfit.search import partitions, placing
-from hazfit.search.curve import RoughCurve
+from hazfit.search.starts import partitions, placing
+from hazfit.search.starts.curve import RoughCurve
 
 
 @dataclass(frozen=True)

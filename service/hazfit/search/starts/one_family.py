@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from hazfit.distributions.parameters import REAL, SIGNED_FRACTION, THRESHOLD
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
-from hazfit.search.curve import Landmarks
+from hazfit.search.starts.curve import Landmarks
 
 
 def designed_starts(space: ParameterSpace, marks: Landmarks, count: int, width: float) -> Array:

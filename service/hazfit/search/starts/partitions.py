@@ -11,7 +11,7 @@ import numpy as np
 from hazfit.distributions.model import Model
 from hazfit.likelihood.nesting import kinds_of_components
 from hazfit.numerics.arrays import Array
-from hazfit.search.curve import RoughCurve
+from hazfit.search.starts.curve import RoughCurve
 
 _TRACE = 1e-9
 """A share of every row, so that a component that is dealt nothing still has a place."""

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import logit
 
-from hazfit.distributions.generators import END_GENERATORS
+from hazfit.distributions.catalog.generators import END_GENERATORS
 from hazfit.distributions.model import Model
 from hazfit.likelihood.clock import ClockSpan
 from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
-from hazfit.search.curve import Landmarks, RoughCurve
-from hazfit.search.starts import designed_starts
+from hazfit.search.starts.curve import Landmarks, RoughCurve
+from hazfit.search.starts.one_family import designed_starts
 
 _ROOM = np.array([0.03, 0.3, 0.8])
 """The shares of the survivors that a `limited` fraction is tried with, beside those that failed."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.errors import InputError, unknown_name
-from hazfit.inference.residuals import residuals
+from hazfit.inference.diagnostics.residuals import residuals
 from hazfit.likelihood.clock import on_clock
 from hazfit.numerics.arrays import Mask
 from hazfit.reporting.plots import marks, notes

@@ -1,0 +1,1 @@
+"""The families and generators that have names, each a short record."""

@@ -1,0 +1,1 @@
+"""New samples from a fit, refitted: studentised bounds and p-values."""

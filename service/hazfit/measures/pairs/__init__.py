@@ -1,0 +1,1 @@
+"""What follows from two distributions side by side."""

@@ -1,0 +1,1 @@
+"""The estimates that are no regular maximum of the likelihood."""

@@ -1,0 +1,1 @@
+"""Where the climbs begin: designed points, moved onto the data."""
