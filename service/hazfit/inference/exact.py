@@ -60,7 +60,7 @@ def exact_bounds(
         return _life_bounds(edge, means, -np.log1p(-np.array(target.fractions)), level)
     if isinstance(target, ReliabilityTarget) and (target.survived_to or 0) >= edge.time:
         further: Array = target.times[0] - (target.survived_to or 0)
-        return np.log(_mean_bound(edge, level) / further)
+        return np.asarray(np.log(_mean_bound(edge, level) / further))
     if isinstance(target, ReliabilityTarget) and not target.survived_to:
         return _reliability_bounds(edge, means, target.times[0], level)
     return _of_a_measure(edge, means, target, level)
