@@ -12,6 +12,8 @@ run: .venv/installed
 	$(BIN)/hazfit serve --host $(HOST) --port $(PORT)
 
 test: .venv/installed-dev build/generator/installed
+	@# The tests start many services, and each would compile the source where no cache is written.
+	$(BIN)/python -m compileall -q service
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 # The recipes of docs/clients.md. Those in Java and R are skipped where these are not installed.
