@@ -72,14 +72,14 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
     rivals = [
         fit
         for fit in ranked[1:]
-        if (fit.delta or 0) < _PLAUSIBLE_DELTA and fit.model not in best.equivalent_to
+        if (fit.delta or 0) < _PLAUSIBLE_DELTA and _answers_differ(best, fit)
     ]
     if rivals:
         names = ", ".join(fit.model.label for fit in rivals[:5])
         yield Caveat(
             "no_clear_winner",
-            f"The data don't separate {best.model.label} from {names}. Where their answers "
-            "differ, use the averaged values.",
+            f"The data don't separate {best.model.label} from {names}, and their answers differ. "
+            "Use the averaged values.",
         )
     yield from _on_disagreement(ranked)
     if criterion in ("bic", "hqic") and 1 < best.n_failures < best.n:
@@ -106,6 +106,21 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
                 "look at the probability plot.",
             )
             break
+
+
+def _answers_differ(best: RankedFit, rival: RankedFit) -> bool:
+    """Some family is nearly always close behind. That matters if it gives other numbers."""
+    if rival.model in best.equivalent_to:
+        return False
+    ours, theirs = ([*fit.quantiles, *fit.reliability, *fit.measures] for fit in (best, rival))
+    return not ours or any(
+        one.estimate != other.estimate
+        and (
+            None in (one.estimate, other.estimate)
+            or abs((one.estimate or 0) - (other.estimate or 0)) > (one.std_error or 0)
+        )
+        for one, other in zip(ours, theirs, strict=False)
+    )
 
 
 def _on_disagreement(ranked: Sequence[RankedFit]) -> Iterator[Caveat]:

@@ -41,7 +41,7 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
         else sample
     )
     reason = ties and _why_ties_matter(ties, estimate, options)
-    if found and ties and _is_only_rounding(estimate, some, refit=_is_coarse(ties, estimate)):
+    if found and ties and _is_only_rounding(estimate, some):
         found, reason = None, reason or _COARSE
     if found:
         yield Caveat("poor_fit", _where(found, estimate, sample))
@@ -51,14 +51,14 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
         yield Caveat("tied_times", reason)
 
 
-def _is_only_rounding(estimate: PointEstimate, sample: Sample, refit: bool) -> bool:
+def _is_only_rounding(estimate: PointEstimate, sample: Sample) -> bool:
     """Times may be rounded to the nearest step, up or down. Any of these clears the model."""
     space, ties = estimate.space, Ties.of(sample)
     if ties is None or np.median(_relative_steps(ties, estimate)) < _FINE:
         return False
     for lead in (0.5, 1, 0):
         clocked, point = _clocked(estimate, ties.unrounded(sample, lead)), estimate.point
-        if refit and space.size:
+        if space.size:
             data = LikelihoodData.of(clocked, space.whole_line, space.span.spread)
             point = climb(Likelihood(space, data), point[None], space.box, _REFIT_STEPS).point[0]
         if _misfit(replace(estimate, point=point), clocked) is None:
