@@ -51,6 +51,7 @@ class SchemaComparison:
 
     def __init__(self, old, new):
         self._old, self._new = old, new
+        self._open = set()
 
     def breaks(self):
         for path, operations in self._old["paths"].items():
@@ -83,9 +84,18 @@ class SchemaComparison:
         candidates = list(_forms(new, self._new))
         for form in _forms(old, self._old):
             alike = [now for now in candidates if _covers(now, form)]
-            attempts = (list(self._in_form(form, now, place, sent)) for now in alike)
+            attempts = (self._once(form, now, place, sent) for now in alike)
             lost = f"{place} can no longer be {form.get('const', form.get('type'))!r}"
             yield from min(attempts, key=len, default=[lost])
+
+    def _once(self, old, new, place, sent):
+        """A model's components are models. Whatever breaks in there shows in the outer one too."""
+        if (pair := (id(old), id(new))) in self._open:
+            return []
+        self._open.add(pair)
+        found = list(self._in_form(old, new, place, sent))
+        self._open.remove(pair)
+        return found
 
     def _in_form(self, old, new, place, sent):
         for name, field in old.get("properties", {}).items():
