@@ -160,7 +160,7 @@ def _result(
     saving = -np.expm1(-np.array([log_gain, *gains])) + 0.0
     return Replacement(
         policy="run_to_failure" if age is None else "replace_at_age",
-        age=_of_logs(np.nan if age is None else math.log(age), found.age, sides),
+        age=replace(_of_logs(math.log(age or math.nan), found.age, sides), estimate=age),
         cost_rate=_of_logs(curve.best_log_rate, found.rate, sides),
         run_to_failure_cost_rate=_of_logs(curve.log_rate_to_failure, found.rate_to_failure, sides),
         saving=_estimate(saving, error * math.exp(-log_gain), sides),
