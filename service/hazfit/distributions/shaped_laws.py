@@ -102,6 +102,8 @@ class LogitBeta(Law):
         left = (value_of(log_expit(logit)) + np.log(a) + log_total) / a
         right = -(value_of(log_expit(-logit)) + np.log(b) + log_total) / b
         middle = np.log(a / b) + NORMAL.invert(logit) * np.sqrt(1 / a + 1 / b)
+        middle = np.where(right > np.log((a + b) / (b + 1)) + 1, right, middle)
+        middle = np.where(left < np.log((a + 1) / (a + b)) - 1, left, middle)
         guess: Array = np.minimum(np.maximum(middle, left), right)
         return guess
 
@@ -187,6 +189,13 @@ class Prentice(Law):
             log_mills = where(small, log_mills, ratio + 0.5 * log_k)
             upper = np.where(small, upper, above ^ (value_of(q) < 0))
         return self.logit_from_mills(self.log_pdf(z), log_mills, upper)
+
+    def invert(self, logit: Array) -> Array:
+        q = value_of(self.q)
+        if not (np.abs(q) > 0.011).all():  # the log-gamma's own digits would cancel
+            return super().invert(logit)
+        log_k = -np.log(q * q)
+        return np.asarray((LogGamma(log_k).invert(np.sign(q) * logit) - log_k) / q)
 
     def guess(self, logit: Array) -> Array:
         q = value_of(self.q)

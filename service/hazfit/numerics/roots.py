@@ -34,7 +34,8 @@ def invert_increasing(
         trusted = (newton >= low) & (newton <= high) & (np.abs(miss) < 0.7 * last_miss)
         trusted &= np.isfinite(width) | (np.abs(newton - x) < 30 * stride)
         blind = np.where(np.isfinite(width), low + width / 2, x + np.where(above, -stride, stride))
-        settled = np.abs(miss) < 1e-9
+        # Where a miss this small has stopped shrinking, it is the function's own rounding.
+        settled = np.abs(miss) < np.where(np.abs(miss) < 0.7 * last_miss, 1e-9, 1e-7)
         x = np.where(done, x, np.where(trusted | (settled & np.isfinite(newton)), newton, blind))
         done = done | settled | (width <= 4e-16 * np.abs(x))
         if done.all():
