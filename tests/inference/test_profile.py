@@ -86,3 +86,17 @@ def test_a_parameter_that_ceases_to_matter_at_an_edge_has_no_bound():
     assert stats.expon(scale=lives.mean()).logpdf(lives).sum() > fit.log_likelihood - DROP
     assert (fit.parameters["a"].lower, fit.parameters["a"].upper) == (None, None)
     assert "bound_not_computed" not in [warning.code for warning in fit.warnings]
+
+
+def test_a_life_keeps_its_bound_where_a_ridge_ends_at_the_wall():
+    """As k → ∞ the Burr XII is a Weibull. The search stops at k = 1e8, which holds nothing back."""
+    rng = np.random.default_rng(1)
+    lives, ends = 100 * rng.weibull(2, 30), rng.uniform(0, 250, 30)
+    data = {"failures": lives[lives <= ends], "right_censored": ends[lives > ends]}
+    fit = hazfit.fit(data, "burr_xii", interval_method="profile")
+    life = fit.quantiles[2]
+    assert life.upper is not None
+    c, k = np.geomspace(1, 8, 400)[:, None, None], np.geomspace(0.05, 1e6, 150)[:, None]
+    law = stats.burr12(c, k, scale=life.upper / stats.burr12.ppf(life.p, c, k))
+    heights = law.logpdf(data["failures"]).sum(-1) + law.logsf(data["right_censored"]).sum(-1)
+    assert heights.max() == pytest.approx(fit.log_likelihood - DROP, abs=0.01)

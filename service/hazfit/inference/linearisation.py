@@ -43,6 +43,18 @@ def linearised(
     return values, gradients
 
 
+def scaled_values(targets: Sequence[Target], space: ParameterSpace, points: Array) -> Array:
+    """As `linearised` without the gradients, each of which costs a measure two more integrals."""
+    place = TracedPoints(space, points, [], space.distribution_at(points))
+    return np.hstack(
+        [
+            np.broadcast_to(value_of(target.scaled(place)), (len(points), target.size))
+            for target in targets
+            if target.size
+        ]
+    )
+
+
 def standard_errors(gradients: Array, covariance_root: Array) -> Array:
     """By the delta method, without ever squaring a number that may be 1e300."""
     errors: Array = np.hypot.reduce(gradients @ covariance_root, axis=-1, initial=0)

@@ -29,6 +29,7 @@ class TracedPoints:
     space: ParameterSpace
     points: Array
     variables: list[Jet]
+    """Empty where only values are wanted."""
     distribution: Distribution
 
     @classmethod
@@ -190,6 +191,9 @@ class MeasureTarget(Target):
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         space, (count, size) = place.space, place.points.shape
+        if not place.variables:  # there is one distribution then, or one for each point
+            natural = self.request.values(self.subject.of(place.distribution))
+            return np.broadcast_to(self._to_scale(natural), count)[:, None]
         tight = 1.0 if space.whole_line else min(1.0, space.span.spread)
         steps = np.array([_DIFFERENCE_STEP * (tight if p.time else 1) for p in space.parameters])
         moves = np.diag(steps)
@@ -202,7 +206,6 @@ class MeasureTarget(Target):
             space.take(np.tile(np.arange(count), len(offsets))) if space.has_threshold else space
         )
         natural = self.request.values(self.subject.of(batch.distribution_at(points)))
-        # With every parameter fixed there is one distribution, however many the points.
         values = np.broadcast_to(self._to_scale(natural), len(points)).reshape(-1, count, 1)
         centre, ahead, behind = values[0], values[1 : size + 1], values[size + 1 : 2 * size + 1]
         slopes = list((ahead - behind) / (2 * steps[:, None, None]))

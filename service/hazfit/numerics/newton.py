@@ -8,8 +8,11 @@ import numpy as np
 
 from hazfit.numerics.arrays import Array, Index, Mask
 
-Objective: TypeAlias = Callable[[Array, Index], tuple[Array, Array, Array]]
-"""From points, and the starts that they came from, to values, gradients and Hessians."""
+Derivatives: TypeAlias = tuple[Array, Array, Array]
+"""Values, gradients and Hessians."""
+
+Objective: TypeAlias = Callable[[Array, Index], Derivatives]
+"""Its arguments are points, and the starts that they came from."""
 
 Pruner: TypeAlias = Callable[["EndPoints", Index, int], Mask]
 """From the climb so far, its live rows and the step number, to the rows worth going on with."""
@@ -41,8 +44,12 @@ def climb(
     box: tuple[Array, Array],
     most_steps: int,
     prune: Pruner | None = None,
+    enough: Array | None = None,
 ) -> EndPoints:
-    """Maximise from every start. A value that is not finite marks a point to avoid."""
+    """Maximise from every start. A value that is not finite marks a point to avoid.
+
+    A start ends, unsettled, once a whole Newton step promises less than its entry of `enough`.
+    """
     low, high = box
     rows = np.arange(len(starts))
     trial = np.minimum(np.maximum(starts, low), high)
@@ -86,6 +93,8 @@ def climb(
         live = correcting | (gain > _SETTLED_GAIN_ON_A_RIDGE)
         if not live.all():
             live |= _settle(result, rows, kept, gain, radius, ~live, box)
+        if enough is not None:
+            live &= correcting | ~better | (gain > enough[rows]) | (length >= radius)
         if prune is not None:
             live &= prune(result, rows, number)
         if not live.all():
@@ -108,6 +117,14 @@ def covariance_root(hessian: Array) -> Array:
     curvatures, axes = np.linalg.eigh(np.where(np.isfinite(scaled), scaled, 0))
     root: Array = unit * axes / np.sqrt(curvatures[..., None, :])
     return root
+
+
+def slopes_at_walls(gradient: Array, hessian: Array, walls: Mask) -> Array:
+    """The gradient once the free coordinates have taken their own step. In a narrow valley, a point
+    just off the floor has a steep slope in every coordinate, though no wall holds it back."""
+    model = _diagonalised(gradient, gradient, hessian, walls)
+    move = model[:, 3:] @ _step(model, np.ones(len(gradient)))[0][:, :, None]
+    return gradient + (hessian @ move)[:, :, 0]
 
 
 def _quadratic_model(

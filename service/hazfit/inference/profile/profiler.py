@@ -13,10 +13,15 @@ import numpy as np
 from hazfit.inference.targets import ParameterTarget, Target, TracedPoints
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array, Index, Mask
-from hazfit.numerics.jet import Tape, combine, value_of
-from hazfit.numerics.newton import EndPoints, Pruner, climb
+from hazfit.numerics.jet import Operand, Tape, combine, value_of
+from hazfit.numerics.newton import Derivatives, EndPoints, Pruner, climb, slopes_at_walls
 
 _MOST_STEPS = 40
+_PRECISION = 1e-6
+"""Of ℓ. It leaves a bound within a millionth of its distance."""
+_SHARE_OF_ROOM = 1e-3
+"""Well above the level a climb may end sooner, for it only has to show the way to the next."""
+_ONCE = np.ones((1, 1))
 _PRESSING = 1.0
 """A wall holds a point back if, at its slope, one twice as far would gain this much."""
 _DRAGGING = 0.5
@@ -38,72 +43,84 @@ class Profiler:
         stiffness: Array,
         prune: Pruner | None = None,
         level: float = np.inf,
+        precision: float = _PRECISION,
     ) -> tuple[Array, Array, Array, Mask]:
         """Profile points, each quantity pulled towards its aim.
 
         Gives the points, the quantities, ℓ, and where the search box held a point back. A quantity
         is infinite where a step took it past a pole, with ℓ still above `level`.
         """
-        quantities, pressure = np.full(len(points), np.nan), np.zeros_like(points)
-        space = self.likelihood.space
-        unit = min(1.0, space.span.spread) if space.whole_line else 1.0
-        best, poles = np.full(len(points), -np.inf), np.zeros(len(points))
+        count, space = len(points), self.likelihood.space
+        quantities, slopes = np.full(count, np.nan), np.zeros_like(points)
+        best, poles, enough = np.full(count, -np.inf), np.zeros(count), np.zeros(count)
 
-        def objective(at: Array, rows: Index) -> tuple[Array, Array, Array]:
+        def objective(at: Array, rows: Index) -> Derivatives:
             value, gradient, hessian = self.likelihood(at, rows)
             quantity, slope, bend = self.quantities(at, columns[rows])
-            miss = quantity - aims[rows]
-            escaped = (
-                np.isinf(quantity) & (value > level) & (quantity * (aims - quantities)[rows] > 0)
-            )
-            poles[rows[escaped]] = quantity[escaped]
+            miss, room = quantity - aims[rows], np.fmax(value - level, 0)
+            if (endless := np.isinf(quantity)).any():
+                escaped = endless & (room > 0) & (quantity * (aims - quantities)[rows] > 0)
+                poles[rows[escaped]] = quantity[escaped]
             pull, firm = stiffness[rows] * miss, stiffness[rows, None, None]
             hessian -= firm * slope[:, :, None] * slope[:, None, :] + pull[:, None, None] * bend
             value, gradient = value - 0.5 * pull * miss, gradient - pull[:, None] * slope
             better = (value > best[rows]) & np.isfinite(hessian).all((1, 2))
             kept = rows[better]
             best[kept], quantities[kept] = value[better], quantity[better]
-            needed = np.maximum(_PRESSING, _DRAGGING * unit * np.abs(pull))
-            pressure[kept] = (np.abs(gradient * at) / needed[:, None])[better]
+            slopes[kept] = gradient[better]
+            enough[kept] = np.maximum(precision, _SHARE_OF_ROOM * room[better] ** 2)
             return value, gradient, hessian
 
         def going_on(state: EndPoints, rows: Index, step: int) -> Mask:
             return np.asarray((poles[rows] == 0) & (prune(state, rows, step) if prune else True))
 
-        low, high = space.box
-        reached = climb(objective, points, (low, high), _MOST_STEPS, going_on).point
-        at_wall = ((reached <= low) | (reached >= high)) & (pressure > 1)
-        values = best + 0.5 * stiffness * (quantities - aims) ** 2
-        quantities = np.where(poles == 0, quantities, poles)
+        reached = climb(objective, points, space.box, _MOST_STEPS, going_on, enough)
+        pulls = stiffness * (quantities - aims)
+        values = best + 0.5 * pulls * (quantities - aims)
         return (
-            reached,
-            quantities,
+            reached.point,
+            np.where(poles == 0, quantities, poles),
             np.where(np.isnan(values), -np.inf, values),
-            np.asarray(at_wall.any(1)),
+            self._is_held_back(reached, slopes, pulls),
         )
 
-    def quantities(self, points: Array, columns: Index) -> tuple[Array, Array, Array]:
+    def _is_held_back(self, reached: EndPoints, slopes: Array, pulls: Array) -> Mask:
+        space = self.likelihood.space
+        walls = (reached.point <= space.box[0]) | (reached.point >= space.box[1])
+        if not walls.any():
+            return np.zeros(len(walls), bool)
+        unit = min(1.0, space.span.spread) if space.whole_line else 1.0
+        needed = np.maximum(_PRESSING, _DRAGGING * unit * np.abs(pulls))[:, None]
+        pressure = slopes_at_walls(slopes, reached.hessian, walls) * reached.point
+        return np.asarray((walls & (pressure > needed)).any(1))
+
+    def quantities(self, points: Array, columns: Index) -> Derivatives:
         """One quantity at each point, with its gradient and Hessian."""
         count, size = points.shape
         value, gradient = np.empty(count), np.empty((count, size))
         hessian = np.empty((count, size, size))
-        owners = np.searchsorted(self._ends, columns, "right")
-        for number in np.unique(self._kinds[owners]):
-            rows, target = np.flatnonzero(self._kinds[owners] == number), self.targets[number]
+        owners = self._owners[columns]
+        kinds = self._kinds[owners]
+        for number in set(kinds.tolist()):
+            (rows,), target = (kinds == number).nonzero(), self.targets[number]
             with Tape(points[rows]) as tape:
                 place = TracedPoints.on(tape, self.likelihood.space, points[rows])
                 if isinstance(target, ParameterTarget):
-                    each = [self.targets[owner].scaled(place) for owner in np.unique(owners[rows])]
-                    picks = [
-                        (owners[rows, None] == owner) * 1.0 for owner in np.unique(owners[rows])
-                    ]
-                    picked = np.select([p > 0 for p in picks], list(map(value_of, each)))
-                    scaled = combine(picked, each, picks)
+                    scaled = self._parameters(place, owners[rows, None])
                 else:
                     scaled = target.scaled(place, columns[rows] - self._ends[number] + target.size)
                 value[rows] = value_of(scaled).ravel()
-                gradient[rows], hessian[rows] = tape.differentiate_sum([(scaled, np.ones((1, 1)))])
+                gradient[rows], hessian[rows] = tape.differentiate_sum([(scaled, _ONCE)])
         return value, gradient, hessian
+
+    def _parameters(self, place: TracedPoints, owners: Index) -> Operand:
+        """At each point, the parameter that its owner stands for."""
+        numbers = sorted(set(owners.ravel().tolist()))
+        each = [self.targets[number].scaled(place) for number in numbers]
+        picked = value_of(each[0])
+        for number, own in zip(numbers[1:], each[1:], strict=True):
+            picked = np.where(owners == number, value_of(own), picked)
+        return combine(picked, each, [(owners == number) * 1.0 for number in numbers])
 
     @cached_property
     def is_logarithmic(self) -> Mask:
@@ -114,6 +131,10 @@ class Profiler:
     @cached_property
     def _ends(self) -> Index:
         return np.cumsum([target.size for target in self.targets])
+
+    @cached_property
+    def _owners(self) -> Index:
+        return np.repeat(np.arange(len(self.targets)), [target.size for target in self.targets])
 
     @cached_property
     def _kinds(self) -> Index:

@@ -5,23 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazfit.inference.linearisation import linearised, standard_errors
+from hazfit.inference.linearisation import linearised, scaled_values, standard_errors
 from hazfit.inference.profile.direct import solved
+from hazfit.inference.profile.footholds import footholds
 from hazfit.inference.profile.profiler import Profiler
 from hazfit.inference.profile.walk import STIFFNESS, walk
 from hazfit.inference.targets import MeasureTarget, ParameterTarget
-from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array, Index, Mask
-from hazfit.numerics.newton import EndPoints, climb, covariance_root
+from hazfit.numerics.newton import EndPoints, covariance_root
 from hazfit.search.diagnosis import boundary_of
-from hazfit.search.peaks import MOST_STEPS, Peak
+from hazfit.search.peaks import Peak
 
 _CLEARLY_HIGHER = 0.02
 """Above the level at a bound. Less would move the bound by under 0.5% of its distance."""
 _FAR_OUT = 6.0
 """In coordinates: a factor of 400 from what the data's own scale suggests."""
-_TETHERS = 10.0 ** -np.arange(0, 7, 0.5)
-"""Pulls towards the middle of the space, of which one leads from an edge to firm ground."""
 
 
 class Region:
@@ -41,8 +39,7 @@ class Region:
     def bounds(self, peaks: Sequence[Peak], spares: Array) -> Array:
         """The first peak is the fit. The others are places where the likelihood is high again, and
         the bounds take in what lies around them too. From `spares`, each bound is tried anew."""
-        likelihood = self.profiler.likelihood
-        starts = [p if p.regular else _firm_ground(likelihood, p, self.level) for p in peaks]
+        starts = footholds(self.profiler.likelihood, peaks, self.level)
         points = np.array([start.point for start in starts])
         values, gradients = (
             found[:, self.column] for found in linearised(self.profiler.targets, self.space, points)
@@ -56,9 +53,9 @@ class Region:
         self.closed = np.maximum(self.closed, np.where(still, values * self.way, -np.inf).max(0))
         wanted = np.isfinite(values) & ~still & (self.closed < np.inf)
 
-        peak, rows = np.nonzero(wanted & np.array([p.regular for p in peaks])[:, None])
+        peak, rows = np.nonzero(wanted & np.array([p.regular for p in starts])[:, None])
         if len(rows):
-            reach = np.sqrt(2 * (np.array([p.value for p in peaks]) - self.level))[:, None]
+            reach = np.sqrt(2 * (np.array([p.value for p in starts]) - self.level))[:, None]
             moves = (reach * self.way / errors)[..., None] * (gradients @ roots @ roots.mT)
             moves /= np.maximum(np.abs(moves).max(-1, keepdims=True) / 2, 1)
             ends, at = solved(
@@ -86,7 +83,7 @@ class Region:
             if len(rows):
                 self._take_in(np.vstack((self.at, *seen)))
                 peak, rows = peak[self.closed[rows] < np.inf], rows[self.closed[rows] < np.inf]
-                self._walk(rows, points[peak], values[peak, rows], strides[peak, rows])
+                self._walk(rows, points[peak], values[peak, rows], strides[peak, rows], False)
         if len(spares):
             self._from_elsewhere(spares, values[0])
         if len(peaks) > 1 or seen or len(spares):
@@ -118,7 +115,7 @@ class Region:
         points = points[np.isfinite(points).all(1)]
         if not len(points):
             return np.full(len(self.way), -np.inf), self.at
-        values = linearised(self.profiler.targets, self.space, points)[0][:, self.column] * self.way
+        values = scaled_values(self.profiler.targets, self.space, points)[:, self.column] * self.way
         values = np.where(np.isnan(values), -np.inf, values)
         self.closed[(values == np.inf).any(0)] = np.inf
         return values.max(0), points[values.argmax(0)]
@@ -133,10 +130,10 @@ class Region:
         aside = np.where(alone == 0, far[:, None], _FAR_OUT * alone).reshape(-1, size)
         if len(aside):
             points = np.vstack((points, aside[self.profiler.likelihood.values(aside) > self.level]))
-        furthest, at = self._take_in(points)
+        furthest, at = self._take_in(points[~self.space.is_spike(points)])
         rows = np.flatnonzero(np.isfinite(furthest) & (furthest > self.closed + 0.01 * strides))
         self.inside[rows] = np.maximum(self.inside, furthest)[rows]
-        self._walk(rows, at[rows], (furthest * self.way)[rows], 0.2 * strides[rows])
+        self._walk(rows, at[rows], (furthest * self.way)[rows], strides[rows], True)
 
     def _from_elsewhere(self, spares: Array, centre: Array) -> None:
         """A bound follows one ridge, and another may be higher by the time that it ends."""
@@ -150,21 +147,30 @@ class Region:
         prune = _Hopeless(self.level, len(spares), self.at[each])
         starts = np.tile(spares, (len(rows), 1))
         points, quantity, value, _ = self.profiler.pulled(
-            starts, self.column[each], bound[each], stiffness, prune
+            starts,
+            self.column[each],
+            bound[each],
+            stiffness,
+            prune,
+            precision=_CLEARLY_HIGHER / 200,
         )
         # The pull gives the profile's slope there, and so its height at the bound itself.
         short = np.maximum(self.way[each] * (bound[each] - quantity), 0)
         heights = np.fmax(value - stiffness * short**2, -np.inf).reshape(len(rows), -1)
         higher = heights.max(1) > self.level + _CLEARLY_HIGHER
         best = (heights.argmax(1) + len(spares) * np.arange(len(rows)))[higher]
-        self._walk(rows[higher], points[best], quantity[best], 0.2 * reach[higher])
+        self._walk(rows[higher], points[best], quantity[best], reach[higher], True)
 
-    def _walk(self, rows: Index, starts: Array, origins: Array, strides: Array) -> None:
+    def _walk(
+        self, rows: Index, starts: Array, origins: Array, reach: Array, resumed: bool
+    ) -> None:
+        """`reach` is about how far the bounds lie from the estimate. A `resumed` walk is near."""
         if not len(rows):
             return
         way, levels = self.way[rows], (self.top, self.deviate)
+        strides = reach * (0.2 if resumed else 1)
         ends, seen, at = walk(
-            self.profiler, starts, self.column[rows], origins, way, strides, levels
+            self.profiler, starts, self.column[rows], origins, way, strides, levels, reach * resumed
         )
         np.fmax.at(self.inside, rows, np.where(np.isnan(ends), seen * way, np.nan))
         self._close(rows, ends, at)
@@ -195,24 +201,3 @@ class _Hopeless:
                 keep &= (11 * state.value - 10 * self.earlier)[rows] >= self.level
             self.earlier = state.value.copy()
         return np.asarray(keep)
-
-
-def _firm_ground(likelihood: Likelihood, edge: Peak, level: float) -> Peak:
-    """A point of the region that is well away from this edge, where every quantity is moderate."""
-    starts = np.vstack((edge.point, np.clip(edge.point, -3, 3))).repeat(len(_TETHERS), 0)
-    tethers = np.tile(_TETHERS, 2)
-
-    def tethered(points: Array, rows: Index) -> tuple[Array, Array, Array]:
-        value, gradient, hessian = likelihood(points, rows)
-        pull = tethers[rows, None] * points
-        firm = tethers[rows, None, None] * np.eye(points.shape[1])
-        return value - 0.5 * np.vecdot(pull, points), gradient - pull, hessian - firm
-
-    state = climb(tethered, starts, likelihood.space.box, MOST_STEPS)
-    size = np.vecdot(state.point, state.point)
-    values = state.value + 0.5 * tethers * size
-    high = values > level + 0.7 * (edge.value - level)
-    if not high.any():
-        return edge
-    row = np.where(high, size, np.inf).argmin()
-    return Peak(state.point[row], float(values[row]), state.hessian[row], True, False)

@@ -24,11 +24,13 @@ def walk(
     directions: Array,
     strides: Array,
     levels: tuple[float, float],
+    travelled: Array,
 ) -> tuple[Array, Array, Array]:
     """Find where the signed root of the deviance reaches its level, going one way from each point.
 
-    `levels` are the top and that deviate. Gives the bounds: infinite where the region goes on for
-    ever, NaN where the walk got stuck. Then the furthest values seen inside it, and where.
+    `levels` are the top and that deviate, and `travelled` is how far each origin already lies from
+    the estimate. Gives the bounds: infinite where the region goes on for ever, NaN where the walk
+    got stuck. Then the furthest values seen inside it, and where.
     """
     top, deviate = levels
     # Distances from the origin.
@@ -44,7 +46,8 @@ def walk(
         origin, direction, wanted = origins[rows], directions[rows], distance[rows]
         near, far = inside[rows], outside[rows]
         # A stiffer pull than this makes a valley too narrow for Newton's method to follow.
-        width = np.clip(far - near, 0.1 * wanted, 2 * (wanted - near) + strides[rows])
+        least = 0.1 * (wanted + travelled[rows])
+        width = np.clip(far - near, least, 2 * (wanted - near) + strides[rows])
         stiffness = STIFFNESS * np.maximum(rate[rows] ** 2, (2 / width) ** 2)
         stiffness *= 10 ** stalls[rows]
         aim = origin + direction * (wanted + deviate * rate[rows] / stiffness)

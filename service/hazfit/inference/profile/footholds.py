@@ -1,0 +1,61 @@
+"""Where the walks along the profiles begin. An edge is no place for it: nothing has a slope."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hazfit.likelihood.likelihood import Likelihood
+from hazfit.numerics.arrays import Array, Index, Mask
+from hazfit.numerics.newton import Derivatives, EndPoints, climb
+from hazfit.search.peaks import MOST_STEPS, Peak
+
+_TETHERS = 10.0 ** -np.arange(0, 7, 0.5)
+"""Pulls towards the middle of the space, of which one leads from an edge to firm ground."""
+_ROUGH_GAIN = 1e-5
+_SAME_GROUND = 0.02
+
+
+def footholds(likelihood: Likelihood, peaks: Sequence[Peak], level: float) -> list[Peak]:
+    """The peaks, with firm ground in place of each edge. Many edges lead to the same ground."""
+    edges = [peak for peak in peaks if not peak.regular]
+    grounds, starts = iter(_firm_ground(likelihood, edges, level) if edges else ()), list[Peak]()
+    for peak in peaks:
+        start = peak if peak.regular else next(grounds)
+        if peak.regular or all(np.abs(start.point - s.point).max() > _SAME_GROUND for s in starts):
+            starts.append(start)
+    return starts
+
+
+def _firm_ground(likelihood: Likelihood, edges: Sequence[Peak], level: float) -> list[Peak]:
+    """For each edge, a point of the region well away from it, where every quantity is moderate."""
+    far = np.array([edge.point for edge in edges])
+    origins = np.stack((far, np.clip(far, -3, 3)), 1).reshape(-1, far.shape[1])
+    starts, tethers = origins.repeat(len(_TETHERS), 0), np.tile(_TETHERS, len(origins))
+    needed = np.repeat([level + 0.7 * (edge.value - level) for edge in edges], 2 * len(_TETHERS))
+
+    def tethered(points: Array, rows: Index) -> Derivatives:
+        value, gradient, hessian = likelihood(points, rows)
+        pull = tethers[rows, None] * points
+        firm = tethers[rows, None, None] * np.eye(points.shape[1])
+        return value - 0.5 * np.vecdot(pull, points), gradient - pull, hessian - firm
+
+    def heights(state: EndPoints) -> Array:
+        return np.asarray(state.value + 0.5 * tethers * np.vecdot(state.point, state.point))
+
+    def may_end_nearest(state: EndPoints, rows: Index, _step: int) -> Mask:
+        """A slacker tether than one that has ended high enough would only end further out."""
+        ended_high = heights(state) > needed
+        ended_high[rows] = False
+        return np.asarray(ended_high.reshape(len(origins), -1).cumsum(1).ravel()[rows] == 0)
+
+    enough = np.full(len(starts), _ROUGH_GAIN)
+    state = climb(tethered, starts, likelihood.space.box, MOST_STEPS, may_end_nearest, enough)
+    values = heights(state)
+    sizes = np.where(values > needed, np.vecdot(state.point, state.point), np.inf)
+    nearest = sizes.reshape(len(edges), -1).argmin(1) + np.arange(len(edges)) * 2 * len(_TETHERS)
+    return [
+        Peak(state.point[row], float(values[row]), state.hessian[row], True, False)
+        if sizes[row] < np.inf
+        else edge
+        for row, edge in zip(nearest, edges, strict=True)
+    ]
