@@ -12,7 +12,7 @@ from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Operand, Tape, value_of
 
-_BLOCK = 12_000
+_BLOCK = 24_000
 """Points evaluated at once: enough to hide Python's overhead, few enough to stay in the cache."""
 
 _LARGEST_HAZARD_AT_ENTRY = 1e7

@@ -129,13 +129,17 @@ def _by_side(upper: Mask, shapes: tuple[Array, ...], below: _Side, above: _Side)
         return _by_side(upper[..., None], shapes, below, above)[..., 0]
     result = None
     for on_side, (fraction, argument) in ((~upper, below), (upper, above)):
-        columns = on_side.reshape(-1, upper.shape[-1]).any(0)
-        if columns.any():
-            wanted = on_side[..., columns]
-            parts = fraction(np.where(on_side, argument, 0.0)[..., columns], *shapes)
-            if result is None:
-                result = np.zeros((len(parts), *upper.shape))
-            result[..., columns] = np.where(wanted, parts, result[..., columns])
+        columns = np.flatnonzero(on_side.reshape(-1, upper.shape[-1]).any(0))
+        if not len(columns):
+            continue
+        at = np.where(on_side, argument, 0.0)
+        if result is None and len(columns) > 0.8 * upper.shape[-1]:  # too few to spare by gathering
+            result = fraction(at, *shapes)
+            continue
+        parts = fraction(at.take(columns, -1), *shapes)
+        if result is None:
+            result = np.zeros((len(parts), *upper.shape))
+        result[..., columns] = np.where(on_side.take(columns, -1), parts, result.take(columns, -1))
     assert result is not None
     return result
 
@@ -273,11 +277,12 @@ def _log_fraction(terms: list[Array], x: Array) -> Array:
 
 
 def _log_parts(parts: Array) -> Array:
-    parts = np.moveaxis(parts, -2, 0)
-    logs: Array = parts / parts[0]
-    logs[0] = np.log(parts[0])
-    logs[2] -= logs[1] ** 2
+    """From a function's parts, along the last axis but one, to its log's, along the first."""
+    parts = parts.transpose(-2, *range(parts.ndim - 2), -1)
+    logs = np.multiply(parts, 1 / parts[0], order="C")
+    np.log(parts[0], out=logs[0])
+    logs[2] -= logs[1] * logs[1]
     if len(logs) > 3:
         logs[4] -= logs[1] * logs[3]
-        logs[5] -= logs[3] ** 2
-    return logs
+        logs[5] -= logs[3] * logs[3]
+    return np.asarray(logs)
