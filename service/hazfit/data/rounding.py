@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hazfit.data.sample import Sample
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, everywhere, greatest
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Ties:
         rows = sample.is_exact & (sample.lower != 0)
         times, count = sample.lower[rows], sample.count[rows]
         in_order = np.sort(times)
-        if not len(times) or ((in_order[1:] > in_order[:-1]).all() and count.max() == 1):
+        if not len(times) or (everywhere(in_order[1:] > in_order[:-1]) and greatest(count) == 1):
             return None
         distinct, where = np.unique(times, return_inverse=True)
         return cls(distinct, np.bincount(where, count) * 1.0)

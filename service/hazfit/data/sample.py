@@ -18,7 +18,7 @@ from hazfit.data.sections import (
     read_sections,
 )
 from hazfit.errors import InputError
-from hazfit.numerics.arrays import Array, Index, Mask
+from hazfit.numerics.arrays import Array, Index, Mask, anywhere, everywhere, greatest
 
 LARGEST_COUNT = 10**15
 ROW_FIELDS = ("lower", "upper", "count", "entry", "cutoff", "weight", "mode", "condition", "origin")
@@ -61,15 +61,15 @@ class Sample:
         sections = list(parts.values())
         lengths = tuple((key, section.rows) for key, section in parts.items())
         size = sum(length for _, length in lengths)
-        numbers: dict[str, Any] = {name: joined(sections, name) for name in DEFAULTS}
+        numbers: dict[str, Any] = joined(sections)
         for name in ("count", "entry"):
-            if numbers[name] is None:
+            if name not in numbers:
                 numbers[name] = np.full(size, DEFAULTS[name])
         if not parts.keys() & {"interval_censored", "observations", "columns"}:
             return cls(**numbers, sections=lengths)
         for name in ("cutoff", "weight"):
-            if numbers[name] is not None and (numbers[name] == DEFAULTS[name]).all():
-                numbers[name] = None
+            if name in numbers and everywhere(numbers[name] == DEFAULTS[name]):
+                del numbers[name]
         if (modes := joined_modes(sections, lengths)) and not modes.is_missing.all():
             names, codes = modes.distinct
             numbers |= {"mode": codes[:, 0], "modes": tuple(map(level_name, names))}
@@ -120,6 +120,15 @@ class Sample:
         taken = {name: cells[places] for name, cells in columns.items() if cells is not None}
         return replace(self, **{"origin": places, **taken})
 
+    def retimed(self, lower: Array, **changes: Any) -> "Sample":
+        """Exact and right-censored rows at other times. What is known of their kinds is kept."""
+        assert not self.has_intervals
+        other = object.__new__(Sample)
+        vars(other).update(vars(self), lower=lower, upper=np.where(self.is_exact, lower, np.inf))
+        vars(other).pop("has_run", None)
+        vars(other).update(changes)
+        return other
+
     def _without_empty_rows(self) -> "Sample":
         if self.count.all():
             return self
@@ -145,7 +154,7 @@ class Sample:
 
     def refuse(self, bad_rows: Mask, detail: str, field: str = "") -> None:
         """Raise an error that points at the first bad row, if there is one."""
-        if bad_rows.any():
+        if anywhere(bad_rows):
             others = int(bad_rows.sum()) - 1
             more = f" The same holds for {others} more." if others else ""
             raise InputError(detail + more, self.pointer(int(bad_rows.argmax()), field))
@@ -195,12 +204,12 @@ class Sample:
     @cached_property
     def has_intervals(self) -> bool:
         """Whether any failure is known only within bounds (left or interval censored)."""
-        return not (self.is_exact | self.is_right_censored).all()
+        return not everywhere(self.is_exact | self.is_right_censored)
 
     @cached_property
     def is_truncated(self) -> bool:
         """Whether any row has an entry age."""
-        return bool(self.entry.max() > -np.inf)
+        return greatest(self.entry) > -np.inf
 
 
 Data: TypeAlias = Sample | Mapping[str, Any] | Sequence[float] | Array

@@ -10,7 +10,7 @@ import numpy as np
 from hazfit.conditions import Column, Conditions, by_name
 from hazfit.data.histories import as_steps
 from hazfit.errors import InputError, pointer_to, unknown_name
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, everywhere
 
 SECTIONS = (
     "failures",
@@ -60,14 +60,17 @@ def read_sections(data: Mapping[str, Any]) -> dict[str, Section]:
     return sections
 
 
-def joined(sections: Sequence[Section], name: str) -> Array | None:
-    """A numeric field over all sections; None if none gives it."""
-    if not any(name in section.numbers for section in sections):
-        return None
-    parts = [
-        s.numbers[name] if name in s.numbers else np.full(s.rows, DEFAULTS[name]) for s in sections
-    ]
-    return np.concatenate(parts)
+def joined(sections: Sequence[Section]) -> dict[str, Array]:
+    """Over all sections, each numeric field that some section gives."""
+    return {
+        name: np.concatenate(
+            [
+                s.numbers[name] if name in s.numbers else np.full(s.rows, DEFAULTS[name])
+                for s in sections
+            ]
+        )
+        for name in {name for section in sections for name in section.numbers}
+    }
 
 
 def joined_modes(sections: Sequence[Section], lengths: Lengths) -> Column | None:
@@ -140,7 +143,7 @@ def _times(key: str, values: Any) -> Array:
     pairs = key == "interval_censored"
     expected = "a list of [lower, upper] pairs" if pairs else "a list of numbers"
     times = _as_floats(values, (2,) if pairs else (), f"Expected {expected}.", f"/data/{key}")
-    if not np.isfinite(times).all():
+    if not everywhere(np.isfinite(times)):
         row = np.argwhere(~np.isfinite(times))[0][0]
         raise InputError(
             "A time must be a finite number. Correct or remove it; a unit that has not failed "

@@ -13,7 +13,7 @@ from hazfit.inference.choice import chosen_method, has_valid_information, needs_
 from hazfit.inference.linearisation import linearised, standard_errors
 from hazfit.inference.profile.bounds import profile_bounds
 from hazfit.inference.targets import ParameterTarget, QuantileTarget, Target
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, everywhere
 from hazfit.options import FitOptions, IntervalsUsed
 from hazfit.search.estimation import PointEstimate
 
@@ -81,7 +81,7 @@ def intervals(
             for side in sides
         ]
     elif method == "wald" or (method and not (space.size and deviate)):
-        table[rows] = values + np.multiply.outer(sides, deviate * errors)
+        table[rows] = [values + errors * (side * deviate) for side in sides]
     elif method == "profile":
         table[rows] = profile_bounds(estimate, targets, sides, deviate)
     elif method == "bootstrap" and replicates:
@@ -95,7 +95,9 @@ def intervals(
             wider = np.fmax if options.interval_method == "auto" else np.maximum
             table[rows] = outwards * wider(outwards * table[rows], outwards * profiled)
     unbounded, uncomputed = (
-        _gaps(targets, table, rows) if method and not np.isfinite(table[rows]).all() else ((), ())
+        _gaps(targets, table, rows)
+        if method and not everywhere(np.isfinite(table[rows]))
+        else ((), ())
     )
     figures, slopes = _natural(targets, table)
     loadings = (
@@ -138,15 +140,17 @@ def _has_a_value(target: Target, value: Array) -> bool:
 
 
 def _natural(targets: Sequence[Target], table: Array) -> tuple[list[list[Figures]], Array]:
-    slopes, columns, start = np.empty(table.shape[1]), [], 0
-    natural = np.empty_like(table)
+    natural, columns, start = np.exp(table), [], 0
+    slopes = natural[0].copy()
     for target in targets:
         part = slice(start, start := start + target.size)
         columns.append(part)
-        if target.size:
+        if target.size and not target.is_plain_log:
             slopes[part] = target.slope(table[0, part])
             natural[:3, part] = target.natural(table[:3, part])
     natural[3] = slopes * table[3]
-    listed = np.where(np.isfinite(natural), natural, np.array(None)).T.tolist()
-    rows = [(estimate, error, lower, upper) for estimate, lower, upper, error in listed]
+    known = np.isfinite(natural)
+    listed = natural if everywhere(known) else np.where(known, natural, np.array(None))
+    estimates, lowers, uppers, errors = listed.tolist()
+    rows = list(zip(estimates, errors, lowers, uppers, strict=True))
     return [rows[part] for part in columns], slopes

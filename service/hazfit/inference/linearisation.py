@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
-from scipy.special import digamma, gammaln
+from scipy.special import digamma, gammaln, logit
 
 from hazfit.distributions.laws import LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.inference.targets import (
@@ -80,7 +81,7 @@ def _in_closed_form(targets: Sequence[Target], space: ParameterSpace, point: Arr
                 (way * log_sigma, 1.0, 0.0) if target.index == tilt else (location, 0, unit)
             )
         elif isinstance(target, QuantileTarget) and target.subject is EVERYONE:
-            leads = (sigma * law.invert(target.logits[0])).tolist()
+            leads = [sigma * z for z in _standard_lives(law, *target.fractions)]
             rows += [(location + lead, way * lead, unit) for lead in leads]
         elif isinstance(target, MeasureTarget) and target.request.name == "mean":
             if (mean := _log_mean(law, sigma)) is None:
@@ -90,6 +91,12 @@ def _in_closed_form(targets: Sequence[Target], space: ParameterSpace, point: Arr
             return None
     table = np.array(rows, dtype=float).reshape(-1, 3)
     return table[:, (0, 2, 1)] if tilt else table
+
+
+@lru_cache(maxsize=16)
+def _standard_lives(law: Law, *fractions: float) -> list[float]:
+    lives: list[float] = law.invert(logit(np.array(fractions, dtype=float))).tolist()
+    return lives
 
 
 def _log_mean(law: Law, sigma: float) -> tuple[float, float] | None:

@@ -75,6 +75,11 @@ class Target(ABC):
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         """All quantities at each point; or, with exact curvature, the one that `which` picks."""
 
+    @property
+    def is_plain_log(self) -> bool:
+        """Whether `natural` and `slope` are just the exponential, as for most quantities."""
+        return self.domain is POSITIVE
+
     def natural(self, scaled: Array) -> Array:
         return self.domain.to_natural(scaled)
 
@@ -99,6 +104,10 @@ class ParameterTarget(Target):
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         return place.distribution.working[self.index]
 
+    @property
+    def is_plain_log(self) -> bool:
+        return self.domain is POSITIVE and self._factor == 1
+
     def natural(self, scaled: Array) -> Array:
         if self.ceiling is not None:
             scaled = np.minimum(scaled, self.ceiling)
@@ -115,11 +124,11 @@ class QuantileTarget(Target):
         self, fractions: Sequence[float], whole_line: bool, subject: Subject = EVERYONE
     ) -> None:
         self.fractions, self.size, self.subject = fractions, len(fractions), subject
-        self.logits = np.asarray(logit(np.array(fractions, dtype=float, ndmin=2)))
         self.domain = REAL if whole_line else POSITIVE
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        logits = self.logits if which is None else self.logits[0, which, None]
+        logits = logit(np.array(self.fractions, dtype=float, ndmin=2))
+        logits = logits if which is None else logits[0, which, None]
         lifetime = self.subject.of(place.distribution)
         return life_at(lifetime, logits + np.zeros((len(place.points), 1)), which is not None)
 
@@ -188,6 +197,7 @@ class MeasureTarget(Target):
     def __init__(self, request: Request, whole_line: bool, subject: Subject = EVERYONE) -> None:
         self.request, self.name, self.subject = request, request.name, subject
         self._range = request.range(whole_line)
+        self.domain = POSITIVE if self._range == "positive" else REAL
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         space, (count, size) = place.space, place.points.shape

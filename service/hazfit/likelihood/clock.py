@@ -10,7 +10,7 @@ import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.distributions.steps import AT_ZERO
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, greatest, least
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,13 @@ class ClockSpan:
         failed = clocked.upper[~clocked.is_right_censored]
         if not len(failed):
             failed = clocked.lower
-        centre, spread = _centre_and_spread(failed)
+        first, last = least(failed), greatest(failed)
+        centre, spread = _centre_and_spread(failed, max(-first, last))
         if spread == 0:
-            spread = _centre_and_spread(finite_bounds(clocked))[1]
-        last_seen = max(float(failed.max()), float(clocked.lower.max()))
-        return cls(centre, spread or max(1.0, abs(centre)), float(failed.min()), last_seen, clocked)
+            bounds = finite_bounds(clocked)
+            spread = _centre_and_spread(bounds, greatest(np.abs(bounds)))[1]
+        last_seen = max(last, greatest(clocked.lower))
+        return cls(centre, spread or max(1.0, abs(centre)), first, last_seen, clocked)
 
     @cached_property
     def of_logs(self) -> "ClockSpan":
@@ -55,13 +57,15 @@ def on_clock(sample: Sample, whole_line: bool, dead_fraction: bool = False) -> S
     lower, upper, entry, cutoff = sample.lower, sample.upper, sample.entry, sample.cutoff
     zero, has_run = AT_ZERO if dead_fraction else np.nan, None
     if not whole_line:
-        starts_at_zero = lower.min() <= 0
+        starts_at_zero = least(lower) <= 0
+        if not (starts_at_zero or sample.has_intervals or sample.is_truncated) and cutoff is None:
+            return sample.retimed(np.log(lower), zero=zero)
         lower = np.log(np.maximum(lower, 0) if starts_at_zero else lower)
         upper = np.log(upper) if sample.has_intervals else np.where(sample.is_exact, lower, np.inf)
         entry = np.log(np.maximum(entry, 0)) if sample.is_truncated else entry
         cutoff = None if cutoff is None else np.maximum(np.log(cutoff), AT_ZERO)
         if starts_at_zero:
-            at_zero, has_run = sample.upper == 0, (sample.lower > 0) | ~sample.is_right_censored
+            at_zero, has_run = sample.upper == 0, sample.has_run
             upper[at_zero] = AT_ZERO
             lower[(sample.lower == 0) & ~at_zero if dead_fraction else at_zero] = AT_ZERO
             zero = AT_ZERO if at_zero.any() else zero
@@ -115,11 +119,11 @@ def condensed(clocked: Sample, rows: int) -> Sample:
     return replace(clocked.take(np.concatenate(chosen)), count=np.concatenate(counts), weight=None)
 
 
-def _centre_and_spread(values: Array) -> tuple[float, float]:
+def _centre_and_spread(values: Array, largest: float) -> tuple[float, float]:
     # Dividing first keeps the squares in range for times of 1e300 on the whole line.
-    largest = float(np.abs(values).max()) or 1.0
+    largest = largest or 1.0
     scaled = values / largest
     centre = scaled.sum() / len(scaled)
     scaled -= centre
-    spread = math.sqrt(scaled @ scaled / len(scaled))
+    spread = math.sqrt(scaled.dot(scaled) / len(scaled))
     return float(centre) * largest, spread * largest if spread > 1e-15 else 0.0

@@ -47,17 +47,19 @@ class LikelihoodData:
 
     @classmethod
     def of(cls, clocked: Sample, whole_line: bool, spread: float) -> "LikelihoodData":
-        lower, upper, weight, entry = np.atleast_2d(
-            clocked.lower, clocked.upper, clocked.weighted, clocked.entry
-        )
-        condition = None if clocked.condition is None else np.atleast_2d(clocked.condition)
+        axes = (None,) if clocked.lower.ndim == 1 else ()
+        lower, upper, entry = clocked.lower[axes], clocked.upper[axes], clocked.entry[axes]
+        exact, right = clocked.is_exact[axes], clocked.is_right_censored[axes]
+        condition = None if clocked.condition is None else clocked.condition[axes]
+        weight = clocked.weighted[axes]
+        counts, left = weight != 0, lower == -np.inf
 
         def rows(kind: Kind, wanted: Mask, *clocks: Array, sign: int = 1) -> list[RowGroup]:
-            return _gathered(kind, wanted, weight if sign > 0 else -weight, condition, *clocks)
+            signed = weight if sign > 0 else -weight
+            return _gathered(kind, wanted & counts, signed, condition, *clocks)
 
-        exact, right, left = lower == upper, upper == np.inf, lower == -np.inf
         constant, groups = np.zeros(len(weight)), []
-        if not (exact | right).all():
+        if clocked.has_intervals:
             width = upper - lower
             narrow = ~exact & (width < _NARROW * spread)
             groups += rows("failed_by", left & ~right, upper)
@@ -96,14 +98,14 @@ def _gathered(
     kind: Kind, wanted: Mask, weight: Array, condition: Index | None, *clocks: Array
 ) -> list[RowGroup]:
     """The wanted entries of each sample, moved to the front; no group if there are none."""
-    wanted = wanted & (weight != 0)
     given: tuple[Any, ...] = (weight, *clocks, *[None] * (2 - len(clocks)), condition)
     if len(wanted) == 1:
         (places,) = wanted[0].nonzero()
         if not len(places):
             return []
-        in_one_run = places[-1] - places[0] == len(places) - 1  # as under `failures`: no copy then
-        chosen = slice(places[0], places[-1] + 1) if in_one_run else places
+        first, last = places.item(0), places.item(-1)
+        in_one_run = last - first == len(places) - 1  # as under `failures`: no copy then
+        chosen = slice(first, last + 1) if in_one_run else places
         columns: list[Any] = [None if column is None else column[:, chosen] for column in given]
         return [RowGroup(kind, *columns)]
     sizes = wanted.sum(1)

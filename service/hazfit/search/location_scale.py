@@ -5,16 +5,18 @@ b = location/sigma the likelihood is concave, so plain Newton steps with closed-
 reach its one maximum. A test holds this equal to the general search.
 """
 
+import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.linalg.lapack import dposv
+from scipy.linalg.lapack import dposv, dpotrf
 from scipy.special import expit, log_ndtr
 
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.likelihood.likelihood import Likelihood
-from hazfit.numerics.arrays import Array, Mask
+from hazfit.likelihood.rows import RowGroup
+from hazfit.numerics.arrays import Array, Mask, everywhere
 from hazfit.numerics.newton import EndPoints
 from hazfit.numerics.special import LOG_ROOT_2PI
 from hazfit.search import weibull
@@ -52,41 +54,39 @@ def solve(likelihood: Likelihood) -> EndPoints | None:
     tilt = [j for j, parameter in enumerate(space.parameters) if parameter.spread]
     moves = [j for j in range(space.size) if j not in tilt]
     spread, (location, stretch) = space.span.spread, space.neutral_line
-    rows = [_rows(likelihood, index, moves[0], location) for index in range(len(data.groups))]
-    weights = [group.weight for group in data.groups]
-    theta: Array = np.zeros((len(data.constant), 1 + len(moves)))
-    theta[:, 0] = known = stretch * spread
-    free = slice(0 if tilt else 1, None)
-    points = sum(weight.shape[1] for weight in weights)
-    if points > _THINNED_ABOVE:
-        strides = [max(1, weight.shape[1] // _THINNED_TO) for weight in weights]
+    # A single sample drops its batch axis, since scalars are far cheaper than tiny arrays.
+    samples = 0 if len(data.constant) == 1 else slice(None)
+    rows = [_rows(likelihood, group, moves[0], location)[samples] for group in data.groups]
+    weights = [group.weight[samples] for group in data.groups]
+    known, free = stretch * spread, slice(0 if tilt else 1, None)
+    rough = None
+    if sum(weight.shape[-1] for weight in weights) > _THINNED_ABOVE:
+        strides = [max(1, weight.shape[-1] // _THINNED_TO) for weight in weights]
         some = [np.ascontiguousarray(m[..., ::k]) for m, k in zip(rows, strides, strict=True)]
-        scaled = [w[:, ::k] * k for w, k in zip(weights, strides, strict=True)]
-        rough, _, _, found = _newton(law, some, scaled, _started(law, some, scaled, theta), free)
-        theta = rough if found.all() else _started(law, rows, weights, theta)
-    else:
-        theta = _started(law, rows, weights, theta)
-    theta, value, information, found = _newton(law, rows, weights, theta, free)
+        scaled = [w[..., ::k] * k for w, k in zip(weights, strides, strict=True)]
+        rough = _newton(law, some, scaled, _started(law, some, scaled, known), free)
+    start = rough[0] if rough and everywhere(rough[3]) else _started(law, rows, weights, known)
+    theta, value, information, found = _newton(law, rows, weights, start, free)
 
-    a = theta[:, :1]
+    a = theta.T[0]
     jacobian = np.zeros((*theta.shape, space.size))
-    point = np.empty((len(theta), space.size))
-    point[:, moves] = theta[:, 1:] / a
-    jacobian[:, np.arange(1, 1 + len(moves)), moves] = a
+    point = np.empty((*theta.shape[:-1], space.size))
+    for row, j in enumerate(moves, 1):
+        point.T[j], jacobian.T[j, row] = theta.T[row] / a, a
     for j in tilt:
         way = -space.parameters[j].spread
-        point[:, j], jacobian[:, :, j] = way * np.log(a[:, 0] / known), way * theta
+        point.T[j], jacobian[..., j] = way * np.log(a / known), way * theta
     information = jacobian.mT @ information @ jacobian
-    found &= (a[:, 0] < 1e6) & np.isfinite(information).all((1, 2))
-    found &= np.linalg.eigvalsh(np.where(found[:, None, None], information, 0))[:, 0] > _FAINT
-    value += data.constant - weights[0].sum(1) * np.log(spread)
-    return EndPoints(point, value, -information, found, found)
+    regular = np.array(found & (a < 1e6) & _is_peaked(information), ndmin=1)
+    value = value - np.add.reduce(weights[0], -1) * math.log(spread) + data.constant
+    hessian = -information.reshape(-1, space.size, space.size)
+    return EndPoints(point.reshape(-1, space.size), value, hessian, regular, regular)
 
 
-def _rows(likelihood: Likelihood, index: int, mover: int, location: float) -> Array:
+def _rows(likelihood: Likelihood, group: RowGroup, mover: int, location: float) -> Array:
     """(samples, 1 + movers, points), such that z = (a, b) · rows, in units of the data's spread."""
     space, data = likelihood.space, likelihood.data
-    group, spread = data.groups[index], space.span.spread
+    spread = space.span.spread
     movers = 1 + sum(len(whitening.free) for whitening in space.whitenings)
     rows = np.empty((len(group.clock), 1 + movers, group.clock.shape[1]))
     rows[:, 0] = (group.clock - location) / spread
@@ -106,18 +106,18 @@ def _rows(likelihood: Likelihood, index: int, mover: int, location: float) -> Ar
     return rows
 
 
-def _started(law: Law, rows: list[Array], weights: list[Array], theta: Array) -> Array:
+def _started(law: Law, rows: list[Array], weights: list[Array], a: float) -> Array:
     """The location at which about as many units fail as did, with no z far out in a steep tail."""
     if law is LARGEST_EXTREME:
-        centre = rows[0][:, 0].min(1) + 1 / theta[:, 0]
+        centre = rows[0][..., 0, :].min(-1) + 1 / a
     else:
-        failed = weights[0].sum(1) / sum(weight.sum(1) for weight in weights)
-        centre = (1 - failed) * 1.5 / theta[:, 0]
+        units = [np.add.reduce(weight, -1) for weight in weights]
+        centre = (1 - units[0] / sum(units)) * 1.5 / a
         if law is SMALLEST_EXTREME:
-            latest = np.max([matrix[:, 0].max(1) for matrix in rows], 0)
-            centre = np.maximum(centre, latest - 2 / theta[:, 0])
-    theta = theta.copy()
-    theta[:, 1] = -theta[:, 0] * centre / rows[0][:, 1, 0]
+            latest = np.max([matrix[..., 0, :].max(-1) for matrix in rows], 0)
+            centre = np.maximum(centre, latest - 2 / a)
+    theta = np.zeros(rows[0].shape[:-1])
+    theta.T[0], theta.T[1] = a, -a * centre / rows[0].T[0, 1]
     return theta
 
 
@@ -125,50 +125,62 @@ def _newton(
     law: Law, rows: list[Array], weights: list[Array], theta: Array, free: slice
 ) -> tuple[Array, Array, Array, Mask]:
     """The maximum, ℓ there, its information, and whether it was reached."""
-    failures = weights[0].sum(1)
+    failures = np.add.reduce(weights[0], -1)
     blocks = [
-        (curve, matrix[..., left : left + width], weight[:, left : left + width])
+        (curve, matrix[..., left : left + width], weight[..., left : left + width])
         for curve, matrix, weight in zip(_CURVES[law], rows, weights, strict=False)
-        for width in (_BLOCK if len(weight) == 1 else weight.shape[1],)
-        for left in range(0, weight.shape[1], width)
+        for width in (_BLOCK if weight.ndim == 1 else weight.shape[1],)
+        for left in range(0, weight.shape[-1], width)
     ]
-    step, best = np.zeros_like(theta), np.full(len(theta), -np.inf)
+    times: Any = np.ndarray.dot if theta.ndim == 1 else _times_each
+    step, best = np.zeros(theta.shape), failures - np.inf
     for _ in range(_MOST_STEPS):
         trial = theta + step
-        a = trial[:, 0]
+        a = trial.T[0]
         value = failures * np.log(a)
-        gradient, information = np.zeros(theta.shape), np.zeros((*theta.shape, theta.shape[1]))
-        gradient[:, 0], information[:, 0, 0] = failures / a, failures / (a * a)
+        gradient, information = np.zeros(theta.shape), np.zeros((*theta.shape, theta.shape[-1]))
+        gradient.T[0], information.T[0, 0] = failures / a, failures / (a * a)
         for curve, matrix, weight in blocks:
-            logs, slope, bend = curve((trial[:, None] @ matrix)[:, 0])
+            logs, slope, bend = curve(times(matrix.mT, trial))
             value += np.vecdot(logs, weight)
-            gradient += (matrix @ (slope * weight)[:, :, None])[:, :, 0]
-            information += (matrix * (bend * weight)[:, None]) @ matrix.mT
-        better = value >= best - 1e-12 * np.abs(value)
+            gradient += times(matrix, slope * weight)
+            information += (matrix * (bend * weight)[..., None, :]) @ matrix.mT
+        better = value >= best - 1e-12 * abs(value)
         newton = np.zeros(theta.shape)
         try:
-            newton[:, free] = _solved(information[:, free, free], gradient[:, free])
+            newton[..., free] = _solved(information[..., free, free], gradient[..., free])
         except np.linalg.LinAlgError:
-            return theta, value, information, np.zeros(len(theta), bool)
-        gain = np.vecdot(newton, gradient)
-        if better.all():
+            return theta, value, information, better & False
+        if everywhere(better):
             theta, best, step = trial, value, newton
         else:
-            theta, best = np.where(better[:, None], trial, theta), np.where(better, value, best)
-            step = np.where(better[:, None], newton, step / 3)
-        found = better & (np.abs(gain) < _SETTLED + 1e-17 * np.abs(value))
-        if (found | ~np.isfinite(best)).all():
+            theta, best = np.where(better[..., None], trial, theta), np.where(better, value, best)
+            step = np.where(better[..., None], newton, step / 3)
+        found = better & (abs(np.vecdot(newton, gradient)) < _SETTLED + 1e-17 * abs(value))
+        if everywhere(found | ~np.isfinite(best)):
             break
     return theta + step, best, information, found
 
 
+def _times_each(matrices: Array, vectors: Array) -> Array:
+    return (matrices @ vectors[:, :, None])[:, :, 0]
+
+
 def _solved(information: Array, gradient: Array) -> Array:
-    if len(gradient) > 1:
+    if gradient.ndim > 1:
         return np.linalg.solve(information, gradient[:, :, None])[:, :, 0]
-    _, step, singular = dposv(information[0], gradient[0])  # NumPy's costs five times as much
+    _, step, singular = dposv(information, gradient)  # NumPy's costs five times as much
     if singular:
         raise np.linalg.LinAlgError
     return np.asarray(step)
+
+
+def _is_peaked(information: Array) -> Mask | bool:
+    if information.ndim == 2:
+        root, singular = dpotrf(information - _FAINT * np.eye(len(information)))
+        return not singular and math.isfinite(root[-1, -1])
+    known = np.isfinite(information).all((1, 2), keepdims=True)
+    return np.asarray(np.linalg.eigvalsh(np.where(known, information, 0))[:, 0] > _FAINT)
 
 
 def _smallest_density(z: Array) -> tuple[Array, Array, Array]:

@@ -14,6 +14,7 @@ from hazfit.likelihood.clock import after_zero, finite_bounds
 from hazfit.likelihood.coefficients import independent_root, scaled_covariance
 from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.redundancy import alike_targets, redundancy_of
+from hazfit.numerics.arrays import anywhere, least
 from hazfit.options import FitOptions
 from hazfit.records import counted
 
@@ -57,10 +58,11 @@ def check_information(clocked: Sample, model: Model) -> None:
             "for a constant failure rate." + " Fix every coefficient too." * model.has_terms,
             "/data",
         )
-    _check_fractions(clocked, model)
+    if model.generators:
+        _check_fractions(clocked, model, model.generators[-1])
     if not after_zero(clocked).n_failures:
         raise InputError("Every failure is at time 0, which says nothing of later life.", "/data")
-    if clocked.is_exact.any():
+    if anywhere(clocked.is_exact):
         return
     if (clocked.lower == clocked.entry).all() and clocked.cutoff is None:
         raise InputError(
@@ -80,20 +82,19 @@ def check_information(clocked: Sample, model: Model) -> None:
         )
 
 
-def _check_fractions(clocked: Sample, model: Model) -> None:
+def _check_fractions(clocked: Sample, model: Model, last: str) -> None:
     """Truncation divides by a chance that holds the fraction too, and so cancels it."""
     unseen = {
         "limited": clocked.cutoff is not None and bool(np.isfinite(clocked.cutoff).all()),
         "dead_on_arrival": bool(np.isfinite(clocked.entry).all()),
     }
-    for name in model.generators[-1:]:
-        if unseen.get(name) and f"{name}.fraction" not in model.fixed:
-            field = "a `cutoff`" if name == "limited" else "an `entry`"
-            raise InputError(
-                f"Every unit has {field}, so the data can't tell the `{name}` fraction. Drop that "
-                "generator, or fix its fraction from the number of units made.",
-                "/model/generators",
-            )
+    if unseen.get(last) and f"{last}.fraction" not in model.fixed:
+        field = "a `cutoff`" if last == "limited" else "an `entry`"
+        raise InputError(
+            f"Every unit has {field}, so the data can't tell the `{last}` fraction. Drop that "
+            "generator, or fix its fraction from the number of units made.",
+            "/model/generators",
+        )
 
 
 @cache
@@ -106,7 +107,7 @@ def _check_positive(sample: Sample, model: Model, options: FitOptions) -> None:
         if time < 0:
             detail = f"{model.family} describes positive times. Give a time of 0 or more."
             raise InputError(detail, f"/times/{index}")
-    if sample.lower.min() > 0 and not sample.is_truncated:
+    if least(sample.lower) > 0 and not sample.is_truncated:
         return
     sample.require_positive(model.family)
     if sample.exits.max() == 0:

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from hazfit.likelihood.likelihood import Likelihood
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, anywhere
 from hazfit.numerics.newton import EndPoints
 
 _MOST_STEPS = 60
-_BLOCK = 16_000
-"""Points at once that stay in the cache."""
+_NEAR = 1e-5
+"""The last step. It leaves the shape exact to rounding, and the curvature to ten digits."""
+_BLOCK = 10_000
+"""Points at once that stay in the cache, and for which BLAS wakes no threads."""
 
 
 def solve(likelihood: Likelihood) -> EndPoints:
@@ -35,19 +37,23 @@ def solve(likelihood: Likelihood) -> EndPoints:
         shape = known + np.zeros_like(latest)
     stride = max(1, clock.shape[-1] // _BLOCK) if is_free else 1
     for _ in range(_MOST_STEPS):
-        total, mean, square = _hazard_moments(clock[..., ::stride], weight[..., ::stride], shape)
-        spread = shape * shape * (square - mean * mean)
-        change = (1 - shape * (mean - mean_failure)) / (1 + spread) * is_free
-        moving = abs(change) > (1e-9 if stride == 1 else 1e-3)
-        if moving.any():
-            shape = shape * (1 + abs(change) * moving) ** np.sign(change)
-        elif stride == 1:
+        total, mean, spread, skew = _moments(clock[..., ::stride], weight[..., ::stride], shape)
+        newton = (1 - mean + shape * mean_failure) / (1 + spread) * is_free
+        # Halley's step in the log of the shape, tamed where the root is still far.
+        step = np.arcsinh(newton) * (1 + np.tanh(newton * ((2 - skew) / (1 + spread) - 1)) / 2)
+        moving = abs(newton) > (_NEAR if stride == 1 else 0.01)
+        if anywhere(moving) or stride > 1:
+            shape = shape * np.exp(step * (moving | (stride > 1)))
+            stride = stride if anywhere(moving) else 1  # a part has brought the shape near
+        else:
             break
-        else:  # a part of a large sample has brought the shape near
-            stride = 1
 
-    log_shape, excess = np.log(shape), np.log(total / failures)
-    lead = shape * mean - excess
+    # The last step needs no further pass over the data: the moments say how they will change.
+    rise = np.expm1(step)
+    excess = np.log(total / failures) + rise * (mean + rise * spread / 2)
+    shape, mean = shape * (1 + rise), (mean + rise * (spread + rise * skew / 2)) * (1 + rise)
+    log_shape, spread = np.log(shape), (spread + rise * skew) * (1 + rise) ** 2
+    lead = mean - excess
     value = failures * (log_shape + shape * mean_failure - excess - 1)
     log_scale = latest + excess / shape
     if is_free:
@@ -55,20 +61,26 @@ def solve(likelihood: Likelihood) -> EndPoints:
         bends = np.array([-1 - spread - lead * lead, shape * lead, shape * lead, -shape * shape])
     else:
         point, bends = space.parameters[0].time * (log_scale + shift), -shape * shape
-    regular = np.atleast_1d(((abs(change) <= 1e-9) & (stride == 1)) & (shape * span.spread < 1e6))
+    regular = np.array((abs(newton) <= _NEAR) & (shape * span.spread < 1e6), ndmin=1)
     hessian: Array = (failures * bends).T.reshape(-1, space.size, space.size)
     value = value + likelihood.data.constant
     return EndPoints(point.T.reshape(-1, space.size), value, hessian, regular, regular)
 
 
-def _hazard_moments(clock: Array, weight: Array, shape: Array) -> tuple[Any, Any, Any]:
-    """The sum of H, and the clock's mean and mean square when weighted by it."""
-    total = first = second = 0.0
+def _moments(clock: Array, weight: Array, shape: Array) -> tuple[Any, Any, Any, Any]:
+    """The sum of H. Then, weighted by H, the mean of log H and its next two central moments."""
+    total = first = second = third = 0.0
     for left in range(0, clock.shape[-1], _BLOCK):
-        own = clock[..., left : left + _BLOCK]
-        hazard = np.exp(own * shape[..., None])
-        hazard *= weight[..., left : left + _BLOCK]
-        total, first = total + np.add.reduce(hazard, -1), first + np.vecdot(hazard, own)
-        hazard *= own
-        second = second + np.vecdot(hazard, own)
-    return total, first / total, second / total
+        logs, counts = clock[..., left : left + _BLOCK], weight[..., left : left + _BLOCK]
+        logs = logs * shape[..., None]
+        term = np.exp(logs)
+        total = total + np.vecdot(term, counts)
+        term *= logs
+        first = first + np.vecdot(term, counts)
+        term *= logs
+        second = second + np.vecdot(term, counts)
+        term *= logs
+        third = third + np.vecdot(term, counts)
+    mean = first / total
+    spread = second / total - mean * mean
+    return total, mean, spread, third / total - mean * (3 * spread + mean * mean)

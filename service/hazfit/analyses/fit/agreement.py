@@ -15,7 +15,7 @@ from hazfit.inference.profile.bounds import is_at_the_spike
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.rows import LikelihoodData
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, greatest
 from hazfit.numerics.newton import climb
 from hazfit.options import FitOptions
 from hazfit.records import Caveat
@@ -130,8 +130,8 @@ def _where(found: Misfit, estimate: PointEstimate, sample: Sample) -> str:
     if structure.all_effects or sample.cutoff is not None:
         stretch = f"Where the model puts {fractions[0]:.1%} to {fractions[1]:.1%} failed"
     else:
-        ages = estimate.lifetime.quantile(fractions.clip(0, 1 - 1e-15))
-        start, end = ages.clip(max=sample.exits.max()).tolist()
+        ages = estimate.lifetime.quantile(np.minimum(fractions, 1 - 1e-15))
+        start, end = np.minimum(ages, greatest(sample.exits)).tolist()
         stretch = f"From age {start:.3g} to {end:.3g}" if found.start else f"Up to age {end:.3g}"
     remedy = (
         "Try a `mixture` for a weak subpopulation, `competing` modes for a bathtub, or the "

@@ -27,7 +27,7 @@ from hazfit.inference.targets import (
     Target,
 )
 from hazfit.measures import Request, parse_measures
-from hazfit.numerics.arrays import Array, quietly
+from hazfit.numerics.arrays import Array, least, quietly
 from hazfit.options import FitOptions
 from hazfit.records import finite
 from hazfit.search.diagnosis import Boundary, Runaway, boundary_of, other_solutions
@@ -171,7 +171,7 @@ def criteria(log_likelihood: float, k: int, n: int) -> Criteria:
 
 
 def _units_that_ran(sample: Sample) -> int:
-    return sample.n if sample.lower.min() > 0 else max(1, int(sample.count @ sample.has_run))
+    return sample.n if least(sample.lower) > 0 else max(1, int(sample.count @ sample.has_run))
 
 
 def _parameters(estimate: PointEstimate, estimated: dict[int, Figures]) -> dict[str, Estimate]:

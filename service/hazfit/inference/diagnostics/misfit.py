@@ -14,7 +14,7 @@ from scipy.linalg.lapack import dposv, dpotrf, dtrtrs
 from scipy.special import chdtrc, gammainc
 
 from hazfit.data.sample import Sample
-from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.arrays import Array, Index, greatest, least
 
 LEVEL = 0.01
 FEWEST_FAILURES = 10
@@ -30,7 +30,10 @@ _MARKS = np.linspace(0, 1, 2 * _CELLS + 1)
 """The cells' edges and middles in turn, as shares of the range of F that the data cover."""
 _DIRECTIONS = np.polynomial.legendre.legvander(2 * _MARKS[1::2] - 1, 3).T[[0, 0, 1, 2, 3]]
 _EARLY_SHARES = 4.0 ** -np.arange(1, 5)
-_STRETCHES = np.triu_indices(_CELLS + 1, 1)
+_STARTS, _ENDS = np.triu_indices(_CELLS + 1, 1)
+_IN_STRETCH = np.tri(_CELLS + 1, _CELLS, -1)[_ENDS] - np.tri(_CELLS + 1, _CELLS, -1)[_STARTS]
+"""For every run of cells, which cells it holds."""
+_LATER_CELLS = np.triu(np.ones((_CELLS, _CELLS)), 1)
 _RIDGE = 1 + 1e-10 * np.eye(5)
 
 
@@ -67,11 +70,11 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
     weight, failed = residuals.weighted, ~residuals.is_right_censored
     if residuals.weight is not None:  # they may be sampling weights, which add no information
         weight = weight * min(1.0, weight.sum() / (weight @ residuals.weight))
-    failures = float(weight @ failed)
+    failures = float(weight.dot(failed))
     lower, entry = np.minimum(residuals.lower, 1e6), residuals.entry
     upper = np.minimum(residuals.upper, 1e6) if residuals.has_intervals else lower
-    first = float(entry.min())
-    last = float(lower.max() if upper is lower else np.where(failed, upper, lower).max())
+    first = least(entry)
+    last = greatest(lower if upper is lower else np.where(failed, upper, lower))
     if failures < FEWEST_FAILURES or not last > first:
         return None
     marks = first - np.log1p(_MARKS * math.expm1(first - last))
@@ -84,10 +87,10 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
 
     cells = edges[1:-1].searchsorted(lower)
     expected = _exposure(edges, lower, weight, cells)
-    if entry.max() > 0:
+    if greatest(entry) > 0:
         expected = np.maximum(expected - _exposure(edges, np.minimum(entry, lower), weight), 0)
-    seen: Array = np.bincount(cells, weight * residuals.is_exact, _CELLS) * 1.0
-    variance: Array = (directions * expected) @ directions.T
+    seen: Array = np.asarray(np.bincount(cells, weight * residuals.is_exact, _CELLS), float)
+    variance: Array = (directions * expected).dot(directions.T)
     if residuals.has_intervals:
         rows = replace(residuals, lower=lower, upper=np.where(failed, upper, np.inf), count=weight)
         seen, variance = _with_intervals(rows, edges, directions, seen, variance)
@@ -99,11 +102,11 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
     root, singular = dpotrf(variance * _RIDGE, lower=True)  # NumPy's costs five times as much
     if singular:
         return None
-    scores = dtrtrs(root, directions @ (seen - expected), lower=True)[0]
+    scores = dtrtrs(root, directions.dot(seen - expected), lower=True)[0]
     parts = scores[skipped:]
     usable = (root.diagonal() ** 2 > 1e-8 * variance.diagonal())[skipped:]
-    statistic, freedom = float(parts @ (parts * usable)), int(usable.sum())
-    if not (freedom and chdtrc(freedom, statistic) < LEVEL and statistic > _NEGLIGIBLE * failures):
+    statistic, freedom = float(parts.dot(parts * usable)), int(np.count_nonzero(usable))
+    if not (freedom and statistic > _NEGLIGIBLE * failures and chdtrc(freedom, statistic) < LEVEL):
         return None
     # One failure where few are expected inflates a score, but not a likelihood ratio.
     if not residuals.has_intervals:
@@ -136,8 +139,7 @@ def _early_excess(residuals: Sample, weight: Array, first_cell: Array) -> Misfit
 def _exposure(edges: Array, until: Array, weight: Array, cells: Index | None = None) -> Array:
     """The hazard that units spend in each cell on their way to these residuals."""
     cells = np.searchsorted(edges[1:-1], until) if cells is None else cells
-    stopped = np.bincount(cells, weight, _CELLS)
-    beyond = stopped[::-1].cumsum()[::-1] - stopped
+    beyond = _LATER_CELLS.dot(np.bincount(cells, weight, _CELLS))
     within = np.bincount(cells, weight * np.maximum(until - edges[cells], 0), _CELLS)
     return np.asarray(within + beyond * (edges[1:] - edges[:-1]))
 
@@ -180,10 +182,10 @@ def _gain(directions: Array, seen: Array, expected: Array) -> float:
     logs, gain, length = np.zeros(len(seen)), 0.0, 1.0
     for _ in range(25):
         fitted = expected * np.exp(logs)
-        curvature = (directions * fitted) @ directions.T
-        move = dposv(curvature * _RIDGE, directions @ (seen - fitted))[1] @ directions
-        trial = logs + length * move / max(1.0, np.abs(move).max() / 3)
-        value = float(seen @ trial - expected @ np.expm1(trial))
+        curvature = (directions * fitted).dot(directions.T)
+        move = dposv(curvature * _RIDGE, directions.dot(seen - fitted))[1].dot(directions)
+        trial = logs + move * (length / max(1.0, greatest(np.abs(move)) / 3))
+        value = float(seen.dot(trial) - expected.dot(np.expm1(trial)))
         if abs(value - gain) < 0.01 + 0.01 * gain:
             break
         logs, gain, length = (trial, value, 1.0) if value > gain else (logs, gain, length / 3)
@@ -192,9 +194,7 @@ def _gain(directions: Array, seen: Array, expected: Array) -> float:
 
 def _worst_stretch(edges: Array, seen: Array, expected: Array) -> tuple[float, float, float, float]:
     """Of all runs of cells, that whose count of failures is furthest from the model's."""
-    start, end = _STRETCHES
-    actual, due = (np.append(0, np.cumsum(counts)) for counts in (seen, expected))
-    actual, due = (actual[end] - actual[start]).clip(0), (due[end] - due[start]).clip(0)
+    actual, due = _IN_STRETCH.dot(np.maximum(seen, 0)), _IN_STRETCH.dot(expected)
     worst = np.abs(np.sqrt(actual + 0.5) - np.sqrt(due + 0.5)).argmax()
-    first, last = edges[start[worst]], edges[end[worst]]
+    first, last = edges[_STARTS[worst]], edges[_ENDS[worst]]
     return float(first), float(last), float(actual[worst]), float(due[worst])

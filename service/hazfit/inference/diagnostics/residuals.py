@@ -11,7 +11,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.model import Model
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, everywhere
 from hazfit.numerics.jet import value_of
 
 UNIT_EXPONENTIAL = Distribution(Model("exponential").structure, [0.0])
@@ -27,14 +27,15 @@ def residuals(lifetime: Lifetime, clocked: Sample) -> Sample:
 
     def hazard(clock: Array) -> Array:
         known = np.isfinite(clock)
+        all_known = everywhere(known)
         if reach is not None:
             share = np.minimum(np.exp(_log_cdf(own, clock) - reach), _AT_THE_CUTOFF)
             found = -np.log1p(-share)
         else:
-            at = clock if known.all() else np.where(known, clock, clock[known].max(initial=0))
+            at = clock if all_known else np.where(known, clock, clock[known].max(initial=0))
             found = -value_of(own.log_survival_at(at))
-            found = np.where(np.isnan(found), np.inf, found) if np.isnan(found).any() else found
-        return found if known.all() else np.where(known, found, np.maximum(clock, 0))
+            found = np.fmin(found, np.inf)  # NaN is overflow
+        return found if all_known else np.where(known, found, np.maximum(clock, 0))
 
     lower = hazard(clocked.lower)
     upper = (
@@ -42,7 +43,7 @@ def residuals(lifetime: Lifetime, clocked: Sample) -> Sample:
         if clocked.has_intervals
         else np.where(clocked.is_exact, lower, np.inf)
     )
-    entry = hazard(clocked.entry) if clocked.is_truncated else np.zeros_like(lower)
+    entry = hazard(clocked.entry) if clocked.is_truncated else np.zeros(lower.shape)
     return Sample(lower, upper, clocked.count, entry, weight=clocked.weight)
 
 
