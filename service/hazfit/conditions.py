@@ -152,6 +152,11 @@ class Conditions:
         found: tuple[Index, Index] = self.memo[key]
         return found
 
+    def are_surely_over(self, most: int, names: Sequence[str]) -> bool:
+        """Whether the first rows alone hold more conditions. It spares sorting a large survey."""
+        heads = (self.columns[name].numbers[: 50 * most, 0] for name in names)
+        return any(len(np.unique(head)) > most + 1 for head in heads)
+
     def take(self, rows: Index) -> "Conditions":
         columns = {name: column.take(rows) for name, column in self.columns.items()}
         until = None if self.until is None else self.until[rows]

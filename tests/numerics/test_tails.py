@@ -6,7 +6,8 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from hazfit.distributions.shaped_laws import InverseGaussian, LogGamma, LogitBeta, Prentice
+from hazfit.distributions.shaped_laws import LogGamma, LogitBeta, Prentice
+from hazfit.distributions.warped_laws import InverseGaussian
 from hazfit.numerics.elementary import swap_tails
 from hazfit.numerics.jet import Tape
 

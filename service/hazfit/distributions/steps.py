@@ -12,14 +12,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, SMALLEST_EXTREME, Law, Scale
-from hazfit.distributions.shaped_laws import (
-    LogGamma,
-    LogitBeta,
-    LogLindley,
-    Mirrored,
-    Partial,
-    Transmuted,
-)
+from hazfit.distributions.shaped_laws import LogGamma, LogitBeta, Mirrored, Partial, Transmuted
+from hazfit.distributions.warped_laws import LogLindley
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import LOG_2, exp, log, log1m_exp, log_add_exp, softplus, where
 from hazfit.numerics.jet import Operand, value_of

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazfit.distributions import shaped_laws as shaped
+from hazfit.distributions import warped_laws as warped
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.distributions.steps import Move
 from hazfit.numerics.arrays import Array, Mask
@@ -202,14 +203,14 @@ def _law_tail(law: Law, side: int) -> Tail:
             return _chosen(q > 0, steep, _chosen(q < 0, straight, _NORMAL))
         case shaped.Transmuted():
             return Tail(0, log_factor=np.where(side * value_of(law.tilt) == np.inf, LOG_2, 0))
-        case shaped.InverseGaussian():
+        case warped.InverseGaussian():
             return Tail(1, 1.0, value_of(law.log_shape) - LOG_2, 1.5 if upper else 0.5)
-        case shaped.SinhNormal():
+        case warped.SinhNormal():
             return Tail(1, 1.0, value_of(law.log_precision) - LOG_2, 0.5)
-        case shaped.LogLindley():
+        case warped.LogLindley():
             log_index = np.where(value_of(law.log_theta) == -np.inf, LOG_2, 0)
             return Tail(1, drift=-1.0) if upper else Tail(0, log_factor=log_index)
-        case shaped.AddedHazards():
+        case warped.AddedHazards():
             delta, beta, gamma = map(value_of, (law.log_delta, law.log_beta, law.log_gamma))
             if not upper:
                 return Tail(0, log_factor=np.minimum(gamma, 0))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import exprel, gammaln
 
 from hazfit.distributions import shaped_laws as shaped
+from hazfit.distributions import warped_laws as warped
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.measures.blend import Blend
 from hazfit.measures.life import HEAVY_TAIL, Life
@@ -71,11 +72,11 @@ def _log_closed_form(life: Life) -> Array | None:
         match law:
             case shaped.LogGamma():
                 return value_of(law.log_shape)
-            case shaped.InverseGaussian():
+            case warped.InverseGaussian():
                 return np.zeros(1)
-            case shaped.SinhNormal():
+            case warped.SinhNormal():
                 return np.asarray(np.logaddexp(0, -value_of(law.log_precision) - LOG_2))
-            case shaped.LogLindley():
+            case warped.LogLindley():
                 return np.asarray(np.log1p(1 / (1 + np.exp(value_of(law.log_theta)))))
     power = np.ones(1) if log_stretch is None else np.exp(-value_of(log_stretch))
     if law is SMALLEST_EXTREME:
@@ -170,6 +171,6 @@ def _bulk(law: Law) -> tuple[Plain, Plain]:
         case shaped.Mirrored():
             centre, width = _bulk(law.law)
             return -centre, width
-        case shaped.AddedHazards():
+        case warped.AddedHazards():
             return law.guess(np.ones(1)), np.exp(-np.maximum(value_of(law.log_gamma), 0))
     return (1.0, 0.7) if law is SMALLEST_EXTREME else (0.0, 1.0)

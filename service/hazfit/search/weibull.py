@@ -33,7 +33,7 @@ def solve(likelihood: Likelihood) -> EndPoints:
     if is_free:
         shape = 1 / (span.spread / 1.3 - mean_failure / 8)
     else:
-        shift, known = space.line(np.zeros(1))
+        location, known = space.neutral_line
         shape = known + np.zeros_like(latest)
     stride = max(1, clock.shape[-1] // _BLOCK) if is_free else 1
     for _ in range(_MOST_STEPS):
@@ -60,7 +60,7 @@ def solve(likelihood: Likelihood) -> EndPoints:
         point = np.array([log_shape + np.log(span.spread), log_scale - span.centre])
         bends = np.array([-1 - spread - lead * lead, shape * lead, shape * lead, -shape * shape])
     else:
-        point, bends = space.parameters[0].time * (log_scale + shift), -shape * shape
+        point, bends = space.parameters[0].time * (log_scale - location), -shape * shape
     regular = np.array((abs(newton) <= _NEAR) & (shape * span.spread < 1e6), ndmin=1)
     hessian: Array = (failures * bends).T.reshape(-1, space.size, space.size)
     value = value + likelihood.data.constant

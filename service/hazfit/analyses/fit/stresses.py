@@ -34,8 +34,7 @@ def tested_conditions(sample: Sample, names: Sequence[str]) -> list[dict[str, Va
     """The different values of these covariates in the data; none if they are too many."""
     conditions = sample.conditions
     assert conditions is not None
-    heads = (conditions.columns[name].numbers[: 20 * MOST_TESTED, 0] for name in names)
-    if any(len(np.unique(head)) > MOST_TESTED + 1 for head in heads):
+    if conditions.are_surely_over(MOST_TESTED, names):
         return []
     rows = conditions.distinct(names)[0].tolist()
     steps = range(1 if conditions.until is None else conditions.until.shape[1])

@@ -17,8 +17,9 @@ from hazfit.distributions.parameters import (
     shape,
     slope,
 )
-from hazfit.distributions.shaped_laws import InverseGaussian, LogGamma, Prentice, SinhNormal
+from hazfit.distributions.shaped_laws import LogGamma, Prentice
 from hazfit.distributions.steps import baseline, weibull
+from hazfit.distributions.warped_laws import InverseGaussian, SinhNormal
 
 
 def _on_whole_line(name: str, formula: str, law: Law) -> Family:

@@ -14,8 +14,8 @@ from hazfit.distributions.parameters import (
     shape,
     slope,
 )
-from hazfit.distributions.shaped_laws import AddedHazards
 from hazfit.distributions.steps import baseline, cdf_power, odds_times, survival_power, weibull
+from hazfit.distributions.warped_laws import AddedHazards
 from hazfit.numerics.elementary import LOG_2
 
 MEL = "Khosravi Tanak, Najafi and Mohtashami Borzadaran (the MEL paper)"

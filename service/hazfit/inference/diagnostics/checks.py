@@ -99,8 +99,7 @@ def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
     assert conditions is not None
     if model.components or conditions.until is not None:
         return
-    head = (conditions.columns[name].numbers[: 50 * _FEW_CONDITIONS] for name in names)
-    if any(len(np.unique(column)) > 2 * _FEW_CONDITIONS for column in head):
+    if conditions.are_surely_over(2 * _FEW_CONDITIONS, names):  # some may have no failure
         return
     group = conditions.distinct(names)[1][clocked.condition]
     failing = np.unique(group[~clocked.is_right_censored])
