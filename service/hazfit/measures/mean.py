@@ -23,7 +23,8 @@ _CENTRES: dict[type[Law], float] = {
     type(NORMAL): 0.0,
 }
 _NEAR_POLE = 1e-8  # closer to diverging than this, a parameter's rounding shows in the mean
-_NODE_COUNTS = (96, 384)
+_REACHES = {96: 4.2, 384: 9.0, 1024: 24.0}
+"""By the count of nodes. The last is for a beta shape near 0, whose tail may be 1e10 long."""
 _LARGEST_RIPPLE = 3e-7
 _LARGEST_STENCIL = 64
 
@@ -108,7 +109,7 @@ def _by_trapezoids(life: Life) -> Array:
     diverges = growth_verdict(life, 1).diverges
     if diverges.all():
         return np.full(1, np.inf)
-    for count in _NODE_COUNTS:
+    for count in _REACHES:
         clock = np.where(diverges, np.inf, _trapezoid_rule(life, count))
         failed = np.isnan(clock[:, 0])
         if not failed.any():
@@ -150,7 +151,7 @@ def _rule(count: int) -> tuple[Array, Array, Array]:
     spectrum near half of that, where it is far larger, and the two end terms.
     """
     s, step = np.linspace(-1, 1, count, retstep=True)
-    reach = 4.2 if count == _NODE_COUNTS[0] else 9.0
+    reach = _REACHES[count]
     index = np.arange(count)
     waves = np.exp(1j * np.pi * np.outer(index, [0.9, 1.0]))
     probes = np.column_stack(
