@@ -100,3 +100,25 @@ def test_a_life_keeps_its_bound_where_a_ridge_ends_at_the_wall():
     law = stats.burr12(c, k, scale=life.upper / stats.burr12.ppf(life.p, c, k))
     heights = law.logpdf(data["failures"]).sum(-1) + law.logsf(data["right_censored"]).sum(-1)
     assert heights.max() == pytest.approx(fit.log_likelihood - DROP, abs=0.01)
+
+
+@pytest.mark.parametrize(("family", "shape"), [("ew", "beta"), ("generalized_gamma", "q")])
+@pytest.mark.parametrize(("seed", "units"), [(1, 30), (18, 50)])
+def test_an_edge_beyond_a_dip_is_part_of_the_region(family, shape, seed, units):
+    """Both families end in a power law, which a test would not reject on these data."""
+    rng = np.random.default_rng(seed)
+    lives, ends = 100 * rng.weibull(2, units), rng.uniform(0, 250, units)
+    failures, running = lives[lives <= ends], ends[lives > ends]
+    data = {"failures": failures, "right_censored": running}
+    fit = hazfit.fit(data, family, interval_method="profile", measures=[])
+    last = np.minimum(lives, ends).max() * np.geomspace(1 + 1e-9, 1.3, 60)[:, None]
+    law = stats.powerlaw(np.linspace(0.5, 3, 200)[:, None, None], scale=last)
+    heights = law.logpdf(failures).sum(-1) + law.logsf(running).sum(-1)
+    inside = heights > fit.log_likelihood - DROP
+    assert fit.status == "converged"
+    assert inside.any()
+    assert fit.parameters[shape].upper is None
+    for life in fit.quantiles:
+        there = law.ppf(life.p)[..., 0][inside]
+        assert life.lower < there.min() * 1.001
+        assert life.upper > there.max() * 0.999

@@ -40,6 +40,8 @@ _FINER = 4
 """Times as many rows for a composite, whose small components condensing would blur."""
 _MOST_PLAUSIBLE = 6
 """Each plausible peak costs a whole profile, and further ones rarely move a bound."""
+_FAR_WIDTH = 8.0
+"""Of the log shapes: the outer starts are then all but on the edges."""
 _AS_GOOD = 1e-5
 """A gain over a simpler model of this little is the climb's own tolerance."""
 
@@ -98,6 +100,8 @@ class Searcher:
                 starts = np.array([peak.point for peak in rough])
             else:
                 starts = self._starts(likelihood, self._inheritance(likelihood)[1])
+                # An edge may be high enough to count, though a dip hides it from the usual starts.
+                starts = np.vstack((starts, self.spare_starts(space, 4, _FAR_WIDTH)))
             prune = pruner(best.value, self.thorough, slack=drop)
             state = climb(likelihood, starts, space.box, MOST_STEPS, prune)
             found += [peak_of(state, row) for row in np.flatnonzero(~space.is_spike(state.point))]
@@ -109,13 +113,13 @@ class Searcher:
                 kept.append(peak)
         return kept[:_MOST_PLAUSIBLE]
 
-    def spare_starts(self, space: ParameterSpace) -> Array:
+    def spare_starts(self, space: ParameterSpace, each: int = 2, width: float = 2.0) -> Array:
         """A few well-spread points, for a model that may have more than one ridge."""
         own = space.size - sum(len(whitening.free) for whitening in space.whitenings)
         unsafe = space.has_threshold or space.structure.components
         if own < 2 or unsafe or has_one_peak(space, self.clocked):
             return np.empty((0, space.size))
-        return self.designed(space, 2 * own - 1, 2.0)
+        return self.designed(space, each * own - 1, width)
 
     def on(self, other: Sample) -> "Searcher":
         """The same search, in the same coordinates, on rows that stand for this sample."""

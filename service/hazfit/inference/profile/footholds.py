@@ -9,10 +9,12 @@ from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import Derivatives, EndPoints, climb
 from hazfit.search.peaks import MOST_STEPS, Peak
 
+FAR_OUT = 6.0
+"""In coordinates: a factor of 400 from what the data's own scale suggests."""
 _TETHERS = 10.0 ** -np.arange(0, 7, 0.5)
 """Pulls towards the middle of the space, of which one leads from an edge to firm ground."""
 _ROUGH_GAIN = 1e-5
-_SAME_GROUND = 0.02
+_SAME_GROUND, _SAME_HEIGHT = 0.02, 0.01
 
 
 def footholds(likelihood: Likelihood, peaks: Sequence[Peak], level: float) -> list[Peak]:
@@ -31,7 +33,11 @@ def _firm_ground(likelihood: Likelihood, edges: Sequence[Peak], level: float) ->
     far = np.array([edge.point for edge in edges])
     origins = np.stack((far, np.clip(far, -3, 3)), 1).reshape(-1, far.shape[1])
     starts, tethers = origins.repeat(len(_TETHERS), 0), np.tile(_TETHERS, len(origins))
-    needed = np.repeat([level + 0.7 * (edge.value - level) for edge in edges], 2 * len(_TETHERS))
+    tops = np.repeat([edge.value for edge in edges], 2 * len(_TETHERS))
+    # Ground that is higher than a far edge lies on another hill, and a dip may part the two.
+    is_far = np.repeat(np.abs(far).max(1) > FAR_OUT, 2 * len(_TETHERS))
+    is_far &= not likelihood.space.structure.components  # whose far edges are collapsed
+    lowest, highest = level + 0.7 * (tops - level), np.where(is_far, tops + _SAME_HEIGHT, np.inf)
 
     def tethered(points: Array, rows: Index) -> Derivatives:
         value, gradient, hessian = likelihood(points, rows)
@@ -42,16 +48,20 @@ def _firm_ground(likelihood: Likelihood, edges: Sequence[Peak], level: float) ->
     def heights(state: EndPoints) -> Array:
         return np.asarray(state.value + 0.5 * tethers * np.vecdot(state.point, state.point))
 
+    def is_firm(values: Array) -> Mask:
+        return (values > lowest) & (values < highest)
+
     def may_end_nearest(state: EndPoints, rows: Index, _step: int) -> Mask:
         """A slacker tether than one that has ended high enough would only end further out."""
-        ended_high = heights(state) > needed
+        ended_high = is_firm(heights(state))
         ended_high[rows] = False
         return np.asarray(ended_high.reshape(len(origins), -1).cumsum(1).ravel()[rows] == 0)
 
     enough = np.full(len(starts), _ROUGH_GAIN)
     state = climb(tethered, starts, likelihood.space.box, MOST_STEPS, may_end_nearest, enough)
     values = heights(state)
-    sizes = np.where(values > needed, np.vecdot(state.point, state.point), np.inf)
+    sizes = np.where(values > lowest, np.vecdot(state.point, state.point), np.inf)
+    sizes[values >= highest] += 1e9  # only where its own hill has no firm ground
     nearest = sizes.reshape(len(edges), -1).argmin(1) + np.arange(len(edges)) * 2 * len(_TETHERS)
     return [
         Peak(state.point[row], float(values[row]), state.hessian[row], True, False)

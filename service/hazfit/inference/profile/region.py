@@ -7,7 +7,7 @@ import numpy as np
 
 from hazfit.inference.linearisation import linearised, scaled_values, standard_errors
 from hazfit.inference.profile.direct import solved
-from hazfit.inference.profile.footholds import footholds
+from hazfit.inference.profile.footholds import FAR_OUT, footholds
 from hazfit.inference.profile.profiler import Profiler
 from hazfit.inference.profile.walk import STIFFNESS, walk
 from hazfit.inference.targets import MeasureTarget, ParameterTarget
@@ -18,8 +18,6 @@ from hazfit.search.peaks import Peak
 
 _CLEARLY_HIGHER = 0.02
 """Above the level at a bound. Less would move the bound by under 0.5% of its distance."""
-_FAR_OUT = 6.0
-"""In coordinates: a factor of 400 from what the data's own scale suggests."""
 
 
 class Region:
@@ -102,7 +100,7 @@ class Region:
             boundary = boundary_of(self.profiler.likelihood, edge)
             runs = {run.parameter: run.limit for run in boundary.parameters} if boundary else {}
             pairs = zip(self.space.parameters, edge.point, strict=True)
-            far = {parameter.name for parameter, x in pairs if abs(x) > _FAR_OUT}
+            far = {parameter.name for parameter, x in pairs if abs(x) > FAR_OUT}
             for row, owner in enumerate(self.owners[column] for column in self.column):
                 if isinstance(owner, ParameterTarget):
                     name = self.space.structure.names[owner.index]
@@ -124,10 +122,10 @@ class Region:
         """One quantity's bound may lie on ground that another's walk never came to."""
         points = points[np.isfinite(points).all(1)]
         # At a far edge a parameter may have ceased to matter, which no slope would show.
-        far = points[np.abs(points).max(1, initial=0) > _FAR_OUT]
+        far = points[np.abs(points).max(1, initial=0) > FAR_OUT]
         size = self.space.size
         alone = np.vstack((np.eye(size), -np.eye(size)))
-        aside = np.where(alone == 0, far[:, None], _FAR_OUT * alone).reshape(-1, size)
+        aside = np.where(alone == 0, far[:, None], FAR_OUT * alone).reshape(-1, size)
         if len(aside):
             points = np.vstack((points, aside[self.profiler.likelihood.values(aside) > self.level]))
         furthest, at = self._take_in(points[~self.space.is_spike(points)])
@@ -170,7 +168,15 @@ class Region:
         way, levels = self.way[rows], (self.top, self.deviate)
         strides = reach * (0.2 if resumed else 1)
         ends, seen, at = walk(
-            self.profiler, starts, self.column[rows], origins, way, strides, levels, reach * resumed
+            self.profiler,
+            starts,
+            self.column[rows],
+            origins,
+            way,
+            strides,
+            levels,
+            reach * resumed,
+            self.closed[rows],
         )
         np.fmax.at(self.inside, rows, np.where(np.isnan(ends), seen * way, np.nan))
         self._close(rows, ends, at)

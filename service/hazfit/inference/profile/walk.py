@@ -25,12 +25,15 @@ def walk(
     strides: Array,
     levels: tuple[float, float],
     travelled: Array,
+    known: Array,
 ) -> tuple[Array, Array, Array]:
     """Find where the signed root of the deviance reaches its level, going one way from each point.
 
     `levels` are the top and that deviate, and `travelled` is how far each origin already lies from
-    the estimate. Gives the bounds: infinite where the region goes on for ever, NaN where the walk
-    got stuck. Then the furthest values seen inside it, and where.
+    the estimate. `known` are the bounds found before, times the direction.
+
+    Gives the bounds: infinite where the region goes on for ever, NaN where the walk got stuck or
+    was beaten. Then the furthest values seen inside the region, and where.
     """
     top, deviate = levels
     # Distances from the origin.
@@ -39,6 +42,7 @@ def walk(
     distance, rate = strides.copy(), np.zeros(len(points))
     stalls, points = np.zeros(len(points)), points.copy()
     horizon = np.where(profiler.is_logarithmic[columns], _ENDLESS, 1e4 * strides + 2 * _ENDLESS)
+    rivals = (columns[:, None] == columns) & (directions[:, None] == directions)
     rows = np.flatnonzero(np.isfinite(origins + strides))
     for _ in range(_MOST_ROUNDS):
         if not len(rows):
@@ -87,7 +91,12 @@ def walk(
         )
         found[rows[endless & ~closed]] = np.inf
         spent = (stalls[rows] >= 3) | (far - near < 1e-4 * near)
-        rows = rows[~(closed | endless | spent)]
+        # A walk can't give the bound once it has fallen short of where a rival still stood inside.
+        leads = np.where(rivals[rows], np.fmax(directions * origins + inside, known), -np.inf)
+        beaten = (direction * origin + far < leads.max(1)) & (found[rows] < np.inf)
+        beaten &= not profiler.likelihood.space.structure.components  # theirs find new hills
+        found[rows[beaten]], outside[rows[beaten]] = np.nan, np.inf
+        rows = rows[~(closed | endless | spent | beaten)]
     # A cliff far out is where floating point gives up, not where the likelihood falls.
     at_a_cliff = (outside - inside < 1e-3 * inside) & (last_root < 0.7 * deviate)
     found[at_a_cliff & _is_far_out(profiler, points)] = np.inf
