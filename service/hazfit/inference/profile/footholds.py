@@ -49,7 +49,7 @@ def _firm_ground(likelihood: Likelihood, edges: Sequence[Peak], level: float) ->
         return np.asarray(state.value + 0.5 * tethers * np.vecdot(state.point, state.point))
 
     def is_firm(values: Array) -> Mask:
-        return (values > lowest) & (values < highest)
+        return np.asarray((values > lowest) & (values < highest))
 
     def may_end_nearest(state: EndPoints, rows: Index, _step: int) -> Mask:
         """A slacker tether than one that has ended high enough would only end further out."""
