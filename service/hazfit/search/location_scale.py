@@ -132,7 +132,7 @@ def _newton(
         for width in (_BLOCK if weight.ndim == 1 else weight.shape[1],)
         for left in range(0, weight.shape[-1], width)
     ]
-    times: Any = np.ndarray.dot if theta.ndim == 1 else _times_each
+    times: Any = np.matmul if theta.ndim == 1 else _times_each
     step, best = np.zeros(theta.shape), failures - np.inf
     for _ in range(_MOST_STEPS):
         trial = theta + step
