@@ -6,14 +6,12 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test recipes lint format openapi release-record bench load cores pins clean
+.PHONY: run test recipes lint format openapi release-record bench load cores pins bytecode clean
 
 run: .venv/installed
 	$(BIN)/hazfit serve --host $(HOST) --port $(PORT)
 
-test: .venv/installed-dev build/generator/installed
-	@# The tests start many services, and each would compile the source where no cache is written.
-	$(BIN)/python -m compileall -q service
+test: .venv/installed-dev build/generator/installed bytecode
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 # The recipes of docs/clients.md. Those in Java and R are skipped where these are not installed.
@@ -37,7 +35,7 @@ openapi: .venv/installed
 release-record: .venv/installed-dev
 	$(BIN)/python -m tests.released.record $$(git rev-parse --short HEAD)
 
-bench: .venv/installed-bench
+bench: .venv/installed-bench bytecode
 	$(BIN)/python -m benchmarks.peers
 
 # One BLAS thread, as in the workers: more would sum in another order, and change the last bit.
@@ -53,6 +51,10 @@ pins:
 	$(PYTHON) -m venv --clear build/pins
 	build/pins/bin/python -m pip install --quiet --editable '.[dev]'
 	build/pins/bin/python -m pip freeze --exclude-editable > constraints.txt
+
+# Where Python writes no cache, every service that is started would compile the source anew.
+bytecode: | $(BIN)/python
+	$(BIN)/python -m compileall -q service
 
 clean:
 	rm -rf .venv build dist

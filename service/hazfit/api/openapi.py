@@ -2,6 +2,7 @@
 
 import copy
 import threading
+import warnings
 from dataclasses import is_dataclass
 from functools import cache
 from typing import Any
@@ -10,6 +11,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.openapi.utils import get_openapi
 from fastapi.routing import APIRoute
 from pydantic import TypeAdapter
+from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.routing import Route
 
 from hazfit.api.answers import NDJSON, json_response
@@ -92,15 +94,17 @@ def publish_schema(app: FastAPI, *, secured: bool, root_path: str) -> None:
 
 
 def _document(app: FastAPI, secured: bool, root_path: str) -> dict[str, Any]:
-    document = get_openapi(
-        title=app.title,
-        version=__version__,
-        description=_DESCRIPTION.format(root_path=root_path),
-        routes=[_documented(route) for route in app.routes if isinstance(route, APIRoute)],
-        tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
-        servers=[{"url": root_path}] if root_path else None,
-        separate_input_output_schemas=False,
-    )
+    # FastAPI hides this false alarm about its own aliases, but not where the build is deferred.
+    with warnings.catch_warnings(action="ignore", category=UnsupportedFieldAttributeWarning):
+        document = get_openapi(
+            title=app.title,
+            version=__version__,
+            description=_DESCRIPTION.format(root_path=root_path),
+            routes=[_documented(route) for route in app.routes if isinstance(route, APIRoute)],
+            tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
+            servers=[{"url": root_path}] if root_path else None,
+            separate_input_output_schemas=False,
+        )
     components = document["components"]
     unlisted = TypeAdapter(Problem | StreamProgress | StreamEnd).json_schema(
         ref_template=_REFERENCE

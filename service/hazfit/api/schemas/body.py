@@ -18,7 +18,8 @@ STRICT = ConfigDict(
 class Body(BaseModel):
     """A request. Its validators find the `Limits` in their context."""
 
-    model_config = STRICT
+    # Building every route's validator at once would be a third of the start-up.
+    model_config = STRICT | ConfigDict(defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
