@@ -15,6 +15,10 @@ from hazfit.numerics.jet import Operand, Tape, value_of
 _BLOCK = 24_000
 """Points evaluated at once: enough to hide Python's overhead, few enough to stay in the cache."""
 
+# glibc returns freed memory to the system beyond twice the largest array that it has seen freed.
+# Until it has seen one as large as this, every block's arrays are paged in anew.
+np.empty(2**21)
+
 _LARGEST_HAZARD_AT_ENTRY = 1e7
 """Beyond this, the hazards at entry and at exit cancel to rounding noise."""
 
