@@ -1,5 +1,7 @@
 """Profile bounds beside a brute-force profile, made with SciPy's laws and a grid."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -122,3 +124,18 @@ def test_an_edge_beyond_a_dip_is_part_of_the_region(family, shape, seed, units):
         there = law.ppf(life.p)[..., 0][inside]
         assert life.lower < there.min() * 1.001
         assert life.upper > there.max() * 0.999
+
+
+def test_a_long_list_of_times_gets_the_bounds_of_a_short_one_in_modest_memory():
+    rng, times = np.random.default_rng(1), np.linspace(20, 150, 1000)
+    lives, ends = 100 * rng.weibull(2, 30), rng.uniform(0, 250, 30)
+    data = {"failures": lives[lives <= ends], "right_censored": ends[lives > ends]}
+    options = {"interval_method": "profile", "measures": []}
+    few = hazfit.fit(data, "ew", times=times[::500].tolist(), **options)
+    tracemalloc.start()
+    many = hazfit.fit(data, "ew", times=times.tolist(), **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100 * 2**20
+    for one, other in zip(few.reliability, many.reliability[::500], strict=True):
+        assert (other.lower, other.upper) == pytest.approx((one.lower, one.upper), rel=1e-3)

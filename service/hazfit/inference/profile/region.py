@@ -18,6 +18,8 @@ from hazfit.search.peaks import Peak
 
 _CLEARLY_HIGHER = 0.02
 """Above the level at a bound. Less would move the bound by under 0.5% of its distance."""
+_VALUES_AT_ONCE = 1_000_000
+"""Every quantity is worked out at every bound's point, and there may be thousands of each."""
 
 
 class Region:
@@ -111,12 +113,15 @@ class Region:
     def _take_in(self, points: Array) -> tuple[Array, Array]:
         """Each quantity's outermost value at these points of the region, and where that is."""
         points = points[np.isfinite(points).all(1)]
-        if not len(points):
-            return np.full(len(self.way), -np.inf), self.at
-        values = scaled_values(self.profiler.targets, self.space, points)[:, self.column] * self.way
-        values = np.where(np.isnan(values), -np.inf, values)
-        self.closed[(values == np.inf).any(0)] = np.inf
-        return values.max(0), points[values.argmax(0)]
+        furthest, at = np.full(len(self.way), -np.inf), self.at.copy()
+        height = max(1, _VALUES_AT_ONCE // len(self.way))
+        for some in (points[top : top + height] for top in range(0, len(points), height)):
+            values = scaled_values(self.profiler.targets, self.space, some)[:, self.column]
+            values = np.fmax(values * self.way, -np.inf)
+            further = values.max(0) > furthest
+            furthest[further], at[further] = values.max(0)[further], some[values.argmax(0)[further]]
+        self.closed[furthest == np.inf] = np.inf
+        return furthest, at
 
     def _beyond_the_others(self, points: Array, strides: Array) -> None:
         """One quantity's bound may lie on ground that another's walk never came to."""

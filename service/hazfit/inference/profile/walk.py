@@ -42,7 +42,7 @@ def walk(
     distance, rate = strides.copy(), np.zeros(len(points))
     stalls, points = np.zeros(len(points)), points.copy()
     horizon = np.where(profiler.is_logarithmic[columns], _ENDLESS, 1e4 * strides + 2 * _ENDLESS)
-    rivals = (columns[:, None] == columns) & (directions[:, None] == directions)
+    goals = 2 * columns + (directions > 0)  # rivals seek the same bound
     rows = np.flatnonzero(np.isfinite(origins + strides))
     for _ in range(_MOST_ROUNDS):
         if not len(rows):
@@ -92,8 +92,9 @@ def walk(
         found[rows[endless & ~closed]] = np.inf
         spent = (stalls[rows] >= 3) | (far - near < 1e-4 * near)
         # A walk can't give the bound once it has fallen short of where a rival still stood inside.
-        leads = np.where(rivals[rows], np.fmax(directions * origins + inside, known), -np.inf)
-        beaten = (direction * origin + far < leads.max(1)) & (found[rows] < np.inf)
+        leads = np.full(goals.max() + 1, -np.inf)
+        np.maximum.at(leads, goals, np.fmax(directions * origins + inside, known))
+        beaten = (direction * origin + far < leads[goals[rows]]) & (found[rows] < np.inf)
         beaten &= not profiler.likelihood.space.structure.components  # theirs find new hills
         found[rows[beaten]], outside[rows[beaten]] = np.nan, np.inf
         rows = rows[~(closed | endless | spent | beaten)]
