@@ -6,31 +6,12 @@ from scipy import optimize, stats
 
 import hazfit
 from hazfit.distributions.catalog.families import FAMILIES
+from tests.analyses.ovens import ARRHENIUS, USE, changed, oven, weibull
 from tests.references import dataset, reference
-
-ARRHENIUS = {"covariate": "temperature", "relation": "arrhenius", "unit": "celsius"}
-USE = [{"temperature": 30}]
 
 
 def codes(result):
     return [warning.code for warning in result.warnings]
-
-
-def oven(levels=(60, 90, 120), units=25, end=3000.0, seed=0):
-    """A made-up Weibull test with an activation energy of 0.5 eV."""
-    temperature = np.repeat(levels, units) * 1.0
-    scale = 1500 * np.exp(0.5 / 8.617333262e-5 * (1 / (temperature + 273.15) - 1 / 363.15))
-    lives = scale * np.random.default_rng(seed).weibull(2, len(scale))
-    columns = {"time": np.minimum(lives, end), "failed": lives < end}
-    return {"columns": columns | {"covariates": {"temperature": temperature}}}
-
-
-def changed(data, **covariates):
-    return {"columns": data["columns"] | {"covariates": covariates}}
-
-
-def weibull(*terms, **more):
-    return {"family": "weibull", "terms": list(terms), **more}
 
 
 def close(found, expected):
@@ -247,95 +228,6 @@ def test_a_simulated_test_recovers_its_activation_energy():
     assert result.censored_fraction == pytest.approx(0.3, abs=0.01)
     assert result.parameters["life.temperature"].mean == pytest.approx(0.5, abs=0.005)
     assert result.parameters["life.temperature"].coverage == pytest.approx(0.95, abs=0.04)
-
-
-X = np.repeat([60.0, 90, 120], 25)
-
-
-@pytest.mark.parametrize(
-    ("covariates", "terms", "options", "pointer", "words"),
-    [
-        (
-            {"x": X * 0 + 5},
-            [{"covariate": "x"}],
-            {},
-            "/model/terms",
-            "'life.x' is the same for every",
-        ),
-        (
-            {"x": X, "y": 2 * X + 1},
-            [{"covariate": "x"}, {"covariate": "y"}],
-            {},
-            "/model/terms",
-            "'life.y' is collinear with 'life.x'",
-        ),
-        (
-            {"x": X},
-            [{"covariate": "x"}, {"covariate": "x", "on": "hazard"}],
-            {},
-            "/model/terms",
-            "collinear",
-        ),
-        (
-            {"x": [None, *X[1:]]},
-            [{"covariate": "x"}],
-            {},
-            "/data/columns/covariates/x/0",
-            "needs 'x'",
-        ),
-        (
-            {"x": [*X[1:], "hot"]},
-            [{"covariate": "x"}],
-            {},
-            "/data/columns/covariates/x/74",
-            "mixes text",
-        ),
-        (
-            {"temperature": X - 400},
-            [ARRHENIUS],
-            {},
-            "/data/columns/covariates/temperature/0",
-            "absolute zero",
-        ),
-        (
-            {"x": X},
-            [{"covariate": "x", "relation": "arrhenius"}],
-            {},
-            "/model/terms/0/unit",
-            "celsius",
-        ),
-        ({"x": X}, [{"covariate": "z"}], {}, "/model/terms/0/covariate", "Unknown covariate 'z'"),
-        ({"x": X}, [{"covariate": "x", "power": 2}], {}, "/model/terms/0", "needs a term for 'x'"),
-        (
-            {"x": X},
-            [{"covariate": "x", "relation": "categorical"}],
-            {"at": [{"x": 70}]},
-            "/at/0/x",
-            "'70'",
-        ),
-        ({"x": X}, [{"covariate": "x"}], {"at": [{"x": 1}, {}]}, "/at/1/x", "needs 'x'"),
-        (
-            {"x": X},
-            [{"covariate": "x"}],
-            {"at": [{"x": 1, "y": 2}]},
-            "/at/0/y",
-            "Unknown covariate",
-        ),
-        ({"x": X}, [{"covariate": "x"}], {"method": "mps"}, "/method", "can't take terms"),
-        (
-            {"x": [f"SN{i}" for i in range(75)]},
-            [{"covariate": "x"}],
-            {},
-            "/model/terms/0/covariate",
-            "75 different",
-        ),
-    ],
-)
-def test_bad_terms_are_refused_by_name(covariates, terms, options, pointer, words):
-    with pytest.raises(hazfit.InputError) as refusal:
-        hazfit.fit(changed(oven(), **covariates), weibull(*terms), **options)
-    assert refusal.value.pointer == pointer
-    assert words in refusal.value.detail
 
 
 def test_units_that_have_not_run_test_nothing():
