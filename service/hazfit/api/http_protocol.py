@@ -1,7 +1,7 @@
 """Uvicorn's fast HTTP parser, mended for clients that offer to switch protocols.
 
 Java's HttpClient and `curl --http2` send `Upgrade: h2c`. A server may pass over the offer, but
-httptools ends such a request at its headers, and the body is lost (uvicorn issue 2722).
+httptools ends such a request at its headers, and the body is lost.
 """
 
 import asyncio

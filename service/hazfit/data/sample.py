@@ -120,13 +120,12 @@ class Sample:
         taken = {name: cells[places] for name, cells in columns.items() if cells is not None}
         return replace(self, **{"origin": places, **taken})
 
-    def retimed(self, lower: Array, **changes: Any) -> "Sample":
+    def retimed(self, lower: Array, zero: float) -> "Sample":
         """Exact and right-censored rows at other times. What is known of their kinds is kept."""
         assert not self.has_intervals
-        other = object.__new__(Sample)
-        vars(other).update(vars(self), lower=lower, upper=np.where(self.is_exact, lower, np.inf))
+        other, upper = object.__new__(Sample), np.where(self.is_exact, lower, np.inf)
+        vars(other).update(vars(self), lower=lower, upper=upper, zero=zero)
         vars(other).pop("has_run", None)
-        vars(other).update(changes)
         return other
 
     def _without_empty_rows(self) -> "Sample":

@@ -24,9 +24,7 @@ from hazfit.numerics.elementary import (
     where,
 )
 from hazfit.numerics.jet import Operand, value_of
-from hazfit.numerics.special import (
-    log_normal_mills,
-)
+from hazfit.numerics.special import log_normal_mills
 
 
 @dataclass

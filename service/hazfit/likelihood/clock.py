@@ -59,7 +59,7 @@ def on_clock(sample: Sample, whole_line: bool, dead_fraction: bool = False) -> S
     if not whole_line:
         starts_at_zero = least(lower) <= 0
         if not (starts_at_zero or sample.has_intervals or sample.is_truncated) and cutoff is None:
-            return sample.retimed(np.log(lower), zero=zero)
+            return sample.retimed(np.log(lower), zero)
         lower = np.log(np.maximum(lower, 0) if starts_at_zero else lower)
         upper = np.log(upper) if sample.has_intervals else np.where(sample.is_exact, lower, np.inf)
         entry = np.log(np.maximum(entry, 0)) if sample.is_truncated else entry

@@ -42,9 +42,11 @@ def solve(likelihood: Likelihood) -> EndPoints:
         # Halley's step in the log of the shape, tamed where the root is still far.
         step = np.arcsinh(newton) * (1 + np.tanh(newton * ((2 - skew) / (1 + spread) - 1)) / 2)
         moving = abs(newton) > (_NEAR if stride == 1 else 0.01)
-        if anywhere(moving) or stride > 1:
-            shape = shape * np.exp(step * (moving | (stride > 1)))
+        if stride > 1:
+            shape = shape * np.exp(step)
             stride = stride if anywhere(moving) else 1  # a part has brought the shape near
+        elif anywhere(moving):
+            shape = shape * np.exp(step * moving)
         else:
             break
 
