@@ -3,7 +3,7 @@
 import ast
 from typing import get_args
 
-from hazfit.warning_codes import WarningCode
+from hazfit.answers.warning_codes import WarningCode
 from tests.processes import ROOT
 
 PUBLISHED = get_args(WarningCode.__value__)
@@ -21,7 +21,7 @@ def codes_in_the_source():
 
 
 def test_the_published_codes_are_those_that_the_source_gives():
-    assert set(codes_in_the_source()) == set(PUBLISHED), "Edit service/hazfit/warning_codes.py."
+    assert set(codes_in_the_source()) == set(PUBLISHED), "Edit service/hazfit/answers/warning_codes.py."
 
 
 def test_each_code_is_explained():

@@ -7,7 +7,7 @@ from hazfit.analyses.demonstration import demonstration
 from hazfit.analyses.entries import families, family, generators
 from hazfit.analyses.evaluation import evaluate, sample
 from hazfit.analyses.simulate.simulation import simulate
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.measures import measures
 from hazfit.measures.maximum_entropy import maximum_entropy
 from hazfit.measures.pairs.stochastic_order import stochastic_order

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from hazfit.analyses.description import describe
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.data.time_on_test import hazard_shape, time_on_test
-from hazfit.errors import InputError
 from tests.files.files import codes
 from tests.references import dataset
 

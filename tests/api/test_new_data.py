@@ -11,9 +11,9 @@ from hazfit.api.schemas.data import Columns, Observation, count_rows
 from hazfit.api.schemas.fits import CompareRequest, FitRequest
 from hazfit.api.schemas.models import ComponentObject, ModelObject, TermObject
 from hazfit.api.validation import validate
+from hazfit.covariates.terms import Term
 from hazfit.data.sections import COLUMN_FIELDS, OBSERVATION_FIELDS
 from hazfit.distributions.model import Model
-from hazfit.distributions.terms import Term
 from tests.api.calls import answer
 
 ROW = {"lower": 5, "upper": 5}

@@ -5,9 +5,9 @@ import tempfile
 
 import pytest
 
+from hazfit.answers.errors import InputError
 from hazfit.api.server import serve
 from hazfit.api.settings import Settings
-from hazfit.errors import InputError
 from tests.api.calls import FIT, answer, problem
 from tests.processes import ROOT, Service, wait_until
 

@@ -8,7 +8,7 @@ from scipy import stats
 import hazfit
 from hazfit.api.answers import to_json
 from hazfit.api.schemas.options import WithFitOptions
-from hazfit.options import FitOptions
+from hazfit.requests.options import FitOptions
 from tests.api.calls import FIT, KEVLAR, WEIBULL, answer, problem
 
 EVERY_KIND = {

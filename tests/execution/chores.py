@@ -4,7 +4,7 @@ import os
 import signal
 import time
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 
 
 def refuse():

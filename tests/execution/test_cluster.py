@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 from distributed.core import Server
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.execution.cluster import Cluster
 from hazfit.execution.tasks import ClusterUnavailableError
 from tests.execution import chores

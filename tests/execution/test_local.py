@@ -6,7 +6,7 @@ from functools import partial
 import psutil
 import pytest
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.execution.dispatcher import Effort, open_dispatcher
 from hazfit.execution.local import LocalPool
 from hazfit.execution.tasks import TaskFailedError, WorkerLostError

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.execution.dispatcher import Effort, open_dispatcher
 from hazfit.execution.worker import preload
 from tests.execution import chores

@@ -6,7 +6,7 @@ from collections import Counter
 import openpyxl
 import pytest
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files import ReadOptions, read_table
 
 

@@ -11,7 +11,7 @@ import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files import ReadOptions, read_columns, read_table
 from tests.files.files import codes, read, refusal
 

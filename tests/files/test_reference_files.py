@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from tests.files.files import read, units
 from tests.references import SHARED
 

@@ -7,8 +7,8 @@ import json
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
-from hazfit.errors import InputError
 from tests.files.files import read, refusal, workbook
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=80)

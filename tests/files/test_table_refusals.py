@@ -3,7 +3,7 @@
 import pytest
 
 from hazfit import fit
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files import read_table
 from tests.files.files import read, refusal
 

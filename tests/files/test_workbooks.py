@@ -8,7 +8,7 @@ from openpyxl.formatting.rule import Rule
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files import read_table
 from tests.files.files import codes, read, refusal, saved, workbook
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import hazfit
-from hazfit.inference.diagnostics.kolmogorov import known_parameter_p_value
+from hazfit.diagnostics.kolmogorov import known_parameter_p_value
 from tests.references import dataset
 
 

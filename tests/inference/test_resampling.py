@@ -8,8 +8,8 @@ import hazfit
 from hazfit.data.batches import members
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
-from hazfit.inference.bootstrap.resampling import Resampler
 from hazfit.likelihood.clock import on_clock
+from hazfit.uncertainty.resampling.resampler import Resampler
 
 LAW = stats.weibull_min(1.5, scale=10)
 

@@ -16,8 +16,8 @@ from hazfit.analyses.forecast.forecast import forecast
 from hazfit.analyses.replacement.replacement import replacement
 from hazfit.cli import app
 from hazfit.files import ReadOptions
-from hazfit.options import FitOptions
 from hazfit.python import keywords
+from hazfit.requests.options import FitOptions
 
 RANDOM = np.random.default_rng(3)
 TIMES = 1000 * RANDOM.weibull(2, 60)

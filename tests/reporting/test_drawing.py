@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
-from hazfit.errors import InputError
 from hazfit.reporting.drawing import draw
 from hazfit.reporting.plots import PlotKind, Scene, given_curve, make_plot
 from hazfit.reporting.plots.axes import shares

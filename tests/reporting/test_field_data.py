@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
-from hazfit.errors import InputError
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots import Scene, given_curve, make_plot

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog.families import FAMILIES
-from hazfit.errors import InputError
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots import PlotKind, Scene, make_plot
 from hazfit.reporting.plots.curves import given_curve

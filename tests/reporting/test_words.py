@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hazfit.inference.targets import QuantileTarget
+from hazfit.quantities.quantity import QuantileTarget
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots import Scene, make_plot

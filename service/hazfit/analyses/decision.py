@@ -9,13 +9,12 @@ import numpy as np
 
 from hazfit.analyses.fit.fit import fit_with
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.errors import InputError, is_finite_number
+from hazfit.answers.records import Caveat
 from hazfit.data.sample import Sample
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.model import Model
-from hazfit.distributions.parameters import is_finite_number
-from hazfit.errors import InputError
-from hazfit.options import FitOptions
-from hazfit.records import Caveat
+from hazfit.requests.options import FitOptions
 from hazfit.search.estimation import Estimator, PointEstimate
 
 _OF_ANY_INTERVAL = ("confidence", "bounds")

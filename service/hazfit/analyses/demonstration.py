@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import betainc, betaincc, betainccinv, betaincinv
 
 from hazfit.analyses.decision import fraction, positive, whole
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat, Record, counted
 from hazfit.data.sample import LARGEST_COUNT
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import quietly
-from hazfit.records import Caveat, Record, counted
 
 _MOST_ALLOWED_FAILURES = 1_000_000
 _LIKELY = 0.9

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hazfit.answers.errors import InputError, quoted
+from hazfit.answers.records import Caveat, Record, counted, finite
 from hazfit.data.nonparametric import KaplanMeier, Turnbull, kaplan_meier, turnbull
 from hazfit.data.product_limit import without_new_units
 from hazfit.data.sample import Data, Sample
@@ -16,9 +18,7 @@ from hazfit.data.time_on_test import (
     hazard_shape,
     time_on_test,
 )
-from hazfit.errors import InputError, quoted
 from hazfit.numerics.arrays import Array
-from hazfit.records import Caveat, Record, counted, finite
 
 _LONGEST_CURVE = 10_000
 

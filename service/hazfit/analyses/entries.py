@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from hazfit.answers.records import Record
 from hazfit.distributions.catalog.families import FAMILIES, find_family
 from hazfit.distributions.catalog.generators import GENERATORS
 from hazfit.distributions.catalog.records import Family
 from hazfit.distributions.parameters import Parameter
-from hazfit.records import Record
 
 
 @dataclass(frozen=True, slots=True)

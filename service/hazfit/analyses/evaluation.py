@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import expit
 from scipy.special import logit as logit_of
 
-from hazfit.conditions import Covariates
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat, Record, counted, finite
+from hazfit.covariates.conditions import Covariates
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.records import Caveat, Record, counted, finite
 
 _NULL_VALUES = Caveat(
     "value_not_finite",

@@ -12,9 +12,9 @@ from python_multipart import FormParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, parse_options_header
 
+from hazfit.answers.errors import InputError, pointer_to
 from hazfit.api.json_body import parse_json
 from hazfit.api.limits import Limits
-from hazfit.errors import InputError, pointer_to
 
 MULTIPART = "multipart/form-data"
 _SCALARS = ("string", "number", "integer", "boolean")

@@ -9,8 +9,8 @@ import numpy as np
 import pydantic_core
 from numpy.typing import NDArray
 
+from hazfit.answers.errors import InputError, quoted
 from hazfit.api.limits import Limits
-from hazfit.errors import InputError, quoted
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, ConfigDict, PositiveInt
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 
 MIB = 2**20
 

@@ -14,12 +14,12 @@ from pydantic import TypeAdapter
 from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.routing import Route
 
+from hazfit.answers.records import Record
 from hazfit.api.answers import NDJSON, json_response
 from hazfit.api.middleware.guard import is_open
 from hazfit.api.plans.plan import StreamEnd, StreamProgress
 from hazfit.api.problems import PROBLEM_JSON, Problem
 from hazfit.api.worker_route import STREAMS, WorkerRoute
-from hazfit.records import Record
 from hazfit.version import __version__
 
 _REFERENCE = "#/components/schemas/{model}"

@@ -7,12 +7,12 @@ from typing import Literal, TypeAlias
 
 from starlette.responses import Response
 
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Record
 from hazfit.api.answers import to_json
 from hazfit.api.limits import LimitError
-from hazfit.errors import InputError
 from hazfit.execution.tasks import ClusterUnavailableError, WorkerLostError, whereabouts
 from hazfit.files import OpenQuestion, QuestionsError
-from hazfit.records import Record
 
 PROBLEM_JSON = "application/problem+json"
 _RETRY_AFTER_SECONDS = 2

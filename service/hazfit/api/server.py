@@ -4,7 +4,7 @@ import math
 import os
 import tempfile
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.execution.worker import preload
 
 _KEEP_ALIVE_SECONDS = 75  # Longer than a load balancer's usual 60, so that it closes first.

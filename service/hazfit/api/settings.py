@@ -11,8 +11,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, ValidationError
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from hazfit.answers.errors import InputError
 from hazfit.api.limits import MIB, Limits
-from hazfit.errors import InputError
 from hazfit.execution.cores import usable_cores
 
 _log = logging.getLogger(__name__)

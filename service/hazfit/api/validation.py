@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from hazfit.answers.errors import InputError, pointer_to
 from hazfit.api.limits import Limits
 from hazfit.api.problems import InvalidFieldsError
-from hazfit.errors import InputError, pointer_to
 
 Schema = TypeVar("Schema", bound=BaseModel)
 

@@ -25,6 +25,7 @@ from fastapi import Depends, Request, Response, params
 from fastapi.dependencies.utils import request_params_to_args
 from fastapi.routing import APIRoute
 
+from hazfit.answers.errors import InputError
 from hazfit.api.answers import JSON, NDJSON, as_response, preferred
 from hazfit.api.form_body import parse_form
 from hazfit.api.json_body import parse_json
@@ -33,7 +34,6 @@ from hazfit.api.plans.plan import Plan, as_stream
 from hazfit.api.plans.shared_loops import answer_or_share
 from hazfit.api.schemas.body import Body
 from hazfit.api.validation import invalid_parameters, validate
-from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Dispatcher, Effort
 
 STREAMS = "x-streams"

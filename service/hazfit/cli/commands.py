@@ -26,8 +26,8 @@ from hazfit.cli.model_flags import (
     terms_of,
 )
 from hazfit.cli.running import Output, run
-from hazfit.options import Criterion
 from hazfit.reporting.analysis import Question
+from hazfit.requests.options import Criterion
 from hazfit.version import __version__
 
 app = typer.Typer(

@@ -10,6 +10,8 @@ import typer
 
 import hazfit
 from hazfit.analyses.replacement.replacement import USUAL_TOLERANCE
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat, Record
 from hazfit.cli.flags import (
     AsJson,
     Title,
@@ -33,9 +35,7 @@ from hazfit.cli.model_flags import (
 )
 from hazfit.cli.printing import print_decision
 from hazfit.cli.running import check_destination, progress_bar, table_in, writing
-from hazfit.errors import InputError
 from hazfit.files import ReadOptions, Table
-from hazfit.records import Caveat, Record
 from hazfit.reporting import decision_tables, file_decisions
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot

@@ -9,10 +9,10 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files import ReadOptions
-from hazfit.options import FitOptions
 from hazfit.reporting.text import printable
+from hazfit.requests.options import FitOptions
 
 BAD_INPUT = 2
 

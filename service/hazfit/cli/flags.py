@@ -11,11 +11,11 @@ from typing import Annotated, Any, get_args, get_type_hints
 
 import typer
 
+from hazfit.answers.errors import InputError, quoted
 from hazfit.cli.errors import with_flags
-from hazfit.errors import InputError, quoted
 from hazfit.files import ReadOptions
-from hazfit.options import FitOptions
 from hazfit.reporting.field_help import field_help
+from hazfit.requests.options import FitOptions
 
 _PAIR = re.compile(r"([^=,\d][^=]*|\d[^=,]*)=([^,=]+)(?:,|$)")
 

@@ -4,10 +4,10 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from hazfit.answers.errors import InputError, quoted
 from hazfit.cli.flags import assignments, json_or, listed, number_or_text
+from hazfit.covariates.terms import Relation, TemperatureUnit, Term, read_terms
 from hazfit.distributions.model import Model
-from hazfit.distributions.terms import Relation, TemperatureUnit, Term, read_terms
-from hazfit.errors import InputError, quoted
 
 _WORDS = {relation: ("relation", relation) for relation in get_args(Relation)} | {
     spelling: ("unit", unit) for unit in get_args(TemperatureUnit) for spelling in (unit, unit[0])

@@ -9,10 +9,10 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat
 from hazfit.cli.errors import with_flags
-from hazfit.errors import InputError
 from hazfit.files import Table
-from hazfit.records import Caveat
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.groups import Part

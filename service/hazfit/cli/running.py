@@ -11,9 +11,9 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
+from hazfit.answers.errors import InputError, quoted
 from hazfit.cli.errors import complain, with_flags
 from hazfit.cli.printing import print_parts
-from hazfit.errors import InputError, quoted
 from hazfit.files import ReadOptions, Table, read_table
 from hazfit.python.reading import LOCAL_LIMITS
 from hazfit.reporting.analysis import Question

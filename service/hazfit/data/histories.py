@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from hazfit.conditions import by_name
-from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.covariates.conditions import by_name
 from hazfit.numerics.arrays import Array
 
 MOST_STEPS = 50

@@ -7,7 +7,8 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from hazfit.conditions import Conditions, level_name
+from hazfit.answers.errors import InputError
+from hazfit.covariates.conditions import Conditions, level_name
 from hazfit.data.sections import (
     DEFAULTS,
     Lengths,
@@ -17,7 +18,6 @@ from hazfit.data.sections import (
     pointer_of,
     read_sections,
 )
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, Index, Mask, anywhere, everywhere, greatest
 
 LARGEST_COUNT = 10**15

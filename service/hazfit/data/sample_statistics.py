@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hazfit.answers.records import Caveat, Record, finite
 from hazfit.data.product_limit import without_new_units
 from hazfit.data.sample import Sample
 from hazfit.data.turnbull import Turnbull
-from hazfit.records import Caveat, Record, finite
 
 _ROUNDING = 1e-9
 

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from hazfit.conditions import Column, Conditions, by_name
+from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.covariates.conditions import Column, Conditions, by_name
 from hazfit.data.histories import as_steps
-from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.numerics.arrays import Array, everywhere
 
 SECTIONS = (

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.conditions import Conditions, Covariates, Setting
+from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.covariates.conditions import Conditions, Covariates, Setting
+from hazfit.covariates.effects import ON_THE_LAW, Effect
 from hazfit.distributions import steps
 from hazfit.distributions.composites import NODES, Competing, Composite, Mixture, log_sum
-from hazfit.distributions.effects import ON_THE_LAW, Effect
 from hazfit.distributions.laws import LOGISTIC, SMALLEST_EXTREME, Scale
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.steps import Chain, Move, Position
 from hazfit.distributions.structure import Structure
-from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.numerics.arrays import Array, Index, Mask, quietly
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import Operand, Plain, value_of

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 from scipy.special import logit as logit_of
 
-from hazfit.conditions import Conditions
+from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.steps import BEFORE_START
 from hazfit.numerics.arrays import Array, Index, Mask, quietly
 from hazfit.numerics.elementary import log1m_exp, log_expit, softplus

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from hazfit.conditions import LONGEST_NAME, Conditions, level_name
+from hazfit.answers.errors import InputError, is_finite_number, pointer_to, quoted, unknown_name
+from hazfit.answers.records import Record
+from hazfit.covariates.conditions import LONGEST_NAME, Conditions, level_name
+from hazfit.covariates.effects import ON_THE_LAW, Effect
+from hazfit.covariates.terms import Term, completed, completed_by_names, read_terms
 from hazfit.distributions.catalog.families import FAMILIES, find_family
 from hazfit.distributions.catalog.generators import END_GENERATORS, GENERATORS
-from hazfit.distributions.effects import ON_THE_LAW, Effect
-from hazfit.distributions.parameters import REAL, SHARE, Parameter, is_finite_number
+from hazfit.distributions.parameters import REAL, SHARE, Parameter
 from hazfit.distributions.structure import Component, Structure, checked_value, generator_prefixes
-from hazfit.distributions.terms import Term, completed, completed_by_names, read_terms
-from hazfit.errors import InputError, pointer_to, quoted, unknown_name
-from hazfit.records import Record
 
 COMPOSITES = ("mixture", "competing")
 MOST_GENERATORS, MOST_COMPONENTS = 3, 4

@@ -1,21 +1,13 @@
 """A parameter's domain gives its validation and its working scale, on which it is unbounded."""
 
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from numbers import Real
-from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
 
 from hazfit.numerics.arrays import Array
-
-
-def is_finite_number(value: Any) -> bool:
-    is_number: bool = isinstance(value, Real) and not isinstance(value, bool)
-    return is_number and bool(abs(value) <= sys.float_info.max)
 
 
 @dataclass(frozen=True)

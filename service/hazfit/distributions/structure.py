@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
+from hazfit.covariates.effects import Effect
 from hazfit.distributions.catalog.records import Family, Generator
-from hazfit.distributions.effects import Effect
 from hazfit.distributions.laws import Law
-from hazfit.distributions.parameters import THRESHOLD, Parameter, is_finite_number
-from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.distributions.parameters import THRESHOLD, Parameter
 
 
 class Component(NamedTuple):

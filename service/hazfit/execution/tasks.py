@@ -7,7 +7,7 @@ from collections.abc import AsyncGenerator, Callable, Iterable
 from pathlib import PurePath
 from typing import Protocol, TypeAlias, TypeVar
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 
 T = TypeVar("T")
 

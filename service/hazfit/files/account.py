@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from hazfit.answers.errors import InputError, quoted
 from hazfit.data.sample import Sample
-from hazfit.errors import InputError, quoted
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Grid, filled, text_of
 from hazfit.files.cells.kinds import folded, is_missing

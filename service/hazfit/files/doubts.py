@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
+from hazfit.answers.records import Caveat, counted
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Grid, text_of
@@ -15,7 +16,6 @@ from hazfit.files.layouts.trimming import ABOVE_HEADER, COMMENT
 from hazfit.files.pooling import are_unlike
 from hazfit.files.refusals import listed
 from hazfit.numerics.arrays import Index
-from hazfit.records import Caveat, counted
 
 _NINES = [10.0**digits - 1 for digits in range(3, 13)]
 _OUTCOMES = ("status", "failed", "suspended", "time")

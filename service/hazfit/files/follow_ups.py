@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files.options import ReadOptions
 from hazfit.files.refusals import Choice, OpenQuestion, QuestionsError
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
 from hazfit.files.cells.kinds import folded
 from hazfit.files.refusals import OptionError
 

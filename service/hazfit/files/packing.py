@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from hazfit.answers.records import finite
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import SizeLimits, text_of
 from hazfit.files.layouts.lifetimes import Lifetimes
 from hazfit.files.refusals import OptionError
 from hazfit.files.results import Group, TracedData
 from hazfit.numerics.arrays import Index
-from hazfit.records import finite
 
 _MOST_UNITS_LISTED = 100
 _MOST_GROUPS = 10_000

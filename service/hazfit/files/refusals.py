@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
-from hazfit.errors import InputError
-from hazfit.records import Record
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Record
 
 _MOST_LISTED = 10
 _OPTION = re.compile(r"""(?<!\w)'.*?'(?!\w)|".*?"|`(\w+)`""")  # A user's text is passed over.

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat, Record
 from hazfit.numerics.arrays import Index
-from hazfit.records import Caveat, Record
 
 _ROW_POINTER = re.compile(r"/data/(\w+)/(\d+)")
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hazfit.answers.errors import InputError, quoted
+from hazfit.covariates.effects import Effect
 from hazfit.data.sample import Sample
-from hazfit.distributions.effects import Effect
-from hazfit.errors import InputError, quoted
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import Operand, combine, value_of
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Literal
 
+from hazfit.covariates.effects import ON_THE_LAW
+from hazfit.covariates.terms import Term, rests_on
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.catalog.generators import END_GENERATORS
 from hazfit.distributions.catalog.records import Embedding
-from hazfit.distributions.effects import ON_THE_LAW
 from hazfit.distributions.model import Model
 from hazfit.distributions.structure import generator_prefixes
-from hazfit.distributions.terms import Term, rests_on
 
 Values = Mapping[str, float]
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hazfit.conditions import Conditions
+from hazfit.covariates.conditions import Conditions
 from hazfit.data.sample import Sample
 from hazfit.numerics.arrays import Array, Index, Mask
 

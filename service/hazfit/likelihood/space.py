@@ -13,11 +13,11 @@ import numpy as np
 from scipy.special import log_expit as log_expit_of
 from scipy.special import logit
 
-from hazfit.conditions import Setting
+from hazfit.covariates.conditions import Setting
+from hazfit.covariates.effects import Effect
 from hazfit.data.sample import Sample
 from hazfit.distributions.composites import log_sum
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.effects import Effect
 from hazfit.distributions.model import Model
 from hazfit.distributions.parameters import REAL, THRESHOLD
 from hazfit.distributions.steps import Move

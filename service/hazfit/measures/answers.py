@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hazfit.conditions import Covariates
+from hazfit.answers.records import Record, finite
+from hazfit.covariates.conditions import Covariates
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.measures.blend import life_of
@@ -12,7 +13,6 @@ from hazfit.measures.definitions import MEASURES, SUMMARY
 from hazfit.measures.life import IMPRECISE, Life
 from hazfit.measures.requests import Request, parse_measures
 from hazfit.numerics.arrays import quietly
-from hazfit.records import Record, finite
 
 
 @dataclass(frozen=True, slots=True)

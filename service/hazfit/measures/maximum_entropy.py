@@ -10,12 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hazfit.answers.errors import InputError, is_finite_number
+from hazfit.answers.records import Record
 from hazfit.distributions.model import Model
-from hazfit.distributions.parameters import is_finite_number
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.numerics.quadrature import integrate
-from hazfit.records import Record
 
 _HIGHEST_ORDER = 1000
 _LOG_ALPHA_LIMIT = 600.0

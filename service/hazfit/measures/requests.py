@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.parameters import is_finite_number
-from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.measures.blend import life_of
 from hazfit.measures.definitions import MEASURES, Argument, Range
 from hazfit.measures.life import IMPRECISE, Life

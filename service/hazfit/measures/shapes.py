@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from hazfit.answers.records import Record, finite
 from hazfit.measures.life import Life
 from hazfit.measures.scan import (
     Curve,
@@ -17,7 +18,6 @@ from hazfit.measures.scan import (
     turns_of,
 )
 from hazfit.numerics.arrays import Array
-from hazfit.records import Record, finite
 
 _DIRECTIONS = {1: "increasing", -1: "decreasing"}
 _FAMILIAR = {

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any, Protocol, TypeAlias
 
+from hazfit.answers.errors import InputError, quoted
 from hazfit.data.sample import Data
-from hazfit.errors import InputError, quoted
 
 
 class Frame(Protocol):

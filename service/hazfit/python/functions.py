@@ -16,10 +16,9 @@ from hazfit.analyses.forecast import forecast as forecasting
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement import replacement as replacing
 from hazfit.analyses.replacement.results import Replacement
+from hazfit.answers.errors import unknown_name
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import ModelSpec
-from hazfit.errors import unknown_name
-from hazfit.options import Criterion
 from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.keywords import (
     DataKeywords,
@@ -28,6 +27,7 @@ from hazfit.python.keywords import (
     Numbers,
     ReplacementKeywords,
 )
+from hazfit.requests.options import Criterion
 
 _Result = TypeVar("_Result")
 _AS_THEY_ARE = (dict, Sample, list, tuple, np.ndarray, NoneType)

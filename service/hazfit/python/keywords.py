@@ -6,10 +6,17 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 from hazfit.analyses.compare.candidates import Models, Terms
 from hazfit.analyses.forecast.units import Units
-from hazfit.conditions import Covariates
+from hazfit.covariates.conditions import Covariates
 from hazfit.numerics.arrays import Array
-from hazfit.options import Bounds, Criterion, IntervalMethod, Method, ParameterCount, Search
 from hazfit.python.frames import Frame
+from hazfit.requests.options import (
+    Bounds,
+    Criterion,
+    IntervalMethod,
+    Method,
+    ParameterCount,
+    Search,
+)
 
 Numbers: TypeAlias = Sequence[float] | Array
 Column: TypeAlias = str | int
@@ -56,7 +63,7 @@ class DataKeywords(ReadKeywords, total=False):
 
 
 class Keywords(DataKeywords, total=False):
-    """Also those of `hazfit.options.FitOptions`."""
+    """Also those of `hazfit.requests.options.FitOptions`."""
 
     quantiles: Numbers
     times: Numbers

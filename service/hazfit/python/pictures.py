@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, cast, get_args
 
 from hazfit.analyses.compare.candidates import Models, Terms
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.errors import InputError, unknown_name
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import ModelSpec
-from hazfit.errors import InputError, unknown_name
-from hazfit.options import Criterion, FitOptions
 from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.keywords import Keywords, PlotKeywords
 from hazfit.python.sources import Source
@@ -22,6 +21,7 @@ from hazfit.reporting.analysis import Question
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report
 from hazfit.reporting.plots import MOST_CURVES, Curve, Plot, PlotKind, fit_and_plot, given_curve
+from hazfit.requests.options import Criterion, FitOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

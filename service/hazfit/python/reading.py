@@ -7,14 +7,14 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, Unpack
 
-from hazfit.conditions import level_name
-from hazfit.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.records import display_of
+from hazfit.covariates.conditions import level_name
 from hazfit.files import Group, ReadOptions, Table, read_columns, read_table
 from hazfit.files.refusals import FileError
 from hazfit.python.frames import Frame, columns_of, is_frame
 from hazfit.python.keywords import ReadKeywords
 from hazfit.python.views import View
-from hazfit.records import display_of
 
 # Wider than a shared service's, but a stray cell far out in a workbook must not use up the memory.
 LOCAL_LIMITS: dict[str, Any] = {"max_rows": 10_000_000, "max_unpacked_bytes": 2**31}

@@ -10,7 +10,7 @@ from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.errors import InputError, pointer_to, quoted, unknown_name
+from hazfit.answers.errors import InputError, pointer_to, quoted, unknown_name
 from hazfit.files import Group, Table
 from hazfit.files.refusals import listed
 from hazfit.python.frames import censored_data, is_frame

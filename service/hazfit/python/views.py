@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from hazfit.records import Caveat
+from hazfit.answers.records import Caveat
 from hazfit.reporting.text import printable
 
 _WIDTH = 100

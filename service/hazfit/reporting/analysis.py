@@ -12,17 +12,17 @@ from hazfit.analyses.compare.comparison import compare_with
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import check_membership, fit_with, numeric_measures
 from hazfit.analyses.fit.results import Fit
-from hazfit.conditions import Setting, Value
+from hazfit.covariates.conditions import Setting, Value
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.inference.bootstrap.replicates import Replicates
-from hazfit.inference.choice import chosen_method
-from hazfit.inference.intervals import intervals
-from hazfit.inference.targets import EVERYONE, Subject, Target
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.options import B_LIVES, Criterion, FitOptions, IntervalsUsed
+from hazfit.quantities.quantity import EVERYONE, Subject, Target
 from hazfit.reporting.shortlist import Gaps, Shortlist
+from hazfit.requests.options import B_LIVES, Criterion, FitOptions, IntervalsUsed
 from hazfit.search.estimation import Estimator, PointEstimate
+from hazfit.uncertainty.choice import chosen_method
+from hazfit.uncertainty.intervals import intervals
+from hazfit.uncertainty.methods.bootstrap import Replicates
 
 HEADLINE_LIVES = {0.1: "B10 life", 0.5: "Median life"}
 _FOR_PEOPLE = {"interval_method": "auto"}

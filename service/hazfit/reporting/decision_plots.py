@@ -9,13 +9,13 @@ import numpy as np
 from hazfit.analyses.forecast.forecast import MOST_HORIZONS, checked_horizons, forecast
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.replacement import Policy, best_policy
+from hazfit.answers.errors import InputError
 from hazfit.distributions.model import Model
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.options import Bounds
 from hazfit.reporting.plots.axes import axis_over
 from hazfit.reporting.plots.records import Plot, PlotSeries, SeriesRole
 from hazfit.reporting.text import number, percent
+from hazfit.requests.options import Bounds
 
 PLOTTED_HORIZONS = 20
 _CURVE_POINTS, _BAND_POINTS = 160, 24

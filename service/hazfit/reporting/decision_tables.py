@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hazfit.analyses.demonstration import Demonstration
 from hazfit.analyses.forecast.results import FailureCost, FailureCount, Forecast
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.inference.estimates import Estimate
+from hazfit.answers.estimates import Estimate
 from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import MISSING, number, numbers, percent, percentages
 

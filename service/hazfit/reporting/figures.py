@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from hazfit.analyses.fit.results import Acceleration, Fit
-from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
-from hazfit.inference.model_targets import AccelerationTarget
-from hazfit.inference.targets import QuantileTarget, ReliabilityTarget
+from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.quantities.of_models import AccelerationTarget
+from hazfit.quantities.quantity import QuantileTarget, ReliabilityTarget
 from hazfit.reporting.shortlist import Gaps
 from hazfit.reporting.text import MISSING, numbers
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files import Reading, Table
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.groups import naming_rows

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat, Record
 from hazfit.files import Reading, Table
-from hazfit.records import Caveat, Record
 from hazfit.reporting.groups import Part
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from scipy.special import expit
 
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.estimates import Quantile
+from hazfit.answers.records import Caveat, counted
 from hazfit.distributions.model import Model
-from hazfit.inference.estimates import Quantile
-from hazfit.inference.model_targets import EndTarget
-from hazfit.records import Caveat, counted
+from hazfit.quantities.of_models import EndTarget
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
 from hazfit.reporting.figures import NEVER, NO_LIMIT, NOT_COMPUTED, Speller
 from hazfit.reporting.text import number, percent, rough_percent, setting_name

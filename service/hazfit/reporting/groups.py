@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from hazfit.analyses.compare.results import Comparison
-from hazfit.errors import InputError, quoted
+from hazfit.answers.errors import InputError, quoted
 from hazfit.files import Group, Table
 from hazfit.reporting.analysis import Analysis, Question
 

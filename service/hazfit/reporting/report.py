@@ -9,7 +9,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files import Table
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis

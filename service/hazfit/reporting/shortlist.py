@@ -9,9 +9,9 @@ from hazfit.analyses.fit.predictions import Outlook
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import asked_conditions
 from hazfit.distributions.model import Model
-from hazfit.inference.bootstrap.replicates import Replicates
-from hazfit.inference.intervals import Intervals, intervals
 from hazfit.search.estimation import Estimator, PointEstimate
+from hazfit.uncertainty.intervals import Intervals, intervals
+from hazfit.uncertainty.methods.bootstrap import Replicates
 
 _TOO_LIGHT = 1e-3
 """Such a model's bounds move the averaged ones by at most this much confidence."""

@@ -4,7 +4,7 @@ import math
 import unicodedata
 from itertools import pairwise
 
-from hazfit.conditions import Covariates
+from hazfit.covariates.conditions import Covariates
 
 MISSING = "–"
 _DIGITS, _MOST_DIGITS = 4, 15

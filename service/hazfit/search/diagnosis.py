@@ -6,11 +6,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from hazfit.answers.records import Record, finite
 from hazfit.distributions.parameters import REAL
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.space import ParameterSpace
-from hazfit.records import Record, finite
 from hazfit.search.peaks import Peak
 from hazfit.search.searcher import SearchResult
 

@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.distributions.structure import Structure
-from hazfit.errors import InputError
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import covariance_root
-from hazfit.options import FitOptions
+from hazfit.requests.options import FitOptions
 from hazfit.search.diagnosis import Status, status_of
 from hazfit.search.estimators import weibayes
 from hazfit.search.estimators.first_failure import FirstFailure

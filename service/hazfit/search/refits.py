@@ -11,7 +11,7 @@ from hazfit.likelihood.rows import LikelihoodData
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import EndPoints, Pruner, climb, covariance_root
-from hazfit.options import Method
+from hazfit.requests.options import Method
 from hazfit.search import location_scale
 from hazfit.search.components import Support, in_order
 from hazfit.search.diagnosis import boundary_of

@@ -4,19 +4,19 @@ from functools import cache
 
 import numpy as np
 
-from hazfit.conditions import Conditions
+from hazfit.answers.errors import InputError, quoted
+from hazfit.answers.records import counted
+from hazfit.covariates.conditions import Conditions
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
-from hazfit.errors import InputError, quoted
 from hazfit.likelihood.clock import after_zero, finite_bounds
 from hazfit.likelihood.coefficients import independent_root, scaled_covariance
 from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.redundancy import alike_targets, redundancy_of
 from hazfit.numerics.arrays import anywhere, least
-from hazfit.options import FitOptions
-from hazfit.records import counted
+from hazfit.requests.options import FitOptions
 
 
 def check_request(sample: Sample, model: Model, options: FitOptions) -> None:

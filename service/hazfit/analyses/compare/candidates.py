@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
+from hazfit.answers.errors import InputError
+from hazfit.covariates.effects import ON_THE_LAW
+from hazfit.covariates.terms import Term, read_terms
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog.families import FAMILIES
-from hazfit.distributions.effects import ON_THE_LAW
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.distributions.terms import Term, read_terms
-from hazfit.errors import InputError
 
 Models: TypeAlias = Sequence[ModelSpec] | Literal["all"] | None
 Terms: TypeAlias = Sequence[Term | Mapping[str, Any]]

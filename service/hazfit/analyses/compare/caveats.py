@@ -8,11 +8,11 @@ import numpy as np
 from hazfit.analyses.compare.results import RankedFit
 from hazfit.analyses.fit.fit import criteria
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.records import Caveat, counted
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.numerics.arrays import Array
-from hazfit.options import Criterion
-from hazfit.records import Caveat, counted
+from hazfit.requests.options import Criterion
 
 _PLAUSIBLE_DELTA = 2.0
 _PLAUSIBLE_WEIGHT = 0.05

@@ -26,19 +26,19 @@ from hazfit.analyses.compare.results import (
 from hazfit.analyses.fit.fit import fit_with, numeric_measures
 from hazfit.analyses.fit.predictions import reliabilities
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.errors import InputError, unknown_name
+from hazfit.answers.estimates import Quantile
+from hazfit.answers.records import Caveat
+from hazfit.covariates.terms import completed, read_terms
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model
-from hazfit.distributions.terms import completed, read_terms
-from hazfit.errors import InputError, unknown_name
-from hazfit.inference.averaging import LINEAR, LOG, MINUS_LOG_HAZARD, averaged
-from hazfit.inference.estimates import Quantile
 from hazfit.likelihood.redundancy import are_equivalent
 from hazfit.numerics.arrays import quietly
-from hazfit.options import Criterion, FitOptions
-from hazfit.pieces import shareable
-from hazfit.records import Caveat
+from hazfit.numerics.pieces import shareable
+from hazfit.requests.options import Criterion, FitOptions
 from hazfit.search.estimation import Estimator
 from hazfit.search.refusals import check_request
+from hazfit.uncertainty.averaging import LINEAR, LOG, MINUS_LOG_HAZARD, averaged
 
 _NEGLIGIBLE_WEIGHT = 1e-9
 _NO_COMMON_CONDITION = Caveat(

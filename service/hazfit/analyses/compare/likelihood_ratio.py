@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import chdtrc
 
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.records import Record
 from hazfit.distributions.model import Model
 from hazfit.likelihood.nesting import Nested, Values, nested_in, without_terms
 from hazfit.likelihood.redundancy import is_identifiable_at, redundancy_of
-from hazfit.records import Record
 
 _Reference = Literal["chi_squared", "boundary_mixture", "withheld"]
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from hazfit.analyses.compare.likelihood_ratio import LikelihoodRatioTest
 from hazfit.analyses.fit.results import Fit
-from hazfit.conditions import Value
+from hazfit.answers.estimates import Quantile, Reliability
+from hazfit.answers.records import Caveat, Record
+from hazfit.covariates.conditions import Value
 from hazfit.distributions.model import Model
-from hazfit.inference.estimates import Quantile, Reliability
-from hazfit.options import Criterion
-from hazfit.records import Caveat, Record
+from hazfit.requests.options import Criterion
 
 
 @dataclass(frozen=True, slots=True)

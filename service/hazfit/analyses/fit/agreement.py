@@ -5,21 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from hazfit.answers.errors import quoted
+from hazfit.answers.records import Caveat
 from hazfit.data.rounding import Ties
 from hazfit.data.sample import Sample
-from hazfit.errors import quoted
-from hazfit.inference.diagnostics.checks import Check
-from hazfit.inference.diagnostics.misfit import LEVEL, Misfit, misfit, thinned
-from hazfit.inference.diagnostics.residuals import residuals
-from hazfit.inference.profile.bounds import is_at_the_spike
+from hazfit.diagnostics.checks import Check
+from hazfit.diagnostics.misfit import LEVEL, Misfit, misfit, thinned
+from hazfit.diagnostics.residuals import residuals
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.rows import LikelihoodData
 from hazfit.numerics.arrays import Array, greatest
 from hazfit.numerics.newton import climb
-from hazfit.options import FitOptions
-from hazfit.records import Caveat
+from hazfit.requests.options import FitOptions
 from hazfit.search.estimation import PointEstimate
+from hazfit.uncertainty.methods.profile.bounds import is_at_the_spike
 
 _CHECK_LEVEL = 0.025
 """Of each of the two checks on the conditions, which makes 5% between them."""

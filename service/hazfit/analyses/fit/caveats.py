@@ -15,16 +15,16 @@ from hazfit.analyses.fit.stresses import (
     unused_columns,
     without_failures,
 )
+from hazfit.answers.errors import quoted
+from hazfit.answers.estimates import Estimate
+from hazfit.answers.records import Caveat, counted, some
 from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
-from hazfit.errors import quoted
-from hazfit.inference.choice import is_rough, threshold_is_irregular
-from hazfit.inference.estimates import Estimate
-from hazfit.inference.intervals import Intervals
-from hazfit.options import FitOptions
-from hazfit.records import Caveat, counted, some
+from hazfit.requests.options import FitOptions
 from hazfit.search.diagnosis import Boundary
 from hazfit.search.estimation import PointEstimate
+from hazfit.uncertainty.choice import is_rough, threshold_is_irregular
+from hazfit.uncertainty.intervals import Intervals
 
 FAILURES_PER_PARAMETER = 5
 FAILURES_FOR_WALD = 50

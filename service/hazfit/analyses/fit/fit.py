@@ -11,27 +11,27 @@ from hazfit.analyses.fit.parts import Part, membership
 from hazfit.analyses.fit.predictions import Outlook
 from hazfit.analyses.fit.results import Acceleration, Combination, Covariance, Criteria, Fit
 from hazfit.analyses.fit.stresses import asked_conditions, tested_conditions
-from hazfit.conditions import Conditions, Setting
+from hazfit.answers.errors import InputError
+from hazfit.answers.estimates import Estimate
+from hazfit.answers.records import finite
+from hazfit.covariates.conditions import Conditions, Setting
 from hazfit.data.sample import Data, Sample
+from hazfit.diagnostics import goodness
+from hazfit.diagnostics.checks import checks
+from hazfit.diagnostics.goodness import GoodnessOfFit
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import POSITIVE
-from hazfit.errors import InputError
-from hazfit.inference.diagnostics import goodness
-from hazfit.inference.diagnostics.checks import checks
-from hazfit.inference.diagnostics.goodness import GoodnessOfFit
-from hazfit.inference.estimates import Estimate
-from hazfit.inference.intervals import Figures, Intervals, intervals
-from hazfit.inference.model_targets import AccelerationTarget, InterceptTarget
-from hazfit.inference.targets import (
+from hazfit.measures import Request, parse_measures
+from hazfit.numerics.arrays import Array, least, quietly
+from hazfit.quantities.of_models import AccelerationTarget, InterceptTarget
+from hazfit.quantities.quantity import (
     ParameterTarget,
     Target,
 )
-from hazfit.measures import Request, parse_measures
-from hazfit.numerics.arrays import Array, least, quietly
-from hazfit.options import FitOptions
-from hazfit.records import finite
+from hazfit.requests.options import FitOptions
 from hazfit.search.diagnosis import Boundary, Runaway, boundary_of, other_solutions
 from hazfit.search.estimation import Estimator, PointEstimate
+from hazfit.uncertainty.intervals import Figures, Intervals, intervals
 
 _PLAIN_WEIBULL = Model("weibull")
 _QUICK_ROWS, _QUICK_POINTS = 500, 32

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazfit.conditions import Covariates
+from hazfit.answers.errors import InputError
+from hazfit.covariates.conditions import Covariates
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, quietly
 
 if TYPE_CHECKING:

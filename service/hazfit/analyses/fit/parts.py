@@ -8,16 +8,16 @@ import numpy as np
 
 from hazfit.analyses.fit.predictions import Found, Outlook
 from hazfit.analyses.fit.results import ComponentFit, Fit, Incidence, Membership
+from hazfit.answers.errors import quoted
+from hazfit.answers.estimates import Estimate
+from hazfit.answers.records import Caveat, finite
 from hazfit.data.sample import Sample
-from hazfit.errors import quoted
-from hazfit.inference.estimates import Estimate
-from hazfit.inference.model_targets import IncidenceTarget
-from hazfit.inference.targets import Subject, Target
 from hazfit.likelihood.clock import after_zero
 from hazfit.likelihood.nesting import without_terms
 from hazfit.measures import Request
-from hazfit.options import FitOptions
-from hazfit.records import Caveat, finite
+from hazfit.quantities.of_models import IncidenceTarget
+from hazfit.quantities.quantity import Subject, Target
+from hazfit.requests.options import FitOptions
 from hazfit.search.components import memberships
 from hazfit.search.estimation import PointEstimate
 

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from hazfit.analyses.fit.results import Prediction
-from hazfit.conditions import Value
+from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability
+from hazfit.covariates.conditions import Value
 from hazfit.distributions.structure import Structure
-from hazfit.inference.estimates import MeasureEstimate, Quantile, Reliability
-from hazfit.inference.intervals import Figures
-from hazfit.inference.model_targets import EndTarget
-from hazfit.inference.targets import (
+from hazfit.measures import Request
+from hazfit.quantities.of_models import EndTarget
+from hazfit.quantities.quantity import (
     MeasureTarget,
     QuantileTarget,
     ReliabilityTarget,
     Subject,
     Target,
 )
-from hazfit.measures import Request
-from hazfit.options import FitOptions
+from hazfit.requests.options import FitOptions
 from hazfit.search.estimation import PointEstimate
+from hazfit.uncertainty.intervals import Figures
 
 Found: TypeAlias = Mapping[Target, list[Figures]]
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.estimates import MeasureEstimate
+from hazfit.answers.records import Caveat, some
 from hazfit.data.sample import Sample
-from hazfit.inference.diagnostics.misfit import thinned
-from hazfit.inference.diagnostics.residuals import residuals
-from hazfit.inference.estimates import MeasureEstimate
+from hazfit.diagnostics.misfit import thinned
+from hazfit.diagnostics.residuals import residuals
 from hazfit.likelihood.clock import finite_bounds
-from hazfit.records import Caveat, some
 from hazfit.search.estimation import PointEstimate
 
 _HAIR = 1 + 1e-12  # covers the rounding in exp(log t)

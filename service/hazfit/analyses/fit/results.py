@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 from hazfit.analyses.fit.fitted import FittedDistribution, distribution_of
-from hazfit.conditions import Value
+from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.answers.records import Caveat, Record
+from hazfit.covariates.conditions import Value
+from hazfit.diagnostics.checks import Check
+from hazfit.diagnostics.goodness import GoodnessOfFit
 from hazfit.distributions.model import Model
-from hazfit.inference.bootstrap.replicates import Bootstrap
-from hazfit.inference.diagnostics.checks import Check
-from hazfit.inference.diagnostics.goodness import GoodnessOfFit
-from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
-from hazfit.options import Bounds, IntervalsUsed, Method
-from hazfit.records import Caveat, Record
+from hazfit.requests.options import Bounds, IntervalsUsed, Method
 from hazfit.search.diagnosis import Boundary, Solution, Status
+from hazfit.uncertainty.methods.bootstrap import Bootstrap
 
 
 @dataclass(frozen=True, slots=True)

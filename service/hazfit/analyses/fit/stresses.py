@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hazfit.conditions import Conditions, Covariates, Setting, Value, level_name
+from hazfit.answers.errors import quoted
+from hazfit.answers.records import Caveat
+from hazfit.covariates.conditions import Conditions, Covariates, Setting, Value, level_name
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import check_covariates
 from hazfit.distributions.structure import Structure
-from hazfit.errors import quoted
-from hazfit.inference.targets import EVERYONE, Subject
-from hazfit.records import Caveat
+from hazfit.quantities.quantity import EVERYONE, Subject
 
 MOST_TESTED = 50
 """Past this many conditions the data are a survey, not a test with levels."""

@@ -11,10 +11,10 @@ from hazfit.analyses.forecast.draws import Draws
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.forecast.sources import Basis
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat, counted
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import check_covariates
-from hazfit.errors import InputError
-from hazfit.records import Caveat, counted
 from hazfit.search.refusals import check_histories
 
 _HAZARD_OF_NO_SURVIVAL = 745.0

@@ -8,14 +8,14 @@ import numpy as np
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.structure import Structure
-from hazfit.inference.bootstrap.resampling import Resampler
 from hazfit.likelihood.clock import condensed
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
-from hazfit.options import FitOptions
+from hazfit.requests.options import FitOptions
 from hazfit.search.estimation import PointEstimate
 from hazfit.search.refits import refit
+from hazfit.uncertainty.resampling.resampler import Resampler
 
 Doubt: TypeAlias = Literal["bootstrap", "normal", "weibayes"]
 

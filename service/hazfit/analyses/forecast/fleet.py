@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hazfit.conditions import Conditions
+from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.steps import AT_ZERO
 from hazfit.numerics.arrays import Array, Index

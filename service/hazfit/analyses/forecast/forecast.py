@@ -26,14 +26,13 @@ from hazfit.analyses.forecast.results import (
 )
 from hazfit.analyses.forecast.sources import Basis
 from hazfit.analyses.forecast.units import Units, Usage, listed, suspended
-from hazfit.conditions import Conditions, Covariates
+from hazfit.answers.errors import InputError, is_finite_number
+from hazfit.answers.records import finite
+from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.distributions.parameters import is_finite_number
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import quietly
-from hazfit.options import Criterion, FitOptions
-from hazfit.records import finite
+from hazfit.requests.options import Criterion, FitOptions
 
 NOTE = "A unit that fails is not replaced: each unit can add one failure at most."
 MOST_HORIZONS, MOST_LISTED = 2000, 10_000

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.draws import Doubt
+from hazfit.answers.records import Caveat, Record
 from hazfit.distributions.model import Model
-from hazfit.options import Bounds
-from hazfit.records import Caveat, Record
+from hazfit.requests.options import Bounds
 
 
 @dataclass(frozen=True, slots=True)

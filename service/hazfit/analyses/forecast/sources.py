@@ -10,13 +10,13 @@ from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.decision import fitted
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.draws import Draws, draws_of, needs_no_refits
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.errors import InputError
-from hazfit.inference.bootstrap.replicates import LEAST_USABLE_SHARE
-from hazfit.options import Criterion, FitOptions
+from hazfit.requests.options import Criterion, FitOptions
 from hazfit.search.estimation import Estimator, PointEstimate
+from hazfit.uncertainty.methods.bootstrap import LEAST_USABLE_SHARE
 
 _LEAST_WEIGHT = 1e-3
 _FEWEST_DRAWS = 100

@@ -8,11 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from hazfit.analyses.forecast.fleet import Fleet
-from hazfit.conditions import LONGEST_NAME, Conditions, by_name
+from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
+from hazfit.covariates.conditions import LONGEST_NAME, Conditions, by_name
 from hazfit.data.histories import as_steps
 from hazfit.data.sample import LARGEST_COUNT, Sample
-from hazfit.distributions.parameters import is_finite_number
-from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.numerics.arrays import Array
 
 Units: TypeAlias = Sequence[float | Mapping[str, Any]] | Mapping[str, Any] | Array

@@ -14,13 +14,13 @@ import numpy as np
 from hazfit.analyses.replacement.costs import CostCurve, CostRates, Costs
 from hazfit.analyses.replacement.service_life import COARSE, ServiceLife
 from hazfit.distributions.parameters import SHARE
-from hazfit.inference.intervals import intervals
-from hazfit.inference.targets import QuantileTarget, Subject, Target, TracedPoints
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log1m_exp
 from hazfit.numerics.jet import Operand
-from hazfit.options import FitOptions
+from hazfit.quantities.quantity import QuantileTarget, Subject, Target, TracedPoints
+from hazfit.requests.options import FitOptions
 from hazfit.search.estimation import PointEstimate
+from hazfit.uncertainty.intervals import intervals
 
 Quantity: TypeAlias = Callable[[CostRates, Array], Operand]
 

@@ -9,7 +9,7 @@ from hazfit.analyses.decision import caveats_of, on_negative_lives
 from hazfit.analyses.replacement.bounds import PolicyBounds
 from hazfit.analyses.replacement.costs import LEAST_SAVING, CostCurve
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.records import Caveat
+from hazfit.answers.records import Caveat
 from hazfit.search.estimation import PointEstimate
 
 _MUCH = 0.25

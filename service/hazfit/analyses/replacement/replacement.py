@@ -14,16 +14,16 @@ from hazfit.analyses.replacement.bounds import Bounder, PolicyBounds
 from hazfit.analyses.replacement.caveats import caveats
 from hazfit.analyses.replacement.costs import CostCurve, Costs
 from hazfit.analyses.replacement.results import AgeRange, Replacement
-from hazfit.conditions import Covariates, Setting
+from hazfit.answers.errors import InputError
+from hazfit.answers.estimates import Estimate
+from hazfit.answers.records import Caveat, finite
+from hazfit.covariates.conditions import Covariates, Setting
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.distribution import Distribution, check_covariates, with_values
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.errors import InputError
-from hazfit.inference.estimates import Estimate
-from hazfit.inference.targets import Subject
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.options import Bounds, FitOptions
-from hazfit.records import Caveat, finite
+from hazfit.quantities.quantity import Subject
+from hazfit.requests.options import Bounds, FitOptions
 from hazfit.search.estimation import PointEstimate
 
 USUAL_TOLERANCE = 0.05

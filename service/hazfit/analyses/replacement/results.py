@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hazfit.analyses.fit.results import Fit
-from hazfit.inference.estimates import Estimate
-from hazfit.options import Bounds
-from hazfit.records import Caveat, Record
+from hazfit.answers.estimates import Estimate
+from hazfit.answers.records import Caveat, Record
+from hazfit.requests.options import Bounds
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from hazfit.conditions import Setting
+from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.covariates.conditions import Setting
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.steps import AT_ZERO
-from hazfit.errors import InputError, pointer_to, unknown_name
-from hazfit.inference.bootstrap.resampling import clock_at_hazard, first_failures
+from hazfit.uncertainty.resampling.resampler import clock_at_hazard, first_failures
 
 _FIELDS = ("time", "fraction", "scheme")
 _SCHEMES = ("time", "failures", "random")

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from hazfit.answers.records import Caveat, Record
 from hazfit.distributions.model import Model
-from hazfit.records import Caveat, Record
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,26 +13,26 @@ from scipy.special import ndtri
 
 from hazfit.analyses.simulate.censoring import Censoring
 from hazfit.analyses.simulate.results import EstimatorFigures, Simulation, SizeResult, StatusCounts
-from hazfit.conditions import Conditions, Covariates
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat, counted, finite
+from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.batches import members
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, check_covariates, with_values
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.errors import InputError
-from hazfit.inference.bootstrap.resampling import with_modes
-from hazfit.inference.exact import exact_bounds
-from hazfit.inference.linearisation import linearised, standard_errors
-from hazfit.inference.targets import ParameterTarget
 from hazfit.likelihood.clock import ClockSpan
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.options import FitOptions
-from hazfit.records import Caveat, counted, finite
+from hazfit.quantities.linearisation import linearised, standard_errors
+from hazfit.quantities.quantity import ParameterTarget
+from hazfit.requests.options import FitOptions
 from hazfit.search.components import in_order
 from hazfit.search.estimators.first_failure import FirstFailure, is_shifted_exponential
 from hazfit.search.refits import refit
 from hazfit.search.starts.one_family import designed_starts
+from hazfit.uncertainty.methods.exact import exact_bounds
+from hazfit.uncertainty.resampling.resampler import with_modes
 
 _POINTS_IN_A_BLOCK, _MOST_IN_A_BLOCK = 40_000, 250
 _LANDMARKS = np.array([-2.0, 2.0])

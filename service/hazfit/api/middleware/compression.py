@@ -3,8 +3,8 @@
 import zlib
 from collections.abc import AsyncIterator
 
+from hazfit.answers.errors import InputError
 from hazfit.api.problems import RefusalError
-from hazfit.errors import InputError
 
 _GZIP = 16 + zlib.MAX_WBITS
 _STEP_BYTES = 2**20  # A few milliseconds of the loop, and the most that a limit is overshot by.

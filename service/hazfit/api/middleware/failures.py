@@ -10,11 +10,11 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from hazfit.answers.errors import InputError
 from hazfit.api.answers import NDJSON, to_json
 from hazfit.api.plans.plan import StreamEnd
 from hazfit.api.problems import Problem, problem_for
 from hazfit.api.validation import invalid_parameters
-from hazfit.errors import InputError
 
 _LAST_LINE_SECONDS = 2  # The client may have stopped reading.
 

@@ -11,6 +11,7 @@ from typing import Any, Literal
 from starlette.responses import Response
 
 import hazfit
+from hazfit.answers.errors import InputError
 from hazfit.api.answers import JSON, to_json
 from hazfit.api.limits import Limits
 from hazfit.api.plans.plan import Plan, progress_line, results_of
@@ -21,7 +22,6 @@ from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.validation import validate
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Dispatcher
 from hazfit.execution.tasks import WorkerLostError
 

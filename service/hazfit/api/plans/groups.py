@@ -8,13 +8,13 @@ from itertools import chain
 import orjson
 from starlette.responses import Response
 
+from hazfit.answers.errors import InputError
 from hazfit.api.answers import json_response, to_json
 from hazfit.api.limits import Limits
 from hazfit.api.plans.batch import runs_of
 from hazfit.api.plans.spread import Spread
 from hazfit.api.schemas.data import count_rows
 from hazfit.api.schemas.options import WithFitOptions
-from hazfit.errors import InputError
 from hazfit.execution.tasks import T, Task
 from hazfit.files import Table
 from hazfit.reporting.analysis import Question

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
+from hazfit.answers.records import Record
 from hazfit.api.answers import NDJSON, to_json
 from hazfit.api.problems import Problem
 from hazfit.execution.dispatcher import Dispatcher, Effort
 from hazfit.execution.tasks import Executor, T, Task, as_completed
-from hazfit.records import Record
 
 _TASKS_AHEAD = 2  # For each worker, so that none waits while a result is sent on.
 _COMPLETE = to_json({"complete": True})

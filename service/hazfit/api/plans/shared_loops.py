@@ -11,7 +11,7 @@ from starlette.responses import Response
 
 from hazfit.api.plans.plan import Plan, progress_line, results_of
 from hazfit.execution.dispatcher import Dispatcher, Effort
-from hazfit.pieces import Loop, run_span, run_to_next_loop
+from hazfit.numerics.pieces import Loop, run_span, run_to_next_loop
 
 _MOST_SPANS = 64
 _FEWEST_STEPS_OF_PROGRESS = 4

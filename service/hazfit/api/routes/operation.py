@@ -7,10 +7,10 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse, RedirectResponse
 from prometheus_client import generate_latest
 
+from hazfit.answers.records import Record
 from hazfit.api.answers import json_response
 from hazfit.api.openapi import problem_response
 from hazfit.api.problems import RefusalError
-from hazfit.records import Record
 
 router = APIRouter(tags=["Operation"])
 

@@ -9,16 +9,16 @@ from typing_extensions import TypedDict
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import numeric_measures
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Record
 from hazfit.api.problems import Problem
 from hazfit.api.schemas.body import STRICT, Body
 from hazfit.api.schemas.data import DataField, count_rows
 from hazfit.api.schemas.fields import limited_length, limits_in
 from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
-from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Effort
-from hazfit.options import Criterion, FitOptions
-from hazfit.records import Record
+from hazfit.requests.options import Criterion, FitOptions
 
 _LONGEST_ID = 1000
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from hazfit.errors import pointer_to, unknown_name
+from hazfit.answers.errors import pointer_to, unknown_name
 from hazfit.execution.dispatcher import Effort
 
 STRICT = ConfigDict(

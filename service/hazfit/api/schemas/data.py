@@ -10,13 +10,13 @@ from typing import Annotated, Any, Required
 from pydantic import Field, PlainValidator, ValidationInfo, with_config
 from typing_extensions import TypeAliasType, TypedDict
 
+from hazfit.answers.errors import InputError
 from hazfit.api.schemas.body import STRICT, refuse_unknown_fields
 from hazfit.api.schemas.data_types import check_types, covariate_names
 from hazfit.api.schemas.fields import limits_in
 from hazfit.data.histories import MOST_STEPS
 from hazfit.data.sample import LARGEST_COUNT, Sample
 from hazfit.data.sections import SECTIONS
-from hazfit.errors import InputError
 
 _MOST_UNITS = 10**18  # JSON writers and readers keep an integer in 64 bits.
 CELLS_IN_A_ROW = 16

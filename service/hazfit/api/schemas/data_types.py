@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
+from hazfit.answers.errors import InputError, pointer_to, unknown_name
 from hazfit.data.sections import COLUMN_FIELDS, DEFAULTS, OBSERVATION_FIELDS
-from hazfit.errors import InputError, pointer_to, unknown_name
 
 
 class _Kind(NamedTuple):

@@ -21,8 +21,8 @@ from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.reports import Title, Unit
 from hazfit.api.schemas.units import AtRiskField, FutureField, padded_rows
 from hazfit.execution.dispatcher import Effort
-from hazfit.options import Criterion
 from hazfit.reporting.decision_plots import PLOTTED_HORIZONS
+from hazfit.requests.options import Criterion
 
 _POINTS_ON_A_COST_CURVE = 2_000
 """Each refit's cost curve takes about as long as so many rows of data."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ConfigDict, Field, create_model, field_validator
 
+from hazfit.answers.errors import InputError
 from hazfit.api.form_body import Upload, describe_as_form
 from hazfit.api.limits import Limits
 from hazfit.api.plans.groups import FileJob
@@ -15,13 +16,12 @@ from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.reports import WithPresentation
 from hazfit.data.sample import Sample
-from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Effort
 from hazfit.files import ReadOptions, Table, read_table
-from hazfit.options import Criterion, FitOptions, IntervalMethod
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.field_help import field_help
 from hazfit.reporting.groups import check_modes
+from hazfit.requests.options import Criterion, FitOptions, IntervalMethod
 
 _LONGEST_CHOICE = 1000
 _EXAMPLES = {"horizons": "100, 500", "planned_cost": "200", "failure_cost": "1500"}

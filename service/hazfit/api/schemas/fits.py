@@ -12,7 +12,7 @@ from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
-from hazfit.options import Criterion, FitOptions
+from hazfit.requests.options import Criterion, FitOptions
 
 # On so many rows, the most flexible family takes about a second, and the plainest ones less.
 _FEW_ROWS = 2_000

@@ -1,6 +1,6 @@
 """How heavy a model is, in the units of the limits: a plain family counts 1."""
 
-from hazfit.conditions import Conditions
+from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.model import MOST_COEFFICIENTS, Model
 
 _COEFFICIENTS_IN_A_MODEL = 5

@@ -7,9 +7,9 @@ from typing import Annotated, Any, NotRequired
 from pydantic import ConfigDict, WithJsonSchema, with_config
 from typing_extensions import TypeAliasType, TypedDict
 
+from hazfit.answers.records import Record
 from hazfit.distributions.model import Model
 from hazfit.measures import MEASURES, Argument, Measure, TurningPoint
-from hazfit.records import Record
 
 FEW_MEASURES = 20
 """So many take well under a second, though each may need a quadrature."""

@@ -8,16 +8,16 @@ from typing_extensions import TypeAliasType, TypedDict
 
 from hazfit.api.schemas.body import STRICT, refuse_unknown_fields
 from hazfit.api.schemas.fields import WHOLE, ShortDict, ShortList, limited_length
-from hazfit.distributions.catalog.families import FAMILIES
-from hazfit.distributions.catalog.generators import GENERATORS
-from hazfit.distributions.model import COMPOSITES, MOST_COMPONENTS, MOST_GENERATORS
-from hazfit.distributions.terms import (
+from hazfit.covariates.terms import (
     HIGHEST_POWER,
     MOST_LEVELS,
     MOST_TERMS,
     Relation,
     TemperatureUnit,
 )
+from hazfit.distributions.catalog.families import FAMILIES
+from hazfit.distributions.catalog.generators import GENERATORS
+from hazfit.distributions.model import COMPOSITES, MOST_COMPONENTS, MOST_GENERATORS
 
 _BRANCHES = {
     dict: "<object>",

@@ -14,11 +14,10 @@ from hazfit.api.schemas.fields import Fraction, Replicates, Seed, ShortDict, Sho
 from hazfit.api.schemas.load import coefficients_of, subjects_of, weight_of
 from hazfit.api.schemas.measures import FEW_MEASURES, NumericMeasure
 from hazfit.api.schemas.models import Covariates
-from hazfit.conditions import Conditions
+from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
-from hazfit.inference.choice import most_failures_to_bootstrap
-from hazfit.options import (
+from hazfit.requests.options import (
     FEWEST_REPLICATES,
     Bounds,
     FitOptions,
@@ -27,6 +26,7 @@ from hazfit.options import (
     ParameterCount,
     Search,
 )
+from hazfit.uncertainty.choice import most_failures_to_bootstrap
 
 _DEFAULT = FitOptions()
 _FEW_MODELS = 20  # More than the usual families.

@@ -4,16 +4,16 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
+from hazfit.answers.errors import InputError
 from hazfit.api.schemas.data import DataField, rows_with_steps
 from hazfit.api.schemas.distributions import GivenDistribution
 from hazfit.api.schemas.fields import limits_in
 from hazfit.api.schemas.models import ModelField, ModelsField, ParametersField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
-from hazfit.errors import InputError
 from hazfit.execution.dispatcher import Effort
-from hazfit.options import Criterion, IntervalMethod
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots import MOST_CURVES, Curve, given_curve
+from hazfit.requests.options import Criterion, IntervalMethod
 
 Title = Annotated[str, Field(max_length=200)]
 Unit = Annotated[str, Field(max_length=40)]

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from hazfit.api.schemas.body import STRICT
 from hazfit.api.schemas.data import Step, UnitCovariates
 from hazfit.api.schemas.fields import limits_in
-from hazfit.conditions import MOST_COVARIATES
+from hazfit.covariates.conditions import MOST_COVARIATES
 from hazfit.data.sample import LARGEST_COUNT
 
 _COVARIATES_IN_A_ROW = 16

@@ -1,9 +1,9 @@
 """Every family, by name."""
 
+from hazfit.answers.errors import unknown_name
 from hazfit.distributions.catalog.classical import CLASSICAL_FAMILIES
 from hazfit.distributions.catalog.flexible import FLEXIBLE_FAMILIES
 from hazfit.distributions.catalog.records import Family
-from hazfit.errors import unknown_name
 
 FAMILIES = {family.name: family for family in CLASSICAL_FAMILIES + FLEXIBLE_FAMILIES}
 

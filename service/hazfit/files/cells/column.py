@@ -2,7 +2,7 @@
 
 from itertools import filterfalse, islice
 
-from hazfit.errors import InputError, quoted
+from hazfit.answers.errors import InputError, quoted
 from hazfit.files.cells.grid import UNSAVED_FORMULA, Cell, Grid, text_of
 from hazfit.files.cells.headings import Heading, role_of
 from hazfit.files.cells.kinds import folded, is_date, is_missing, is_number

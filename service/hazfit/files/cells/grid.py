@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import compress
 from typing import TypeAlias
 
+from hazfit.answers.records import Caveat
 from hazfit.files.refusals import FileError
-from hazfit.records import Caveat
 
 Cell: TypeAlias = str | float
 """Trimmed text, or a workbook's number, which no decimal mark can confuse."""

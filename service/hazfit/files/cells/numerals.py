@@ -6,6 +6,7 @@ from statistics import median
 
 import numpy as np
 
+from hazfit.answers.records import Caveat
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, Grid
 from hazfit.files.cells.kinds import DURATION, NUMBER, UNGROUPED, is_missing, undress
@@ -13,7 +14,6 @@ from hazfit.files.cells.units import Unit, unit_in
 from hazfit.files.cells.vocabulary import INFINITE
 from hazfit.files.refusals import ask, offer
 from hazfit.numerics.arrays import Array, Mask
-from hazfit.records import Caveat
 
 # Nearly every cell has this form, which is much quicker to match and can't overflow.
 _PLAIN = {

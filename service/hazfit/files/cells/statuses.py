@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from hazfit.errors import InputError, quoted
+from hazfit.answers.errors import InputError, quoted
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, text_of

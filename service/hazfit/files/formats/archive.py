@@ -19,7 +19,7 @@ from python_calamine import CalamineError
 from xlrd.biffh import XLRDError
 from xlrd.compdoc import CompDocError
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files.cells.grid import HEAD_ROWS, SizeLimits
 from hazfit.files.refusals import FileError
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
-from hazfit.errors import InputError
 from hazfit.files.cells.grid import SizeLimits
 from hazfit.files.refusals import FileError
 

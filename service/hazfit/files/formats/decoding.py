@@ -4,9 +4,9 @@ import codecs
 import re
 from typing import NamedTuple
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
+from hazfit.answers.records import Caveat
 from hazfit.files.refusals import FileError, OptionError
-from hazfit.records import Caveat
 
 # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
 _MARKS = {

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
+from hazfit.answers.records import Caveat
 from hazfit.files.cells.grid import HEAD_ROWS, Grid, Row, SizeLimits
 from hazfit.files.cells.headings import role_of
 from hazfit.files.cells.kinds import is_dashes, is_value
 from hazfit.files.formats.decoding import Decoded
 from hazfit.files.options import NONE, ReadOptions, choice
 from hazfit.files.refusals import FileError, OptionError, ask, offer
-from hazfit.records import Caveat
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "pipe"}
 _UNSPLIT = "\x01"  # Decoding refuses control characters, so this one never splits a line.

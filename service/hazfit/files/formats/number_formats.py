@@ -2,7 +2,7 @@
 
 import re
 
-from hazfit.errors import InputError, quoted
+from hazfit.answers.errors import InputError, quoted
 from hazfit.files.cells.kinds import status_meaning
 from hazfit.files.refusals import FileError
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.files.cells.grid import Cell, Grid, SizeLimits
 from hazfit.files.formats.decoding import INVISIBLE
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
+from hazfit.answers.records import Caveat
 from hazfit.files.cells.grid import Grid, Row, SizeLimits, text_of
 from hazfit.files.formats import ods, xls
 from hazfit.files.formats.archive import Archive, Survey, refusing_damage
@@ -16,7 +17,6 @@ from hazfit.files.formats.objects import cell_of
 from hazfit.files.formats.xlsx import XlsxSurveyor
 from hazfit.files.options import position_of
 from hazfit.files.refusals import OptionError, listed
-from hazfit.records import Caveat
 
 SIGNATURES = (b"PK\x03\x04", xls.SIGNATURE)
 

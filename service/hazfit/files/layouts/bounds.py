@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hazfit.answers.records import Caveat
 from hazfit.files.cells.numerals import Numbers
 from hazfit.files.layouts.rows import (
     INTERVAL,
@@ -13,7 +14,6 @@ from hazfit.files.layouts.rows import (
     RowReader,
 )
 from hazfit.numerics.arrays import Array, Index
-from hazfit.records import Caveat
 
 
 def bounds_of(rows: RowReader, status: Index) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
 from hazfit.files.cells.grid import HEAD_ROWS, Grid, Row, filled, text_of
 from hazfit.files.cells.headings import role_of
 from hazfit.files.cells.kinds import (

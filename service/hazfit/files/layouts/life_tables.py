@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hazfit.answers.records import Caveat
 from hazfit.files.cells.numerals import read_numbers
 from hazfit.files.cells.vocabulary import INSPECTED
 from hazfit.files.layouts.bounds import bounds_of
@@ -13,7 +14,6 @@ from hazfit.files.layouts.rows import FAILURE, SIDE_STATUSES, UNSTATED, Part, Ro
 from hazfit.files.options import NONE, POPULATION_LAYOUTS, choice
 from hazfit.files.refusals import Choice, OpenQuestion, OptionError, QuestionsError, ask, offer
 from hazfit.numerics.arrays import Array, Mask
-from hazfit.records import Caveat
 
 
 def tallied(rows: RowReader) -> list[Part]:

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hazfit.answers.records import Caveat
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, Grid, Row
@@ -21,7 +22,6 @@ from hazfit.files.layouts.rows import Part, RowReader
 from hazfit.files.options import NEVADA_LAYOUTS, choice
 from hazfit.files.refusals import FileError, ask, offer
 from hazfit.numerics.arrays import Array, Index, Mask
-from hazfit.records import Caveat
 
 _ROWS_SEARCHED = 30
 _BY_DATE, _BY_AGE = NEVADA_LAYOUTS

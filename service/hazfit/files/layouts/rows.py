@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
+from hazfit.answers.errors import quoted
 from hazfit.data.sample import LARGEST_COUNT
-from hazfit.errors import quoted
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.dates import find_date_order
 from hazfit.files.cells.grid import text_of

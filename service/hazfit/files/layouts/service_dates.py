@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.dates import SECONDS_A_DAY, day_at, means_no_date, read_dates, seconds_of
 from hazfit.files.cells.numerals import Numbers

@@ -2,7 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
+from hazfit.answers.records import Caveat
 from hazfit.files.cells.grid import HEAD_ROWS, UNSAVED_FORMULA, Grid
 from hazfit.files.cells.kinds import is_value
 from hazfit.files.layouts.header import has_known_headings
@@ -10,7 +11,6 @@ from hazfit.files.layouts.nevada import find_chart
 from hazfit.files.layouts.roles import Roles
 from hazfit.files.options import ReadOptions
 from hazfit.files.refusals import FileError, ask, listed, offer
-from hazfit.records import Caveat
 
 
 def sheet_of_lives(sheets: dict[str, Grid | None], options: ReadOptions) -> Grid:

@@ -2,7 +2,7 @@
 
 import re
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Grid, Row
 from hazfit.files.cells.kinds import is_number

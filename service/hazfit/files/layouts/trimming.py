@@ -4,7 +4,7 @@ import re
 from array import array
 from bisect import bisect_right
 
-from hazfit.errors import quoted
+from hazfit.answers.errors import quoted
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.grid import Grid, Row, SizeLimits, filled, text_of
 from hazfit.files.cells.kinds import (

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from hazfit.answers.errors import InputError, pointer_to, unknown_name
 from hazfit.distributions.distribution import Distribution
-from hazfit.errors import InputError, pointer_to, unknown_name
 from hazfit.measures.blend import life_of
 from hazfit.measures.life import Life
 from hazfit.numerics.arrays import Array

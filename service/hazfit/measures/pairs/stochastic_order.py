@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import expit, log_expit
 
+from hazfit.answers.records import Record, finite
 from hazfit.distributions.tails import LOWER, UPPER, Tail
 from hazfit.measures.blend import Blend
 from hazfit.measures.life import BULK_LOGIT, Life
@@ -24,7 +25,6 @@ from hazfit.measures.scan import (
     turns_of,
 )
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.records import Record, finite
 
 _HUGE = 1e300  # stands for an infinite gap, whose differences would be NaN
 _CLOCK_ROUNDING = 1e-14

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
+from hazfit.answers.records import Caveat, Record
 from hazfit.measures.life import IMPRECISE, Life, Nodes, Signed
 from hazfit.measures.pairs.pair import given_life, translated
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import value_of
 from hazfit.numerics.quadrature import LOG_UNDERFLOW
-from hazfit.records import Caveat, Record
 
 _AGREEMENT = 1e-6
 _IMPRECISE = Caveat("value_not_computed", IMPRECISE)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from hazfit.conditions import Conditions, Covariates
+from hazfit.answers.errors import InputError
+from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import check_covariates
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import quietly
 from hazfit.reporting.analysis import HEADLINE_LIVES, Question
 from hazfit.reporting.plots.curves import Curve, given_curve

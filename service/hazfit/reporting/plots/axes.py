@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit, ndtr, ndtri
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.numerics.arrays import Array, Index, quietly
 from hazfit.reporting.plots.records import AxisScale, PlotAxis
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from hazfit.analyses.fit.stresses import tested_conditions
-from hazfit.conditions import Conditions, Value
+from hazfit.answers.errors import InputError
+from hazfit.covariates.conditions import Conditions, Value
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.search.refusals import check_histories
 

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from hazfit.analyses.fit.results import Fit
-from hazfit.conditions import Covariates, Setting
+from hazfit.answers.errors import InputError
+from hazfit.covariates.conditions import Covariates, Setting
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.errors import InputError
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots.records import PlotSeries
 from hazfit.reporting.text import number, setting_name

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from hazfit.conditions import Covariates, level_name
+from hazfit.covariates.conditions import Covariates, level_name
 from hazfit.data.sample import Sample
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of

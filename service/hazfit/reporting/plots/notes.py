@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from hazfit.records import some
+from hazfit.answers.records import some
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.findings import FINDING, fits_poorly
 from hazfit.reporting.plots.scene import Scene

@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hazfit.answers.records import Record, finite
 from hazfit.distributions.model import Model
-from hazfit.records import Record, finite
 
 PlotKind: TypeAlias = Literal[
     "probability",

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from hazfit.analyses.fit.results import Fit
-from hazfit.conditions import Covariates
+from hazfit.answers.errors import InputError
+from hazfit.covariates.conditions import Covariates
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
-from hazfit.errors import InputError
-from hazfit.inference.targets import EVERYONE, Subject, Target
+from hazfit.quantities.quantity import EVERYONE, Subject, Target
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
 from hazfit.reporting.plots.band import Band
 from hazfit.reporting.plots.conditions import carried, check_given

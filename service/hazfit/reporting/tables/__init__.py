@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit, Prediction
-from hazfit.inference.estimates import Estimate
-from hazfit.inference.model_targets import InterceptTarget
+from hazfit.answers.estimates import Estimate
+from hazfit.quantities.of_models import InterceptTarget
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.figures import NEVER, Speller, is_never_reached
 from hazfit.reporting.findings import CRITERIA

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from hazfit.inference.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
 from hazfit.reporting.figures import NO_LIMIT, NOT_COMPUTED, Speller
 from hazfit.reporting.findings import bounds_name
 from hazfit.reporting.text import MISSING, life_name, number, numbers, percentages

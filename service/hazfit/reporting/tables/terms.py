@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from hazfit.analyses.fit.results import Fit
-from hazfit.distributions.terms import Term
+from hazfit.covariates.terms import Term
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.tables.sheet import Sheet, TextTable
 from hazfit.reporting.text import number, setting_name

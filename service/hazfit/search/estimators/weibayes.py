@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
-from hazfit.errors import InputError
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
-from hazfit.options import FitOptions
+from hazfit.requests.options import FitOptions
 
 
 def applies(sample: Sample, model: Model) -> bool:

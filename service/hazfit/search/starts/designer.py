@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
-from hazfit.errors import InputError
 from hazfit.likelihood.clock import after_zero
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.nesting import Nested

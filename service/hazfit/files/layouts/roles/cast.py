@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 
-from hazfit.errors import InputError, quoted
+from hazfit.answers.errors import InputError, quoted
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Grid, filled
 from hazfit.files.cells.units import BRACKETED

@@ -1,6 +1,7 @@
 """Finding how each life ended, and how many units a row stands for."""
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.statuses import status_meanings
@@ -8,7 +9,6 @@ from hazfit.files.layouts.roles import clues
 from hazfit.files.layouts.roles.cast import SIDES, Roles
 from hazfit.files.options import NONE, POPULATION_LAYOUTS, choice
 from hazfit.files.refusals import OptionError, ask, offer
-from hazfit.records import Caveat
 
 
 def cast_outcomes(roles: Roles) -> None:

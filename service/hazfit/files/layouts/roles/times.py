@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import permutations
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Caveat
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.kinds import folded, status_meaning
@@ -11,7 +12,6 @@ from hazfit.files.layouts.roles import clues
 from hazfit.files.layouts.roles.cast import SIDES, Roles
 from hazfit.files.options import NONE
 from hazfit.files.refusals import Choice, FileError, OptionError, ask, listed, offer
-from hazfit.records import Caveat
 
 _BOUND_WORDS = (
     {"lower", "low", "left", "from", "min", "minimum", "lo", "lb", "von", "untere"},

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hazfit.errors import InputError
+from hazfit.answers.errors import InputError
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots import marks, notes
 from hazfit.reporting.plots.axes import axis_over, shares, thinned

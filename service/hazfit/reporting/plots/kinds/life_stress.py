@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from hazfit.conditions import Conditions, Covariates, Setting, Value, level_name
+from hazfit.answers.errors import InputError, quoted, unknown_name
+from hazfit.covariates.conditions import Conditions, Covariates, Setting, Value, level_name
+from hazfit.covariates.terms import Term
 from hazfit.data.sample import Sample
-from hazfit.distributions.terms import Term
-from hazfit.errors import InputError, quoted, unknown_name
-from hazfit.inference.model_targets import LifeAcrossTarget
 from hazfit.numerics.arrays import Array, Index
+from hazfit.quantities.of_models import LifeAcrossTarget
 from hazfit.reporting.plots import marks, notes
 from hazfit.reporting.plots.axes import ABSOLUTE_ZEROS, axis_over, grid, shares, thinned
 from hazfit.reporting.plots.conditions import can_carry, carried

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
-from hazfit.inference.targets import QuantileTarget
 from hazfit.numerics.arrays import Array
+from hazfit.quantities.quantity import QuantileTarget
 from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid, shares
 from hazfit.reporting.plots.band import Band

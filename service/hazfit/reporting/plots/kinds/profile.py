@@ -3,11 +3,10 @@
 import numpy as np
 from scipy.special import ndtri
 
+from hazfit.answers.errors import InputError, unknown_name
+from hazfit.answers.records import finite
 from hazfit.distributions.parameters import POSITIVE
-from hazfit.errors import InputError, unknown_name
-from hazfit.inference.targets import ParameterTarget
-from hazfit.options import Bounds
-from hazfit.records import finite
+from hazfit.quantities.quantity import ParameterTarget
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.plots.axes import axis_over
 from hazfit.reporting.plots.band import SIDES
@@ -15,6 +14,7 @@ from hazfit.reporting.plots.kinds.tracing import Trace, trace
 from hazfit.reporting.plots.records import Plot, PlotSeries
 from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.text import numbers, percent
+from hazfit.requests.options import Bounds
 from hazfit.search.estimation import PointEstimate
 
 _BEYOND_THE_BOUNDS = 0.8

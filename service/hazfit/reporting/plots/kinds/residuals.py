@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hazfit.answers.errors import InputError, unknown_name
 from hazfit.data.sample import Sample
-from hazfit.errors import InputError, unknown_name
-from hazfit.inference.diagnostics.residuals import residuals
+from hazfit.diagnostics.residuals import residuals
 from hazfit.likelihood.clock import on_clock
 from hazfit.numerics.arrays import Mask
 from hazfit.reporting.plots import marks, notes

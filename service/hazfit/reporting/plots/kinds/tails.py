@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from hazfit.inference.targets import ReliabilityTarget
 from hazfit.numerics.arrays import Array
+from hazfit.quantities.quantity import ReliabilityTarget
 from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid, shares, thinned
 from hazfit.reporting.plots.band import Band

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.distributions.parameters import REAL, THRESHOLD
-from hazfit.inference.linearisation import linearised
-from hazfit.inference.profile.bounds import profile_bounds, to_be_profiled
-from hazfit.inference.profile.profiler import Profiler
-from hazfit.inference.targets import ParameterTarget
 from hazfit.numerics.arrays import Array, Mask
+from hazfit.quantities.linearisation import linearised
+from hazfit.quantities.quantity import ParameterTarget
 from hazfit.search.estimation import PointEstimate
 from hazfit.search.peaks import Peak
+from hazfit.uncertainty.methods.profile.bounds import profile_bounds, to_be_profiled
+from hazfit.uncertainty.methods.profile.profiler import Profiler
 
 _OPEN_REACH = np.log(30)
 _PAST_A_BOUND = 0.2

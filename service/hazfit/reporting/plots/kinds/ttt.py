@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.data.time_on_test import TimeOnTest, hazard_shape, time_on_test
-from hazfit.errors import InputError
 from hazfit.measures import Request
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots import marks, notes

@@ -1,0 +1,1 @@
+"""What every layer answers with: result records, estimates, warnings and the one error."""

@@ -1,0 +1,59 @@
+"""The one error that bad input raises, in every layer."""
+
+import sys
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+_LONGEST_QUOTE = 60
+# The trade's words, where the nearest spelling would point the wrong way.
+_OUR_WORDS = {
+    "weibull_2p": "weibull",
+    "gaussian": "normal",
+    "frechet": "inverse_weibull",
+    "mttf": "mean",
+    "mtbf": "mean",
+    "suspensions": "right_censored",
+    "censored": "right_censored",
+}
+
+
+class InputError(ValueError):
+    """Input that can't be used. `detail` gives cause and remedy, `pointer` the place."""
+
+    def __init__(self, detail: str, pointer: str = "") -> None:
+        super().__init__(detail, pointer)
+        self.detail = detail
+        self.pointer = pointer
+
+    def __str__(self) -> str:
+        return f"{self.pointer}: {self.detail}" if self.pointer else self.detail
+
+
+def is_finite_number(value: Any) -> bool:
+    is_number: bool = isinstance(value, Real) and not isinstance(value, bool)
+    return is_number and bool(abs(value) <= sys.float_info.max)
+
+
+def quoted(text: object) -> str:
+    """A user's text, escaped and cut short enough to repeat in a message."""
+    whole = str(text)
+    return repr(whole if len(whole) <= _LONGEST_QUOTE else whole[:_LONGEST_QUOTE] + "…")
+
+
+def pointer_to(parent: str, key: object) -> str:
+    """The JSON pointer (RFC 6901) of a key that the user chose."""
+    token = str(key)[:_LONGEST_QUOTE].encode(errors="replace").decode()
+    return f"{parent}/{token.replace('~', '~0').replace('/', '~1')}"
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str], pointer: str) -> InputError:
+    """The error for a name that doesn't exist, with the nearest one that does."""
+    choices = list(known)
+    spelling = str(name)[:_LONGEST_QUOTE].lower()
+    nearest = get_close_matches(_OUR_WORDS.get(spelling, spelling), choices, n=1, cutoff=0.4)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    if len(choices) <= 16 or not nearest:
+        hint += f" Choose from: {', '.join(choices)}."
+    return InputError(f"Unknown {kind} {quoted(name)}.{hint}", pointer)

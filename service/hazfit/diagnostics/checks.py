@@ -1,0 +1,170 @@
+"""Likelihood-ratio checks of a model with terms: each term, the common shape, and the relation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import chdtrc
+
+from hazfit.answers.errors import InputError
+from hazfit.answers.records import Record
+from hazfit.covariates.conditions import Conditions
+from hazfit.covariates.terms import Term, rests_on
+from hazfit.data.sample import Sample
+from hazfit.distributions.model import Model
+from hazfit.likelihood.likelihood import Likelihood
+from hazfit.likelihood.nesting import without_terms
+from hazfit.likelihood.redundancy import alike_targets
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.numerics.arrays import Index
+from hazfit.search.estimation import PointEstimate
+from hazfit.search.peaks import MOST_FINAL_STEPS, climbed
+from hazfit.search.refusals import check_information
+from hazfit.search.searcher import Searcher
+
+_FEW_CONDITIONS = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Check(Record):
+    """A likelihood-ratio test."""
+
+    statistic: float
+    """Twice the gain in log-likelihood."""
+    df: int
+    """The parameters that the larger model adds."""
+    p_value: float
+    """Small where the larger model is needed."""
+
+
+@dataclass(frozen=True)
+class _Height:
+    value: float
+    parameters: int
+    regular: bool = True
+
+    def __add__(self, other: "_Height") -> "_Height":
+        return _Height(self.value + other.value, self.parameters + other.parameters)
+
+    def over(self, simpler: "_Height") -> Check | None:
+        statistic, df = (
+            max(0.0, 2 * (self.value - simpler.value)),
+            self.parameters - simpler.parameters,
+        )
+        return Check(statistic, df, float(chdtrc(df, statistic))) if df > 0 else None
+
+
+def checks(estimate: PointEstimate) -> dict[str, Check]:
+    if not estimate.space.whitenings or estimate.is_weibayes or estimate.status == "not_converged":
+        return {}
+    found = (*_of_terms(estimate), *_of_conditions(estimate))
+    return {name: check for name, check in found if check is not None}
+
+
+def _of_terms(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
+    """Each term's coefficients at 0, with those of the powers and products made of it."""
+    space, model = estimate.space, estimate.space.model
+    whole = _Height(estimate.log_likelihood, space.size)
+    for effect in space.structure.all_effects:
+        names = [space.structure.names[index] for index in effect.indices]
+        owned = list(zip(names, effect.owners, strict=True))
+        for term in effect.terms:
+            own = [name for name, owner in owned if owner == term and name not in model.fixed]
+            zeros = {name: 0.0 for name, owner in owned if owner == term or rests_on(owner, term)}
+            if own and (simpler := _without(estimate, replace(model, fixed=zeros | model.fixed))):
+                yield _without_levels(own[0], term), whole.over(simpler)
+
+
+def _without(estimate: PointEstimate, simpler: Model) -> _Height | None:
+    """A composite only climbs from its fit, for a search would swap the components' labels."""
+    if not simpler.components:
+        return _height(estimate.searcher, simpler)
+    space = ParameterSpace(simpler, estimate.space.span)
+    start = space.point_of(estimate.space.natural(estimate.point))[None]
+    likelihood = Likelihood(space, estimate.searcher.data)
+    peaks = climbed(likelihood, start, MOST_FINAL_STEPS, None, estimate.searcher.support)
+    return _Height(peaks[0].value, space.size) if peaks else None
+
+
+def _without_levels(name: str, term: Term) -> str:
+    if term.times is None:
+        return name.rsplit(f"{term.covariate}=", 1)[0] + term.covariate if term.levels else name
+    stem = name[: name.index(f"{term.on}.{term.covariate}")] + term.on
+    return f"{stem}.{replace(term, on='life').label}"
+
+
+def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
+    model, clocked = estimate.space.model, estimate.clocked
+    conditions, names = clocked.conditions, model.structure.covariates
+    assert conditions is not None
+    if model.components or conditions.until is not None:
+        return
+    if conditions.are_surely_over(2 * _FEW_CONDITIONS, names):  # some may have no failure
+        return
+    group = conditions.distinct(names)[1][clocked.condition]
+    failing = np.unique(group[~clocked.is_right_censored])
+    if not 2 <= len(failing) <= min(_FEW_CONDITIONS, clocked.n_failures / 2):
+        return
+
+    def among(groups: Index) -> Searcher:
+        rows = np.isin(group, groups)
+        return estimate.searcher if rows.all() else _searcher(estimate, clocked.take(rows))
+
+    targets = {term.on for term in model.terms}
+    # The family bent by a term on hazard or odds is mostly another law, and fits of the family
+    # alone to each condition would not contain the model.
+    kinds = alike_targets(model.family, model.generators, ("life", *sorted(targets - {"life"})))
+    if (targets - set(kinds[0])) & {"hazard", "odds"}:
+        return
+    shared = len(kinds) == 1 or (len(targets) == 1 and _moves_location(model))
+    plain = without_terms(model).model
+    alone = [_height(_searcher(estimate, clocked.take(group == g)), plain, True) for g in failing]
+    apart = [g for g, height in zip(failing, alone, strict=True) if height and height.regular]
+    separate = sum((h for h in alone if h and h.regular), _Height(0, 0))
+
+    def common(groups: Index) -> _Height | None:
+        """One shape, and for each condition a location of its own."""
+        rows = np.isin(group, groups)
+        table = _table(groups)
+        levels = tuple(map(float, groups))
+        term = Term(
+            "condition", "categorical", on=model.terms[0].on, reference=levels[0], levels=levels
+        )
+        labelled = replace(
+            clocked.take(rows), conditions=table, condition=np.searchsorted(groups, group[rows])
+        )
+        return _height(_searcher(estimate, labelled), replace(plain, terms=(term,)))
+
+    saturated = common(failing) if shared else separate if len(apart) == len(failing) else None
+    if shared and len(apart) >= 2:
+        one_shape = saturated if len(apart) == len(failing) else common(np.array(apart))
+        yield "common_shape", separate.over(one_shape) if one_shape else None
+    related = _height(among(failing), model) if saturated else None
+    yield "lack_of_fit", saturated.over(related) if saturated and related else None
+
+
+def _table(groups: Index) -> Conditions:
+    return Conditions.of([{"condition": float(number)} for number in groups], "")
+
+
+def _moves_location(model: Model) -> bool:
+    (effect,) = model.structure.effects
+    return bool(model.structure.parameters[effect.scope[0]].time)
+
+
+def _searcher(estimate: PointEstimate, clocked: Sample) -> Searcher:
+    return Searcher(clocked, estimate.space.whole_line, thorough=False)
+
+
+def _height(searcher: Searcher, model: Model, wary: bool = False) -> _Height | None:
+    """None where these rows can't determine the model, or its likelihood is endless."""
+    try:
+        if wary:
+            check_information(searcher.clocked, model)
+        result = searcher.search(model)
+    except InputError:
+        return None
+    space = result.likelihood.space
+    if not result.peaks or (space.has_threshold and not result.maximum):
+        return None
+    return _Height(result.best.value, space.size, result.maximum is not None)

@@ -1,1 +1,0 @@
-"""New samples from a fit, refitted: studentised bounds and p-values."""

@@ -1,0 +1,1 @@
+"""Functions of one or more lifetimes, each with the scale on which its interval is made."""

@@ -1,0 +1,110 @@
+"""Every reported quantity with its gradient, from which the delta method gives standard errors."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import digamma, gammaln, logit
+
+from hazfit.distributions.laws import LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.numerics.arrays import Array
+from hazfit.numerics.jet import Jet, Tape, value_of
+from hazfit.quantities.quantity import (
+    EVERYONE,
+    MeasureTarget,
+    ParameterTarget,
+    QuantileTarget,
+    Target,
+    TracedPoints,
+)
+
+_TWO_FREE = ("weibull", "lognormal", "loglogistic", "inverse_weibull")
+
+
+def linearised(
+    targets: Sequence[Target], space: ParameterSpace, points: Array
+) -> tuple[Array, Array]:
+    """Every quantity on its interval scale, (points, quantities), and its gradient."""
+    if len(points) == 1 and (closed := _in_closed_form(targets, space, points[0])) is not None:
+        return closed[None, :, 0], closed[None, :, 1:]
+    total = sum(target.size for target in targets)
+    values, gradients = np.empty((len(points), total)), np.zeros((len(points), total, space.size))
+    with Tape(points) as tape:
+        place, start = TracedPoints.on(tape, space, points), 0
+        for target in targets:
+            columns = slice(start, start := start + target.size)
+            if not target.size:
+                continue
+            scaled = target.scaled(place)
+            values[:, columns] = value_of(scaled)
+            if isinstance(scaled, Jet):
+                gradients[:, columns] = scaled.gradient.transpose(1, 2, 0)
+    return values, gradients
+
+
+def scaled_values(targets: Sequence[Target], space: ParameterSpace, points: Array) -> Array:
+    """As `linearised` without the gradients, each of which costs a measure two more integrals."""
+    place = TracedPoints(space, points, [], space.distribution_at(points))
+    return np.hstack(
+        [
+            np.broadcast_to(value_of(target.scaled(place)), (len(points), target.size))
+            for target in targets
+            if target.size
+        ]
+    )
+
+
+def standard_errors(gradients: Array, covariance_root: Array) -> Array:
+    """By the delta method, without ever squaring a number that may be 1e300."""
+    errors: Array = np.hypot.reduce(gradients @ covariance_root, axis=-1, initial=0)
+    return errors
+
+
+def _in_closed_form(targets: Sequence[Target], space: ParameterSpace, point: Array) -> Array | None:
+    """A default answer of a plain log-location-scale fit, for which Jets would cost more than the
+    fit. Each row is a value and its two slopes."""
+    law = space.structure.paper
+    if law is None or space.model.family not in _TWO_FREE or space.model.terms or space.size != 2:
+        return None
+    tilt = int(space.parameters[0].time != 0)
+    way, unit = space.parameters[tilt].spread, space.units[1 - tilt]
+    location = float(point[1 - tilt]) * unit + space.span.centre
+    log_sigma = way * float(point[tilt]) + math.log(space.span.spread)
+    sigma, rows = math.exp(min(log_sigma, 700)), []
+    for target in targets:
+        if not target.size:
+            continue
+        if isinstance(target, ParameterTarget):
+            rows.append(
+                (way * log_sigma, 1.0, 0.0) if target.index == tilt else (location, 0, unit)
+            )
+        elif isinstance(target, QuantileTarget) and target.subject is EVERYONE:
+            leads = [sigma * z for z in _standard_lives(law, *target.fractions)]
+            rows += [(location + lead, way * lead, unit) for lead in leads]
+        elif isinstance(target, MeasureTarget) and target.request.name == "mean":
+            if (mean := _log_mean(law, sigma)) is None:
+                return None
+            rows.append((location + mean[0], way * sigma * mean[1], unit))
+        else:
+            return None
+    table = np.array(rows, dtype=float).reshape(-1, 3)
+    return table[:, (0, 2, 1)] if tilt else table
+
+
+@lru_cache(maxsize=16)
+def _standard_lives(law: Law, *fractions: float) -> list[float]:
+    lives: list[float] = law.invert(logit(np.array(fractions, dtype=float))).tolist()
+    return lives
+
+
+def _log_mean(law: Law, sigma: float) -> tuple[float, float] | None:
+    """log E[exp(sigma·Z)] and its slope; None near and beyond a pole."""
+    if law is NORMAL:
+        return (sigma * sigma / 2, sigma) if sigma < 20 else None
+    sides = (1, -1) if law is LOGISTIC else (1,) if law is SMALLEST_EXTREME else (-1,)
+    if sigma > (0.999 if -1 in sides else 100):
+        return None
+    value = sum(gammaln(1 + side * sigma) for side in sides)
+    return float(value), float(sum(side * digamma(1 + side * sigma) for side in sides))

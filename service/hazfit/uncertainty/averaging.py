@@ -1,0 +1,115 @@
+"""Lives and reliabilities averaged over models, with bounds that take in the doubt between them.
+
+Each model's interval is read as a distribution of confidence, and these are mixed by weight (the
+model-averaged tail area of Turek and Fletcher). The bounds are the mixture's quantiles, and the
+estimate is its median. A model's spread on a side comes from its own bound, so profile and
+bootstrap intervals carry through.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from hazfit.answers.estimates import Estimate
+from hazfit.answers.records import finite
+from hazfit.numerics.arrays import Array, Mask
+from hazfit.requests.options import FitOptions
+from hazfit.uncertainty.intervals import Figures
+
+_HALVINGS = 52
+_NEVER = 1e150
+"""Stands for a life that is never reached, or is beyond floating point."""
+
+
+class Scale(NamedTuple):
+    """On which a model's bounds were made."""
+
+    of: Callable[[Array], Array]
+    slope: Callable[[Array], Array]
+    """Of the natural value on this scale, at a natural value."""
+
+
+LINEAR = Scale(np.positive, np.ones_like)
+LOG = Scale(np.log, np.positive)
+MINUS_LOG_HAZARD = Scale(lambda r: -np.log(-np.log(r)), lambda r: -r * np.log(r))
+
+
+def averaged(
+    by_model: Sequence[Sequence[Estimate]],
+    scales: Sequence[Scale],
+    weights: Array,
+    options: FitOptions,
+) -> list[Figures]:
+    """Average each column of estimates."""
+    if not by_model[0]:
+        return []
+    rows = [[(e.estimate, e.std_error, e.lower, e.upper) for e in model] for model in by_model]
+    estimate, error, lower, upper = np.array(rows, dtype=float).transpose(2, 0, 1)
+    never = np.isnan(estimate)
+    beyond = max(_NEVER, 4 * np.abs(np.nan_to_num((estimate, upper))).max())
+    estimate, lower, upper = (
+        np.where(never, beyond, values) for values in (estimate, lower, upper)
+    )
+
+    def scaled(values: Array) -> Array:
+        rows = np.broadcast_to(values, estimate.shape)
+        return np.array([scale.of(row) for scale, row in zip(scales, rows, strict=True)])
+
+    centre = scaled(estimate)
+    below, above = (np.abs((scaled(b) - centre) / ndtri(options.level)) for b in (lower, upper))
+
+    def confidence(values: Array, side: int, widths: Array, sharp_at: Array) -> Array:
+        """That the truth lies on the inner side of each value."""
+        lead = np.nan_to_num(scaled(values), nan=-np.inf) - centre
+        # A reliability that has rounded to 0 or 1 has no spread to read.
+        sharp = np.isinf(centre) | (widths == 0)
+        inside = np.where(sharp, side * (values - sharp_at) >= 0, ndtr(side * lead / widths))
+        return np.asarray(weights @ inside)
+
+    def bound(own: Array, widths: Array, side: int) -> Array:
+        # The answer lies between the models' own bounds, unless one of those is open.
+        widths, known = (
+            np.where(np.isnan(widths), np.inf, widths),
+            np.where(np.isnan(own), estimate, own),
+        )
+        inner, outer = side * (side * known).min(0), side * (side * known).max(0)
+
+        def enough(values: Array) -> Mask:
+            return np.asarray(confidence(values, side, widths, own) >= options.level)
+
+        reachable = ~np.isnan(own).any(0) | enough(outer)
+        return np.where(reachable, _first_where(enough, inner, outer), np.nan)
+
+    def past_half(values: Array) -> Mask:
+        near, far = (np.where(values < estimate, a, b) for a, b in ((below, above), (above, below)))
+        widths = np.where(np.isfinite(near), near, np.nan_to_num(far, posinf=0))
+        return np.asarray(confidence(values, 1, widths, estimate) >= 0.5)
+
+    middle = _first_where(past_half, estimate.min(0), estimate.max(0))
+    least = bound(lower, below, -1) if options.bounds != "upper" else middle * np.nan
+    most = bound(upper, above, 1) if options.bounds != "lower" else middle * np.nan
+    if options.level > 0.5:
+        middle = np.fmin(np.fmax(middle, least), most)
+    # Burnham and Anderson's unconditional standard error, on the scale of the bounds.
+    common = scales[0] if len(set(scales)) == 1 else LINEAR
+    apart = np.where(estimate == middle, 0, common.of(estimate) - common.of(middle))
+    own = np.where(error == 0, 0, error / common.slope(estimate))
+    spread = np.hypot.reduce(np.sqrt(weights)[:, None] * np.hypot(own, apart), axis=0)
+    table = np.array((middle, np.where(spread == 0, 0, spread * common.slope(middle)), least, most))
+    table[np.abs(table) > beyond / 2] = np.nan
+    return [(finite(a), finite(b), finite(c), finite(d)) for a, b, c, d in table.T.tolist()]
+
+
+def _first_where(holds: Callable[[Array], Mask], start: Array, end: Array) -> Array:
+    """By bisection, on a scale that is a log wherever the two ends are far apart."""
+    unit = np.where(
+        start * end > 0, np.minimum(np.abs(start), np.abs(end)), 1e-9 * np.abs(end - start)
+    )
+    near, far = np.arcsinh(start / unit), np.arcsinh(end / unit)
+    for _ in range(_HALVINGS):
+        middle = (near + far) / 2
+        found = holds(unit * np.sinh(middle))
+        near, far = np.where(found, near, middle), np.where(found, middle, far)
+    return np.where(start == end, end, unit * np.sinh(far))

@@ -1,0 +1,121 @@
+"""Exact bounds for the exponential with a threshold.
+
+With n units at risk, r failures and the time on test T after the first of them at t₁,
+n·rate·(t₁ − threshold) is a unit exponential, and rate·T a gamma of shape r − 1, independently.
+That is exact for a complete sample or a test stopped at a failure, and close otherwise.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammainccinv, gammaincinv
+
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.numerics.arrays import Array
+from hazfit.quantities.quantity import (
+    MeasureTarget,
+    ParameterTarget,
+    QuantileTarget,
+    ReliabilityTarget,
+    Target,
+)
+from hazfit.search.estimators.first_failure import FirstFailure
+
+_NODES = 1000
+"""Enough for a confidence level to three digits."""
+_HALVINGS = 36
+_NONE = -1e4
+"""The log of a bound of 0, which is a limit of the model and no open side."""
+
+
+def exact_bounds(
+    edge: FirstFailure,
+    space: ParameterSpace,
+    target: Target,
+    side: int,
+    levels: tuple[float, float],
+) -> Array:
+    """On the interval scale; NaN for a quantity that has no pivot here.
+
+    `levels` are the confidence of one bound, and of the interval. A threshold can't be above the
+    first failure, so all of its interval's risk goes to the lower side.
+    """
+    level = levels[0] if side > 0 else 1 - levels[0]
+    means = _means(edge)
+    if isinstance(target, ParameterTarget) and target.name == "threshold":
+        risk, degrees = 1 - levels[1], edge.failures - 1
+        depth = -np.log(risk) * edge.mean if edge.known_mean else np.inf
+        if degrees and not edge.known_mean:
+            depth = edge.exposure * (risk ** (-1 / degrees) - 1)
+        return np.maximum(
+            np.log([edge.time if side > 0 else max(edge.time - depth / edge.at_risk, 0)]), _NONE
+        )
+    if not np.isfinite(means).all():
+        return np.full(target.size, side * np.inf)
+    if isinstance(target, ParameterTarget):
+        sign = space.structure.parameters[target.index].time
+        return np.array([sign * np.log(_mean_bound(edge, level if sign > 0 else 1 - level))])
+    if isinstance(target, QuantileTarget):
+        return _life_bounds(edge, means, -np.log1p(-np.array(target.fractions)), level)
+    if isinstance(target, ReliabilityTarget) and (target.survived_to or 0) >= edge.time:
+        further: Array = target.times[0] - (target.survived_to or 0)
+        return np.asarray(np.log(_mean_bound(edge, level) / further))
+    if isinstance(target, ReliabilityTarget) and not target.survived_to:
+        return _reliability_bounds(edge, means, target.times[0], level)
+    return _of_a_measure(edge, means, target, level)
+
+
+def standard_errors(edge: FirstFailure, size: int) -> Array:
+    """Of the logs of the rate and the threshold, which are as good as independent."""
+    return np.array([edge.failures**-0.5, edge.mean / edge.at_risk / edge.time])[-size:]
+
+
+def _means(edge: FirstFailure) -> Array:
+    """Equally likely values of 1/rate, given the data."""
+    if edge.known_mean:
+        return np.array([edge.known_mean])
+    return np.asarray(edge.exposure / _gamma_nodes(edge.failures - 1))
+
+
+@lru_cache(maxsize=64)
+def _gamma_nodes(shape: int) -> Array:
+    return np.asarray(gammaincinv(shape, (np.arange(_NODES) + 0.5) / _NODES))
+
+
+def _mean_bound(edge: FirstFailure, level: float) -> float:
+    return edge.known_mean or float(edge.exposure / gammainccinv(edge.failures - 1, level))
+
+
+def _life_below(edge: FirstFailure, means: Array, hazards: Array, times: Array) -> Array:
+    """The confidence that the life at each cumulative hazard is below each time."""
+    excess = hazards[:, None] + (edge.time - times[:, None]) / means
+    return np.asarray(np.exp(-edge.at_risk * np.maximum(excess, 0)).mean(1))
+
+
+def _life_bounds(edge: FirstFailure, means: Array, hazards: Array, level: float) -> Array:
+    low, high = np.zeros(len(hazards)), edge.time + hazards * means.max()
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        short = _life_below(edge, means, hazards, middle) < level
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.maximum(np.log(low), _NONE)
+
+
+def _reliability_bounds(edge: FirstFailure, means: Array, times: Array, level: float) -> Array:
+    """As −log H. Where H = 0 is not ruled out, the reliability may be 1."""
+    low, high = np.zeros(len(times)), times / means.min() + 40 / edge.at_risk
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        short = _life_below(edge, means, middle, times) > level
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.where(times > 0, -np.maximum(np.log(low), _NONE), np.inf)
+
+
+def _of_a_measure(edge: FirstFailure, means: Array, target: Target, level: float) -> Array:
+    name = target.name if isinstance(target, MeasureTarget) else ""
+    if name in ("mean", "median"):
+        return _life_bounds(edge, means, np.array([1 if name == "mean" else np.log(2)]), level)
+    powers: Sequence[tuple[str, int]] = (("variance", 2), ("standard_deviation", 1))
+    power = dict(powers).get(name, np.nan)
+    return np.full(target.size, power * np.log(_mean_bound(edge, level)))

@@ -1,0 +1,214 @@
+"""The confidence region, explored from every place where the likelihood is high."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazfit.numerics.arrays import Array, Index, Mask
+from hazfit.numerics.newton import EndPoints, covariance_root
+from hazfit.quantities.linearisation import linearised, scaled_values, standard_errors
+from hazfit.quantities.quantity import MeasureTarget, ParameterTarget
+from hazfit.search.diagnosis import boundary_of
+from hazfit.search.peaks import Peak
+from hazfit.uncertainty.methods.profile.direct import solved
+from hazfit.uncertainty.methods.profile.footholds import FAR_OUT, footholds
+from hazfit.uncertainty.methods.profile.profiler import Profiler
+from hazfit.uncertainty.methods.profile.walk import STIFFNESS, walk
+
+_CLEARLY_HIGHER = 0.02
+"""Above the level at a bound. Less would move the bound by under 0.5% of its distance."""
+_VALUES_AT_ONCE = 1_000_000
+"""Every quantity is worked out at every bound's point, and there may be thousands of each."""
+
+
+class Region:
+    """Rows run over the sides, and within each over the quantities."""
+
+    def __init__(self, profiler: Profiler, sides: Array, top: float, deviate: float) -> None:
+        self.profiler, self.space = profiler, profiler.likelihood.space
+        self.top, self.deviate, self.level = top, deviate, top - deviate**2 / 2
+        self.owners = [target for target in profiler.targets for _ in range(target.size)]
+        side, self.column = (index.ravel() for index in np.indices((len(sides), len(self.owners))))
+        self.way = sides[side].astype(float)
+        # Both times the direction, so that further out is always higher.
+        self.closed, self.inside = np.full((2, len(side)), -np.inf)
+        self.at = np.full((len(side), self.space.size), np.nan)
+        """The point that gives each bound."""
+
+    def bounds(self, peaks: Sequence[Peak], spares: Array) -> Array:
+        """The first peak is the fit. The others are places where the likelihood is high again, and
+        the bounds take in what lies around them too. From `spares`, each bound is tried anew."""
+        starts = footholds(self.profiler.likelihood, peaks, self.level)
+        points = np.array([start.point for start in starts])
+        values, gradients = (
+            found[:, self.column] for found in linearised(self.profiler.targets, self.space, points)
+        )
+        roots = covariance_root(np.array([start.hessian for start in starts]))
+        errors = standard_errors(gradients, roots)
+        self._open_along_edges([peak for peak in peaks if not peak.regular and peak.settled])
+        # Before an estimated threshold, or beyond the ends of F, no slope leads to a bound.
+        certain = (np.isinf(values) & ~np.isnan(gradients).any(-1))[0]
+        still = (~gradients.any(-1) & np.isfinite(values)) | (values * self.way == np.inf)
+        self.closed = np.maximum(self.closed, np.where(still, values * self.way, -np.inf).max(0))
+        wanted = np.isfinite(values) & ~still & (self.closed < np.inf)
+
+        peak, rows = np.nonzero(wanted & np.array([p.regular for p in starts])[:, None])
+        if len(rows):
+            reach = np.sqrt(2 * (np.array([p.value for p in starts]) - self.level))[:, None]
+            moves = (reach * self.way / errors)[..., None] * (gradients @ roots @ roots.mT)
+            moves /= np.maximum(np.abs(moves).max(-1, keepdims=True) / 2, 1)
+            ends, at = solved(
+                self.profiler,
+                (points[:, None] + moves)[peak, rows],
+                self.column[rows],
+                self.way[rows],
+                self.top,
+                self.deviate,
+            )
+            done = (ends - values[peak, rows]) * self.way[rows] > 0
+            self._close(rows[done], ends[done], at[done])
+            wanted[peak[done], rows[done]] = False
+
+        # Without a usable standard error, go by the data's spread, or else by a tenth.
+        modest = 0.1 * np.where(self.space.whole_line, np.hypot.reduce(gradients, -1), 1)
+        strides = np.where(errors > 0, np.fmin(self.deviate * errors, 20 * modest), modest)
+        # A measure is slow to follow to its pole, so first see if the other bounds lie beyond one.
+        is_measure = np.array([isinstance(owner, MeasureTarget) for owner in self.owners])[
+            self.column
+        ]
+        seen = [peak.point for peak in peaks if not peak.regular]
+        for chosen in (~is_measure, is_measure):
+            peak, rows = np.nonzero(wanted & chosen)
+            if len(rows):
+                self._take_in(np.vstack((self.at, *seen)))
+                peak, rows = peak[self.closed[rows] < np.inf], rows[self.closed[rows] < np.inf]
+                self._walk(rows, points[peak], values[peak, rows], strides[peak, rows], False)
+        if len(spares):
+            self._from_elsewhere(spares, values[0])
+        if len(peaks) > 1 or seen or len(spares):
+            self._beyond_the_others(np.vstack((self.at, *seen)), strides[0])
+
+        # A walk that got stuck counts only if it had passed every bound that was found.
+        found = np.where(self.closed >= self.inside - 1e-3 * strides[0], self.closed, np.nan)
+        found[self.closed == -np.inf] = np.nan
+        found[self.closed == np.inf] = np.inf
+        table: Array = np.where(certain, values[0], found * self.way)
+        return table.reshape(-1, len(self.owners))
+
+    def _open_along_edges(self, edges: Sequence[Peak]) -> None:
+        """A parameter that runs off inside the region has no bound on that side."""
+        for edge in edges:
+            boundary = boundary_of(self.profiler.likelihood, edge)
+            runs = {run.parameter: run.limit for run in boundary.parameters} if boundary else {}
+            pairs = zip(self.space.parameters, edge.point, strict=True)
+            far = {parameter.name for parameter, x in pairs if abs(x) > FAR_OUT}
+            for row, owner in enumerate(self.owners[column] for column in self.column):
+                if isinstance(owner, ParameterTarget):
+                    name = self.space.structure.names[owner.index]
+                    is_far = name in far and not self.space.whitenings
+                    if is_far and runs.get(name) == owner.domain.ends[int(self.way[row] > 0)]:
+                        self.closed[row] = np.inf
+
+    def _take_in(self, points: Array) -> tuple[Array, Array]:
+        """Each quantity's outermost value at these points of the region, and where that is."""
+        points = points[np.isfinite(points).all(1)]
+        furthest, at = np.full(len(self.way), -np.inf), self.at.copy()
+        height = max(1, _VALUES_AT_ONCE // len(self.way))
+        for some in (points[top : top + height] for top in range(0, len(points), height)):
+            values = scaled_values(self.profiler.targets, self.space, some)[:, self.column]
+            values = np.fmax(values * self.way, -np.inf)
+            further = values.max(0) > furthest
+            furthest[further], at[further] = values.max(0)[further], some[values.argmax(0)[further]]
+        self.closed[furthest == np.inf] = np.inf
+        return furthest, at
+
+    def _beyond_the_others(self, points: Array, strides: Array) -> None:
+        """One quantity's bound may lie on ground that another's walk never came to."""
+        points = points[np.isfinite(points).all(1)]
+        # At a far edge a parameter may have ceased to matter, which no slope would show.
+        far = points[np.abs(points).max(1, initial=0) > FAR_OUT]
+        size = self.space.size
+        alone = np.vstack((np.eye(size), -np.eye(size)))
+        aside = np.where(alone == 0, far[:, None], FAR_OUT * alone).reshape(-1, size)
+        if len(aside):
+            points = np.vstack((points, aside[self.profiler.likelihood.values(aside) > self.level]))
+        furthest, at = self._take_in(points[~self.space.is_spike(points)])
+        rows = np.flatnonzero(np.isfinite(furthest) & (furthest > self.closed + 0.01 * strides))
+        self.inside[rows] = np.maximum(self.inside, furthest)[rows]
+        self._walk(rows, at[rows], (furthest * self.way)[rows], strides[rows], True)
+
+    def _from_elsewhere(self, spares: Array, centre: Array) -> None:
+        """A bound follows one ridge, and another may be higher by the time that it ends."""
+        bound = self.closed * self.way
+        rows = np.flatnonzero(np.isfinite(bound) & (bound != centre))
+        if not len(rows):
+            return
+        longest = 5 * self.space.span.spread if self.space.whole_line else 5
+        reach, each = np.fmin(np.abs(bound - centre), longest)[rows], rows.repeat(len(spares))
+        stiffness = (4 * STIFFNESS / reach**2).repeat(len(spares))
+        prune = _Hopeless(self.level, len(spares), self.at[each])
+        starts = np.tile(spares, (len(rows), 1))
+        points, quantity, value, _ = self.profiler.pulled(
+            starts,
+            self.column[each],
+            bound[each],
+            stiffness,
+            prune,
+            precision=_CLEARLY_HIGHER / 200,
+        )
+        # The pull gives the profile's slope there, and so its height at the bound itself.
+        short = np.maximum(self.way[each] * (bound[each] - quantity), 0)
+        heights = np.fmax(value - stiffness * short**2, -np.inf).reshape(len(rows), -1)
+        higher = heights.max(1) > self.level + _CLEARLY_HIGHER
+        best = (heights.argmax(1) + len(spares) * np.arange(len(rows)))[higher]
+        self._walk(rows[higher], points[best], quantity[best], reach[higher], True)
+
+    def _walk(
+        self, rows: Index, starts: Array, origins: Array, reach: Array, resumed: bool
+    ) -> None:
+        """`reach` is about how far the bounds lie from the estimate. A `resumed` walk is near."""
+        if not len(rows):
+            return
+        way, levels = self.way[rows], (self.top, self.deviate)
+        strides = reach * (0.2 if resumed else 1)
+        ends, seen, at = walk(
+            self.profiler,
+            starts,
+            self.column[rows],
+            origins,
+            way,
+            strides,
+            levels,
+            reach * resumed,
+            self.closed[rows],
+        )
+        np.fmax.at(self.inside, rows, np.where(np.isnan(ends), seen * way, np.nan))
+        self._close(rows, ends, at)
+
+    def _close(self, rows: Index, ends: Array, at: Array) -> None:
+        for row, end, point in zip(rows, ends * self.way[rows], at, strict=True):
+            if end > self.closed[row]:
+                self.closed[row], self.at[row] = end, point
+
+
+@dataclass
+class _Hopeless:
+    """Drops a climb that has come to a known bound or a higher climb, or is too slow."""
+
+    level: float
+    each: int
+    known: Array
+    earlier: Array | None = None
+
+    def __call__(self, state: EndPoints, rows: Index, step: int) -> Mask:
+        siblings = (rows // self.each * self.each)[:, None] + np.arange(self.each)
+        lead = state.value[siblings] - state.value[rows, None]
+        gap = np.abs(state.point[siblings] - state.point[rows, None]).max(2)
+        keep = ~((lead > 0) & (gap < 0.2)).any(1)
+        keep &= ~(np.abs(state.point - self.known)[rows].max(1) < 0.3)
+        if step % 4 == 0:
+            if self.earlier is not None and step >= 8:
+                keep &= (11 * state.value - 10 * self.earlier)[rows] >= self.level
+            self.earlier = state.value.copy()
+        return np.asarray(keep)
