@@ -21,7 +21,9 @@ def codes_in_the_source():
 
 
 def test_the_published_codes_are_those_that_the_source_gives():
-    assert set(codes_in_the_source()) == set(PUBLISHED), "Edit service/hazfit/answers/warning_codes.py."
+    assert set(codes_in_the_source()) == set(PUBLISHED), (
+        "Edit service/hazfit/answers/warning_codes.py."
+    )
 
 
 def test_each_code_is_explained():

@@ -183,11 +183,13 @@ def test_a_term_on_life_is_the_plain_fit_to_accelerated_times(family):
     data = {"columns": {"time": times, "failed": times > 0, "covariates": {"hot": hot * 1.0}}}
     fit = hazfit.fit(data, {"family": family, "terms": [{"covariate": "hot"}]}, measures=[])
     shift = fit.estimates["life.hot"] * hot
-    whole_line = FAMILIES[family].whole_line
-    plain = hazfit.fit(times - shift if whole_line else times / np.exp(shift), family, measures=[])
+    support = FAMILIES[family].support
+    plain = hazfit.fit(
+        times - shift if support.is_linear else times / np.exp(shift), family, measures=[]
+    )
     assert fit.status != "not_converged"
     if fit.is_regular:
-        expected = plain.log_likelihood - (0 if whole_line else shift.sum())
+        expected = plain.log_likelihood - (0 if support.is_linear else shift.sum())
         assert fit.log_likelihood == pytest.approx(expected, abs=1e-5)
 
 

@@ -5,8 +5,10 @@ import pytest
 from scipy import stats
 
 import hazfit
-from hazfit.data.nonparametric import kaplan_meier, plotting_positions, turnbull
+from hazfit.data.positions import plotting_positions
+from hazfit.data.product_limit import kaplan_meier
 from hazfit.data.sample import Sample
+from hazfit.data.turnbull import turnbull
 from tests.data.test_nonparametric import self_consistent_likelihood
 from tests.files.files import codes
 

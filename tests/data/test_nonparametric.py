@@ -5,8 +5,10 @@ import pytest
 from scipy import optimize, stats
 
 from hazfit.analyses.description import describe
-from hazfit.data.nonparametric import kaplan_meier, plotting_positions, turnbull
+from hazfit.data.positions import plotting_positions
+from hazfit.data.product_limit import kaplan_meier
 from hazfit.data.sample import Sample
+from hazfit.data.turnbull import turnbull
 from tests.references import dataset, reference
 
 

@@ -58,12 +58,12 @@ def test_likelihood_and_derivatives_agree_with_mpmath(model):
         {"lower": None, "upper": a},
         {"lower": None, "upper": c, "entry": b},
     ]
-    whole_line = model.structure.family.whole_line
+    support = model.structure.support
     with np.errstate(all="ignore"):
-        clocked = on_clock(Sample.of({"observations": rows}), whole_line)
+        clocked = on_clock(Sample.of({"observations": rows}), support)
         space = ParameterSpace(model, ClockSpan.of(clocked))
         point = space.point_of(values)
-        likelihood = Likelihood(space, LikelihoodData.of(clocked, whole_line, space.span.spread))
+        likelihood = Likelihood(space, LikelihoodData.of(clocked, support, space.span.spread))
         (value,), (gradient,), (hessian,) = likelihood(point[None], np.zeros(1, int))
 
     # Along two fixed directions; between them they involve every entry of the Hessian.

@@ -83,8 +83,8 @@ def parts(model, values, time, covariates):
     shifts = {
         t.on: values[f"{t.on}.{t.covariate}"] * (covariates[t.covariate] - 0.3) for t in model.terms
     }
-    life, whole_line = shifts.pop("life", 0), model.structure.whole_line
-    time = time - life if whole_line else time * mp.exp(-life)
+    life, support = shifts.pop("life", 0), model.structure.support
+    time = time - life if support.is_linear else time * mp.exp(-life)
     for parameter in model.structure.parameters:
         value, shift = values[parameter.name], shifts.get(parameter.name, 0)
         if parameter.name.endswith("fraction"):
@@ -97,7 +97,7 @@ def parts(model, values, time, covariates):
     own, weights = [], []
     for part, name in zip(model.components, model.structure.labels, strict=True):
         inner = {n: values[f"{name}.{n}"] for n in part.structure.names}
-        own.append(parts(part, inner, time, covariates)[0] if time > 0 or whole_line else 0)
+        own.append(parts(part, inner, time, covariates)[0] if time > 0 or support.is_linear else 0)
         weights.append(values.get(f"{name}.weight", 1))
     if model.family == "mixture":
         weights = [weight / sum(weights) for weight in weights]
@@ -166,12 +166,12 @@ def test_likelihood_and_derivatives_agree_with_mpmath(spec):
     ]
     for row, x, y in zip(rows, (0.1, 0.5, 0.9, 0.3, 0.6), (0.7, 0.2, 0.4, 0.1, 0.9), strict=True):
         row["covariates"] = {"x": x, "y": y}
-    whole_line = model.structure.whole_line
+    support = model.structure.support
     with np.errstate(all="ignore"):
-        clocked = on_clock(Sample.of({"observations": rows}), whole_line)
+        clocked = on_clock(Sample.of({"observations": rows}), support)
         space = ParameterSpace(model, ClockSpan.of(clocked))
         point = space.point_of(values)
-        likelihood = Likelihood(space, LikelihoodData.of(clocked, whole_line, space.span.spread))
+        likelihood = Likelihood(space, LikelihoodData.of(clocked, support, space.span.spread))
         (value,), (gradient,), (hessian,) = likelihood(point[None], np.zeros(1, int))
 
     direction, step = np.random.default_rng(1).normal(size=space.size), 2.0**-13
@@ -219,4 +219,4 @@ def test_a_positive_coefficient_on_life_means_longer_life(name):
         hazfit.evaluate(model, values, quantiles=[0.3], covariates={"x": x}).quantiles[0].time
         for x in (0.3, 2.3)
     )
-    assert far == pytest.approx(near + 1 if FAMILIES[name].whole_line else near * np.e)
+    assert far == pytest.approx(near + 1 if FAMILIES[name].support.is_linear else near * np.e)

@@ -93,7 +93,10 @@ def caveats_of(fit: Fit | None) -> list[Caveat]:
 
 
 def on_negative_lives(lifetime: Lifetime) -> Iterator[Caveat]:
-    if lifetime.whole_line and (share := float(np.max(lifetime.cdf([0.0])))) > _NOTICEABLE_SHARE:
+    if (
+        lifetime.support.is_linear
+        and (share := float(np.max(lifetime.cdf([0.0])))) > _NOTICEABLE_SHARE
+    ):
         yield Caveat(
             "negative_lives",
             f"The model gives {share:.1%} of new units a life below 0. They are counted as failing "

@@ -7,8 +7,7 @@ import numpy as np
 
 from hazfit.answers.errors import InputError, quoted
 from hazfit.answers.records import Caveat, Record, counted, finite
-from hazfit.data.nonparametric import KaplanMeier, Turnbull, kaplan_meier, turnbull
-from hazfit.data.product_limit import without_new_units
+from hazfit.data.product_limit import KaplanMeier, kaplan_meier, without_new_units
 from hazfit.data.sample import Data, Sample
 from hazfit.data.sample_statistics import Summary, summarise
 from hazfit.data.time_on_test import (
@@ -18,6 +17,7 @@ from hazfit.data.time_on_test import (
     hazard_shape,
     time_on_test,
 )
+from hazfit.data.turnbull import Turnbull, turnbull
 from hazfit.numerics.arrays import Array
 
 _LONGEST_CURVE = 10_000

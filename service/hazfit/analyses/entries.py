@@ -102,7 +102,7 @@ def _entry(found: Family) -> FamilyEntry:
         aliases=list(found.aliases),
         formula=found.formula,
         parameters=_listed(found.parameters),
-        support="real" if found.whole_line else "positive",
+        support=found.support.name,
         sub_models=[
             Relative(sub.family, ", ".join(f"{k} = {v}" for k, v in sub.where.items()))
             for sub in found.sub_models

@@ -137,7 +137,7 @@ def sample(
     values = distribution.time_of(np.concatenate([distribution.clock_at(b) for b in blocks]))
     dead, never = logits <= distribution.ends[0], logits >= distribution.ends[1]
     others = values[~(dead | never)]
-    if not np.isfinite(others).all() or not (distribution.whole_line or others.all()):
+    if not np.isfinite(others).all() or not (distribution.support.is_linear or others.all()):
         raise InputError(
             "Some lifetimes drawn from this distribution are too large or too small for floating "
             "point. Use less extreme parameters.",
@@ -161,7 +161,7 @@ def _never_reached(distribution: Distribution, consequence: str) -> Caveat:
 def _functions(distribution: Distribution, times: Array) -> Array:
     log_pdf = distribution.log_pdf(times)
     log_hazard, log_reversed = distribution.log_hazards(times)
-    if not distribution.whole_line:
+    if not distribution.support.is_linear:
         at_start = (times >= 0) & (np.log(times) == distribution.start)
         if at_start.any():
             log_pdf[at_start] = log_hazard[at_start] = distribution.log_pdf_at_start()

@@ -82,7 +82,7 @@ def _without(estimate: PointEstimate, simpler: Model) -> _Height | None:
     space = ParameterSpace(simpler, estimate.space.span)
     start = space.point_of(estimate.space.natural(estimate.point))[None]
     likelihood = Likelihood(space, estimate.searcher.data)
-    peaks = climbed(likelihood, start, MOST_FINAL_STEPS, None, estimate.searcher.support)
+    peaks = climbed(likelihood, start, MOST_FINAL_STEPS, None, estimate.searcher.component_failures)
     return _Height(peaks[0].value, space.size) if peaks else None
 
 
@@ -153,7 +153,7 @@ def _moves_location(model: Model) -> bool:
 
 
 def _searcher(estimate: PointEstimate, clocked: Sample) -> Searcher:
-    return Searcher(clocked, estimate.space.whole_line, thorough=False)
+    return Searcher(clocked, estimate.space.support, thorough=False)
 
 
 def _height(searcher: Searcher, model: Model, wary: bool = False) -> _Height | None:

@@ -10,8 +10,8 @@ from functools import reduce
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from hazfit.data.nonparametric import turnbull
 from hazfit.data.sample import Sample
+from hazfit.data.turnbull import turnbull
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.likelihood.rows import RowGroup
 from hazfit.numerics.arrays import Array, Index, everywhere, greatest

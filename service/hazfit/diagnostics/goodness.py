@@ -11,6 +11,7 @@ from hazfit.diagnostics import distances
 from hazfit.diagnostics.kolmogorov import known_parameter_p_value
 from hazfit.diagnostics.residuals import UNIT_EXPONENTIAL, on_residual_clock
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.support import REAL_LINE
 from hazfit.likelihood.rows import LikelihoodData
 from hazfit.numerics.arrays import Array
 
@@ -66,7 +67,7 @@ def statistics(
         return np.full((len(data.constant), COUNT), np.nan)
     if distribution.structure.all_effects or original.cutoff is not None:
         samples = on_residual_clock(distribution, samples)
-        distribution, data = UNIT_EXPONENTIAL, LikelihoodData.of(samples, True, 0.0)
+        distribution, data = UNIT_EXPONENTIAL, LikelihoodData.of(samples, REAL_LINE, 0.0)
     elif samples.conditions or samples.modes:
         samples = Sample(samples.lower, samples.upper, samples.count, samples.entry)
     result = np.full((len(data.constant), COUNT), np.nan)

@@ -17,6 +17,7 @@ from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.steps import Chain, Move, Position
 from hazfit.distributions.structure import Structure
+from hazfit.distributions.support import REAL_LINE
 from hazfit.numerics.arrays import Array, Index, Mask, quietly
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import Operand, Plain, value_of
@@ -42,7 +43,7 @@ class Distribution(Lifetime):
     ) -> None:
         """`stretches` are a composite's effect on life, for each step of the histories."""
         self.structure, self.working, self.setting = structure, working, setting
-        self.whole_line, self._stretches = structure.whole_line, stretches
+        self.support, self._stretches = structure.support, stretches
 
     @classmethod
     @quietly
@@ -221,12 +222,13 @@ class Distribution(Lifetime):
             for values in (self.working, self._stretches)
         )
         taken = Distribution(self.structure, working, self.setting, stretches)
-        return taken if taken.whole_line == self.whole_line else taken._on_whole_line()
+        return taken if taken.support == self.support else taken._on_whole_line()
 
     def with_chain(self, chain: Chain) -> "Distribution":
         """The same batch, with only some of its steps or with more."""
         other = Distribution(self.structure, self.working, self.setting, self._stretches)
-        other.chain, other.whole_line = chain, other.whole_line or isinstance(chain[0], steps.Log)
+        other.chain = chain
+        other.support = REAL_LINE if isinstance(chain[0], steps.Log) else other.support
         return other
 
     def _baseline(
@@ -247,7 +249,7 @@ class Distribution(Lifetime):
         for component in self.structure.components:
             own = working[component.indices.start : component.indices.stop]
             part = Distribution(component.structure, own, setting, stretches)
-            parts.append(part._on_whole_line() if self.whole_line != part.whole_line else part)
+            parts.append(part._on_whole_line() if self.support != part.support else part)
         law = Mixture.of(parts, log_sizes) if log_sizes else Competing(parts)
         return steps.baseline(law, None), component.indices.stop + bool(log_sizes)
 

@@ -10,6 +10,7 @@ from scipy.special import logit as logit_of
 
 from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.steps import BEFORE_START
+from hazfit.distributions.support import Support
 from hazfit.numerics.arrays import Array, Index, Mask, quietly
 from hazfit.numerics.elementary import log1m_exp, log_expit, softplus
 from hazfit.numerics.jet import Operand, value_of
@@ -22,7 +23,7 @@ class Lifetime(ABC):
     derivatives through, and leave NumPy's error state to the caller.
     """
 
-    whole_line: bool
+    support: Support
 
     @abstractmethod
     def log_density_at(self, clock: Operand) -> Operand:
@@ -79,11 +80,11 @@ class Lifetime(ABC):
     @quietly
     def clock_of(self, time: ArrayLike) -> Array:
         time = np.asarray(time, dtype=float)
-        return time if self.whole_line else np.where(time > 0, np.log(time), BEFORE_START)
+        return time if self.support.is_linear else np.where(time > 0, np.log(time), BEFORE_START)
 
     @quietly
     def time_of(self, clock: Array) -> Array:
-        return clock if self.whole_line else np.exp(clock)
+        return self.support.time_of(clock)
 
     @staticmethod
     def log_between(start: Operand, end: Operand) -> Operand:
@@ -113,7 +114,7 @@ class Lifetime(ABC):
     def logit(self, time: ArrayLike) -> Array:
         """log(F/S), from which both tails follow without loss."""
         logit = self.logit_on(self.clock_of(time))
-        return logit if self.whole_line else np.where(np.less(time, 0), -np.inf, logit)
+        return logit if self.support.is_linear else np.where(np.less(time, 0), -np.inf, logit)
 
     def cdf(self, time: ArrayLike) -> Array:
         return np.asarray(expit(self.logit(time)))
@@ -157,7 +158,7 @@ class Lifetime(ABC):
         return self.time_of(self.clock_at(logit_of(np.asarray(p, dtype=float))))
 
     def _has_started(self, clock: Array) -> Mask:
-        return clock > (-np.inf if self.whole_line else np.maximum(self.start, BEFORE_START))
+        return clock > (-np.inf if self.support.is_linear else np.maximum(self.start, BEFORE_START))
 
     def _per_unit_time(self, log_rate: Array, clock: Array) -> Array:
-        return log_rate if self.whole_line else log_rate - clock
+        return log_rate - self.support.log_jacobian(clock)

@@ -192,7 +192,7 @@ def _components(family: str, specs: Any, pointer: str) -> tuple[Model, ...]:
 
 def _check_parts(model: Model, pointer: str) -> None:
     bare = replace(model, terms=()).structure
-    if bare.has_dead_fraction and bare.whole_line:
+    if bare.has_dead_fraction and bare.support.is_linear:
         detail = "`dead_on_arrival` needs a time 0, which a family on the whole line lacks."
         raise InputError(f"{detail} Choose a family of positive times.", f"{pointer}/generators")
     for index, name in enumerate(model.generators):
@@ -206,7 +206,7 @@ def _check_parts(model: Model, pointer: str) -> None:
         place = f"{pointer}/terms/{index}/on"
         if term.on not in (*ON_THE_LAW, *own):
             raise unknown_name("target", term.on, (*ON_THE_LAW, *own), place)
-        on_two_clocks = term.on == "life" and bare.whole_line and bare.is_positive
+        on_two_clocks = term.on == "life" and bare.support.is_linear and bare.is_positive
         if model.components and (term.on in ("hazard", "odds") or on_two_clocks):
             detail = f"A term on `{term.on}` can't act on this {model.family} as a whole."
             raise InputError(f"{detail} Give it to each component.", place)

@@ -10,6 +10,7 @@ from hazfit.covariates.effects import Effect
 from hazfit.distributions.catalog.records import Family, Generator
 from hazfit.distributions.laws import Law
 from hazfit.distributions.parameters import THRESHOLD, Parameter
+from hazfit.distributions.support import POSITIVE_TIMES, Support
 
 
 class Component(NamedTuple):
@@ -47,14 +48,14 @@ class Structure:
         return tuple(family for part in self.components for family in part.structure.families)
 
     @cached_property
-    def whole_line(self) -> bool:
-        """Whether the clock is time itself. One such component puts a composite there."""
-        return any(family.whole_line for family in self.families)
+    def support(self) -> Support:
+        """A composite has the widest of its components' supports."""
+        return min((family.support for family in self.families), key=lambda own: own.lower)
 
     @property
     def is_positive(self) -> bool:
         """Whether some part of it describes positive times alone."""
-        return not all(family.whole_line for family in self.families)
+        return any(family.support == POSITIVE_TIMES for family in self.families)
 
     @property
     def scale_free(self) -> bool:

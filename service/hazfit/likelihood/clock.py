@@ -10,6 +10,7 @@ import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.distributions.steps import AT_ZERO
+from hazfit.distributions.support import POSITIVE_TIMES, Support
 from hazfit.numerics.arrays import Array, greatest, least
 
 
@@ -45,10 +46,10 @@ class ClockSpan:
     def of_logs(self) -> "ClockSpan":
         """On the whole line, the span for a component that describes positive times."""
         assert self.clocked is not None
-        return ClockSpan.of(on_clock(self.clocked.take(self.clocked.upper > 0), False))
+        return ClockSpan.of(on_clock(self.clocked.take(self.clocked.upper > 0), POSITIVE_TIMES))
 
 
-def on_clock(sample: Sample, whole_line: bool, dead_fraction: bool = False) -> Sample:
+def on_clock(sample: Sample, support: Support, dead_fraction: bool = False) -> Sample:
     """The same rows on the clock. A unit left censored after entry has its entry as `lower`.
 
     Units that have not yet run say nothing, and are left out. Under a `dead_fraction`, a failure
@@ -56,7 +57,7 @@ def on_clock(sample: Sample, whole_line: bool, dead_fraction: bool = False) -> S
     """
     lower, upper, entry, cutoff = sample.lower, sample.upper, sample.entry, sample.cutoff
     zero, has_run = AT_ZERO if dead_fraction else np.nan, None
-    if not whole_line:
+    if not support.is_linear:
         starts_at_zero = least(lower) <= 0
         if not (starts_at_zero or sample.has_intervals or sample.is_truncated) and cutoff is None:
             return sample.retimed(np.log(lower), zero)

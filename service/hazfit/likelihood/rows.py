@@ -7,6 +7,7 @@ import numpy as np
 
 from hazfit.covariates.conditions import Conditions
 from hazfit.data.sample import Sample
+from hazfit.distributions.support import Support
 from hazfit.numerics.arrays import Array, Index, Mask
 
 Kind: TypeAlias = Literal["exact", "survived", "failed_by", "between", "entered", "mode"]
@@ -46,7 +47,7 @@ class LikelihoodData:
     """For the models that use the modes."""
 
     @classmethod
-    def of(cls, clocked: Sample, whole_line: bool, spread: float) -> "LikelihoodData":
+    def of(cls, clocked: Sample, support: Support, spread: float) -> "LikelihoodData":
         axes = (None,) if clocked.lower.ndim == 1 else ()
         lower, upper, entry = clocked.lower[axes], clocked.upper[axes], clocked.entry[axes]
         exact, right = clocked.is_exact[axes], clocked.is_right_censored[axes]
@@ -66,11 +67,11 @@ class LikelihoodData:
             groups += rows("between", ~(exact | right | left | narrow), lower, upper)
             if narrow.any():
                 lower, exact = np.where(narrow, lower + width / 2, lower), exact | narrow
-                jacobian = 0 if whole_line else lower
+                jacobian = support.log_jacobian(lower)
                 constant += np.vecdot(weight, np.where(narrow, np.log(width) + jacobian, 0))
         for group in rows("exact", exact, lower):
             groups.append(group)
-            constant -= 0 if whole_line else np.vecdot(group.weight, group.clock)
+            constant -= 0 if support.is_linear else np.vecdot(group.weight, group.clock)
         groups += rows("survived", right & ~left, lower)
         if clocked.cutoff is not None:
             cutoff, late = np.atleast_2d(clocked.cutoff), entry > -np.inf

@@ -48,11 +48,11 @@ class ParameterSpace:
         self.estimated = self.redundancy.estimated
         self.parameters = [structure.parameters[i] for i in self.estimated]
         self.size = len(self.estimated)
-        self.whole_line = structure.whole_line
+        self.support = structure.support
         self.has_threshold = any(p.domain is THRESHOLD for p in self.parameters)
         self._spans = [span] * len(structure.parameters)
         for part in structure.components:
-            if self.whole_line and not part.structure.whole_line:
+            if self.support != part.structure.support:
                 self._spans[part.indices.start : part.indices.stop] = [span.of_logs] * len(
                     part.indices
                 )
@@ -286,6 +286,6 @@ class ParameterSpace:
         parameter, span = self.structure.parameters[index], self._spans[index]
         if parameter.time or index in self.structure.coefficients:
             return SCALE_REACH * (1 if self._unit(index) == 1 else 1e6)
-        if parameter.exponential and not (self.whole_line and span is self.span):
+        if parameter.exponential and not (self.support.is_linear and span is self.span):
             return min(SHAPE_REACH + 2 / span.spread, SCALE_REACH)
         return _LINEAR_REACH if parameter.domain is REAL else SHAPE_REACH

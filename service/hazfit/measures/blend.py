@@ -80,7 +80,7 @@ class Blend(Life):
 
     @cached_property
     def upper(self) -> Tail:
-        return self.growth.in_time() if self.whole_line else self.growth
+        return self.growth.in_time() if self.support.is_linear else self.growth
 
     @cached_property
     def lower(self) -> Tail:
@@ -104,7 +104,7 @@ class Blend(Life):
         for strand in self.strands:
             if not strand.is_on_whole_line:
                 own = strand.onset.against(np.log(order - 1), order)
-                inside = clock <= (strand.begins if self.whole_line else strand.law.start)
+                inside = clock <= (strand.begins if self.support.is_linear else strand.law.start)
                 diverges = diverges | own.diverges & inside
                 borderline = borderline | own.borderline & inside
         return Verdict(diverges, borderline)
@@ -198,7 +198,7 @@ class Blend(Life):
         return strand.law.clock_at(logit + np.zeros((self.rows, 1)))
 
     def _begins_late(self, strand: Strand) -> Mask:
-        return np.asarray(strand.begins > (-np.inf if self.whole_line else 0))
+        return np.asarray(strand.begins > self.support.lower)
 
 
 class _LazyNodes(Nodes):

@@ -82,7 +82,7 @@ class Life:
 
     def __init__(self, distribution: Distribution) -> None:
         self.distribution = distribution
-        self.whole_line = distribution.whole_line
+        self.support = distribution.support
         self.location, self.moves, self.standard = self._standard_form()
         self.rows = distribution.rows
         self.reason: str | None = None
@@ -99,7 +99,7 @@ class Life:
     @property
     def earliest(self) -> Array:
         """The time before which no unit fails."""
-        return np.array(-np.inf) if self.whole_line else self.threshold
+        return np.array(-np.inf) if self.support.is_linear else self.threshold
 
     @cached_property
     def upper(self) -> Tail:
@@ -112,7 +112,7 @@ class Life:
     @property
     def growth(self) -> Tail:
         """The upper tail against log time, which decides whether moments exist."""
-        return self.upper.in_log_time() if self.whole_line else self.upper
+        return self.upper.in_log_time() if self.support.is_linear else self.upper
 
     @property
     def onset(self) -> Tail:
@@ -121,7 +121,7 @@ class Life:
 
     def pole(self, order: float, clock: Array) -> Verdict:
         """On ∫ f^order from this clock on, for an order above 1."""
-        if self.whole_line:
+        if self.support.is_linear:
             return CONVERGES
         verdict = self.lower.against(np.log(order - 1), order)
         return Verdict(*(flag & (clock == -np.inf) for flag in verdict))
@@ -138,7 +138,7 @@ class Life:
     @property
     def log_unit(self) -> Plain:
         """The log of the standard distribution's unit of time."""
-        return 0.0 if self.whole_line else self.location
+        return 0.0 if self.support.is_linear else self.location
 
     def clock_at(self, logit: Array) -> Array:
         """Inverting is the costly part, and most integrals ask at the same points."""
@@ -173,7 +173,7 @@ class Life:
     def log_hazard(self, clock: Array, logit: Array) -> Array:
         """In the standard distribution's unit of time."""
         log_rate = value_of(self.standard.logit_at(clock)[1] + log_expit(logit))
-        return log_rate if self.whole_line else log_rate - clock
+        return log_rate - self.support.log_jacobian(clock)
 
     def log_hazard_at(self, clock: Array) -> Array:
         logit = self.logit_at(clock)
@@ -184,7 +184,7 @@ class Life:
         log_pdf = value_of(self.standard.log_density_at(clock + np.zeros((self.rows, 1))))
         if np.isnan(log_pdf).any():
             log_pdf = np.where(np.isinf(self.logit_at(clock)), -np.inf, log_pdf)
-        return log_pdf if self.whole_line else log_pdf - clock
+        return log_pdf - self.support.log_jacobian(clock)
 
     @property
     def _log_threshold(self) -> Array:
@@ -192,10 +192,10 @@ class Life:
 
     def time_at(self, clock: Array) -> Array:
         moved = self.location + clock
-        return moved if self.whole_line else self.threshold + np.exp(moved)
+        return moved if self.support.is_linear else self.threshold + np.exp(moved)
 
     def anchor(self, time: Plain) -> Anchor:
-        if self.whole_line:
+        if self.support.is_linear:
             return Anchor(np.asarray(time - self.location))
         # The threshold has been through its log, so a time equal to it may seem a little later.
         age = np.where(np.log(time) == self._log_threshold, 0, time - self.threshold)
@@ -204,7 +204,7 @@ class Life:
     def distance(self, clock: Array, anchor: Anchor) -> Signed:
         """X − the anchor's time."""
         gap = clock - anchor.clock
-        if self.whole_line:
+        if self.support.is_linear:
             return np.log(np.abs(gap)), np.sign(gap)
         gap = np.where(anchor.clock == -np.inf, np.inf, gap)
         log_size = np.maximum(clock, anchor.clock) + value_of(log1m_exp(-np.abs(gap)))
@@ -240,7 +240,7 @@ class Life:
     def resolves(self, log_distance: Array, anchor: Anchor) -> Mask:
         """Whether a distance from the anchor stands clear of the clock's rounding."""
         log_rounding = np.log(np.abs(anchor.clock) * _FINEST_SHARE)
-        if not self.whole_line:
+        if not self.support.is_linear:
             log_rounding = log_rounding + self.location + anchor.clock
         return np.asarray(~(log_distance < log_rounding))
 

@@ -32,11 +32,11 @@ _LARGEST_STENCIL = 64
 def mean(life: Life) -> Array:
     if isinstance(life, Blend):
         return _of_blend(life)
-    if life.whole_line and len(life.moves) == 1:
+    if life.support.is_linear and len(life.moves) == 1:
         (move,) = life.moves
         assert move.log_stretch is not None
         return life.location + _CENTRES[type(move.law)] * np.exp(-value_of(move.log_stretch))
-    if life.whole_line:
+    if life.support.is_linear:
         return life.time_at(_by_trapezoids(life))
     log_mean = _log_closed_form(life)
     if log_mean is None:
@@ -129,7 +129,7 @@ def _trapezoid_rule(life: Life, count: int) -> Array:
     z = centre + width * spacing
     log_weights = value_of(last.log_pdf(z)) + (log_spacing + np.log(width))
     z = life.standard.clock_from(z)
-    if life.whole_line:
+    if life.support.is_linear:
         terms = np.atleast_2d(z * np.exp(log_weights))
         size = np.abs(terms).sum(1, keepdims=True)
         clock = terms.sum(1, keepdims=True)

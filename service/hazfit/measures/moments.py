@@ -85,7 +85,7 @@ def mgf(life: Life, at: float) -> Array:
     if at == 0:
         return np.ones(1)
     log_rate = np.log(abs(at)) + life.log_unit
-    if life.whole_line:
+    if life.support.is_linear:
         verdict = (life.upper if at > 0 else life.lower).against(log_rate)
     else:
         verdict = life.upper.in_time().against(log_rate) if at > 0 else CONVERGES
@@ -141,7 +141,7 @@ def mean_anchor(life: Life) -> Anchor:
     lead = life.expect(
         lambda nodes: life.distance(nodes.clock, median), verdict=growth_verdict(life, 1)
     )
-    if life.whole_line:
+    if life.support.is_linear:
         return Anchor(median.clock + lead.value)
     log_lead = lead.log - life.location
     earlier = median.clock + np.log1p(-np.exp(log_lead - median.clock))
@@ -187,7 +187,7 @@ def _power_of_distance(life: Life, anchor: Anchor, order: float) -> Function:
 
 
 def _applies(life: Life, order: float) -> bool:
-    return not life.whole_line or (order >= 0 and order % 1 == 0)
+    return not life.support.is_linear or (order >= 0 and order % 1 == 0)
 
 
 def _number(life: Life, integral: Integral) -> Array:

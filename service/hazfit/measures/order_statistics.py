@@ -41,4 +41,4 @@ def _log_pdf(life: Life, rank: int, size: int, clock: Array) -> Array:
     logit = np.where(clock == -np.inf, clock, life.logit_at(clock))
     log_slope = life.standard.logit_at(np.where(np.isfinite(logit), clock, 0))[1]
     log_density = value_of(Ranked(rank, size).law.log_pdf(logit) + log_slope)
-    return np.where(np.isinf(logit), -np.inf, log_density - (0 if life.whole_line else clock))
+    return np.where(np.isinf(logit), -np.inf, log_density - life.support.log_jacobian(clock))

@@ -9,6 +9,7 @@ import numpy as np
 
 from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.support import Support
 from hazfit.measures.blend import life_of
 from hazfit.measures.definitions import MEASURES, Argument, Range
 from hazfit.measures.life import IMPRECISE, Life
@@ -28,10 +29,10 @@ class Request:
     def is_numeric(self) -> bool:
         return MEASURES[self.name].is_numeric
 
-    def range(self, whole_line: bool) -> Range:
+    def range(self, support: Support) -> Range:
         """Where values lie. One may be at the range's end, as the mode 0 of an exponential is."""
         measure = MEASURES[self.name]
-        return (whole_line and measure.whole_line_range) or measure.range
+        return (support.is_linear and measure.whole_line_range) or measure.range
 
     @quietly
     def values(self, distribution: Distribution) -> Array:

@@ -31,7 +31,7 @@ def density_curve(life: Life, clock: Array) -> Array:
 def noise_in(values: Array, life: Life, clocks: Array) -> Array:
     """A generous bound on a curve's error. Terms as large as the clock or the logit may cancel."""
     sizes = np.abs(values) + np.abs(life.logit_at(clocks)) / 10
-    return _ROUNDING * (1 + sizes + (0 if life.whole_line else np.abs(clocks)))
+    return _ROUNDING * (1 + sizes + (0 if life.support.is_linear else np.abs(clocks)))
 
 
 def turns_of(

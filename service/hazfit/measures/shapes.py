@@ -56,7 +56,7 @@ def density_shape(life: Life) -> Shape | None:
 
 
 def hazard_shape(life: Life) -> Shape | None:
-    tail = life.upper if life.whole_line else life.upper.in_time()
+    tail = life.upper if life.support.is_linear else life.upper.in_time()
     return _shape(life, hazard_curve, int(tail.bend().item()))
 
 
@@ -70,7 +70,7 @@ def mode(life: Life) -> Array:
     is_lost |= np.isnan(life.unless(~life.is_smooth, np.nan, _JUMPS, 0.0))
     noise = noise_in(curve, life, clocks)
     clock, height = _highest_peak(life, clocks, curve, noise)
-    if life.whole_line:
+    if life.support.is_linear:
         return life.time_at(np.where(is_lost, np.nan, clock))
     at_start = (_first_direction(life) < 0) | (height < (curve - noise)[:, :1])
     clock = np.where(is_lost, np.nan, np.where(at_start, -np.inf, clock))
@@ -127,14 +127,14 @@ def _shape(life: Life, curve: Curve, last_direction: int) -> Shape | None:
 
 def _first_direction(life: Life) -> Array:
     """1 if the density and the hazard rise from 0, −1 if they fall from a pole, or else 0."""
-    return np.ones(1) if life.whole_line else life.onset.growth_over_line()
+    return np.ones(1) if life.support.is_linear else life.onset.growth_over_line()
 
 
 def _turning_point(life: Life, curve: Curve, direction: int, clock: Array) -> TurningPoint:
     time = life.time_at(clock).item()
     return TurningPoint(
         _kind(direction),
-        finite(time) if time or life.whole_line else None,
+        finite(time) if time or life.support.is_linear else None,
         finite(np.exp(curve(life, clock) - life.log_unit).item()),
         finite(expit(life.logit_at(clock)).item()),
     )

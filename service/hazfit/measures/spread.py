@@ -25,7 +25,7 @@ _NO_RANGE = "It is undefined, because both quartiles are 0: so many are dead on 
 
 def median(life: Life) -> Array:
     clock = life.unless(life.ends[1] <= 0, np.inf, _NO_MEDIAN, life.median.clock)
-    if life.whole_line:
+    if life.support.is_linear:
         return life.time_at(clock)
     return life.threshold + life.exp(life.location + clock)
 
@@ -81,14 +81,14 @@ def gini(life: Life) -> Array:
 
 def general_index(life: Life, order: float, time: float | None = None) -> Array:
     """∫ (S/S(time))^order from the time on, which is a mean residual life."""
-    if time is None and life.whole_line:
+    if time is None and life.support.is_linear:
         return life.undefined(NEEDS_POSITIVE_TIMES)
     log_arriving = value_of(log_expit(-life.ends[0])) if time is None else 0.0
     return life.exp(log_excess(life, life.anchor(time or 0.0), 1, order) + order * log_arriving)
 
 
 def _log_positive_mean(life: Life) -> Array:
-    if life.whole_line:
+    if life.support.is_linear:
         return life.undefined(NEEDS_POSITIVE_TIMES)
     defined = life.unless(growth_verdict(life, 1).diverges, np.nan, NO_MEAN, 1.0)
     return defined * raw_moment(life, 1).log

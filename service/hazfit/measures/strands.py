@@ -86,7 +86,7 @@ class Strand:
 
     @property
     def is_on_whole_line(self) -> bool:
-        return self.source.structure.whole_line
+        return self.source.structure.support.is_linear
 
     @property
     def _later(self) -> Chain:

@@ -9,6 +9,7 @@ from hazfit.covariates.conditions import Setting
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.parameters import POSITIVE, REAL, SHARE
 from hazfit.distributions.steps import AT_ZERO
+from hazfit.distributions.support import Support
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log, log1m_exp, where
 from hazfit.numerics.jet import Operand
@@ -41,24 +42,24 @@ class AccelerationTarget(Target):
         whole, (conditions, rows) = place.distribution, self._tested
         tested = Setting(conditions, rows if which is None else rows[which, None])
         effects = whole.structure.all_effects
-        if not whole.whole_line and [e.on for e in whole.structure.effects] == ["life"] * len(
-            effects
-        ):
+        if not whole.support.is_linear and [e.on for e in whole.structure.effects] == [
+            "life"
+        ] * len(effects):
             at_use = effects[0].at(whole.working, self._use.setting) if self._use.setting else 0.0
             return at_use - effects[0].at(whole.working, tested)
         use, there = (
             life_at(lifetime, np.zeros((len(place.points), 1)), which is not None)
             for lifetime in (self._use.of(whole), whole.under(*tested))
         )
-        return log(use) - log(there) if whole.whole_line else use - there
+        return log(use) - log(there) if whole.support.is_linear else use - there
 
 
 class LifeAcrossTarget(Target):
     """One life, under each of many conditions."""
 
-    def __init__(self, fraction: float, whole_line: bool, setting: Setting) -> None:
+    def __init__(self, fraction: float, support: Support, setting: Setting) -> None:
         self._logit, self._setting = np.log(fraction) - np.log1p(-fraction), setting
-        self.size, self.domain = len(setting.rows), REAL if whole_line else POSITIVE
+        self.size, self.domain = len(setting.rows), support.domain
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         conditions, rows = self._setting

@@ -12,6 +12,7 @@ from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.parameters import POSITIVE, REAL, THRESHOLD, Domain
 from hazfit.distributions.steps import AT_ZERO
+from hazfit.distributions.support import Support
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.measures import Request
 from hazfit.numerics.arrays import Array, Index
@@ -121,10 +122,10 @@ class QuantileTarget(Target):
     """Lives, on the clock."""
 
     def __init__(
-        self, fractions: Sequence[float], whole_line: bool, subject: Subject = EVERYONE
+        self, fractions: Sequence[float], support: Support, subject: Subject = EVERYONE
     ) -> None:
         self.fractions, self.size, self.subject = fractions, len(fractions), subject
-        self.domain = REAL if whole_line else POSITIVE
+        self.domain = support.domain
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         logits = logit(np.array(self.fractions, dtype=float, ndmin=2))
@@ -170,7 +171,7 @@ class ReliabilityTarget(Target):
             )
 
         log_hazard = lifetime.log_cumulative_hazard_at(clock_of(times))
-        certain = np.asarray(not (lifetime.whole_line or some_dead)) & (times <= 0)
+        certain = np.asarray(not (lifetime.support.is_linear or some_dead)) & (times <= 0)
         if self.survived_to is not None:
             certain = certain | (times == self.survived_to)
             reached = lifetime.log_cumulative_hazard_at(clock_of(np.array([[self.survived_to]])))
@@ -194,9 +195,9 @@ class ReliabilityTarget(Target):
 class MeasureTarget(Target):
     """A measure. It comes from quadrature, so its derivatives are central differences."""
 
-    def __init__(self, request: Request, whole_line: bool, subject: Subject = EVERYONE) -> None:
+    def __init__(self, request: Request, support: Support, subject: Subject = EVERYONE) -> None:
         self.request, self.name, self.subject = request, request.name, subject
-        self._range = request.range(whole_line)
+        self._range = request.range(support)
         self.domain = POSITIVE if self._range == "positive" else REAL
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
@@ -204,7 +205,7 @@ class MeasureTarget(Target):
         if not place.variables:  # there is one distribution then, or one for each point
             natural = self.request.values(self.subject.of(place.distribution))
             return np.broadcast_to(self._to_scale(natural), count)[:, None]
-        tight = 1.0 if space.whole_line else min(1.0, space.span.spread)
+        tight = 1.0 if space.support.is_linear else min(1.0, space.span.spread)
         steps = np.array([_DIFFERENCE_STEP * (tight if p.time else 1) for p in space.parameters])
         moves = np.diag(steps)
         pairs = [] if which is None else [(i, j) for i in range(size) for j in range(i)]

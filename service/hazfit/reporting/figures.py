@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hazfit.analyses.fit.results import Acceleration, Fit
 from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.distributions.support import POSITIVE_TIMES
 from hazfit.quantities.of_models import AccelerationTarget
 from hazfit.quantities.quantity import QuantileTarget, ReliabilityTarget
 from hazfit.reporting.shortlist import Gaps
@@ -64,7 +65,7 @@ def is_never_reached(life: Quantile, fit: Fit) -> bool:
 def _label(value: Estimate, name: str) -> str | None:
     match value:
         case Quantile():
-            return QuantileTarget([value.p], whole_line=False).label(0)
+            return QuantileTarget([value.p], POSITIVE_TIMES).label(0)
         case Reliability():
             return ReliabilityTarget([value.time], None).label(0)
         case MeasureEstimate():

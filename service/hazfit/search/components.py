@@ -24,7 +24,7 @@ _OUTLINE = np.array([-2.0, 0.0, 2.0])
 
 
 @dataclass(frozen=True)
-class Support:
+class ComponentFailures:
     """How many of a sample's failures each component accounts for."""
 
     clocked: Sample

@@ -10,6 +10,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.distributions.structure import Structure
+from hazfit.distributions.support import Support
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.space import ParameterSpace
@@ -67,7 +68,7 @@ class Estimator:
 
     def __init__(self, sample: Sample, options: FitOptions) -> None:
         self.sample, self.options, self.is_for_ranking = sample, options, False
-        self._searchers: dict[tuple[bool, bool, bool], Searcher] = {}
+        self._searchers: dict[tuple[Support, bool, bool], Searcher] = {}
 
     def for_ranking(self) -> "Estimator":
         """It shares these searches, but its fits go without costly bounds, measures and checks."""
@@ -126,16 +127,14 @@ class Estimator:
         return PointEstimate(searcher, space, "converged", point, value, root)
 
     def _searcher(self, structure: Structure, spacings: bool) -> Searcher:
-        key = whole_line, dead, _ = structure.whole_line, structure.has_dead_fraction, spacings
+        key = support, dead, _ = structure.support, structure.has_dead_fraction, spacings
         if key not in self._searchers:
             if spacings:
                 plain = self._searcher(structure, spacings=False)
                 self._searchers[key] = plain.on(as_spacings(plain.clocked))
             else:
-                clocked = on_clock(self.sample, whole_line, dead)
-                self._searchers[key] = Searcher(
-                    clocked, whole_line, self.options.search == "thorough"
-                )
+                clocked = on_clock(self.sample, support, dead)
+                self._searchers[key] = Searcher(clocked, support, self.options.search == "thorough")
         return self._searchers[key]
 
 

@@ -47,7 +47,7 @@ def solve(likelihood: Likelihood) -> EndPoints | None:
         or (space.whitenings and data.conditions and data.conditions.until is not None)
     ):
         return None
-    if law is SMALLEST_EXTREME and not (space.whitenings or space.whole_line):
+    if law is SMALLEST_EXTREME and not (space.whitenings or space.support.is_linear):
         return weibull.solve(likelihood)
 
     # The coordinates: the spread's if it is free, and those that move the location.

@@ -9,7 +9,7 @@ from hazfit.likelihood.nesting import Nested
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import EndPoints, Pruner, climb
-from hazfit.search.components import Support
+from hazfit.search.components import ComponentFailures
 
 TIE = 1e-6
 """Log-likelihoods this close are taken as equal."""
@@ -62,15 +62,15 @@ def climbed(
     starts: Array,
     steps: int,
     prune: Pruner | None = None,
-    support: Support | None = None,
+    failures: ComponentFailures | None = None,
 ) -> list[Peak]:
-    """With the data's `support`, the points at which a component has collapsed are left out."""
+    """With the data's `failures`, the points at which a component has collapsed are left out."""
     space = likelihood.space
     if not len(starts):
         return []
-    if support and space.structure.components:
-        state = climb(likelihood, starts, space.box, steps, _watching(space, support, prune))
-        lost = support.is_collapsed(space, state.point)
+    if failures and space.structure.components:
+        state = climb(likelihood, starts, space.box, steps, _watching(space, failures, prune))
+        lost = failures.is_collapsed(space, state.point)
         state.regular[lost], state.value[lost] = False, -np.inf
     else:
         state = climb(likelihood, starts, space.box, steps, prune)
@@ -81,7 +81,7 @@ def climbed(
     return [replace(p, regular=False) if _is_on_a_ridge(likelihood, p) else p for p in peaks]
 
 
-def _watching(space: ParameterSpace, support: Support, prune: Pruner | None) -> Pruner:
+def _watching(space: ParameterSpace, failures: ComponentFailures, prune: Pruner | None) -> Pruner:
     """Drops the climbs that are collapsing, whose heights would make all others look hopeless."""
     checked: set[int] = set()
 
@@ -90,8 +90,8 @@ def _watching(space: ParameterSpace, support: Support, prune: Pruner | None) -> 
         if step % 4 == 0 and step:
             arrived = np.array(sorted(set(np.flatnonzero(state.regular).tolist()) - checked), int)
             checked.update(arrived.tolist())
-            state.regular[arrived] = ~support.is_collapsed(space, state.point[arrived])
-            keep = ~support.is_collapsed(space, state.point[rows], slack=0.45)
+            state.regular[arrived] = ~failures.is_collapsed(space, state.point[arrived])
+            keep = ~failures.is_collapsed(space, state.point[rows], slack=0.45)
         return keep & prune(state, rows, step) if prune else keep
 
     return worth_continuing
@@ -110,13 +110,13 @@ def _is_on_a_ridge(likelihood: Likelihood, peak: Peak) -> bool:
     return bool((stayed_away & (np.abs(state.value - peak.value) < 0.05 * curvatures[0])).any())
 
 
-def finished(likelihood: Likelihood, peaks: list[Peak], support: Support) -> list[Peak]:
+def finished(likelihood: Likelihood, peaks: list[Peak], failures: ComponentFailures) -> list[Peak]:
     """Let the climbs that are still under way, and are ahead of every maximum, go on."""
     bar = max((peak.value for peak in peaks if peak.regular), default=-np.inf)
     leaders = [peak for peak in peaks if not peak.settled and peak.value > bar + TIE][:2]
     kept = [peak for peak in peaks if peak.settled]
     starts = np.array([peak.point for peak in leaders])
-    peaks = distinct(kept + climbed(likelihood, starts, MOST_FINAL_STEPS, None, support))
+    peaks = distinct(kept + climbed(likelihood, starts, MOST_FINAL_STEPS, None, failures))
     return [p for p in peaks if p.regular or not likelihood.space.is_spike(p.point)] or peaks
 
 

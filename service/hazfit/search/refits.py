@@ -13,7 +13,7 @@ from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import EndPoints, Pruner, climb, covariance_root
 from hazfit.requests.options import Method
 from hazfit.search import location_scale
-from hazfit.search.components import Support, in_order
+from hazfit.search.components import ComponentFailures, in_order
 from hazfit.search.diagnosis import boundary_of
 from hazfit.search.estimators.rank_regression import pivotal_root, regress
 from hazfit.search.estimators.spacings import as_spacings
@@ -44,7 +44,7 @@ class Refits:
 def refit(space: ParameterSpace, batch: Sample, method: Method, starts: Array) -> Refits:
     """Each sample's highest regular maximum from these starts, or else its highest point."""
     failed = (batch.count > 0) & ~batch.is_right_censored
-    data = LikelihoodData.of(batch, space.whole_line, space.span.spread)
+    data = LikelihoodData.of(batch, space.support, space.span.spread)
     space = space.for_batch(batch)
     any_failed = np.asarray(failed.any(1))
     if not space.size:
@@ -61,7 +61,7 @@ def refit(space: ParameterSpace, batch: Sample, method: Method, starts: Array) -
     criterion = data
     if method == "mps":
         spacings = stacked([as_spacings(sample) for sample in members(batch)])
-        criterion = LikelihoodData.of(spacings, space.whole_line, space.span.spread)
+        criterion = LikelihoodData.of(spacings, space.support, space.span.spread)
     likelihood = Likelihood(space, criterion)
     best = location_scale.solve(likelihood)
     if best is None:
@@ -107,7 +107,9 @@ def _put_in_order(likelihood: Likelihood, best: EndPoints, batch: Sample, like: 
         )
     for row, sample in enumerate(members(batch)):
         if best.regular[row]:
-            best.regular[row] = not Support(sample).is_collapsed(space, best.point[row, None])[0]
+            best.regular[row] = not ComponentFailures(sample).is_collapsed(
+                space, best.point[row, None]
+            )[0]
 
 
 def _merging(each: int) -> Pruner:

@@ -128,9 +128,9 @@ def _has_density_at_zero(model: Model) -> bool:
     """Finite and above 0, whatever the free parameters are."""
     bare = without_terms(model).model
     structure = bare.structure
-    if structure.has_threshold or (structure.whole_line and structure.is_positive):
+    if structure.has_threshold or (structure.support.is_linear and structure.is_positive):
         return False
-    if structure.whole_line:
+    if structure.support.is_linear:
         return True
     if any(effect.on not in ("life", "hazard", "odds") for effect in model.structure.all_effects):
         return False
@@ -174,7 +174,7 @@ def check_histories(conditions: Conditions, model: Model) -> None:
     structure = model.structure
     if conditions.until is None or not model.has_terms:
         return
-    if structure.whole_line or structure.has_threshold:
+    if structure.support.is_linear or structure.has_threshold:
         raise InputError(
             f"A `history` changes the rate of ageing from time 0, which {model.label} has no "
             "use for. Choose a family of positive times with no threshold.",
@@ -227,7 +227,7 @@ def _check_method(sample: Sample, model: Model, options: FitOptions) -> None:
             f"mps, or one of: {with_paper}.",
             "/method",
         )
-    if method.startswith("rank") and sample.entry.min() > (-np.inf if structure.whole_line else 0):
+    if method.startswith("rank") and sample.entry.min() > structure.support.lower:
         raise InputError(
             "No unit was seen from new, so ranks can't say what fraction had failed before the "
             "first entry. Use method `mle`, which allows for entry ages.",

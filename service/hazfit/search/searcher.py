@@ -9,6 +9,7 @@ import numpy as np
 from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
+from hazfit.distributions.support import POSITIVE_TIMES, Support
 from hazfit.likelihood.clock import ClockSpan, condensed, on_clock
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.nesting import Nested, nested_in
@@ -17,7 +18,7 @@ from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import climb
 from hazfit.search import location_scale
-from hazfit.search.components import Support, in_order
+from hazfit.search.components import ComponentFailures, in_order
 from hazfit.search.peaks import (
     MOST_FINAL_STEPS,
     MOST_STEPS,
@@ -70,11 +71,11 @@ class Searcher:
     """Fits models to one sample, and fits each of them once however often it is asked."""
 
     def __init__(
-        self, clocked: Sample, whole_line: bool, thorough: bool, span: ClockSpan | None = None
+        self, clocked: Sample, support: Support, thorough: bool, span: ClockSpan | None = None
     ) -> None:
-        self.clocked, self.whole_line, self.thorough = clocked, whole_line, thorough
+        self.clocked, self.support, self.thorough = clocked, support, thorough
         self.span = span or ClockSpan.of(clocked)
-        self.data = LikelihoodData.of(clocked, whole_line, self.span.spread)
+        self.data = LikelihoodData.of(clocked, support, self.span.spread)
         self._results: dict[Model, SearchResult] = {}
         self._condensed: dict[int, Searcher] = {}
 
@@ -86,7 +87,9 @@ class Searcher:
         if not (start and likelihood.space.size):
             return result
         point = embedded(likelihood.space, start, self.designed(likelihood.space, 1)[0])
-        found = climbed(likelihood, point[None], MOST_STEPS + MOST_FINAL_STEPS, None, self.support)
+        found = climbed(
+            likelihood, point[None], MOST_STEPS + MOST_FINAL_STEPS, None, self.component_failures
+        )
         return SearchResult(likelihood, distinct(result.peaks + found), result.floor)
 
     def plausible(self, result: SearchResult, drop: float) -> list[Peak]:
@@ -123,7 +126,7 @@ class Searcher:
 
     def on(self, other: Sample) -> "Searcher":
         """The same search, in the same coordinates, on rows that stand for this sample."""
-        return Searcher(other, self.whole_line, self.thorough, self.span)
+        return Searcher(other, self.support, self.thorough, self.span)
 
     def designed(self, space: ParameterSpace, count: int, width: float = 0.0) -> Array:
         coarser = self._coarser(space.model)
@@ -132,8 +135,8 @@ class Searcher:
         return self._designer.spread_out(space, count, width)
 
     @cached_property
-    def support(self) -> Support:
-        return Support(self.clocked)
+    def component_failures(self) -> ComponentFailures:
+        return ComponentFailures(self.clocked)
 
     @cached_property
     def _designer(self) -> Designer:
@@ -175,13 +178,15 @@ class Searcher:
         else:
             steps = MOST_STEPS * (3 if self.thorough else 1)
             peaks = self._climbed(likelihood, self._starts(likelihood, inherited), steps, floor)
-        peaks = finished(likelihood, peaks, self.support)
+        peaks = finished(likelihood, peaks, self.component_failures)
         return self._beside_edges(SearchResult(likelihood, peaks, floor), edges)
 
     def _climbed(
         self, likelihood: Likelihood, starts: Array, steps: int, floor: float
     ) -> list[Peak]:
-        return climbed(likelihood, starts, steps, pruner(floor, self.thorough), self.support)
+        return climbed(
+            likelihood, starts, steps, pruner(floor, self.thorough), self.component_failures
+        )
 
     def _starts(self, likelihood: Likelihood, inherited: list[Array]) -> Array:
         return np.vstack((*inherited, self._designer.starts(likelihood)))
@@ -198,7 +203,9 @@ class Searcher:
         if SearchResult(likelihood, peaks, floor).maximum is None:
             # What runs off on the few rows may have a maximum on all, so approach it from inside.
             starts = np.vstack((*inherited, self.designed(space, 1)))
-            peaks += climbed(likelihood, starts, MOST_STEPS, pruner(floor, False), self.support)
+            peaks += climbed(
+                likelihood, starts, MOST_STEPS, pruner(floor, False), self.component_failures
+            )
         return distinct(peaks)
 
     def _inheritance(self, likelihood: Likelihood) -> tuple[float, list[Array], list[Peak]]:
@@ -228,7 +235,7 @@ class Searcher:
 
     def _of_simpler(self, nested: Nested) -> SearchResult | None:
         structure, searcher = nested.model.structure, self
-        if structure.whole_line != self.whole_line:
+        if structure.support != self.support:
             searcher = self._on_log_clock
         elif not structure.has_dead_fraction and (self.clocked.upper == self.clocked.zero).any():
             return None
@@ -240,8 +247,8 @@ class Searcher:
 
     @cached_property
     def _on_log_clock(self) -> "Searcher":
-        from_time = on_clock(self.clocked, whole_line=False)
-        return Searcher(from_time, False, self.thorough, self.span.of_logs)
+        from_time = on_clock(self.clocked, POSITIVE_TIMES)
+        return Searcher(from_time, POSITIVE_TIMES, self.thorough, self.span.of_logs)
 
     def _beside_edges(self, result: SearchResult, edges: list[Peak]) -> SearchResult:
         """Where a simpler model is as good, the answer is the edge that leads to it."""

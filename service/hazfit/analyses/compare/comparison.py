@@ -210,7 +210,7 @@ def _placed(fit: Fit, delta: float | None, weight: float | None, same: list[Mode
 def _average(fits: list[RankedFit], options: FitOptions) -> ModelAverage:
     weights = np.array([fit.weight for fit in fits], dtype=float)
     weights /= weights.sum()
-    clocks = [LINEAR if fit.model.structure.whole_line else LOG for fit in fits]
+    clocks = [LINEAR if fit.model.structure.support.is_linear else LOG for fit in fits]
     each = []
     for outlooks in zip(*(fit.predictions or (fit,) for fit in fits), strict=True):
         lives = averaged([own.quantiles for own in outlooks], clocks, weights, options)

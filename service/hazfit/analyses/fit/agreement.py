@@ -59,7 +59,7 @@ def _is_only_rounding(estimate: PointEstimate, sample: Sample) -> bool:
     for lead in (0.5, 1, 0):
         clocked, point = _clocked(estimate, ties.unrounded(sample, lead)), estimate.point
         if space.size:
-            data = LikelihoodData.of(clocked, space.whole_line, space.span.spread)
+            data = LikelihoodData.of(clocked, space.support, space.span.spread)
             point = climb(Likelihood(space, data), point[None], space.box, _REFIT_STEPS).point[0]
         if _misfit(replace(estimate, point=point), clocked) is None:
             return True
@@ -84,7 +84,7 @@ def failed_checks(checks: dict[str, Check]) -> Iterator[Caveat]:
 
 
 def _clocked(estimate: PointEstimate, sample: Sample) -> Sample:
-    return on_clock(sample, estimate.space.whole_line, estimate.space.structure.has_dead_fraction)
+    return on_clock(sample, estimate.space.support, estimate.space.structure.has_dead_fraction)
 
 
 def _misfit(estimate: PointEstimate, clocked: Sample) -> Misfit | None:
@@ -186,4 +186,4 @@ def _is_coarse(ties: Ties, estimate: PointEstimate) -> bool:
 
 def _relative_steps(ties: Ties, estimate: PointEstimate) -> Array:
     space = estimate.space
-    return (ties.steps if space.whole_line else ties.steps / ties.times) / space.span.spread
+    return (ties.steps if space.support.is_linear else ties.steps / ties.times) / space.span.spread

@@ -173,7 +173,7 @@ def _weak(fit: Fit, estimate: PointEstimate) -> list[str]:
             # Its coordinate is a logit, and so uncertain whenever 0 can't be ruled out.
             typical = np.exp(space.span.centre) * space.span.spread
             error = (fit.parameters.get(name, _UNKNOWN).std_error or 0) / typical / 2
-        elif not space.whole_line:
+        elif not space.support.is_linear:
             on_life = (w for w in space.whitenings if w.effect.on == "life" and index in w.free)
             error *= space.span.spread if any(on_life) else unit
         names += [name] * bool(error > _WEAK)

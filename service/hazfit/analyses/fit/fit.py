@@ -97,7 +97,9 @@ def fit_and_workings(estimator: Estimator, model: Model) -> tuple[Fit, PointEsti
     pairs = zip(outlooks, conditions, strict=True)
     predictions = [outlook.read(found, estimate, setting) for outlook, (_, setting) in pairs]
     estimated = {index: found[target][0] for index, target in parameters.items()}
-    support = estimate.searcher.support.of(space, estimate.point[None])[0][0] if parts else ()
+    failures = (
+        estimate.searcher.component_failures.of(space, estimate.point[None])[0][0] if parts else ()
+    )
 
     declared = options.parameter_count == "declared"
     k = space.size + (len(space.redundancy.held) if declared else 0)
@@ -140,7 +142,7 @@ def fit_and_workings(estimator: Estimator, model: Model) -> tuple[Fit, PointEsti
             for figures, setting in zip(found[target], tested, strict=True)
         ],
         checks={} if estimator.is_for_ranking else checks(estimate),
-        components=[part.read(found, estimate, n) for part, n in zip(parts, support, strict=True)],
+        components=[part.read(found, estimate, n) for part, n in zip(parts, failures, strict=True)],
         membership=membership(estimate, sample) if parts and options.membership else [],
     )
     result.warnings.extend(caveats(result, estimate, bounded, sample, options))

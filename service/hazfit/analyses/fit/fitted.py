@@ -72,7 +72,7 @@ class FittedDistribution:
         """At the very start of the support, its limit from the right."""
         law = self._law
         at_start = (times >= 0) & (np.log(times) == law.start)
-        if law.whole_line or not at_start.any():
+        if law.support.is_linear or not at_start.any():
             return law.pdf(times)
         return np.where(at_start, np.exp(law.log_pdf_at_start()), law.pdf(times))
 

@@ -47,10 +47,10 @@ class Outlook:
         later = options.times if options.survived_to is not None else ()
         return cls(
             subject,
-            QuantileTarget(options.quantiles, structure.whole_line, subject),
+            QuantileTarget(options.quantiles, structure.support, subject),
             ReliabilityTarget(options.times, None, subject),
             ReliabilityTarget(later, options.survived_to, subject),
-            [MeasureTarget(request, structure.whole_line, subject) for request in requests],
+            [MeasureTarget(request, structure.support, subject) for request in requests],
             [EndTarget(subject, last) for last in (False, True)] if structure.is_partial else (),
         )
 

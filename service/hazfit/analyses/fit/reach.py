@@ -33,8 +33,8 @@ def beyond_the_data(fit: Fit, estimate: PointEstimate, sample: Sample) -> Iterat
 
 def _by_age(fit: Fit, estimate: PointEstimate, sample: Sample) -> list[str]:
     space, lifetime = estimate.space, estimate.lifetime
-    last = space.span.last_seen if space.whole_line else np.exp(space.span.last_seen) * _HAIR
-    far = 2 * last - (float(finite_bounds(sample).min()) if space.whole_line else 0)
+    last = space.span.last_seen if space.support.is_linear else np.exp(space.span.last_seen) * _HAIR
+    far = 2 * last - (float(finite_bounds(sample).min()) if space.support.is_linear else 0)
     first_entry = float(sample.entry.min()) if sample.is_truncated else -math.inf
     failed = fit.n_failures / fit.n
     seen = failed

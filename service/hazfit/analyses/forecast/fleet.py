@@ -108,7 +108,7 @@ class Fleet:
         for horizon, chances in zip(horizons, self.chances(reference, horizons), strict=True):
             closing = self.age_at(horizon)
             lower, upper = lifetime.clock_of(opening), lifetime.clock_of(closing)
-            if self.is_future or not lifetime.whole_line:
+            if self.is_future or not lifetime.support.is_linear:
                 lower = np.where(opening > 0, lower, zero)
             shares = np.exp([value_of(log) for log in lifetime.log_shares(lower, upper)])
             begins = (before <= self.start) & (self.start < horizon)

@@ -14,6 +14,7 @@ import numpy as np
 from hazfit.analyses.replacement.costs import CostCurve, CostRates, Costs
 from hazfit.analyses.replacement.service_life import COARSE, ServiceLife
 from hazfit.distributions.parameters import SHARE
+from hazfit.distributions.support import Support
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log1m_exp
 from hazfit.numerics.jet import Operand
@@ -70,8 +71,8 @@ class _ServedTarget(Target):
 
     domain = SHARE
 
-    def __init__(self, fractions: Array, whole_line: bool, at: Subject) -> None:
-        self._lives = QuantileTarget(fractions.tolist(), whole_line, at)
+    def __init__(self, fractions: Array, support: Support, at: Subject) -> None:
+        self._lives = QuantileTarget(fractions.tolist(), support, at)
         self.size, self._at = len(fractions), at
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
@@ -166,7 +167,7 @@ class Bounder:
         targets = [
             self._target(_log_rate_to_failure, np.ones(1)),
             self._target(_rise, ages),
-            _ServedTarget(failed, curve.lifetime.whole_line, self.subject),
+            _ServedTarget(failed, curve.lifetime.support, self.subject),
         ]
         (to_failure, rise, served), method = self._tables(targets)
         rate = _around(curve.log_rate_to_failure, to_failure)
@@ -188,7 +189,7 @@ class Bounder:
     def _only_scale_is_in_doubt(self) -> bool:
         """Then the policy is certain, for it doesn't depend on the unit of time."""
         space = self.estimate.space
-        if space.whole_line or space.structure.has_threshold or space.structure.components:
+        if space.support.is_linear or space.structure.has_threshold or space.structure.components:
             return False
         on_life = {
             i for effect in space.structure.effects if effect.on == "life" for i in effect.indices

@@ -50,7 +50,7 @@ class CostRates:
         lifetime, extra = self.service.lifetime, self.costs.failure - self.costs.planned
         clock = lifetime.clock_of(ages)
         log_hazard = lifetime.log_density_at(clock) - lifetime.log_survival_at(clock)
-        per_time = 0.0 if lifetime.whole_line else clock
+        per_time = lifetime.support.log_jacobian(clock)
         return log_hazard + (math.log(extra) - per_time) - self.log_rate(ages)
 
     def _log_cost(self, clock: Array) -> Operand:

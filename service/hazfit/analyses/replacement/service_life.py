@@ -65,14 +65,14 @@ class ServiceLife:
         width = np.diff(edges)[..., None]
         points = edges[..., :-1, None] + width * nodes
         log_weights = np.log(width * weights)
-        if not lifetime.whole_line:
+        if not lifetime.support.is_linear:
             # A panel may span many powers of ten. This makes it exact for a power of time.
             at_edges = value_of(lifetime.log_survival_at(edges.reshape(len(edges), -1)))
             rise = np.diff(at_edges.reshape(edges.shape) + edges)[..., None].clip(-700, 700)
             by_rule = logsumexp(rise * nodes, -1, weights, keepdims=True)
             log_weights = log_weights + points + np.log(exprel(rise)) - by_rule
         # Before the first edge, nothing fails but the dead on arrival.
-        opening = np.log(edges[..., :1]) if lifetime.whole_line else edges[..., :1]
+        opening = np.log(edges[..., :1]) if lifetime.support.is_linear else edges[..., :1]
         points, log_weights = (
             np.concatenate((first, rest.reshape(*first.shape[:2], -1)), -1)
             for first, rest in ((edges[..., :1], points), (opening, log_weights))
@@ -86,8 +86,8 @@ class ServiceLife:
         lifetime, fixed = self.lifetime, value_of(clock)
         log_served = self.log_until(fixed)
         # The step is 0, and the trapezoid over it gets two derivatives right.
-        step = clock - fixed if lifetime.whole_line else exp(clock - fixed) - 1
-        log_unit = log_served - (0.0 if lifetime.whole_line else fixed)
+        step = clock - fixed if lifetime.support.is_linear else exp(clock - fixed) - 1
+        log_unit = log_served - lifetime.support.log_jacobian(fixed)
         ends = (exp(lifetime.log_survival_at(at) - log_unit) for at in (fixed, clock))
         return log_served + log(step * sum(ends) * 0.5 + 1) - self.log_whole()
 
@@ -95,9 +95,11 @@ class ServiceLife:
         """The mean life. It is infinite where some never fail, or the tail is too heavy."""
         lifetime, ends = self.lifetime, np.isfinite(self._last)
         last = np.where(ends, self._last, 1.0)
-        log_age = np.log(last) if lifetime.whole_line else last
+        log_age = np.log(last) if lifetime.support.is_linear else last
         log_survival = lifetime.log_survival_at(last)
-        log_power = lifetime.log_density_at(last) - log_survival + log_age * lifetime.whole_line
+        log_power = (
+            lifetime.log_density_at(last) - log_survival + log_age * lifetime.support.is_linear
+        )
         # So far out, the survival falls as a power of time, or else there is nothing left.
         is_finite = ends & ~(value_of(log_power) < 1e-9)
         rest: Operand = log_survival + log_age - log(exp(where(is_finite, log_power, 1.0)) - 1)
@@ -113,4 +115,4 @@ class ServiceLife:
         marks = landmarks(self.lifetime, self.rule.logits)
         known = np.isfinite(marks)
         marks = np.where(known, marks, np.where(known, marks, np.inf).min(1, keepdims=True))
-        return np.sort(np.maximum(marks, 0) if self.lifetime.whole_line else marks, axis=1)
+        return np.sort(np.maximum(marks, 0) if self.lifetime.support.is_linear else marks, axis=1)

@@ -99,7 +99,10 @@ def _outlived_by(truth: Distribution, fraction: float) -> float:
     if expit(-truth.ends[1]).mean() >= fraction:
         return math.inf
     reach = truth.clock_at(np.minimum(truth.ends[1] - 1e-9, 30 + np.zeros(own.shape)))
-    low, high = max(float(own.min()), -1e300 if truth.whole_line else AT_ZERO), float(reach.max())
+    low, high = (
+        max(float(own.min()), -1e300 if truth.support.is_linear else AT_ZERO),
+        float(reach.max()),
+    )
     for _ in range(80):
         middle = (low + high) / 2
         outlived = expit(-truth.logit_on(np.array([middle]))).mean() > fraction

@@ -19,6 +19,7 @@ from hazfit.distributions.parameters import (
 )
 from hazfit.distributions.shaped_laws import LogGamma, Prentice
 from hazfit.distributions.steps import baseline, weibull
+from hazfit.distributions.support import REAL_LINE
 from hazfit.distributions.warped_laws import InverseGaussian, SinhNormal
 
 
@@ -29,7 +30,7 @@ def _on_whole_line(name: str, formula: str, law: Law) -> Family:
         (MU, SIGMA),
         lambda mu, sigma: baseline(law, -mu, -sigma),
         paper=law,
-        whole_line=True,
+        support=REAL_LINE,
     )
 
 

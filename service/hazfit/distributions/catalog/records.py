@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from hazfit.distributions.laws import Law
 from hazfit.distributions.parameters import Parameter
 from hazfit.distributions.steps import Chain
+from hazfit.distributions.support import POSITIVE_TIMES, Support
 
 Embedding = Callable[..., tuple[float, ...]]
 """From a simpler family's parameters to the larger one's, both in declared order."""
@@ -52,7 +53,7 @@ class Family:
     """For a location-scale family, the law whose quantiles make its cdf a straight line."""
     one_peak: bool = False
     """Whether, without a paper, it has never been seen with two on data that aren't truncated."""
-    whole_line: bool = False
+    support: Support = POSITIVE_TIMES
     scale_free: bool = False
     """True where no parameter can absorb a change of the time unit."""
     combination: tuple[str, str, float] | None = None

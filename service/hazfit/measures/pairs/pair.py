@@ -34,10 +34,10 @@ def translated(clock: Array, source: Life, target: Life) -> Array:
 
     The times themselves are never formed, for they may overflow, or round to a threshold.
     """
-    if source.whole_line and target.whole_line:
+    if source.support.is_linear and target.support.is_linear:
         return clock + (source.location - target.location)
-    origin = target.location if target.whole_line else target.threshold
+    origin = target.location if target.support.is_linear else target.threshold
     log_size, sign = source.distance(clock, source.anchor(origin))
-    if target.whole_line:
+    if target.support.is_linear:
         return sign * np.exp(log_size)
     return np.where(sign > 0, log_size - target.location, -np.inf)

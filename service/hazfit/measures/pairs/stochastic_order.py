@@ -145,7 +145,9 @@ class _Pair:
     def _noise(self, curve: Curve, life: Life, clocks: Array) -> Array:
         """Rounding in the curve itself, and what rounding in its location would do to it."""
         own = self._own(life, clocks)
-        nudge = _CLOCK_ROUNDING * (np.abs(own) + np.abs(life.location) + (not life.whole_line))
+        nudge = _CLOCK_ROUNDING * (
+            np.abs(own) + np.abs(life.location) + (not life.support.is_linear)
+        )
         values = curve(life, own)
         noise = np.abs(curve(life, own + nudge) - values) + noise_in(values, life, own)
         return np.where(np.isfinite(values), np.fmin(noise, _HUGE / 4), 0).ravel()
@@ -172,13 +174,13 @@ class _Pair:
     def _crossing(self, clock: Array) -> Crossing:
         first, second = (expit(life.logit_at(self._own(life, clock))).item() for life in self.lives)
         time = self.host.time_at(clock).item()
-        has_underflowed = time == 0 and not self.host.whole_line and clock > -np.inf
+        has_underflowed = time == 0 and not self.host.support.is_linear and clock > -np.inf
         return Crossing(None if has_underflowed else finite(time), first, second)
 
 
 def _placed_tail(life: Life, side: int) -> Tail:
     tail = (life.upper if side == UPPER else life.lower).shifted(side * life.location)
-    if side == LOWER or not life.whole_line:
+    if side == LOWER or not life.support.is_linear:
         return tail
     return life.growth if isinstance(life, Blend) else tail.in_log_time()
 

@@ -83,7 +83,7 @@ def _mean_tail(life: Life, over: Life, side: int) -> float:
         clock = translated(nodes.clock, over, life)
         # A tie at 0 or at infinity is not below, and no unit is dead at a negative time.
         logit = np.where((nodes.clock == np.inf) & (side < 0), np.inf, life.logit_at(clock))
-        if side > 0 or over.whole_line:
+        if side > 0 or over.support.is_linear:
             logit = np.where(clock == -np.inf, clock, logit)
         return value_of(log_expit(side * logit)), 1.0
 

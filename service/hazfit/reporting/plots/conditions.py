@@ -62,7 +62,7 @@ def carried(sample: Sample, target: Distribution) -> Sample:
     own, (first, last) = target.under(sample.conditions, sample.condition), target.ends
 
     def moved(ages: Array) -> Array:
-        moves = np.isfinite(ages) & (target.whole_line | (ages > 0))
+        moves = np.isfinite(ages) & (ages > target.support.lower)
         if not moves.any():
             return ages
         logit = own.logit(np.where(moves, ages, 1.0))

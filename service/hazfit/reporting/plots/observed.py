@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from hazfit.data.nonparametric import PlottingPositions, Turnbull, plotting_positions, turnbull
+from hazfit.data.positions import PlottingPositions, plotting_positions
 from hazfit.data.product_limit import without_new_units
 from hazfit.data.sample import Sample
+from hazfit.data.turnbull import Turnbull, turnbull
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots.curves import Curve
 from hazfit.reporting.text import number
@@ -54,7 +55,7 @@ class Observed:
         sample = self.sample
         lower = sample.lower[np.isfinite(sample.lower) & (sample.lower != 0)]
         ends = np.where(sample.is_right_censored, sample.lower, sample.upper)
-        if self.curve and not self.curve.distribution.whole_line and ends.max() > 0:
+        if self.curve and not self.curve.distribution.support.is_linear and ends.max() > 0:
             ends = ends[ends != 0]  # Units dead on arrival don't keep time off a log axis.
         return np.array([lower.min(initial=ends.min()), ends.max()])
 
@@ -64,7 +65,7 @@ class Observed:
         The estimates describe only units that failed between the two.
         """
         lifetime = curve.distribution
-        is_late = self.first_entry > (-np.inf if lifetime.whole_line else 0)
+        is_late = self.first_entry > lifetime.support.lower
         first = lifetime.cumulative_hazard([self.first_entry]).item() if is_late else 0.0
         if self.last_cutoff == np.inf:
             return first, np.inf

@@ -126,7 +126,7 @@ class Scene:
         """Whether time can go on a log axis. Failures at 0 then lie off it."""
         if self.observed:
             return bool(self.observed.span[0] > 0)
-        return not any(curve.distribution.whole_line for curve in self.curves)
+        return not any(curve.distribution.support.is_linear for curve in self.curves)
 
     def knots(self, searched: bool = False) -> int:
         """How many points a band or a profile has: fewer if each takes a search."""

@@ -44,4 +44,4 @@ def line_times(axis: PlotAxis, curve: Curve) -> Array:
     times = np.union1d(
         grid(axis, _LINE_POINTS), busy[(busy > axis.minimum) & (busy < axis.maximum)]
     )
-    return times if curve.distribution.whole_line else times[times != 0]
+    return times if curve.distribution.support.is_linear else times[times != 0]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hazfit.analyses.fit.results import Fit
 from hazfit.covariates.terms import Term
+from hazfit.distributions.support import Support
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.tables.sheet import Sheet, TextTable
 from hazfit.reporting.text import number, setting_name
@@ -22,7 +23,7 @@ def notes_on_coefficients(fit: Fit) -> Iterator[str]:
     yield f"The other parameters hold at the reference, {setting_name(structure.reference)}."
     for effect in structure.all_effects:
         for index, term in zip(effect.indices, effect.owners, strict=True):
-            if meaning := _meaning(term, structure.whole_line):
+            if meaning := _meaning(term, structure.support):
                 yield f"{structure.names[index]} is {meaning}."
     for on in dict.fromkeys(effect.on for effect in structure.all_effects):
         yield f"With a positive coefficient, {_ACTS_ON.get(on, on)} rises with the term."
@@ -46,8 +47,8 @@ def on_terms(analysis: Analysis, sheet: Sheet) -> Iterator[TextTable]:
     yield TextTable("Likelihood-ratio checks", ["", "Statistic", "df", "p-value"], rows, notes)
 
 
-def _meaning(term: Term, whole_line: bool) -> str | None:
-    if term.on != "life" or whole_line or not term.is_plain:
+def _meaning(term: Term, support: Support) -> str | None:
+    if term.on != "life" or support.is_linear or not term.is_plain:
         return None
     if term.relation in ("arrhenius", "eyring"):
         return "the activation energy, in eV"

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import logit
 
-from hazfit.data.nonparametric import plotting_positions
+from hazfit.data.positions import plotting_positions
 from hazfit.data.sample import Sample
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array

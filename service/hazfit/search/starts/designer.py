@@ -95,10 +95,10 @@ class Designer:
         The slopes come from a pilot: a family with one peak, and tails that forgive a poor fit.
         """
         on_life = [effect for effect in space.structure.all_effects if effect.on == "life"]
-        if not on_life or (space.whole_line and space.structure.is_positive):
+        if not on_life or (space.support.is_linear and space.structure.is_positive):
             return self._curve, {}
         terms = tuple(dict.fromkeys(term for effect in on_life for term in effect.terms))
-        pilot = Model("logistic" if space.whole_line else "loglogistic", terms=terms)
+        pilot = Model("logistic" if space.support.is_linear else "loglogistic", terms=terms)
         fixed = {k: v for k, v in space.model.fixed.items() if k in pilot.structure.names[2:]}
         pilot = replace(pilot, fixed=fixed)
         is_its_own = space.structure.paper and space.model.terms == terms
@@ -131,7 +131,7 @@ def vanished(
             point[[k for k, index in enumerate(space.estimated) if index in idle]] = 0
             lead = (span.last_seen - span.centre) / span.spread + 40
             on_logs = min(lead * max(span.spread, 1), 300) / space.units[j]
-            point[j] = parameter.time * (lead if space.whole_line else on_logs)
+            point[j] = parameter.time * (lead if space.support.is_linear else on_logs)
     return point
 
 

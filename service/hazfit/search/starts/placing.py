@@ -59,7 +59,7 @@ def dealt(space: ParameterSpace, curve: RoughCurve, deals: Array) -> Array:
         else:
             marks = curve.of_mode(deals[:, j])
         span = space.span
-        if space.whole_line and not part.structure.whole_line:
+        if space.support.is_linear and not part.structure.support.is_linear:
             span, marks = span.of_logs, (np.log(np.maximum(marks[0], 1e-300)), marks[1])
         own = _family_starts(part, span, marks, len(deals), 0.0)
         own |= _fractions(part, np.full(len(deals), 0.8), curve.dead)

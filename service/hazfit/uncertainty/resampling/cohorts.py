@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hazfit.data.nonparametric import kaplan_meier
+from hazfit.data.product_limit import kaplan_meier
 from hazfit.data.sample import Sample
 from hazfit.numerics.arrays import Array, Index, Mask
 

@@ -63,16 +63,16 @@ def life_stress_plot(scene: Scene, covariate: str | None) -> Plot:
     stress, lead = _stress(scene, covariate), scene.lead
     name, fractions = stress.term.covariate, scene.fractions[:_MOST_LIVES]
     lines, said = _lines(scene, stress, fractions)
-    knots, whole_line = stress.values(_BAND_POINTS), lead.distribution.whole_line
-    band = scene.band(LifeAcrossTarget(fractions[0], whole_line, stress.setting(knots)))
+    knots, support = stress.values(_BAND_POINTS), lead.distribution.support
+    band = scene.band(LifeAcrossTarget(fractions[0], support, stress.setting(knots)))
 
     sample, on_data = _at_use_otherwise(scene, name)
     of_lead = [np.array(line.y, dtype=float) for line in lines[: len(fractions)]]
     ages = np.concatenate([*of_lead, sample.exits if sample else [], scene.times])
-    if not (np.isfinite(ages) & (whole_line | (ages > 0))).any():
+    if not (np.isfinite(ages) & (ages > support.lower)).any():
         detail = "These lives are 0 or never reached. Give other `quantiles`."
         raise InputError(detail, "/quantiles")
-    y_axis = axis_over(scene.in_unit("Life"), "linear" if whole_line else "log", ages, margin=0.1)
+    y_axis = axis_over(scene.in_unit("Life"), support.clock, ages, margin=0.1)
     series, thinning = _points(sample, stress, y_axis) if sample else ([], [])
     series += lines + band.series(partial(stress.line, knots), life_name(fractions[0]))
     if scene.at and not stress.term.levels:

@@ -44,7 +44,7 @@ def probability_plot(scene: Scene) -> Plot:
     papers = {family.paper for family in structure.families}
     shared_paper = papers.pop() if structure.components and len(papers) == 1 else None
     scale, log_name, linear_name = _PAPERS[structure.paper or shared_paper or SMALLEST_EXTREME]
-    is_log = scene.is_positive and not structure.whole_line
+    is_log = scene.is_positive and not structure.support.is_linear
 
     placed = [observed.on_paper(is_log) for _, observed in layers.data]
     times, failed = (np.concatenate([[], *(each[i] for each in placed)]) for i in (0, 1))
@@ -53,7 +53,7 @@ def probability_plot(scene: Scene) -> Plot:
     lives = [curve.distribution.quantile(fractions) for curve in layers.curves]
     # Bounds on a life run off where the line is level, and those on a fraction don't.
     levels_off = structure.is_partial or bool(structure.components)
-    target = QuantileTarget(knots.tolist(), structure.whole_line, scene.subject)
+    target = QuantileTarget(knots.tolist(), structure.support, scene.subject)
     band = Band({}) if levels_off else scene.band(target)
     x_axis = _time_axis(layers, is_log, times, lives or list(band.sides.values()))
     bounds = band.series(lambda x: (x, knots), layers.band_name)

@@ -29,9 +29,9 @@ def residual_plot(scene: Scene, covariate: str | None) -> Plot:
     structure = lead.model.structure
     if not sample.n_failures:
         raise InputError(_NOTHING_TO_PLACE, "/data")
-    if not structure.whole_line:
+    if not structure.support.is_linear:
         sample.require_positive(lead.model.family)
-    clocked = on_clock(sample, structure.whole_line, structure.has_dead_fraction)
+    clocked = on_clock(sample, structure.support, structure.has_dead_fraction)
     left = _checked(residuals(lead.distribution, clocked), lead)
     names, groups = _groups(clocked, list(scene.use), covariate)
     unit = given_curve("exponential", {"rate": 1})

@@ -64,7 +64,7 @@ def _aims(
         # The likelihood changes fastest just below the first failure.
         gaps = np.append(np.linspace(0, 1, count)[1:-1], np.logspace(-5, -2, 7))
         return np.union1d(np.log(high - (high - low) * gaps), centre)
-    is_location = space.whole_line and parameter.domain is REAL
+    is_location = space.support.is_linear and parameter.domain is REAL
     reach = _OPEN_REACH * (space.span.spread if is_location else 1)
     reach = min(reach, 2 * np.nanmax(np.abs(ends - centre), initial=0)) or reach
     low, high = np.where(np.isfinite(ends), ends, centre + np.array([-reach, reach]))

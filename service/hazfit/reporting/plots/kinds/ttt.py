@@ -59,7 +59,7 @@ def _of_data(sample: Sample) -> TimeOnTest:
 def _transform(curve: Curve) -> tuple[Array, Array]:
     """∫S up to each quantile, over the mean: what a large complete sample would show."""
     distribution = curve.distribution
-    if distribution.whole_line:
+    if distribution.support.is_linear:
         return np.empty(0), np.empty(0)
     (mean,) = Request("mean", {}).values(distribution)
     # ∫S up to a quantile Q(p) is the integral of Q from 0 to p, plus (1 − p)·Q(p).

@@ -89,7 +89,7 @@ class Profiler:
         walls = (reached.point <= space.box[0]) | (reached.point >= space.box[1])
         if not walls.any():
             return np.zeros(len(walls), bool)
-        unit = min(1.0, space.span.spread) if space.whole_line else 1.0
+        unit = min(1.0, space.span.spread) if space.support.is_linear else 1.0
         needed = np.maximum(_PRESSING, _DRAGGING * unit * np.abs(pulls))[:, None]
         pressure = slopes_at_walls(slopes, reached.hessian, walls) * reached.point
         return np.asarray((walls & (pressure > needed)).any(1))

@@ -71,7 +71,7 @@ class Region:
             wanted[peak[done], rows[done]] = False
 
         # Without a usable standard error, go by the data's spread, or else by a tenth.
-        modest = 0.1 * np.where(self.space.whole_line, np.hypot.reduce(gradients, -1), 1)
+        modest = 0.1 * np.where(self.space.support.is_linear, np.hypot.reduce(gradients, -1), 1)
         strides = np.where(errors > 0, np.fmin(self.deviate * errors, 20 * modest), modest)
         # A measure is slow to follow to its pole, so first see if the other bounds lie beyond one.
         is_measure = np.array([isinstance(owner, MeasureTarget) for owner in self.owners])[
@@ -144,7 +144,7 @@ class Region:
         rows = np.flatnonzero(np.isfinite(bound) & (bound != centre))
         if not len(rows):
             return
-        longest = 5 * self.space.span.spread if self.space.whole_line else 5
+        longest = 5 * self.space.span.spread if self.space.support.is_linear else 5
         reach, each = np.fmin(np.abs(bound - centre), longest)[rows], rows.repeat(len(spares))
         stiffness = (4 * STIFFNESS / reach**2).repeat(len(spares))
         prune = _Hopeless(self.level, len(spares), self.at[each])
