@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hazfit.quantities.quantity import QuantileTarget
+from hazfit.quantities.of_lifetimes import Lives
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots import Scene, make_plot
@@ -130,7 +130,7 @@ def test_a_band_from_the_reports_own_bootstrap_is_that_of_a_new_one():
     options = {"interval_method": "bootstrap", "replicates": 99}
     analysis, target = (
         answered(CENSORED, model="gamma", options=options),
-        QuantileTarget([0.2], False),
+        Lives([0.2], False),
     )
     travelled = pickle.loads(pickle.dumps(analysis))
     assert analysis.replicates.kept is not None

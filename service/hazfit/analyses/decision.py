@@ -1,21 +1,25 @@
 """What the decisions share: checks on their numbers, and what they take over from a fit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.fit.fit import fit_with
+from hazfit.analyses.compare.candidates import Models, Terms
+from hazfit.analyses.compare.comparison import LEAST_WEIGHT, compare_with
+from hazfit.analyses.compare.results import Comparison
+from hazfit.analyses.fit.fit import check_membership, fit_with
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.errors import InputError, is_finite_number
 from hazfit.answers.records import Caveat
 from hazfit.data.sample import Sample
 from hazfit.distributions.lifetime import Lifetime
-from hazfit.distributions.model import Model
-from hazfit.requests.options import FitOptions
-from hazfit.search.estimation import Estimator, PointEstimate
+from hazfit.distributions.model import Model, ModelSpec
+from hazfit.fitted.fitted import Fitted, Fitter
+from hazfit.requests.options import Criterion, FitOptions
+from hazfit.uncertainty.averaging import Averaged
 
 _OF_ANY_INTERVAL = ("confidence", "bounds")
 _NOTICEABLE_SHARE = 1e-3
@@ -79,13 +83,61 @@ def use_condition(covariates: Any, options: FitOptions) -> tuple[Any, str]:
     return covariates, "/covariates"
 
 
-def fitted(sample: Sample, model: Model, options: FitOptions) -> tuple[Fit, PointEstimate]:
-    if options.membership and not model.components:
-        raise InputError("Only a `mixture` or `competing` modes have members.", "/membership")
-    # With no failures, life has only a lower bound. Upper bounds on counts and costs come from it.
-    sided = options if sample.n_failures else replace(options, bounds="lower")
-    estimator = Estimator(sample, sided)
-    return fit_with(estimator, model), estimator.estimate(model)
+@dataclass(frozen=True)
+class WeightedFits:
+    """What a decision rests on: given parameters, one fit, or the best fits of a comparison."""
+
+    fits: list[Fitted]
+    """The best first."""
+    weights: list[float]
+    fit: Fit | None = None
+    comparison: Comparison | None = None
+
+    @classmethod
+    def of_one(
+        cls, sample: Sample | None, model: ModelSpec, parameters: Any, options: FitOptions
+    ) -> "WeightedFits":
+        if sample is None or parameters is not None:
+            return cls([Fitted.known(model, parameters, options)], [1.0])
+        checked = Model.of(model)
+        check_membership(options, checked)
+        # With no failures, life has only a lower bound. Upper bounds on counts and costs follow.
+        fitter = Fitter(sample, options if sample.n_failures else replace(options, bounds="lower"))
+        fit = fit_with(fitter, checked)
+        return cls([fitter.fit(checked)], [1.0], fit)
+
+    @classmethod
+    def of_several(
+        cls, sample: Sample, models: Models, criterion: Criterion, terms: Terms, options: FitOptions
+    ) -> "WeightedFits":
+        fitter = Fitter(sample, options)
+        comparison = compare_with(fitter, models, criterion, terms)
+        if comparison.recommended is None:
+            why = " ".join(caveat.message for caveat in comparison.warnings[:1])
+            raise InputError(
+                f"These models can't be averaged, so name one `model`. {why}", "/models"
+            )
+        kept = [fit for fit in comparison.ranking if (fit.weight or 0) >= LEAST_WEIGHT]
+        total = sum(fit.weight or 0 for fit in kept)
+        best = Fit(**{field.name: getattr(kept[0], field.name) for field in fields(Fit)})
+        weights = [(fit.weight or 0) / total for fit in kept]
+        return cls([fitter.fit(fit.model) for fit in kept], weights, best, comparison)
+
+    @property
+    def best(self) -> Fitted:
+        return self.fits[0]
+
+    @property
+    def is_weibayes(self) -> bool:
+        return self.best.interval_method == "weibayes"
+
+    @property
+    def covariates(self) -> list[str]:
+        return list(dict.fromkeys(name for f in self.fits for name in f.model.structure.covariates))
+
+    @property
+    def uncertainty(self) -> Averaged:
+        return Averaged([fit.uncertainty for fit in self.fits], self.weights)
 
 
 def caveats_of(fit: Fit | None) -> list[Caveat]:

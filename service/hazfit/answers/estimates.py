@@ -18,6 +18,10 @@ class Estimate(Record):
     upper: float | None
     """The upper confidence bound."""
 
+    @property
+    def figures(self) -> tuple[float | None, float | None, float | None, float | None]:
+        return self.estimate, self.std_error, self.lower, self.upper
+
 
 @dataclass(frozen=True, slots=True)
 class Quantile(Estimate):

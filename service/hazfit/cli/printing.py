@@ -15,14 +15,14 @@ from hazfit.cli.errors import with_flags
 from hazfit.files import Table
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis
-from hazfit.reporting.groups import Part
+from hazfit.reporting.groups import GroupOutcome
 from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
 from hazfit.reporting.text import printable
 
 _ANY_WIDTH = 10_000
 
 
-def print_parts(parts: Sequence[Part], table: Table, unit: str | None) -> None:
+def print_parts(parts: Sequence[GroupOutcome], table: Table, unit: str | None) -> None:
     """The answer comes last, where a terminal leaves it in view."""
     console = _console()
     _say(console, " ".join(table.reading.sentences), "dim")

@@ -18,7 +18,12 @@ from hazfit.files import ReadOptions, Table, read_table
 from hazfit.python.reading import LOCAL_LIMITS
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.file_results import file_result
-from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report, check_modes
+from hazfit.reporting.groups import (
+    GroupOutcome,
+    answer_each_group,
+    check_groups_to_report,
+    check_modes,
+)
 
 _SOME_GROUPS_FAILED = 1
 _STANDARD_INPUT = Path("-")
@@ -64,7 +69,7 @@ def table_in(file: Path, reading: ReadOptions, question: Question) -> Table:
     return table
 
 
-def _answered(question: Question, table: Table) -> list[Part]:
+def _answered(question: Question, table: Table) -> list[GroupOutcome]:
     with progress_bar("Fitting") as advance:
         return answer_each_group(question, table, advance)
 
@@ -85,7 +90,9 @@ def check_destination(path: Path, file: Path | None, flag: str) -> None:
             raise InputError(f"Can't write {path}. Give {flag} a file in a folder that exists.")
 
 
-def _write_report(path: Path, parts: list[Part], table: Table, file: Path, output: Output) -> None:
+def _write_report(
+    path: Path, parts: list[GroupOutcome], table: Table, file: Path, output: Output
+) -> None:
     with progress_bar("Drawing") as advance:
         from hazfit.reporting.report import render_report  # Only now is matplotlib loaded.
 

@@ -27,7 +27,7 @@ def level_name(value: Value) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class CovariateColumn:
     """One covariate, shaped (conditions, steps). A cell is a number, a text, or missing."""
 
     numbers: Array
@@ -37,7 +37,7 @@ class Column:
     texts: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, cells: Any, steps: int, locate: Callable[[int], str]) -> "Column":
+    def of(cls, cells: Any, steps: int, locate: Callable[[int], str]) -> "CovariateColumn":
         texts: dict[str, int]
         if getattr(getattr(cells, "dtype", None), "kind", "") in ("f", "i", "u"):
             numbers, codes, texts = np.asarray(cells, dtype=float), None, {}
@@ -78,16 +78,16 @@ class Column:
             values += [self.texts[code] for code in used]
         return values, places
 
-    def take(self, rows: Index) -> "Column":
+    def take(self, rows: Index) -> "CovariateColumn":
         codes = None if self.codes is None else self.codes[rows]
-        return Column(self.numbers[rows], codes, self.texts)
+        return CovariateColumn(self.numbers[rows], codes, self.texts)
 
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
     """A condition is one value of each covariate, or a history of such steps."""
 
-    columns: dict[str, Column]
+    columns: dict[str, CovariateColumn]
     size: int
     locate: Locator
     until: Array | None = None
@@ -109,7 +109,7 @@ class Conditions:
         cls, cells: Mapping[Any, Any], size: int, locate: Locator, until: Array | None = None
     ) -> "Conditions":
         """From each covariate's cells, row by row and step by step."""
-        columns: dict[str, Column] = {}
+        columns: dict[str, CovariateColumn] = {}
         steps = 1 if until is None else until.shape[1]
         for name, column in cells.items():
             if not isinstance(name, str) or not 0 < len(name) <= LONGEST_NAME:
@@ -118,12 +118,12 @@ class Conditions:
             if len(columns) == MOST_COVARIATES:
                 detail = f"There are over {MOST_COVARIATES} covariates. Send those that you use."
                 raise InputError(detail, locate(0, name))
-            columns[name] = Column.of(column, steps, partial(_in_column, locate, name))
+            columns[name] = CovariateColumn.of(column, steps, partial(_in_column, locate, name))
         return cls(columns, size, locate, until)
 
-    def column(self, name: str) -> Column:
+    def column(self, name: str) -> CovariateColumn:
         """A covariate that a term needs, and so must have a value everywhere."""
-        column = self.columns.get(name) or Column(np.full((self.size, 1), np.nan))
+        column = self.columns.get(name) or CovariateColumn(np.full((self.size, 1), np.nan))
         self.refuse(column.is_missing, name, f"The model needs {quoted(name)}. Give its value.")
         return column
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from hazfit.answers.errors import InputError, pointer_to, unknown_name
-from hazfit.covariates.conditions import Column, Conditions, by_name
+from hazfit.covariates.conditions import Conditions, CovariateColumn, by_name
 from hazfit.data.histories import as_steps
 from hazfit.numerics.arrays import Array, everywhere
 
@@ -73,11 +73,11 @@ def joined(sections: Sequence[Section]) -> dict[str, Array]:
     }
 
 
-def joined_modes(sections: Sequence[Section], lengths: Lengths) -> Column | None:
+def joined_modes(sections: Sequence[Section], lengths: Lengths) -> CovariateColumn | None:
     if all(section.modes is None for section in sections):
         return None
     cells = _chained(sections, [section.modes for section in sections])
-    return Column.of(cells, 1, partial(pointer_of, lengths, field="mode"))
+    return CovariateColumn.of(cells, 1, partial(pointer_of, lengths, field="mode"))
 
 
 def joined_conditions(sections: Sequence[Section], lengths: Lengths) -> Conditions | None:

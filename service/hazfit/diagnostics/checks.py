@@ -17,7 +17,7 @@ from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.redundancy import alike_targets
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Index
-from hazfit.search.estimation import PointEstimate
+from hazfit.search.estimates import PointEstimate
 from hazfit.search.peaks import MOST_FINAL_STEPS, climbed
 from hazfit.search.refusals import check_information
 from hazfit.search.searcher import Searcher

@@ -269,6 +269,7 @@ def _structure(
         effects.append(Effect(on, tuple(t for t in terms if t.on == on), len(parameters), scope))
         parameters += [Parameter(name, REAL) for name in effects[-1].names]
     over = tuple(GENERATORS[name] for name in generators)
+    rebuild = _structure, (family, generators, terms, parts)
     return Structure(
-        FAMILIES.get(family), tuple(components), over, tuple(effects), tuple(parameters)
+        FAMILIES.get(family), tuple(components), over, tuple(effects), tuple(parameters), rebuild
     )

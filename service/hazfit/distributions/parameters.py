@@ -20,6 +20,10 @@ class Domain:
     """The derivative of `to_natural`."""
     ends: tuple[str, str]
 
+    def __reduce__(self) -> str:
+        """Domains are compared by identity, so a pickle refers to this module's own."""
+        return next(name for name, value in globals().items() if value is self)
+
 
 POSITIVE = Domain("> 0", lambda v: 0 < v < math.inf, np.log, np.exp, np.exp, ("0", "infinity"))
 REAL = Domain(

@@ -36,6 +36,11 @@ class Structure:
     generators: tuple[Generator, ...]
     effects: tuple[Effect, ...]
     parameters: tuple[Parameter, ...]
+    rebuild: tuple[Any, ...]
+    """The function that built it, and the arguments. The catalog's functions don't pickle."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.rebuild
 
     @cached_property
     def names(self) -> tuple[str, ...]:

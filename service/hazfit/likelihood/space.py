@@ -23,6 +23,7 @@ from hazfit.distributions.parameters import REAL, THRESHOLD
 from hazfit.distributions.steps import Move
 from hazfit.likelihood.clock import ClockSpan
 from hazfit.likelihood.coefficients import Moments, Whitening
+from hazfit.likelihood.coordinates import ModelCoordinates
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import exp, log_expit
@@ -38,7 +39,7 @@ _STEEPEST = math.log(1e4)
 """A power of time this many times steeper than the data's spread is a step."""
 
 
-class ParameterSpace:
+class ParameterSpace(ModelCoordinates):
     """The estimated parameters of a model, as coordinates centred on a sample."""
 
     def __init__(self, model: Model, span: ClockSpan) -> None:
@@ -67,12 +68,24 @@ class ParameterSpace:
         reach = np.array([self._reach(index) for index in self.estimated])
         return -reach, reach
 
+    @property
+    def scales(self) -> Array:
+        tight = 1.0 if self.support.is_linear else min(1.0, self.span.spread)
+        return np.array([tight if parameter.time else 1.0 for parameter in self.parameters])
+
+    @property
+    def linear_spread(self) -> float | None:
+        return self.span.spread if self.support.is_linear else None
+
+    @property
+    def has_components(self) -> bool:
+        return bool(self.structure.components)
+
     def column(self, index: int) -> int:
         """The coordinate of the parameter with this index."""
         return self.estimated.index(index)
 
     def working(self, coordinates: Sequence[Operand]) -> list[Operand]:
-        """The working value of every parameter, fixed ones included."""
         values: list[Operand] = list(self._origins)
         for index, unit, x in zip(self.estimated, self.units, coordinates, strict=True):
             scaled, origin = x if unit == 1 else x * unit, self._origins[index]
@@ -94,12 +107,7 @@ class ParameterSpace:
         return values
 
     def distribution(self, coordinates: Sequence[Operand]) -> Distribution:
-        """At the terms' reference."""
         return Distribution(self.structure, self.working(coordinates))
-
-    def distribution_at(self, points: Array) -> Distribution:
-        """A batch of distributions, one for each row of coordinates."""
-        return self.distribution(list(points.T[:, :, None]))
 
     def natural(self, point: Array) -> dict[str, float]:
         """Every parameter as the user knows it. Fixed ones come back exactly."""

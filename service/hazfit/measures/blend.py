@@ -139,10 +139,10 @@ class Blend(Life):
         return super().unless(withheld, instead, why, values)
 
     def _integral(
-        self, function: Function, part: parts.Part, wanted: Mask, slow: Mask, log_floor: float
+        self, function: Function, part: parts.Portion, wanted: Mask, slow: Mask, log_floor: float
     ) -> Integral:
         clock = part.clock + np.zeros((self.rows, 1))
-        own_parts = [parts.Part(part.side, clock, s.law.logit_on(clock)) for s in self.strands]
+        own_parts = [parts.Portion(part.side, clock, s.law.logit_on(clock)) for s in self.strands]
 
         def integrand(v: Array) -> Signed:
             pairs = zip(self.strands, own_parts, strict=True)
@@ -156,7 +156,7 @@ class Blend(Life):
         return Integral(*_sum([(log, sign), *terms]), log_absolute)
 
     def _of_strand(
-        self, function: Function, part: parts.Part, strand: Strand, own: parts.Part, v: Array
+        self, function: Function, part: parts.Portion, strand: Strand, own: parts.Portion, v: Array
     ) -> Signed:
         own_logit, log_weight = own.at(v)
         nodes = _LazyNodes(self, part, self._clocks_of(strand, own_logit))
@@ -170,7 +170,7 @@ class Blend(Life):
         logs = log_size + log_weight
         return np.where(is_nothing, -np.inf, np.where(logs == np.inf, np.nan, logs)), sign
 
-    def _at_ends(self, function: Function, part: parts.Part) -> list[Signed]:
+    def _at_ends(self, function: Function, part: parts.Portion) -> list[Signed]:
         """The terms of the units that are dead on arrival, and of those that never fail."""
         terms: list[Signed] = []
         for side, end in zip((LOWER, UPPER), self.ends, strict=True):
@@ -183,7 +183,7 @@ class Blend(Life):
                 terms.append((np.where(inside, log_size + log_share, -np.inf), sign))
         return terms
 
-    def _breaks(self, part: parts.Part, own_parts: Sequence[parts.Part]) -> Array:
+    def _breaks(self, part: parts.Portion, own_parts: Sequence[parts.Portion]) -> Array:
         """In each strand's v, where the other strands lie, and where the part is heaviest."""
         marks = [self._clocks_of(strand, _LANDMARKS) for strand in self.strands]
         marks.append(marks[0][:, :0] if part.is_even else self.clock_at(part.at(_LANDMARKS)[0]))
@@ -204,7 +204,7 @@ class Blend(Life):
 class _LazyNodes(Nodes):
     """Most integrands need only the clock, so the whole's logit is worked out on demand."""
 
-    def __init__(self, life: Blend, part: parts.Part, clock: Array) -> None:
+    def __init__(self, life: Blend, part: parts.Portion, clock: Array) -> None:
         self._life, self._part, self.clock = life, part, clock
 
     @cached_property

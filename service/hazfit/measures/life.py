@@ -162,10 +162,10 @@ class Life:
             logit = np.where(np.isnan(logit), beyond, logit)
         return logit
 
-    def cut(self, side: int, anchor: Anchor, power: float = 1.0) -> parts.Part:
+    def cut(self, side: int, anchor: Anchor, power: float = 1.0) -> parts.Portion:
         """The units that outlive the anchor (side 1), or have failed by then (−1)."""
         logit = np.where(anchor.log_lead > -np.inf, -np.inf, self.logit_at(anchor.clock))
-        return parts.Part(side, anchor.clock, logit, power)
+        return parts.Portion(side, anchor.clock, logit, power)
 
     def none_failed(self, anchor: Anchor) -> Mask:
         return np.asarray(anchor.clock == -np.inf)
@@ -213,7 +213,7 @@ class Life:
     def expect(
         self,
         function: Function,
-        part: parts.Part = parts.WHOLE,
+        part: parts.Portion = parts.WHOLE,
         verdict: Verdict = CONVERGES,
         why: str = HEAVY_TAIL,
         log_floor: float = -np.inf,
@@ -228,7 +228,7 @@ class Life:
         return Integral(*np.where(diverges, endless, found))
 
     def _integral(
-        self, function: Function, part: parts.Part, wanted: Mask, slow: Mask, log_floor: float
+        self, function: Function, part: parts.Portion, wanted: Mask, slow: Mask, log_floor: float
     ) -> Integral:
         def integrand(v: Array) -> Signed:
             logit, log_weight = part.at(v)

@@ -44,7 +44,7 @@ def conditional_moment(life: Life, order: float, time: float) -> Array:
 
 
 def probability_weighted_moment(life: Life, order: float, power: float) -> Array:
-    part = parts.Part(LOWER, parts.TO_END, parts.TO_END, power + 1)
+    part = parts.Portion(LOWER, parts.TO_END, parts.TO_END, power + 1)
     return _number(life, raw_moment(life, order, part, lower_weight=power + 1)) / (power + 1)
 
 
@@ -105,7 +105,7 @@ def pgf(life: Life, at: float) -> Array:
 def raw_moment(
     life: Life,
     order: float,
-    part: parts.Part = parts.WHOLE,
+    part: parts.Portion = parts.WHOLE,
     lower_weight: float = 1.0,
     upper_weight: float | None = 1.0,
 ) -> Integral:
@@ -170,7 +170,7 @@ def _central_moment(life: Life, centre: Anchor, order: int) -> Integral:
 
 
 def _distance_moment(
-    life: Life, anchor: Anchor, order: float, part: parts.Part, verdict: Verdict
+    life: Life, anchor: Anchor, order: float, part: parts.Portion, verdict: Verdict
 ) -> Integral:
     found = life.expect(_power_of_distance(life, anchor, order), part, verdict)
     return Integral(*np.where(life.resolves(found.log_absolute / order, anchor), found, np.nan))

@@ -20,7 +20,7 @@ TO_END = np.array(np.inf)
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Portion:
     """The law with survival (S/S₀)^power above a point (side 1), or cdf (F/F₀)^power below (−1)."""
 
     side: int
@@ -61,10 +61,10 @@ class Part:
         return self.side * value_of(SMALLEST_EXTREME.to_logit(log_depth)[0])
 
 
-WHOLE = Part(UPPER, FROM_START, FROM_START)
+WHOLE = Portion(UPPER, FROM_START, FROM_START)
 
 
-class Ranked(Part):
+class Ranked(Portion):
     """The law of the failure with this rank among `size` units."""
 
     is_even = False

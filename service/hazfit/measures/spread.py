@@ -58,7 +58,9 @@ def median_deviation(life: Life) -> Array:
 def bonferroni(life: Life, p: float) -> Array:
     log_mean = _log_positive_mean(life)
     logit = np.asarray(logit_of(p))
-    poorest = raw_moment(life, 1, parts.Part(LOWER, life.clock_at(logit), logit), upper_weight=None)
+    poorest = raw_moment(
+        life, 1, parts.Portion(LOWER, life.clock_at(logit), logit), upper_weight=None
+    )
     return np.asarray(np.minimum(np.exp(poorest.log - log_mean), 1))
 
 

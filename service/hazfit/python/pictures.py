@@ -19,7 +19,7 @@ from hazfit.python.keywords import Keywords, PlotKeywords
 from hazfit.python.sources import Source
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
-from hazfit.reporting.groups import Part, answer_each_group, check_groups_to_report
+from hazfit.reporting.groups import GroupOutcome, answer_each_group, check_groups_to_report
 from hazfit.reporting.plots import MOST_CURVES, Curve, Plot, PlotKind, fit_and_plot, given_curve
 from hazfit.requests.options import Criterion, FitOptions
 
@@ -104,7 +104,7 @@ def report(
         check_groups_to_report(table)
         parts = answer_each_group(question, table)
     else:
-        parts = [Part(None, question.answer(source.data))]
+        parts = [GroupOutcome(None, question.answer(source.data))]
     if source.group is not None:
         parts = [replace(part, name=source.group) for part in parts]
     name = table.origin.name if table else None

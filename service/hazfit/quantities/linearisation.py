@@ -8,50 +8,46 @@ import numpy as np
 from scipy.special import digamma, gammaln, logit
 
 from hazfit.distributions.laws import LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
+from hazfit.likelihood.coordinates import Coordinates
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import Jet, Tape, value_of
-from hazfit.quantities.quantity import (
-    EVERYONE,
-    MeasureTarget,
-    ParameterTarget,
-    QuantileTarget,
-    Target,
-    TracedPoints,
-)
+from hazfit.quantities.of_lifetimes import Lives, ParameterValue
+from hazfit.quantities.of_measures import MeasureQuantity
+from hazfit.quantities.quantity import EVERYONE, Quantity, TracedPoints
 
 _TWO_FREE = ("weibull", "lognormal", "loglogistic", "inverse_weibull")
 
 
 def linearised(
-    targets: Sequence[Target], space: ParameterSpace, points: Array
+    quantities: Sequence[Quantity], space: Coordinates, points: Array
 ) -> tuple[Array, Array]:
     """Every quantity on its interval scale, (points, quantities), and its gradient."""
-    if len(points) == 1 and (closed := _in_closed_form(targets, space, points[0])) is not None:
+    if len(points) == 1 and (closed := _in_closed_form(quantities, space, points[0])) is not None:
         return closed[None, :, 0], closed[None, :, 1:]
-    total = sum(target.size for target in targets)
+    total = sum(quantity.size for quantity in quantities)
     values, gradients = np.empty((len(points), total)), np.zeros((len(points), total, space.size))
     with Tape(points) as tape:
         place, start = TracedPoints.on(tape, space, points), 0
-        for target in targets:
-            columns = slice(start, start := start + target.size)
-            if not target.size:
+        for quantity in quantities:
+            columns = slice(start, start := start + quantity.size)
+            if not quantity.size:
                 continue
-            scaled = target.scaled(place)
+            scaled = quantity.scaled(place)
             values[:, columns] = value_of(scaled)
             if isinstance(scaled, Jet):
                 gradients[:, columns] = scaled.gradient.transpose(1, 2, 0)
     return values, gradients
 
 
-def scaled_values(targets: Sequence[Target], space: ParameterSpace, points: Array) -> Array:
+def scaled_values(quantities: Sequence[Quantity], space: Coordinates, points: Array) -> Array:
     """As `linearised` without the gradients, each of which costs a measure two more integrals."""
-    place = TracedPoints(space, points, [], space.distribution_at(points))
+    place = TracedPoints(space, points, [], space.lifetimes_at(points))
     return np.hstack(
         [
-            np.broadcast_to(value_of(target.scaled(place)), (len(points), target.size))
-            for target in targets
-            if target.size
+            np.broadcast_to(value_of(quantity.scaled(place)), (len(points), quantity.size))
+            for quantity in quantities
+            if quantity.size
         ]
     )
 
@@ -62,9 +58,13 @@ def standard_errors(gradients: Array, covariance_root: Array) -> Array:
     return errors
 
 
-def _in_closed_form(targets: Sequence[Target], space: ParameterSpace, point: Array) -> Array | None:
+def _in_closed_form(
+    quantities: Sequence[Quantity], space: Coordinates, point: Array
+) -> Array | None:
     """A default answer of a plain log-location-scale fit, for which Jets would cost more than the
     fit. Each row is a value and its two slopes."""
+    if not isinstance(space, ParameterSpace):
+        return None
     law = space.structure.paper
     if law is None or space.model.family not in _TWO_FREE or space.model.terms or space.size != 2:
         return None
@@ -73,17 +73,17 @@ def _in_closed_form(targets: Sequence[Target], space: ParameterSpace, point: Arr
     location = float(point[1 - tilt]) * unit + space.span.centre
     log_sigma = way * float(point[tilt]) + math.log(space.span.spread)
     sigma, rows = math.exp(min(log_sigma, 700)), []
-    for target in targets:
-        if not target.size:
+    for quantity in quantities:
+        if not quantity.size:
             continue
-        if isinstance(target, ParameterTarget):
+        if isinstance(quantity, ParameterValue):
             rows.append(
-                (way * log_sigma, 1.0, 0.0) if target.index == tilt else (location, 0, unit)
+                (way * log_sigma, 1.0, 0.0) if quantity.index == tilt else (location, 0, unit)
             )
-        elif isinstance(target, QuantileTarget) and target.subject is EVERYONE:
-            leads = [sigma * z for z in _standard_lives(law, *target.fractions)]
+        elif isinstance(quantity, Lives) and quantity.subject is EVERYONE:
+            leads = [sigma * z for z in _standard_lives(law, *quantity.fractions)]
             rows += [(location + lead, way * lead, unit) for lead in leads]
-        elif isinstance(target, MeasureTarget) and target.request.name == "mean":
+        elif isinstance(quantity, MeasureQuantity) and quantity.request.name == "mean":
             if (mean := _log_mean(law, sigma)) is None:
                 return None
             rows.append((location + mean[0], way * sigma * mean[1], unit))

@@ -13,16 +13,17 @@ from hazfit.distributions.support import Support
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log, log1m_exp, where
 from hazfit.numerics.jet import Operand
-from hazfit.quantities.quantity import Subject, Target, TracedPoints, life_at
+from hazfit.quantities.of_lifetimes import life_at
+from hazfit.quantities.quantity import Quantity, Subject, TracedPoints
 
 
-class InterceptTarget(Target):
+class Intercept(Quantity):
     """The location of log life where every x is 0."""
 
     domain, name = REAL, "the intercept"
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        lifetime = place.distribution
+        lifetime = place.lifetimes[0]
         location, parameters = lifetime.location, lifetime.structure.parameters
         for effect in lifetime.structure.effects:
             power = 1 if effect.on == "life" else parameters[effect.scope[0]].time
@@ -30,7 +31,7 @@ class InterceptTarget(Target):
         return location
 
 
-class AccelerationTarget(Target):
+class AccelerationFactors(Quantity):
     """Life at the use condition over life at each tested one. Where that varies, at the median."""
 
     domain, name = POSITIVE, "an acceleration factor"
@@ -39,7 +40,7 @@ class AccelerationTarget(Target):
         self._use, self._tested, self.size = use, tested, tested.conditions.size
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        whole, (conditions, rows) = place.distribution, self._tested
+        whole, (conditions, rows) = place.lifetimes[0], self._tested
         tested = Setting(conditions, rows if which is None else rows[which, None])
         effects = whole.structure.all_effects
         if not whole.support.is_linear and [e.on for e in whole.structure.effects] == [
@@ -49,12 +50,12 @@ class AccelerationTarget(Target):
             return at_use - effects[0].at(whole.working, tested)
         use, there = (
             life_at(lifetime, np.zeros((len(place.points), 1)), which is not None)
-            for lifetime in (self._use.of(whole), whole.under(*tested))
+            for lifetime in (self._use.of([whole]), whole.under(*tested))
         )
         return log(use) - log(there) if whole.support.is_linear else use - there
 
 
-class LifeAcrossTarget(Target):
+class LifeAcrossConditions(Quantity):
     """One life, under each of many conditions."""
 
     def __init__(self, fraction: float, support: Support, setting: Setting) -> None:
@@ -65,10 +66,10 @@ class LifeAcrossTarget(Target):
         conditions, rows = self._setting
         rows = rows if which is None else rows[which, None]
         logits = np.full((len(place.points), rows.shape[-1]), self._logit)
-        return life_at(place.distribution.under(conditions, rows), logits, which is not None)
+        return life_at(place.lifetimes[0].under(conditions, rows), logits, which is not None)
 
 
-class IncidenceTarget(Target):
+class CumulativeIncidence(Quantity):
     """The chance of having failed of one component by each time; with no times, its share of all
     the failures there will be."""
 
@@ -81,7 +82,7 @@ class IncidenceTarget(Target):
         self.name = f"the share of component {component + 1}"
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        lifetime = self._subject.of(place.distribution)
+        lifetime = self._subject.of(place.lifetimes)
         if self._times is None:
             clock = _last_clock(lifetime)
         else:
@@ -97,7 +98,7 @@ class IncidenceTarget(Target):
         return where(started, share - log1m_exp(share), -np.inf)
 
 
-class EndTarget(Target):
+class EndFraction(Quantity):
     """The fraction that is dead on arrival, or that ever fails."""
 
     domain, name = SHARE, ""
@@ -106,7 +107,7 @@ class EndTarget(Target):
         self._subject, self._last = subject, last
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        lifetime = self._subject.of(place.distribution)
+        lifetime = self._subject.of(place.lifetimes)
         end = lifetime.ends[self._last] + np.zeros((len(place.points), 1))
         if np.isinf(end).all():
             return end

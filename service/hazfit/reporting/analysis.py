@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import reduce
 from typing import Any, Literal, Self
-
-import numpy as np
 
 from hazfit.analyses.compare.candidates import Models, Terms, candidate_models
 from hazfit.analyses.compare.comparison import compare_with
@@ -15,14 +13,11 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.covariates.conditions import Setting, Value
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.fitted.fitted import Fitted, Fitter
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.quantities.quantity import EVERYONE, Subject, Target
-from hazfit.reporting.shortlist import Gaps, Shortlist
+from hazfit.quantities.quantity import EVERYONE, Quantity, Subject
 from hazfit.requests.options import B_LIVES, Criterion, FitOptions, IntervalsUsed
-from hazfit.search.estimation import Estimator, PointEstimate
-from hazfit.uncertainty.choice import chosen_method
-from hazfit.uncertainty.intervals import intervals
-from hazfit.uncertainty.methods.bootstrap import Replicates
+from hazfit.uncertainty.intervals import Gaps
 
 HEADLINE_LIVES = {0.1: "B10 life", 0.5: "Median life"}
 _FOR_PEOPLE = {"interval_method": "auto"}
@@ -30,18 +25,16 @@ _FOR_PEOPLE = {"interval_method": "auto"}
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    sample: Sample
-    options: FitOptions
+    fitter: Fitter
     result: Fit | Comparison
-    gaps: Gaps = field(default_factory=Gaps)
-    gaps_of_average: Gaps = field(default_factory=Gaps)
-    searched: PointEstimate | None = None
-    """The lead's search, where more bounds may be wanted of it."""
-    replicates: Replicates | None = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A search can't travel to another process, and is run again there."""
-        return Analysis, (self.sample, self.options, self.result, self.gaps, self.gaps_of_average)
+    @property
+    def sample(self) -> Sample:
+        return self.fitter.sample
+
+    @property
+    def options(self) -> FitOptions:
+        return self.fitter.options
 
     @property
     def comparison(self) -> Comparison | None:
@@ -75,27 +68,25 @@ class Analysis:
         """The population in use."""
         return Subject(Setting.at(self.use, "/at/0")) if self.use else EVERYONE
 
-    @cached_property
-    @quietly
-    def lead_estimate(self) -> PointEstimate:
-        return self.searched or Estimator(self.sample, self.options).estimate(self.lead.model)
+    @property
+    def fitted(self) -> Fitted:
+        """The best model, which can be asked for more."""
+        return self.fitter.fit(self.lead.model)
 
-    @cached_property
-    @quietly
+    @property
     def interval_method(self) -> IntervalsUsed | None:
         """Of `bounds`. A model that only happens to come first gets none."""
-        if self.recommends_nothing:
-            return None
-        estimate = self.lead_estimate
-        return "weibayes" if estimate.is_weibayes else chosen_method(estimate, self.options)
+        return None if self.recommends_nothing else self.fitted.interval_method
 
-    @quietly
-    def bounds(self, target: Target) -> tuple[Array, Array, Gaps]:
-        """The lead's lower and upper bounds on more quantities, or NaN."""
-        options = replace(self.options, p_values=False)
-        found = intervals(self.lead_estimate, [target], options, self.replicates)
-        _, _, lower, upper = np.array(found.figures[0], dtype=float).T
-        return lower, upper, Gaps().adding(found)
+    @property
+    def gaps_of_average(self) -> Gaps:
+        return reduce(Gaps.joined, (fit.gaps for fit in self.fitter.fits.values()), Gaps())
+
+    def bounds(self, quantity: Quantity) -> tuple[Array, Array, Gaps]:
+        """The best model's lower and upper bounds on more quantities, or NaN."""
+        found = self.fitted.estimate([quantity])
+        _, _, lower, upper = found.table(quantity)
+        return lower, upper, found.gaps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,30 +126,14 @@ class Question:
     def answer(self, data: Data, progress: Callable[[int, int], None] | None = None) -> Analysis:
         sample, options = Sample.of(data), FitOptions.of(self.options)
         numeric_measures(options)
-        estimator = Estimator(sample, options)
-        quick = estimator.for_ranking() if self.shown_in else estimator
-        shortlist, is_report = Shortlist(estimator), self.shown_in == "report"
-        result: Fit | Comparison
+        fitter = Fitter(sample, options)
+        first = fitter.for_ranking() if self.shown_in == "plot" else fitter
         if self.model is None:
-            refine = shortlist.refine if is_report else list
-            terms = self.terms or ()
-            result = compare_with(quick, self.models, self.criterion, terms, progress, refine)
-        else:
-            (model,) = self.candidates
-            check_membership(options, model)
-            result = shortlist.lead(model) if is_report else fit_with(quick, model)
-        analysis = Analysis(
-            sample,
-            options,
-            result,
-            shortlist.gaps,
-            shortlist.gaps_of_average,
-            shortlist.estimate,
-            shortlist.replicates,
-        )
-        if self.shown_in == "plot":
-            return replace(analysis, searched=estimator.estimate(analysis.lead.model))
-        return analysis
+            asked = self.models, self.criterion, self.terms or (), progress
+            return Analysis(fitter, compare_with(first, *asked, self.shown_in == "report"))
+        (model,) = self.candidates
+        check_membership(options, model)
+        return Analysis(fitter, fit_with(first, model))
 
     @property
     def candidates(self) -> list[Model]:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from hazfit.analyses.fit.results import Acceleration, Fit
 from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
 from hazfit.distributions.support import POSITIVE_TIMES
-from hazfit.quantities.of_models import AccelerationTarget
-from hazfit.quantities.quantity import QuantileTarget, ReliabilityTarget
-from hazfit.reporting.shortlist import Gaps
+from hazfit.quantities.of_lifetimes import Lives, Reliabilities
+from hazfit.quantities.of_models import AccelerationFactors
 from hazfit.reporting.text import MISSING, numbers
+from hazfit.uncertainty.intervals import Gaps
 
 NO_LIMIT, NOT_COMPUTED, NEVER = "no limit", "not computed", "never reached"
 
@@ -65,11 +65,11 @@ def is_never_reached(life: Quantile, fit: Fit) -> bool:
 def _label(value: Estimate, name: str) -> str | None:
     match value:
         case Quantile():
-            return QuantileTarget([value.p], POSITIVE_TIMES).label(0)
+            return Lives([value.p], POSITIVE_TIMES).label(0)
         case Reliability():
-            return ReliabilityTarget([value.time], None).label(0)
+            return Reliabilities([value.time], None).label(0)
         case MeasureEstimate():
             return value.name
         case Acceleration():
-            return AccelerationTarget.name
+            return AccelerationFactors.name
     return name or None

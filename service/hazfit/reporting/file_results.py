@@ -9,7 +9,7 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, Record
 from hazfit.files import Reading, Table
-from hazfit.reporting.groups import Part
+from hazfit.reporting.groups import GroupOutcome
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +57,7 @@ class FileGroups(Record):
 FileResult: TypeAlias = FileFit | FileComparison | FileGroups
 
 
-def file_result(parts: Sequence[Part], table: Table) -> FileResult:
+def file_result(parts: Sequence[GroupOutcome], table: Table) -> FileResult:
     if table.groups:
         return FileGroups(list(map(group_result, parts)), table.reading, list(table.warnings))
     (part,) = parts
@@ -72,7 +72,7 @@ def with_reading(result: Fit | Comparison, table: Table) -> FileFit | FileCompar
     return kind(**own, reading=table.reading)
 
 
-def group_result(part: Part) -> GroupResult:
+def group_result(part: GroupOutcome) -> GroupResult:
     assert part.name is not None
     if isinstance(part.outcome, InputError):
         return GroupResult(part.name, None, None, part.outcome.detail)

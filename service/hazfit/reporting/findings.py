@@ -10,7 +10,7 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.answers.estimates import Quantile
 from hazfit.answers.records import Caveat, counted
 from hazfit.distributions.model import Model
-from hazfit.quantities.of_models import EndTarget
+from hazfit.quantities.of_models import EndFraction
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
 from hazfit.reporting.figures import NEVER, NO_LIMIT, NOT_COMPUTED, Speller
 from hazfit.reporting.text import number, percent, rough_percent, setting_name
@@ -34,7 +34,7 @@ CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
 
 
 @dataclass(frozen=True, slots=True)
-class Life:
+class HeadlineLife:
     """A headline life, in words."""
 
     name: str
@@ -96,7 +96,7 @@ def census(analysis: Analysis) -> str:
     return f"The data hold {counted(sample.n, 'unit')}: {listed}.{entries}"
 
 
-def headline_lives(analysis: Analysis, unit: str | None) -> list[Life]:
+def headline_lives(analysis: Analysis, unit: str | None) -> list[HeadlineLife]:
     if not is_answer(analysis):
         return []
     by_fraction = {quantile.p: quantile for quantile in analysis.lead.quantiles}
@@ -146,15 +146,15 @@ def _warnings(analysis: Analysis) -> list[Caveat]:
     return list(dict.fromkeys(of_comparison + of_lead))
 
 
-def _life(name: str, quantile: Quantile, analysis: Analysis, unit: str | None) -> Life:
+def _life(name: str, quantile: Quantile, analysis: Analysis, unit: str | None) -> HeadlineLife:
     fit = analysis.lead
-    estimate, lower, upper = Speller(fit, analysis.gaps).figures(quantile)
+    estimate, lower, upper = Speller(fit, analysis.fitted.gaps).figures(quantile)
     suffix, level = f" {unit}" if unit else "", f"With {percent(fit.confidence)} confidence"
     meaning = f"the age by which {percent(quantile.p)} of units have failed"
     if analysis.use:
         name += f" at {setting_name(analysis.use)}"
     if estimate == NEVER:
-        return Life(
+        return HeadlineLife(
             name, NEVER, meaning, "By the best estimate, fewer units than that can ever fail."
         )
     match quantile.lower is not None, quantile.upper is not None:
@@ -170,7 +170,7 @@ def _life(name: str, quantile: Quantile, analysis: Analysis, unit: str | None) -
     if quantile.estimate == 0 and fit.model.structure.has_dead_fraction:
         bounds = "By the best estimate, at least that many units are dead on arrival."
     value = "no estimate" if quantile.estimate is None else estimate + suffix
-    return Life(name, value, meaning, bounds)
+    return HeadlineLife(name, value, meaning, bounds)
 
 
 def _on_missing(side: str, why: str) -> str:
@@ -220,10 +220,10 @@ def _on_the_ends(analysis: Analysis) -> Iterator[str]:
     """Where F does not run from 0 to 1."""
     if not (analysis.lead.model.structure.is_partial and analysis.lead.is_regular):
         return
-    ends = analysis.subject.of(analysis.lead_estimate.lifetime).ends
+    ends = analysis.subject.of([analysis.fitted.lifetime]).ends
     for is_last, words in enumerate(("are dead on arrival", "can ever fail")):
         if math.isfinite(logit := ends[is_last].item()):
-            lower, upper, _ = analysis.bounds(EndTarget(analysis.subject, bool(is_last)))
+            lower, upper, _ = analysis.bounds(EndFraction(analysis.subject, bool(is_last)))
             sides = {"at least": lower.item(), "at most": upper.item()}
             known = [f"{side} {rough_percent(p)}" for side, p in sides.items() if math.isfinite(p)]
             level = f"; with {percent(analysis.lead.confidence)} confidence, " * bool(known)

@@ -12,7 +12,7 @@ _MOST_GROUPS_IN_A_REPORT = 50  # Each takes three pages, and a third of a megaby
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class GroupOutcome:
     """What became of a group, or of data that have no groups."""
 
     name: str | None
@@ -21,7 +21,7 @@ class Part:
 
 def answer_each_group(
     question: Question, table: Table, progress: Callable[[float], None] = lambda share: None
-) -> list[Part]:
+) -> list[GroupOutcome]:
     """A group that can't be fitted gets its error, unless none can. Errors name the file's rows."""
     parts = parts_of(question, table, progress)
     refuse_if_none_fitted(parts)
@@ -30,11 +30,11 @@ def answer_each_group(
 
 def parts_of(
     question: Question, table: Table, progress: Callable[[float], None] = lambda share: None
-) -> list[Part]:
+) -> list[GroupOutcome]:
     return list(_parts(question, table, progress))
 
 
-def refuse_if_none_fitted(parts: list[Part]) -> None:
+def refuse_if_none_fitted(parts: list[GroupOutcome]) -> None:
     errors = [part.outcome for part in parts if isinstance(part.outcome, InputError)]
     if len(errors) < len(parts):
         return
@@ -53,7 +53,9 @@ def check_groups_to_report(table: Table) -> None:
         )
 
 
-def _parts(question: Question, table: Table, progress: Callable[[float], None]) -> Iterator[Part]:
+def _parts(
+    question: Question, table: Table, progress: Callable[[float], None]
+) -> Iterator[GroupOutcome]:
     groups = table.groups or (None,)
     for index, group in enumerate(groups):
 
@@ -65,9 +67,9 @@ def _parts(question: Question, table: Table, progress: Callable[[float], None]) 
             analysis = question.answer((group or table).data, on_model)
             if analysis.comparison:
                 analysis = replace(analysis, result=naming_rows(analysis.comparison, table, group))
-            yield Part(name, analysis)
+            yield GroupOutcome(name, analysis)
         except InputError as error:
-            yield Part(name, table.locate(error, group))
+            yield GroupOutcome(name, table.locate(error, group))
         on_model(1, 1)
 
 

@@ -14,7 +14,7 @@ from hazfit.files import Table
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.drawing import NARROW, WIDE, draw
-from hazfit.reporting.groups import Part
+from hazfit.reporting.groups import GroupOutcome
 from hazfit.reporting.plots import PlotKind, Scene, make_plot
 from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
 from hazfit.reporting.text import printable, shortened
@@ -56,7 +56,7 @@ class _Section:
     verdict: str
     is_answer: bool
     census: str
-    lives: list[findings.Life]
+    lives: list[findings.HeadlineLife]
     remarks: list[str]
     doubts: list[str]
     ranking: TextTable | None
@@ -65,7 +65,7 @@ class _Section:
 
 
 def render_report(
-    parts: Sequence[Part],
+    parts: Sequence[GroupOutcome],
     *,
     title: str | None = None,
     unit: str | None = None,

@@ -6,10 +6,10 @@ import numpy as np
 
 from hazfit.answers.errors import InputError, quoted
 from hazfit.answers.records import counted
-from hazfit.covariates.conditions import Conditions
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.histories import check_histories
 from hazfit.distributions.model import Model
 from hazfit.likelihood.clock import after_zero, finite_bounds
 from hazfit.likelihood.coefficients import independent_root, scaled_covariance
@@ -168,26 +168,6 @@ def _check_terms(sample: Sample, model: Model) -> None:
     check_histories(sample.conditions, model)
     for part in model.components or (model,):
         _check_alike_effects(sample, part)
-
-
-def check_histories(conditions: Conditions, model: Model) -> None:
-    structure = model.structure
-    if conditions.until is None or not model.has_terms:
-        return
-    if structure.support.is_linear or structure.has_threshold:
-        raise InputError(
-            f"A `history` changes the rate of ageing from time 0, which {model.label} has no "
-            "use for. Choose a family of positive times with no threshold.",
-            "/model",
-        )
-    for effect in (effect for effect in structure.all_effects if effect.on != "life"):
-        matrix = effect.design(conditions).matrix
-        conditions.refuse(
-            (matrix != matrix[:, :1]).any(0).T,
-            "",
-            f"A covariate that changes within a `history` can act only on `life`, not on "
-            f"{quoted(effect.on)}.",
-        )
 
 
 def _check_alike_effects(sample: Sample, model: Model) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -47,6 +48,10 @@ _AS_GOOD = 1e-5
 """A gain over a simpler model of this little is the climb's own tolerance."""
 
 
+Findings: TypeAlias = dict[Model, tuple[list[Peak], float]]
+"""The results of searches without their data, and so cheap to take over from another process."""
+
+
 @dataclass(frozen=True, slots=True)
 class SearchResult:
     """All that the search learnt about one model."""
@@ -78,10 +83,15 @@ class Searcher:
         self.data = LikelihoodData.of(clocked, support, self.span.spread)
         self._results: dict[Model, SearchResult] = {}
         self._condensed: dict[int, Searcher] = {}
+        self.findings: Findings = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_designer"}
 
     def search(self, model: Model, start: Mapping[str, float] | None = None) -> SearchResult:
         if model not in self._results:
-            self._results[model] = self._search(model)
+            self._results[model] = found_now = self._search(model)
+            self.findings[model] = found_now.peaks, found_now.floor
         result = self._results[model]
         likelihood = result.likelihood
         if not (start and likelihood.space.size):
@@ -159,6 +169,8 @@ class Searcher:
     def _search(self, model: Model) -> SearchResult:
         space = ParameterSpace(model, self.span)
         likelihood = Likelihood(space, self.data)
+        if model in self.findings:
+            return SearchResult(likelihood, *self.findings[model])
         if not space.size:
             value = float(likelihood.values(np.empty((1, 0)))[0])
             held = Peak(np.empty(0), value, np.empty((0, 0)), True, True)
@@ -224,7 +236,8 @@ class Searcher:
                 values = nested.embed(simpler.natural(result.best.point))
                 point = vanished(space, nested, values, self.designed(space, 1)[0])
                 flat = np.zeros((space.size, space.size))
-                edges.append(Peak(point, result.best.value, flat, True, False, nested))
+                simplest = replace(nested, embed=dict)  # so that it pickles
+                edges.append(Peak(point, result.best.value, flat, True, False, simplest))
                 if not self._coarser(space.model):
                     starts += self._designer.with_one_more(space, nested, values)
                 continue

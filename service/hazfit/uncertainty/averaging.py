@@ -1,4 +1,4 @@
-"""Lives and reliabilities averaged over models, with bounds that take in the doubt between them.
+"""Lives and reliabilities averaged over models, with bounds that allow for the choice between them.
 
 Each model's interval is read as a distribution of confidence, and these are mixed by weight (the
 model-averaged tail area of Turek and Fletcher). The bounds are the mixture's quantiles, and the
@@ -7,23 +7,26 @@ bootstrap intervals carry through.
 """
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import finite
-from hazfit.numerics.arrays import Array, Mask
-from hazfit.requests.options import FitOptions
-from hazfit.uncertainty.intervals import Figures
+from hazfit.numerics.arrays import Array, Mask, quietly
+from hazfit.quantities.of_lifetimes import Reliabilities
+from hazfit.quantities.quantity import Quantity
+from hazfit.uncertainty.draws import Drawn
+from hazfit.uncertainty.interface import Uncertainty
+from hazfit.uncertainty.intervals import Figures, Gaps, Intervals, Sides
 
 _HALVINGS = 52
 _NEVER = 1e150
 """Stands for a life that is never reached, or is beyond floating point."""
 
 
-class Scale(NamedTuple):
+class _Scale(NamedTuple):
     """On which a model's bounds were made."""
 
     of: Callable[[Array], Array]
@@ -31,22 +34,56 @@ class Scale(NamedTuple):
     """Of the natural value on this scale, at a natural value."""
 
 
-LINEAR = Scale(np.positive, np.ones_like)
-LOG = Scale(np.log, np.positive)
-MINUS_LOG_HAZARD = Scale(lambda r: -np.log(-np.log(r)), lambda r: -r * np.log(r))
+LINEAR = _Scale(np.positive, np.ones_like)
+LOG = _Scale(np.log, np.positive)
+MINUS_LOG_HAZARD = _Scale(lambda r: -np.log(-np.log(r)), lambda r: -r * np.log(r))
 
 
+_FEWEST_DRAWS = 100
+
+
+class Averaged:
+    """Several models of one population. It answers as an `Uncertainty` does."""
+
+    def __init__(self, members: Sequence[Uncertainty], weights: Sequence[float]) -> None:
+        self.members, self.weights = members, np.array(weights) / sum(weights)
+
+    def intervals(self, quantities: Sequence[Quantity], level: float, sides: Sides) -> Intervals:
+        supports = [member.estimates[0].lifetime.support for member in self.members]
+        own = [[quantity.on(support) for quantity in quantities] for support in supports]
+        found = [m.intervals(its, level, sides) for m, its in zip(self.members, own, strict=True)]
+        figures = {}
+        for quantity, versions in zip(quantities, zip(*own, strict=True), strict=True):
+            by_model = [each.figures[v] for each, v in zip(found, versions, strict=True)]
+            figures[quantity] = averaged(
+                by_model, list(map(scale_of, versions)), self.weights, level, sides
+            )
+        return Intervals(figures, reduce(Gaps.joined, (each.gaps for each in found)))
+
+    def draws(self, count: int) -> list[Drawn]:
+        """For each model, in proportion to its weight."""
+        counts = (max(round(w * count), min(_FEWEST_DRAWS, count)) for w in self.weights.tolist())
+        return [m.predictive_draws(n)[0] for m, n in zip(self.members, counts, strict=True)]
+
+
+def scale_of(quantity: Quantity) -> _Scale:
+    if isinstance(quantity, Reliabilities):
+        return MINUS_LOG_HAZARD
+    return LOG if quantity.is_plain_log else LINEAR
+
+
+@quietly
 def averaged(
-    by_model: Sequence[Sequence[Estimate]],
-    scales: Sequence[Scale],
+    by_model: Sequence[Sequence[Figures]],
+    scales: Sequence[_Scale],
     weights: Array,
-    options: FitOptions,
+    level: float,
+    sides: Sides,
 ) -> list[Figures]:
     """Average each column of estimates."""
     if not by_model[0]:
         return []
-    rows = [[(e.estimate, e.std_error, e.lower, e.upper) for e in model] for model in by_model]
-    estimate, error, lower, upper = np.array(rows, dtype=float).transpose(2, 0, 1)
+    estimate, error, lower, upper = np.array(by_model, dtype=float).transpose(2, 0, 1)
     never = np.isnan(estimate)
     beyond = max(_NEVER, 4 * np.abs(np.nan_to_num((estimate, upper))).max())
     estimate, lower, upper = (
@@ -58,7 +95,7 @@ def averaged(
         return np.array([scale.of(row) for scale, row in zip(scales, rows, strict=True)])
 
     centre = scaled(estimate)
-    below, above = (np.abs((scaled(b) - centre) / ndtri(options.level)) for b in (lower, upper))
+    below, above = (np.abs((scaled(b) - centre) / ndtri(level)) for b in (lower, upper))
 
     def confidence(values: Array, side: int, widths: Array, sharp_at: Array) -> Array:
         """That the truth lies on the inner side of each value."""
@@ -77,7 +114,7 @@ def averaged(
         inner, outer = side * (side * known).min(0), side * (side * known).max(0)
 
         def enough(values: Array) -> Mask:
-            return np.asarray(confidence(values, side, widths, own) >= options.level)
+            return np.asarray(confidence(values, side, widths, own) >= level)
 
         reachable = ~np.isnan(own).any(0) | enough(outer)
         return np.where(reachable, _first_where(enough, inner, outer), np.nan)
@@ -88,9 +125,9 @@ def averaged(
         return np.asarray(confidence(values, 1, widths, estimate) >= 0.5)
 
     middle = _first_where(past_half, estimate.min(0), estimate.max(0))
-    least = bound(lower, below, -1) if options.bounds != "upper" else middle * np.nan
-    most = bound(upper, above, 1) if options.bounds != "lower" else middle * np.nan
-    if options.level > 0.5:
+    least = bound(lower, below, -1) if -1 in sides else middle * np.nan
+    most = bound(upper, above, 1) if 1 in sides else middle * np.nan
+    if level > 0.5:
         middle = np.fmin(np.fmax(middle, least), most)
     # Burnham and Anderson's unconditional standard error, on the scale of the bounds.
     common = scales[0] if len(set(scales)) == 1 else LINEAR

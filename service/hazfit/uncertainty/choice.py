@@ -1,9 +1,13 @@
 """Which method gives the bounds. The counts here come from docs/validation.md's coverage."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from hazfit.distributions.parameters import THRESHOLD
 from hazfit.requests.options import FitOptions, IntervalsUsed
-from hazfit.search.estimation import PointEstimate
-from hazfit.uncertainty.methods.bootstrap import Bootstrap, hides_early_life
+from hazfit.search.estimates import ParameterEstimate, PointEstimate
+from hazfit.uncertainty.resampling.replicates import hides_early_life
 from hazfit.uncertainty.resampling.resampler import EXACT_SCHEMES, Resampler
 
 _FAILURES_FOR_STUDENTISING = 12
@@ -16,40 +20,62 @@ _FAILURES_FOR_WALD = 2_000
 """For each parameter. The profile's bounds are then Wald's to about two digits."""
 
 
-def chosen_method(estimate: PointEstimate, options: FitOptions) -> IntervalsUsed | None:
-    """None where the method that was asked for can't serve this estimate."""
-    if estimate.first_failure:
-        return "exact"
-    asked = options.interval_method
-    method: IntervalsUsed = _best_covering(estimate, options) if asked == "auto" else asked
-    possible = {
-        "wald": estimate.root is not None and has_valid_information(estimate, options),
-        "profile": estimate.status != "not_converged",
-        "bootstrap": estimate.root is not None,
-    }
-    return method if possible[method] else None
+_FAILURES_FOR_NORMAL_DRAWS = 200
+_PROBE, _PROBE_TOLERANCE = 2.0, 0.1
+"""At this many standard errors out, the likelihood must give the same deviate to within that."""
 
 
-def needs_the_profile(estimate: PointEstimate, summary: Bootstrap) -> bool:
+def chosen_method(estimates: Sequence[ParameterEstimate], options: FitOptions) -> IntervalsUsed:
+    """For several estimates side by side, `auto` is the profile unless they agree on another."""
+    first, asked = estimates[0], options.interval_method
+    if len(estimates) == 1 and isinstance(first, PointEstimate):
+        if first.is_weibayes:
+            return "weibayes"
+        if first.first_failure:
+            return "exact"
+    if asked != "auto":
+        return asked
+    each = {_best_covering(e, options) for e in estimates if isinstance(e, PointEstimate)}
+    return "profile" if len(each) > 1 else each.pop() if each else "wald"
+
+
+def is_resampled(estimate: PointEstimate, options: FitOptions) -> bool:
+    """Whether the fit itself runs a bootstrap."""
+    if estimate.is_weibayes or estimate.status == "not_converged":
+        return False
+    has_bounds = estimate.root is not None and chosen_method([estimate], options) == "bootstrap"
+    return has_bounds or options.p_values
+
+
+def method_for_draws(estimate: ParameterEstimate, options: FitOptions) -> IntervalsUsed | None:
+    """The method whose draws predict best. None where the parameters are known."""
+    if not (estimate.space.size and isinstance(estimate, PointEstimate)):
+        return None
+    if estimate.is_weibayes:
+        return "weibayes"
+    return "wald" if _is_nearly_normal(estimate, options) else "bootstrap"
+
+
+def needs_the_profile(estimate: PointEstimate) -> bool:
     """Whether studentised bounds alone would be too narrow.
 
-    They are right where the error over the standard error has one law, whatever the parameters.
-    Under truncation, or with one look at each unit, early life is itself an extrapolation. Its
-    standard error is then all but a function of its estimate, that law moves with the estimate,
-    and the upper bound falls short.
+    They are right where the error over the standard error has one distribution, whatever the
+    parameters. Under truncation, or with one look at each unit, early life is itself an
+    extrapolation. Its standard error is then nearly a function of its estimate, so that
+    distribution moves with the estimate, and the upper bound falls short.
     """
-    data = estimate.clocked
-    return hides_early_life(data) or is_rough(summary, data.n_failures)
+    return hides_early_life(estimate.clocked) or is_rough(estimate)
 
 
-def is_rough(summary: Bootstrap, failures: int) -> bool:
+def is_rough(estimate: PointEstimate) -> bool:
     """Studentising fails where the failures are few, and their number was left to chance."""
-    return failures < _FAILURES_FOR_STUDENTISING and summary.scheme not in EXACT_SCHEMES
+    is_few = estimate.clocked.n_failures < _FAILURES_FOR_STUDENTISING
+    return is_few and Resampler(estimate.clocked, estimate.lifetime).scheme not in EXACT_SCHEMES
 
 
-def has_valid_information(estimate: PointEstimate, options: FitOptions) -> bool:
+def has_valid_information(estimate: ParameterEstimate, options: FitOptions) -> bool:
     """Whether the criterion's curvature is a valid measure of this estimator's uncertainty."""
-    if options.method == "mps":
+    if options.method == "mps" and isinstance(estimate, PointEstimate):
         return not threshold_is_irregular(estimate)
     return options.method == "mle"
 
@@ -85,3 +111,19 @@ def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUse
         is_thin = hides_early_life(clocked) and clocked.n_failures < _FAILURES_OF_HIDDEN_LIFE
         return "bootstrap" if (is_exact or is_thin) and not space.model.generators else "profile"
     return "profile"
+
+
+def _is_nearly_normal(estimate: PointEstimate, options: FitOptions) -> bool:
+    """Whether normal draws can stand for refits. With few failures they are far too wide."""
+    root, outcome = estimate.root, estimate.outcome
+    if root is None or outcome is None or options.method != "mle":
+        return False
+    is_cheap = estimate.clocked.n_failures < _FAILURES_FOR_NORMAL_DRAWS
+    if estimate.clocked.weight is None and (is_cheap or options.interval_method == "bootstrap"):
+        return False
+    along_each = root @ root.T / np.hypot.reduce(root, axis=1)[:, None]
+    axes, lengths, _ = np.linalg.svd(root)
+    steps = _PROBE * np.vstack(((axes * lengths).T, along_each))
+    values = outcome.likelihood.values(estimate.point + np.vstack((steps, -steps)))
+    deviates = np.sqrt(2 * (outcome.best.value - values))
+    return bool((np.abs(deviates - _PROBE) < _PROBE_TOLERANCE).all())

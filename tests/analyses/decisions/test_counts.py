@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hazfit.analyses.forecast.counts import AveragedLaw, ExactLaw, bound, cumulants
+from hazfit.analyses.forecast.counts import ExactCount, PredictiveCount, bound, cumulants
 
 FLEETS = {
     "three units": ([1, 1, 1], [0.1, 0.5, 0.9]),
@@ -26,7 +26,7 @@ def convolved(units, chances):
 def test_both_laws_are_the_convolution(name):
     expected = convolved(*FLEETS[name])
     units, chances = np.array(FLEETS[name], dtype=float)
-    exact, averaged = ExactLaw(units, chances), AveragedLaw(*cumulants(units, chances[None]))
+    exact, averaged = ExactCount(units, chances), PredictiveCount(*cumulants(units, chances[None]))
     counts = range(len(expected))
     assert [exact.cdf(k) for k in counts] == pytest.approx(expected, abs=1e-11)
     tolerance = 0.02 if name == "three units" else 1e-3
@@ -38,11 +38,11 @@ def test_both_laws_are_the_convolution(name):
 )
 @pytest.mark.parametrize("level", [1e-6, 0.05, 0.95])
 def test_a_bound_is_the_binomials_quantile(units, chance, level):
-    law = ExactLaw(np.array([float(units)]), np.array([chance]))
+    law = ExactCount(np.array([float(units)]), np.array([chance]))
     assert bound([law], [1], level) == stats.binom.ppf(level, units, chance)
 
 
 def test_pooling_many_rows_changes_nothing_that_shows():
     chances = np.random.default_rng(1).beta(0.3, 3, 3000)
-    law, expected = ExactLaw(np.ones(3000), chances), convolved([1] * 3000, chances)
+    law, expected = ExactCount(np.ones(3000), chances), convolved([1] * 3000, chances)
     assert [law.cdf(k) for k in range(400)] == pytest.approx(expected[:400], abs=1e-6)

@@ -2,8 +2,8 @@
 
 import logging
 import math
-from collections.abc import Callable
-from dataclasses import fields
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -24,22 +24,26 @@ from hazfit.analyses.compare.results import (
     RankedFit,
 )
 from hazfit.analyses.fit.fit import fit_with, numeric_measures
-from hazfit.analyses.fit.predictions import reliabilities
+from hazfit.analyses.fit.predictions import LifeQuantities, reliabilities
 from hazfit.analyses.fit.results import Fit
+from hazfit.analyses.fit.stresses import asked_conditions
 from hazfit.answers.errors import InputError, unknown_name
-from hazfit.answers.estimates import Quantile
-from hazfit.answers.records import Caveat
+from hazfit.answers.estimates import Estimate, Quantile
+from hazfit.answers.records import Caveat, fields_of
 from hazfit.covariates.terms import completed, read_terms
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model
+from hazfit.fitted.fitted import Fitter
 from hazfit.likelihood.redundancy import are_equivalent
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.pieces import shareable
 from hazfit.requests.options import Criterion, FitOptions
-from hazfit.search.estimation import Estimator
 from hazfit.search.refusals import check_request
 from hazfit.uncertainty.averaging import LINEAR, LOG, MINUS_LOG_HAZARD, averaged
+from hazfit.uncertainty.intervals import SIDES, Figures
 
+LEAST_WEIGHT = 1e-3
+"""A lighter model moves the averaged bounds by at most this much confidence."""
 _NEGLIGIBLE_WEIGHT = 1e-9
 _NO_COMMON_CONDITION = Caveat(
     "no_common_condition",
@@ -63,21 +67,22 @@ def compare(
     `terms` are added to every model. `progress` is called after each model with the number done
     and the number in all.
     """
-    estimator = Estimator(Sample.of(data), FitOptions.of(options))
-    return compare_with(estimator, models, criterion, terms, progress)
+    fitter = Fitter(Sample.of(data), FitOptions.of(options))
+    return compare_with(fitter, models, criterion, terms, progress)
 
 
 @quietly
 def compare_with(
-    estimator: Estimator,
+    fitter: Fitter,
     models: Models,
     criterion: Criterion,
     terms: Terms = (),
     progress: Callable[[int, int], None] | None = None,
-    refine: Callable[[list[RankedFit]], list[RankedFit]] = list,
+    is_sparing: bool = False,
 ) -> Comparison:
-    """`refine` may give the fits better bounds, once the ranking shows which of them matter."""
-    sample, options = estimator.sample, estimator.options
+    """If `is_sparing`, only the bounds that a report shows are made by the method asked for."""
+    sample, options = fitter.sample, fitter.options
+    ranker = fitter.for_ranking() if is_sparing else fitter
     if criterion not in get_args(Criterion):
         raise unknown_name("criterion", criterion, get_args(Criterion), "/criterion")
     if options.method != "mle":
@@ -89,20 +94,21 @@ def compare_with(
     if shared and sample.conditions:
         completed(shared, sample.conditions, "/terms")
     _check_zeros(sample, candidates, models is None, options)
-    fits, failed = _fit_all(estimator, candidates, progress)
+    fits, failed = _fit_all(ranker, candidates, progress)
     if not fits:
         raise InputError(failed[0].detail, failed[0].pointer)
     ranking, tried = _ranked(fits, criterion), []
     if models is None and any(caveat.code == "poor_fit" for caveat in ranking[0].warnings):
         tried = usual_composites(sample, shared)
-        more, more_failed = _fit_all(estimator, tried, progress, len(candidates))
+        more, more_failed = _fit_all(ranker, tried, progress, len(candidates))
         fits, failed = fits + more, failed + more_failed
         ranking = _ranked(fits, criterion)
 
     if objection := why_no_ranking(fits, sample, criterion):
         ranking = [_placed(fit, None, None, []) for fit in ranking]
     objection = objection or why_no_leader(ranking, criterion)
-    ranking = ranking if objection else refine(ranking)
+    if is_sparing and not objection:
+        ranking = _with_needed_bounds(fitter, ranking)
     best = ranking[0]
     warnings = [objection] if objection else list(on_the_leader(ranking, criterion))
     if tried and not objection and (best.model.components or best.model.generators):
@@ -140,33 +146,56 @@ def _check_zeros(
 
 
 def _fit_all(
-    estimator: Estimator,
+    fitter: Fitter,
     models: list[Model],
     progress: Callable[[int, int], None] | None,
     before: int = 0,
 ) -> tuple[list[Fit], list[FailedModel]]:
-    def fit_span(span: range) -> list[Fit | FailedModel]:
+    def fit_span(span: range) -> list[tuple[Fit | FailedModel, Any]]:
         outcomes = []
         for index in span:
-            outcomes.append(_fit_or_failure(estimator, models[index]))
+            outcomes.append((_fit_or_failure(fitter, models[index]), fitter.estimator.findings))
             if progress:
                 progress(before + index + 1, before + len(models))
         return outcomes
 
-    outcomes = shareable(fit_span, len(models))
+    outcomes = []
+    for outcome, findings in shareable(fit_span, len(models)):
+        outcomes.append(outcome)
+        fitter.estimator.take_over(findings)
     fits = [outcome for outcome in outcomes if isinstance(outcome, Fit)]
     return fits, [outcome for outcome in outcomes if isinstance(outcome, FailedModel)]
 
 
-def _fit_or_failure(estimator: Estimator, model: Model) -> Fit | FailedModel:
+def _fit_or_failure(fitter: Fitter, model: Model) -> Fit | FailedModel:
     try:
-        return fit_with(estimator, model)
+        return fit_with(fitter, model)
     except InputError as error:
         pointer = "/models" if error.pointer.startswith("/model") else error.pointer
         return FailedModel(model, error.detail, pointer)
     except (ArithmeticError, ValueError):
         logging.getLogger(__name__).exception("The fit of %s broke down", model.family)
         return FailedModel(model, "The computation broke down for this model.", "/models")
+
+
+def _with_needed_bounds(fitter: Fitter, ranking: list[RankedFit]) -> list[RankedFit]:
+    """All intervals for the best model, and for the others those that model averaging needs."""
+    best, *rivals = ranking
+    options = fitter.options
+
+    def with_lives(fit: RankedFit) -> RankedFit:
+        if options.interval_method == "wald" or (fit.weight or 0) < LEAST_WEIGHT:
+            return fit
+        fitted, structure = fitter.fit(fit.model), fit.model.structure
+        subject, setting = asked_conditions(options.at, structure, fitter.sample)[0]
+        wanted = LifeQuantities.of(subject, structure, replace(options, survived_to=None), ())
+        at_use = wanted.read(fitted.estimate(wanted.quantities).figures, fitted, setting)
+        predictions = [at_use, *fit.predictions[1:]] if fit.predictions else []
+        return replace(
+            fit, quantiles=at_use.quantiles, reliability=at_use.reliability, predictions=predictions
+        )
+
+    return [replace(best, **fields_of(fit_with(fitter, best.model))), *map(with_lives, rivals)]
 
 
 def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
@@ -178,7 +207,7 @@ def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
     groups: list[list[Fit]] = []
     for fit in ordered:
         if fit.is_regular and score(fit) < math.inf:
-            group = next((group for group in groups if _same_law(group[0], fit)), None)
+            group = next((group for group in groups if _same_distribution(group[0], fit)), None)
             groups.append([fit]) if group is None else group.append(fit)
     best = score(ordered[0])
     total = sum(math.exp((best - score(group[0])) / 2) for group in groups)
@@ -195,7 +224,7 @@ def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
     return ranking + [_placed(fit, None, None, []) for fit in ordered if fit.model not in placed]
 
 
-def _same_law(first: Fit, second: Fit) -> bool:
+def _same_distribution(first: Fit, second: Fit) -> bool:
     assert first.log_likelihood is not None
     assert second.log_likelihood is not None
     tied = math.isclose(first.log_likelihood, second.log_likelihood, rel_tol=1e-12, abs_tol=1e-7)
@@ -211,11 +240,15 @@ def _average(fits: list[RankedFit], options: FitOptions) -> ModelAverage:
     weights = np.array([fit.weight for fit in fits], dtype=float)
     weights /= weights.sum()
     clocks = [LINEAR if fit.model.structure.support.is_linear else LOG for fit in fits]
+
+    def average(by_model: Sequence[Sequence[Estimate]], scales: Any) -> list[Figures]:
+        figures = [[estimate.figures for estimate in own] for own in by_model]
+        return averaged(figures, scales, weights, options.level, SIDES[options.bounds])
+
     each = []
-    for outlooks in zip(*(fit.predictions or (fit,) for fit in fits), strict=True):
-        lives = averaged([own.quantiles for own in outlooks], clocks, weights, options)
-        hazards = [MINUS_LOG_HAZARD] * len(fits)
-        chances = averaged([own.reliability for own in outlooks], hazards, weights, options)
+    for by_model in zip(*(fit.predictions or (fit,) for fit in fits), strict=True):
+        lives = average([own.quantiles for own in by_model], clocks)
+        chances = average([own.reliability for own in by_model], [MINUS_LOG_HAZARD] * len(fits))
         pairs = zip(lives, options.quantiles, strict=True)
         quantiles = [Quantile(*figures, float(p)) for figures, p in pairs]
         each.append((quantiles, reliabilities(chances, list(map(float, options.times)))))

@@ -18,8 +18,7 @@ from hazfit.likelihood.rows import LikelihoodData
 from hazfit.numerics.arrays import Array, greatest
 from hazfit.numerics.newton import climb
 from hazfit.requests.options import FitOptions
-from hazfit.search.estimation import PointEstimate
-from hazfit.uncertainty.methods.profile.bounds import is_at_the_spike
+from hazfit.search.estimates import PointEstimate
 
 _CHECK_LEVEL = 0.025
 """Of each of the two checks on the conditions, which makes 5% between them."""
@@ -90,7 +89,7 @@ def _clocked(estimate: PointEstimate, sample: Sample) -> Sample:
 def _misfit(estimate: PointEstimate, clocked: Sample) -> Misfit | None:
     space = estimate.space
     if estimate.status == "not_converged" or (
-        is_at_the_spike(estimate) and not estimate.first_failure
+        estimate.is_at_the_spike and not estimate.first_failure
     ):
         return None
     structure = space.structure

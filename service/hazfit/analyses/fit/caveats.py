@@ -1,7 +1,6 @@
 """The warnings on a fit: each has a stable code, a cause and a remedy (see docs/statuses.md)."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,11 +19,11 @@ from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, counted, some
 from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
-from hazfit.requests.options import FitOptions
+from hazfit.fitted.fitted import Fitted
 from hazfit.search.diagnosis import Boundary
-from hazfit.search.estimation import PointEstimate
+from hazfit.search.estimates import PointEstimate
 from hazfit.uncertainty.choice import is_rough, threshold_is_irregular
-from hazfit.uncertainty.intervals import Intervals
+from hazfit.uncertainty.intervals import Gaps
 
 FAILURES_PER_PARAMETER = 5
 FAILURES_FOR_WALD = 50
@@ -33,9 +32,9 @@ _WEAK = 1.0
 """A standard error on a log scale: the 95% interval then spans a factor of 50."""
 
 
-def caveats(
-    fit: Fit, estimate: PointEstimate, bounded: Intervals, sample: Sample, options: FitOptions
-) -> list[Caveat]:
+def caveats(fit: Fit, fitted: Fitted, gaps: Gaps, sample: Sample) -> list[Caveat]:
+    estimate, options = fitted.point_estimate, fitted.options
+    assert estimate is not None
     if estimate.is_weibayes:
         return [_WEIBAYES, *unused_columns(estimate.space.structure, sample)]
     return [
@@ -44,7 +43,7 @@ def caveats(
         *failed_checks(fit.checks),
         *unused_columns(estimate.space.structure, sample),
         *_on_the_model(fit, estimate),
-        *_on_the_intervals(fit, bounded),
+        *_on_the_intervals(fit, estimate, fitted.uncertainty.is_widened, gaps),
         *beyond_the_data(fit, estimate, sample),
         *beyond_the_range(options.at, estimate.space.structure, sample),
         *_on_missing_numbers(fit),
@@ -180,7 +179,9 @@ def _weak(fit: Fit, estimate: PointEstimate) -> list[str]:
     return names
 
 
-def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
+def _on_the_intervals(
+    fit: Fit, estimate: PointEstimate, widened: bool, gaps: Gaps
+) -> Iterator[Caveat]:
     method = fit.interval_method
     if method is None and fit.is_regular:
         yield Caveat(
@@ -195,11 +196,9 @@ def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
             f"With {counted(fit.n_failures, 'failure')}, Wald intervals are too narrow, and tend "
             f"to overstate early life. Ask for interval_method {better}.",
         )
-    is_few = fit.bootstrap and is_rough(fit.bootstrap, fit.n_failures)
-    if method == "bootstrap" and (
-        is_few or (bounded.widened and fit.n_failures < FAILURES_FOR_WALD)
-    ):
-        remedy = "They were widened to take in the" if bounded.widened else "Prefer `mle` with"
+    is_few = fit.bootstrap and is_rough(estimate)
+    if method == "bootstrap" and (is_few or (widened and fit.n_failures < FAILURES_FOR_WALD)):
+        remedy = "They were widened to take in the" if widened else "Prefer `mle` with"
         yield Caveat(
             "small_sample_bootstrap",
             f"With {counted(fit.n_failures, 'failure')} under this censoring, bootstrap bounds "
@@ -213,16 +212,16 @@ def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
             "Where many are lost, use `profile` bounds or a simpler family.",
         )
     if method and fit.bounds != "lower" and fit.model.structure.is_partial:
-        bounded = _with_lives_at_the_ends(fit, bounded)
-    if bounded.unbounded or bounded.uncomputed:
+        gaps = _with_lives_at_the_ends(fit, gaps)
+    if gaps.unbounded or gaps.uncomputed:
         endless = (
-            f"At this confidence the data set no limit on one side of {some(bounded.unbounded)}, "
+            f"At this confidence the data set no limit on one side of {some(gaps.unbounded)}, "
             "so that bound is null. A simpler family, or a fixed parameter, may close it."
         )
         lost = "Some bounds are null only because they were not found (see `bound_not_computed`)."
-        reasons = [endless] * bool(bounded.unbounded) + [lost] * bool(bounded.uncomputed)
+        reasons = [endless] * bool(gaps.unbounded) + [lost] * bool(gaps.uncomputed)
         yield Caveat("open_interval", " ".join(reasons))
-    if bounded.uncomputed:
+    if gaps.uncomputed:
         remedy = (
             "`profile`, or more `replicates`"
             if method == "bootstrap"
@@ -230,22 +229,20 @@ def _on_the_intervals(fit: Fit, bounded: Intervals) -> Iterator[Caveat]:
         )
         yield Caveat(
             "bound_not_computed",
-            f"A bound could not be computed for {some(bounded.uncomputed)}. It is null, though the "
+            f"A bound could not be computed for {some(gaps.uncomputed)}. It is null, though the "
             f"data may well set a limit there. Try {remedy}.",
         )
 
 
-def _with_lives_at_the_ends(fit: Fit, bounded: Intervals) -> Intervals:
+def _with_lives_at_the_ends(fit: Fit, gaps: Gaps) -> Gaps:
     """A life near F's upper end may never come, and one of 0 has no slope to find a bound by."""
     lives = [
         life for own in fit.predictions or (fit,) for life in own.quantiles if life.upper is None
     ]
     named = [(f"the {life.p:g} quantile", life.estimate) for life in lives]
-    endless = [name for name, life in named if life and name not in bounded.uncomputed]
+    endless = [name for name, life in named if life and name not in gaps.uncomputed]
     lost = [name for name, life in named if life == 0]
-    return replace(
-        bounded, unbounded=[*bounded.unbounded, *endless], uncomputed=[*bounded.uncomputed, *lost]
-    )
+    return gaps.joined(Gaps(tuple(endless), tuple(lost)))
 
 
 def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:

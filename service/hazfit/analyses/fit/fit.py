@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hazfit.analyses.fit.caveats import caveats
-from hazfit.analyses.fit.parts import Part, membership
-from hazfit.analyses.fit.predictions import Outlook
+from hazfit.analyses.fit.parts import ComponentQuantities, membership
+from hazfit.analyses.fit.predictions import LifeQuantities
 from hazfit.analyses.fit.results import Acceleration, Combination, Covariance, Criteria, Fit
 from hazfit.analyses.fit.stresses import asked_conditions, tested_conditions
 from hazfit.answers.errors import InputError
@@ -21,17 +21,16 @@ from hazfit.diagnostics.checks import checks
 from hazfit.diagnostics.goodness import GoodnessOfFit
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import POSITIVE
+from hazfit.fitted.fitted import Fitted, Fitter
 from hazfit.measures import Request, parse_measures
 from hazfit.numerics.arrays import Array, least, quietly
-from hazfit.quantities.of_models import AccelerationTarget, InterceptTarget
-from hazfit.quantities.quantity import (
-    ParameterTarget,
-    Target,
-)
+from hazfit.quantities.of_lifetimes import ParameterValue
+from hazfit.quantities.of_models import AccelerationFactors, Intercept
+from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import FitOptions
-from hazfit.search.diagnosis import Boundary, Runaway, boundary_of, other_solutions
-from hazfit.search.estimation import Estimator, PointEstimate
-from hazfit.uncertainty.intervals import Figures, Intervals, intervals
+from hazfit.search.diagnosis import other_solutions
+from hazfit.search.estimates import PointEstimate
+from hazfit.uncertainty.intervals import Figures
 
 _PLAIN_WEIBULL = Model("weibull")
 _QUICK_ROWS, _QUICK_POINTS = 500, 32
@@ -44,9 +43,9 @@ def fit(data: Data, model: ModelSpec, **options: Any) -> Fit:
     `data` is a list of failure times or the API's data object, `model` a family's name or the
     API's model object, and the options are those of POST /v1/fit. Bad input raises InputError.
     """
-    estimator, checked = Estimator(Sample.of(data), FitOptions.of(options)), Model.of(model)
-    check_membership(estimator.options, checked)
-    return fit_with(estimator, checked)
+    fitter, checked = Fitter(Sample.of(data), FitOptions.of(options)), Model.of(model)
+    check_membership(fitter.options, checked)
+    return fit_with(fitter, checked)
 
 
 def check_membership(options: FitOptions, model: Model) -> None:
@@ -68,35 +67,35 @@ def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
     )
 
 
-def fit_with(estimator: Estimator, model: Model) -> Fit:
-    return fit_and_workings(estimator, model)[0]
-
-
 @quietly
-def fit_and_workings(estimator: Estimator, model: Model) -> tuple[Fit, PointEstimate, Intervals]:
-    sample, options = estimator.sample, estimator.options
+def fit_with(fitter: Fitter, model: Model) -> Fit:
+    sample, options = fitter.sample, fitter.options
     requests, model = numeric_measures(options), model.on(sample.conditions)
     structure = model.structure
     conditions = asked_conditions(options.at, structure, sample)
-    estimate, use = estimator.estimate(model), conditions[0][0]
+    fitted, use = fitter.fit(model), conditions[0][0]
+    estimate = fitted.point_estimate
+    assert estimate is not None
     space, clocked = estimate.space, estimate.clocked
 
     reported = (*space.estimated, *space.redundancy.derived * (space.size > 0))
-    parameters = {index: ParameterTarget(space, index) for index in reported}
-    outlooks = [Outlook.of(subject, structure, options, requests) for subject, _ in conditions]
-    parts = Part.all_of(estimate, use, options, requests)
+    parameters = {index: ParameterValue(space, index) for index in reported}
+    populations = [
+        LifeQuantities.of(subject, structure, options, requests) for subject, _ in conditions
+    ]
+    parts = ComponentQuantities.all_of(estimate, use, options, requests)
     tested = tested_conditions(sample, structure.covariates) if structure.all_effects else []
     everywhere = Setting(Conditions.of(tested, ""), np.arange(len(tested))) if tested else None
-    factors = [AccelerationTarget(use, everywhere)] if everywhere else []
-    intercepts = [InterceptTarget()] if structure.effects and structure.paper else []
-    targets: list[Target] = [*parameters.values(), *factors, *intercepts]
-    targets += (target for outlook in outlooks for target in outlook.targets)
-    targets += (target for part in parts for target in part.targets)
-    bounded = intervals(estimate, targets, options)
-    found = dict(zip(targets, bounded.figures, strict=True))
-    pairs = zip(outlooks, conditions, strict=True)
-    predictions = [outlook.read(found, estimate, setting) for outlook, (_, setting) in pairs]
-    estimated = {index: found[target][0] for index, target in parameters.items()}
+    factors = [AccelerationFactors(use, everywhere)] if everywhere else []
+    intercepts = [Intercept()] if structure.effects and structure.paper else []
+    quantities: list[Quantity] = [*parameters.values(), *factors, *intercepts]
+    quantities += (quantity for population in populations for quantity in population.quantities)
+    quantities += (quantity for part in parts for quantity in part.quantities)
+    bounded = fitted.estimate(quantities)
+    found = bounded.figures
+    pairs = zip(populations, conditions, strict=True)
+    predictions = [population.read(found, fitted, setting) for population, (_, setting) in pairs]
+    estimated = {index: found[quantity][0] for index, quantity in parameters.items()}
     failures = (
         estimate.searcher.component_failures.of(space, estimate.point[None])[0][0] if parts else ()
     )
@@ -124,29 +123,29 @@ def fit_and_workings(estimator: Estimator, model: Model) -> tuple[Fit, PointEsti
         ),
         confidence=options.confidence,
         bounds="lower" if estimate.is_weibayes else options.bounds,
-        interval_method=bounded.method,
+        interval_method=fitted.interval_method,
         quantiles=predictions[0].quantiles,
         reliability=predictions[0].reliability,
         conditional_reliability=predictions[0].conditional_reliability,
         measures=predictions[0].measures,
-        goodness_of_fit=_goodness_of_fit(estimate, bounded, options),
-        boundary=_boundary(estimate),
+        goodness_of_fit=_goodness_of_fit(estimate, fitted),
+        boundary=estimate.boundary,
         other_solutions=other_solutions(estimate.outcome) if estimate.outcome and is_mle else [],
-        bootstrap=bounded.replicates.summary if bounded.replicates else None,
+        bootstrap=fitted.bootstrap,
         warnings=[],
         predictions=predictions if options.at else [],
         intercept=Estimate(*found[intercepts[0]][0]) if intercepts else None,
         acceleration=[
             Acceleration(*figures, setting)
-            for target in factors
-            for figures, setting in zip(found[target], tested, strict=True)
+            for quantity in factors
+            for figures, setting in zip(found[quantity], tested, strict=True)
         ],
-        checks={} if estimator.is_for_ranking else checks(estimate),
-        components=[part.read(found, estimate, n) for part, n in zip(parts, failures, strict=True)],
+        checks={} if fitter.is_for_ranking else checks(estimate),
+        components=[part.read(found, fitted, n) for part, n in zip(parts, failures, strict=True)],
         membership=membership(estimate, sample) if parts and options.membership else [],
     )
-    result.warnings.extend(caveats(result, estimate, bounded, sample, options))
-    return result, estimate, bounded
+    result.warnings.extend(caveats(result, fitted, bounded.gaps, sample))
+    return result
 
 
 def numeric_measures(options: FitOptions) -> list[Request]:
@@ -210,20 +209,7 @@ def _covariance(names: list[str], loadings: Array | None) -> Covariance | None:
     )
 
 
-def _goodness_of_fit(
-    estimate: PointEstimate, found: Intervals, options: FitOptions
-) -> GoodnessOfFit:
+def _goodness_of_fit(estimate: PointEstimate, fitted: Fitted) -> GoodnessOfFit:
     clocked, data = estimate.clocked, estimate.searcher.data
     (observed,) = goodness.statistics(estimate.lifetime, data, clocked, clocked)
-    p_values = (
-        found.replicates.p_values(observed) if options.p_values and found.replicates else None
-    )
-    return goodness.goodness_of_fit(observed, p_values, clocked)
-
-
-def _boundary(estimate: PointEstimate) -> Boundary | None:
-    if estimate.is_weibayes:
-        return Boundary([Runaway("scale", "infinity")], None)
-    if estimate.status == "boundary" and estimate.outcome:
-        return boundary_of(estimate.outcome.likelihood, estimate.outcome.best)
-    return None
+    return goodness.goodness_of_fit(observed, fitted.p_values(observed), clocked)

@@ -6,48 +6,49 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hazfit.analyses.fit.predictions import Found, Outlook
+from hazfit.analyses.fit.predictions import Found, LifeQuantities
 from hazfit.analyses.fit.results import ComponentFit, Fit, Incidence, Membership
 from hazfit.answers.errors import quoted
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, finite
 from hazfit.data.sample import Sample
+from hazfit.fitted.fitted import Fitted
 from hazfit.likelihood.clock import after_zero
 from hazfit.likelihood.nesting import without_terms
 from hazfit.measures import Request
-from hazfit.quantities.of_models import IncidenceTarget
-from hazfit.quantities.quantity import Subject, Target
+from hazfit.quantities.of_models import CumulativeIncidence
+from hazfit.quantities.quantity import Quantity, Subject
 from hazfit.requests.options import FitOptions
 from hazfit.search.components import memberships
-from hazfit.search.estimation import PointEstimate
+from hazfit.search.estimates import PointEstimate
 
 _FEW_FOR_A_COMPONENT = 7.5
 """Runs of up to seven near-ties turn up by chance in samples of ordinary size."""
 
 
 @dataclass(frozen=True)
-class Part:
-    """The targets for one component."""
+class ComponentQuantities:
+    """The quantities for one component."""
 
     index: int
-    own: Outlook
-    share: IncidenceTarget
-    incidence: IncidenceTarget
-    designed_out: Outlook | None
+    own: LifeQuantities
+    share: CumulativeIncidence
+    incidence: CumulativeIncidence
+    designed_out: LifeQuantities | None
 
     @classmethod
     def all_of(
         cls, estimate: PointEstimate, use: Subject, options: FitOptions, requests: Sequence[Request]
-    ) -> list["Part"]:
+    ) -> list["ComponentQuantities"]:
         structure, competing = estimate.space.structure, estimate.space.model.family == "competing"
         plain = replace(options, survived_to=None) if structure.components else options
         return [
             cls(
                 j,
-                Outlook.of(Subject(use.setting, j), part.structure, plain, requests),
-                IncidenceTarget(use, j, None),
-                IncidenceTarget(use, j, options.times),
-                Outlook.of(Subject(use.setting, j, True), structure, plain, ())
+                LifeQuantities.of(Subject(use.setting, j), part.structure, plain, requests),
+                CumulativeIncidence(use, j, None),
+                CumulativeIncidence(use, j, options.times),
+                LifeQuantities.of(Subject(use.setting, j, True), structure, plain, ())
                 if competing
                 else None,
             )
@@ -55,17 +56,17 @@ class Part:
         ]
 
     @property
-    def targets(self) -> list[Target]:
-        others = self.designed_out.targets if self.designed_out else ()
-        return [*self.own.targets, self.share, self.incidence, *others]
+    def quantities(self) -> list[Quantity]:
+        others = self.designed_out.quantities if self.designed_out else ()
+        return [*self.own.quantities, self.share, self.incidence, *others]
 
-    def read(self, found: Found, estimate: PointEstimate, failures: float) -> ComponentFit:
-        own = self.own.read(found, estimate, {})
-        rest = self.designed_out.read(found, estimate, {}) if self.designed_out else None
+    def read(self, found: Found, fitted: Fitted, failures: float) -> ComponentFit:
+        own = self.own.read(found, fitted, {})
+        rest = self.designed_out.read(found, fitted, {}) if self.designed_out else None
         times = (entry.time for entry in own.reliability)
         return ComponentFit(
-            name=estimate.space.structure.labels[self.index],
-            model=estimate.space.model.components[self.index],
+            name=fitted.model.structure.labels[self.index],
+            model=fitted.model.components[self.index],
             share=Estimate(*found[self.share][0]),
             failures=finite(failures),
             quantiles=own.quantiles,

@@ -8,32 +8,28 @@ from hazfit.analyses.fit.results import Prediction
 from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability
 from hazfit.covariates.conditions import Value
 from hazfit.distributions.structure import Structure
+from hazfit.fitted.fitted import Fitted
 from hazfit.measures import Request
-from hazfit.quantities.of_models import EndTarget
-from hazfit.quantities.quantity import (
-    MeasureTarget,
-    QuantileTarget,
-    ReliabilityTarget,
-    Subject,
-    Target,
-)
+from hazfit.quantities.of_lifetimes import Lives, Reliabilities
+from hazfit.quantities.of_measures import MeasureQuantity
+from hazfit.quantities.of_models import EndFraction
+from hazfit.quantities.quantity import Quantity, Subject
 from hazfit.requests.options import FitOptions
-from hazfit.search.estimation import PointEstimate
 from hazfit.uncertainty.intervals import Figures
 
-Found: TypeAlias = Mapping[Target, list[Figures]]
+Found: TypeAlias = Mapping[Quantity, list[Figures]]
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """The targets for one subject, and the way from their figures to the answer's records."""
+class LifeQuantities:
+    """The quantities for one subject, and the way from their figures to the answer's records."""
 
     subject: Subject
-    lives: QuantileTarget
-    chances: ReliabilityTarget
-    further_chances: ReliabilityTarget
-    measures: Sequence[MeasureTarget]
-    ends: Sequence[EndTarget]
+    lives: Lives
+    chances: Reliabilities
+    further_chances: Reliabilities
+    measures: Sequence[MeasureQuantity]
+    ends: Sequence[EndFraction]
 
     @classmethod
     def of(
@@ -42,32 +38,30 @@ class Outlook:
         structure: Structure,
         options: FitOptions,
         requests: Sequence[Request],
-    ) -> "Outlook":
+    ) -> "LifeQuantities":
         """`structure` is the subject's own."""
         later = options.times if options.survived_to is not None else ()
         return cls(
             subject,
-            QuantileTarget(options.quantiles, structure.support, subject),
-            ReliabilityTarget(options.times, None, subject),
-            ReliabilityTarget(later, options.survived_to, subject),
-            [MeasureTarget(request, structure.support, subject) for request in requests],
-            [EndTarget(subject, last) for last in (False, True)] if structure.is_partial else (),
+            Lives(options.quantiles, structure.support, subject),
+            Reliabilities(options.times, None, subject),
+            Reliabilities(later, options.survived_to, subject),
+            [MeasureQuantity(request, structure.support, subject) for request in requests],
+            [EndFraction(subject, last) for last in (False, True)] if structure.is_partial else (),
         )
 
     @property
-    def targets(self) -> list[Target]:
+    def quantities(self) -> list[Quantity]:
         return [self.lives, self.chances, self.further_chances, *self.measures, *self.ends]
 
-    def read(
-        self, found: Found, estimate: PointEstimate, covariates: dict[str, Value]
-    ) -> Prediction:
+    def read(self, found: Found, fitted: Fitted, covariates: dict[str, Value]) -> Prediction:
         pairs = zip(found[self.lives], self.lives.fractions, strict=True)
         return Prediction(
             covariates,
             [Quantile(*self._within_ends(figures, p, found), float(p)) for figures, p in pairs],
             reliabilities(found[self.chances], self.chances.times[0].tolist()),
             reliabilities(found[self.further_chances], self.further_chances.times[0].tolist()),
-            [self._measure(estimate, target, found[target][0]) for target in self.measures],
+            [self._measure(fitted, quantity, found[quantity][0]) for quantity in self.measures],
         )
 
     def _within_ends(self, figures: Figures, p: float, found: Found) -> Figures:
@@ -85,13 +79,13 @@ class Outlook:
         return life, error, lower, None if fewest_ever is not None and p >= fewest_ever else upper
 
     def _measure(
-        self, estimate: PointEstimate, target: MeasureTarget, figures: Figures
+        self, fitted: Fitted, quantity: MeasureQuantity, figures: Figures
     ) -> MeasureEstimate:
-        request, note = target.request, None
-        if figures[0] is None and estimate.is_weibayes:
+        request, note = quantity.request, None
+        if figures[0] is None and fitted.interval_method == "weibayes":
             note = "With no failures there is only a bound."
         elif figures[0] is None:
-            note, figures = request.note(self.subject.of(estimate.lifetime)), (None,) * 4
+            note, figures = request.note(self.subject.of([fitted.lifetime])), (None,) * 4
         return MeasureEstimate(*figures, request.name, dict(request.arguments), note)
 
 

@@ -12,7 +12,7 @@ from hazfit.data.sample import Sample
 from hazfit.diagnostics.misfit import thinned
 from hazfit.diagnostics.residuals import residuals
 from hazfit.likelihood.clock import finite_bounds
-from hazfit.search.estimation import PointEstimate
+from hazfit.search.estimates import PointEstimate
 
 _HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
 _ENOUGH_SEEN = 0.45

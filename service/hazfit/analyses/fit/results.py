@@ -1,17 +1,19 @@
 """The answer to a fit."""
 
+import warnings
 from dataclasses import dataclass
 
-from hazfit.analyses.fit.fitted import FittedDistribution, distribution_of
+from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
 from hazfit.answers.records import Caveat, Record
 from hazfit.covariates.conditions import Value
 from hazfit.diagnostics.checks import Check
 from hazfit.diagnostics.goodness import GoodnessOfFit
+from hazfit.distributions.frozen import FittedDistribution
 from hazfit.distributions.model import Model
 from hazfit.requests.options import Bounds, IntervalsUsed, Method
 from hazfit.search.diagnosis import Boundary, Solution, Status
-from hazfit.uncertainty.methods.bootstrap import Bootstrap
+from hazfit.uncertainty.resampling.replicates import Bootstrap
 
 
 @dataclass(frozen=True, slots=True)
@@ -200,4 +202,12 @@ class Fit(Record):
     @property
     def distribution(self) -> FittedDistribution:
         """`cdf`, `sf`, `pdf`, `ppf` and `rvs` at the estimates, where `quantiles` hold."""
-        return distribution_of(self)
+        if self.interval_method == "weibayes" or len(self.estimates) < len(self.parameters):
+            raise InputError("This fit has no estimate of its distribution. See its `warnings`.")
+        if not self.is_regular:
+            message = (
+                f"The fit's status is {self.status}: this is the best point found, not an estimate."
+            )
+            warnings.warn(message, stacklevel=2)
+        covariates = self.predictions[0].covariates if self.predictions else None
+        return FittedDistribution(self.model, self.estimates, covariates)

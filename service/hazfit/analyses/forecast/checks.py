@@ -5,17 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazfit.analyses.decision import caveats_of, on_negative_lives
+from hazfit.analyses.decision import WeightedFits, caveats_of, on_negative_lives
 from hazfit.analyses.fit.stresses import beyond_the_range
-from hazfit.analyses.forecast.draws import Draws
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.analyses.forecast.results import Forecast
-from hazfit.analyses.forecast.sources import Basis
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, counted
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import check_covariates
-from hazfit.search.refusals import check_histories
+from hazfit.distributions.histories import check_histories
+from hazfit.uncertainty.draws import Drawn, ParameterDraws
 
 _HAZARD_OF_NO_SURVIVAL = 745.0
 _ASTONISHING = 1e-6
@@ -23,15 +22,15 @@ _MUCH = 0.25
 _MANY_LOST = 0.05
 
 
-def check_fleet(fleet: Fleet, basis: Basis, data_covariates: Sequence[str]) -> None:
-    for source in basis.sources:
+def check_fleet(fleet: Fleet, weighted: WeightedFits, data_covariates: Sequence[str]) -> None:
+    for fitted in weighted.fits:
         if fleet.conditions is not None:
-            known = (*basis.covariates, *data_covariates)
-            check_covariates(source.model.structure, fleet.conditions, known)
-            check_histories(fleet.conditions, source.model)
-        elif source.model.has_terms:
+            known = (*weighted.covariates, *data_covariates)
+            check_covariates(fitted.model.structure, fleet.conditions, known)
+            check_histories(fleet.conditions, fitted.model)
+        elif fitted.model.has_terms:
             raise InputError("The model has terms, but the data have no covariates.", "/data")
-    hazard = fleet.lifetime(basis.lead.lifetime).cumulative_hazard(fleet.age).ravel()
+    hazard = fleet.lifetime(weighted.best.lifetime).cumulative_hazard(fleet.age).ravel()
     if not fleet.is_future and (gone := ~(hazard < _HAZARD_OF_NO_SURVIVAL)).any():
         row = int(gone.argmax())
         raise InputError(
@@ -43,23 +42,25 @@ def check_fleet(fleet: Fleet, basis: Basis, data_covariates: Sequence[str]) -> N
 
 def caveats(
     result: Forecast,
-    basis: Basis,
-    doubts: Sequence[Draws | str | None],
+    weighted: WeightedFits,
+    drawn: Sequence[Drawn],
     fleets: Sequence[Fleet],
     sample: Sample | None,
 ) -> Iterator[Caveat]:
-    yield from caveats_of(basis.fit)
-    if basis.comparison:
-        yield from (each for each in basis.comparison.warnings if each.code == "better_at_boundary")
-    yield from _on_the_bounds(basis, doubts)
-    if basis.fit and sample:
-        structure = basis.lead.model.structure
+    yield from caveats_of(weighted.fit)
+    if weighted.comparison:
+        yield from (
+            each for each in weighted.comparison.warnings if each.code == "better_at_boundary"
+        )
+    yield from _on_the_bounds(weighted, drawn)
+    if weighted.fit and sample:
+        structure = weighted.best.model.structure
         extremes = [each for fleet in fleets for each in _extremes(fleet, structure.covariates)]
         yield from beyond_the_range(extremes, structure, sample)
-    if not basis.is_weibayes:
-        yield from _on_the_reach(result, basis, fleets)
+    if not weighted.is_weibayes:
+        yield from _on_the_reach(result, weighted, fleets)
     for fleet in fleets:
-        lifetime = fleet.lifetime(basis.lead.lifetime)
+        lifetime = fleet.lifetime(weighted.best.lifetime)
         if fleet.is_future:
             yield from on_negative_lives(lifetime)
         elif (odd := lifetime.survival(fleet.age).ravel() < _ASTONISHING).any():
@@ -79,22 +80,22 @@ def _extremes(fleet: Fleet, names: Sequence[str]) -> Iterator[dict[str, float]]:
             yield {name: float(end(column)) for name, column in columns.items()}
 
 
-def _on_the_bounds(basis: Basis, doubts: Sequence[Draws | str | None]) -> Iterator[Caveat]:
-    drawn = [doubt for doubt in doubts if isinstance(doubt, Draws)]
-    if basis.is_weibayes:
+def _on_the_bounds(weighted: WeightedFits, drawn: Sequence[Drawn]) -> Iterator[Caveat]:
+    made = [each for each in drawn if isinstance(each, ParameterDraws)]
+    if weighted.is_weibayes:
         yield Caveat(
             "no_failures",
             "No unit has failed, so there is no expected count, and the lower bound is 0. The "
             "upper bound holds only if the fixed shape is right: try the ends of its range.",
         )
-    elif reasons := [doubt for doubt in doubts if isinstance(doubt, str)]:
+    elif reasons := [each for each in drawn if isinstance(each, str)]:
         yield Caveat(
             "no_prediction_bounds",
             f"The bounds are null, because {reasons[0]}. `expected` and `plug_in` take the "
             "parameters as true, and may be far off. Choose a simpler model, or fix a parameter.",
         )
-    lost = sum(draws.lost for draws in drawn)
-    if lost > _MANY_LOST * sum(len(draws.working) for draws in drawn):
+    lost = sum(draws.lost for draws in made)
+    if lost > _MANY_LOST * sum(len(draws.working) for draws in made):
         yield Caveat(
             "bootstrap_failures",
             f"{counted(lost, 'resample')} could not be fitted and were left out, so the bounds "
@@ -102,9 +103,11 @@ def _on_the_bounds(basis: Basis, doubts: Sequence[Draws | str | None]) -> Iterat
         )
 
 
-def _on_the_reach(result: Forecast, basis: Basis, fleets: Sequence[Fleet]) -> Iterator[Caveat]:
+def _on_the_reach(
+    result: Forecast, weighted: WeightedFits, fleets: Sequence[Fleet]
+) -> Iterator[Caveat]:
     last = max(entry.horizon for entry in result.forecasts)
-    lifetime, estimate = basis.lead.lifetime, basis.lead.estimate
+    lifetime, estimate = weighted.best.lifetime, weighted.best.point_estimate
 
     def expected(oldest: float) -> float:
         capped = (replace(f, age_limit=np.minimum(f.age_limit, oldest)) for f in fleets)
@@ -116,7 +119,7 @@ def _on_the_reach(result: Forecast, basis: Basis, fleets: Sequence[Fleet]) -> It
         if total > 0 and (beyond := 1 - expected(oldest) / total) > _MUCH:
             remedy = (
                 "The average allows only for the families in it."
-                if basis.comparison
+                if weighted.comparison
                 else "Give several `models`, to average over them."
             )
             yield Caveat(

@@ -18,7 +18,7 @@ _SMALLEST_CHANCE = 1e-9
 _ROUNDING = 1e-13
 
 
-class CountLaw(Protocol):
+class CountDistribution(Protocol):
     low: float
     high: float
     """The count lies between these two."""
@@ -32,7 +32,7 @@ def cumulants(units: Array, chances: Array) -> Array:
     return np.array([chances @ units, variances @ units, (variances * (1 - 2 * chances)) @ units])
 
 
-class ExactLaw:
+class ExactCount:
     """By inverting the characteristic function, at a cost that doesn't grow with the units."""
 
     def __init__(self, units: Array, chances: Array) -> None:
@@ -58,7 +58,7 @@ class ExactLaw:
         return float(steps + 1 + 2 * self._size @ waves) / self._window
 
 
-class AveragedLaw:
+class PredictiveCount:
     """The mean of many laws, each a shifted binomial with the right first three cumulants.
 
     That is exact for one row. For several, its error is far below the bootstrap's own.
@@ -89,7 +89,7 @@ class AveragedLaw:
         return float(total + (self._certain <= count).sum()) / self._draws
 
 
-def bound(laws: Sequence[CountLaw], weights: Sequence[float], level: float) -> int:
+def bound(laws: Sequence[CountDistribution], weights: Sequence[float], level: float) -> int:
     """The smallest k with P(count ≤ k) ≥ `level`, under a mixture of laws."""
     short, enough = int(min(law.low for law in laws)) - 1, int(max(law.high for law in laws))
     while enough - short > 1:

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from hazfit.analyses.compare.candidates import Models, Terms
-from hazfit.analyses.decision import check_source, positive, use_condition, whole
+from hazfit.analyses.decision import WeightedFits, check_source, positive, use_condition, whole
 from hazfit.analyses.forecast.checks import caveats, check_fleet
 from hazfit.analyses.forecast.counts import bound
-from hazfit.analyses.forecast.draws import Draws
 from hazfit.analyses.forecast.fleet import Fleet
-from hazfit.analyses.forecast.outlook import Laws, Outlook
+from hazfit.analyses.forecast.outlook import CountPair, FleetCounts
 from hazfit.analyses.forecast.results import (
     FailureCost,
     Forecast,
@@ -24,15 +23,15 @@ from hazfit.analyses.forecast.results import (
     PlugIn,
     UnitAtRisk,
 )
-from hazfit.analyses.forecast.sources import Basis
 from hazfit.analyses.forecast.units import Units, Usage, listed, suspended
 from hazfit.answers.errors import InputError, is_finite_number
 from hazfit.answers.records import finite
 from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Data, Sample
-from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.model import ModelSpec
 from hazfit.numerics.arrays import quietly
 from hazfit.requests.options import Criterion, FitOptions
+from hazfit.uncertainty.draws import ParameterDraws
 
 NOTE = "A unit that fails is not replaced: each unit can add one failure at most."
 MOST_HORIZONS, MOST_LISTED = 2000, 10_000
@@ -83,25 +82,23 @@ def forecast(
         )
     given = _fleets(sample, at_risk, future, usage)
 
-    if parameters is not None and model is not None:
-        basis = Basis.given(model, parameters)
-    elif sample is not None and model is not None:
-        basis = Basis.of_one(sample, Model.of(model), settings)
+    if model is not None:
+        weighted = WeightedFits.of_one(sample, model, parameters, settings)
     else:
         assert sample is not None
-        basis = Basis.of_several(sample, models, criterion, terms or (), settings)
+        weighted = WeightedFits.of_several(sample, models, criterion, terms or (), settings)
     recorded = list(sample.conditions.columns) if sample and sample.conditions else []
     for fleet in given:
-        check_fleet(fleet, basis, recorded)
+        check_fleet(fleet, weighted, recorded)
 
-    fleets, rising = [fleet.merged(basis.covariates) for fleet in given], sorted(set(asked))
-    doubts = [source.doubt(settings) for source in basis.sources]
-    draws = [doubt if isinstance(doubt, Draws) else None for doubt in doubts]
-    pairs = list(zip(basis.sources, draws, strict=True))
+    fleets, rising = [fleet.merged(weighted.covariates) for fleet in given], sorted(set(asked))
+    drawn = weighted.uncertainty.draws(settings.replicates)
+    draws = [each if isinstance(each, ParameterDraws) else None for each in drawn]
+    pairs = list(zip(weighted.fits, draws, strict=True))
     units = sum(int(fleet.count.sum()) for fleet in fleets)
-    reader = _Reader(basis, settings, not any(isinstance(doubt, str) for doubt in doubts), units)
-    outlooks = [Outlook(source.lifetime, drawn, fleets, rising) for source, drawn in pairs]
-    entries, means = _entries(outlooks, reader, price)
+    reader = _Reader(weighted, settings, not any(isinstance(each, str) for each in drawn), units)
+    by_model = [FleetCounts(fit.lifetime, own, fleets, rising) for fit, own in pairs]
+    entries, means = _entries(by_model, reader, price)
     n_future = sum(int(fleet.count.sum()) for fleet in fleets if fleet.is_future)
     result = Forecast(
         forecasts=[entries[horizon] for horizon in asked],
@@ -110,16 +107,21 @@ def forecast(
         confidence=settings.confidence,
         bounds=settings.bounds,
         note=NOTE,
-        most_at_risk=_most_at_risk(given[0], basis, rising[-1], wanted),
+        most_at_risk=_most_at_risk(given[0], weighted, rising[-1], wanted),
         models=[
-            ModelForecast(s.model, s.weight, [means[h][j] for h in asked], d.method if d else None)
-            for j, (s, d) in enumerate(pairs)
+            ModelForecast(
+                fit.model,
+                weighted.weights[j],
+                [means[h][j] for h in asked],
+                d.method if d else None,
+            )
+            for j, (fit, d) in enumerate(pairs)
         ],
-        fit=basis.fit,
-        comparison=basis.comparison,
+        fit=weighted.fit,
+        comparison=weighted.comparison,
         warnings=[],
     )
-    result.warnings.extend(caveats(result, basis, doubts, fleets, sample))
+    result.warnings.extend(caveats(result, weighted, drawn, fleets, sample))
     return result
 
 
@@ -166,13 +168,13 @@ def _fleets(sample: Sample | None, at_risk: Any, future: Any, usage: Usage) -> l
 class _Reader:
     """Reads the figures of one count from its law under each model."""
 
-    basis: Basis
+    weighted: WeightedFits
     options: FitOptions
     has_bounds: bool
     units: int
 
-    def figures(self, laws: Sequence[Laws]) -> _Figures:
-        weights = [source.weight for source in self.basis.sources]
+    def figures(self, laws: Sequence[CountPair]) -> _Figures:
+        weights = self.weighted.weights
         exact, predictive = [each.plug_in for each in laws], [each.predictive for each in laws]
         sides = ((1 - self.options.level, "upper", min), (self.options.level, "lower", max))
         plug_in: list[int | None] = [None, None]
@@ -181,29 +183,29 @@ class _Reader:
             if self.options.bounds == unwanted:
                 continue
             full = min(bound(predictive, weights, level), self.units)
-            if self.basis.is_weibayes:
+            if self.weighted.is_weibayes:
                 bounds[side] = full if side else 0
                 continue
             plug_in[side] = plain = bound(exact, weights, level)
-            # Doubt can't narrow an interval, though the noise of the draws could.
+            # DrawMethod can't narrow an interval, though the noise of the draws could.
             bounds[side] = outer(full, plain) if self.has_bounds else None
         mean = sum(weight * law.mean for weight, law in zip(weights, exact, strict=True))
         return self.expected(mean), bounds[0], bounds[1], PlugIn(*plug_in)
 
     def expected(self, mean: float) -> float | None:
-        return None if self.basis.is_weibayes else mean
+        return None if self.weighted.is_weibayes else mean
 
 
 def _entries(
-    outlooks: Sequence[Outlook], reader: _Reader, price: float | None
+    by_model: Sequence[FleetCounts], reader: _Reader, price: float | None
 ) -> tuple[dict[float, HorizonForecast], dict[float, list[float | None]]]:
     """By horizon: the forecast, and each model's own mean."""
-    horizons, structures = outlooks[0].horizons, [o.lifetime.structure for o in outlooks]
+    horizons, structures = by_model[0].horizons, [o.lifetime.structure for o in by_model]
     modes = structures[0].labels
     has_modes = all(s.has_modes and set(s.labels) == set(modes) for s in structures)
-    by_mode = [outlook.counts_by_mode() for outlook in outlooks if has_modes]
+    by_mode = [counts.counts_by_mode() for counts in by_model if has_modes]
     entries, means, start = {}, {}, 0.0
-    for horizon, *laws in zip(horizons, *(outlook.counts() for outlook in outlooks), strict=True):
+    for horizon, *laws in zip(horizons, *(counts.counts() for counts in by_model), strict=True):
         total, own = (reader.figures(count) for count in zip(*laws, strict=True))
         split = [next(each) for each in by_mode]
         entries[horizon] = HorizonForecast(
@@ -224,11 +226,13 @@ def _cost(count: _Figures, price: float | None) -> FailureCost | None:
     return FailureCost(*(None if each is None else finite(each * price) for each in count[:3]))
 
 
-def _most_at_risk(fleet: Fleet, basis: Basis, horizon: float, wanted: int) -> list[UnitAtRisk]:
+def _most_at_risk(
+    fleet: Fleet, weighted: WeightedFits, horizon: float, wanted: int
+) -> list[UnitAtRisk]:
     if not wanted or fleet.is_future:
         return []
-    each = [next(fleet.chances(s.lifetime, [horizon])).cumulative.ravel() for s in basis.sources]
-    chances = np.average(each, axis=0, weights=[source.weight for source in basis.sources])
+    each = [next(fleet.chances(s.lifetime, [horizon])).cumulative.ravel() for s in weighted.fits]
+    chances = np.average(each, axis=0, weights=weighted.weights)
     return [
         UnitAtRisk(
             pointer=fleet.locate(int(fleet.row[row])),

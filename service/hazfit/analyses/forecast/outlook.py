@@ -7,12 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazfit.analyses.forecast.counts import AveragedLaw, CountLaw, ExactLaw, cumulants
-from hazfit.analyses.forecast.draws import Draws
+from hazfit.analyses.forecast.counts import (
+    CountDistribution,
+    ExactCount,
+    PredictiveCount,
+    cumulants,
+)
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.distributions.composites import NODES
 from hazfit.distributions.distribution import Distribution
 from hazfit.numerics.arrays import Array
+from hazfit.uncertainty.draws import ParameterDraws
 
 # The draws show only how a count moves with the parameters, for which a sample of rows is enough.
 ROWS_FOR_DRAWS = 256
@@ -22,23 +27,23 @@ _DRAWS_FOR_ALL_HORIZONS, _FEWEST_DRAWS_OF_MODES = 3000, 250
 _CELLS_AT_ONCE = 40_000
 
 
-class Laws(NamedTuple):
+class CountPair(NamedTuple):
     """Of one count."""
 
-    plug_in: ExactLaw
-    predictive: CountLaw
+    plug_in: ExactCount
+    predictive: CountDistribution
 
 
 @dataclass(frozen=True)
-class Outlook:
+class FleetCounts:
     lifetime: Distribution
-    draws: Draws | None
+    draws: ParameterDraws | None
     """None where the parameters are taken as true."""
     fleets: Sequence[Fleet]
     horizons: Sequence[float]
     """Rising."""
 
-    def counts(self) -> Iterator[tuple[Laws, Laws]]:
+    def counts(self) -> Iterator[tuple[CountPair, CountPair]]:
         """For each horizon: the failures until then, and those since the one before."""
         drawn = self._drawn(self.draws, ROWS_FOR_DRAWS, by_mode=False)
         units = np.concatenate([fleet.count for fleet in self.fleets])
@@ -48,7 +53,7 @@ class Outlook:
             cumulative, period = self._laws(units, joined, drawn, index)
             yield cumulative, period
 
-    def counts_by_mode(self) -> Iterator[dict[str, Laws]]:
+    def counts_by_mode(self) -> Iterator[dict[str, CountPair]]:
         """For each horizon: the failures of each mode until then."""
         labels = self.lifetime.structure.labels
         count = max(_DRAWS_FOR_ALL_HORIZONS // len(self.horizons), _FEWEST_DRAWS_OF_MODES)
@@ -70,7 +75,7 @@ class Outlook:
         pairs = zip(self.fleets, self._last_chances, strict=True)
         return [fleet.condensed(chances, rows) for fleet, chances in pairs]
 
-    def _drawn(self, draws: Draws | None, rows: int, by_mode: bool) -> Array | None:
+    def _drawn(self, draws: ParameterDraws | None, rows: int, by_mode: bool) -> Array | None:
         """Cumulants, (horizons, 3, counts, draws). The first draw is the estimate itself."""
         if draws is None:
             return None
@@ -89,13 +94,13 @@ class Outlook:
         return np.array([cumulants(fleet.count, table) for table in tables])
 
     @staticmethod
-    def _laws(units: Array, chances: Array, drawn: Array | None, index: int) -> Iterator[Laws]:
+    def _laws(units: Array, chances: Array, drawn: Array | None, index: int) -> Iterator[CountPair]:
         for which, own in enumerate(chances):
-            exact = ExactLaw(units, own)
+            exact = ExactCount(units, own)
             if drawn is None:
-                yield Laws(exact, exact)
+                yield CountPair(exact, exact)
                 continue
             at_the_estimate, others = drawn[index, 0, which, 0], drawn[index, :, which, 1:]
             # This takes out the error of the sample of rows, as far as the estimate shows it.
             ratio = exact.mean / at_the_estimate if min(exact.mean, at_the_estimate) > 1e-6 else 1
-            yield Laws(exact, AveragedLaw(*(others * ratio)))
+            yield CountPair(exact, PredictiveCount(*(others * ratio)))

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit
-from hazfit.analyses.forecast.draws import Doubt
 from hazfit.answers.records import Caveat, Record
 from hazfit.distributions.model import Model
 from hazfit.requests.options import Bounds
+from hazfit.uncertainty.draws import DrawMethod
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +104,7 @@ class ModelForecast(Record):
     """Its share in the average."""
     expected: list[float | None]
     """Its own mean count for each horizon."""
-    method: Doubt | None
+    method: DrawMethod | None
     """How the doubt about its parameters was taken in: by `bootstrap` refits; by `normal` draws,
     where the failures are many; or by the `weibayes` bound, where there are none. Null if not."""
 

@@ -6,7 +6,7 @@ the cost curve at a fixed age is smooth. The age's bounds are where that slope's
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -15,15 +15,15 @@ from hazfit.analyses.replacement.costs import CostCurve, CostRates, Costs
 from hazfit.analyses.replacement.service_life import COARSE, ServiceLife
 from hazfit.distributions.parameters import SHARE
 from hazfit.distributions.support import Support
+from hazfit.fitted.fitted import Fitted
+from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log1m_exp
 from hazfit.numerics.jet import Operand
-from hazfit.quantities.quantity import QuantileTarget, Subject, Target, TracedPoints
-from hazfit.requests.options import FitOptions
-from hazfit.search.estimation import PointEstimate
-from hazfit.uncertainty.intervals import intervals
+from hazfit.quantities.of_lifetimes import Lives
+from hazfit.quantities.quantity import Quantity, Subject, TracedPoints
 
-Quantity: TypeAlias = Callable[[CostRates, Array], Operand]
+_OfRates: TypeAlias = Callable[[CostRates, Array], Operand]
 
 _STEPS = np.array([0.15, 0.4, 0.8, 1.3, 2, 3, 4.5, 7, 12])
 """From the best age to those at which the slope is bounded, in log(F/S)."""
@@ -49,21 +49,21 @@ def _rise(rates: CostRates, ages: Array) -> Operand:
     return rates.rise(ages)
 
 
-class _CostTarget(Target):
+class _Cost(Quantity):
     """A quantity at each of some ages. It is already on the scale for its bounds."""
 
-    def __init__(self, quantity: Quantity, ages: Array, costs: Costs, at: Subject) -> None:
-        self._quantity, self._ages, self._costs, self._at = quantity, ages, costs, at
+    def __init__(self, function: _OfRates, ages: Array, costs: Costs, at: Subject) -> None:
+        self._function, self._ages, self._costs, self._at = function, ages, costs, at
         self.size = len(ages)
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        lifetime = self._at.of(place.distribution)
+        lifetime = self._at.of(place.lifetimes)
         ages = self._ages[None] if which is None else self._ages[which, None]
         ages = np.broadcast_to(ages, (len(place.points), ages.shape[1]))
-        return self._quantity(self._costs.of(lifetime, COARSE), ages)
+        return self._function(self._costs.of(lifetime, COARSE), ages)
 
 
-class _ServedTarget(Target):
+class _ShareServed(Quantity):
     """The share of the mean life that is served by the time that each fraction has failed.
 
     It decides whether replacing then pays, and no doubt about the scale enters it.
@@ -72,11 +72,11 @@ class _ServedTarget(Target):
     domain = SHARE
 
     def __init__(self, fractions: Array, support: Support, at: Subject) -> None:
-        self._lives = QuantileTarget(fractions.tolist(), support, at)
+        self._lives = Lives(fractions.tolist(), support, at)
         self.size, self._at = len(fractions), at
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        service = ServiceLife(self._at.of(place.distribution), COARSE)
+        service = ServiceLife(self._at.of(place.lifetimes), COARSE)
         log_share = service.log_share_until(self._lives.scaled(place, which))
         return log_share - log1m_exp(log_share)
 
@@ -99,29 +99,25 @@ class PolicyBounds:
 
 @dataclass(frozen=True)
 class Bounder:
-    estimate: PointEstimate
+    fitted: Fitted
     curve: CostCurve
     subject: Subject
-    options: FitOptions
 
     def band(self, ages: Array) -> Array:
         """How far the log rate's lower and upper bounds are from it, at each age."""
-        (table,), _ = self._tables([self._target(_log_rate, ages)])
+        (table,), _ = self._tables([self._cost(_log_rate, ages)])
         distances: Array = table[2:] - table[0]
         return distances
 
-    def _tables(self, targets: Sequence[Target]) -> tuple[list[Array], str | None]:
+    def _tables(self, quantities: Sequence[Quantity]) -> tuple[list[Array], str | None]:
         """For each target, rows of estimates, standard errors, lower and upper bounds."""
         # One side of the age comes from the other side of the slope, so both are always needed.
-        confidence = max(2 * self.options.level - 1, 1e-6)
-        options = replace(self.options, bounds="two_sided", confidence=confidence, p_values=False)
-        found = intervals(self.estimate, targets, options)
-        tables = [np.array(each, dtype=float).reshape(-1, 4).T for each in found.figures]
-        return tables, found.method
+        found = self.fitted.estimate(quantities, max(self.fitted.options.level, 0.5000005), (-1, 1))
+        return list(map(found.table, quantities)), self.fitted.interval_method
 
     def policy(self) -> PolicyBounds:
         curve = self.curve
-        if self.estimate.first_failure or not np.isfinite(curve.log_rate_to_failure):
+        if self.fitted.interval_method == "exact" or not np.isfinite(curve.log_rate_to_failure):
             return PolicyBounds.none()
         return self._of_running_on() if curve.best_age is None else self._at(curve.best_age)
 
@@ -134,7 +130,7 @@ class Bounder:
         ages = np.union1d(self._ages_at(logits), here)
         wanted = [(_rise, ages), (_log_rate, here), (_log_rate_to_failure, here), (_log_gain, here)]
         (rise, rate, to_failure, gain), method = self._tables(
-            [self._target(*each) for each in wanted]
+            [self._cost(*each) for each in wanted]
         )
 
         place = int(np.searchsorted(ages, best))
@@ -164,12 +160,12 @@ class Bounder:
         can_pay = curve.costs.failure > curve.costs.planned and not self._only_scale_is_in_doubt
         ages = self._ages_at(_ANYWHERE) if can_pay else np.empty(0)
         failed = curve.lifetime.cdf(ages).ravel()
-        targets = [
-            self._target(_log_rate_to_failure, np.ones(1)),
-            self._target(_rise, ages),
-            _ServedTarget(failed, curve.lifetime.support, self.subject),
+        quantities = [
+            self._cost(_log_rate_to_failure, np.ones(1)),
+            self._cost(_rise, ages),
+            _ShareServed(failed, curve.lifetime.support, self.subject),
         ]
-        (to_failure, rise, served), method = self._tables(targets)
+        (to_failure, rise, served), method = self._tables(quantities)
         rate = _around(curve.log_rate_to_failure, to_failure)
         cost = failed + (1 - failed) * curve.costs.planned / curve.costs.failure
         most = np.nan if method is None else float(np.log(served[3] / cost).max(initial=0))
@@ -182,19 +178,21 @@ class Bounder:
         age, gains = np.array([np.nan, lower, np.nan]), np.array([np.nan, 0, most])
         return PolicyBounds(age, rate, rate, gains, method)
 
-    def _target(self, quantity: Quantity, ages: Array) -> Target:
-        return _CostTarget(quantity, ages, self.curve.costs, self.subject)
+    def _cost(self, function: _OfRates, ages: Array) -> Quantity:
+        return _Cost(function, ages, self.curve.costs, self.subject)
 
     @property
     def _only_scale_is_in_doubt(self) -> bool:
         """Then the policy is certain, for it doesn't depend on the unit of time."""
-        space = self.estimate.space
-        if space.support.is_linear or space.structure.has_threshold or space.structure.components:
+        space = self.fitted.estimates[0].space
+        structure = space.model.structure
+        if structure.support.is_linear or structure.has_threshold or structure.components:
             return False
-        on_life = {
-            i for effect in space.structure.effects if effect.on == "life" for i in effect.indices
-        }
-        return all(space.structure.parameters[i].time or i in on_life for i in space.estimated)
+        on_life = {i for effect in structure.effects if effect.on == "life" for i in effect.indices}
+        return all(
+            structure.parameters[i].time or i in on_life
+            for i in redundancy_of(space.model).estimated
+        )
 
     def _ages_at(self, logits: Array) -> Array:
         lifetime = self.curve.lifetime

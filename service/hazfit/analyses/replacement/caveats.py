@@ -10,7 +10,7 @@ from hazfit.analyses.replacement.bounds import PolicyBounds
 from hazfit.analyses.replacement.costs import LEAST_SAVING, CostCurve
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.answers.records import Caveat
-from hazfit.search.estimation import PointEstimate
+from hazfit.search.estimates import PointEstimate
 
 _MUCH = 0.25
 _WORTH_A_WORD = 0.01

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.decision import check_source, fitted, positive, use_condition
+from hazfit.analyses.decision import WeightedFits, check_source, positive, use_condition
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import beyond_the_range
 from hazfit.analyses.replacement.bounds import Bounder, PolicyBounds
@@ -19,12 +19,11 @@ from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, finite
 from hazfit.covariates.conditions import Covariates, Setting
 from hazfit.data.sample import Data, Sample
-from hazfit.distributions.distribution import Distribution, check_covariates, with_values
+from hazfit.distributions.distribution import check_covariates
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.quantities.quantity import Subject
 from hazfit.requests.options import Bounds, FitOptions
-from hazfit.search.estimation import PointEstimate
 
 USUAL_TOLERANCE = 0.05
 _LARGEST_COST_RATIO = 1e15
@@ -89,17 +88,11 @@ def best_policy(
     if settings.level <= 0.5:
         raise InputError("Give a one-sided confidence above 0.5, such as 0.95.", "/confidence")
 
-    fit: Fit | None = None
-    estimate: PointEstimate | None = None
-    recorded: list[str] = []
     sample = None if data is None else Sample.of(data)
-    if sample is None:
-        assert parameters is not None
-        chosen, lifetime = with_values(model, parameters)[0], Distribution.of(model, parameters)
-    else:
-        fit, estimate = fitted(sample, Model.of(model), settings)
-        chosen, lifetime = estimate.space.model, estimate.lifetime
-        recorded = list(sample.conditions.columns) if sample.conditions else []
+    weighted = WeightedFits.of_one(sample, model, parameters, settings)
+    fit, fitted = weighted.fit, weighted.best
+    chosen, lifetime, estimate = fitted.model, fitted.lifetime, fitted.point_estimate
+    recorded = list(sample.conditions.columns) if sample and sample.conditions else []
 
     given, place = use_condition(covariates, settings)
     setting = None if given is None else Setting.at(given, place)
@@ -117,11 +110,11 @@ def best_policy(
         )
 
     bounder = None
-    if estimate is not None and not estimate.is_weibayes:
-        bounder = Bounder(estimate, curve, Subject(setting), settings)
+    if estimate is not None and not weighted.is_weibayes:
+        bounder = Bounder(fitted, curve, Subject(setting))
     found = bounder.policy() if bounder else PolicyBounds.none()
     result = _result(curve, found, tolerance, settings, used, fit)
-    if estimate is not None and estimate.is_weibayes:
+    if weighted.is_weibayes:
         result = _as_bounds(result)
     result.warnings.extend(caveats(result, curve, found, estimate))
     if used and not setting:

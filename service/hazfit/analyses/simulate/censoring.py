@@ -20,7 +20,7 @@ _SCHEMES = ("time", "failures", "random")
 
 
 @dataclass(frozen=True, slots=True)
-class Censoring:
+class CensoringPlan:
     """`time`: the test stops at one age. `failures`: at a failure. `random`: units drop out."""
 
     scheme: str = "failures"
@@ -29,7 +29,7 @@ class Censoring:
     """Under `time`, the clock's reading at the stop."""
 
     @classmethod
-    def of(cls, given: Mapping[str, Any] | None, truth: Distribution) -> "Censoring":
+    def of(cls, given: Mapping[str, Any] | None, truth: Distribution) -> "CensoringPlan":
         """`truth` has a condition for each point, and the units are dealt evenly among them."""
         plan = cls() if given is None else cls._read(given, truth)
         immortal = float(expit(-truth.ends[1]).mean())
@@ -42,7 +42,7 @@ class Censoring:
         return plan
 
     @classmethod
-    def _read(cls, given: Mapping[str, Any], truth: Distribution) -> "Censoring":
+    def _read(cls, given: Mapping[str, Any], truth: Distribution) -> "CensoringPlan":
         for key in given:
             if key not in _FIELDS:
                 raise unknown_name("field", key, _FIELDS, pointer_to("/censoring", key))

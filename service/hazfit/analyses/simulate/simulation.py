@@ -9,29 +9,24 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
-from hazfit.analyses.simulate.censoring import Censoring
+from hazfit.analyses.simulate.censoring import CensoringPlan
 from hazfit.analyses.simulate.results import EstimatorFigures, Simulation, SizeResult, StatusCounts
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, counted, finite
 from hazfit.covariates.conditions import Conditions, Covariates
-from hazfit.data.batches import members
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, check_covariates, with_values
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.fitted.batch import fit_each
 from hazfit.likelihood.clock import ClockSpan
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.quantities.linearisation import linearised, standard_errors
-from hazfit.quantities.quantity import ParameterTarget
+from hazfit.quantities.of_lifetimes import ParameterValue
 from hazfit.requests.options import FitOptions
 from hazfit.search.components import in_order
-from hazfit.search.estimators.first_failure import FirstFailure, is_shifted_exponential
-from hazfit.search.refits import refit
 from hazfit.search.starts.one_family import designed_starts
-from hazfit.uncertainty.methods.exact import exact_bounds
 from hazfit.uncertainty.resampling.resampler import with_modes
 
 _POINTS_IN_A_BLOCK, _MOST_IN_A_BLOCK = 40_000, 250
@@ -65,7 +60,7 @@ class Study:
     replicates: int
     seed: int
     confidence: float
-    censoring: Censoring
+    censoring: CensoringPlan
     conditions: Conditions | None = None
 
     @classmethod
@@ -95,7 +90,7 @@ class Study:
         early, late = _landmarks(Distribution.of(model, values), _LANDMARKS)
         if not 0 < late - early < np.inf:
             raise InputError("This distribution is too extreme to draw from.", "/parameters")
-        plan = Censoring.of(censoring, truth)
+        plan = CensoringPlan.of(censoring, truth)
         sizes = tuple(sample_sizes)
         study = cls(model, values, sizes, replicates, seed, confidence, plan, conditions)
         space = study._space(truth, min(sizes))
@@ -120,25 +115,19 @@ class Study:
         rng = np.random.default_rng([self.seed, block.size, block.first])
         batch = self.censoring.draw(truth, block.size, block.replicates, rng)
         space = self._space(truth, block.size)
-        if is_shifted_exponential(self.model) and not self.model.terms:
-            return self._at_first_failures(batch, space)
         if truth.structure.has_modes:
             batch = with_modes(batch, truth, 0.0, rng)
-        refits = refit(space, batch, "mle", self._starts(space, truth))
         reported = [*space.estimated, *space.redundancy.derived]
-        targets = [ParameterTarget(space, index) for index in reported]
-        values, gradients = linearised(targets, refits.space, refits.points)
-        reach = ndtri((1 + self.confidence) / 2) * standard_errors(gradients, refits.roots)
-        covered = np.abs(values - np.array(truth.working)[reported]) <= reach
-        for column, target in enumerate(targets):
-            values[:, column] = target.domain.to_natural(values[:, column])
-        return BlockOutcome(
-            values[refits.regular],
-            covered[refits.regular],
-            sum(map(refits.is_at_a_boundary, range(block.replicates))),
-            int((~refits.usable).sum()),
-            _censored_units(batch),
-        )
+        quantities = [ParameterValue(space, index) for index in reported]
+        level = (1 + self.confidence) / 2
+        found = fit_each(space, batch, self._starts(space, truth), quantities, level)
+        true, values = np.array(truth.working)[reported], found.estimates
+        # A threshold of 0 has no log, and is within any interval that reaches down to 0.
+        reaches = (found.lower <= true) | (np.isinf(true) & (np.exp(found.lower) == 0))
+        for column, quantity in enumerate(quantities):
+            values[:, column] = quantity.domain.to_natural(values[:, column])
+        covered = reaches & (true <= found.upper)
+        return BlockOutcome(values, covered, found.boundary, found.failed, _censored_units(batch))
 
     @quietly
     def summarise(self, outcomes: Sequence[BlockOutcome]) -> Simulation:
@@ -183,25 +172,6 @@ class Study:
         if one_peak or space.redundancy.held:
             return designed
         return np.vstack((np.clip(true_point, -8, 8), designed))
-
-    def _at_first_failures(self, batch: Sample, space: ParameterSpace) -> BlockOutcome:
-        """The estimates of an exponential with a threshold, and its exact intervals."""
-        targets = [ParameterTarget(space, index) for index in space.estimated]
-        true = np.log([self.parameters[target.name] for target in targets])
-        levels, estimates, covered = ((1 + self.confidence) / 2, self.confidence), [], []
-        for clocked in members(batch):
-            sample = replace(clocked, lower=np.exp(clocked.lower), upper=np.exp(clocked.upper))
-            if sample.n_failures and (edge := FirstFailure.of(sample, self.model)):
-                values = {"rate": 1 / edge.mean, "scale": edge.mean, "threshold": edge.time}
-                estimates.append([values[target.name] for target in targets])
-                lower, upper = (
-                    np.concatenate([exact_bounds(edge, space, t, side, levels) for t in targets])
-                    for side in (-1, 1)
-                )
-                covered.append((np.exp(lower) <= np.exp(true) + 1e-300) & (true <= upper))
-        tables = (np.array(rows).reshape(-1, len(targets)) for rows in (estimates, covered))
-        failed = len(batch.count) - len(estimates)
-        return BlockOutcome(next(tables), next(tables), 0, failed, _censored_units(batch))
 
     def _at_size(self, size: int, outcomes: list[BlockOutcome]) -> SizeResult:
         estimates = np.vstack([outcome.estimates for outcome in outcomes])

@@ -19,7 +19,7 @@ from hazfit.execution.tasks import T, Task
 from hazfit.files import Table
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.file_results import FileGroups, FileResult, file_result, group_result
-from hazfit.reporting.groups import Part, answer_each_group, parts_of, refuse_if_none_fitted
+from hazfit.reporting.groups import GroupOutcome, answer_each_group, parts_of, refuse_if_none_fitted
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +40,7 @@ class FileJob:
         check_size = partial(self.limits.check, "max_answer_bytes", what=what, remedy=remedy)
         return Spread(self._pieces(_encoded_parts), partial(_joined, envelope), check_size)
 
-    def as_page(self, render: Callable[[list[Part]], Response]) -> Response | Spread:
+    def as_page(self, render: Callable[[list[GroupOutcome]], Response]) -> Response | Spread:
         if not self.table.groups:
             return render(answer_each_group(self.question, self.table))
         return Spread(self._pieces(parts_of), partial(_rendered, render))
@@ -57,7 +57,7 @@ class _Encoded:
     """Some groups' results as JSON, and those of them that failed."""
 
     results: list[bytes]
-    failed: list[Part]
+    failed: list[GroupOutcome]
 
 
 def _encoded_parts(question: Question, table: Table) -> _Encoded:
@@ -74,7 +74,9 @@ def _joined(envelope: FileGroups, pieces: list[_Encoded]) -> Response:
     return json_response(envelope.to_dict() | {"groups": results})
 
 
-def _rendered(render: Callable[[list[Part]], Response], pieces: list[list[Part]]) -> Response:
+def _rendered(
+    render: Callable[[list[GroupOutcome]], Response], pieces: list[list[GroupOutcome]]
+) -> Response:
     parts = list(chain.from_iterable(pieces))
     refuse_if_none_fitted(parts)
     return render(parts)

@@ -18,7 +18,7 @@ from hazfit.api.examples import (
 from hazfit.api.pictures import AS_A_PICTURE, AcceptHeader, FormatQuery, picture_response
 from hazfit.api.schemas.reports import PlotRequest, ReportRequest
 from hazfit.api.worker_route import WorkerRoute
-from hazfit.reporting.groups import Part
+from hazfit.reporting.groups import GroupOutcome
 from hazfit.reporting.plots import PlotKind, fit_and_plot
 
 router = APIRouter(prefix="/v1", tags=["Plots and reports"], route_class=WorkerRoute)
@@ -77,10 +77,10 @@ def report(request: Annotated[ReportRequest, _REPORTS]) -> HTMLResponse:
     """One self-contained page that prints well: the answer in plain words with the reasons to
     doubt it, then the ranking, the plots and the estimates."""
     analysis = request.question.for_report().answer(request.data)
-    return report_response([Part(None, analysis)], title=request.title, unit=request.unit)
+    return report_response([GroupOutcome(None, analysis)], title=request.title, unit=request.unit)
 
 
-def report_response(parts: Sequence[Part], **presentation: Any) -> HTMLResponse:
+def report_response(parts: Sequence[GroupOutcome], **presentation: Any) -> HTMLResponse:
     from hazfit.reporting.report import render_report  # Only now is matplotlib loaded.
 
     # As an attachment, Swagger UI offers it as a link and does not print its source.

@@ -1,7 +1,7 @@
 """The first model's pointwise confidence bounds."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -10,7 +10,7 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.reporting.findings import bounds_name
 from hazfit.reporting.plots.records import PlotSeries
-from hazfit.reporting.shortlist import Gaps
+from hazfit.uncertainty.intervals import Gaps
 
 Side: TypeAlias = Literal["lower", "upper"]
 SIDES: tuple[Side, Side] = ("lower", "upper")
@@ -23,7 +23,7 @@ _NOISE = 1e-3
 class Band:
     sides: dict[Side, Array]
     fit: Fit | None = None
-    gaps: Gaps = field(default_factory=Gaps)
+    gaps: Gaps = Gaps()  # noqa: RUF009
     owner: str | None = None
     """The line that it belongs to, where there are several."""
 

@@ -10,9 +10,9 @@ from hazfit.answers.errors import InputError
 from hazfit.covariates.conditions import Conditions, Value
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.histories import check_histories
 from hazfit.distributions.model import Model
 from hazfit.numerics.arrays import Array, Mask
-from hazfit.search.refusals import check_histories
 
 MOST_CONDITIONS = 9
 """Three levels of each of two stresses. More can't be told apart."""

@@ -11,7 +11,7 @@ from hazfit.answers.errors import InputError
 from hazfit.covariates.conditions import Covariates
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
-from hazfit.quantities.quantity import EVERYONE, Subject, Target
+from hazfit.quantities.quantity import EVERYONE, Quantity, Subject
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
 from hazfit.reporting.plots.band import Band
 from hazfit.reporting.plots.conditions import carried, check_given
@@ -148,11 +148,11 @@ class Scene:
             raise InputError(f"A {kind} plot sets models against data. Give `data`.", "/data")
         return self.sample
 
-    def band(self, target: Target) -> Band:
-        """The lead's bounds on the target."""
+    def band(self, quantity: Quantity) -> Band:
+        """The lead's bounds on the quantity."""
         if self.analysis is None or self.analysis.interval_method is None:
             return Band({})
-        lower, upper, gaps = self.analysis.bounds(target)
+        lower, upper, gaps = self.analysis.bounds(quantity)
         lead = replace(self.analysis.lead, interval_method=self.analysis.interval_method)
         name = lead.model.label if len(self.fits) + len(self.given) > 1 else None
         return Band({"lower": lower, "upper": upper}, lead, gaps, name).where(np.isfinite)

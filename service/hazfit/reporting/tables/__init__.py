@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit, Prediction
 from hazfit.answers.estimates import Estimate
-from hazfit.quantities.of_models import InterceptTarget
+from hazfit.quantities.of_models import Intercept
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.figures import NEVER, Speller, is_never_reached
 from hazfit.reporting.findings import CRITERIA
@@ -62,7 +62,7 @@ def estimate_tables(analysis: Analysis, unit: str | None) -> list[TextTable]:
 
 def _estimate_tables(analysis: Analysis, unit: str | None) -> Iterator[TextTable]:
     fit = analysis.lead
-    sheet = Sheet(Speller(fit, analysis.gaps), unit)
+    sheet = Sheet(Speller(fit, analysis.fitted.gaps), unit)
     yield _parameters(fit, sheet)
     at_use = f" at {setting_name(analysis.use)}" if analysis.use else ""
     places = [f" at {setting_name(each.covariates)}" for each in fit.predictions] or [at_use]
@@ -95,7 +95,7 @@ def _parameters(fit: Fit, sheet: Sheet) -> TextTable:
     notes = list(notes_on_coefficients(fit))
     if fit.intercept:
         named["(intercept)"] = fit.intercept
-        labels.append(InterceptTarget.name)
+        labels.append(Intercept.name)
         notes.append("The intercept is the location where every term is 0, as survreg prints it.")
     scores = {"log L": fit.log_likelihood}
     scores |= {name: getattr(fit.criteria, key) for key, name in CRITERIA.items()}

@@ -13,26 +13,72 @@ from scipy.special import gammainccinv, gammaincinv
 
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
-from hazfit.quantities.quantity import (
-    MeasureTarget,
-    ParameterTarget,
-    QuantileTarget,
-    ReliabilityTarget,
-    Target,
-)
+from hazfit.quantities.linearisation import linearised
+from hazfit.quantities.of_lifetimes import Lives, ParameterValue, Reliabilities
+from hazfit.quantities.of_measures import MeasureQuantity
+from hazfit.quantities.quantity import Quantity
+from hazfit.search.estimates import PointEstimate
 from hazfit.search.estimators.first_failure import FirstFailure
+from hazfit.uncertainty.interface import Linearised, Uncertainty
+from hazfit.uncertainty.intervals import Sides, confidence_of
 
 _NODES = 1000
 """Enough for a confidence level to three digits."""
 _HALVINGS = 36
+_JUST_INSIDE = 14.0
 _NONE = -1e4
 """The log of a bound of 0, which is a limit of the model and no open side."""
 
 
-def exact_bounds(
+class ExactAtFirstFailure(Uncertainty):
+    name = "exact"
+
+    @property
+    def applies(self) -> bool:
+        return len(self.estimates) == 1
+
+    def bounds(self, asked: Linearised, level: float, sides: Sides) -> Array:
+        return first_failure_bounds(*self._edge, asked.quantities, level, sides)
+
+    def delta_method(self, quantities: Sequence[Quantity], gradients: Array) -> tuple[Array, Array]:
+        """The threshold's coordinate has no slope at its end, so gradients are taken just inside.
+
+        The logs of the rate and of the threshold are as good as independent.
+        """
+        (edge, space), inside = self._edge, np.append(self.point[:-1], _JUST_INSIDE)
+        gradients = linearised(quantities, space, inside[None])[1][0]
+        gradients[:, -1] *= 1 + np.exp(_JUST_INSIDE)
+        errors = [edge.failures**-0.5, edge.mean / edge.at_risk / edge.time]
+        return gradients, np.diag(errors[-space.size :])
+
+    @property
+    def _edge(self) -> tuple[FirstFailure, ParameterSpace]:
+        (estimate,) = self.estimates
+        assert isinstance(estimate, PointEstimate)
+        assert estimate.first_failure is not None
+        return estimate.first_failure, estimate.space
+
+
+METHOD = ExactAtFirstFailure
+
+
+def first_failure_bounds(
     edge: FirstFailure,
     space: ParameterSpace,
-    target: Target,
+    quantities: Sequence[Quantity],
+    level: float,
+    sides: Sides,
+) -> Array:
+    levels, wanted = (level, confidence_of(level, sides)), [q for q in quantities if q.size]
+    return np.array(
+        [np.concatenate([_bounds(edge, space, q, side, levels) for q in wanted]) for side in sides]
+    )
+
+
+def _bounds(
+    edge: FirstFailure,
+    space: ParameterSpace,
+    quantity: Quantity,
     side: int,
     levels: tuple[float, float],
 ) -> Array:
@@ -43,7 +89,7 @@ def exact_bounds(
     """
     level = levels[0] if side > 0 else 1 - levels[0]
     means = _means(edge)
-    if isinstance(target, ParameterTarget) and target.name == "threshold":
+    if isinstance(quantity, ParameterValue) and quantity.name == "threshold":
         risk, degrees = 1 - levels[1], edge.failures - 1
         depth = -np.log(risk) * edge.mean if edge.known_mean else np.inf
         if degrees and not edge.known_mean:
@@ -52,23 +98,18 @@ def exact_bounds(
             np.log([edge.time if side > 0 else max(edge.time - depth / edge.at_risk, 0)]), _NONE
         )
     if not np.isfinite(means).all():
-        return np.full(target.size, side * np.inf)
-    if isinstance(target, ParameterTarget):
-        sign = space.structure.parameters[target.index].time
+        return np.full(quantity.size, side * np.inf)
+    if isinstance(quantity, ParameterValue):
+        sign = space.structure.parameters[quantity.index].time
         return np.array([sign * np.log(_mean_bound(edge, level if sign > 0 else 1 - level))])
-    if isinstance(target, QuantileTarget):
-        return _life_bounds(edge, means, -np.log1p(-np.array(target.fractions)), level)
-    if isinstance(target, ReliabilityTarget) and (target.survived_to or 0) >= edge.time:
-        further: Array = target.times[0] - (target.survived_to or 0)
+    if isinstance(quantity, Lives):
+        return _life_bounds(edge, means, -np.log1p(-np.array(quantity.fractions)), level)
+    if isinstance(quantity, Reliabilities) and (quantity.survived_to or 0) >= edge.time:
+        further: Array = quantity.times[0] - (quantity.survived_to or 0)
         return np.asarray(np.log(_mean_bound(edge, level) / further))
-    if isinstance(target, ReliabilityTarget) and not target.survived_to:
-        return _reliability_bounds(edge, means, target.times[0], level)
-    return _of_a_measure(edge, means, target, level)
-
-
-def standard_errors(edge: FirstFailure, size: int) -> Array:
-    """Of the logs of the rate and the threshold, which are as good as independent."""
-    return np.array([edge.failures**-0.5, edge.mean / edge.at_risk / edge.time])[-size:]
+    if isinstance(quantity, Reliabilities) and not quantity.survived_to:
+        return _reliability_bounds(edge, means, quantity.times[0], level)
+    return _of_a_measure(edge, means, quantity, level)
 
 
 def _means(edge: FirstFailure) -> Array:
@@ -112,10 +153,10 @@ def _reliability_bounds(edge: FirstFailure, means: Array, times: Array, level: f
     return np.where(times > 0, -np.maximum(np.log(low), _NONE), np.inf)
 
 
-def _of_a_measure(edge: FirstFailure, means: Array, target: Target, level: float) -> Array:
-    name = target.name if isinstance(target, MeasureTarget) else ""
+def _of_a_measure(edge: FirstFailure, means: Array, quantity: Quantity, level: float) -> Array:
+    name = quantity.name if isinstance(quantity, MeasureQuantity) else ""
     if name in ("mean", "median"):
         return _life_bounds(edge, means, np.array([1 if name == "mean" else np.log(2)]), level)
     powers: Sequence[tuple[str, int]] = (("variance", 2), ("standard_deviation", 1))
     power = dict(powers).get(name, np.nan)
-    return np.full(target.size, power * np.log(_mean_bound(edge, level)))
+    return np.full(quantity.size, power * np.log(_mean_bound(edge, level)))

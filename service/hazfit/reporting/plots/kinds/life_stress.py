@@ -11,7 +11,7 @@ from hazfit.covariates.conditions import Conditions, Covariates, Setting, Value,
 from hazfit.covariates.terms import Term
 from hazfit.data.sample import Sample
 from hazfit.numerics.arrays import Array, Index
-from hazfit.quantities.of_models import LifeAcrossTarget
+from hazfit.quantities.of_models import LifeAcrossConditions
 from hazfit.reporting.plots import marks, notes
 from hazfit.reporting.plots.axes import ABSOLUTE_ZEROS, axis_over, grid, shares, thinned
 from hazfit.reporting.plots.conditions import can_carry, carried
@@ -64,7 +64,7 @@ def life_stress_plot(scene: Scene, covariate: str | None) -> Plot:
     name, fractions = stress.term.covariate, scene.fractions[:_MOST_LIVES]
     lines, said = _lines(scene, stress, fractions)
     knots, support = stress.values(_BAND_POINTS), lead.distribution.support
-    band = scene.band(LifeAcrossTarget(fractions[0], support, stress.setting(knots)))
+    band = scene.band(LifeAcrossConditions(fractions[0], support, stress.setting(knots)))
 
     sample, on_data = _at_use_otherwise(scene, name)
     of_lead = [np.array(line.y, dtype=float) for line in lines[: len(fractions)]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.numerics.arrays import Array
-from hazfit.quantities.quantity import QuantileTarget
+from hazfit.quantities.of_lifetimes import Lives
 from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid, shares
 from hazfit.reporting.plots.band import Band
@@ -53,8 +53,8 @@ def probability_plot(scene: Scene) -> Plot:
     lives = [curve.distribution.quantile(fractions) for curve in layers.curves]
     # Bounds on a life run off where the line is level, and those on a fraction don't.
     levels_off = structure.is_partial or bool(structure.components)
-    target = QuantileTarget(knots.tolist(), structure.support, scene.subject)
-    band = Band({}) if levels_off else scene.band(target)
+    quantity = Lives(knots.tolist(), structure.support, scene.subject)
+    band = Band({}) if levels_off else scene.band(quantity)
     x_axis = _time_axis(layers, is_log, times, lives or list(band.sides.values()))
     bounds = band.series(lambda x: (x, knots), layers.band_name)
     if levels_off:

@@ -6,16 +6,16 @@ from scipy.special import ndtri
 from hazfit.answers.errors import InputError, unknown_name
 from hazfit.answers.records import finite
 from hazfit.distributions.parameters import POSITIVE
-from hazfit.quantities.quantity import ParameterTarget
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.quantities.of_lifetimes import ParameterValue
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.plots.axes import axis_over
 from hazfit.reporting.plots.band import SIDES
-from hazfit.reporting.plots.kinds.tracing import Trace, trace
 from hazfit.reporting.plots.records import Plot, PlotSeries
 from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.text import numbers, percent
 from hazfit.requests.options import Bounds
-from hazfit.search.estimation import PointEstimate
+from hazfit.uncertainty.methods.profile.tracing import Trace, trace
 
 _BEYOND_THE_BOUNDS = 0.8
 """How far the curve is traced past the bounds, in normal deviates."""
@@ -26,24 +26,25 @@ _SPAN_FOR_LOG = 8
 def profile_plot(scene: Scene, parameter: str | None) -> Plot:
     """Of the first model. By default, of its first estimated parameter."""
     analysis = _checked(scene.analysis)
-    estimate, lead = analysis.lead_estimate, analysis.lead
-    target = _target(estimate, parameter)
+    estimate, lead = analysis.fitted.point_estimate, analysis.lead
+    assert estimate is not None
+    quantity = _quantity(estimate.space, parameter)
     is_two_sided = lead.bounds == "two_sided"
     deviate = abs(float(ndtri(analysis.options.level)))
     depth = max(deviate, 1.0) + _BEYOND_THE_BOUNDS
 
-    traced = trace(estimate, target, deviate, depth, scene.knots(searched=True))
+    traced = trace(estimate, quantity, deviate, depth, scene.knots(searched=True))
     x, y, cut = traced.values, traced.heights, -(deviate**2) / 2
     known = x[np.isfinite(y)]
     if len(known) < 2 or np.nanmax(y) < -_MISSES_THE_FIT:
         raise InputError(
-            f"The profile of {target.name} can't be traced from this fit, which lies at the edge "
+            f"The profile of {quantity.name} can't be traced from this fit, which lies at the edge "
             "of the search or of floating point. Choose another parameter or a simpler family.",
             "/parameter",
         )
-    domain = estimate.space.structure.parameters[target.index].domain
+    domain = estimate.space.structure.parameters[quantity.index].domain
     is_log = domain is POSITIVE and known.max() > _SPAN_FOR_LOG * known.min()
-    x_axis = axis_over(target.name, "log" if is_log else "linear", known)
+    x_axis = axis_over(quantity.name, "log" if is_log else "linear", known)
     y_axis = axis_over(
         "Log-likelihood, relative to the fit", "linear", y[y > 0], 0, -(depth**2) / 2
     )
@@ -53,7 +54,7 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
     series = [
         PlotSeries.of("curve", lead.model.label + status, x, y, lead.model),
         PlotSeries.of("reference", level, [x_axis.minimum, x_axis.maximum], [cut, cut]),
-        _bounds(traced, target, lead.bounds, cut),
+        _bounds(traced, quantity, lead.bounds, cut),
     ]
     notes = [] if lead.is_regular else ["This fit has no regular maximum."]
     if lead.is_regular and np.nanmax(y) > _ROUNDING:
@@ -63,7 +64,7 @@ def profile_plot(scene: Scene, parameter: str | None) -> Plot:
         notes.append("The line comes back above the level, so the bounds shown are too narrow.")
     if not np.isfinite(y).all():
         notes.append("The line stops where a parameter reaches the edge of the search.")
-    return Plot("profile", f"Profile likelihood of {target.name}", x_axis, y_axis, series, notes)
+    return Plot("profile", f"Profile likelihood of {quantity.name}", x_axis, y_axis, series, notes)
 
 
 def _checked(analysis: Analysis | None) -> Analysis:
@@ -90,21 +91,20 @@ def _checked(analysis: Analysis | None) -> Analysis:
     return analysis
 
 
-def _target(estimate: PointEstimate, name: str | None) -> ParameterTarget:
-    space = estimate.space
-    targets = {t.name: t for t in (ParameterTarget(space, index) for index in space.estimated)}
-    if not targets:
+def _quantity(space: ParameterSpace, name: str | None) -> ParameterValue:
+    quantities = {t.name: t for t in (ParameterValue(space, index) for index in space.estimated)}
+    if not quantities:
         raise InputError("Every parameter is fixed. Free the one to profile.", "/model")
     if name is None:
-        return next(iter(targets.values()))
-    if name not in targets:
+        return next(iter(quantities.values()))
+    if name not in quantities:
         raise unknown_name(
-            f"estimated parameter of {space.model.family}", name, targets, "/parameter"
+            f"estimated parameter of {space.model.family}", name, quantities, "/parameter"
         )
-    return targets[name]
+    return quantities[name]
 
 
-def _bounds(traced: Trace, target: ParameterTarget, wanted: Bounds, cut: float) -> PlotSeries:
+def _bounds(traced: Trace, quantity: ParameterValue, wanted: Bounds, cut: float) -> PlotSeries:
     ends, words, closed = list(map(finite, traced.bounds.tolist())), [], []
     for side, end, word, is_limitless in zip(
         SIDES, ends, numbers(*ends), traced.is_limitless, strict=True
@@ -114,7 +114,7 @@ def _bounds(traced: Trace, target: ParameterTarget, wanted: Bounds, cut: float) 
         if end is not None:
             words.append(f"{side} bound {word}")
             closed.append(end)
-        elif is_limitless and side == "upper" and target.ceiling is not None:
+        elif is_limitless and side == "upper" and quantity.ceiling is not None:
             words.append("upper bound at the first failure")
         else:
             words.append(f"no {side} limit" if is_limitless else f"{side} bound not computed")

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from hazfit.numerics.arrays import Array
-from hazfit.quantities.quantity import ReliabilityTarget
+from hazfit.quantities.of_lifetimes import Reliabilities
 from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid, shares, thinned
 from hazfit.reporting.plots.band import Band
@@ -59,7 +59,7 @@ def fraction_band(scene: Scene, axis: PlotAxis, is_cdf: bool) -> tuple[Array, Ba
         busy = lives[(lives > axis.minimum) & (lives < axis.maximum)]
     ages = np.union1d(grid(axis, count - len(busy)), busy)
     # A bound of exactly 1 at age 0 is no sign that its side is closed.
-    band = scene.band(ReliabilityTarget(ages.tolist(), None, scene.subject)).where(lambda r: r < 1)
+    band = scene.band(Reliabilities(ages.tolist(), None, scene.subject)).where(lambda r: r < 1)
     return ages, band.complement() if is_cdf else band
 
 

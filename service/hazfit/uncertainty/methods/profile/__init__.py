@@ -1,1 +1,5 @@
-"""Likelihood-ratio bounds on any reported quantity."""
+"""Likelihood-ratio bounds on any quantity."""
+
+from hazfit.uncertainty.methods.profile.bounds import Profile
+
+METHOD = Profile

@@ -1,75 +1,130 @@
 """The outermost values of each quantity at which a likelihood-ratio test would not reject."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtri, ndtr
+from scipy.special import chdtri, ndtr, ndtri
 
 from hazfit.data.sample import Sample
-from hazfit.distributions.parameters import THRESHOLD
+from hazfit.likelihood.coordinates import JointSpace, block_diagonal
+from hazfit.likelihood.objective import LogObjective, Sum
 from hazfit.numerics.arrays import Array
-from hazfit.quantities.linearisation import linearised
-from hazfit.quantities.quantity import Target
-from hazfit.search.estimation import PointEstimate
+from hazfit.quantities.quantity import Quantity
+from hazfit.search.estimates import AT_THE_SPIKE, ParameterEstimate, PointEstimate
+from hazfit.search.peaks import Peak
 from hazfit.search.searcher import Searcher, SearchResult
+from hazfit.uncertainty.interface import Linearised, Uncertainty
+from hazfit.uncertainty.intervals import Sides
 from hazfit.uncertainty.methods.profile.profiler import Profiler
 from hazfit.uncertainty.methods.profile.region import Region
+from hazfit.uncertainty.methods.wald import wald_bounds
 
-_AT_THE_SPIKE = 8.0
-"""A threshold's coordinate: it is then within a part in 3,000 of the first failure."""
+
+class Profile(Uncertainty):
+    name = "profile"
+
+    @property
+    def applies(self) -> bool:
+        return all(estimate.status != "not_converged" for estimate in self.estimates)
+
+    def bounds(self, asked: Linearised, level: float, sides: Sides) -> Array:
+        deviate = float(ndtri(level))
+        if not (self.space.size and deviate):
+            return wald_bounds(asked.values, asked.errors, level, sides)
+        return profile_bounds(self.estimates, asked.quantities, asked.values, sides, deviate)
 
 
 def profile_bounds(
-    estimate: PointEstimate, targets: Sequence[Target], sides: Sequence[int], deviate: float
+    estimates: Sequence[ParameterEstimate],
+    quantities: Sequence[Quantity],
+    at_estimate: Array,
+    sides: Sides,
+    deviate: float,
 ) -> Array:
-    """On the interval scales, (sides, quantities): infinite for no limit, NaN if not computed."""
-    space, at_estimate = (
-        estimate.space,
-        linearised(targets, estimate.space, estimate.point[None])[0][0],
-    )
     # Below 50% confidence, a one-sided bound lies on the other side of the estimate.
     outwards, deviate = np.array(sides) * (1 if deviate > 0 else -1), abs(deviate)
-    searcher, result = to_be_profiled(estimate)
-    if _rises_for_ever(result) and not is_at_the_spike(estimate):
+    fitted = {j: e for j, e in enumerate(estimates) if isinstance(e, PointEstimate)}
+    if not all(map(_has_a_top, fitted.values())):
         return np.full((len(sides), len(at_estimate)), np.nan)
-    if is_at_the_spike(estimate):
-        if space.whitenings or space.model.components:
-            return np.full((len(sides), len(at_estimate)), np.nan)
+    if any(estimate.is_at_the_spike for estimate in fitted.values()):
         # A threshold at its edge has a ratio that is chi-squared on 2 degrees of freedom, not 1.
         deviate = float(np.sqrt(chdtri(2, 2 * ndtr(-deviate))))
-    peaks = searcher.plausible(result, deviate**2 / 2)
-    region = Region(Profiler(result.likelihood, targets), outwards, peaks[0].value, deviate)
-    bounds = region.bounds(peaks, searcher.spare_starts(space))
-    way = outwards[:, None]
+    surfaces = {j: surface_of(estimate, deviate) for j, estimate in fitted.items()}
+    likelihood, peaks, spares = surfaces[0] if len(estimates) == 1 else _joint(estimates, surfaces)
+    region = Region(Profiler(likelihood, quantities), outwards, peaks[0].value, deviate)
+    bounds, way = region.bounds(peaks, spares), outwards[:, None]
     return np.where(way * (at_estimate - bounds) > 0, at_estimate, bounds)
 
 
-def to_be_profiled(estimate: PointEstimate) -> tuple[Searcher, SearchResult]:
+class Surface(NamedTuple):
+    """A likelihood, with the places from which its confidence region is explored."""
+
+    likelihood: LogObjective
+    peaks: list[Peak]
+    """The fit, and then the other places within the region where the likelihood is high."""
+    spares: Array
+
+
+def surface_of(estimate: PointEstimate, deviate: float) -> Surface:
+    def explored() -> Surface:
+        searcher, result = _to_be_profiled(estimate)
+        peaks = searcher.plausible(result, deviate**2 / 2)
+        return Surface(result.likelihood, peaks, searcher.spare_starts(estimate.space))
+
+    return estimate.once(("surface", round(deviate, 9)), explored)
+
+
+def _joint(estimates: Sequence[ParameterEstimate], surfaces: dict[int, Surface]) -> Surface:
+    """Independent samples add their likelihoods. Each is explored with the others at their best."""
+    space, best = (
+        JointSpace([e.space for e in estimates]),
+        {j: s.peaks[0] for j, s in surfaces.items()},
+    )
+
+    def together(peaks: Collection[Peak]) -> Peak:
+        return Peak(
+            np.concatenate([peak.point for peak in peaks]),
+            sum(peak.value for peak in peaks),
+            block_diagonal([peak.hessian for peak in peaks]),
+            all(peak.settled for peak in peaks),
+            all(peak.regular for peak in peaks),
+        )
+
+    peaks, spares = [together(best.values())], []
+    for j, surface in surfaces.items():
+        peaks += [together((best | {j: other}).values()) for other in surface.peaks[1:]]
+        spares.append(np.tile(peaks[0].point, (len(surface.spares), 1)))
+        spares[-1][:, space.columns[j]] = surface.spares
+    terms = [(s.likelihood, space.columns[j]) for j, s in surfaces.items()]
+    return Surface(Sum(space, terms), peaks, np.vstack(spares))
+
+
+def _has_a_top(estimate: PointEstimate) -> bool:
+    if estimate.is_at_the_spike:
+        return not (estimate.space.whitenings or estimate.space.model.components)
+    return not _rises_for_ever(_to_be_profiled(estimate)[1])
+
+
+def _to_be_profiled(estimate: PointEstimate) -> tuple[Searcher, SearchResult]:
     """The fit's own search; or, from a spike, that of a likelihood which has none."""
     searcher, space = estimate.searcher, estimate.space
-    if not is_at_the_spike(estimate) or space.whitenings or space.model.components:
+    if not estimate.is_at_the_spike or space.whitenings or space.model.components:
         return searcher, estimate.outcome or searcher.search(space.model)
     searcher = searcher.on(_first_failure_blurred(searcher.clocked))
     result = searcher.search(space.model)
     return searcher, replace(result, floor=result.peaks[0].value)
 
 
-def is_at_the_spike(estimate: PointEstimate) -> bool:
-    """Whether a threshold has run to the first failure, where the height of ℓ means nothing."""
-    pairs = zip(estimate.space.parameters, estimate.point, strict=True)
-    near = any(p.domain is THRESHOLD and x > _AT_THE_SPIKE for p, x in pairs)
-    return near and estimate.root is None and bool(estimate.clocked.is_exact.any())
-
-
 def _rises_for_ever(result: SearchResult) -> bool:
-    """A law that shrinks onto one failure gains without end, so no level lies below its top."""
+    """The likelihood is unbounded when the distribution collapses onto one failure time."""
     best, space = result.best, result.likelihood.space
     if best.regular or best.simpler or not space.size:
         return False
     slopes = result.likelihood(best.point[None], np.zeros(1, np.intp))[1][0]
     narrowing = np.array([-parameter.spread for parameter in space.parameters]) * best.point
-    return bool(((narrowing > _AT_THE_SPIKE) & (slopes * np.sign(best.point) > 0.25)).any())
+    return bool(((narrowing > AT_THE_SPIKE) & (slopes * np.sign(best.point) > 0.25)).any())
 
 
 def _first_failure_blurred(clocked: Sample) -> Sample:

@@ -30,7 +30,7 @@ def solved(
     pull, last_good = np.zeros(count), points.copy()
     for number in range(_MOST_STEPS):
         value, gradient, hessian = profiler.likelihood(points[rows], rows)
-        quantity, slope, bend = profiler.quantities(points[rows], columns[rows])
+        quantity, slope, bend = profiler.derivatives(points[rows], columns[rows])
         root = np.sqrt(2 * np.maximum(top - value, 0))
         usable = np.isfinite(root + quantity + (hessian + bend).sum((1, 2)) + slope.sum(1))
         system = np.zeros((len(rows), size + 1, size + 1))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hazfit.likelihood.likelihood import Likelihood
+from hazfit.likelihood.objective import LogObjective
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import Derivatives, EndPoints, climb
 from hazfit.search.peaks import MOST_STEPS, Peak
@@ -17,7 +17,7 @@ _ROUGH_GAIN = 1e-5
 _SAME_GROUND, _SAME_HEIGHT = 0.02, 0.01
 
 
-def footholds(likelihood: Likelihood, peaks: Sequence[Peak], level: float) -> list[Peak]:
+def footholds(likelihood: LogObjective, peaks: Sequence[Peak], level: float) -> list[Peak]:
     """The peaks, with firm ground in place of each edge. Many edges lead to the same ground."""
     edges = [peak for peak in peaks if not peak.regular]
     grounds, starts = iter(_firm_ground(likelihood, edges, level) if edges else ()), list[Peak]()
@@ -28,7 +28,7 @@ def footholds(likelihood: Likelihood, peaks: Sequence[Peak], level: float) -> li
     return starts
 
 
-def _firm_ground(likelihood: Likelihood, edges: Sequence[Peak], level: float) -> list[Peak]:
+def _firm_ground(likelihood: LogObjective, edges: Sequence[Peak], level: float) -> list[Peak]:
     """For each edge, a point of the region well away from it, where every quantity is moderate."""
     far = np.array([edge.point for edge in edges])
     origins = np.stack((far, np.clip(far, -3, 3)), 1).reshape(-1, far.shape[1])
@@ -36,7 +36,7 @@ def _firm_ground(likelihood: Likelihood, edges: Sequence[Peak], level: float) ->
     tops = np.repeat([edge.value for edge in edges], 2 * len(_TETHERS))
     # Ground that is higher than a far edge lies on another hill, and a dip may part the two.
     is_far = np.repeat(np.abs(far).max(1) > FAR_OUT, 2 * len(_TETHERS))
-    is_far &= not likelihood.space.structure.components  # whose far edges are collapsed
+    is_far &= not likelihood.space.has_components  # whose far edges are collapsed
     lowest, highest = level + 0.7 * (tops - level), np.where(is_far, tops + _SAME_HEIGHT, np.inf)
 
     def tethered(points: Array, rows: Index) -> Derivatives:

@@ -10,11 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hazfit.likelihood.likelihood import Likelihood
+from hazfit.likelihood.objective import LogObjective
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Operand, Tape, combine, value_of
 from hazfit.numerics.newton import Derivatives, EndPoints, Pruner, climb, slopes_at_walls
-from hazfit.quantities.quantity import ParameterTarget, Target, TracedPoints
+from hazfit.quantities.of_lifetimes import ParameterValue
+from hazfit.quantities.quantity import Quantity, TracedPoints
 
 _MOST_STEPS = 40
 _PRECISION = 1e-6
@@ -30,10 +31,10 @@ _DRAGGING = 0.5
 
 @dataclass(frozen=True)
 class Profiler:
-    """Traces the profiles of `targets`, whose quantities are numbered in one run of columns."""
+    """Traces the profiles of `quantities`, whose quantities are numbered in one run of columns."""
 
-    likelihood: Likelihood
-    targets: Sequence[Target]
+    likelihood: LogObjective
+    quantities: Sequence[Quantity]
 
     def pulled(
         self,
@@ -51,22 +52,22 @@ class Profiler:
         is infinite where a step took it past a pole, with ℓ still above `level`.
         """
         count, space = len(points), self.likelihood.space
-        quantities, slopes = np.full(count, np.nan), np.zeros_like(points)
+        attained, slopes = np.full(count, np.nan), np.zeros_like(points)
         best, poles, enough = np.full(count, -np.inf), np.zeros(count), np.zeros(count)
 
         def objective(at: Array, rows: Index) -> Derivatives:
             value, gradient, hessian = self.likelihood(at, rows)
-            quantity, slope, bend = self.quantities(at, columns[rows])
+            quantity, slope, bend = self.derivatives(at, columns[rows])
             miss, room = quantity - aims[rows], np.fmax(value - level, 0)
             if (endless := np.isinf(quantity)).any():
-                escaped = endless & (room > 0) & (quantity * (aims - quantities)[rows] > 0)
+                escaped = endless & (room > 0) & (quantity * (aims - attained)[rows] > 0)
                 poles[rows[escaped]] = quantity[escaped]
             pull, firm = stiffness[rows] * miss, stiffness[rows, None, None]
             hessian -= firm * slope[:, :, None] * slope[:, None, :] + pull[:, None, None] * bend
             value, gradient = value - 0.5 * pull * miss, gradient - pull[:, None] * slope
             better = (value > best[rows]) & np.isfinite(hessian).all((1, 2))
             kept = rows[better]
-            best[kept], quantities[kept] = value[better], quantity[better]
+            best[kept], attained[kept] = value[better], quantity[better]
             slopes[kept] = gradient[better]
             enough[kept] = np.maximum(precision, _SHARE_OF_ROOM * room[better] ** 2)
             return value, gradient, hessian
@@ -75,11 +76,11 @@ class Profiler:
             return np.asarray((poles[rows] == 0) & (prune(state, rows, step) if prune else True))
 
         reached = climb(objective, points, space.box, _MOST_STEPS, going_on, enough)
-        pulls = stiffness * (quantities - aims)
-        values = best + 0.5 * pulls * (quantities - aims)
+        pulls = stiffness * (attained - aims)
+        values = best + 0.5 * pulls * (attained - aims)
         return (
             reached.point,
-            np.where(poles == 0, quantities, poles),
+            np.where(poles == 0, attained, poles),
             np.where(np.isnan(values), -np.inf, values),
             self._is_held_back(reached, slopes, pulls),
         )
@@ -89,12 +90,12 @@ class Profiler:
         walls = (reached.point <= space.box[0]) | (reached.point >= space.box[1])
         if not walls.any():
             return np.zeros(len(walls), bool)
-        unit = min(1.0, space.span.spread) if space.support.is_linear else 1.0
+        unit = min(1.0, space.linear_spread or 1.0)
         needed = np.maximum(_PRESSING, _DRAGGING * unit * np.abs(pulls))[:, None]
         pressure = slopes_at_walls(slopes, reached.hessian, walls) * reached.point
         return np.asarray((walls & (pressure > needed)).any(1))
 
-    def quantities(self, points: Array, columns: Index) -> Derivatives:
+    def derivatives(self, points: Array, columns: Index) -> Derivatives:
         """One quantity at each point, with its gradient and Hessian."""
         count, size = points.shape
         value, gradient = np.empty(count), np.empty((count, size))
@@ -102,13 +103,13 @@ class Profiler:
         owners = self._owners[columns]
         kinds = self._kinds[owners]
         for number in set(kinds.tolist()):
-            (rows,), target = (kinds == number).nonzero(), self.targets[number]
+            (rows,), kind = (kinds == number).nonzero(), self.quantities[number]
             with Tape(points[rows]) as tape:
                 place = TracedPoints.on(tape, self.likelihood.space, points[rows])
-                if isinstance(target, ParameterTarget):
+                if isinstance(kind, ParameterValue):
                     scaled = self._parameters(place, owners[rows, None])
                 else:
-                    scaled = target.scaled(place, columns[rows] - self._ends[number] + target.size)
+                    scaled = kind.scaled(place, columns[rows] - self._ends[number] + kind.size)
                 value[rows] = value_of(scaled).ravel()
                 gradient[rows], hessian[rows] = tape.differentiate_sum([(scaled, _ONCE)])
         return value, gradient, hessian
@@ -116,7 +117,7 @@ class Profiler:
     def _parameters(self, place: TracedPoints, owners: Index) -> Operand:
         """At each point, the parameter that its owner stands for."""
         numbers = sorted(set(owners.ravel().tolist()))
-        each = [self.targets[number].scaled(place) for number in numbers]
+        each = [self.quantities[number].scaled(place) for number in numbers]
         picked = value_of(each[0])
         for number, own in zip(numbers[1:], each[1:], strict=True):
             picked = np.where(owners == number, value_of(own), picked)
@@ -125,19 +126,19 @@ class Profiler:
     @cached_property
     def is_logarithmic(self) -> Mask:
         """For each quantity, whether its interval scale is a log or a logit."""
-        each = [abs(target.natural(np.array(-1e4))) != 1e4 for target in self.targets]
-        return np.repeat(each, [target.size for target in self.targets])
+        each = [abs(kind.natural(np.array(-1e4))) != 1e4 for kind in self.quantities]
+        return np.repeat(each, [kind.size for kind in self.quantities])
 
     @cached_property
     def _ends(self) -> Index:
-        return np.cumsum([target.size for target in self.targets])
+        return np.cumsum([kind.size for kind in self.quantities])
 
     @cached_property
     def _owners(self) -> Index:
-        return np.repeat(np.arange(len(self.targets)), [target.size for target in self.targets])
+        return np.repeat(np.arange(len(self.quantities)), [kind.size for kind in self.quantities])
 
     @cached_property
     def _kinds(self) -> Index:
-        """The target on whose tape each is worked out. The parameters all share one."""
-        shared = np.array([isinstance(target, ParameterTarget) for target in self.targets])
+        """The kind on whose tape each is worked out. The parameters all share one."""
+        shared = np.array([isinstance(kind, ParameterValue) for kind in self.quantities])
         return np.where(shared, shared.argmax(), np.arange(len(shared)))

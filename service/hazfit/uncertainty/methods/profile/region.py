@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import EndPoints, covariance_root
 from hazfit.quantities.linearisation import linearised, scaled_values, standard_errors
-from hazfit.quantities.quantity import MeasureTarget, ParameterTarget
+from hazfit.quantities.of_lifetimes import ParameterValue
+from hazfit.quantities.of_measures import MeasureQuantity
 from hazfit.search.diagnosis import boundary_of
 from hazfit.search.peaks import Peak
 from hazfit.uncertainty.methods.profile.direct import solved
@@ -28,7 +30,7 @@ class Region:
     def __init__(self, profiler: Profiler, sides: Array, top: float, deviate: float) -> None:
         self.profiler, self.space = profiler, profiler.likelihood.space
         self.top, self.deviate, self.level = top, deviate, top - deviate**2 / 2
-        self.owners = [target for target in profiler.targets for _ in range(target.size)]
+        self.owners = [quantity for quantity in profiler.quantities for _ in range(quantity.size)]
         side, self.column = (index.ravel() for index in np.indices((len(sides), len(self.owners))))
         self.way = sides[side].astype(float)
         # Both times the direction, so that further out is always higher.
@@ -42,7 +44,8 @@ class Region:
         starts = footholds(self.profiler.likelihood, peaks, self.level)
         points = np.array([start.point for start in starts])
         values, gradients = (
-            found[:, self.column] for found in linearised(self.profiler.targets, self.space, points)
+            found[:, self.column]
+            for found in linearised(self.profiler.quantities, self.space, points)
         )
         roots = covariance_root(np.array([start.hessian for start in starts]))
         errors = standard_errors(gradients, roots)
@@ -71,10 +74,12 @@ class Region:
             wanted[peak[done], rows[done]] = False
 
         # Without a usable standard error, go by the data's spread, or else by a tenth.
-        modest = 0.1 * np.where(self.space.support.is_linear, np.hypot.reduce(gradients, -1), 1)
+        modest = 0.1 * np.where(
+            self.space.linear_spread is not None, np.hypot.reduce(gradients, -1), 1
+        )
         strides = np.where(errors > 0, np.fmin(self.deviate * errors, 20 * modest), modest)
         # A measure is slow to follow to its pole, so first see if the other bounds lie beyond one.
-        is_measure = np.array([isinstance(owner, MeasureTarget) for owner in self.owners])[
+        is_measure = np.array([isinstance(owner, MeasureQuantity) for owner in self.owners])[
             self.column
         ]
         seen = [peak.point for peak in peaks if not peak.regular]
@@ -98,15 +103,19 @@ class Region:
 
     def _open_along_edges(self, edges: Sequence[Peak]) -> None:
         """A parameter that runs off inside the region has no bound on that side."""
+        likelihood = self.profiler.likelihood
+        if not isinstance(likelihood, Likelihood):
+            return
+        space = likelihood.space
         for edge in edges:
-            boundary = boundary_of(self.profiler.likelihood, edge)
+            boundary = boundary_of(likelihood, edge)
             runs = {run.parameter: run.limit for run in boundary.parameters} if boundary else {}
-            pairs = zip(self.space.parameters, edge.point, strict=True)
+            pairs = zip(space.parameters, edge.point, strict=True)
             far = {parameter.name for parameter, x in pairs if abs(x) > FAR_OUT}
             for row, owner in enumerate(self.owners[column] for column in self.column):
-                if isinstance(owner, ParameterTarget):
-                    name = self.space.structure.names[owner.index]
-                    is_far = name in far and not self.space.whitenings
+                if isinstance(owner, ParameterValue):
+                    name = space.structure.names[owner.index]
+                    is_far = name in far and not space.whitenings
                     if is_far and runs.get(name) == owner.domain.ends[int(self.way[row] > 0)]:
                         self.closed[row] = np.inf
 
@@ -116,7 +125,7 @@ class Region:
         furthest, at = np.full(len(self.way), -np.inf), self.at.copy()
         height = max(1, _VALUES_AT_ONCE // len(self.way))
         for some in (points[top : top + height] for top in range(0, len(points), height)):
-            values = scaled_values(self.profiler.targets, self.space, some)[:, self.column]
+            values = scaled_values(self.profiler.quantities, self.space, some)[:, self.column]
             values = np.fmax(values * self.way, -np.inf)
             further = values.max(0) > furthest
             furthest[further], at[further] = values.max(0)[further], some[values.argmax(0)[further]]
@@ -144,7 +153,7 @@ class Region:
         rows = np.flatnonzero(np.isfinite(bound) & (bound != centre))
         if not len(rows):
             return
-        longest = 5 * self.space.span.spread if self.space.support.is_linear else 5
+        longest = 5 * (self.space.linear_spread or 1)
         reach, each = np.fmin(np.abs(bound - centre), longest)[rows], rows.repeat(len(spares))
         stiffness = (4 * STIFFNESS / reach**2).repeat(len(spares))
         prune = _Hopeless(self.level, len(spares), self.at[each])

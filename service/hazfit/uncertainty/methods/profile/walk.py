@@ -95,7 +95,7 @@ def walk(
         leads = np.full(goals.max() + 1, -np.inf)
         np.maximum.at(leads, goals, np.fmax(directions * origins + inside, known))
         beaten = (direction * origin + far < leads[goals[rows]]) & (found[rows] < np.inf)
-        beaten &= not profiler.likelihood.space.structure.components  # theirs find new hills
+        beaten &= not profiler.likelihood.space.has_components  # theirs find new hills
         found[rows[beaten]], outside[rows[beaten]] = np.nan, np.inf
         rows = rows[~(closed | endless | spent | beaten)]
     # A cliff far out is where floating point gives up, not where the likelihood falls.

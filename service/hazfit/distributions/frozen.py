@@ -1,20 +1,15 @@
 """A fit's distribution, with the methods of one of SciPy's."""
 
-import warnings
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazfit.answers.errors import InputError
 from hazfit.covariates.conditions import Covariates
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.numerics.arrays import Array, quietly
-
-if TYPE_CHECKING:
-    from hazfit.analyses.fit.results import Fit
 
 _AT_ONCE = 16_384  # So that the steps' intermediate arrays stay in the cache.
 
@@ -26,7 +21,7 @@ class FittedDistribution:
         self, model: Model, parameters: Mapping[str, float], covariates: Covariates | None = None
     ) -> None:
         self.model, self.parameters, self.covariates = model, dict(parameters), covariates
-        self._law = Distribution.of(model, parameters, covariates=covariates)
+        self._distribution = Distribution.of(model, parameters, covariates=covariates)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.6g}" for name, value in self.parameters.items())
@@ -43,11 +38,11 @@ class FittedDistribution:
 
     def cdf(self, time: ArrayLike) -> Array:
         """The fraction failed by this age."""
-        return _elementwise(self._law.cdf, time)
+        return _elementwise(self._distribution.cdf, time)
 
     def sf(self, time: ArrayLike) -> Array:
         """The reliability: the fraction still working at this age."""
-        return _elementwise(self._law.survival, time)
+        return _elementwise(self._distribution.survival, time)
 
     def pdf(self, time: ArrayLike) -> Array:
         """The density of failures."""
@@ -65,32 +60,22 @@ class FittedDistribution:
         """Random lifetimes. A unit that never fails is infinite."""
         is_legacy = isinstance(random_state, np.random.RandomState)
         source: Any = random_state if is_legacy else np.random.default_rng(random_state)
-        law = self._law
-        return _elementwise(lambda x: law.time_of(law.clock_at(x)), source.logistic(size=size))
+        own = self._distribution
+        return _elementwise(lambda x: own.time_of(own.clock_at(x)), source.logistic(size=size))
 
     def _density(self, times: Array) -> Array:
         """At the very start of the support, its limit from the right."""
-        law = self._law
-        at_start = (times >= 0) & (np.log(times) == law.start)
-        if law.support.is_linear or not at_start.any():
-            return law.pdf(times)
-        return np.where(at_start, np.exp(law.log_pdf_at_start()), law.pdf(times))
+        own = self._distribution
+        at_start = (times >= 0) & (np.log(times) == own.start)
+        if own.support.is_linear or not at_start.any():
+            return own.pdf(times)
+        return np.where(at_start, np.exp(own.log_pdf_at_start()), own.pdf(times))
 
     def _quantile(self, fractions: Array) -> Array:
         is_fraction = (fractions >= 0) & (fractions <= 1)
         return np.where(
-            is_fraction, self._law.quantile(np.where(is_fraction, fractions, 0.5)), np.nan
+            is_fraction, self._distribution.quantile(np.where(is_fraction, fractions, 0.5)), np.nan
         )
-
-
-def distribution_of(fit: "Fit") -> FittedDistribution:
-    if fit.interval_method == "weibayes" or len(fit.estimates) < len(fit.parameters):
-        raise InputError("This fit has no estimate of its distribution. See its `warnings`.")
-    if not fit.is_regular:
-        doubt = f"The fit's status is {fit.status}: this is the best point found, not an estimate."
-        warnings.warn(doubt, stacklevel=3)
-    covariates = fit.predictions[0].covariates if fit.predictions else None
-    return FittedDistribution(fit.model, fit.estimates, covariates)
 
 
 @quietly

@@ -7,10 +7,10 @@ import numpy as np
 from hazfit.distributions.parameters import REAL, THRESHOLD
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.quantities.linearisation import linearised
-from hazfit.quantities.quantity import ParameterTarget
-from hazfit.search.estimation import PointEstimate
+from hazfit.quantities.of_lifetimes import ParameterValue
+from hazfit.search.estimates import PointEstimate
 from hazfit.search.peaks import Peak
-from hazfit.uncertainty.methods.profile.bounds import profile_bounds, to_be_profiled
+from hazfit.uncertainty.methods.profile.bounds import profile_bounds, surface_of
 from hazfit.uncertainty.methods.profile.profiler import Profiler
 
 _OPEN_REACH = np.log(30)
@@ -30,35 +30,34 @@ class Trace:
 
 
 def trace(
-    estimate: PointEstimate, target: ParameterTarget, deviate: float, depth: float, count: int
+    estimate: PointEstimate, quantity: ParameterValue, deviate: float, depth: float, count: int
 ) -> Trace:
     """About `count` points, out to `depth`. That and the bounds' level are normal deviates."""
-    searcher, result = to_be_profiled(estimate)
-    profiler, peaks = (
-        Profiler(result.likelihood, [target]),
-        searcher.plausible(result, deviate**2 / 2),
-    )
-    centre = linearised([target], estimate.space, estimate.point[None])[0][0, 0]
+    likelihood, peaks, _ = surface_of(estimate, deviate)
+    profiler = Profiler(likelihood, [quantity])
+    centre = linearised([quantity], estimate.space, estimate.point[None])[0][0, 0]
     found = [
-        profile_bounds(estimate, [target], (-1, 1), level)[:, 0] if level else np.full(2, centre)
+        profile_bounds([estimate], [quantity], centre[None], (-1, 1), level)[:, 0]
+        if level
+        else np.full(2, centre)
         for level in (deviate, depth)
     ]
     bounds, ends = np.where(np.isfinite(found), found, np.nan)
     ends = np.where(np.isnan(ends), bounds + _PAST_A_BOUND * (bounds - centre), ends)
-    values, heights = _walked(profiler, peaks, _aims(estimate, target, centre, ends, count))
+    values, heights = _walked(profiler, peaks, _aims(estimate, quantity, centre, ends, count))
     heights -= peaks[0].value
     # On an open side, it is the edge of the search that makes the likelihood fall.
     is_open = np.isnan(np.where(values < centre, *bounds))
     heights[is_open & (heights < -(deviate**2) / 2)] = np.nan
-    return Trace(target.natural(values), heights, target.natural(bounds), np.isinf(found[0]))
+    return Trace(quantity.natural(values), heights, quantity.natural(bounds), np.isinf(found[0]))
 
 
 def _aims(
-    estimate: PointEstimate, target: ParameterTarget, centre: float, ends: Array, count: int
+    estimate: PointEstimate, quantity: ParameterValue, centre: float, ends: Array, count: int
 ) -> Array:
     """Even steps between the ends, on the working scale. An open side gets a modest reach."""
     space = estimate.space
-    parameter = space.structure.parameters[target.index]
+    parameter = space.structure.parameters[quantity.index]
     if parameter.domain is THRESHOLD:
         low, high = np.where(np.isnan(ends), (0, np.exp(space.span.first_failure)), np.exp(ends))
         # The likelihood changes fastest just below the first failure.
@@ -76,7 +75,7 @@ def _walked(profiler: Profiler, peaks: list[Peak], aims: Array) -> tuple[Array, 
     if len(aims) < 2:
         return aims, aims * np.nan
     points = np.array([peak.point for peak in peaks])
-    origins = linearised(profiler.targets, profiler.likelihood.space, points)[0][:, 0]
+    origins = linearised(profiler.quantities, profiler.likelihood.space, points)[0][:, 0]
     points, directions = np.repeat(points, 2, axis=0), np.tile([-1, 1], len(peaks))
     places = np.repeat(np.searchsorted(aims, origins), 2) - (directions < 0)
     spacings = np.gradient(aims)
@@ -84,12 +83,10 @@ def _walked(profiler: Profiler, peaks: list[Peak], aims: Array) -> tuple[Array, 
     while (walking := (places >= 0) & (places < len(aims))).any():
         points, directions, places = points[walking], directions[walking], places[walking]
         columns, stiffness = np.zeros(len(points), np.intp), _FIRMNESS / spacings[places] ** 2
-        points, quantities, values, hemmed = profiler.pulled(
-            points, columns, aims[places], stiffness
-        )
-        arrived = np.abs(quantities - aims[places]) < spacings[places] / 2
+        points, attained, values, hemmed = profiler.pulled(points, columns, aims[places], stiffness)
+        arrived = np.abs(attained - aims[places]) < spacings[places] / 2
         for row in np.flatnonzero(arrived & ~hemmed):
             if not best[places[row]] >= values[row]:
-                reached[places[row]], best[places[row]] = quantities[row], values[row]
+                reached[places[row]], best[places[row]] = attained[row], values[row]
         places = places + directions
     return reached, best

@@ -1,0 +1,96 @@
+"""An estimate of a model's parameters, which its uncertainty is then built around."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hazfit.data.sample import Sample
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.parameters import THRESHOLD
+from hazfit.likelihood.coordinates import ModelCoordinates
+from hazfit.likelihood.space import ParameterSpace
+from hazfit.numerics.arrays import Array
+from hazfit.search.diagnosis import Boundary, Runaway, Status, boundary_of
+from hazfit.search.estimators.first_failure import FirstFailure
+from hazfit.search.searcher import Searcher, SearchResult, has_one_peak
+
+AT_THE_SPIKE = 8.0
+"""A threshold's coordinate: it is then within a part in 3,000 of the first failure."""
+
+_Kept = TypeVar("_Kept")
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterEstimate:
+    """Values for a model's parameters, with or without the data behind them."""
+
+    space: ModelCoordinates
+    status: Status
+    point: Array
+    root: Array | None
+    """Of the coordinates' covariance; under rank regression, only a scale to studentise by."""
+    _memo: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def lifetime(self) -> Distribution:
+        """At the terms' reference."""
+        return self.space.distribution(list(self.point))
+
+    def once(self, key: Hashable, compute: Callable[[], _Kept]) -> _Kept:
+        """Costly work on this estimate, such as a bootstrap, is kept for whoever asks next."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        kept: _Kept = self._memo[key]
+        return kept
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "lifetime"}
+
+
+@dataclass(frozen=True, eq=False)
+class PointEstimate(ParameterEstimate):
+    """An estimate that still has its data."""
+
+    space: ParameterSpace
+    searcher: Searcher
+    log_likelihood: float
+    outcome: SearchResult | None = None
+    """Present where the estimate came from a search."""
+    is_weibayes: bool = False
+    """Then `point` is the lower bound, for there is no estimate."""
+    first_failure: FirstFailure | None = None
+    """Present where the estimate is that edge."""
+
+    @property
+    def clocked(self) -> Sample:
+        return self.searcher.clocked
+
+    @property
+    def is_at_the_spike(self) -> bool:
+        """Whether a threshold has run to the first failure, where the likelihood is unbounded."""
+        pairs = zip(self.space.parameters, self.point, strict=True)
+        near = any(p.domain is THRESHOLD and x > AT_THE_SPIKE for p, x in pairs)
+        return near and self.root is None and bool(self.clocked.is_exact.any())
+
+    @cached_property
+    def boundary(self) -> Boundary | None:
+        """The edge that the estimate runs to."""
+        if self.is_weibayes:
+            return Boundary([Runaway("scale", "infinity")], None)
+        if self.status == "boundary" and self.outcome:
+            return boundary_of(self.outcome.likelihood, self.outcome.best)
+        return None
+
+    def starts_for_refits(self) -> Array:
+        """The estimate, and where a resample's maximum may be instead."""
+        starts = [self.point]
+        if self.outcome and self.space.size and not has_one_peak(self.space, self.clocked):
+            starts += [
+                p.point for p in self.outcome.peaks if p.regular and p.point is not self.point
+            ][:2]
+            if (self.space.size > 2 and not self.space.model.components) or self.root is None:
+                starts.append(self.searcher.designed(self.space, 1)[0])
+        return np.array(starts)

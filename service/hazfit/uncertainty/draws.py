@@ -1,0 +1,35 @@
+"""Parameter values that represent the uncertainty of a fit."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.model import Model
+from hazfit.numerics.arrays import Array
+
+DrawMethod: TypeAlias = Literal["bootstrap", "normal", "weibayes"]
+
+
+@dataclass(frozen=True)
+class ParameterDraws:
+    method: DrawMethod
+    model: Model
+    working: Array
+    """The parameters on their working scale, (draws, parameters)."""
+    without_failures: int = 0
+    """Further resamples in which nothing failed. They predict that nothing will."""
+    lost: int = 0
+    """Resamples that had failures, but could not be fitted."""
+
+    def first(self, count: int) -> "ParameterDraws":
+        """Fewer of them. Mirrored pairs are neighbours, and so stay together."""
+        share = min(count / len(self.working), 1)
+        empty = round(share * self.without_failures)
+        return replace(self, working=self.working[:count], without_failures=empty)
+
+    def lifetimes(self, draws: slice) -> Distribution:
+        return Distribution(self.model.structure, list(self.working[draws].T[:, :, None]))
+
+
+Drawn: TypeAlias = ParameterDraws | str | None
+"""A model's draws; or the reason why it can have none; or None if its parameters are known."""

@@ -1,0 +1,110 @@
+"""What every interval method offers, and how one is found by its name."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from typing import NamedTuple
+
+import numpy as np
+
+from hazfit.likelihood.coordinates import block_diagonal, side_by_side_space
+from hazfit.numerics.arrays import Array
+from hazfit.quantities.linearisation import linearised, standard_errors
+from hazfit.quantities.quantity import Quantity
+from hazfit.requests.options import FitOptions, IntervalsUsed
+from hazfit.search.estimates import ParameterEstimate
+from hazfit.uncertainty.choice import chosen_method, has_valid_information, method_for_draws
+from hazfit.uncertainty.draws import Drawn
+from hazfit.uncertainty.intervals import Intervals, Sides, rows_of
+
+
+class Linearised(NamedTuple):
+    """Quantities at the estimate, on their interval scales."""
+
+    quantities: Sequence[Quantity]
+    values: Array
+    gradients: Array
+    errors: Array
+    """By the delta method; NaN where there is no covariance."""
+
+
+class Uncertainty(ABC):
+    """That of one estimate, or of several independent ones side by side."""
+
+    name: IntervalsUsed | None
+    is_widened = False
+    """Whether the method's own bounds were widened to take in the profile's."""
+
+    def __init__(self, estimates: Sequence[ParameterEstimate], options: FitOptions) -> None:
+        self.estimates, self.options = estimates, options
+        first, *others = estimates
+        self.space = side_by_side_space([estimate.space for estimate in estimates])
+        self.point = np.concatenate([e.point for e in estimates]) if others else first.point
+        roots = [estimate.root for estimate in estimates if estimate.root is not None]
+        self.root = block_diagonal(roots) if len(roots) == len(estimates) else None
+
+    @property
+    def applies(self) -> bool:
+        """Whether the method can serve these estimates."""
+        return self.root is not None
+
+    @abstractmethod
+    def bounds(self, asked: Linearised, level: float, sides: Sides) -> Array:
+        """One-sided bounds, (sides, quantities): infinite for no limit, NaN if not computed."""
+
+    def draws(self, count: int) -> list[Drawn]:
+        """The method's own draws, for each estimate."""
+        return self.predictive_draws(count)
+
+    def predictive_draws(self, count: int) -> list[Drawn]:
+        """Those of the method that predicts best, which need not be the one for the bounds."""
+        return [
+            method_named(name)([estimate], self.options_of(j)).draws(count)[0] if name else None
+            for j, estimate in enumerate(self.estimates)
+            for name in (method_for_draws(estimate, self.options),)
+        ]
+
+    def intervals(self, quantities: Sequence[Quantity], level: float, sides: Sides) -> Intervals:
+        """`level` is the confidence of each bound on its own."""
+        (values,), (gradients,) = linearised(quantities, self.space, self.point[None])
+        gradients, root = self.delta_method(quantities, gradients)
+        table, loadings = np.full((4, len(values)), np.nan), None
+        errors = table[3] if root is None else standard_errors(gradients, root)
+        table[0] = values
+        if root is not None and all(has_valid_information(e, self.options) for e in self.estimates):
+            table[3], loadings = errors, gradients @ root
+        asked = Linearised(quantities, values, gradients, errors)
+        table[rows_of(sides)] = self.bounds(asked, level, sides)
+        return Intervals.of(quantities, table, sides if self.name else (), loadings)
+
+    def delta_method(
+        self, quantities: Sequence[Quantity], gradients: Array
+    ) -> tuple[Array, Array | None]:
+        """The gradients and the covariance root that give the standard errors."""
+        return gradients, self.root
+
+    def options_of(self, source: int) -> FitOptions:
+        """Each estimate has a seed of its own, so that their draws are independent."""
+        return replace(self.options, seed=self.options.seed + source) if source else self.options
+
+
+class NoBounds(Uncertainty):
+    """Where the method that was asked for can't serve the estimate."""
+
+    name = None
+
+    def bounds(self, asked: Linearised, level: float, sides: Sides) -> Array:
+        return np.full((len(sides), len(asked.values)), np.nan)
+
+
+@cache
+def method_named(name: IntervalsUsed) -> type[Uncertainty]:
+    method: type[Uncertainty] = import_module(f"hazfit.uncertainty.methods.{name}").METHOD
+    return method
+
+
+def uncertainty_of(estimates: Sequence[ParameterEstimate], options: FitOptions) -> Uncertainty:
+    uncertainty = method_named(chosen_method(estimates, options))(estimates, options)
+    return uncertainty if uncertainty.applies else NoBounds(estimates, options)
