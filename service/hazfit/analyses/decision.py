@@ -1,4 +1,4 @@
-"""What the decisions share: checks on their numbers, and what they take over from a fit."""
+"""Shared by the decision analyses: input checks, and the fits and warnings that they use."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
@@ -39,7 +39,7 @@ _PASSED_ON = frozenset(
         "tied_times",
     }
 )
-"""The warnings on a fit that put in doubt whatever is built on it."""
+"""The warnings on a fit that also apply to any decision based on it."""
 
 
 def positive(value: Any, name: str) -> float:
@@ -77,7 +77,7 @@ def check_source(data: object, model: object, parameters: object, options: FitOp
 
 
 def use_condition(covariates: Any, options: FitOptions) -> tuple[Any, str]:
-    """The covariates that units will run under, if any are given, and their place."""
+    """The covariates that units will run under, if any are given, and their JSON pointer."""
     if covariates is None and options.at:
         return options.at[0], "/at/0"
     return covariates, "/covariates"
@@ -85,7 +85,7 @@ def use_condition(covariates: Any, options: FitOptions) -> tuple[Any, str]:
 
 @dataclass(frozen=True)
 class WeightedFits:
-    """What a decision rests on: given parameters, one fit, or the best fits of a comparison."""
+    """The models behind a decision: given parameters, one fit, or a comparison's best fits."""
 
     fits: list[Fitted]
     """The best first."""

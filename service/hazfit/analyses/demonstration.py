@@ -16,7 +16,7 @@ from hazfit.numerics.arrays import quietly
 _MOST_ALLOWED_FAILURES = 1_000_000
 _LIKELY = 0.9
 _ROUNDING = 1 + 1e-11
-"""So that the test time found for some units asks for those units again, and not one more."""
+"""A tolerance, so that the test time computed for n units gives back n units and not n + 1."""
 _FAR_FROM_THE_MISSION = 10
 
 
@@ -31,13 +31,13 @@ class Demonstration(Record):
     allowed_failures: int
     """The most failures with which the test is passed."""
     achieved_confidence: float
-    """The confidence in `reliability` that a pass gives. Whole units can raise it above the aim."""
+    """The confidence in `reliability` after a pass. Rounding the units up can raise it."""
     pass_probability: float | None
     """The chance of passing for a product whose reliability is `true_reliability`, if given."""
     reliability_to_pass: float
     """The true reliability at the mission time with which a product passes nine times in ten."""
     warnings: list[Caveat]
-    """Reasons to take care, each with a remedy."""
+    """Warnings about the plan, each with a remedy."""
 
 
 @quietly
@@ -96,7 +96,7 @@ def _log_hazard(reliability: float) -> float:
 
 
 def _chance_to_pass(units: int, allowed: int, log_hazard: float) -> float:
-    """The binomial's lower tail, from whichever of F and S is the smaller and so exact."""
+    """The binomial lower tail, computed from the smaller of F and S for accuracy."""
     hazard = np.exp(log_hazard)
     if hazard < 1:
         return float(betaincc(allowed + 1, units - allowed, -np.expm1(-hazard)))

@@ -47,7 +47,7 @@ class KaplanMeierStep(Record):
 
 @dataclass(frozen=True, slots=True)
 class TurnbullInterval(Record):
-    """An interval that holds probability. The data don't say where within it."""
+    """An interval with probability mass. The data don't locate the mass within it."""
 
     lower: float | None
     """Its start, excluded unless it equals `upper`. Null where it has none."""
@@ -88,7 +88,7 @@ class Description(Record):
     hazard_shape: HazardShape
     """The shape of hazard that the TTT curve gives evidence for."""
     warnings: tuple[Caveat, ...]
-    """Why a value is null, and reasons to take care."""
+    """Warnings, including the reason for each null value."""
 
 
 def describe(data: Data, confidence: float = 0.95) -> Description:
@@ -240,7 +240,7 @@ def _of_curves(
 
 
 def _first_unobserved_ages(sample: Sample) -> tuple[float, float] | None:
-    """The first stretch between the exit of every earlier unit and the entry of the next."""
+    """The first range of ages in which no unit was under observation."""
     order = np.argsort(sample.entry)
     exits = sample.exits
     left, entered = np.maximum.accumulate(exits[order])[:-1], sample.entry[order][1:]

@@ -21,12 +21,12 @@ class ParameterEntry(Record):
 
 @dataclass(frozen=True, slots=True)
 class Relative(Record):
-    """A simpler family, and how it is reached."""
+    """A simpler family that is a special or limiting case of another."""
 
     name: str
     """The simpler family."""
     condition: str
-    """What the parameters are held at, or run to."""
+    """The values at which parameters are fixed, or the limits that they tend to."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,13 +45,13 @@ class FamilyEntry(Record):
     support: str
     """`positive` or `real`: the times that it describes."""
     sub_models: list[Relative]
-    """The families that it contains directly."""
+    """The families that are its direct special cases."""
     limits: list[Relative]
-    """The families that it tends to at an edge."""
+    """The families that it tends to at the boundary of its parameter space."""
     depends_on_time_unit: bool
     """True where no parameter can absorb a change of unit, so that the fit changes with it."""
     has_probability_paper: bool
-    """Whether rank regression applies."""
+    """Whether it has a linear probability plot, so that rank regression applies."""
     source: str
     """Where the definition comes from."""
     note: str | None

@@ -53,7 +53,7 @@ class QuantilePoint(Record):
     p: float
     """The fraction failed."""
     time: float | None
-    """The time: 0 within a fraction dead on arrival, and null if so many never fail."""
+    """The quantile: 0 within the dead-on-arrival fraction, null if `p` is never reached."""
 
 
 @dataclass(frozen=True, slots=True)

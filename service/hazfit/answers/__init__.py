@@ -1,1 +1,1 @@
-"""What every layer answers with: result records, estimates, warnings and the one error."""
+"""The types that all layers return: result records, estimates, warnings and the input error."""

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 _LONGEST_QUOTE = 60
-# The trade's words, where the nearest spelling would point the wrong way.
+# Common reliability terms for which the nearest spelling would be the wrong suggestion.
 _OUR_WORDS = {
     "weibull_2p": "weibull",
     "gaussian": "normal",

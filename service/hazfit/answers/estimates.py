@@ -7,7 +7,7 @@ from hazfit.answers.records import Record
 
 @dataclass(frozen=True, slots=True)
 class Estimate(Record):
-    """A number with its uncertainty. What can't be said is null, and a warning says why."""
+    """An estimate with its uncertainty. An unavailable value is null, and a warning says why."""
 
     estimate: float | None
     """The point estimate."""

@@ -16,7 +16,7 @@ class Display(Protocol):
 
 @singledispatch
 def display_of(record: object) -> Display | None:
-    """A whole answer in brief; None for a small part of one. `hazfit.python` registers them."""
+    """The summary display of a top-level result, or None. `hazfit.python` registers them."""
     return None
 
 
@@ -47,7 +47,7 @@ class Record:
 
 @dataclasses.dataclass(frozen=True, slots=True)
 class Caveat(Record):
-    """A reason to take care with an answer."""
+    """A warning about a result."""
 
     code: WarningCode | str
     """A stable name for programs to test. Later versions add codes, so expect unlisted ones."""
@@ -86,7 +86,7 @@ def _plain(value: Any) -> Any:
 
 
 def _own_fields(record: Any) -> list[dataclasses.Field[Any]]:
-    """As orjson has it: a field that the instance leaves to its class's default is absent."""
+    """The fields to serialise. As in orjson, one left to its class's default is omitted."""
     own = getattr(record, "__dict__", ())
     return [
         field

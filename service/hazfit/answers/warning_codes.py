@@ -1,4 +1,4 @@
-"""The code of every warning. A test holds this list to the source and to the docs."""
+"""The code of every warning. A test checks this list against the source and the docs."""
 
 from typing import Literal
 

@@ -35,7 +35,7 @@ def stacked(samples: Sequence[Sample]) -> Sample:
 
 
 def side_by_side(batches: Sequence[Sample]) -> Sample:
-    """One batch, each of whose samples has the rows of its namesakes in all of these."""
+    """Concatenates batches, so that sample i has the rows of sample i of each of them."""
     parts = list(map(_columns, batches))
     columns: dict[str, Any] = {name: np.hstack([part[name] for part in parts]) for name in parts[0]}
     return replace(batches[0], **columns)

@@ -79,7 +79,7 @@ def _checked(steps: Any, leaves: float, place: str) -> _History:
 
 
 def _continued(histories: list[_History]) -> list[_History]:
-    """A unit that left early was on the schedule of those that stayed, as resamples must know."""
+    """Extends each history to the longest one that starts with it, as resampling needs."""
     longest: dict[_History, _History] = {}
     for history in sorted(dict.fromkeys(histories), key=len):
         longest |= {history[:end]: history for end in range(1, len(history) + 1)}

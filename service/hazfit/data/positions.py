@@ -1,4 +1,4 @@
-"""Where the failures go on probability paper."""
+"""The plotting positions of the failures on a probability plot."""
 
 from dataclasses import dataclass
 
@@ -60,7 +60,7 @@ def _from_estimate(sample: Sample) -> PlottingPositions:
     estimate = turnbull(sample)
     is_point = estimate.lower == estimate.upper
     probability = np.cumsum(estimate.mass) - is_point * estimate.mass / 2
-    # An interval that ends with everything failed has no place on the paper.
+    # An interval that ends with everything failed can't be shown on a probability scale.
     shown = (is_point | (estimate.survival > 0)) & (probability > 0)
     return PlottingPositions(
         estimate.upper[shown],

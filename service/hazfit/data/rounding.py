@@ -39,7 +39,7 @@ class Ties:
         return np.where(self.units > 1, nearest, 0)
 
     def unrounded(self, sample: Sample, lead: float) -> Sample:
-        """With each failure somewhere in its step, of which the share `lead` lies before it."""
+        """Turns each failure into its rounding interval, with the fraction `lead` before it."""
         rows = sample.is_exact & (sample.lower != 0)
         step = np.zeros(sample.rows)
         step[rows] = self.steps[np.searchsorted(self.times, sample.lower[rows])]

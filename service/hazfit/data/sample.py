@@ -42,10 +42,10 @@ class Sample:
     """The age by which a unit had to fail to be in the data."""
     weight: Array | None = None
     mode: Index | None = None
-    """Into `modes`; −1 for a suspension or a masked failure."""
+    """An index into `modes`; −1 for a suspension or a masked failure."""
     modes: tuple[str, ...] = ()
     condition: Index | None = None
-    """Into `conditions`."""
+    """An index into `conditions`."""
     conditions: Conditions | None = None
     origin: Index | None = None
     """Each row's number in the request, where some were left out."""

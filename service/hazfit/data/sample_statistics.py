@@ -41,7 +41,7 @@ class Summary(Record):
     skewness: float | None = None
     """The third central moment over the second to the power 1.5, each with divisor n."""
     kurtosis: float | None = None
-    """The fourth central moment over the second squared: 3 for a normal law."""
+    """The fourth central moment over the second squared: 3 for a normal distribution."""
     minimum: float | None = None
     """The shortest life."""
     maximum: float | None = None

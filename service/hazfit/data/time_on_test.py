@@ -84,7 +84,7 @@ def _unrounded(sample: Sample) -> list[Sample]:
     mean = sample.count / sample.n_failures @ (sample.lower - np.maximum(sample.entry, 0))
 
     def spread(lead: float) -> Sample:
-        """As a constant hazard would: an even spread over a wide step is itself a rising one."""
+        """Spreads ties under a constant hazard: a uniform spread would imply a rising one."""
         width = lead * before + (1 - lead) * after
         since = -mean * np.log1p(place * np.expm1(-width / mean))
         time = np.maximum(heaps[heap] - lead * before + np.minimum(since, width), entry)
@@ -135,7 +135,7 @@ def _curve(sample: Sample) -> TimeOnTest:
 
 
 def hazard_shape(curve: TimeOnTest) -> HazardShape:
-    """The shape that the data give evidence for. A constant hazard is given another at most 5%."""
+    """The shape that the data support. A constant hazard is misread at most 5% of the time."""
     return "unclear" if curve.is_weighted or hangs_on_rounding(curve) else _shape(curve)
 
 

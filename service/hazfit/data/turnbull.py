@@ -39,7 +39,7 @@ def turnbull(sample: Sample) -> Turnbull:
         if sample.entry.max() > left.min():
             return _doubly_truncated(sample, left, sample.cutoff)
         return _backwards(sample, left, sample.cutoff)
-    # A cutoff that every unit met tells none from another.
+    # Cutoffs that are at or after every failure do not affect the estimate.
     sample = sample if sample.cutoff is None else replace(sample, cutoff=None)
     if sample.has_intervals:
         lower, upper, steps, converged = _solve(sample)

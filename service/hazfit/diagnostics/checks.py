@@ -32,7 +32,7 @@ class Check(Record):
     statistic: float
     """Twice the gain in log-likelihood."""
     df: int
-    """The parameters that the larger model adds."""
+    """The number of parameters that the larger model adds."""
     p_value: float
     """Small where the larger model is needed."""
 
@@ -62,7 +62,7 @@ def checks(estimate: PointEstimate) -> dict[str, Check]:
 
 
 def _of_terms(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
-    """Each term's coefficients at 0, with those of the powers and products made of it."""
+    """Tests each term by setting its coefficients to 0, with those of its powers and products."""
     space, model = estimate.space, estimate.space.model
     whole = _Height(estimate.log_likelihood, space.size)
     for effect in space.structure.all_effects:
@@ -76,7 +76,7 @@ def _of_terms(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
 
 
 def _without(estimate: PointEstimate, simpler: Model) -> _Height | None:
-    """A composite only climbs from its fit, for a search would swap the components' labels."""
+    """Refits without a term. A composite starts from its fit, to avoid label switching."""
     if not simpler.components:
         return _height(estimate.searcher, simpler)
     space = ParameterSpace(simpler, estimate.space.span)
@@ -111,8 +111,8 @@ def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
         return estimate.searcher if rows.all() else _searcher(estimate, clocked.take(rows))
 
     targets = {term.on for term in model.terms}
-    # The family bent by a term on hazard or odds is mostly another law, and fits of the family
-    # alone to each condition would not contain the model.
+    # A term on hazard or odds usually takes the distribution out of its family, so separate fits of
+    # the family to each condition would not contain the model.
     kinds = alike_targets(model.family, model.generators, ("life", *sorted(targets - {"life"})))
     if (targets - set(kinds[0])) & {"hazard", "odds"}:
         return
@@ -157,7 +157,7 @@ def _searcher(estimate: PointEstimate, clocked: Sample) -> Searcher:
 
 
 def _height(searcher: Searcher, model: Model, wary: bool = False) -> _Height | None:
-    """None where these rows can't determine the model, or its likelihood is endless."""
+    """The maximised log-likelihood; None if the model is undetermined or ℓ is unbounded."""
     try:
         if wary:
             check_information(searcher.clocked, model)

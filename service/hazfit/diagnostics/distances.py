@@ -60,7 +60,7 @@ def against_product_limit(distribution: Lifetime, groups: Sequence[RowGroup], n:
     steps.T[-1] = height = after.T[-1]
     times = np.concatenate((failures.clock, end), -1)
 
-    # Where nobody was seen from new, the estimate is conditional on the first entry.
+    # If every unit entered late, the estimate is conditional on the first entry.
     is_conditional = entered.kind == "entered" and everywhere(-entered.weight.sum(-1) == n)
     sums = []
     for first in range(0, times.shape[-1], _BLOCK):

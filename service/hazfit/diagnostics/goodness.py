@@ -28,7 +28,7 @@ class FitTest(Record):
     statistic: float | None
     """Null where this statistic has no form for this kind of data."""
     p_value: float | None
-    """By refitting bootstrap; null unless `p_values` was asked for."""
+    """From a parametric bootstrap with refitting; null unless `p_values` was requested."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,7 +18,7 @@ def known_parameter_p_value(statistic: float, n: int) -> float:
     root = math.sqrt(n) * statistic
     if root > 2 and n <= 10_000:  # both sides can hardly be crossed at once
         return min(1.0, 2 * float(special.smirnov(n, statistic)))
-    if n > _EXACT_UP_TO:  # Vrbik's correction to the limit law; within 0.02%
+    if n > _EXACT_UP_TO:  # Vrbik's correction to the asymptotic form; within 0.02%
         return float(special.kolmogorov(root + 1 / (6 * math.sqrt(n)) + (root - 1) / (4 * n)))
     return min(1.0, max(0.0, 1 - _durbin(statistic, n)))
 

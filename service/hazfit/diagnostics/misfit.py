@@ -2,8 +2,8 @@
 
 The alternative multiplies the hazard by the exponential of 1, log H and three Legendre polynomials
 in F. The first two stand for a location and a spread, and are projected out where those were
-estimated. A model that bends further only makes the test more cautious. So it needs nothing of
-the model but the residuals, and serves every model and kind of data.
+estimated. A more flexible model only makes the test conservative. So it needs nothing of the model
+but the residuals, and serves every model and kind of data.
 """
 
 import math
@@ -18,12 +18,12 @@ from hazfit.numerics.arrays import Array, Index, greatest, least
 
 LEVEL = 0.01
 FEWEST_FAILURES = 10
-"""Below this the test has no power, and its chi-squared law is no guide."""
+"""With fewer failures the test has no power, and the chi-squared approximation is poor."""
 _NEGLIGIBLE = 0.005
-"""The statistic for each failure is about the mean square of the log of the hazard's error. At
-this, 7%, a departure matters little, however surely a huge sample shows it."""
+"""The statistic per failure is about the mean squared error of the log hazard. Below this value, a
+7% error, a departure matters little, however significant it is in a huge sample."""
 _MOST_ROWS = 5_000
-"""Of one kind. Even so few failures show any departure that is not negligible."""
+"""The most rows of one kind that are tested. They suffice to detect any material departure."""
 
 _CELLS = 24
 _MARKS = np.linspace(0, 1, 2 * _CELLS + 1)
@@ -49,7 +49,7 @@ class Misfit:
 
 
 def thinned(sample: Sample) -> Sample:
-    """Every so many rows of each kind of a large sample, counted so many times."""
+    """A systematic subsample of each kind of row of a large sample, with the counts scaled up."""
     if sample.rows <= 2 * _MOST_ROWS or sample.count.min() < sample.count.max():
         return sample
     kinds = [np.flatnonzero(kind) for kind in (sample.is_right_censored, ~sample.is_right_censored)]
@@ -117,8 +117,8 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
 
 
 def _early_excess(residuals: Sample, weight: Array, first_cell: Array) -> Misfit | None:
-    """In a large sample a few very early failures are lost in the first cell, yet they set the
-    lives that matter most."""
+    """Tests for excess very early failures. In a large sample they are diluted in the first cell,
+    yet they determine the quantiles that matter most."""
     edges = first_cell[0] + np.diff(first_cell) * _EARLY_SHARES
     unit = float(weight[~residuals.is_right_censored].min())  # of a thinned sample's rows
     seen = np.array([weight @ (residuals.upper <= edge) for edge in edges])
@@ -137,7 +137,7 @@ def _early_excess(residuals: Sample, weight: Array, first_cell: Array) -> Misfit
 
 
 def _exposure(edges: Array, until: Array, weight: Array, cells: Index | None = None) -> Array:
-    """The hazard that units spend in each cell on their way to these residuals."""
+    """The cumulative hazard that units accrue in each cell before reaching these residuals."""
     cells = np.searchsorted(edges[1:-1], until) if cells is None else cells
     beyond = _LATER_CELLS.dot(np.bincount(cells, weight, _CELLS))
     within = np.bincount(cells, weight * np.maximum(until - edges[cells], 0), _CELLS)
@@ -147,7 +147,7 @@ def _exposure(edges: Array, until: Array, weight: Array, cells: Index | None = N
 def _with_intervals(
     rows: Sample, edges: Array, directions: Array, seen: Array, watched: Array
 ) -> tuple[Array, Array]:
-    """Each stretch between two looks is a trial that a unit passes or fails."""
+    """Adds inspection data, treating each interval between inspections as a Bernoulli trial."""
     running = np.cumsum(np.hstack((np.zeros((5, 1)), directions * np.diff(edges))), 1)
 
     def trials(start: Array, end: Array, count: Array) -> Array:

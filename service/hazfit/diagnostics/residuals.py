@@ -17,7 +17,7 @@ from hazfit.numerics.jet import value_of
 UNIT_EXPONENTIAL = Distribution(Model("exponential").structure, [0.0])
 
 _AT_THE_CUTOFF = 1 - 1e-9
-"""A failure recorded at its very cutoff would have an endless residual."""
+"""A failure recorded exactly at its cutoff would have an infinite residual."""
 
 
 def residuals(lifetime: Lifetime, clocked: Sample) -> Sample:

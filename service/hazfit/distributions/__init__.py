@@ -1,1 +1,1 @@
-"""Standard laws, the chains built on them, the catalog and its measures. No data."""
+"""Standard distributions, the chains built on them, and the catalog. Nothing here uses data."""

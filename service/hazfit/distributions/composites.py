@@ -1,6 +1,6 @@
-"""Lifetimes made of lifetimes: a mixture adds densities, and competing modes add hazards.
+"""Composite lifetimes: a mixture adds densities, and competing modes add hazards.
 
-Each is a law on the clock itself, and so the baseline of an ordinary chain.
+Each is a distribution on the clock itself, and so the baseline of an ordinary chain.
 """
 
 from abc import abstractmethod
@@ -17,7 +17,7 @@ from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import log_add_exp, log_expit, softplus, where
 from hazfit.numerics.jet import Operand, pooled_log_sum, value_of
 
-# The tanh-sinh rule on (0, 1), as logits. It bears a share that is singular at either end.
+# The tanh-sinh rule on (0, 1), as logits. It tolerates a singularity at either end.
 _RUNGS = np.arange(-36, 37) / 12
 _NODE_LOGITS = np.pi * np.sinh(_RUNGS)
 _LOG_BELOW, _LOG_ABOVE = log_expit_of(_NODE_LOGITS), log_expit_of(-_NODE_LOGITS)
@@ -25,7 +25,7 @@ _LOG_WEIGHTS = np.log(np.pi / 12 * np.cosh(_RUNGS)) + _LOG_BELOW + _LOG_ABOVE
 NODES = len(_RUNGS)
 
 _NOTHING = -1e5
-"""The log of a chance of 0, where −∞ would turn derivatives into NaN."""
+"""Stands for log 0, where −∞ would turn derivatives into NaN."""
 
 
 def log_sum(logs: Iterable[Operand]) -> Operand:
@@ -42,7 +42,7 @@ class Composite(Law):
 
     @abstractmethod
     def log_parts_between(self, lower: Array, upper: Array, wide: "Composite") -> list[Operand]:
-        """The same for an interval. `wide` is this law with each point taken NODES times."""
+        """The same for an interval. `wide` is this composite with each point taken NODES times."""
 
     @abstractmethod
     def _joined(self, logits: Sequence[Operand]) -> Operand:
@@ -70,7 +70,7 @@ class Composite(Law):
         return super().invert(reached)
 
     def guess(self, logit: Array) -> Array:
-        """Of the components' own answers, the one that is nearest for the whole."""
+        """The component quantile that comes nearest to the composite's quantile."""
         best, least = np.zeros_like(logit), np.full_like(logit, np.inf)
         for component in self.components:
             for share in (logit, logit + 3):

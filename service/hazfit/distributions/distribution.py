@@ -109,7 +109,7 @@ class Distribution(Lifetime):
         return Distribution(part.structure, part.working, part.setting, part._stretches)
 
     def without(self, index: int) -> "Distribution":
-        """Competing modes, with one of them designed out."""
+        """The competing-modes distribution with one mode eliminated."""
         others = [part for j, part in enumerate(self.components) if j != index]
         rest = self.with_chain((*steps.baseline(Competing(others), None), *self.chain[1:]))
         vars(rest).pop("ends", None)
@@ -160,7 +160,7 @@ class Distribution(Lifetime):
         return clock
 
     def clock_from(self, z: Array, rough: bool = False) -> Array:
-        """The clock's reading at which the last law's own variable has this value."""
+        """The clock value at which the last step's standard variable equals `z`."""
         earlier_laws = [LOGISTIC, *(step.law for step in self.chain[:-1])]
         for step, earlier in zip(self.chain[::-1], earlier_laws[::-1], strict=True):
             z = step.backward(z, earlier, rough)
@@ -190,7 +190,7 @@ class Distribution(Lifetime):
 
     @property
     def location(self) -> Operand:
-        """For a model with a probability paper, the clock's reading where the paper's z is 0."""
+        """For a location-scale model, the location: the clock value at which z is 0."""
         shift = next(step for step in self.chain if isinstance(step, Move)).shift
         return 0.0 if shift is None else -shift
 
@@ -205,7 +205,7 @@ class Distribution(Lifetime):
         return np.where(np.abs(nearer - near) < 1e-9, near, endless)
 
     def standard_form(self) -> tuple[Plain, tuple[Move, ...], "Distribution"]:
-        """For one family: its location; then the steps and the law without it, or a threshold."""
+        """One family's location, then its steps and distribution without location or threshold."""
         first, *others = (step for step in self.chain if isinstance(step, Move))
         moves = (replace(first, shift=None), *others)
         return value_of(self.location), moves, self.with_chain(moves)

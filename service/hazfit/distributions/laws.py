@@ -1,7 +1,7 @@
-"""Standard laws on the whole line, and the four that have no shape parameter.
+"""Standard distributions on the real line, and the four that have no shape parameter.
 
-Every law can turn its variable into the logit of its cdf, log(F/S), and back. The logit keeps
-both tails exact where F or S is far below the smallest float, so laws meet on that scale.
+Each can turn its variable into the logit of its cdf, log(F/S), and back. The logit keeps both tails
+exact where F or S is far below the smallest float, so it is their common scale.
 """
 
 from abc import ABC, abstractmethod
@@ -59,19 +59,19 @@ class Law(ABC):
         return invert_increasing(forward, logit, self.guess(logit))
 
     def guess(self, logit: Array) -> Array:
-        """An inverse that needs no iteration. A law overrides this, or else `invert`."""
+        """An approximate inverse that needs no iteration. Subclasses override this or `invert`."""
         return self.invert(logit)
 
     @staticmethod
     def logit_from_mills(log_pdf: Operand, log_mills: Operand, upper: Mask) -> Mapped:
-        """`to_logit` for a law that knows its nearer tail as a multiple of its density."""
+        """`to_logit` from the density and the Mills ratio of the nearer tail."""
         log_near = log_pdf + log_mills
         log_far = log1m_exp(log_near)
         return (log_far - log_near) * np.where(upper, 1.0, -1.0), -(log_mills + log_far)
 
 
 class Scale(Law):
-    """A law with no shape parameter, on whose variable a step can work."""
+    """A standard distribution with no shape parameter, on whose variable a step can work."""
 
     @abstractmethod
     def from_logit(self, logit: Operand) -> Mapped: ...
@@ -80,7 +80,7 @@ class Scale(Law):
         return value_of(self.from_logit(logit)[0])
 
     def convert(self, law: Law, z: Operand) -> tuple[Operand, ...]:
-        """Another law's variable on this scale, then the logs of the slopes on the way."""
+        """Another distribution's variable on this scale, followed by the log Jacobians."""
         logit, leaving = law.to_logit(z)
         return *self.from_logit(logit), leaving
 

@@ -17,7 +17,7 @@ from hazfit.numerics.jet import Operand, value_of
 
 
 class Lifetime(ABC):
-    """One law of life, or a batch of them along the first axis.
+    """One lifetime distribution, or a batch of them along the first axis.
 
     The *clock* is log time, or time itself on the whole line. The methods that take a clock pass
     derivatives through, and leave NumPy's error state to the caller.
@@ -58,7 +58,7 @@ class Lifetime(ABC):
     @property
     @abstractmethod
     def ends(self) -> tuple[Array, Array]:
-        """log(F/S) at the start and for ever. Finite where some are dead, or never fail."""
+        """log(F/S) at time 0 and at infinity; finite if some units start failed or never fail."""
 
     @property
     @abstractmethod
@@ -67,11 +67,11 @@ class Lifetime(ABC):
 
     @abstractmethod
     def log_shares(self, clock: Array, until: Array | None = None) -> list[Operand]:
-        """The chance that a failure at `clock`, or from then to `until`, is each component's."""
+        """Each component's log probability of causing a failure at `clock`, or up to `until`."""
 
     @abstractmethod
     def under(self, conditions: Conditions | None, index: Index | None) -> "Lifetime":
-        """The same law, with each point along the last axis under its own condition."""
+        """This distribution, with each point along the last axis under its own condition."""
 
     @abstractmethod
     def log_pdf_at_start(self) -> Array:
@@ -154,7 +154,7 @@ class Lifetime(ABC):
 
     @quietly
     def quantile(self, p: ArrayLike) -> Array:
-        """0 within a dead fraction, and infinite where so many never fail."""
+        """The quantile: 0 within the dead-on-arrival fraction, infinite if never reached."""
         return self.time_of(self.clock_at(logit_of(np.asarray(p, dtype=float))))
 
     def _has_started(self, clock: Array) -> Mask:

@@ -39,8 +39,8 @@ class Model(Record):
     """For a component, the mode in the data that it describes."""
 
     def __post_init__(self) -> None:
-        # An answer holds an instance's own fields. Those that it does not use are left to the
-        # class, so that a plain model is still equal to the three fields that clients know.
+        # A result lists only the instance's own fields. Unused ones are left to the class defaults,
+        # so that a plain model still serialises to the three fields that clients know.
         for name in ("terms", "components", "mode"):
             if not getattr(self, name):
                 del vars(self)[name]
@@ -67,7 +67,7 @@ class Model(Record):
         return bool(self.terms) or any(part.terms for part in self.components)
 
     def on(self, conditions: Conditions | None, pointer: str = "/model") -> "Model":
-        """With what its terms leave open taken from the data's covariates."""
+        """The model with the unspecified parts of its terms filled in from the covariates."""
         if not self.has_terms:
             return self
         if conditions is None:
@@ -82,7 +82,7 @@ class Model(Record):
         return model
 
     def named_by(self, parameters: Iterable[str], pointer: str = "/model") -> "Model":
-        """The same where there are no data, from the names of the given parameters."""
+        """Like `on`, but without data: the terms are completed from the parameter names."""
         if not self.has_terms:
             return self
         names = [name for name in (*parameters, *self.fixed) if isinstance(name, str)]
@@ -217,7 +217,7 @@ def _check_parts(model: Model, pointer: str) -> None:
 
 
 def _holding(model: Model, given: Any, pointer: str) -> Model:
-    """A composite's `fixed` holds its components' too, and theirs hold what it says of them."""
+    """Merges the `fixed` values of a composite and its components, in both directions."""
     if not isinstance(given, Mapping):
         raise InputError("Expected an object of parameter names and values.", pointer)
     structure = model.structure

@@ -58,7 +58,7 @@ THRESHOLD = Domain(
 
 @dataclass(frozen=True)
 class Parameter:
-    """A named parameter, and how it answers to the data's scale. The search centres on that."""
+    """A named parameter, and how it scales with the data. The search is centred using that."""
 
     name: str
     domain: Domain = POSITIVE
@@ -71,7 +71,7 @@ class Parameter:
     exponential: bool = False
     """Whether it grows exponentially as the data tighten, and so needs a wider search."""
     partial: bool = False
-    """Whether its effect has a limited range, so that a redundant twin is the one to estimate."""
+    """Whether its effect has a limited range, so that it is the one held if it is redundant."""
 
     def within(self, prefix: str) -> "Parameter":
         """As a generator's or a component's parameter is named in the whole model."""

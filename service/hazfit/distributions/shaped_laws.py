@@ -1,4 +1,4 @@
-"""Standard laws with shape parameters. Positive parameters arrive as their logs."""
+"""Standard distributions with shape parameters. Positive parameters arrive as their logs."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -43,7 +43,7 @@ def _is_ordinary(logit: Array, *shapes: Array) -> bool:
 
 @dataclass
 class Mirrored(Law):
-    """The law of −z."""
+    """The distribution of −z."""
 
     law: Law
 
@@ -94,7 +94,7 @@ class LogitBeta(Law):
 
     def guess(self, logit: Array) -> Array:
         a, b, log_total = map(value_of, self._constants)
-        # Both tails are straight lines in z. Between them, a large a and b give a normal law.
+        # Both tails are straight lines in z. Between them, large a and b give nearly a normal.
         left = (value_of(log_expit(logit)) + np.log(a) + log_total) / a
         right = -(value_of(log_expit(-logit)) + np.log(b) + log_total) / b
         middle = np.log(a / b) + NORMAL.invert(logit) * np.sqrt(1 / a + 1 / b)
@@ -161,7 +161,7 @@ class LogGamma(Law):
 
 @dataclass
 class Prentice(Law):
-    """A log-gamma variable of shape 1/q², standardised so that q = 0 is the normal law."""
+    """A log-gamma variable of shape 1/q², standardised so that q = 0 is the normal."""
 
     q: Operand
 
@@ -209,7 +209,7 @@ def _near_normal_mills(z: Operand, q: Operand) -> tuple[Operand, Mask]:
 
 @dataclass
 class Transmuted(Law):
-    """The logistic law transmuted by lambda = tanh(`tilt`): it mixes a minimum and a maximum."""
+    """The logistic transmuted by lambda = tanh(`tilt`): it mixes a minimum and a maximum."""
 
     tilt: Operand
 
@@ -235,7 +235,7 @@ class Transmuted(Law):
 
 @dataclass
 class Partial(Law):
-    """The logistic law for a share of the units. The others have failed at −∞, or never do."""
+    """The logistic for a fraction of the units. The others have failed at −∞, or never fail."""
 
     share: Operand
     """As a logit."""

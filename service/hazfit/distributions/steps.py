@@ -1,8 +1,8 @@
 """The steps from which every family is built.
 
-A step re-expresses the cdf so far on one standard scale, shifts or stretches it there, and reads
-the result under a law. A power of S, for one, is a shift of log H. Each function below returns a
-chain of steps, so chains are joined with `+`. Positive parameters arrive as their logs.
+A step re-expresses the cdf so far on one standard scale, shifts or stretches it there, and applies
+a standard cdf. A power of S, for example, is a shift of log H. Each function below returns a chain
+of steps, so chains are joined with `+`. Positive parameters arrive as their logs.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,13 +21,13 @@ from hazfit.numerics.jet import Operand, value_of
 BEFORE_START = -1e100
 """Stands for the log of a time of zero or less, where −∞ would turn derivatives into NaN."""
 AT_ZERO = -2048.0
-"""Stands for the log of time 0 where a law is read there. Every float above 0 is far later."""
+"""Stands for log 0 when a distribution is evaluated at time 0. It is below any float's log."""
 _NEGATIVE = -1e30
 """The same for a component that has not begun: its tail must lie under any other component's."""
 
 
 class Position(NamedTuple):
-    """Times, as values z of a standard law. The logs of the slopes so far add up to log z′."""
+    """Times as values z of a standard distribution. The log slopes so far add up to log z′."""
 
     law: Law
     z: Operand
@@ -36,7 +36,7 @@ class Position(NamedTuple):
 
 @dataclass(slots=True)
 class Move:
-    """Go to the scale `on`, take stretch × (z + shift), and read that under `law`."""
+    """Converts to the scale `on`; then stretch × (z + shift) has the distribution `law`."""
 
     law: Law
     on: Scale | None = None
@@ -66,7 +66,7 @@ class Move:
         return z
 
     def end_after(self, logit: Array, side: int) -> Array:
-        """Where an end of the earlier law's range comes to lie; side 0 is the lower."""
+        """Maps a limit of the previous step's logit through this step; side 0 is the lower."""
         law, z, _ = self.forward(Position(LOGISTIC, logit, ()))
         return np.where(np.isinf(logit), law.ends[side], value_of(law.to_logit(z)[0]))
 

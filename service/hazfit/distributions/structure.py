@@ -28,7 +28,7 @@ class Component(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """Parameters run: the family's or the components', the generators', the coefficients."""
+    """The parameter order is: the family's or components', the generators', the coefficients."""
 
     family: Family | None
     """None for a composite."""
@@ -68,7 +68,7 @@ class Structure:
 
     @property
     def paper(self) -> Law | None:
-        """The law on whose probability paper the cdf is a straight line, if there is one."""
+        """The standard distribution on whose probability plot the cdf is linear, if any."""
         bent = self.generators or any(effect.on in ("hazard", "odds") for effect in self.effects)
         return None if bent or not self.family else self.family.paper
 

@@ -27,7 +27,7 @@ class Support:
 
     @property
     def domain(self) -> Domain:
-        """That of a quantile. Its working scale is the clock."""
+        """The domain of a quantile. Its working scale is the clock."""
         return REAL if self.is_linear else POSITIVE
 
     def time_of(self, clock: Array) -> Array:

@@ -48,7 +48,7 @@ class Tail(NamedTuple):
     offset: Plain = np.nan
 
     def against(self, log_rate: Plain, weight: float = 1.0) -> Verdict:
-        """On the integral of exp(rate·y − weight·D) over y."""
+        """Whether the integral of exp(rate·y − weight·D) over y converges."""
         is_open = np.asarray(self.level == 0) & (log_rate > -np.inf)
         if not is_open.any():
             return CONVERGES
@@ -65,7 +65,7 @@ class Tail(NamedTuple):
         return self._replace(level=np.maximum(self.level - 1, 0), power=power)
 
     def in_log_time(self) -> "Tail":
-        """The same upper tail of a law on the whole line, with y the log of the time."""
+        """The same upper tail of a distribution on the real line, with y the log of the time."""
         return self._replace(level=self.level + 1)
 
     def shifted(self, distance: Plain) -> "Tail":
@@ -184,7 +184,7 @@ _PLAIN_TAILS: dict[type[Law], dict[int, Tail]] = {
 
 
 def _law_tail(law: Law, side: int) -> Tail:
-    """A standard law's tail, with y = |z|."""
+    """A standard distribution's tail, with y = |z|."""
     upper = side == UPPER
     match law:
         case shaped.Mirrored():

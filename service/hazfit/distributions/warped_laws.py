@@ -1,4 +1,4 @@
-"""Laws that are a normal or an extreme-value law on a bent axis, or nearly so.
+"""Distributions that are normal or extreme-value after a transformation, or nearly so.
 
 Positive parameters arrive as their logs.
 """
@@ -69,7 +69,7 @@ def _sinh_deviate(z: Operand, log_precision: Operand) -> Operand:
 
 
 class _Warped(Law):
-    """A law whose variable, after an increasing map, follows a simpler law."""
+    """A distribution whose variable, after an increasing map, has a simpler distribution."""
 
     target: Law = SMALLEST_EXTREME
 

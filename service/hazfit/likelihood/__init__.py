@@ -1,1 +1,1 @@
-"""A model meeting a sample: the likelihood, its coordinates, redundancy and nesting."""
+"""The likelihood of a model on a sample, with its coordinates, redundancy and nesting."""

@@ -77,7 +77,7 @@ def on_clock(sample: Sample, support: Support, dead_fraction: bool = False) -> S
 
 
 def after_zero(clocked: Sample) -> Sample:
-    """Without the reading that stands for time 0, which is no place to centre on."""
+    """The sample without its failures at time 0, which would distort the centring."""
     if math.isnan(clocked.zero):
         return clocked
     later = clocked.take(clocked.upper != clocked.zero)
@@ -108,7 +108,7 @@ def condensed(clocked: Sample, rows: int) -> Sample:
         if kind is not right:
             share = max(share, 0.6 * len(members) / (~right).sum())
         if clocked.conditions is None:
-            # Bins narrow towards both ends, where a flexible family finds its edges.
+            # Bins narrow towards both ends, since the extremes decide a flexible family's limits.
             cuts = np.sin(np.linspace(0, math.pi / 2, int(rows * share) + 3)) ** 2
         else:
             cuts = np.linspace(0, 1, int(rows * share) + 3)

@@ -27,7 +27,7 @@ class Whitening:
     to_coefficients: Array
     """From their coordinates; upper triangular."""
     centre: Array
-    """Every column's mean over the failures. With it, the intercept says nothing of a slope."""
+    """Each column's mean over the failures. Centring decorrelates intercept and slopes."""
     offset: float
 
     @classmethod
@@ -68,7 +68,7 @@ class Whitening:
 
 @dataclass(frozen=True)
 class Moments:
-    """Of an effect's columns in one sample."""
+    """The means and covariance of an effect's design columns in one sample."""
 
     centre: Array
     offset: float

@@ -1,4 +1,4 @@
-"""Coordinates for the parameters of one model, or of several models side by side."""
+"""Coordinates for the parameters of one model, or of several models jointly."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -57,7 +57,7 @@ class Coordinates(ABC):
 
 
 class ModelCoordinates(Coordinates):
-    """Those of one model."""
+    """The coordinates of one model."""
 
     model: Model
 
@@ -101,7 +101,7 @@ class LocalSpace(ModelCoordinates):
 
     @classmethod
     def fixed(cls, model: Model, working: Array) -> "LocalSpace":
-        """A batch of parameter values that nothing moves."""
+        """A batch of fixed parameter values, with no free coordinates."""
         return cls(model, working, np.empty((*working.shape, 0)), np.empty(0))
 
     def __post_init__(self) -> None:

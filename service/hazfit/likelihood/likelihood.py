@@ -58,7 +58,7 @@ class Likelihood:
         return value + (constant if len(constant) == 1 else constant[samples]), gradient, hessian
 
     def is_at_its_limit(self, points: Array) -> Mask:
-        """Where truncation leaves so little of the law that ℓ is about to be refused."""
+        """Where truncation leaves so little probability that ℓ is nearly lost to rounding."""
         lifetime, near = self.space.distribution_at(points), np.zeros(len(points), bool)
         for group in (group for group in self.data.groups if group.weight[0, 0] < 0):
             total = self._contribution(lifetime, group)[0]

@@ -25,9 +25,9 @@ class Nested:
     model: Model
     embed: Callable[[Values], Values]
     place: Literal["inside", "edge", "limit"] = "inside"
-    """An edge is contained but at the end of a range; a limit is only approached."""
+    """`edge`: a special case on the boundary of a range. `limit`: only approached."""
     runs: Mapping[str, str] = field(default_factory=dict)
-    """Where a part of the population has vanished, the parameters that have run off."""
+    """Where a subpopulation has vanished, the parameters that diverge and their limits."""
     idle: int | None = None
     """A component that then causes no failure. `embed` gives none of its own parameters."""
 
@@ -55,7 +55,7 @@ def without_terms(model: Model, dropped: Callable[[Term], bool] = lambda _: True
 
 
 def kinds_of_components(model: Model) -> list[object]:
-    """Equal for components that could swap places: one model, which nothing outside singles out."""
+    """A key for each component, equal for components that are exchangeable."""
     kinds: list[object] = []
     for part, label in zip(model.components, model.structure.labels, strict=True):
         held = {n.removeprefix(f"{label}.") for n in model.fixed if n.startswith(f"{label}.")}
@@ -70,7 +70,7 @@ def _keeping_fixed(model: Model) -> Model:
 
 
 def _acts_on_parameters(model: Model) -> bool:
-    """A simpler model would spell them differently, or lack them."""
+    """Whether a term is on a parameter, which a simpler model may rename or lack."""
     return any(term.on not in ON_THE_LAW for term in model.terms)
 
 
@@ -100,7 +100,7 @@ def _with_a_simpler_family(model: Model) -> Iterator[Nested]:
     family = FAMILIES[model.family]
     own = [parameter.name for parameter in family.parameters]
     if any(name in model.fixed or any(t.on == name for t in model.terms) for name in own):
-        # The simpler family spells its parameters differently, so hold more of this one's instead.
+        # The simpler family names its parameters differently, so fix more of this one's instead.
         for sub in family.sub_models:
             held = {name: float(at) for name, at in sub.where.items() if not isinstance(at, str)}
             if not (sub.on_edge or _conflict(held, model.fixed)) and held.keys() - model.fixed:
@@ -116,7 +116,7 @@ def _with_a_simpler_family(model: Model) -> Iterator[Nested]:
 
 
 def _without_a_component(model: Model) -> Iterator[Nested]:
-    """Its weight runs to 0, or its failures to later than any time seen."""
+    """Models without one component: its weight tends to 0, or its life to infinity."""
     structure, parts = model.structure, model.components
     if structure.has_modes or any(structure.names[i] in model.fixed for i in structure.weights):
         return
@@ -177,7 +177,7 @@ def _of_the_rest(
 
 
 def _with_simpler_components(model: Model) -> Iterator[Nested]:
-    """All the flexible components at once, since their combinations would be too many."""
+    """Simplifies all flexible components at once, since there are too many combinations."""
     links = [
         next((n for n in nested_in(part) if n.place == "inside"), None)
         if len(part.structure.parameters) - len(part.structure.coefficients) > 2 and not part.fixed

@@ -16,12 +16,12 @@ class LogObjective(Protocol):
     def space(self) -> Coordinates: ...
 
     def values(self, points: Array) -> Array:
-        """−∞ where it can't be computed."""
+        """The objective at each point; −∞ where it can't be computed."""
 
     def __call__(self, points: Array, samples: Index) -> Derivatives: ...
 
     def is_at_its_limit(self, points: Array) -> Mask:
-        """Where it is about to be lost to rounding."""
+        """Marks the points at which the objective is about to be lost to rounding."""
 
 
 @dataclass(frozen=True)

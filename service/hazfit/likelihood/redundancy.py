@@ -31,16 +31,16 @@ class Redundancy:
 
     estimated: tuple[int, ...]
     held: tuple[int, ...]
-    """Free in name, but held at a neutral value, since the estimated ones can do all they do."""
+    """The redundant parameters. They are held at a neutral value, with no loss of fit."""
     stand_ins: dict[int, StandIn]
-    """The estimated parameters that do the work of held ones too."""
+    """The estimated parameters that also absorb the effect of held ones."""
     derived: tuple[int, ...] = ()
     """A mixture's last free weight, which is what the others leave."""
 
 
 @lru_cache(maxsize=4096)
 def redundancy_of(model: Model) -> Redundancy:
-    """Within each family and its generators. Of coefficients, only the data can tell."""
+    """Finds redundancy within each family and its generators. Collinearity depends on the data."""
     structure = model.structure
     held: list[int] = []
     stand_ins: dict[int, StandIn] = {}
@@ -69,7 +69,7 @@ def redundancy_of(model: Model) -> Redundancy:
 def alike_targets(
     family: str, generators: tuple[str, ...], targets: tuple[str, ...]
 ) -> list[list[str]]:
-    """The targets of terms, grouped where they move the law in one and the same way.
+    """The targets of terms, grouped where they change the distribution in the same way.
 
     For the Weibull, `life`, `hazard` and `scale` are such a group.
     """
@@ -193,7 +193,7 @@ def _exponent(trade: Array, names: Sequence[str], points: Array) -> str | None:
 def are_equivalent(
     first: Model, first_at: Mapping[str, float], second: Model, second_at: Mapping[str, float]
 ) -> bool:
-    """Whether two fitted models have as many parameters, and came to the very same law."""
+    """Whether two fitted models have equally many parameters and the same distribution."""
     found = []
     for model, values in ((first, first_at), (second, second_at)):
         parameters = model.structure.parameters

@@ -11,8 +11,8 @@ from hazfit.distributions.support import Support
 from hazfit.numerics.arrays import Array, Index, Mask
 
 Kind: TypeAlias = Literal["exact", "survived", "failed_by", "between", "entered", "mode"]
-"""Truncation divides by a chance, so `entered`, and `failed_by` or `between` for a cutoff, have
-negative weights. A failure of known mode counts in its own kind, and in `mode` for its share."""
+"""Truncation divides by a probability, so `entered`, and `failed_by` or `between` for a cutoff,
+have negative weights. A failure of known mode counts in its kind, and in `mode` for its share."""
 
 _NARROW = 1e-7
 """An interval this narrow, as a share of the data's spread, is its density times its width."""
@@ -41,7 +41,7 @@ class LikelihoodData:
 
     groups: tuple[RowGroup, ...]
     constant: Array
-    """What no parameter changes: it turns densities on the clock into densities in time."""
+    """The parameter-free term that turns densities on the clock into densities in time."""
     conditions: Conditions | None = None
     by_mode: tuple[RowGroup, ...] = ()
     """For the models that use the modes."""

@@ -34,7 +34,7 @@ SHAPE_REACH = math.log(1e8)
 _LINEAR_REACH = 100.0
 """For a shape that is no log. The generalised gamma nears its limit as 1/q²."""
 SCALE_REACH = 700.0
-"""As far as floating point goes."""
+"""The search limit for a log scale, near the limit of floating point."""
 _STEEPEST = math.log(1e4)
 """A power of time this many times steeper than the data's spread is a step."""
 
@@ -165,7 +165,7 @@ class ParameterSpace(ModelCoordinates):
         )
 
     def line(self, coordinates: Array) -> tuple[Array, Array]:
-        """For a family with a probability paper, its shift and stretch there."""
+        """For a location-scale family, the shift and stretch at these coordinates."""
         (step,) = self.distribution(list(coordinates)).chain
         assert isinstance(step, Move)
         assert step.shift is not None
@@ -252,7 +252,7 @@ class ParameterSpace(ModelCoordinates):
         return later
 
     def _share_out(self, values: list[Operand]) -> None:
-        """From the logs of the free weights' ratios to the last of them, to each one's logit."""
+        """Converts the free weights from log ratios against the last one to logits."""
         names, fixed = self.structure.names, self.model.fixed
         free = [index for index in self.structure.weights if names[index] not in fixed]
         taken = sum(fixed.get(names[index], 0) for index in self.structure.weights)

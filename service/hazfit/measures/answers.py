@@ -17,7 +17,7 @@ from hazfit.numerics.arrays import quietly
 
 @dataclass(frozen=True, slots=True)
 class Measures(Record):
-    """What was asked about a distribution."""
+    """The requested measures of a distribution."""
 
     model: Model
     """The model, in canonical form."""

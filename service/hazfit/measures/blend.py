@@ -1,4 +1,4 @@
-"""The life of a composite, or of a law with units that are dead on arrival or never fail."""
+"""Expectations for a composite, or for a model with units that start failed or never fail."""
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
@@ -40,7 +40,7 @@ _WHERE_SOME_NEVER_FAIL = {
 _LANDMARKS = np.array([-16.0, -5, 0, 5, 16])
 """Logits of one strand, at which another's integral is split so as not to step over it."""
 _OUT_OF_REACH = -1e20
-"""A strand with a log chance below this of lying in a part has no share in it."""
+"""A strand whose log probability of lying in a part is below this contributes nothing."""
 
 
 def life_of(distribution: Distribution) -> Life:
@@ -51,7 +51,7 @@ def life_of(distribution: Distribution) -> Life:
 
 
 class Blend(Life):
-    """Its clock is the distribution's own: there is no one location or threshold to take out.
+    """A `Life` on the distribution's own clock, with no single location or threshold to remove.
 
     Its quantile function has steps and near-jumps, and is costly. So an expectation is a sum over
     the strands, each integrated over its own quantiles, and over the units at 0 and at infinity.

@@ -81,7 +81,7 @@ def _power_excess(life: Life, order: float) -> Array:
 
 
 def _lacks_density(life: Life, clock: Array) -> bool:
-    """Whether some units from this clock on fail at no positive, finite time. If so, says why."""
+    """Whether there is a point mass at 0 or infinity from this clock on; records the reason."""
     first, last = life.ends
     if np.isfinite(last).any():
         life.undefined(_NO_DENSITY.format("under `limited` some never fail"))

@@ -76,7 +76,7 @@ class Life:
     """
 
     ends = parts.FROM_START, parts.TO_END
-    """log(F/S) at the start, and for ever."""
+    """log(F/S) at the start of the support and at infinity."""
     is_smooth: Mask = np.array(True)
     """Whether the density has no jump or pole after its start."""
 
@@ -120,7 +120,7 @@ class Life:
         return self.lower
 
     def pole(self, order: float, clock: Array) -> Verdict:
-        """On ∫ f^order from this clock on, for an order above 1."""
+        """Whether ∫ f^order from this clock on converges, for an order above 1."""
         if self.support.is_linear:
             return CONVERGES
         verdict = self.lower.against(np.log(order - 1), order)
@@ -218,7 +218,7 @@ class Life:
         why: str = HEAVY_TAIL,
         log_floor: float = -np.inf,
     ) -> Integral:
-        """E[function] over the part; +∞ where the verdict is that it diverges."""
+        """E[function] over the part; +∞ where `verdict` says that it diverges."""
         diverges = np.broadcast_to(verdict.diverges, (self.rows, 1))
         infinite = self.unless(diverges, np.inf, why, np.zeros(diverges.shape))
         endless = Integral(infinite, np.ones_like(infinite), infinite)

@@ -1,7 +1,7 @@
-"""The law of greatest entropy among those with a given mean and general index ∫ S^order.
+"""The maximum-entropy distribution with a given mean and general index ∫ S^order.
 
-By Theorem 2.1 of Khosravi Tanak et al. it is the MEL law with lambda = 1/(order − 1). The ratio of
-the two constraints settles alpha, and their size settles beta.
+By Theorem 2.1 of Khosravi Tanak et al. it is the MEL with lambda = 1/(order − 1). The ratio of the
+two constraints determines alpha, and their size determines beta.
 """
 
 import math
@@ -22,7 +22,7 @@ _LOG_ALPHA_LIMIT = 600.0
 
 @dataclass(frozen=True, slots=True)
 class MaximumEntropy(Record):
-    """The MEL law that has the requested mean and general index."""
+    """The MEL distribution that has the requested mean and general index."""
 
     model: Model
     """The model, which is always `mel`."""
@@ -32,7 +32,7 @@ class MaximumEntropy(Record):
 
 @quietly
 def maximum_entropy(mean: float, general_index: float, order: float) -> MaximumEntropy:
-    """The law of greatest entropy with this mean, and with ∫ S^order equal to `general_index`."""
+    """The maximum-entropy distribution with this mean, and ∫ S^order equal to `general_index`."""
     mean, general_index, order = _checked(mean, general_index, order)
     lam = 1 / (order - 1)
     wanted = math.log(mean - general_index) - math.log(general_index)
@@ -66,7 +66,7 @@ def _checked(mean: float, general_index: float, order: float) -> tuple[float, fl
             "1/(order − 1).",
             "/order",
         )
-    # As alpha grows, MEL tends to the Lomax law, whose index is (2 − order) times its mean.
+    # As alpha grows, MEL tends to the Lomax, whose index is (2 − order) times its mean.
     lowest = mean * max(2 - order, 0)
     if not lowest < general_index < mean:
         raise InputError(

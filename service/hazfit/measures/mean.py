@@ -105,7 +105,7 @@ def _clear_of_pole(room: Array) -> Array:
 
 
 def _by_trapezoids(life: Life) -> Array:
-    """The standard clock's reading at the mean."""
+    """The mean on the standard clock scale, by the trapezoid rule."""
     diverges = growth_verdict(life, 1).diverges
     if diverges.all():
         return np.full(1, np.inf)
@@ -122,7 +122,7 @@ def _by_trapezoids(life: Life) -> Array:
 
 
 def _trapezoid_rule(life: Life, count: int) -> Array:
-    """Over the last law's own variable, which spares inverting that law. NaN where in doubt."""
+    """Integrates over the last step's variable, to avoid inverting its cdf. NaN if imprecise."""
     last = life.moves[-1].law
     spacing, log_spacing, probes = _rule(count)
     centre, width = _bulk(last)
@@ -161,7 +161,7 @@ def _rule(count: int) -> tuple[Array, Array, Array]:
 
 
 def _bulk(law: Law) -> tuple[Plain, Plain]:
-    """Roughly where a law's density bends, and over what width."""
+    """The approximate centre and width of a standard distribution's density."""
     match law:
         case shaped.LogitBeta():
             a, b = 1 + np.exp(value_of(law.log_a)), 1 + np.exp(value_of(law.log_b))

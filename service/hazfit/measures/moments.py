@@ -149,7 +149,7 @@ def mean_anchor(life: Life) -> Anchor:
 
 
 def growth_verdict(life: Life, order: float, weight: float = 1.0) -> Verdict:
-    """On E[X^order] where the survival is S^weight."""
+    """Whether E[X^order] converges where the survival function is S^weight."""
     return life.growth.against(np.log(order), weight)
 
 

@@ -1,4 +1,4 @@
-"""The law of the failure with a given rank, which is the life of a k-out-of-n system."""
+"""The distribution of an order statistic, which is the life of a k-out-of-n system."""
 
 import numpy as np
 from scipy.special import expit

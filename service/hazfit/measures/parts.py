@@ -1,7 +1,7 @@
-"""The laws over which expectations are taken: a distribution, one of its tails, or a rank.
+"""The distributions for expectations: a whole distribution, a tail, or an order statistic.
 
-Each is a map from a variable v on the whole line to the distribution's logit, with a weight. A
-tail thus has no end point at which an integrand could be singular.
+Each is a map from a variable v on the whole line to the distribution's logit, with a weight. A tail
+thus has no end point at which an integrand could be singular.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ TO_END = np.array(np.inf)
 
 @dataclass(frozen=True, eq=False)
 class Portion:
-    """The law with survival (S/S₀)^power above a point (side 1), or cdf (F/F₀)^power below (−1)."""
+    """A tail: survival (S/S₀)^power above a point (side 1), or cdf (F/F₀)^power below (−1)."""
 
     side: int
     clock: Array
@@ -31,7 +31,7 @@ class Portion:
 
     @property
     def is_even(self) -> bool:
-        """Whether it weighs alike all the units that it holds."""
+        """Whether it gives equal weight to all the units that it contains."""
         return self.power == 1
 
     def at(self, v: Array) -> tuple[Array, Array]:
@@ -65,7 +65,7 @@ WHOLE = Portion(UPPER, FROM_START, FROM_START)
 
 
 class Ranked(Portion):
-    """The law of the failure with this rank among `size` units."""
+    """The distribution of the order statistic with this rank among `size` units."""
 
     is_even = False
 

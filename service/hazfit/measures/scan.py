@@ -65,7 +65,7 @@ def turns_of(
 
 
 def peak_between(curve: Callable[[Array], Array], low: Array, high: Array, sign: int = 1) -> Array:
-    """For each row, where sign × curve peaks. The slope's zero is far sharper than the top."""
+    """For each row, the maximum of sign × curve, located precisely as the slope's zero."""
     step = (high - low) / 64
 
     def slope(at: Array) -> Array:

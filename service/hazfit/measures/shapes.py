@@ -34,7 +34,7 @@ _JUMPS = (
 
 @dataclass(frozen=True, slots=True)
 class TurningPoint(Record):
-    """A peak or a trough."""
+    """A local maximum or minimum."""
 
     kind: Literal["maximum", "minimum"]
     """Whether the function stops rising or stops falling here."""

@@ -1,4 +1,4 @@
-"""Any model, taken apart into laws of one family each whose F runs from 0 to 1."""
+"""Decomposes any model into proper distributions (F from 0 to 1) of one family each."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ class Strand:
     log_size: Plain = 0.0
     """What the steps outside it multiply it by."""
     rivals: Sequence[Lifetime] = ()
-    """The modes that a unit must outlive, to fail of this one."""
+    """The competing modes that a unit must survive in order to fail by this one."""
 
     @cached_property
     def law(self) -> Distribution:
@@ -73,7 +73,7 @@ class Strand:
         return own.time_of(own.start)
 
     def tail(self, side: int) -> Tail:
-        """Of its failures alone: above, against log time; below, on its own clock."""
+        """The tail of its own failures: the upper in log time, the lower on its own clock."""
         location, moves, _ = self.source.standard_form()
         if self._exposure:
             location = location + value_of(self._exposure.stretches[-1 if side == UPPER else 0])
@@ -115,7 +115,7 @@ def strands_of(distribution: Distribution) -> list[Strand]:
 
 
 def upper_tail(distribution: Distribution, strands: Sequence[Strand]) -> Tail:
-    """Of the whole, against log time."""
+    """The whole model's upper tail, against log time."""
     if np.isfinite(distribution.ends[1]).any():
         return BOUNDED
     tails = (s.tail(UPPER) for s in strands if not np.isfinite(s.source.ends[1]).any())

@@ -1,8 +1,8 @@
-"""The tails of the beta and gamma laws, with derivatives in their shape parameters.
+"""The beta and gamma tail probabilities, with derivatives in their shape parameters.
 
 Each function gives the log of a Mills ratio: the nearer tail divided by the density. That never
-underflows. Derivatives in the variable itself follow
-from tail′ = ±density, so only the shapes are carried through the continued fractions.
+underflows. Derivatives in the variable itself follow from tail′ = ±density, so only the shapes are
+carried through the continued fractions.
 """
 
 from collections.abc import Callable
@@ -88,7 +88,7 @@ def gamma_log_mills(z: Operand, shape: Operand) -> tuple[Operand, Mask]:
 
 
 def near_normal_log_mills(decay: Operand, skew: Operand) -> Operand:
-    """The upper log ratio of Prentice's law with |q| ≤ 0.1, by Gauss–Legendre quadrature.
+    """The upper log Mills ratio of Prentice's log-gamma, |q| ≤ 0.1, by Gauss–Legendre quadrature.
 
     `decay` ≥ 0 is minus the slope of the log density at the point, and `skew` is q.
     """
@@ -155,7 +155,7 @@ def _beta_side(x: Array, a: Array, b: Array, derive: bool) -> Array:
 
 
 def _beta_integral(x: Array, a: Array, b: Array, derive: bool) -> Array:
-    """Two large shapes make the fraction slow, but the law nearly normal and easy to integrate."""
+    """Quadrature for two large shapes: the fraction is slow, but the density is near normal."""
     decay = a - (a + b) * x
     half = 38 / (decay + np.hypot(decay, np.sqrt(53 * (a + b) * x * (1 - x))))
     s = -half[..., None] * (_NODES + 1)

@@ -1,4 +1,4 @@
-"""A trust-region Newton method that climbs from many points at once, inside a box."""
+"""A trust-region Newton method that maximises from many starts at once, within box limits."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ Objective: TypeAlias = Callable[[Array, Index], Derivatives]
 """Its arguments are points, and the starts that they came from."""
 
 Pruner: TypeAlias = Callable[["EndPoints", Index, int], Mask]
-"""From the climb so far, its live rows and the step number, to the rows worth going on with."""
+"""Takes the current state, the active rows and the step number; marks the rows to continue."""
 
 FLAT = 1e-6
 """A curvature below this is a ridge: on a log scale, a standard error above 1,000."""
@@ -120,8 +120,8 @@ def covariance_root(hessian: Array) -> Array:
 
 
 def slopes_at_walls(gradient: Array, hessian: Array, walls: Mask) -> Array:
-    """The gradient once the free coordinates have taken their own step. In a narrow valley, a point
-    just off the floor has a steep slope in every coordinate, though no wall holds it back."""
+    """The gradient after the free coordinates have taken their own step. Just off a narrow ridge,
+    every coordinate has a steep slope, even though no limit of the box is binding."""
     model = _diagonalised(gradient, gradient, hessian, walls)
     move = model[:, 3:] @ _step(model, np.ones(len(gradient)))[0][:, :, None]
     return gradient + (hessian @ move)[:, :, 0]
@@ -136,7 +136,7 @@ def _quadratic_model(
         return _diagonalised(point, gradient, hessian)
     blocked = (gradient * outwards > 0) | ~usable[:, None]
     model = _diagonalised(point, gradient, hessian, blocked)
-    # On a ridge that runs into the wall, the slope may point inwards and yet the step lead out.
+    # On a ridge that meets a limit, the gradient may point inwards while the step points out.
     move = model[:, 3:] @ _step(model, np.ones(len(point)))[0][:, :, None]
     leaving = ~blocked & (move[:, :, 0] * outwards > 0)
     return _diagonalised(point, gradient, hessian, blocked | leaving) if leaving.any() else model
@@ -162,7 +162,7 @@ def _step(model: Array, radius: Array) -> tuple[Array, Array]:
 
 
 def _moved(point: Array, move: Array, box: tuple[Array, Array]) -> Array:
-    """A move that would leave the box is cut short at the wall, which keeps its direction."""
+    """Takes the step, shortened at the limits of the box so that it keeps its direction."""
     wanted = point + move
     inside = np.minimum(np.maximum(wanted, box[0]), box[1])
     cut = inside != wanted
@@ -182,7 +182,7 @@ def _settle(
     slow: Mask,
     box: tuple[Array, Array],
 ) -> Mask:
-    """Record the slow rows that have arrived, and return those that should be polished further."""
+    """Records the slow rows that have converged, and returns those that need more steps."""
     point, slopes, curvatures = kept[:, 0], kept[:, 1], kept[:, 2]
     peaked = curvatures[:, 0] > np.maximum(FLAT, 1e-14 * curvatures[:, -1])
     remaining = 0.5 * np.vecdot(slopes, slopes / curvatures)

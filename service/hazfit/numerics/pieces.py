@@ -1,4 +1,4 @@
-"""Loops whose turns don't depend on one another, so that several processes can share them.
+"""Loops with independent iterations, which several processes can share.
 
 Nothing of a computation is sent to another process but its request and a loop's results. Every
 computation is deterministic, so each process runs it from the start, and takes its own span of the

@@ -33,7 +33,7 @@ class Combined(Quantity):
 
 
 def ratio(top: Quantity, bottom: Quantity) -> Quantity:
-    """Of two positive quantities."""
+    """The ratio of two positive quantities."""
 
     def log_ratio(above: Operand, below: Operand) -> Operand:
         return _log_of(top, above) - _log_of(bottom, below)

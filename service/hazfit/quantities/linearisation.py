@@ -61,8 +61,8 @@ def standard_errors(gradients: Array, covariance_root: Array) -> Array:
 def _in_closed_form(
     quantities: Sequence[Quantity], space: Coordinates, point: Array
 ) -> Array | None:
-    """A default answer of a plain log-location-scale fit, for which Jets would cost more than the
-    fit. Each row is a value and its two slopes."""
+    """Closed forms for the default quantities of a plain log-location-scale fit, where Jets would
+    cost more than the fit. Each row is a value and its two derivatives."""
     if not isinstance(space, ParameterSpace):
         return None
     law = space.structure.paper

@@ -42,7 +42,7 @@ class ParameterValue(Quantity):
 
 
 class Lives(Quantity):
-    """Lives, on the clock."""
+    """Life quantiles, with bounds computed on the clock scale."""
 
     def __init__(
         self, fractions: Sequence[float], support: Support, subject: Subject = EVERYONE
@@ -102,7 +102,7 @@ class Reliabilities(Quantity):
             certain = certain | (times == self.survived_to)
             reached = lifetime.log_cumulative_hazard_at(clock_of(np.array([[self.survived_to]])))
             log_hazard = log_hazard + log1m_exp(where(certain, -1.0, reached - log_hazard))
-        # Before an estimated threshold the estimate is 1, but nothing says how sure that is.
+        # Before an estimated threshold the estimate is 1, but it has no standard error.
         waiting = (clock_of(times) <= lifetime.start) & (not some_dead)
         scaled = where(certain | waiting, np.inf, -log_hazard)
         doubt = np.where(waiting & ~certain & place.space.has_threshold, np.nan, 1.0)

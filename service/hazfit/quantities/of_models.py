@@ -1,4 +1,4 @@
-"""The quantities that only some models have: of terms, of components, and F's own ends."""
+"""Quantities that only some models have: those of terms, of components, and the limits of F."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -32,7 +32,7 @@ class Intercept(Quantity):
 
 
 class AccelerationFactors(Quantity):
-    """Life at the use condition over life at each tested one. Where that varies, at the median."""
+    """Life at the use condition over life at each tested one; of the medians if that varies."""
 
     domain, name = POSITIVE, "an acceleration factor"
 
@@ -56,7 +56,7 @@ class AccelerationFactors(Quantity):
 
 
 class LifeAcrossConditions(Quantity):
-    """One life, under each of many conditions."""
+    """One life quantile under each of many conditions."""
 
     def __init__(self, fraction: float, support: Support, setting: Setting) -> None:
         self._logit, self._setting = np.log(fraction) - np.log1p(-fraction), setting
@@ -116,7 +116,7 @@ class EndFraction(Quantity):
 
 
 def _last_clock(lifetime: Lifetime) -> Array:
-    """By when all but a part in 10¹² of the failures have come."""
+    """The clock value by which all but one in 10¹² of the failures have occurred."""
     if lifetime.components:
         return reduce(np.maximum, map(_last_clock, lifetime.components))
     return lifetime.clock_at(np.atleast_2d(-np.logaddexp(-lifetime.ends[1] + 1e-12, -28.0)))

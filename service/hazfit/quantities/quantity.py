@@ -22,7 +22,7 @@ class TracedPoints:
     variables: list[Jet]
     """Empty where only values are wanted."""
     lifetimes: Sequence[Distribution]
-    """One for each of the models that stand side by side."""
+    """One distribution for each model of a joint space."""
 
     @classmethod
     def on(cls, tape: Tape, space: Coordinates, points: Array) -> "TracedPoints":
@@ -31,14 +31,14 @@ class TracedPoints:
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """Whose life a quantity describes. By default the whole population's, at the reference."""
+    """The population that a quantity describes; by default the whole one, at the reference."""
 
     setting: Setting | None = None
     component: int | None = None
     designed_out: bool = False
-    """Then it is the population without that component."""
+    """If true, the subject is the population with that component eliminated."""
     source: int = 0
-    """Which of the models that stand side by side."""
+    """The index of the model within a joint space."""
 
     def naming(self, quantity: str) -> str:
         if self.component is None:

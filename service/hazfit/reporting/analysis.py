@@ -58,7 +58,7 @@ class Analysis:
 
     @property
     def use(self) -> dict[str, Value]:
-        """The condition that the lead's lives hold under. Empty where it has no terms."""
+        """The condition at which the best model's lives are given. Empty if it has no terms."""
         structure, asked = self.lead.model.structure, self.lead.predictions
         setting = asked[0].covariates if asked else structure.reference
         return {name: setting[name] for name in structure.covariates}
@@ -75,7 +75,7 @@ class Analysis:
 
     @property
     def interval_method(self) -> IntervalsUsed | None:
-        """Of `bounds`. A model that only happens to come first gets none."""
+        """The method that `bounds` uses; None if no model is recommended."""
         return None if self.recommends_nothing else self.fitted.interval_method
 
     @property
@@ -100,7 +100,7 @@ class Question:
     criterion: Criterion = "aicc"
     options: Mapping[str, Any] = field(default_factory=dict)
     shown_in: Literal["report", "plot"] | None = None
-    """Then only the numbers shown there get the bounds that the options ask for."""
+    """If set, only the numbers shown there get the bounds that the options ask for."""
 
     @property
     def names_models(self) -> bool:

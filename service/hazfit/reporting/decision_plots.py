@@ -116,7 +116,7 @@ def _cost_plot(
     policy: Policy, series: list[PlotSeries], rates: Array, title: str | None, unit: str | None
 ) -> Plot:
     result, ages = policy.result, np.array(series[0].x, dtype=float)
-    # The rate is endless at age 0, so the axis is cut a little above the part that matters.
+    # The rate is infinite at age 0, so the axis is cut a little above the part that matters.
     top = max(2 * rates.min(), 1.4 * rates[-1], 1.2 * np.exp(policy.curve.log_rate_to_failure))
     notes = [caveat.message for caveat in result.warnings]
     near = result.near_best

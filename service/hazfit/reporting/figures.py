@@ -23,7 +23,7 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Speller:
-    """For the estimates of one fit, or those averaged with it."""
+    """Formats the estimates of one fit, or those averaged with it."""
 
     fit: Fit
     gaps: Gaps
@@ -46,7 +46,7 @@ class Speller:
         if self.fit.interval_method in (None, "weibayes"):
             return MISSING
         label = _label(value, name)
-        # Labels don't name the condition or the component, so the lesser claim comes first.
+        # Labels don't name the condition or component, so the weaker claim is checked first.
         if label in self.gaps.uncomputed or (isinstance(value, Quantile) and value.estimate == 0):
             return NOT_COMPUTED
         if value.estimate is None:

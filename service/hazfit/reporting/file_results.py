@@ -30,7 +30,7 @@ class FileComparison(Comparison):
 
 @dataclass(frozen=True, slots=True)
 class GroupResult(Record):
-    """What became of one group. Exactly one of `fit`, `comparison` and `error` is not null."""
+    """The result for one group. Exactly one of `fit`, `comparison` and `error` is not null."""
 
     name: str
     """Its value in the group column."""
@@ -51,7 +51,7 @@ class FileGroups(Record):
     reading: Reading
     """How the file was understood."""
     warnings: list[Caveat]
-    """On the reading. Each fit has its own as well."""
+    """Warnings about how the file was read. Each fit also has its own."""
 
 
 FileResult: TypeAlias = FileFit | FileComparison | FileGroups

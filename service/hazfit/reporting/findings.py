@@ -1,4 +1,4 @@
-"""The answer in plain words, and the reasons to doubt it."""
+"""The result in plain words, and the warnings that qualify it."""
 
 import math
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from hazfit.reporting.figures import NEVER, NO_LIMIT, NOT_COMPUTED, Speller
 from hazfit.reporting.text import number, percent, rough_percent, setting_name
 
 FINDING = "composite_recommended"
-"""The warning that is an answer, and not a doubt."""
+"""The one warning that is reported as a finding, and not as a caveat."""
 _METHODS = {
     "mle": "maximum likelihood",
     "mps": "maximum product of spacings",
@@ -44,7 +44,7 @@ class HeadlineLife:
 
 
 def is_answer(analysis: Analysis) -> bool:
-    """Whether the lead's numbers may be put forward."""
+    """Whether the best model's numbers may be presented as the result."""
     if analysis.lead.interval_method == "weibayes":
         return True
     return analysis.lead.is_regular and not analysis.recommends_nothing
@@ -140,7 +140,7 @@ def part_name(model: Model, label: str) -> str:
 
 
 def _warnings(analysis: Analysis) -> list[Caveat]:
-    """A comparison repeats some of its leader's."""
+    """The warnings, each once, since a comparison repeats some of its best model's."""
     of_comparison = analysis.comparison.warnings if analysis.comparison else []
     of_lead = [] if analysis.recommends_nothing else analysis.lead.warnings
     return list(dict.fromkeys(of_comparison + of_lead))
@@ -182,7 +182,7 @@ def _on_missing(side: str, why: str) -> str:
 
 
 def _on_what_is_bounded(analysis: Analysis, unit: str | None) -> Iterator[str]:
-    """A fit with no maximum has no estimate, but its profile may still close on one side."""
+    """A fit with no maximum has no estimate, but it may still have a profile bound."""
     b10 = next(quantile for quantile in analysis.lead.quantiles if quantile.p == 0.1)
     if b10.estimate is not None and (b10.lower, b10.upper) != (None, None):
         life = _life(HEADLINE_LIVES[0.1], b10, analysis, unit)
@@ -217,7 +217,7 @@ def _on_components(analysis: Analysis, unit: str | None) -> Iterator[str]:
 
 
 def _on_the_ends(analysis: Analysis) -> Iterator[str]:
-    """Where F does not run from 0 to 1."""
+    """Describes the fractions that are dead on arrival or that can ever fail."""
     if not (analysis.lead.model.structure.is_partial and analysis.lead.is_regular):
         return
     ends = analysis.subject.of([analysis.fitted.lifetime]).ends

@@ -13,7 +13,7 @@ _MOST_GROUPS_IN_A_REPORT = 50  # Each takes three pages, and a third of a megaby
 
 @dataclass(frozen=True, slots=True)
 class GroupOutcome:
-    """What became of a group, or of data that have no groups."""
+    """The result for a group, or for data that have no groups."""
 
     name: str | None
     outcome: Analysis | InputError
@@ -74,7 +74,7 @@ def _parts(
 
 
 def naming_rows(comparison: Comparison, table: Table, group: Group | None = None) -> Comparison:
-    """A model that a row rules out names that row of the file."""
+    """Makes each failed model's error name the row of the file that caused it."""
     failed = []
     for entry in comparison.failed:
         located = table.locate(InputError(entry.detail, entry.pointer), group)
@@ -83,7 +83,7 @@ def naming_rows(comparison: Comparison, table: Table, group: Group | None = None
 
 
 def check_modes(question: Question, table: Table) -> None:
-    """A model with modes needs them from a column, and needs them together."""
+    """Requires a mode column for a model with modes, and refuses to split the data by mode."""
     if not any(model.structure.has_modes for model in question.candidates):
         return
     if not _has_modes(table) and table.reading.format != "json":

@@ -23,7 +23,7 @@ from hazfit.version import __version__
 _LONGEST_FILE_NAME = 255
 _MOST_STRESSES = 4
 _NOT_UNDER_TERMS = ("ttt", "pp", "qq")
-"""The residuals make these checks, and keep the conditions apart."""
+"""With terms, the residual plot replaces these, since it keeps the conditions separate."""
 _CAPTIONS: dict[PlotKind, str] = {
     "probability": "Where a model fits, the points follow its line. A bend or a break in the "
     "points may mean a second cause of failure.",

@@ -61,7 +61,7 @@ def percent(fraction: float) -> str:
 
 
 def rough_percent(fraction: float | None) -> str:
-    """To two digits of the fraction, or of what it leaves."""
+    """A percentage with two significant digits of the fraction or of its complement."""
     if fraction is None:
         return MISSING
     smaller = min(fraction, 1 - fraction)

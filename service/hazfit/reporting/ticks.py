@@ -15,7 +15,7 @@ _LONG_LABEL = 7
 _LETTERS_ACROSS = 64
 _TINY = 1e-4
 
-# Percentages on probability paper. Where two would crowd each other, the earlier one wins.
+# Percentages on a probability axis. Where two would crowd each other, the earlier one wins.
 _PERCENTAGES = [10, 50, 1, 90, 99, *(10.0**-power for power in range(1, 19)), 99.9, 99.99, 99.9999]
 _PERCENTAGES += [5, 20, 2, 30, 70, 95, 3, *(m * 10.0**-p for m in (5, 2) for p in range(1, 5))]
 

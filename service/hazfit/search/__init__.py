@@ -1,1 +1,1 @@
-"""Finding the point: starts, climbing, diagnosis, and the other estimators."""
+"""Point estimation: starting values, optimisation, diagnosis, and the other estimators."""

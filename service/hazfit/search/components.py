@@ -1,4 +1,4 @@
-"""What makes a composite's maximum acceptable, and the order in which its components stand."""
+"""The rules for accepting a composite model's maximum, and for ordering its components."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,8 +14,8 @@ from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import value_of
 
 FEWEST_FAILURES = 2.95
-"""A component on one or two times makes the likelihood endless, so each must account for three
-failures. Membership is never quite certain, and three that are clearly its own add up to this."""
+"""A component on one or two times makes the likelihood unbounded, so each must account for three
+failures. Membership probabilities are below 1, so three clear members sum to about this."""
 FEWEST_TIMES = 2.5
 """The distinct times that it accounts for, each counted once at most, must be more than two."""
 
@@ -56,7 +56,7 @@ class ComponentFailures:
         return failures, times
 
     def is_collapsed(self, space: ParameterSpace, points: Array, slack: float = 0.0) -> Mask:
-        """A component with a mode of its own is held in place by that mode's failures."""
+        """Whether a component has too few failures. A named mode's own failures anchor it."""
         unlabelled = [part.mode is None for part in space.structure.components]
         if not any(unlabelled) or not len(points):
             return np.zeros(len(points), bool)
@@ -66,7 +66,7 @@ class ComponentFailures:
 
 
 def memberships(space: ParameterSpace, points: Array, failures: Sample) -> Array:
-    """(points, components, rows), for failures that are all exact or all within bounds."""
+    """Membership probabilities (points, components, rows), for all-exact or all-interval rows."""
     lifetime = space.distribution_at(points).under(failures.conditions, failures.condition)
     until = None if failures.is_exact.all() else failures.upper
     logs = map(value_of, lifetime.log_shares(failures.lower, until))
@@ -80,10 +80,10 @@ def memberships(space: ParameterSpace, points: Array, failures: Sample) -> Array
 
 
 def in_order(space: ParameterSpace, points: Array, like: Array | None = None) -> Array:
-    """The same laws, with like components by median in a mixture, and steeper last as modes.
+    """Sorts exchangeable components: by median in a mixture, and steepest last for modes.
 
-    Given a point to be `like`, each takes the place of the one there that it most resembles. That
-    keeps labels from swapping between resamples where two medians are close.
+    If `like` is given, each component takes the place of the one that it most resembles there. That
+    prevents label switching between resamples where two medians are close.
     """
     groups = _exchangeable(space)
     if not groups or not len(points):

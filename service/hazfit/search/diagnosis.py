@@ -1,4 +1,4 @@
-"""What kind of point the search ended at, and where an edge leads."""
+"""Classifies the point where the search ended, and identifies the limit of a boundary fit."""
 
 import math
 from dataclasses import dataclass
@@ -20,15 +20,15 @@ CLOSE = 2.0
 """A second maximum within this much log-likelihood is about as plausible as the first."""
 
 _HIGHER = 1e-4
-"""Less than this above a maximum, an edge is the same fit to the digits that anyone reads."""
+"""A boundary solution must beat a maximum by this much log-likelihood to be reported."""
 _RIDGE = 1e-3
-"""A curvature at which a coordinate's standard error, 30, is beyond its box."""
+"""At this curvature a coordinate's standard error, 30, exceeds its search range."""
 _CERTAIN = 1e-6
-"""A log-likelihood this near 0 makes the data certain."""
+"""A log-likelihood this near 0 means that the data have probability 1."""
 _FAR_OUT = math.log(1e5)
-"""No shape this far from 1 is meant."""
+"""A shape parameter this far from 1 is taken to be diverging."""
 _ON_ITS_WAY = math.log(300)
-"""An unfinished climb must have come this far before its direction is believed."""
+"""An unconverged run must have moved this far before it is classed as diverging."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,33 +36,33 @@ class Runaway(Record):
     """A parameter along which the likelihood keeps rising."""
 
     parameter: str
-    """Its name."""
+    """The parameter's name."""
     limit: str
-    """What it runs to, such as `0` or `infinity`."""
+    """The limit that it tends to, such as `0` or `infinity`."""
 
 
 @dataclass(frozen=True, slots=True)
 class Boundary(Record):
-    """The edge of the parameter space that a fit runs to."""
+    """The boundary of the parameter space that a fit tends to."""
 
     parameters: list[Runaway]
-    """The parameters that run off."""
+    """The parameters that tend to an end of their range."""
     limit_family: str | None
     """The simpler family that the model tends to, where it is known."""
 
 
 @dataclass(frozen=True, slots=True)
 class Solution(Record):
-    """Another point that the search found."""
+    """Another local maximum or boundary solution that the search found."""
 
     status: Status
-    """`converged` for a regular maximum, `boundary` for an edge."""
+    """`converged` for a regular maximum, `boundary` for a boundary solution."""
     log_likelihood: float | None
     """The log-likelihood there."""
     parameters: dict[str, float]
     """All parameters."""
     boundary: Boundary | None
-    """For an edge, where it leads."""
+    """For a boundary solution, the parameters that diverge and the limiting family."""
 
 
 def status_of(outcome: SearchResult) -> Status:
@@ -79,7 +79,7 @@ def status_of(outcome: SearchResult) -> Status:
 
 
 def boundary_of(likelihood: Likelihood, peak: Peak) -> Boundary | None:
-    """The edge that a climb was running to; None if it merely stopped."""
+    """The boundary that an optimiser run was approaching; None if it merely stopped."""
     space = likelihood.space
     if peak.regular:
         return None
@@ -90,12 +90,12 @@ def boundary_of(likelihood: Likelihood, peak: Peak) -> Boundary | None:
         return Boundary([Runaway(*end) for end in ends.items()], None)
     spreads = [parameter for parameter in space.parameters if parameter.spread]
     if abs(peak.value) < _CERTAIN and spreads:
-        # One moment lies in every interval, so the law shrinks onto it and climbs stop anywhere.
+        # All intervals share a time, so the distribution collapses onto it and ℓ is flat.
         return Boundary([Runaway(p.name, p.domain.ends[p.spread < 0]) for p in spreads], None)
     point, (low, high) = peak.point, space.box
     curvatures, axes = np.linalg.eigh(-peak.hessian)
     at_wall = (point <= low) | (point >= high)
-    # Coordinates count from the data's own scale, so their part along the ridge points outwards.
+    # The origin is at the data's own scale, so the point's projection on the ridge points outwards.
     weakest = 0 if at_wall.any() and peak.settled else np.abs(curvatures).min()
     ridge = axes[:, np.abs(curvatures) <= max(_RIDGE, weakest)]
     drift = ridge @ (point @ ridge)
@@ -114,7 +114,7 @@ def boundary_of(likelihood: Likelihood, peak: Peak) -> Boundary | None:
     for whitening in (
         w for w in space.whitenings if running[list(map(space.column, w.free))].any()
     ):
-        # A coefficient's coordinate mixes several, so go by how far each has come itself.
+        # A coordinate mixes several coefficients, so judge each coefficient by its own value.
         own = point[list(map(space.column, whitening.free))]
         reached = whitening.to_coefficients @ own / whitening.sizes
         for index, far in zip(whitening.free, reached, strict=True):
@@ -125,7 +125,7 @@ def boundary_of(likelihood: Likelihood, peak: Peak) -> Boundary | None:
 
 
 def other_solutions(outcome: SearchResult) -> list[Solution]:
-    """The highest edge, if it is above the fit, and the other maxima that come close."""
+    """The best boundary solution, if it is above the fit, and other maxima that are close."""
     space, best = outcome.likelihood.space, outcome.best
     edges = [p for p in outcome.peaks if not p.regular and p.value > best.value + _HIGHER][:1]
     maxima = [p for p in outcome.peaks if p.regular and p is not best]
@@ -140,7 +140,7 @@ def other_solutions(outcome: SearchResult) -> list[Solution]:
 
 
 def _along_coefficients(likelihood: Likelihood, peak: Peak) -> dict[str, str]:
-    """Where no unit failed under some conditions, life there can grow for ever at no cost."""
+    """Finds coefficients that diverge, as when no unit failed under some conditions."""
     space = likelihood.space
     curvatures, axes = np.linalg.eigh(-peak.hessian)
     ridge = axes[:, np.abs(curvatures) <= _RIDGE]
@@ -155,7 +155,7 @@ def _along_coefficients(likelihood: Likelihood, peak: Peak) -> dict[str, str]:
         sizes[whitening.free] = whitening.sizes
     moves = np.nan_to_num((ahead - here) / sizes)
     running = np.flatnonzero(np.abs(moves) > max(0.02 * np.abs(moves).max(), 1e-3)).tolist()
-    # A ridge of several directions has level ones too, along which nothing has gone anywhere.
+    # A ridge may also have flat directions, so keep only the parameters that have moved.
     centre = np.array(space.working([0.0] * space.size), float)
     running = [
         i for i in running if (here - centre)[i] / sizes[i] * np.sign(moves[i]) > 0.5
@@ -169,7 +169,7 @@ def _along_coefficients(likelihood: Likelihood, peak: Peak) -> dict[str, str]:
 def _limit_family(space: ParameterSpace, ends: dict[str, str]) -> str | None:
     if space.model.generators or space.model.components:
         return None
-    # A scale may have to follow the shapes. Another shape that runs off is another limit.
+    # A scale may diverge along with the shapes, but an extra diverging shape is another limit.
     shapes = {p.name for p in space.parameters if p.name in ends and not p.time}
     for limit in space.structure.families[0].limits:
         if limit.runs.items() <= ends.items() and shapes <= limit.runs.keys():

@@ -1,4 +1,4 @@
-"""An estimate of a model's parameters, which its uncertainty is then built around."""
+"""An estimate of a model's parameters, from which its uncertainty is computed."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -31,7 +31,7 @@ class ParameterEstimate:
     status: Status
     point: Array
     root: Array | None
-    """Of the coordinates' covariance; under rank regression, only a scale to studentise by."""
+    """A square root of the coordinates' covariance; for rank regression, a studentising scale."""
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -40,7 +40,7 @@ class ParameterEstimate:
         return self.space.distribution(list(self.point))
 
     def once(self, key: Hashable, compute: Callable[[], _Kept]) -> _Kept:
-        """Costly work on this estimate, such as a bootstrap, is kept for whoever asks next."""
+        """Caches expensive work on this estimate, such as a bootstrap."""
         if key not in self._memo:
             self._memo[key] = compute()
         kept: _Kept = self._memo[key]
@@ -60,9 +60,9 @@ class PointEstimate(ParameterEstimate):
     outcome: SearchResult | None = None
     """Present where the estimate came from a search."""
     is_weibayes: bool = False
-    """Then `point` is the lower bound, for there is no estimate."""
+    """If true, there is no estimate and `point` is the lower bound."""
     first_failure: FirstFailure | None = None
-    """Present where the estimate is that edge."""
+    """Present where the estimated threshold is the first failure time."""
 
     @property
     def clocked(self) -> Sample:
@@ -77,7 +77,7 @@ class PointEstimate(ParameterEstimate):
 
     @cached_property
     def boundary(self) -> Boundary | None:
-        """The edge that the estimate runs to."""
+        """The boundary of the parameter space that the estimate tends to, if any."""
         if self.is_weibayes:
             return Boundary([Runaway("scale", "infinity")], None)
         if self.status == "boundary" and self.outcome:

@@ -39,12 +39,12 @@ class Estimator:
         return {key: searcher.findings for key, searcher in self._searchers.items()}
 
     def take_over(self, findings: dict[_SearcherKey, Findings]) -> None:
-        """The searches that another process ran on the same sample."""
+        """Adopts the results of searches that another process ran on the same sample."""
         for key, found in findings.items():
             self._searcher(*key).findings.update(found)
 
     def estimate(self, model: Model) -> PointEstimate:
-        """Of a model whose terms are completed."""
+        """The point estimate of a model whose terms have been completed."""
         if (estimate := self._estimates.get(model)) is None:
             estimate = self._estimates[model] = self._estimate(model)
         return estimate

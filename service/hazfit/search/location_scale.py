@@ -1,8 +1,8 @@
 """The fast path: location-scale families on exact and right-censored data, with terms on life.
 
-These are by far the commonest requests, and the commonest sub-models. In a = 1/sigma and
-b = location/sigma the likelihood is concave, so plain Newton steps with closed-form derivatives
-reach its one maximum. A test holds this equal to the general search.
+These are by far the commonest requests, and the commonest sub-models. In a = 1/sigma and b =
+location/sigma the log-likelihood is concave, so plain Newton steps with closed-form derivatives
+reach its one maximum. A test checks this against the general search.
 """
 
 import math
@@ -26,11 +26,11 @@ _Curve: TypeAlias = Callable[[Array], tuple[Array, Array, Array | float]]
 
 _MOST_STEPS = 40
 _SETTLED = 1e-11
-"""The gain that a further step promises. The step itself is still taken, and squares the error."""
+"""The predicted gain at which to stop. That last step is still taken, and squares the error."""
 _FAINT = 1e-3
 """A curvature below this may be a ridge, which the general search must judge."""
 _BLOCK = 16_000
-"""Points at once that stay in the cache."""
+"""The number of points evaluated at once, small enough to stay in the cache."""
 _THINNED_ABOVE, _THINNED_TO = 20_000, 4_000
 """A large sample starts from the fit to a part of it, which halves its steps."""
 
@@ -107,7 +107,7 @@ def _rows(likelihood: Likelihood, group: RowGroup, mover: int, location: float) 
 
 
 def _started(law: Law, rows: list[Array], weights: list[Array], a: float) -> Array:
-    """The location at which about as many units fail as did, with no z far out in a steep tail."""
+    """Starting values that match the fraction failed, with no z far out in a steep tail."""
     if law is LARGEST_EXTREME:
         centre = rows[0][..., 0, :].min(-1) + 1 / a
     else:

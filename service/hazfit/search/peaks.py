@@ -1,4 +1,4 @@
-"""Climbs from given starts, and the distinct peaks that they end at."""
+"""Runs the optimiser from given starts, and collects the distinct local maxima."""
 
 from dataclasses import dataclass, replace
 
@@ -15,14 +15,14 @@ TIE = 1e-6
 """Log-likelihoods this close are taken as equal."""
 
 MOST_STEPS, MOST_FINAL_STEPS = 60, 150
-"""A peak takes a dozen steps. The rest let a climb follow a curved ridge to its wall."""
+"""A maximum takes a dozen steps. The rest let a run follow a curved ridge to the search limit."""
 _FAINT = 1e-3
-"""A curvature that rounding alone can give a level ridge."""
+"""A curvature this small can come from rounding alone on a flat ridge."""
 
 
 @dataclass(frozen=True, slots=True)
 class Peak:
-    """Where a climb ended."""
+    """The end point of an optimiser run."""
 
     point: Array
     value: float
@@ -30,11 +30,11 @@ class Peak:
     settled: bool
     regular: bool
     simpler: Nested | None = None
-    """Where this is no climb's end, but the edge at which the model becomes a simpler one."""
+    """Set if this is not a run's end point but a boundary where the model becomes simpler."""
 
 
 def pruner(floor: float, thorough: bool, slack: float = 1e-3) -> Pruner:
-    """Drops climbs that have joined a higher one, and those too slow ever to matter."""
+    """Drops runs that have merged with a better one, or that improve too slowly to matter."""
     patience, every = (40, 10) if thorough else (10, 4)
     earlier: Array | None = None
 
@@ -82,7 +82,7 @@ def climbed(
 
 
 def _watching(space: ParameterSpace, failures: ComponentFailures, prune: Pruner | None) -> Pruner:
-    """Drops the climbs that are collapsing, whose heights would make all others look hopeless."""
+    """Drops runs with a collapsing component, whose high ℓ would get all the others pruned."""
     checked: set[int] = set()
 
     def worth_continuing(state: EndPoints, rows: Index, step: int) -> Mask:
@@ -98,7 +98,7 @@ def _watching(space: ParameterSpace, failures: ComponentFailures, prune: Pruner 
 
 
 def _is_on_a_ridge(likelihood: Likelihood, peak: Peak) -> bool:
-    """Rounding can give a level ridge a faint curvature. From a true peak's side, we climb back."""
+    """Detects a flat ridge: restarted to one side, the optimiser does not return to the point."""
     if not peak.regular:
         return False
     curvatures, axes = np.linalg.eigh(-peak.hessian)
@@ -111,7 +111,7 @@ def _is_on_a_ridge(likelihood: Likelihood, peak: Peak) -> bool:
 
 
 def finished(likelihood: Likelihood, peaks: list[Peak], failures: ComponentFailures) -> list[Peak]:
-    """Let the climbs that are still under way, and are ahead of every maximum, go on."""
+    """Continues the unconverged runs whose log-likelihood is above every maximum found."""
     bar = max((peak.value for peak in peaks if peak.regular), default=-np.inf)
     leaders = [peak for peak in peaks if not peak.settled and peak.value > bar + TIE][:2]
     kept = [peak for peak in peaks if peak.settled]
@@ -131,13 +131,13 @@ def peak_of(state: EndPoints, row: int | np.intp) -> Peak:
 
 
 def are_apart(first: Peak, second: Peak) -> bool:
-    """Points of one ridge have one height, and a climb that was dropped is near its leader."""
+    """Whether two end points differ in both log-likelihood and position."""
     same_height = abs(first.value - second.value) < (1e-3 if first.settled else 0.05)
     return not (same_height or np.abs(first.point - second.point).max() < 0.3)
 
 
 def distinct(peaks: list[Peak]) -> list[Peak]:
-    """Highest first. Among peaks of one height, a regular or settled one speaks for the rest."""
+    """The distinct peaks, highest first. Among ties, a regular or settled one is kept."""
     kept: list[Peak] = []
     for peak in sorted(peaks, key=lambda p: -(p.value + TIE / 4 * (p.regular + p.settled))):
         if not kept or kept[-1].value - peak.value > TIE:

@@ -31,7 +31,7 @@ class Refits:
     """Covariance roots; they mean something only where `regular`."""
     regular: Mask
     usable: Mask
-    """Whether there is a best point at all, at a maximum or on an edge."""
+    """Whether the refit found a best point, at a maximum or on the boundary."""
     climbs: EndPoints | None = None
 
     def is_at_a_boundary(self, row: int) -> bool:
@@ -96,7 +96,7 @@ def _best_of(likelihood: Likelihood, samples: int, starts: Array) -> EndPoints:
 
 
 def _put_in_order(likelihood: Likelihood, best: EndPoints, batch: Sample, like: Array) -> None:
-    """Each component keeps its label from sample to sample, and a collapsed one is no maximum."""
+    """Undoes label switching, and marks fits with a collapsed component as not regular."""
     space = likelihood.space
     ordered = in_order(space, best.point, like)
     moved = np.flatnonzero((ordered != best.point).any(1) & best.regular)
@@ -113,7 +113,7 @@ def _put_in_order(likelihood: Likelihood, best: EndPoints, batch: Sample, like: 
 
 
 def _merging(each: int) -> Pruner:
-    """Drops a climb that has joined a higher one on the same sample."""
+    """Drops a run that has merged with a better one on the same sample."""
 
     def still_apart(state: EndPoints, rows: Index, _step: int) -> Mask:
         siblings = (rows // each * each)[:, None] + np.arange(each)

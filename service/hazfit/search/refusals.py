@@ -47,7 +47,7 @@ def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
 
 
 def check_information(clocked: Sample, model: Model) -> None:
-    """Refuse data that are silent about some parameter, whatever its value."""
+    """Refuses data that carry no information about some parameter, whatever its value."""
     size = len(redundancy_of(model).estimated)
     if not size:
         return
@@ -83,7 +83,7 @@ def check_information(clocked: Sample, model: Model) -> None:
 
 
 def _check_fractions(clocked: Sample, model: Model, last: str) -> None:
-    """Truncation divides by a chance that holds the fraction too, and so cancels it."""
+    """Refuses a fraction that cancels out of the likelihood because every unit is truncated."""
     unseen = {
         "limited": clocked.cutoff is not None and bool(np.isfinite(clocked.cutoff).all()),
         "dead_on_arrival": bool(np.isfinite(clocked.entry).all()),
@@ -125,7 +125,7 @@ def _check_positive(sample: Sample, model: Model, options: FitOptions) -> None:
 
 
 def _has_density_at_zero(model: Model) -> bool:
-    """Finite and above 0, whatever the free parameters are."""
+    """Whether the density at 0 is finite and positive, whatever the free parameters are."""
     bare = without_terms(model).model
     structure = bare.structure
     if structure.has_threshold or (structure.support.is_linear and structure.is_positive):
@@ -171,7 +171,7 @@ def _check_terms(sample: Sample, model: Model) -> None:
 
 
 def _check_alike_effects(sample: Sample, model: Model) -> None:
-    """Two terms are collinear too if they are on different names for one thing."""
+    """Refuses collinear terms on different targets that act on the distribution identically."""
     effects = {effect.on: effect for effect in model.structure.effects}
     if len(effects) < 2 or sample.conditions is None:
         return

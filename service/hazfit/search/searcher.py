@@ -37,15 +37,15 @@ from hazfit.search.starts.designer import Designer, embedded, vanished
 _CONDENSE_ABOVE = 400
 """Below this many rows, Python's overhead costs more than the arithmetic that condensing saves."""
 _FEWEST_CONDENSED = 160
-"""Rows enough to keep a five-parameter family's peaks where they are."""
+"""Enough rows to preserve the local maxima of a five-parameter family."""
 _FINER = 4
 """Times as many rows for a composite, whose small components condensing would blur."""
 _MOST_PLAUSIBLE = 6
-"""Each plausible peak costs a whole profile, and further ones rarely move a bound."""
+"""Each plausible maximum costs a whole profile, and further ones rarely move a bound."""
 _FAR_WIDTH = 8.0
-"""Of the log shapes: the outer starts are then all but on the edges."""
+"""The spread of the starting log shapes that puts the outer starts almost on the boundary."""
 _AS_GOOD = 1e-5
-"""A gain over a simpler model of this little is the climb's own tolerance."""
+"""A gain this small over a simpler model is within the optimiser's tolerance."""
 
 
 Findings: TypeAlias = dict[Model, tuple[list[Peak], float]]
@@ -60,7 +60,7 @@ class SearchResult:
     peaks: list[Peak]
     """Distinct end points, highest first; empty if the likelihood is nowhere finite."""
     floor: float
-    """The best converged fit among the sub-models."""
+    """The log-likelihood of the best converged sub-model."""
 
     @property
     def maximum(self) -> Peak | None:
@@ -103,24 +103,24 @@ class Searcher:
         return SearchResult(likelihood, distinct(result.peaks + found), result.floor)
 
     def plausible(self, result: SearchResult, drop: float) -> list[Peak]:
-        """The fit, then other places within `drop` of it, which the search had no need to keep."""
+        """The fit, then other end points whose log-likelihood is within `drop` of it."""
         likelihood, best = result.likelihood, result.best
         space, found = likelihood.space, list(result.peaks)
-        # A composite's search keeps what it finds, and its higher places are mostly collapsed.
+        # A composite's search already keeps its maxima, and its higher points are mostly collapsed.
         if space.size and not (has_one_peak(space, self.clocked) or space.structure.components):
             if coarser := self._coarser(space.model):
                 rough = coarser.plausible(coarser.search(space.model), 2 * drop)
                 starts = np.array([peak.point for peak in rough])
             else:
                 starts = self._starts(likelihood, self._inheritance(likelihood)[1])
-                # An edge may be high enough to count, though a dip hides it from the usual starts.
+                # A boundary may qualify even though a valley separates it from the usual starts.
                 starts = np.vstack((starts, self.spare_starts(space, 4, _FAR_WIDTH)))
             prune = pruner(best.value, self.thorough, slack=drop)
             state = climb(likelihood, starts, space.box, MOST_STEPS, prune)
             found += [peak_of(state, row) for row in np.flatnonzero(~space.is_spike(state.point))]
         kept = [best]
         for peak in sorted(found, key=lambda p: (not p.settled, -p.value)):
-            # The spike beside a threshold is higher than any level, so it must not count.
+            # The likelihood is unbounded near a threshold's limit, so such points must not count.
             counts = peak.value > best.value - drop and (peak.regular or not space.has_threshold)
             if counts and all(are_apart(peak, other) for other in kept):
                 kept.append(peak)
@@ -157,7 +157,7 @@ class Searcher:
         return Designer(self.clocked, self.thorough, fitted)
 
     def _coarser(self, model: Model) -> "Searcher | None":
-        """The same search on fewer rows. It finds the peaks, and this one only polishes them."""
+        """The same search on condensed rows. It locates the maxima, and this one refines them."""
         fineness = _FINER if model.components or model.terms else 1
         if self.clocked.rows <= _CONDENSE_ABOVE * fineness:
             return None
@@ -213,7 +213,7 @@ class Searcher:
         starts = np.array(regular + edges).reshape(-1, space.size)
         peaks = self._climbed(likelihood, starts, MOST_STEPS, floor)
         if SearchResult(likelihood, peaks, floor).maximum is None:
-            # What runs off on the few rows may have a maximum on all, so approach it from inside.
+            # A fit that diverges on condensed rows may converge on all, so restart from inside.
             starts = np.vstack((*inherited, self.designed(space, 1)))
             peaks += climbed(
                 likelihood, starts, MOST_STEPS, pruner(floor, False), self.component_failures
@@ -223,7 +223,7 @@ class Searcher:
     def _inheritance(self, likelihood: Likelihood) -> tuple[float, list[Array], list[Peak]]:
         """The best converged sub-model's log-likelihood, and the simpler fits as starts.
 
-        Last come the fits in which a part of the population has vanished, as edges of this model.
+        The third result holds the fits in which a subpopulation has vanished, as boundary points.
         """
         space, floor, starts, edges = likelihood.space, -np.inf, [], []
         for nested in nested_in(space.model):
@@ -264,7 +264,7 @@ class Searcher:
         return Searcher(from_time, POSITIVE_TIMES, self.thorough, self.span.of_logs)
 
     def _beside_edges(self, result: SearchResult, edges: list[Peak]) -> SearchResult:
-        """Where a simpler model is as good, the answer is the edge that leads to it."""
+        """Where a simpler model fits as well, the result is the boundary that reduces to it."""
         likelihood, peaks = result.likelihood, result.peaks
         if likelihood.space.structure.components:
             peaks = [self._in_order(likelihood, peak) for peak in peaks[:_MOST_PLAUSIBLE]]
@@ -285,10 +285,10 @@ class Searcher:
 
 
 def has_one_peak(space: ParameterSpace, clocked: Sample) -> bool:
-    """A location-scale family with a log-concave density has one, unless data are truncated.
+    """Whether the likelihood is unimodal, as for a log-concave location-scale family.
 
-    So has the gamma: provably on complete data, and as far as the thorough search has found on
-    censored data.
+    Truncation voids that. The gamma is unimodal too: provably on complete data, and as far as the
+    thorough search has found on censored data.
     """
     structure, conditions = space.structure, clocked.conditions
     stepped = structure.effects and conditions and conditions.until is not None

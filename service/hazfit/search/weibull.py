@@ -10,9 +10,9 @@ from hazfit.numerics.newton import EndPoints
 
 _MOST_STEPS = 60
 _NEAR = 1e-5
-"""The last step. It leaves the shape exact to rounding, and the curvature to ten digits."""
+"""The last step's size. It leaves the shape exact to rounding, the curvature to ten digits."""
 _BLOCK = 10_000
-"""Points at once that stay in the cache, and for which BLAS wakes no threads."""
+"""Points per block: few enough to stay in the cache, and for BLAS to start no threads."""
 
 
 def solve(likelihood: Likelihood) -> EndPoints:
@@ -44,7 +44,7 @@ def solve(likelihood: Likelihood) -> EndPoints:
         moving = abs(newton) > (_NEAR if stride == 1 else 0.01)
         if stride > 1:
             shape = shape * np.exp(step)
-            stride = stride if anywhere(moving) else 1  # a part has brought the shape near
+            stride = stride if anywhere(moving) else 1  # the subsample has converged
         elif anywhere(moving):
             shape = shape * np.exp(step * moving)
         else:

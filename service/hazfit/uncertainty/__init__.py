@@ -1,1 +1,1 @@
-"""How sure an estimate is: bounds on any quantity, and draws of the parameters."""
+"""The uncertainty of an estimate: bounds on any quantity, and draws of the parameters."""

@@ -27,11 +27,11 @@ _NEVER = 1e150
 
 
 class _Scale(NamedTuple):
-    """On which a model's bounds were made."""
+    """The scale on which a model's bounds were computed."""
 
     of: Callable[[Array], Array]
     slope: Callable[[Array], Array]
-    """Of the natural value on this scale, at a natural value."""
+    """The derivative of the natural value with respect to this scale, at a natural value."""
 
 
 LINEAR = _Scale(np.positive, np.ones_like)
@@ -43,7 +43,7 @@ _FEWEST_DRAWS = 100
 
 
 class Averaged:
-    """Several models of one population. It answers as an `Uncertainty` does."""
+    """Several weighted models of one population, with the interface of an `Uncertainty`."""
 
     def __init__(self, members: Sequence[Uncertainty], weights: Sequence[float]) -> None:
         self.members, self.weights = members, np.array(weights) / sum(weights)
@@ -61,7 +61,7 @@ class Averaged:
         return Intervals(figures, reduce(Gaps.joined, (each.gaps for each in found)))
 
     def draws(self, count: int) -> list[Drawn]:
-        """For each model, in proportion to its weight."""
+        """Parameter draws for each model, in numbers proportional to its weight."""
         counts = (max(round(w * count), min(_FEWEST_DRAWS, count)) for w in self.weights.tolist())
         return [m.predictive_draws(n)[0] for m, n in zip(self.members, counts, strict=True)]
 
@@ -98,7 +98,7 @@ def averaged(
     below, above = (np.abs((scaled(b) - centre) / ndtri(level)) for b in (lower, upper))
 
     def confidence(values: Array, side: int, widths: Array, sharp_at: Array) -> Array:
-        """That the truth lies on the inner side of each value."""
+        """The averaged confidence that the true value lies on the inner side of each value."""
         lead = np.nan_to_num(scaled(values), nan=-np.inf) - centre
         # A reliability that has rounded to 0 or 1 has no spread to read.
         sharp = np.isinf(centre) | (widths == 0)
@@ -140,7 +140,7 @@ def averaged(
 
 
 def _first_where(holds: Callable[[Array], Mask], start: Array, end: Array) -> Array:
-    """By bisection, on a scale that is a log wherever the two ends are far apart."""
+    """Finds where `holds` first becomes true, by bisection on an arcsinh (log-like) scale."""
     unit = np.where(
         start * end > 0, np.minimum(np.abs(start), np.abs(end)), 1e-9 * np.abs(end - start)
     )

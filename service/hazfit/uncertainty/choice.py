@@ -11,18 +11,18 @@ from hazfit.uncertainty.resampling.replicates import hides_early_life
 from hazfit.uncertainty.resampling.resampler import EXACT_SCHEMES, Resampler
 
 _FAILURES_FOR_STUDENTISING = 12
-"""With fewer, left to chance, their number moves the estimate and its error together."""
+"""With fewer failures, a random failure count moves the estimate and its error together."""
 _FAILURES_FOR_THE_PROFILE = 50
 """From here the profile's coverage is that of an exact bootstrap, at a fraction of the work."""
 _FAILURES_OF_HIDDEN_LIFE = 20
-"""With fewer, truncated or seen once, the profile covers 89–93%. The bootstrap adds the rest."""
+"""With fewer, on truncated or current-status data, the profile covers 89–93%, so we bootstrap."""
 _FAILURES_FOR_WALD = 2_000
-"""For each parameter. The profile's bounds are then Wald's to about two digits."""
+"""Failures per parameter from which profile and Wald bounds agree to about two digits."""
 
 
 _FAILURES_FOR_NORMAL_DRAWS = 200
 _PROBE, _PROBE_TOLERANCE = 2.0, 0.1
-"""At this many standard errors out, the likelihood must give the same deviate to within that."""
+"""Normal draws need √deviance to be within this tolerance at this many standard errors out."""
 
 
 def chosen_method(estimates: Sequence[ParameterEstimate], options: FitOptions) -> IntervalsUsed:
@@ -68,7 +68,7 @@ def needs_the_profile(estimate: PointEstimate) -> bool:
 
 
 def is_rough(estimate: PointEstimate) -> bool:
-    """Studentising fails where the failures are few, and their number was left to chance."""
+    """Whether the failures are few and their number is random, so that studentising fails."""
     is_few = estimate.clocked.n_failures < _FAILURES_FOR_STUDENTISING
     return is_few and Resampler(estimate.clocked, estimate.lifetime).scheme not in EXACT_SCHEMES
 
@@ -92,7 +92,7 @@ def threshold_is_irregular(estimate: PointEstimate) -> bool:
 
 
 def most_failures_to_bootstrap(coefficients: int) -> int:
-    """With more, `auto` never resamples a maximum likelihood fit."""
+    """The most failures for which `auto` may bootstrap a maximum likelihood fit."""
     return _FAILURES_FOR_THE_PROFILE + 10 * coefficients - 1
 
 

@@ -22,7 +22,7 @@ class ParameterDraws:
     """Resamples that had failures, but could not be fitted."""
 
     def first(self, count: int) -> "ParameterDraws":
-        """Fewer of them. Mirrored pairs are neighbours, and so stay together."""
+        """The first `count` draws. Antithetic pairs are adjacent, and so stay together."""
         share = min(count / len(self.working), 1)
         empty = round(share * self.without_failures)
         return replace(self, working=self.working[:count], without_failures=empty)

@@ -31,7 +31,7 @@ class Linearised(NamedTuple):
 
 
 class Uncertainty(ABC):
-    """That of one estimate, or of several independent ones side by side."""
+    """The uncertainty of one estimate, or of several independent estimates jointly."""
 
     name: IntervalsUsed | None
     is_widened = False
@@ -59,7 +59,7 @@ class Uncertainty(ABC):
         return self.predictive_draws(count)
 
     def predictive_draws(self, count: int) -> list[Drawn]:
-        """Those of the method that predicts best, which need not be the one for the bounds."""
+        """Draws by the method that predicts best, which may differ from the interval method."""
         return [
             method_named(name)([estimate], self.options_of(j)).draws(count)[0] if name else None
             for j, estimate in enumerate(self.estimates)
@@ -91,7 +91,7 @@ class Uncertainty(ABC):
 
 
 class NoBounds(Uncertainty):
-    """Where the method that was asked for can't serve the estimate."""
+    """Gives no bounds. It is used where the requested method does not apply to the estimate."""
 
     name = None
 

@@ -67,7 +67,7 @@ def rows_of(sides: Sides) -> slice:
 
 
 def confidence_of(level: float, sides: Sides) -> float:
-    """Of an interval whose bounds each have the confidence `level`."""
+    """The confidence of an interval whose bounds each have the confidence `level`."""
     return level if len(sides) == 1 else 2 * level - 1
 
 
@@ -89,7 +89,7 @@ def _gaps(quantities: Sequence[Quantity], table: Array, rows: slice) -> Gaps:
 
 
 def _has_a_value(quantity: Quantity, value: Array) -> bool:
-    """A life of 0, or one that is never reached, takes its bounds from those of F's ends."""
+    """False for a quantile of 0 or infinity, whose bounds come from those on F's limits."""
     return bool(np.isfinite(value if isinstance(quantity, Lives) else quantity.natural(value)))
 
 

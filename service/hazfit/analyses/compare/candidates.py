@@ -38,7 +38,7 @@ USUAL_COMPOSITES = (
 )
 """Tried as well where no models are named, and the best of the default families fits poorly."""
 _WITH_A_THRESHOLD = tuple(map(Model, ("exponential_2p", "weibull_3p", "lognormal_3p")))
-"""Tried beside them, or a mixture would be needed to imitate one population's late start."""
+"""Tried with the composites, so that a mixture is not chosen just to imitate a threshold."""
 
 
 def candidate_models(models: Models, terms: Terms = ()) -> list[Model]:
@@ -59,7 +59,7 @@ def candidate_models(models: Models, terms: Terms = ()) -> list[Model]:
 
 
 def with_terms(models: Sequence[Model], terms: tuple[Term, ...]) -> list[Model]:
-    """A term on a parameter leaves out the families that have no such parameter."""
+    """Adds the terms to each model, dropping families that lack a parameter that a term is on."""
     own = {term.on for term in terms} - set(ON_THE_LAW)
     able = [model for model in models if own.issubset(model.structure.names)] or models[:1]
     shared = (replace(m, terms=tuple(dict.fromkeys(m.terms + terms))) for m in able)

@@ -19,7 +19,7 @@ _PLAUSIBLE_WEIGHT = 0.05
 
 
 def why_no_ranking(fits: Sequence[Fit], sample: Sample, criterion: Criterion) -> Caveat | None:
-    """Units seen only at a few checks give a few fractions, which any such model can match."""
+    """Warns if there are so few inspection times that the best model can fit them exactly."""
     scored = [
         fit for fit in fits if fit.is_regular and getattr(fit.criteria, criterion) is not None
     ]
@@ -109,7 +109,7 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
 
 
 def _answers_differ(best: RankedFit, rival: RankedFit) -> bool:
-    """Some family is nearly always close behind. That matters if it gives other numbers."""
+    """Some model is nearly always a close second, which matters only if its estimates differ."""
     if rival.model in best.equivalent_to:
         return False
     ours, theirs = ([*fit.quantiles, *fit.reliability, *fit.measures] for fit in (best, rival))
@@ -124,7 +124,7 @@ def _answers_differ(best: RankedFit, rival: RankedFit) -> bool:
 
 
 def _on_disagreement(ranked: Sequence[RankedFit]) -> Iterator[Caveat]:
-    """A rival matters where it is far from the leader, and outside the leader's bounds."""
+    """Warns if other models' quantiles are far from the best model's and outside its bounds."""
     for index, own in enumerate(ranked[0].quantiles):
         lower, upper = own.lower or -math.inf, own.upper or math.inf
         far = 0.0
@@ -145,7 +145,7 @@ def _on_disagreement(ranked: Sequence[RankedFit]) -> Iterator[Caveat]:
 
 
 def what_was_found(fit: Fit) -> Caveat:
-    """A composite that beat the default families, in plain words."""
+    """Describes in plain words a composite model that beat the default families."""
     lifetime, values = Distribution.of(fit.model, fit.estimates), fit.estimates
     ages = [float(part.quantile(0.5)) for part in lifetime.components]
     if fit.model.family == "mixture":

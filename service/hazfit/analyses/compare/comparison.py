@@ -43,7 +43,7 @@ from hazfit.uncertainty.averaging import LINEAR, LOG, MINUS_LOG_HAZARD, averaged
 from hazfit.uncertainty.intervals import SIDES, Figures
 
 LEAST_WEIGHT = 1e-3
-"""A lighter model moves the averaged bounds by at most this much confidence."""
+"""A model with less weight changes the averaged bounds' confidence by at most this much."""
 _NEGLIGIBLE_WEIGHT = 1e-9
 _NO_COMMON_CONDITION = Caveat(
     "no_common_condition",
@@ -132,7 +132,7 @@ def compare_with(
 def _check_zeros(
     sample: Sample, models: list[Model], by_default: bool, options: FitOptions
 ) -> None:
-    """A failure at 0 would leave the ranking to the few families that happen to allow it."""
+    """Rejects failures at time 0 where they would limit the ranking to a few families."""
     if sample.upper.min() != 0:
         return
     if by_default:
@@ -214,7 +214,7 @@ def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
     ranking = []
     for group in groups:
         weight = math.exp((best - score(group[0])) / 2) / total / len(group)
-        # Of equivalent spellings, the one with nothing redundant leads.
+        # Among equivalent parameterisations, the one with no redundant parameter comes first.
         for fit in sorted(group, key=lambda f: (f.status == "redundant", len(f.model.generators))):
             others = [other.model for other in group if other is not fit]
             delta = score(fit) - best

@@ -28,7 +28,7 @@ class LikelihoodRatioTest(Record):
     statistic: float
     """Twice the gain in log-likelihood."""
     degrees_of_freedom: int
-    """The identifiable parameters that the larger model adds."""
+    """The number of identifiable parameters that the larger model adds."""
     p_value: float | None
     """Small where the larger model is needed. Null where the usual theory does not hold."""
     reference: _Reference
@@ -50,7 +50,7 @@ def likelihood_ratio_tests(fits: Sequence[Fit]) -> list[LikelihoodRatioTest]:
 
 
 def _link(simpler: Model, larger: Model) -> Nested | None:
-    """By dropping terms first, and then by way of the catalog or of fixed parameters."""
+    """Finds how the models nest: by dropping terms, then by special cases or fixed values."""
     kept = {term for model in (simpler, *simpler.components) for term in model.terms}
     fewer = without_terms(larger, lambda term: term not in kept)
     gone = {term for model in (larger, *larger.components) for term in model.terms} - kept

@@ -13,14 +13,14 @@ from hazfit.requests.options import Criterion
 
 @dataclass(frozen=True, slots=True)
 class RankedFit(Fit):
-    """A fit, with its standing among the others."""
+    """A fit, with its rank among the compared models."""
 
     delta: float | None
-    """How far its criterion is behind the best. Null where the fit can't be ranked."""
+    """Its criterion minus that of the best model. Null where the fit can't be ranked."""
     weight: float | None
     """Its Akaike weight. Null where the fit can't be ranked."""
     equivalent_to: list[Model]
-    """Other models here that are the same family in other letters. They split one weight."""
+    """Other compared models that are reparameterisations of this one. They share one weight."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ class FailedModel(Record):
     detail: str
     """The cause and the remedy."""
     pointer: str
-    """The place in the request, if one is to blame."""
+    """A JSON pointer to the part of the request that caused the error, if there is one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,19 +40,19 @@ class AveragedPrediction(Record):
     """Averaged estimates under one condition."""
 
     covariates: dict[str, Value]
-    """The condition."""
+    """The covariate values."""
     quantiles: list[Quantile]
-    """Lives at the requested fractions failed."""
+    """The life quantiles at the requested fractions failed."""
     reliability: list[Reliability]
     """Reliabilities at the requested times."""
 
 
 @dataclass(frozen=True, slots=True)
 class ModelAverage(Record):
-    """Estimates averaged by Akaike weight. The bounds include the doubt about the model."""
+    """Estimates averaged by Akaike weight. The bounds include model uncertainty."""
 
     quantiles: list[Quantile]
-    """Lives at the requested fractions failed."""
+    """The life quantiles at the requested fractions failed."""
     reliability: list[Reliability]
     """Reliabilities at the requested times."""
     predictions: list[AveragedPrediction]
@@ -64,7 +64,7 @@ class Comparison(Record):
     """Models ranked on one data set."""
 
     criterion: Criterion
-    """What they are ranked by."""
+    """The information criterion that ranks the models."""
     recommended: Model | None
     """The best model that has a regular maximum; null if none has, or the data are too few."""
     ranking: list[RankedFit]
@@ -72,8 +72,8 @@ class Comparison(Record):
     averaged: ModelAverage | None
     """Null where no model has a weight."""
     likelihood_ratio_tests: list[LikelihoodRatioTest]
-    """One for each nested pair."""
+    """One test for each pair of nested models."""
     failed: list[FailedModel]
     """The models that could not be fitted."""
     warnings: list[Caveat]
-    """On the comparison as a whole. Each fit has its own as well."""
+    """Warnings about the comparison as a whole. Each fit also has its own."""

@@ -1,4 +1,4 @@
-"""The warnings that the data don't agree with the model, or with how they were said to be taken."""
+"""Warnings that the data contradict the model, or seem to have been rounded."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,11 +21,11 @@ from hazfit.requests.options import FitOptions
 from hazfit.search.estimates import PointEstimate
 
 _CHECK_LEVEL = 0.025
-"""Of each of the two checks on the conditions, which makes 5% between them."""
+"""The significance level of each of the two checks on the conditions, so 5% in total."""
 _AS_INTERVALS = "Give each failure as the interval that it was rounded from (`interval_censored`)."
 _COARSE = f"The times are rounded so coarsely that it changes the estimates. {_AS_INTERVALS}"
 _FINE = 0.03
-"""A step, in spreads of the data, that is too small for the test's cells to notice."""
+"""A rounding step below this many spreads of the data is too small to affect the misfit test."""
 _MOST_SORTED = 20_000
 _REFIT_STEPS = 8
 """From the fit to the rounded times, Newton's method needs about four."""
@@ -51,7 +51,7 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
 
 
 def _is_only_rounding(estimate: PointEstimate, sample: Sample) -> bool:
-    """Times may be rounded to the nearest step, up or down. Any of these clears the model."""
+    """Whether the misfit vanishes if times were rounded to the nearest step, up or down."""
     space, ties = estimate.space, Ties.of(sample)
     if ties is None or np.median(_relative_steps(ties, estimate)) < _FINE:
         return False
@@ -94,7 +94,7 @@ def _misfit(estimate: PointEstimate, clocked: Sample) -> Misfit | None:
         return None
     structure = space.structure
     own = [structure.parameters[i] for i in space.estimated if i not in structure.coefficients]
-    # Only of one family, with nothing else held, are a location and a spread surely estimated.
+    # Location and spread are known to be estimated only for one family with nothing else fixed.
     holds_more = structure.is_partial and bool(space.model.fixed)
     own = [] if structure.components or holds_more else own
     located = any(parameter.time for parameter in own)
@@ -102,7 +102,7 @@ def _misfit(estimate: PointEstimate, clocked: Sample) -> Misfit | None:
 
 
 def _of_each_mode(estimate: PointEstimate) -> Iterator[Caveat]:
-    """Two modes can be wrong in ways that cancel. To each, the others' failures are suspensions."""
+    """Tests each mode with the others' failures censored, since two misfits can cancel."""
     data, structure = thinned(estimate.clocked), estimate.space.structure
     masked = data.mode is None or ((data.mode < 0) & ~data.is_right_censored).any()
     is_plain = not (data.has_intervals or masked or structure.generators or data.cutoff is not None)
@@ -177,7 +177,7 @@ def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -
 
 
 def _is_coarse(ties: Ties, estimate: PointEstimate) -> bool:
-    """Rounding adds step²/12 to a variance (Sheppard). Set that against the spread's own error."""
+    """Whether rounding bias (Sheppard's step²/12) is large against the spread's standard error."""
     total = float(ties.units.sum())
     bias = float(ties.units @ np.minimum(_relative_steps(ties, estimate), 4) ** 2) / total / 24
     return bool(bias > max(0.01, 0.5 / np.sqrt(2 * total)) and ties.units.max() > 2)

@@ -169,7 +169,7 @@ def _weak(fit: Fit, estimate: PointEstimate) -> list[str]:
     rows = zip(fit.covariance.parameters, space.estimated, space.units, errors, strict=True)
     for name, index, unit, error in rows:
         if space.structure.parameters[index].domain is THRESHOLD:
-            # Its coordinate is a logit, and so uncertain whenever 0 can't be ruled out.
+            # Its coordinate is a logit, whose error is large whenever 0 can't be ruled out.
             typical = np.exp(space.span.centre) * space.span.spread
             error = (fit.parameters.get(name, _UNKNOWN).std_error or 0) / typical / 2
         elif not space.support.is_linear:
@@ -235,7 +235,7 @@ def _on_the_intervals(
 
 
 def _with_lives_at_the_ends(fit: Fit, gaps: Gaps) -> Gaps:
-    """A life near F's upper end may never come, and one of 0 has no slope to find a bound by."""
+    """Adds the missing upper bounds: a quantile may be infinite, or be 0 and have no gradient."""
     lives = [
         life for own in fit.predictions or (fit,) for life in own.quantiles if life.upper is None
     ]

@@ -54,7 +54,7 @@ def check_membership(options: FitOptions, model: Model) -> None:
 
 
 def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
-    """Whether the fit is sure to take only a moment: less than sending it to a worker would."""
+    """Whether the fit is certain to take less time than sending it to a worker would."""
     return (
         model == _PLAIN_WEIBULL
         and sample.rows <= _QUICK_ROWS
@@ -188,7 +188,7 @@ def _parameters(estimate: PointEstimate, estimated: dict[int, Figures]) -> dict[
         value = identified.get(index) or Estimate(finite(plain[parameter.name]), None, None, None)
         underflowed = parameter.domain is POSITIVE and value.estimate == 0
         result[parameter.name] = Estimate(None, None, None, None) if underflowed else value
-    if edge := estimate.first_failure:  # as it was given, not by way of its log
+    if edge := estimate.first_failure:  # the time as given, not exp(log t)
         own = result["threshold"]
         result["threshold"] = replace(own, estimate=edge.time, upper=own.upper and edge.time)
     return result

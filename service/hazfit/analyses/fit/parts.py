@@ -1,4 +1,4 @@
-"""What a composite's fit says of each component, and of each failure."""
+"""The results of a composite fit for each component and for each failure."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -82,7 +82,7 @@ class ComponentQuantities:
 
 
 def membership(estimate: PointEstimate, sample: Sample) -> list[Membership]:
-    """For each row of failures after time 0, in the order of the request."""
+    """Component probabilities for each row of failures after time 0, in request order."""
     clocked = estimate.clocked
     if clocked.origin is None:
         clocked = replace(clocked, origin=np.arange(clocked.rows))
@@ -112,7 +112,7 @@ def membership(estimate: PointEstimate, sample: Sample) -> list[Membership]:
 
 
 def doubtful_components(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
-    """A search over every cluster finds a maximum in almost any sample, of one population too."""
+    """Warns of spurious components: even one population usually gives a local maximum."""
     structure, result = estimate.space.structure, estimate.outcome
     if not (fit.components and fit.is_regular and result):
         return

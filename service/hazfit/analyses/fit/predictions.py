@@ -1,4 +1,4 @@
-"""What a fit says of one population: its lives, reliabilities and measures."""
+"""The quantiles, reliabilities and measures that a fit gives for one population."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ Found: TypeAlias = Mapping[Quantity, list[Figures]]
 
 @dataclass(frozen=True)
 class LifeQuantities:
-    """The quantities for one subject, and the way from their figures to the answer's records."""
+    """The quantities for one subject, and the conversion of their estimates to result records."""
 
     subject: Subject
     lives: Lives
@@ -65,7 +65,7 @@ class LifeQuantities:
         )
 
     def _within_ends(self, figures: Figures, p: float, found: Found) -> Figures:
-        """A life may be 0, or never come, wherever the bounds on F's own ends allow that."""
+        """Widens a quantile's bounds to 0 or infinity where the bounds on F's limits allow that."""
         if not self.ends:
             return figures
         life, error, lower, upper = figures

@@ -16,7 +16,7 @@ from hazfit.search.estimates import PointEstimate
 
 _HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
 _ENOUGH_SEEN = 0.45
-"""A measure sums over all of life. With less than about half of it seen, the family decides it."""
+"""A measure integrates over all ages, so it extrapolates if under about half of F is observed."""
 _UP_TO_A_TIME = ("reversed_residual_life", "order_statistic_pdf", "order_statistic_cdf")
 
 
@@ -59,8 +59,8 @@ def _by_age(fit: Fit, estimate: PointEstimate, sample: Sample) -> list[str]:
 
 
 def _by_fraction(fit: Fit, estimate: PointEstimate, _: Sample) -> list[str]:
-    """Under terms, a long life at use is the point of the test. What counts is whether any tested
-    unit came as far through its own life."""
+    """With terms, a long life at the use condition is expected. So extrapolation is judged by the
+    largest fitted fraction failed that any tested unit reached under its own condition."""
     left = residuals(estimate.lifetime, thinned(estimate.clocked))
     seen, beyond = -math.expm1(-float(left.exits.max())), []
     for prediction in fit.predictions or (fit,):

@@ -18,17 +18,17 @@ from hazfit.uncertainty.resampling.replicates import Bootstrap
 
 @dataclass(frozen=True, slots=True)
 class Combination(Estimate):
-    """What the data can determine of parameters that can't be told apart."""
+    """An identifiable function of parameters that are not separately identifiable."""
 
     name: str
     """Its name in `covariance`."""
     formula: str
-    """How it is made of the parameters."""
+    """Its formula in terms of the parameters."""
 
 
 @dataclass(frozen=True, slots=True)
 class Covariance(Record):
-    """The inverse observed information, on the parameters as named."""
+    """The inverse observed information, on the natural scale of the parameters."""
 
     parameters: list[str]
     """The order of rows and columns."""
@@ -52,23 +52,23 @@ class Criteria(Record):
 
 @dataclass(frozen=True, slots=True)
 class Prediction(Record):
-    """Life under one condition."""
+    """Life estimates at one set of covariate values."""
 
     covariates: dict[str, Value]
-    """The condition."""
+    """The covariate values."""
     quantiles: list[Quantile]
-    """Lives at the requested fractions failed."""
+    """The life quantiles at the requested fractions failed."""
     reliability: list[Reliability]
     """Reliabilities at the requested times."""
     conditional_reliability: list[Reliability]
-    """The same for a unit that has survived to `survived_to`."""
+    """Reliabilities at the requested times, given survival to `survived_to`."""
     measures: list[MeasureEstimate]
     """The requested measures."""
 
 
 @dataclass(frozen=True, slots=True)
 class Acceleration(Estimate):
-    """Life at the use condition over life at a tested one. Where that varies, at the median."""
+    """Life at the use condition over life at a tested one; of the medians if the ratio varies."""
 
     covariates: dict[str, Value]
     """The tested condition."""
@@ -76,7 +76,7 @@ class Acceleration(Estimate):
 
 @dataclass(frozen=True, slots=True)
 class Incidence(Estimate):
-    """The fraction of all units that one component has made fail by a given age."""
+    """The cumulative incidence: the fraction of all units failed by one component by an age."""
 
     time: float
     """The age."""
@@ -91,26 +91,26 @@ class ComponentFit(Record):
     model: Model
     """Its own model."""
     share: Estimate
-    """Its share of all the failures that there will be."""
+    """The fraction of all eventual failures that it causes."""
     failures: float | None
     """How many of the data's failures it accounts for."""
     quantiles: list[Quantile]
-    """Its own lives: for a mode, as if there were no other."""
+    """Its own life quantiles. For a failure mode, they assume that no other mode acts."""
     reliability: list[Reliability]
     """Its own reliabilities."""
     measures: list[MeasureEstimate]
     """Its own measures."""
     cumulative_incidence: list[Incidence]
-    """At the requested times. Over the components these add up to the fraction failed."""
+    """Its incidence at the requested times. The components' values sum to the fraction failed."""
     quantiles_without: list[Quantile]
-    """For a competing mode, the population's lives if it were designed out."""
+    """For a competing mode, the population's life quantiles if it were eliminated."""
     reliability_without: list[Reliability]
-    """For a competing mode, the population's reliabilities if it were designed out."""
+    """For a competing mode, the population's reliabilities if it were eliminated."""
 
 
 @dataclass(frozen=True, slots=True)
 class Membership(Record):
-    """Which component a row of failures is due to."""
+    """The probabilities that a row of failures is due to each component."""
 
     pointer: str
     """The row's place in the request."""
@@ -119,7 +119,7 @@ class Membership(Record):
     upper: float
     """The age by which it had failed."""
     probabilities: dict[str, float | None]
-    """By component."""
+    """The probability for each component, by its name."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,9 +129,9 @@ class Fit(Record):
     model: Model
     """The model, with its names in canonical form."""
     status: Status
-    """`converged`: a regular maximum. `redundant`: a maximum, but some parameters can't be told
-    apart. `boundary`: the likelihood keeps rising towards an edge. `not_converged`: the search
-    gave up."""
+    """`converged`: a regular maximum. `redundant`: a maximum, but some parameters are not
+    identifiable. `boundary`: the likelihood keeps rising towards the boundary of the parameter
+    space. `not_converged`: the optimiser stopped without reaching either."""
     method: Method
     """The estimator."""
     n: int
@@ -139,7 +139,7 @@ class Fit(Record):
     n_failures: int
     """Units known to have failed."""
     n_parameters: int
-    """The k of the criteria."""
+    """The number of parameters, k, that the information criteria count."""
     parameters: dict[str, Estimate]
     """Every parameter, fixed ones too."""
     combinations: list[Combination]
@@ -147,47 +147,47 @@ class Fit(Record):
     covariance: Covariance | None
     """Null where there is no regular maximum, or the method has no information matrix."""
     log_likelihood: float | None
-    """On the data's own time scale, with every constant."""
+    """The log-likelihood on the data's own time scale, including all constants."""
     criteria: Criteria
     """Information criteria."""
     confidence: float
     """The level of every interval."""
     bounds: Bounds
-    """Which sides are given."""
+    """Whether the intervals are two-sided, or only lower or upper bounds."""
     interval_method: IntervalsUsed | None
     """How the intervals were made; null where there are none."""
     quantiles: list[Quantile]
-    """Lives at the requested fractions failed."""
+    """The life quantiles at the requested fractions failed."""
     reliability: list[Reliability]
     """Reliabilities at the requested times."""
     conditional_reliability: list[Reliability]
-    """The same for a unit that has survived to `survived_to`."""
+    """Reliabilities at the requested times, given survival to `survived_to`."""
     measures: list[MeasureEstimate]
     """The requested measures; the mean life by default."""
     goodness_of_fit: GoodnessOfFit
     """Distances between the data and the fit."""
     boundary: Boundary | None
-    """For a `boundary` fit, where it runs to."""
+    """For a `boundary` fit, the parameters that diverge and the limiting family."""
     other_solutions: list[Solution]
-    """A higher edge, and other maxima that are close."""
+    """A boundary solution with a higher likelihood, and other maxima that are nearly as high."""
     bootstrap: Bootstrap | None
-    """Present where a bootstrap ran."""
+    """A summary of the bootstrap replicates; null if no bootstrap ran."""
     warnings: list[Caveat]
-    """Reasons to take care, each with a remedy."""
+    """Warnings about the fit, each with a remedy."""
     predictions: list[Prediction]
     """One for each entry of `at`. The top-level fields of the same names are for the first, or for
     the terms' reference where there is none."""
     intercept: Estimate | None
-    """With terms and a probability paper: the location of log life where every x is 0."""
+    """For a location-scale family with terms, the location of log life where every x is 0."""
     acceleration: list[Acceleration]
-    """With terms: one for each tested condition, if there are at most 50."""
+    """With terms, the acceleration factor of each tested condition, if there are at most 50."""
     checks: dict[str, Check]
-    """With terms: a test of each, by its name; and `common_shape` and `lack_of_fit` where the data
-    fall into a few conditions."""
+    """For a model with terms, a likelihood-ratio test of each term, by its name. `common_shape` and
+    `lack_of_fit` are added where the data have only a few distinct conditions."""
     components: list[ComponentFit]
-    """For a mixture or competing modes."""
+    """The components of a mixture or of a competing-modes model."""
     membership: list[Membership]
-    """For each row of failures, where `membership` was asked for."""
+    """Component probabilities for each row of failures, if `membership` was requested."""
 
     @property
     def is_regular(self) -> bool:
@@ -201,7 +201,7 @@ class Fit(Record):
 
     @property
     def distribution(self) -> FittedDistribution:
-        """`cdf`, `sf`, `pdf`, `ppf` and `rvs` at the estimates, where `quantiles` hold."""
+        """`cdf`, `sf`, `pdf`, `ppf` and `rvs` at the estimates, under the first condition."""
         if self.interval_method == "weibayes" or len(self.estimates) < len(self.parameters):
             raise InputError("This fit has no estimate of its distribution. See its `warnings`.")
         if not self.is_regular:

@@ -1,4 +1,4 @@
-"""The conditions that a fit with terms speaks of: those asked for, and those that were tested."""
+"""The covariate conditions that a fit with terms reports on: requested ones and tested ones."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,13 +13,13 @@ from hazfit.distributions.structure import Structure
 from hazfit.quantities.quantity import EVERYONE, Subject
 
 MOST_TESTED = 50
-"""Past this many conditions the data are a survey, not a test with levels."""
+"""With more distinct conditions than this, the data are not treated as a test with levels."""
 
 
 def asked_conditions(
     at: Sequence[Covariates], structure: Structure, sample: Sample
 ) -> list[tuple[Subject, dict[str, Value]]]:
-    """Each entry of `at`; or else the reference."""
+    """The condition for each entry of `at`, or the terms' reference if there is none."""
     if not at:
         return [(EVERYONE, structure.reference if structure.all_effects else {})]
     table = Conditions.of(at, "/at/{row}")

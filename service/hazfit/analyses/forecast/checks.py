@@ -1,4 +1,4 @@
-"""Units that a model can say nothing about, and the warnings on a forecast."""
+"""Checks that the model can predict for the given units, and the warnings on a forecast."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The law of a count of failures: a sum of binomials, one for each row of like units."""
+"""The distribution of a failure count: a sum of binomials, one for each row of identical units."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ _FREQUENCIES = 48
 """On a window of ±8 standard deviations, the characteristic function is below 1e-30 past these."""
 _MOST_EXACT_ROWS, _LOGIT_STEP = 2000, 0.005
 _NEARLY_NORMAL = 200.0
-"""A variance from which a skewed normal law is right to 1e-4."""
+"""Above this variance, a normal approximation with a skewness term is accurate to 1e-4."""
 _SMALLEST_CHANCE = 1e-9
 _ROUNDING = 1e-13
 
@@ -33,7 +33,7 @@ def cumulants(units: Array, chances: Array) -> Array:
 
 
 class ExactCount:
-    """By inverting the characteristic function, at a cost that doesn't grow with the units."""
+    """Inverts the characteristic function, at a cost that doesn't grow with the units."""
 
     def __init__(self, units: Array, chances: Array) -> None:
         self.mean, variance, _ = map(float, cumulants(units, chances))
@@ -59,7 +59,7 @@ class ExactCount:
 
 
 class PredictiveCount:
-    """The mean of many laws, each a shifted binomial with the right first three cumulants.
+    """An equal mixture of shifted binomials, each matching one draw's first three cumulants.
 
     That is exact for one row. For several, its error is far below the bootstrap's own.
     """
@@ -90,7 +90,7 @@ class PredictiveCount:
 
 
 def bound(laws: Sequence[CountDistribution], weights: Sequence[float], level: float) -> int:
-    """The smallest k with P(count ≤ k) ≥ `level`, under a mixture of laws."""
+    """The smallest k with P(count ≤ k) ≥ `level`, under a mixture of distributions."""
     short, enough = int(min(law.low for law in laws)) - 1, int(max(law.high for law in laws))
     while enough - short > 1:
         middle = (short + enough) // 2
@@ -100,7 +100,7 @@ def bound(laws: Sequence[CountDistribution], weights: Sequence[float], level: fl
 
 
 def _pooled(units: Array, chances: Array) -> tuple[Array, Array]:
-    """Rows of nearly one chance as one row. The mean is kept, and the variance to 1e-6."""
+    """Merges rows of nearly equal probability. The mean is kept, and the variance to 1e-6."""
     cell = np.rint((logit(chances).clip(-25, 25) + 25) / _LOGIT_STEP).astype(np.intp)
     total, expected = np.bincount(cell, units), np.bincount(cell, units * chances)
     return total[total > 0].astype(float), (expected[total > 0] / total[total > 0]).clip(0, 1)

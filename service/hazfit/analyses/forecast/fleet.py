@@ -1,4 +1,4 @@
-"""Rows of like units, and each one's chance of failing from one horizon to the next."""
+"""Rows of identical units, and their probabilities of failing between horizons."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ _COLUMNS = ("age", "start", "count", "usage_rate", "age_limit", "row", "conditio
 
 
 class Chances(NamedTuple):
-    """Of one unit failing; the rows run along the last axis."""
+    """The failure probabilities of one unit. The rows run along the last axis."""
 
     cumulative: Array
     period: Array
@@ -48,7 +48,7 @@ class Fleet:
         return replace(self, **{k: v[rows] for k, v in columns.items() if v is not None})
 
     def merged(self, covariates: Sequence[str]) -> "Fleet":
-        """With equal rows as one, in order of condition and then of age."""
+        """The fleet with equal rows merged, sorted by condition and then by age."""
         keys: list[Any] = [self.age, self.start, self.usage_rate, self.age_limit]
         if covariates and self.conditions is not None and self.condition is not None:
             keys.append(self.conditions.distinct(covariates)[1][self.condition])
@@ -59,7 +59,7 @@ class Fleet:
         return replace(self.take(order[firsts]), count=np.add.reduceat(self.count[order], firsts))
 
     def condensed(self, chances: Array, rows: int) -> "Fleet":
-        """About `rows` rows that stand for all: the weighty ones, and a sample of the rest."""
+        """About `rows` representative rows: the influential ones, and a sample of the rest."""
         if self.rows <= rows:
             return self
         expected = self.count * chances
@@ -77,12 +77,12 @@ class Fleet:
         return reference.under(self.conditions, self.condition)
 
     def age_at(self, horizon: float) -> Array:
-        """The age reached by then, or else the one at which failures no longer count."""
+        """The age reached at the horizon, capped at the age limit."""
         reached = self.age + self.usage_rate * np.maximum(horizon - self.start, 0)
         return np.asarray(np.minimum(reached, np.maximum(self.age_limit, self.age)))
 
     def chances(self, reference: Distribution, horizons: Sequence[float]) -> Iterator[Chances]:
-        """For each of these rising horizons. A batch of laws gives a first axis."""
+        """Failure probabilities for each ascending horizon. A batch adds a first axis."""
         lifetime = self.lifetime(reference)
         survived = 0.0 if self.is_future else lifetime.cumulative_hazard(self.age)
         earlier: Array = np.zeros(self.rows)
@@ -90,7 +90,7 @@ class Fleet:
             age = self.age_at(horizon)
             runs = horizon > self.start if self.is_future else age > self.age
             gained = lifetime.cumulative_hazard(age) - survived
-            # A resample's law may rule out a unit that is there. By that law it fails at once.
+            # A resampled fit may give an existing unit zero survival. It then fails at once.
             hazard = np.maximum(np.where(runs, np.fmin(gained, 1e300), 0), earlier)
             yield Chances(-np.expm1(-hazard), np.exp(-earlier) * -np.expm1(earlier - hazard))
             earlier = hazard
@@ -98,7 +98,7 @@ class Fleet:
     def chances_by_mode(
         self, reference: Distribution, horizons: Sequence[float]
     ) -> Iterator[Array]:
-        """The cumulative chances, split along a new first axis. The dead on arrival are in none."""
+        """Cumulative probabilities by mode, on a new first axis, without dead-on-arrival units."""
         lifetime = self.lifetime(reference)
         has_dead = reference.structure.has_dead_fraction
         zero = AT_ZERO if has_dead else -np.inf

@@ -146,7 +146,7 @@ def _usage(usage_rate: Any, age_limit: Any, covariates: Any, options: FitOptions
 
 
 def _fleets(sample: Sample | None, at_risk: Any, future: Any, usage: Usage) -> list[Fleet]:
-    """Those in service come first."""
+    """The fleets to forecast, with the units in service first."""
     fleets = []
     if at_risk is not None:
         fleets.append(listed("at_risk", at_risk, usage))
@@ -166,7 +166,7 @@ def _fleets(sample: Sample | None, at_risk: Any, future: Any, usage: Usage) -> l
 
 @dataclass(frozen=True)
 class _Reader:
-    """Reads the figures of one count from its law under each model."""
+    """Computes a count's mean and bounds from its distribution under each model."""
 
     weighted: WeightedFits
     options: FitOptions
@@ -187,7 +187,7 @@ class _Reader:
                 bounds[side] = full if side else 0
                 continue
             plug_in[side] = plain = bound(exact, weights, level)
-            # DrawMethod can't narrow an interval, though the noise of the draws could.
+            # Parameter uncertainty can't narrow an interval, but Monte Carlo noise could.
             bounds[side] = outer(full, plain) if self.has_bounds else None
         mean = sum(weight * law.mean for weight, law in zip(weights, exact, strict=True))
         return self.expected(mean), bounds[0], bounds[1], PlugIn(*plug_in)

@@ -1,4 +1,4 @@
-"""What one model foretells for the fleets: the law of every count, with and without its doubt."""
+"""One model's plug-in and predictive distributions of each failure count of the fleets."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ _CELLS_AT_ONCE = 40_000
 
 
 class CountPair(NamedTuple):
-    """Of one count."""
+    """The distribution of one count, without and with parameter uncertainty."""
 
     plug_in: ExactCount
     predictive: CountDistribution
@@ -41,7 +41,7 @@ class FleetCounts:
     """None where the parameters are taken as true."""
     fleets: Sequence[Fleet]
     horizons: Sequence[float]
-    """Rising."""
+    """In ascending order."""
 
     def counts(self) -> Iterator[tuple[CountPair, CountPair]]:
         """For each horizon: the failures until then, and those since the one before."""
@@ -101,6 +101,6 @@ class FleetCounts:
                 yield CountPair(exact, exact)
                 continue
             at_the_estimate, others = drawn[index, 0, which, 0], drawn[index, :, which, 1:]
-            # This takes out the error of the sample of rows, as far as the estimate shows it.
+            # Rescaling to the exact mean at the estimate corrects the error of sampling the rows.
             ratio = exact.mean / at_the_estimate if min(exact.mean, at_the_estimate) > 1e-6 else 1
             yield CountPair(exact, PredictiveCount(*(others * ratio)))

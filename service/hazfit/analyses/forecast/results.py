@@ -22,16 +22,16 @@ class PlugIn(Record):
 
 @dataclass(frozen=True, slots=True)
 class FailureCount(Record):
-    """A number of failures to come. What can't be said is null, and a warning says why."""
+    """A predicted number of failures. An unavailable value is null, and a warning says why."""
 
     expected: float | None
     """The mean, at the estimates."""
     lower: int | None
-    """The lower prediction bound, for chance and for the doubt about the parameters together."""
+    """The lower prediction bound, allowing for random variation and parameter uncertainty."""
     upper: int | None
     """The upper prediction bound."""
     plug_in: PlugIn
-    """The bounds for chance alone."""
+    """The bounds for random variation alone, without parameter uncertainty."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,7 @@ class FailureCost(Record):
 
 @dataclass(frozen=True, slots=True)
 class Period(FailureCount):
-    """The failures since the horizon before. The bounds of periods don't add up."""
+    """The failures since the previous horizon. The bounds of periods are not additive."""
 
     start: float
     """The next shorter horizon, or 0."""
@@ -73,7 +73,7 @@ class HorizonForecast(FailureCount):
     cost: FailureCost | None
     """Null without `failure_cost`."""
     period: Period
-    """Those since the next shorter horizon."""
+    """The failures since the previous horizon."""
     modes: list[ModeCount]
     """For a model whose components have modes; otherwise empty."""
 
@@ -91,12 +91,12 @@ class UnitAtRisk(Record):
     count: int
     """How many units it holds."""
     probability: float
-    """The chance that one of them fails. Where the data hold no failure, an upper bound."""
+    """The failure probability of one such unit; an upper bound if the data have no failures."""
 
 
 @dataclass(frozen=True, slots=True)
 class ModelForecast(Record):
-    """One model's part in a forecast."""
+    """One model's contribution to a forecast."""
 
     model: Model
     """The model."""
@@ -105,13 +105,13 @@ class ModelForecast(Record):
     expected: list[float | None]
     """Its own mean count for each horizon."""
     method: DrawMethod | None
-    """How the doubt about its parameters was taken in: by `bootstrap` refits; by `normal` draws,
-    where the failures are many; or by the `weibayes` bound, where there are none. Null if not."""
+    """How parameter uncertainty was included: by `bootstrap` refits, by `normal` draws (with many
+    failures) or by the `weibayes` bound (with none). Null if it was not included."""
 
 
 @dataclass(frozen=True, slots=True)
 class Forecast(Record):
-    """Failures to come. A unit that fails is not replaced, so it counts once."""
+    """A forecast of failures. A unit that fails is not replaced, so it counts once."""
 
     forecasts: list[HorizonForecast]
     """One for each horizon, in the order given."""
@@ -122,7 +122,7 @@ class Forecast(Record):
     confidence: float
     """The level of every interval."""
     bounds: Bounds
-    """Which sides are given."""
+    """Whether the intervals are two-sided, or only lower or upper bounds."""
     note: str
     """What the counts mean. Show it with them."""
     most_at_risk: list[UnitAtRisk]
@@ -134,4 +134,4 @@ class Forecast(Record):
     comparison: Comparison | None
     """Present where several models were fitted."""
     warnings: list[Caveat]
-    """Reasons to take care, each with a remedy. The fit has more of its own."""
+    """Warnings about the forecast, each with a remedy. The fit also has its own."""

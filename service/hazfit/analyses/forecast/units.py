@@ -34,7 +34,7 @@ _RULES: dict[str, _Rule] = {
 
 @dataclass(frozen=True)
 class Usage:
-    """What holds for every row that doesn't say otherwise."""
+    """The defaults for rows that don't give their own values."""
 
     usage_rate: float
     age_limit: float

@@ -26,9 +26,9 @@ from hazfit.quantities.quantity import Quantity, Subject, TracedPoints
 _OfRates: TypeAlias = Callable[[CostRates, Array], Operand]
 
 _STEPS = np.array([0.15, 0.4, 0.8, 1.3, 2, 3, 4.5, 7, 12])
-"""From the best age to those at which the slope is bounded, in log(F/S)."""
+"""Offsets in log(F/S) from the best age to the ages at which the slope is bounded."""
 _NEGLIGIBLE_GAIN = 1e-4
-"""The coarse rule can't tell less from none."""
+"""The coarse quadrature rule can't distinguish a smaller gain from zero."""
 _LATE = np.array([1.0, 3, 8, 30, 200])
 _ANYWHERE = np.array([-9.0, -6, -4, -3, -2, -1, -0.3, 0.4, 1, 1.5, 2, 3, 4, 6])
 
@@ -64,9 +64,9 @@ class _Cost(Quantity):
 
 
 class _ShareServed(Quantity):
-    """The share of the mean life that is served by the time that each fraction has failed.
+    """The fraction of the mean life that is served by the time that each fraction has failed.
 
-    It decides whether replacing then pays, and no doubt about the scale enters it.
+    It decides whether replacing then pays, and it does not depend on the scale parameter.
     """
 
     domain = SHARE
@@ -89,7 +89,7 @@ class PolicyBounds:
     rate: Array
     rate_to_failure: Array
     gain: Array
-    """The rate of running to failure, over the policy's."""
+    """The cost rate of running to failure, divided by that of the policy."""
     method: str | None = None
 
     @classmethod
@@ -110,8 +110,8 @@ class Bounder:
         return distances
 
     def _tables(self, quantities: Sequence[Quantity]) -> tuple[list[Array], str | None]:
-        """For each target, rows of estimates, standard errors, lower and upper bounds."""
-        # One side of the age comes from the other side of the slope, so both are always needed.
+        """For each quantity, rows of estimates, standard errors, lower and upper bounds."""
+        # The age's lower bound comes from the slope's upper bound, so both sides are needed.
         found = self.fitted.estimate(quantities, max(self.fitted.options.level, 0.5000005), (-1, 1))
         return list(map(found.table, quantities)), self.fitted.interval_method
 
@@ -123,7 +123,7 @@ class Bounder:
 
     def _at(self, best: float) -> PolicyBounds:
         curve, here = self.curve, np.array([best])
-        if abs(curve.rise(here)[0]) > 1e-3:  # a corner at a threshold has no slope to go by
+        if abs(curve.rise(here)[0]) > 1e-3:  # a corner at a threshold has no derivative
             return PolicyBounds.none()
         middle = float(curve.lifetime.logit(here).item())
         logits = np.concatenate((middle - _STEPS, middle + _STEPS, _LATE[middle + 1 < _LATE]))
@@ -155,7 +155,7 @@ class Bounder:
         )
 
     def _of_running_on(self) -> PolicyBounds:
-        """The bounds say how much a planned replacement might yet save, and from what age."""
+        """Bounds under run-to-failure: how much replacement might save, and from what age."""
         curve = self.curve
         can_pay = curve.costs.failure > curve.costs.planned and not self._only_scale_is_in_doubt
         ages = self._ages_at(_ANYWHERE) if can_pay else np.empty(0)
@@ -183,7 +183,7 @@ class Bounder:
 
     @property
     def _only_scale_is_in_doubt(self) -> bool:
-        """Then the policy is certain, for it doesn't depend on the unit of time."""
+        """If only the scale is estimated, whether replacement pays is known with certainty."""
         space = self.fitted.estimates[0].space
         structure = space.model.structure
         if structure.support.is_linear or structure.has_threshold or structure.components:
@@ -201,7 +201,7 @@ class Bounder:
 
 
 def _around(exact: float, table: Array) -> Array:
-    """Moved by the coarse rule's error at the estimate."""
+    """The standard error and bounds, shifted to cancel the quadrature error at the estimate."""
     estimate, error, lower, upper = table[:, 0]
     return np.array([error, lower + (exact - estimate), upper + (exact - estimate)])
 

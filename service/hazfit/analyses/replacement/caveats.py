@@ -14,7 +14,7 @@ from hazfit.search.estimates import PointEstimate
 
 _MUCH = 0.25
 _WORTH_A_WORD = 0.01
-"""A saving that might be missed."""
+"""The smallest possible missed saving that earns a warning."""
 
 
 def caveats(

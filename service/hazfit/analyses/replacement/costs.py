@@ -17,7 +17,7 @@ from hazfit.numerics.elementary import log_add_exp
 from hazfit.numerics.jet import Operand, value_of
 
 LEAST_SAVING = 1e-9
-"""Less than this is rounding, or comes at an age that no unit reaches."""
+"""A smaller saving is rounding error, or comes at an age that no unit reaches."""
 _SMALLEST_AGE = 1e-307
 _SEARCHED = np.r_[-45:-8:2, -8:8:0.25, 8:31:2]
 
@@ -46,7 +46,7 @@ class CostRates:
         return math.log(self.costs.failure) - self.service.log_whole()
 
     def rise(self, ages: Array) -> Operand:
-        """log(what running on costs now / the rate so far). It has the sign of the rate's slope."""
+        """log(marginal cost rate / average cost rate), which has the sign of the rate's slope."""
         lifetime, extra = self.service.lifetime, self.costs.failure - self.costs.planned
         clock = lifetime.clock_of(ages)
         log_hazard = lifetime.log_density_at(clock) - lifetime.log_survival_at(clock)
@@ -61,7 +61,7 @@ class CostRates:
 
 @dataclass(frozen=True)
 class CostCurve:
-    """One law's cost rate, searched over all ages."""
+    """The cost rate of one distribution, minimised over all ages."""
 
     costs: Costs
     lifetime: Lifetime
@@ -79,7 +79,7 @@ class CostCurve:
 
     @cached_property
     def ages(self) -> Array:
-        """Close enough together to part the minima. The rate is still falling at the first."""
+        """A grid fine enough to separate the minima. The rate is falling at its first age."""
         ages = self.lifetime.time_of(landmarks(self.lifetime, _SEARCHED)).ravel()
         ages = np.unique(ages[np.isfinite(ages) & (ages > 0)])
         ages = np.append(np.outer(ages[:1], np.geomspace(1e-16, 0.999, 9)), ages)
@@ -97,7 +97,7 @@ class CostCurve:
 
     @property
     def minima(self) -> list[tuple[float, float]]:
-        """Those that beat running to failure."""
+        """The local minima that cost less than running to failure."""
         bar = self.log_rate_to_failure - LEAST_SAVING
         return [minimum for minimum in self.local_minima if minimum[0] < bar]
 
@@ -110,7 +110,7 @@ class CostCurve:
         return self.minima[0][0] if self.minima else self.log_rate_to_failure
 
     def share_of_life_beyond(self, age: float) -> float:
-        """Of the mean life."""
+        """The fraction of the mean life that is served after this age."""
         service, clock = self._rates.service, self.lifetime.clock_of([[age]])
         return -math.expm1(value_of(service.log_until(clock) - service.log_whole()).item())
 
@@ -131,7 +131,7 @@ class CostCurve:
 
 
 def _root(function: Callable[[Array], Array], level: float, low: float, high: float) -> float:
-    """On the log of the age, measured from `low` so that the unit of time drops out."""
+    """Solves in log(age / `low`), so that the result does not depend on the unit of time."""
     from scipy.optimize import brentq  # slow to import, and start-up has no need of it
 
     def age_at(step: float) -> float:

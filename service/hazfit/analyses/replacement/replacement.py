@@ -183,7 +183,7 @@ def _estimate(values: Array, error: float, sides: Bounds) -> Estimate:
 
 
 def _as_bounds(at_the_bound: Replacement) -> Replacement:
-    """With no failures, the law is the shortest-lived plausible one. The saving needs no scale."""
+    """With no failures, the results are bounds. The saving does not depend on the scale."""
     rates = at_the_bound.cost_rate, at_the_bound.run_to_failure_cost_rate
     rate, to_failure = (Estimate(None, None, None, each.estimate) for each in rates)
     return replace(

@@ -14,11 +14,11 @@ class AgeRange(Record):
     """The ages that cost little more than the best policy, at the estimates."""
 
     tolerance: float
-    """How much more, as a fraction of the best cost rate."""
+    """The allowed extra cost, as a fraction of the best cost rate."""
     lower: float | None
     """The earliest such age. Null if there is none."""
     upper: float | None
-    """The latest. Null if any later age will do."""
+    """The latest such age. Null if every later age qualifies."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,8 +28,8 @@ class Replacement(Record):
     policy: Literal["replace_at_age", "run_to_failure"]
     """Whether to replace a unit that still works."""
     age: Estimate
-    """The best age at which to do so. The estimate is null where running to failure is best, and
-    the upper bound is null where it may be."""
+    """The optimal replacement age. The estimate is null where running to failure is best, and the
+    upper bound is null where the data don't rule that out."""
     cost_rate: Estimate
     """The cost per unit of time under this policy."""
     run_to_failure_cost_rate: Estimate
@@ -42,12 +42,12 @@ class Replacement(Record):
     fraction_failing: float | None
     """The share of units that fail before they are replaced."""
     covariates: dict[str, float | str] | None
-    """For a model with terms, the conditions that all this holds under."""
+    """For a model with terms, the covariate values at which these results hold."""
     confidence: float
     """The level of every interval."""
     bounds: Bounds
-    """Which sides are given."""
+    """Whether the intervals are two-sided, or only lower or upper bounds."""
     fit: Fit | None
     """The fit. Null where `parameters` were given, and then there are no bounds."""
     warnings: list[Caveat]
-    """Reasons to take care, each with a remedy. The fit has more of its own."""
+    """Warnings about the policy, each with a remedy. The fit also has its own."""

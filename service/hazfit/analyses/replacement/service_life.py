@@ -1,6 +1,6 @@
 """∫S from 0 to an age: the mean time for which a unit serves, if it is replaced at that age.
 
-The panels end at the law's own quantiles, so neither its scale nor its steepness matters. The
+The quadrature panels end at quantiles of the distribution, so its scale and shape don't matter. The
 nodes are constants, and derivatives pass through the survival at them.
 """
 
@@ -22,7 +22,7 @@ _NO_WEIGHT = -1e5
 @dataclass(frozen=True)
 class Rule:
     logits: Array
-    """Of the panels' ends."""
+    """The values of logit F at the ends of the panels."""
     nodes: int
 
 
@@ -38,7 +38,7 @@ COARSE = Rule(np.array([-14, -8, -4.5, -2, 0, 2, 4.5, 8, 14, 30, 90, _LAST_LOGIT
 
 
 def landmarks(lifetime: Lifetime, logits: Array) -> Array:
-    """Clock readings spread over the failures that can happen, and over each component's own."""
+    """Quantiles on the clock scale, among the units that can fail, for each component."""
     if parts := lifetime.components:
         return np.hstack(np.broadcast_arrays(*(landmarks(part, logits) for part in parts)))
     first, last = lifetime.ends
@@ -50,7 +50,7 @@ def landmarks(lifetime: Lifetime, logits: Array) -> Array:
 
 @dataclass(frozen=True)
 class ServiceLife:
-    """For one law or a batch. On the whole line, a life below 0 is a failure at the start."""
+    """∫S for one distribution or a batch. A negative life counts as a failure at age 0."""
 
     lifetime: Lifetime
     rule: Rule
@@ -71,7 +71,7 @@ class ServiceLife:
             rise = np.diff(at_edges.reshape(edges.shape) + edges)[..., None].clip(-700, 700)
             by_rule = logsumexp(rise * nodes, -1, weights, keepdims=True)
             log_weights = log_weights + points + np.log(exprel(rise)) - by_rule
-        # Before the first edge, nothing fails but the dead on arrival.
+        # Before the first panel, only the dead-on-arrival units have failed.
         opening = np.log(edges[..., :1]) if lifetime.support.is_linear else edges[..., :1]
         points, log_weights = (
             np.concatenate((first, rest.reshape(*first.shape[:2], -1)), -1)
@@ -82,7 +82,7 @@ class ServiceLife:
         return pooled_log_sum(logs + log_weights, points.shape[-1])
 
     def log_share_until(self, clock: Operand) -> Operand:
-        """Of the mean life, up to an age that may itself have derivatives."""
+        """The log fraction of the mean life served by an age that may carry derivatives."""
         lifetime, fixed = self.lifetime, value_of(clock)
         log_served = self.log_until(fixed)
         # The step is 0, and the trapezoid over it gets two derivatives right.
@@ -92,7 +92,7 @@ class ServiceLife:
         return log_served + log(step * sum(ends) * 0.5 + 1) - self.log_whole()
 
     def log_whole(self) -> Operand:
-        """The mean life. It is infinite where some never fail, or the tail is too heavy."""
+        """The log mean life. It is infinite if some never fail, or the tail is too heavy."""
         lifetime, ends = self.lifetime, np.isfinite(self._last)
         last = np.where(ends, self._last, 1.0)
         log_age = np.log(last) if lifetime.support.is_linear else last
@@ -100,7 +100,7 @@ class ServiceLife:
         log_power = (
             lifetime.log_density_at(last) - log_survival + log_age * lifetime.support.is_linear
         )
-        # So far out, the survival falls as a power of time, or else there is nothing left.
+        # This far into the tail, the survival either falls as a power of time or is negligible.
         is_finite = ends & ~(value_of(log_power) < 1e-9)
         rest: Operand = log_survival + log_age - log(exp(where(is_finite, log_power, 1.0)) - 1)
         rest = where(np.isfinite(value_of(rest)), rest, _NO_WEIGHT)

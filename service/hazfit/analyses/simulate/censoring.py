@@ -26,7 +26,7 @@ class CensoringPlan:
     scheme: str = "failures"
     fraction: float = 0.0
     end: float = math.inf
-    """Under `time`, the clock's reading at the stop."""
+    """Under `time`, the stopping age on the clock scale."""
 
     @classmethod
     def of(cls, given: Mapping[str, Any] | None, truth: Distribution) -> "CensoringPlan":
@@ -92,7 +92,7 @@ class CensoringPlan:
 
 
 def _outlived_by(truth: Distribution, fraction: float) -> float:
-    """The clock's reading that this fraction of all the units outlive."""
+    """The age, on the clock scale, that this fraction of all the units outlive."""
     own = clock_at_hazard(truth, -np.log([fraction]))
     if own.size == 1:
         return float(own.item())

@@ -8,7 +8,7 @@ from hazfit.distributions.model import Model
 
 @dataclass(frozen=True, slots=True)
 class EstimatorFigures(Record):
-    """How one parameter's estimates fell, over the replicates with a regular maximum."""
+    """The performance of one parameter's estimator, over replicates with a regular maximum."""
 
     true_value: float
     """The value that the samples were drawn with."""
@@ -21,23 +21,23 @@ class EstimatorFigures(Record):
     mse: float | None
     """The mean squared error."""
     coverage: float | None
-    """The share of Wald intervals that held the true value."""
+    """The fraction of Wald intervals that contained the true value."""
     note: str | None
     """Why the figures are null, where they are."""
 
 
 @dataclass(frozen=True, slots=True)
 class StatusCounts(Record):
-    """What became of the replicates. The counts add up to `replicates`."""
+    """The number of replicates with each status. The counts add up to `replicates`."""
 
     converged: int
     """A regular maximum."""
     redundant: int
     """A maximum of a model that has redundant parameters."""
     boundary: int
-    """The likelihood kept rising towards an edge."""
+    """The likelihood kept rising towards the boundary of the parameter space."""
     not_converged: int
-    """The search gave up."""
+    """The optimiser did not converge."""
     failed: int
     """No estimate was possible, as when nothing failed."""
 
@@ -71,4 +71,4 @@ class Simulation(Record):
     results: list[SizeResult]
     """One entry for each sample size."""
     warnings: list[Caveat]
-    """Reasons to take care."""
+    """Warnings about the study."""

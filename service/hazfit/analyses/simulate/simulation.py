@@ -95,7 +95,7 @@ class Study:
         study = cls(model, values, sizes, replicates, seed, confidence, plan, conditions)
         space = study._space(truth, min(sizes))
         if model.components and space.size and not space.redundancy.held:
-            # Fits give like components in a fixed order, so the truth must stand in it too.
+            # Fits sort components of the same family, so the true values must be sorted too.
             point = space.point_of(values)
             if ((ordered := in_order(space, point[None])[0]) != point).any():
                 return replace(study, parameters=space.natural(ordered))
@@ -152,7 +152,7 @@ class Study:
             first, early, late, last = _landmarks(truth, logits).tolist()
             span = ClockSpan((early + late) / 2, (late - early) / 2.4, first, last)
             return ParameterSpace(self.model, span)
-        # A sample as typical as can be: three lives under each condition that the units reach.
+        # Build an idealised sample: three quantiles under each condition that gets units.
         rows = np.arange(min(size, self.conditions.size) if self.conditions else 1).repeat(3)
         clock = _landmarks(truth.under(self.conditions, rows), np.resize([-2.0, 0, 2], len(rows)))
         typical = Sample(clock, clock, np.ones(len(rows)), np.full(len(rows), -np.inf))
@@ -168,7 +168,7 @@ class Study:
         marks = (truth.clock_at(_LANDMARKS), _LANDMARKS)
         one_peak = space.structure.paper
         designed = designed_starts(space, marks, 1 if one_peak else 2 * space.size - 1, 2.0)
-        # With redundant parameters the true values are no point of the space that is searched.
+        # With redundant parameters, the true values are not a point of the search space.
         if one_peak or space.redundancy.held:
             return designed
         return np.vstack((np.clip(true_point, -8, 8), designed))
@@ -242,7 +242,7 @@ def _truth(
 
 
 def _landmarks(truth: Distribution, logits: Array) -> Array:
-    """The clock at these logits, among the units that fail after time 0."""
+    """The clock-scale quantiles at these logits, among the units that fail after time 0."""
     return truth.clock_at(truth.within_ends(logits))
 
 

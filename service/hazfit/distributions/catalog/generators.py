@@ -100,5 +100,5 @@ _ALL = (
 )
 
 END_GENERATORS = ("limited", "dead_on_arrival")
-"""Those that move an end of F. They are neutral only at an end of their own range."""
+"""The generators that change F's limits. They are neutral only at an end of their range."""
 GENERATORS = {generator.name: generator for generator in _ALL}

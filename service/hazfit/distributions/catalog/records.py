@@ -24,12 +24,12 @@ class SubModel:
     """The parent's parameters that are held: at a number, or equal to another one."""
     embed: Embedding
     on_edge: bool = False
-    """Whether that is at the end of a parameter's range."""
+    """Whether a fixed value is on the boundary of its parameter's range."""
 
 
 @dataclass(frozen=True)
 class Limit:
-    """A catalog family that another one tends to as parameters run off."""
+    """A catalog family that another one tends to as parameters go to their limits."""
 
     family: str
     runs: Mapping[str, str]
@@ -50,9 +50,9 @@ class Family:
     sub_models: tuple[SubModel, ...] = ()
     limits: tuple[Limit, ...] = ()
     paper: Law | None = None
-    """For a location-scale family, the law whose quantiles make its cdf a straight line."""
+    """For a location-scale family, the standard distribution of its probability plot."""
     one_peak: bool = False
-    """Whether, without a paper, it has never been seen with two on data that aren't truncated."""
+    """True if it has no `paper`, yet has never shown two maxima on untruncated data."""
     support: Support = POSITIVE_TIMES
     scale_free: bool = False
     """True where no parameter can absorb a change of the time unit."""

@@ -1,1 +1,1 @@
-"""What follows from two distributions side by side."""
+"""Measures that compare two distributions."""

@@ -1,4 +1,4 @@
-"""What it takes to set two distributions side by side."""
+"""Reads two distributions, and converts between their clocks."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,6 +1,6 @@
 """Whether one lifetime is smaller than another, in three stochastic orders.
 
-Each order compares a pair of curves. Throughout, the sign +1 speaks for the first being smaller.
+Each order compares a pair of curves. Throughout, the sign +1 means that the first is smaller.
 """
 
 from collections.abc import Callable, Mapping
@@ -34,7 +34,7 @@ _FAR_OUT = "The order fails somewhere too far out in a tail to be located."
 
 @dataclass(frozen=True, slots=True)
 class Crossing(Record):
-    """A time at which the two lifetimes change places."""
+    """A time at which the order of the two lifetime distributions reverses."""
 
     time: float | None
     """The time; null if it is beyond the range of floating point."""
@@ -46,7 +46,7 @@ class Crossing(Record):
 
 @dataclass(frozen=True, slots=True)
 class Ordering(Record):
-    """How the first lifetime stands to the second in one order."""
+    """How the first lifetime compares with the second in one stochastic order."""
 
     smaller: bool | None
     """Whether the first is smaller than the second, or equal to it. Null if that is unknown."""
@@ -162,7 +162,7 @@ class _Pair:
         return signs | {first_has_dead - second_has_dead}
 
     def _end_signs(self, log_ratios: Array, noise: Array) -> set[int]:
-        """The dead, and those that never fail, are the first and last points of the ratio."""
+        """The signs from the point masses at 0 and infinity, the two ends of the ratio."""
         signs = set()
         for end, side in ((0, LOWER), (-1, UPPER)):
             first, second = (log_expit(-side * life.ends[end]).item() for life in self.lives)

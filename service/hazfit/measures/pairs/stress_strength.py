@@ -32,7 +32,7 @@ class StressStrength(Record):
     reliability: float | None
     """P(strength > stress)."""
     failure_probability: float | None
-    """P(strength ≤ stress). It keeps its digits where the reliability rounds to 1."""
+    """P(strength ≤ stress). It stays accurate where the reliability rounds to 1."""
     warnings: list[Caveat]
     """Why a value is null or 0, where one is, and whether the two can be equal."""
 
@@ -41,7 +41,7 @@ class StressStrength(Record):
 def stress_strength(strength: Mapping[str, Any], stress: Mapping[str, Any]) -> StressStrength:
     """P(strength > stress), for two independent variables, each {"model": …, "parameters": …}."""
     capacity, load = given_life(strength, "/strength"), given_life(stress, "/stress")
-    # The outcome that the medians speak against has a probability of at most 3/4.
+    # The outcome that the medians make less likely has a probability of at most 3/4.
     usually_holds = translated(capacity.median.clock, capacity, load) > load.median.clock
     rare = _chance_below(capacity, load) if usually_holds else _chance_below(load, capacity)
     ties = _chance_of_a_tie(capacity, load)
@@ -53,7 +53,7 @@ def stress_strength(strength: Mapping[str, Any], stress: Mapping[str, Any]) -> S
 
 
 def _chance_of_a_tie(one: Life, other: Life) -> float:
-    """That both are 0, or that both are endless."""
+    """The probability that both are 0, or that both are infinite."""
     at_zero = expit(one.ends[0]) * expit(other.ends[0])
     return float((at_zero + expit(-one.ends[1]) * expit(-other.ends[1])).item())
 

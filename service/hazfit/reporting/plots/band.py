@@ -28,7 +28,7 @@ class Band:
     """The line that it belongs to, where there are several."""
 
     def where(self, is_bound: Callable[[Array], Mask]) -> "Band":
-        """Without a side that is nowhere closed."""
+        """The band without any side that has no finite bound."""
         return replace(self, sides={k: v for k, v in self.sides.items() if is_bound(v).any()})
 
     def complement(self) -> "Band":

@@ -1,4 +1,4 @@
-"""Data from several conditions are shown apart, or else carried to one. They are never pooled."""
+"""Data from several conditions are shown separately or converted to one, and never pooled."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ _SHORT_OF_THE_END = 1e-9
 
 
 def check_given(model: Model, conditions: Conditions) -> None:
-    """A model with given parameters has not yet met the data's covariates."""
+    """Checks a model with given parameters against the data's covariates."""
     for effect in model.structure.all_effects:
         effect.design(conditions)
     check_histories(conditions, model)
@@ -42,7 +42,7 @@ def strata(sample: Sample, names: Sequence[str]) -> list[tuple[dict[str, Value],
 
 
 def can_carry(sample: Sample, target: Distribution) -> bool:
-    """Only if the same fractions are dead, and never fail, under every condition."""
+    """Whether the dead-on-arrival and never-failing fractions are equal in all conditions."""
     own = target.under(sample.conditions, sample.condition)
     return all(np.allclose(a, b) for a, b in zip(own.ends, target.ends, strict=True))
 

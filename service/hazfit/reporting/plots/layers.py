@@ -29,7 +29,7 @@ class Layers:
     data: list[tuple[str | None, Observed]]
     """Each with the group of its curve, or None for the data as a whole."""
     curves: list[Curve]
-    """The lead is first."""
+    """The first model's curve comes first."""
     notes: list[str]
 
     @property
@@ -86,7 +86,7 @@ def _same(one: Covariates, other: Covariates) -> bool:
 
 
 def with_components(layers: Layers, with_data: bool) -> Layers:
-    """Each component's own law; and if `with_data`, each known mode's own failures."""
+    """Adds each component's distribution and, if `with_data`, each known mode's failures."""
     scene = layers.scene
     if scene.is_split or not (scene.curves and scene.curves[0].model.components):
         return layers
@@ -112,7 +112,7 @@ def _names(lead: Curve) -> Iterator[str]:
 
 
 def _has_clean_modes(scene: Scene) -> bool:
-    """Otherwise another mode's failure is no fair suspension."""
+    """Whether the failures of other modes can validly be treated as suspensions."""
     sample, model = scene.sample, scene.curves[0].model
     if sample is None or sample.mode is None or scene.is_carried or model.generators:
         return False
@@ -129,7 +129,7 @@ def _of_mode(sample: Sample, mode: str | None) -> Sample:
 def contributions(
     kind: Literal["cdf", "pdf", "hazard"], lead: Curve, times: Array
 ) -> list[PlotSeries]:
-    """The part of the lead's function that is due to each component. They add up to it."""
+    """Each component's contribution to the first model's function. They add up to it."""
     if not lead.model.components:
         return []
     lifetime = lead.distribution
@@ -147,7 +147,7 @@ def contributions(
 
 
 def ceiling(layers: Layers) -> float | None:
-    """The fraction that can ever fail under the lead, where that is visibly short of all."""
+    """The fraction that can ever fail under the first model, if it is visibly below 1."""
     ever = layers.curves[0].ends[1] if layers.curves else 1
     return ever if ever < _EVERYONE and not layers.scene.is_split else None
 

@@ -45,7 +45,7 @@ def on_the_verdict(analysis: Analysis) -> Iterator[str]:
 
 
 def on_conditions(scene: Scene, by_each: bool = False) -> Iterator[str]:
-    """`by_each`: whether every model carries the data for itself."""
+    """Notes on conditions. `by_each`: whether each model converts the data for itself."""
     if scene.is_carried:
         whom = "each model" if by_each else scene.lead_model.label
         yield (

@@ -41,15 +41,15 @@ SeriesRole: TypeAlias = Literal[
 
 @dataclass(frozen=True, slots=True)
 class PlotAxis(Record):
-    """An axis. Values are never transformed: a fraction failed is a fraction on any paper."""
+    """An axis. Values are never transformed: a fraction failed stays a fraction on any scale."""
 
     label: str
     """What it shows, with the unit."""
     scale: AxisScale
-    """Where a value v goes: at v, at log v, or on probability paper at log(−log(1 − v))
-    (`smallest_extreme`), −log(−log v) (`largest_extreme`), Φ⁻¹(v) or log(v/(1 − v)).
-    A stress may go at −1/v (`reciprocal`), −1/(v + 273.15) (`reciprocal_celsius`) or
-    −1/(v + 459.67) (`reciprocal_fahrenheit`)."""
+    """Where a value v is drawn: at v, at log v, or on a probability scale at log(−log(1 − v))
+    (`smallest_extreme`), −log(−log v) (`largest_extreme`), Φ⁻¹(v) or log(v/(1 − v)). A stress may
+    go at −1/v (`reciprocal`), −1/(v + 273.15) (`reciprocal_celsius`) or −1/(v + 459.67)
+    (`reciprocal_fahrenheit`)."""
     minimum: float
     """Its low end. A series may run beyond it."""
     maximum: float
@@ -76,7 +76,7 @@ class PlotSeries(Record):
     y: list[float | None]
     """Vertical values. A null is a gap."""
     group: str | None = None
-    """The condition or component that it stands for, among others. Give a group one colour."""
+    """Its condition or component, where there are several. Draw each group in one colour."""
 
     @classmethod
     def of(

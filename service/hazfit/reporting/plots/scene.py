@@ -39,11 +39,11 @@ class Scene:
     """The lives to draw against stress."""
     most_fits: int = USUAL_CURVES
     is_split: bool = False
-    """Whether the plot shows each tested condition apart, so that no data are carried."""
+    """Whether the plot shows each tested condition separately, so that no ages are converted."""
 
     @cached_property
     def fits(self) -> Sequence[Fit]:
-        """Those that there is room for, of those that speak of the same conditions as the best."""
+        """The fits that there is room for, among those with the best model's covariates."""
         room = min(self.most_fits, MOST_CURVES - len(self.given))
         return [fit for fit in self.all_fits if self.is_like_the_lead(fit)][:room]
 
@@ -114,7 +114,7 @@ class Scene:
         return Observed(sample, self.curves[0] if self.curves else None)
 
     def observed_by(self, curve: Curve) -> Observed:
-        """The data as this model would carry them, which is the fair test of it."""
+        """The data converted to the use condition by this model, which is the fair test of it."""
         assert self.sample is not None
         assert self.observed is not None
         if self.is_carried and curve is not self.lead and curve.model.has_terms:
@@ -149,7 +149,7 @@ class Scene:
         return self.sample
 
     def band(self, quantity: Quantity) -> Band:
-        """The lead's bounds on the quantity."""
+        """The best model's confidence band for the quantity."""
         if self.analysis is None or self.analysis.interval_method is None:
             return Band({})
         lower, upper, gaps = self.analysis.bounds(quantity)

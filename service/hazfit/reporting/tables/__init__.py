@@ -54,7 +54,7 @@ def ranking_table(comparison: Comparison) -> TextTable:
 
 
 def estimate_tables(analysis: Analysis, unit: str | None) -> list[TextTable]:
-    """The lead's estimates, and the averaged ones. None, if the lead only happens to be first."""
+    """Tables of the best model's and the averaged estimates; none if no model is recommended."""
     if analysis.recommends_nothing:
         return []
     return [table for table in _estimate_tables(analysis, unit) if table.rows]

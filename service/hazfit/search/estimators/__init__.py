@@ -1,1 +1,1 @@
-"""The estimates that are no regular maximum of the likelihood."""
+"""The estimators other than a regular maximum of the likelihood."""

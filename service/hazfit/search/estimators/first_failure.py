@@ -1,6 +1,6 @@
 """The exponential with a threshold, whose likelihood rises all the way to the first failure.
 
-That edge is the estimate, for the likelihood is finite there.
+That boundary point is the estimate, because the likelihood is finite there.
 """
 
 import math
@@ -25,7 +25,7 @@ def is_shifted_exponential(model: Model) -> bool:
 
 @dataclass(frozen=True)
 class FirstFailure:
-    """All that the data say of such a law."""
+    """The sufficient statistics of an exponential distribution with a threshold."""
 
     time: float
     at_risk: int

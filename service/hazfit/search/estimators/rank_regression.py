@@ -1,4 +1,4 @@
-"""Median rank regression: the least-squares line on a family's probability paper."""
+"""Median rank regression: the least-squares line on a family's probability plot."""
 
 import numpy as np
 from scipy.special import logit
@@ -24,7 +24,7 @@ def regress(space: ParameterSpace, clocked: Sample, on_x: bool) -> Array:
     moves = any(parameter.time for parameter in space.parameters)
     tilts = any(parameter.spread for parameter in space.parameters)
     if space.model.family == "exponential":
-        # Its customary paper is H against time, with the line through the origin.
+        # Its customary plot is H against time, with the line through the origin.
         time, hazard = np.exp(clock + shift), np.exp(z)
         new_shift, new_stretch = shift + np.log(_slope(time, hazard, weight, on_x)), stretch
     else:

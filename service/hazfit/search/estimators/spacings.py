@@ -21,12 +21,12 @@ def as_spacings(clocked: Sample) -> Sample:
     lower = np.concatenate(([start], times, times[tied], clocked.lower[others]))
     upper = np.concatenate((times, [np.inf], times[tied], clocked.upper[others]))
     count = np.concatenate((np.ones(gaps), ties[tied], clocked.count[others]))
-    # The one gap more than there are failures is conditional on the earliest entry.
+    # There is one more gap than failures, and it is conditional on the earliest entry.
     entry = np.full(gaps + tied.sum(), -np.inf)
     entry[0] = start
     entry = np.append(entry, clocked.entry[others])
     late = exact & (clocked.entry > -np.inf)
-    # Rows that say nothing but their entry keep the failures' own truncation.
+    # Rows that hold only an entry age preserve the truncation of the failures.
     never = np.full(late.sum(), np.inf)
     return Sample(
         np.append(lower, -never),

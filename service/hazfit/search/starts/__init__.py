@@ -1,1 +1,1 @@
-"""Where the climbs begin: designed points, moved onto the data."""
+"""Starting values for the optimiser: design points, calibrated to the data."""

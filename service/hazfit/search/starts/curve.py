@@ -1,4 +1,4 @@
-"""A rough look at the data's distribution, good enough to lay starting points on."""
+"""A rough nonparametric estimate of the distribution, used to place starting points."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -13,7 +13,7 @@ Landmarks: TypeAlias = tuple[Array, Array]
 """An early and a late failure's clock, and a rough logit of the cdf at each."""
 
 _EARLY_AND_LATE = np.array([0.12, 0.88])
-"""Shares of the failures: far apart, yet clear of a stray one at either end."""
+"""Fractions of the failures that are far apart, yet clear of an outlier at either end."""
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,13 @@ class RoughCurve:
         return self.clock[at], np.log1p(-midway[at]) - np.log(midway[at])
 
     def of_subpopulation(self, shares: Array, size: Array) -> Landmarks:
-        """For each row of `shares` of the failures, if they come from this part of all units."""
+        """Landmarks for each row of `shares`, if those failures come from a subpopulation."""
         mass = shares * self.masses
         failed = (np.cumsum(mass, 1) - mass / 2) / size[:, None]
         return self._marks(shares, np.log(failed) - np.log1p(-failed))
 
     def of_mode(self, shares: Array) -> Landmarks:
-        """The same, if they are due to a mode that every unit has."""
+        """Landmarks for each row of `shares`, if those failures are due to one competing mode."""
         step = shares * -np.diff(np.log(self.survival), prepend=0)
         return self._marks(shares, np.log(np.expm1(np.cumsum(step, 1) - step / 2)))
 

@@ -1,4 +1,4 @@
-"""Where the climbs start: how many points for which model, and on what view of the data."""
+"""Chooses the starting points: how many for each model, and from what summary of the data."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -46,7 +46,7 @@ class Designer:
     def with_one_more(
         self, space: ParameterSpace, nested: Nested, values: Mapping[str, float]
     ) -> list[Array]:
-        """A simpler fit, with what had vanished from it put back in several places."""
+        """Starts made from a simpler fit by restoring its missing component in several places."""
         if nested.idle is None:  # a fraction: start a little inside its range
             inside = {name: abs(float(end) - 0.05) for name, end in nested.runs.items()}
             return [embedded(space, {**values, **inside}, np.zeros(space.size))]
@@ -90,9 +90,9 @@ class Designer:
         return RoughCurve.of(self.clocked)
 
     def _view(self, space: ParameterSpace) -> tuple[RoughCurve, dict[str, float]]:
-        """The data as if every unit had run at their centre, and the slopes that put them there.
+        """The data adjusted to the mean covariate values, and the coefficients used to adjust them.
 
-        The slopes come from a pilot: a family with one peak, and tails that forgive a poor fit.
+        The coefficients come from a pilot fit of a unimodal family with robust, heavy tails.
         """
         on_life = [effect for effect in space.structure.all_effects if effect.on == "life"]
         if not on_life or (space.support.is_linear and space.structure.is_positive):
@@ -114,7 +114,7 @@ class Designer:
 
 
 def embedded(space: ParameterSpace, values: Mapping[str, float], otherwise: Array) -> Array:
-    """The point with these values. For parameters that have none, `otherwise` decides."""
+    """The point with these parameter values. Missing ones are taken from `otherwise`."""
     point = space.point_of({**space.natural(otherwise), **values})
     return np.clip(np.where(np.isnan(point), otherwise, point), *space.box)
 
@@ -122,7 +122,7 @@ def embedded(space: ParameterSpace, values: Mapping[str, float], otherwise: Arra
 def vanished(
     space: ParameterSpace, nested: Nested, values: Mapping[str, float], otherwise: Array
 ) -> Array:
-    """The point on the edge where this model is the simpler one, to within rounding."""
+    """The boundary point at which this model equals the simpler one, to within rounding."""
     point = embedded(space, values, otherwise)
     for j, parameter in enumerate(space.parameters):
         if parameter.name in nested.runs and parameter.time:
@@ -157,17 +157,17 @@ def _with_slopes(space: ParameterSpace, points: Array, slopes: Mapping[str, floa
 
 
 def _effort(size: int, thorough: bool) -> tuple[int, int, float]:
-    """How many designed points to look at, how many to climb from, and how widely spread.
+    """How many design points to evaluate, how many to optimise from, and how widely spread.
 
-    Peaks multiply with the parameters, and so do the counts. They reach the best known maxima of
-    the reference fits; `python -m benchmarks.search` checks them on fresh samples.
+    Local maxima multiply with the parameters, and so do the counts. They reach the best known
+    maxima of the reference fits; `python -m benchmarks.search` checks them on fresh samples.
     """
     if thorough:
         count = (8, 48, 160, 400, 800)[min(size, 5) - 1]
         return count, count, 3.0
     if size <= 3:
         return ((3, 3, 1.0), (16, 4, 2.0), (48, 12, 2.0))[size - 1]
-    # No screening here: the starts that look best crowd round one peak, and miss the narrow ones.
+    # No screening here: the best-looking starts cluster at one maximum, and miss narrow ones.
     count = 16 * min(size - 2, 4)
     return count, count, 2.5
 

@@ -34,7 +34,7 @@ def _calibrated(space: ParameterSpace, points: Array, marks: Landmarks) -> Array
     # Without a true scale parameter, a shift is only roughly what it is meant to be.
     for _ in range(3 if space.structure.scale_free else 1):
         wanted, found = _compared(space, points, marks)
-        # The upper landmark counts for more: a light tail punishes a point beyond it hardest.
+        # The upper landmark has more weight, since data beyond a light upper tail cost the most.
         miss = _or_zero((wanted - found) @ np.array([0.25, 0.75]))
         points = np.clip(points + miss[:, None] * space.shift_direction(points), low, high)
     return points

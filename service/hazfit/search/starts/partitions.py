@@ -1,6 +1,6 @@
-"""Starting points for composites: ways to deal the failures among the components.
+"""Starting points for composites: ways to allocate the failures among the components.
 
-A deal is an array (components, rows of the curve) of each component's share of each row.
+A deal is one allocation: an array (components, rows of the curve) of shares of each row.
 """
 
 from collections.abc import Iterator
@@ -14,13 +14,13 @@ from hazfit.numerics.arrays import Array
 from hazfit.search.starts.curve import RoughCurve
 
 _TRACE = 1e-9
-"""A share of every row, so that a component that is dealt nothing still has a place."""
+"""A tiny share of every row, so that a component with no failures still gets a start."""
 _WINDOWS = ((0, 0.12), (0.1, 0.4), (0.25, 0.75), (0.4, 0.6), (0.6, 0.9), (0.55, 1), (0.85, 1))
 _CLUSTER_SIZES = (3, 4, 5, 7, 10, 15, 22)
 
 
 def in_turn(model: Model, curve: RoughCurve, thorough: bool) -> Array:
-    """Deals in which one component takes the early failures, the next those after, and so on."""
+    """Allocations in which one component takes the earliest failures, the next those after."""
     count = len(model.components)
     places = (8, 5, 5)[count - 2] * (2 if thorough else 1)
     cuts = np.sin(np.linspace(0, np.pi / 2, places + 2)[1:-1]) ** 2
@@ -37,7 +37,7 @@ def in_turn(model: Model, curve: RoughCurve, thorough: bool) -> Array:
 
 
 def by_mode(model: Model, curve: RoughCurve, modes: tuple[str, ...], deals: Array) -> Array:
-    """The deals that agree with the known modes. In the first, masked failures are shared."""
+    """Allocations that respect the known modes. The first shares masked failures equally."""
     codes = [modes.index(part.mode) if part.mode in modes else -2 for part in model.components]
     known = (curve.mode == np.array(codes)[:, None]) + _TRACE
     even = np.full((1, *known.shape), 1 / len(codes))

@@ -17,7 +17,7 @@ from hazfit.search.starts.curve import Landmarks, RoughCurve
 from hazfit.search.starts.one_family import designed_starts
 
 _ROOM = np.array([0.03, 0.3, 0.8])
-"""The shares of the survivors that a `limited` fraction is tried with, beside those that failed."""
+"""Starting guesses for a `limited` fraction: the failed units plus these shares of survivors."""
 
 
 def spread_out(space: ParameterSpace, curve: RoughCurve, count: int, width: float) -> Array:
@@ -39,7 +39,7 @@ def spread_out(space: ParameterSpace, curve: RoughCurve, count: int, width: floa
 
 
 def dealt(space: ParameterSpace, curve: RoughCurve, deals: Array) -> Array:
-    """A point for each deal of the failures, (deals, components, rows)."""
+    """A starting point for each allocation of the failures, (deals, components, rows)."""
     model = without_terms(space.model).model if space.whitenings else space.model
     left = curve.survival[-1]
     fraction = np.ones(len(deals))

@@ -48,7 +48,7 @@ class StudentisedBootstrap(Uncertainty):
             return bounds
         outwards, corrected = np.array(sides)[:, None], ndtr(ndtri(level) * self._bartlett**0.5)
         profiled = Profile(self.estimates, self.options).bounds(asked, float(corrected), sides)
-        # Whoever left the choice to us wants the profile's bound where the bootstrap has none.
+        # Under `auto`, use the profile bound where the bootstrap gives none.
         wider = np.fmax if self.options.interval_method == "auto" else np.maximum
         return np.asarray(outwards * wider(outwards * bounds, outwards * profiled))
 
@@ -60,7 +60,7 @@ class StudentisedBootstrap(Uncertainty):
 
     def _draws(self, estimate: PointEstimate, source: int, count: int) -> Drawn:
         options, model = self.options_of(source), estimate.space.model
-        # At an edge where the model becomes another family, it is as regular as that family.
+        # At a boundary where the model becomes another family, it is as regular as that family.
         has_limit = estimate.boundary is not None and estimate.boundary.limit_family
         if estimate.status not in ("converged", "redundant") and not has_limit:
             return f"{model.label} has no regular maximum to resample from"
@@ -70,7 +70,7 @@ class StudentisedBootstrap(Uncertainty):
             replicates = Replicates(*(rows[:count] for rows in replicates_of(estimate, options)))  # type: ignore[arg-type]
         else:
             replicates = cheap_replicates_of(estimate, replace(options, replicates=count))
-        # A best point on an edge is still a distribution. To leave it out would cut off one tail.
+        # A boundary fit is still a distribution, and dropping it would cut off one tail.
         working, empty = (
             replicates.working[replicates.usable],
             int(replicates.without_failures.sum()),
@@ -89,7 +89,7 @@ class StudentisedBootstrap(Uncertainty):
 
     @property
     def _bartlett(self) -> float:
-        """The mean likelihood ratio statistic of the truth, over its degrees of freedom."""
+        """The Bartlett factor: the mean bootstrap likelihood-ratio statistic over its df."""
         factors = [
             float(ratios.mean()) / self.estimates[j].space.size
             for j, own in self._replicates.items()
@@ -118,8 +118,8 @@ class StudentisedBootstrap(Uncertainty):
         pivots, (_, values, _, errors) = self._pivots(asked), asked
         pivots = np.sort(np.where(np.isfinite(pivots), pivots, np.nan), axis=0)
         usable, each = np.isfinite(pivots).sum(0), self._replicates.values()
-        # A replicate with no failure, or an endless mean, is extreme. To leave it out would cut
-        # off a tail, so it counts as beyond whichever bound is sought.
+        # A replicate with no failure, or an infinite mean, is extreme. Dropping it would cut off a
+        # tail, so it counts as beyond whichever bound is sought.
         counted = np.all([own.regular | own.without_failures for own in each], 0).sum()
         inwards = (counted + 1) * level - 1
         ranks = np.where(np.array(sides)[:, None] < 0, inwards, usable - 1 - inwards)

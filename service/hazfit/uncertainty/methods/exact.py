@@ -27,7 +27,7 @@ _NODES = 1000
 _HALVINGS = 36
 _JUST_INSIDE = 14.0
 _NONE = -1e4
-"""The log of a bound of 0, which is a limit of the model and no open side."""
+"""Stands for log 0: a bound of 0 is a limit of the model, not an unbounded side."""
 
 
 class ExactAtFirstFailure(Uncertainty):

@@ -33,7 +33,7 @@ def wald_bounds(values: Array, errors: Array, level: float, sides: Sides) -> Arr
 
 
 def _normal_draws(estimate: ParameterEstimate, count: int, rng: np.random.Generator) -> Drawn:
-    """In mirrored pairs, and scaled so that their mean and covariance are exactly the fit's."""
+    """Antithetic normal draws, scaled so that their mean and covariance are exactly the fit's."""
     space = estimate.space
     if not space.size:
         return None

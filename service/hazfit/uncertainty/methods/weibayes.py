@@ -44,7 +44,7 @@ class Weibayes(Uncertainty):
         return [ParameterDraws("weibayes", space.model, space.working_at(points))]
 
     def _points(self, confidences: Array) -> Array:
-        """The hazard that all the units have accumulated is a unit exponential in confidence."""
+        """The units' total cumulative hazard has a unit exponential confidence distribution."""
         hazards = np.log1p(-confidences) / np.log1p(-self.options.confidence)
         shape = self.estimates[0].space.model.fixed["shape"]
         return np.asarray(self.point - np.log(hazards)[:, None] / shape)

@@ -1,6 +1,6 @@
-"""How the units of a sample were watched, as far as the data show, and drawn where they don't.
+"""The observation scheme of a sample: taken from the data, and imputed where they don't show it.
 
-Everything here is on the clock. docs/uncertainty.md explains the schemes.
+All times here are on the clock scale. docs/uncertainty.md explains the schemes.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from hazfit.data.sample import Sample
 from hazfit.numerics.arrays import Array, Index, Mask
 
 _MOST_SHARES = 64
-"""A row's units draw their hidden stops in at most this many lots."""
+"""A row's units are split into at most this many groups to draw unobserved censoring times."""
 _MOST_CELLS = 100_000
 """Cohorts × checks. Past this the pooled checks are thinned further."""
 
@@ -43,10 +43,10 @@ NOBODY = Cohorts(np.empty((0, 3)), np.empty(0), np.empty(0), np.empty(0, np.intp
 def cohorts_of(
     data: Sample, whole: Sample, span: tuple[float, float], rng: np.random.Generator
 ) -> tuple[Cohorts, Cohorts]:
-    """The units under constant watch, and those seen only at inspections.
+    """The continuously observed units, and those seen only at inspections.
 
     `data` are one condition's rows of the `whole`, whose failures show how such units are checked.
-    The watch keeps within `span`, where the model has units that are dead, or that never fail.
+    Observation is limited to `span` if the model has units that are dead on arrival or never fail.
     """
     right, (exact, left, between) = data.is_right_censored, _kinds(data, whole)
     any_exact, all_left, all_between = _kinds(whole, whole)
@@ -54,7 +54,7 @@ def cohorts_of(
         looks = np.column_stack((data.entry, data.exits))
         return NOBODY, Cohorts.merged(looks, data.count, data, np.arange(data.rows))
 
-    # Units of one row may differ in what the data don't show, so a row is dealt into shares.
+    # Units of one row may have different unobserved censoring times, so the row is split.
     shares = np.minimum(data.count, _MOST_SHARES).astype(np.intp)
     row = np.repeat(np.arange(data.rows), shares)
     number = np.arange(len(row)) - (np.cumsum(shares) - shares)[row]
@@ -81,7 +81,7 @@ def cohorts_of(
 
 
 def _kinds(data: Sample, whole: Sample) -> tuple[Mask, Mask, Mask]:
-    """The failures that were seen, found at a first look, and found between two."""
+    """Masks of the exact, left-censored and interval-censored failures."""
     dead, right = data.upper == data.zero, data.is_right_censored
     exact = data.is_exact | (dead & whole.is_exact.any())
     left = ~(right | exact | dead) & (data.lower == data.entry)
@@ -91,7 +91,7 @@ def _kinds(data: Sample, whole: Sample) -> tuple[Mask, Mask, Mask]:
 def _hidden_stops(
     exits: Array, stopped: Mask, count: Array, entry: Array, row: Index, rng: np.random.Generator
 ) -> Array:
-    """When watching would have stopped: as seen, or else drawn from the stops that come later."""
+    """Each unit's censoring time: as observed, or else drawn from the later censoring times."""
     if not stopped.any():
         return np.full(len(row), np.inf)
     seen_until = np.where(stopped, exits, np.nextafter(exits, -np.inf))

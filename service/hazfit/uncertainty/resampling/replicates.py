@@ -18,13 +18,13 @@ from hazfit.search.refits import refit
 from hazfit.uncertainty.resampling.resampler import MOST_AT_ONCE, Resampler
 
 LEAST_USABLE_SHARE = 0.5
-"""With fewer usable replicates than this, the bootstrap describes another problem."""
+"""With a smaller fraction of usable replicates, the bootstrap is not representative."""
 _SUSPENDED_ROWS = 200
 
 
 @dataclass(frozen=True, slots=True)
 class Bootstrap(Record):
-    """What became of the bootstrap replicates."""
+    """A summary of the bootstrap replicates."""
 
     replicates: int
     """Samples drawn."""
@@ -41,12 +41,12 @@ class Replicates(NamedTuple):
 
     working: Array
     slopes: Array
-    """Of the working values, in the coordinates that `roots` are in."""
+    """Derivatives of the working values with respect to the coordinates of `roots`."""
     roots: Array
-    """Of the covariance; NaN where there is no regular maximum."""
+    """Square roots of the covariance matrices; NaN where there is no regular maximum."""
     regular: Mask
     usable: Mask
-    """Whether there is a best point at all, at a maximum or on an edge."""
+    """Whether the refit found a best point, at a maximum or on the boundary."""
     without_failures: Mask
     statistics: Array
     """The goodness of fit, where p-values were asked for."""
@@ -67,7 +67,7 @@ def replicates_of(estimate: PointEstimate, options: FitOptions) -> Replicates:
 
 
 def cheap_replicates_of(estimate: PointEstimate, options: FitOptions) -> Replicates:
-    """For draws alone. Refits vary just as much with the suspensions gathered in few rows."""
+    """Replicates for draws only. Pooling suspensions into few rows keeps the refits' spread."""
     key = "cheap replicates", options.replicates, options.seed
     return estimate.once(key, lambda: _replicated(estimate, _with_few_rows(estimate), options))
 
@@ -79,7 +79,7 @@ def summary_of(estimate: PointEstimate, options: FitOptions) -> Bootstrap:
 
 
 def hides_early_life(data: Sample) -> bool:
-    """Whether units are truncated, or each was looked at only once."""
+    """Whether the data are truncated, or each unit was inspected only once."""
     one_look = (data.is_right_censored | (data.lower == data.entry)).all()
     return data.is_truncated or data.cutoff is not None or bool(one_look)
 

@@ -1,4 +1,4 @@
-"""New samples from a fitted model, watched the way the real units were, all on the clock."""
+"""New samples from a fitted model under the data's observation scheme, on the clock scale."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ MOST_DRAWN_FAILURES = 2_000_000
 EXACT_SCHEMES = ("complete samples", "censored at the same failure number")
 
 _CELLS_AT_ONCE, MOST_AT_ONCE = 400_000, 250
-"""A batch's rows in all, and its samples: a few dozen MiB once it is being refitted."""
+"""The most rows and the most samples in a batch: a few dozen MiB during refitting."""
 _MOST_STRATA = 50
 _KNOTS = 2_000
 """About 0.01 apart in the logit, where a cubic's error is below 1e-10."""
@@ -32,7 +32,7 @@ class Resampler:
     clocked: Sample
     distribution: Distribution
     is_dry: bool = False
-    """Takes the same random numbers, but spares itself turning them into times."""
+    """If true, the same random numbers are consumed but are not converted to times."""
 
     def __post_init__(self) -> None:
         if self.clocked.count @ self.clocked.is_exact > MOST_DRAWN_FAILURES:
@@ -64,7 +64,7 @@ class Resampler:
     def batches(
         self, replicates: int, seed: int, wanted: range | None = None, most: int | None = None
     ) -> Iterator[Sample]:
-        """Those that start at a `wanted` replicate, each of at `most` so many samples."""
+        """Yields the batches that start at a `wanted` replicate, with up to `most` samples each."""
         wanted, most = range(replicates) if wanted is None else wanted, most or replicates
         rng, lifetime, done = np.random.default_rng(seed), self.distribution, 0
         exact = int(self.clocked.count @ self.clocked.is_exact)
@@ -104,7 +104,7 @@ class Resampler:
 
     @cached_property
     def _strata(self) -> list[Sample]:
-        """The units of each condition, which may have been stopped in a way of their own."""
+        """The units of each condition, since each may have its own censoring scheme."""
         data, names = self.clocked, self.distribution.structure.covariates
         data = replace(data, mode=None, modes=())
         if not names or data.conditions is None:
@@ -157,7 +157,7 @@ class Resampler:
         return rising
 
     def _expected_failures(self, watched: list[Cohorts]) -> int:
-        """Far more than the data hold, where fixed parameters keep the model away from them."""
+        """Rejects a model whose fixed parameters predict far more failures than the data have."""
         expected = 0
         for cohorts in (cohorts for cohorts in watched if len(cohorts.count)):
             hazard = self._hazards(cohorts, cohorts.cuts)
@@ -262,7 +262,7 @@ def clock_at_hazard(lifetime: Distribution, hazard: Array) -> Array:
 def with_modes(
     batch: Sample, lifetime: Distribution, masked: float, rng: np.random.Generator
 ) -> Sample:
-    """Each failure of a batch draws its cause, and this share of them lose it again."""
+    """Draws a mode for each failure of a batch, and masks the fraction `masked` of them."""
     parts = lifetime.structure.components
     failed = (batch.count > 0) & ~batch.is_right_censored & (batch.upper != batch.zero)
     # Only units that were counted between the same two checks can differ within a column.

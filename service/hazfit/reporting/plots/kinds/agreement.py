@@ -45,13 +45,13 @@ def qq_plot(scene: Scene) -> Plot:
 
 
 def _positions(scene: Scene, name: str) -> list[tuple[Curve, Observed, Array, Array]]:
-    """For each curve. Of very many, a choice that leaves no gap in time or in either tail."""
+    """Plotting positions for each curve, thinned if many, with no gap in time or in a tail."""
     scene.require_data(name)
     found = []
     for curve in scene.curves:
         observed = scene.observed_by(curve)
         times, failed = observed.positions.time, observed.positions.probability
-        if curve.ends[0] > 0:  # They tie at 0, where a model has a jump and no one value.
+        if curve.ends[0] > 0:  # they tie at 0, where the model's cdf jumps
             times, failed = times[times > 0], failed[times > 0]
         if not len(times):
             break
@@ -69,7 +69,7 @@ def _positions(scene: Scene, name: str) -> list[tuple[Curve, Observed, Array, Ar
 
 
 def _cdf_as_observed(curve: Curve, observed: Observed, times: Array) -> Array:
-    """Among units that fail after the first entry, and by the last cutoff."""
+    """The cdf given failure after the first entry and by the last cutoff."""
     first, last = observed.hazards_at_the_ends(curve)
     hazard = curve.distribution.cumulative_hazard(times)
     return np.asarray(np.expm1(first - hazard) / np.expm1(first - last))

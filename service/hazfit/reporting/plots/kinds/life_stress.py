@@ -136,7 +136,7 @@ def _stress_axis(term: Term, low: float, high: float) -> PlotAxis:
 def _lines(
     scene: Scene, stress: _Stress, fractions: Sequence[float]
 ) -> tuple[list[PlotSeries], list[str]]:
-    """Each life under the first model, and the first life under the others."""
+    """Lines for every quantile of the first model, and the first quantile of the others."""
     values = stress.values(_LINE_POINTS)
     setting = stress.setting(values)
 
@@ -159,7 +159,7 @@ def _lines(
 
 
 def _at_use_otherwise(scene: Scene, name: str) -> tuple[Sample | None, list[str]]:
-    """The data, with every other covariate carried to its value in use."""
+    """The data, with every other covariate adjusted to its value at the use condition."""
     sample = scene.sample
     if sample is None:
         return None, []

@@ -1,4 +1,4 @@
-"""The probability plot: a family's paper makes its cdf a straight line."""
+"""The probability plot, whose axes make a family's cdf a straight line."""
 
 from collections.abc import Sequence
 
@@ -23,7 +23,7 @@ from hazfit.reporting.plots.records import AxisScale, Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.plots.window import line_times
 
-# The scale, and the paper's name over log time and over time itself.
+# The probability scale, and the plot's name over log time and over time itself.
 _PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
     SMALLEST_EXTREME: ("smallest_extreme", "Weibull", "Smallest extreme value"),
     LARGEST_EXTREME: ("largest_extreme", "Inverse Weibull", "Largest extreme value"),
@@ -32,7 +32,7 @@ _PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
 }
 _LINE_POINTS = 161
 _RUG = 4
-"""The line point at whose height suspensions are marked: clear of the axis and its ticks."""
+"""The index of the line point at which suspensions are marked, clear of the axis and its ticks."""
 _ALWAYS_SHOWN, _WITHOUT_POINTS = 0.1, np.array([0.01, 0.99])
 _FURTHEST_FROM_DATA = 0.5
 """How far the time axis follows a model beyond the data, in widths of the data."""
@@ -51,7 +51,7 @@ def probability_plot(scene: Scene) -> Plot:
     y_axis = _fraction_axis(layers, scale, failed)
     fractions, knots = grid(y_axis, _LINE_POINTS), grid(y_axis, scene.knots())
     lives = [curve.distribution.quantile(fractions) for curve in layers.curves]
-    # Bounds on a life run off where the line is level, and those on a fraction don't.
+    # Where the cdf levels off, bounds on a quantile diverge, but those on a fraction don't.
     levels_off = structure.is_partial or bool(structure.components)
     quantity = Lives(knots.tolist(), structure.support, scene.subject)
     band = Band({}) if levels_off else scene.band(quantity)

@@ -1,4 +1,4 @@
-"""A parameter's profile likelihood: the best that the other parameters can do at each value."""
+"""A parameter's profile likelihood: the maximum over the other parameters at each value."""
 
 import numpy as np
 from scipy.special import ndtri
@@ -24,7 +24,7 @@ _SPAN_FOR_LOG = 8
 
 
 def profile_plot(scene: Scene, parameter: str | None) -> Plot:
-    """Of the first model. By default, of its first estimated parameter."""
+    """The profile of a parameter of the first model; by default, the first estimated one."""
     analysis = _checked(scene.analysis)
     estimate, lead = analysis.fitted.point_estimate, analysis.lead
     assert estimate is not None

@@ -18,7 +18,7 @@ from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.plots.window import line_times, time_axis
 
 _HEADROOM, _LOG_HEADROOM = 5, 10
-"""How many times the highest bar the axis follows a model."""
+"""The axis extends to show a model up to this multiple of the highest bar."""
 _TOWER = 10
 """A hazard this many times the average would flatten the rest of a linear plot."""
 _SPIKE_WIDTH, _NONE_LEFT = 0.01, 0.001
@@ -67,7 +67,7 @@ def _parts(kind: Literal["pdf", "hazard"], scene: Scene, axis: PlotAxis) -> list
 
 
 def _sets_the_dead_apart(observed: Observed) -> bool:
-    """Failures at age 0 are then a fraction, and no part of a rate."""
+    """Whether failures at age 0 are a point mass, and so are left out of the rates."""
     return bool(observed.curve and observed.curve.ends[0] > 0)
 
 
@@ -132,7 +132,7 @@ def _failures_per_exposure(observed: Observed, start: float) -> tuple[Array, Arr
 
 
 def _rises_of_hazard(observed: Observed, start: float) -> tuple[Array, Array]:
-    """Of Turnbull's estimate, as far as any unit is known to survive."""
+    """Hazard bars from Turnbull's estimate, up to the last age that a unit survived."""
     _, upper, _ = observed.steps
     last = upper[observed.estimate.survival[: len(upper)] > 0].max(initial=start)
     ends = observed.failure_quantiles(_bar_ends(observed)).clip(start, last)
@@ -150,7 +150,7 @@ def _rate_axis(
     lines: list[PlotSeries],
     has_tower: bool = False,
 ) -> PlotAxis:
-    """High enough for the bars, and for the lines where they have units left to describe."""
+    """An axis that covers the bars, and the lines at ages where units still survive."""
     if not (bars or lines):
         raise InputError("With no estimate there is no rate to draw. Draw `survival`.", "/data")
     on_bars = _positive([np.array(bar.y, dtype=float) for bar in bars])
@@ -168,7 +168,7 @@ def _rate_axis(
 
 
 def _heights_that_matter(curve: Curve, line: PlotSeries, axis: PlotAxis) -> Array:
-    """Not a spike at the start of life, nor what follows its end."""
+    """The line's values, without a spike at the start or the ages that few survive to."""
     x, y = np.array(line.x, dtype=float), np.array(line.y, dtype=float)
     y[curve.distribution.survival(x) < _NONE_LEFT] = np.nan
     alive = np.flatnonzero(y > 0)

@@ -1,4 +1,4 @@
-"""Cox–Snell residuals on Weibull paper. Under the right model, every group follows one line."""
+"""Cox–Snell residuals on a Weibull plot. Under the right model, every group follows one line."""
 
 from dataclasses import replace
 
@@ -24,7 +24,7 @@ _NOTHING_TO_PLACE = "A residual plot needs failures that can be placed. Draw `su
 
 
 def residual_plot(scene: Scene, covariate: str | None) -> Plot:
-    """Of the first model."""
+    """The residual plot of the first model."""
     sample, lead = scene.require_data("residual"), scene.lead
     structure = lead.model.structure
     if not sample.n_failures:

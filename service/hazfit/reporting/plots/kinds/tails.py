@@ -40,7 +40,7 @@ def fraction_plot(kind: Literal["cdf", "survival"], scene: Scene) -> Plot:
     knots, band = fraction_band(scene, x_axis, is_cdf)
     beside = band.series(lambda y: (knots, y), layers.band_name)
     beside += ceiling_series(ceiling(layers), x_axis, surviving=not is_cdf)
-    # A rare component's own line runs the whole height, and must not undo a close view.
+    # A rare component's own line spans 0 to 1, and must not widen a zoomed axis.
     of_populations = lines if scene.is_split else lines[: len(scene.curves)]
     y_axis = _fraction_axis(series + of_populations + beside, is_cdf)
     if is_cdf and scene.curves and not scene.is_split:
@@ -51,14 +51,14 @@ def fraction_plot(kind: Literal["cdf", "survival"], scene: Scene) -> Plot:
 
 
 def fraction_band(scene: Scene, axis: PlotAxis, is_cdf: bool) -> tuple[Array, Band]:
-    """Its ages are half evenly spaced, and half where the first model falls fastest."""
+    """The band at ages that are half evenly spaced, and half quantiles of the first model."""
     count = scene.knots()
     busy: Array = np.empty(0)
     if scene.curves:
         lives = scene.curves[0].lives(np.linspace(0, 1, count // 2 + 2)[1:-1])
         busy = lives[(lives > axis.minimum) & (lives < axis.maximum)]
     ages = np.union1d(grid(axis, count - len(busy)), busy)
-    # A bound of exactly 1 at age 0 is no sign that its side is closed.
+    # A bound of exactly 1 at age 0 does not show that this side has real bounds.
     band = scene.band(Reliabilities(ages.tolist(), None, scene.subject)).where(lambda r: r < 1)
     return ages, band.complement() if is_cdf else band
 

@@ -49,7 +49,7 @@ def profile_bounds(
     if not all(map(_has_a_top, fitted.values())):
         return np.full((len(sides), len(at_estimate)), np.nan)
     if any(estimate.is_at_the_spike for estimate in fitted.values()):
-        # A threshold at its edge has a ratio that is chi-squared on 2 degrees of freedom, not 1.
+        # For a threshold on its boundary, the statistic is chi-squared on 2 df, not 1.
         deviate = float(np.sqrt(chdtri(2, 2 * ndtr(-deviate))))
     surfaces = {j: surface_of(estimate, deviate) for j, estimate in fitted.items()}
     likelihood, peaks, spares = surfaces[0] if len(estimates) == 1 else _joint(estimates, surfaces)
@@ -59,11 +59,11 @@ def profile_bounds(
 
 
 class Surface(NamedTuple):
-    """A likelihood, with the places from which its confidence region is explored."""
+    """A likelihood, with the starting points from which its confidence region is explored."""
 
     likelihood: LogObjective
     peaks: list[Peak]
-    """The fit, and then the other places within the region where the likelihood is high."""
+    """The fit, and then the other local maxima and boundary solutions within the region."""
     spares: Array
 
 
@@ -108,7 +108,7 @@ def _has_a_top(estimate: PointEstimate) -> bool:
 
 
 def _to_be_profiled(estimate: PointEstimate) -> tuple[Searcher, SearchResult]:
-    """The fit's own search; or, from a spike, that of a likelihood which has none."""
+    """The fit's own search or, if its likelihood is unbounded, that of a corrected likelihood."""
     searcher, space = estimate.searcher, estimate.space
     if not estimate.is_at_the_spike or space.whitenings or space.model.components:
         return searcher, estimate.outcome or searcher.search(space.model)
@@ -128,7 +128,7 @@ def _rises_for_ever(result: SearchResult) -> bool:
 
 
 def _first_failure_blurred(clocked: Sample) -> Sample:
-    """Cheng and Iles's cure for the spike: the first failure came by the time of the second."""
+    """Cheng and Iles's correction: the first failure is interval-censored up to the second."""
     first = clocked.is_exact & (clocked.upper == clocked.upper[clocked.upper != clocked.zero].min())
     later = clocked.upper[clocked.upper > clocked.upper[first].max(initial=-np.inf)]
     return replace(clocked, upper=np.where(first, later.min(initial=np.inf), clocked.upper))

@@ -11,7 +11,7 @@ from hazfit.uncertainty.methods.profile.profiler import Profiler
 
 _MOST_STEPS = 14
 _LONGEST_STEP = 1.5
-"""In coordinates, which are logs: no quadratic model is good for more."""
+"""The coordinates are logs, so a quadratic approximation is not reliable over a longer step."""
 _SETTLED = 1e-6
 """The squared length of a step, in standard errors, after which one more gives six digits."""
 

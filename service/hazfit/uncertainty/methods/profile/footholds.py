@@ -1,4 +1,4 @@
-"""Where the walks along the profiles begin. An edge is no place for it: nothing has a slope."""
+"""Starting points for profiling. Boundary points are moved inwards, as gradients vanish there."""
 
 from collections.abc import Sequence
 
@@ -12,13 +12,13 @@ from hazfit.search.peaks import MOST_STEPS, Peak
 FAR_OUT = 6.0
 """In coordinates: a factor of 400 from what the data's own scale suggests."""
 _TETHERS = 10.0 ** -np.arange(0, 7, 0.5)
-"""Pulls towards the middle of the space, of which one leads from an edge to firm ground."""
+"""Ridge penalties of decreasing strength, tried in turn to move a boundary point inwards."""
 _ROUGH_GAIN = 1e-5
 _SAME_GROUND, _SAME_HEIGHT = 0.02, 0.01
 
 
 def footholds(likelihood: LogObjective, peaks: Sequence[Peak], level: float) -> list[Peak]:
-    """The peaks, with firm ground in place of each edge. Many edges lead to the same ground."""
+    """The maxima, with each boundary point moved inwards and resulting duplicates dropped."""
     edges = [peak for peak in peaks if not peak.regular]
     grounds, starts = iter(_firm_ground(likelihood, edges, level) if edges else ()), list[Peak]()
     for peak in peaks:
@@ -29,14 +29,14 @@ def footholds(likelihood: LogObjective, peaks: Sequence[Peak], level: float) -> 
 
 
 def _firm_ground(likelihood: LogObjective, edges: Sequence[Peak], level: float) -> list[Peak]:
-    """For each edge, a point of the region well away from it, where every quantity is moderate."""
+    """For each boundary point, an interior point of the region with moderate coordinates."""
     far = np.array([edge.point for edge in edges])
     origins = np.stack((far, np.clip(far, -3, 3)), 1).reshape(-1, far.shape[1])
     starts, tethers = origins.repeat(len(_TETHERS), 0), np.tile(_TETHERS, len(origins))
     tops = np.repeat([edge.value for edge in edges], 2 * len(_TETHERS))
-    # Ground that is higher than a far edge lies on another hill, and a dip may part the two.
+    # A point with a higher likelihood than a far boundary point belongs to another mode.
     is_far = np.repeat(np.abs(far).max(1) > FAR_OUT, 2 * len(_TETHERS))
-    is_far &= not likelihood.space.has_components  # whose far edges are collapsed
+    is_far &= not likelihood.space.has_components  # there, a component has collapsed
     lowest, highest = level + 0.7 * (tops - level), np.where(is_far, tops + _SAME_HEIGHT, np.inf)
 
     def tethered(points: Array, rows: Index) -> Derivatives:
@@ -52,7 +52,7 @@ def _firm_ground(likelihood: LogObjective, edges: Sequence[Peak], level: float) 
         return np.asarray((values > lowest) & (values < highest))
 
     def may_end_nearest(state: EndPoints, rows: Index, _step: int) -> Mask:
-        """A slacker tether than one that has ended high enough would only end further out."""
+        """Drops weaker penalties once a stronger one succeeds: they would end further out."""
         ended_high = is_firm(heights(state))
         ended_high[rows] = False
         return np.asarray(ended_high.reshape(len(origins), -1).cumsum(1).ravel()[rows] == 0)
@@ -61,7 +61,7 @@ def _firm_ground(likelihood: LogObjective, edges: Sequence[Peak], level: float) 
     state = climb(tethered, starts, likelihood.space.box, MOST_STEPS, may_end_nearest, enough)
     values = heights(state)
     sizes = np.where(values > lowest, np.vecdot(state.point, state.point), np.inf)
-    sizes[values >= highest] += 1e9  # only where its own hill has no firm ground
+    sizes[values >= highest] += 1e9  # a last resort, as it belongs to another mode
     nearest = sizes.reshape(len(edges), -1).argmin(1) + np.arange(len(edges)) * 2 * len(_TETHERS)
     return [
         Peak(state.point[row], float(values[row]), state.hessian[row], True, False)

@@ -19,19 +19,19 @@ from hazfit.quantities.quantity import Quantity, TracedPoints
 
 _MOST_STEPS = 40
 _PRECISION = 1e-6
-"""Of ℓ. It leaves a bound within a millionth of its distance."""
+"""The tolerance on ℓ. It gives a bound to a millionth of its distance from the estimate."""
 _SHARE_OF_ROOM = 1e-3
-"""Well above the level a climb may end sooner, for it only has to show the way to the next."""
+"""Well above the cutoff the tolerance is looser, since the result only starts the next step."""
 _ONCE = np.ones((1, 1))
 _PRESSING = 1.0
-"""A wall holds a point back if, at its slope, one twice as far would gain this much."""
+"""A search limit is binding if, at the present slope, doubling it would gain this much in ℓ."""
 _DRAGGING = 0.5
-"""And only if the quantity would go with it by this much, instead of nearing a limit of its own."""
+"""The quantity must also move this much with the limit, instead of converging to a value."""
 
 
 @dataclass(frozen=True)
 class Profiler:
-    """Traces the profiles of `quantities`, whose quantities are numbered in one run of columns."""
+    """Traces the profiles of `quantities`, whose entries are numbered as consecutive columns."""
 
     likelihood: LogObjective
     quantities: Sequence[Quantity]
@@ -46,10 +46,10 @@ class Profiler:
         level: float = np.inf,
         precision: float = _PRECISION,
     ) -> tuple[Array, Array, Array, Mask]:
-        """Profile points, each quantity pulled towards its aim.
+        """Finds profile points by penalising each quantity's distance from its aim.
 
-        Gives the points, the quantities, ℓ, and where the search box held a point back. A quantity
-        is infinite where a step took it past a pole, with ℓ still above `level`.
+        Returns the points, the quantities, ℓ, and whether a limit of the search was binding. A
+        quantity is infinite where a step took it past a pole, with ℓ still above `level`.
         """
         count, space = len(points), self.likelihood.space
         attained, slopes = np.full(count, np.nan), np.zeros_like(points)
@@ -139,6 +139,6 @@ class Profiler:
 
     @cached_property
     def _kinds(self) -> Index:
-        """The kind on whose tape each is worked out. The parameters all share one."""
+        """The index of the quantity whose tape evaluates each one. All parameters share a tape."""
         shared = np.array([isinstance(kind, ParameterValue) for kind in self.quantities])
         return np.where(shared, shared.argmax(), np.arange(len(shared)))

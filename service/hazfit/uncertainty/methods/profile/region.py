@@ -1,4 +1,4 @@
-"""The confidence region, explored from every place where the likelihood is high."""
+"""The likelihood-ratio confidence region, explored from every local maximum within it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from hazfit.uncertainty.methods.profile.profiler import Profiler
 from hazfit.uncertainty.methods.profile.walk import STIFFNESS, walk
 
 _CLEARLY_HIGHER = 0.02
-"""Above the level at a bound. Less would move the bound by under 0.5% of its distance."""
+"""The excess of ℓ over the cutoff that reopens a bound. Less would move it by under 0.5%."""
 _VALUES_AT_ONCE = 1_000_000
 """Every quantity is worked out at every bound's point, and there may be thousands of each."""
 
@@ -33,14 +33,14 @@ class Region:
         self.owners = [quantity for quantity in profiler.quantities for _ in range(quantity.size)]
         side, self.column = (index.ravel() for index in np.indices((len(sides), len(self.owners))))
         self.way = sides[side].astype(float)
-        # Both times the direction, so that further out is always higher.
+        # Both are multiplied by the direction, so that further out is always larger.
         self.closed, self.inside = np.full((2, len(side)), -np.inf)
         self.at = np.full((len(side), self.space.size), np.nan)
         """The point that gives each bound."""
 
     def bounds(self, peaks: Sequence[Peak], spares: Array) -> Array:
-        """The first peak is the fit. The others are places where the likelihood is high again, and
-        the bounds take in what lies around them too. From `spares`, each bound is tried anew."""
+        """The first peak is the fit. The others are further local maxima, whose neighbourhoods the
+        bounds also cover. Each bound is then searched for again from the `spares`."""
         starts = footholds(self.profiler.likelihood, peaks, self.level)
         points = np.array([start.point for start in starts])
         values, gradients = (
@@ -50,7 +50,7 @@ class Region:
         roots = covariance_root(np.array([start.hessian for start in starts]))
         errors = standard_errors(gradients, roots)
         self._open_along_edges([peak for peak in peaks if not peak.regular and peak.settled])
-        # Before an estimated threshold, or beyond the ends of F, no slope leads to a bound.
+        # Before an estimated threshold, or beyond F's limits, there is no gradient to follow.
         certain = (np.isinf(values) & ~np.isnan(gradients).any(-1))[0]
         still = (~gradients.any(-1) & np.isfinite(values)) | (values * self.way == np.inf)
         self.closed = np.maximum(self.closed, np.where(still, values * self.way, -np.inf).max(0))
@@ -78,7 +78,7 @@ class Region:
             self.space.linear_spread is not None, np.hypot.reduce(gradients, -1), 1
         )
         strides = np.where(errors > 0, np.fmin(self.deviate * errors, 20 * modest), modest)
-        # A measure is slow to follow to its pole, so first see if the other bounds lie beyond one.
+        # Profiling a measure to its pole is slow, so first test it at the other bounds' points.
         is_measure = np.array([isinstance(owner, MeasureQuantity) for owner in self.owners])[
             self.column
         ]
@@ -94,7 +94,7 @@ class Region:
         if len(peaks) > 1 or seen or len(spares):
             self._beyond_the_others(np.vstack((self.at, *seen)), strides[0])
 
-        # A walk that got stuck counts only if it had passed every bound that was found.
+        # A stalled walk voids the bound only if it had already passed every bound found.
         found = np.where(self.closed >= self.inside - 1e-3 * strides[0], self.closed, np.nan)
         found[self.closed == -np.inf] = np.nan
         found[self.closed == np.inf] = np.inf
@@ -102,7 +102,7 @@ class Region:
         return table.reshape(-1, len(self.owners))
 
     def _open_along_edges(self, edges: Sequence[Peak]) -> None:
-        """A parameter that runs off inside the region has no bound on that side."""
+        """A parameter that diverges within the region has no bound on that side."""
         likelihood = self.profiler.likelihood
         if not isinstance(likelihood, Likelihood):
             return
@@ -133,9 +133,9 @@ class Region:
         return furthest, at
 
     def _beyond_the_others(self, points: Array, strides: Array) -> None:
-        """One quantity's bound may lie on ground that another's walk never came to."""
+        """Extends each bound using points of the region found while profiling other quantities."""
         points = points[np.isfinite(points).all(1)]
-        # At a far edge a parameter may have ceased to matter, which no slope would show.
+        # Far out, the likelihood may be flat in a parameter, so try large moves in each one.
         far = points[np.abs(points).max(1, initial=0) > FAR_OUT]
         size = self.space.size
         alone = np.vstack((np.eye(size), -np.eye(size)))
@@ -148,7 +148,7 @@ class Region:
         self._walk(rows, at[rows], (furthest * self.way)[rows], strides[rows], True)
 
     def _from_elsewhere(self, spares: Array, centre: Array) -> None:
-        """A bound follows one ridge, and another may be higher by the time that it ends."""
+        """Retries each bound from other starts, since another ridge may be higher there."""
         bound = self.closed * self.way
         rows = np.flatnonzero(np.isfinite(bound) & (bound != centre))
         if not len(rows):
@@ -166,7 +166,7 @@ class Region:
             prune,
             precision=_CLEARLY_HIGHER / 200,
         )
-        # The pull gives the profile's slope there, and so its height at the bound itself.
+        # The penalty gives the profile's slope there, and so its value at the bound itself.
         short = np.maximum(self.way[each] * (bound[each] - quantity), 0)
         heights = np.fmax(value - stiffness * short**2, -np.inf).reshape(len(rows), -1)
         higher = heights.max(1) > self.level + _CLEARLY_HIGHER
@@ -203,7 +203,7 @@ class Region:
 
 @dataclass
 class _Hopeless:
-    """Drops a climb that has come to a known bound or a higher climb, or is too slow."""
+    """Drops a run that nears a known bound or a better run, or that improves too slowly."""
 
     level: float
     each: int

@@ -46,7 +46,7 @@ def trace(
     ends = np.where(np.isnan(ends), bounds + _PAST_A_BOUND * (bounds - centre), ends)
     values, heights = _walked(profiler, peaks, _aims(estimate, quantity, centre, ends, count))
     heights -= peaks[0].value
-    # On an open side, it is the edge of the search that makes the likelihood fall.
+    # On an unbounded side, the likelihood falls only because of the limits of the search.
     is_open = np.isnan(np.where(values < centre, *bounds))
     heights[is_open & (heights < -(deviate**2) / 2)] = np.nan
     return Trace(quantity.natural(values), heights, quantity.natural(bounds), np.isinf(found[0]))

@@ -1,4 +1,4 @@
-"""Walks along profiles, from inside the confidence region to its edge, or on for ever."""
+"""Steps along each profile from inside the confidence region to its boundary, if it has one."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.uncertainty.methods.profile.profiler import Profiler
 
 STIFFNESS = 20.0
-"""Of the pull, against the profile's own curvature: it then lands within 5% of its aim."""
+"""The penalty's curvature relative to the profile's. A step then lands within 5% of its aim."""
 _MOST_ROUNDS = 40
 _CLOSE = 1e-3
 """From this near its level, one Newton step gives a bound to about six digits."""
 _RUN_OFF = 4.0
-"""A quantity that has moved this far by where ℓ can't be computed is running off with the model."""
+"""A quantity that has moved this far when ℓ stops being computable is taken as unbounded."""
 _ENDLESS = 300.0
 """On a log scale, a quantity that has moved this far is as good as 0 or infinite."""
 
@@ -42,14 +42,14 @@ def walk(
     distance, rate = strides.copy(), np.zeros(len(points))
     stalls, points = np.zeros(len(points)), points.copy()
     horizon = np.where(profiler.is_logarithmic[columns], _ENDLESS, 1e4 * strides + 2 * _ENDLESS)
-    goals = 2 * columns + (directions > 0)  # rivals seek the same bound
+    goals = 2 * columns + (directions > 0)  # walks with one goal seek the same bound
     rows = np.flatnonzero(np.isfinite(origins + strides))
     for _ in range(_MOST_ROUNDS):
         if not len(rows):
             break
         origin, direction, wanted = origins[rows], directions[rows], distance[rows]
         near, far = inside[rows], outside[rows]
-        # A stiffer pull than this makes a valley too narrow for Newton's method to follow.
+        # A stiffer penalty than this makes a ridge too narrow for Newton's method to follow.
         least = 0.1 * (wanted + travelled[rows])
         width = np.clip(far - near, least, 2 * (wanted - near) + strides[rows])
         stiffness = STIFFNESS * np.maximum(rate[rows] ** 2, (2 / width) ** 2)
@@ -91,14 +91,14 @@ def walk(
         )
         found[rows[endless & ~closed]] = np.inf
         spent = (stalls[rows] >= 3) | (far - near < 1e-4 * near)
-        # A walk can't give the bound once it has fallen short of where a rival still stood inside.
+        # Drop a walk that left the region before a point that another walk found inside it.
         leads = np.full(goals.max() + 1, -np.inf)
         np.maximum.at(leads, goals, np.fmax(directions * origins + inside, known))
         beaten = (direction * origin + far < leads[goals[rows]]) & (found[rows] < np.inf)
-        beaten &= not profiler.likelihood.space.has_components  # theirs find new hills
+        beaten &= not profiler.likelihood.space.has_components  # they may find new maxima
         found[rows[beaten]], outside[rows[beaten]] = np.nan, np.inf
         rows = rows[~(closed | endless | spent | beaten)]
-    # A cliff far out is where floating point gives up, not where the likelihood falls.
+    # A sudden drop far out is a floating-point failure, not a real fall in the likelihood.
     at_a_cliff = (outside - inside < 1e-3 * inside) & (last_root < 0.7 * deviate)
     found[at_a_cliff & _is_far_out(profiler, points)] = np.inf
     found[(inside > _RUN_OFF) & profiler.likelihood.is_at_its_limit(points)] = np.inf
@@ -106,6 +106,6 @@ def walk(
 
 
 def _is_far_out(profiler: Profiler, points: Array) -> Mask:
-    """Most of the way to a wall, where the model is a limit of itself to within rounding."""
+    """Whether a point is near the search limits, where the model equals its limiting form."""
     reach = np.minimum(profiler.likelihood.space.box[1], 1e4)
     return np.asarray((np.abs(points) > 0.7 * reach).any(1))
