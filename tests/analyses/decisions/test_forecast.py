@@ -8,7 +8,8 @@ import pytest
 from scipy import integrate, stats
 
 import hazfit
-from hazfit.analyses.forecast import draws, outlook
+from hazfit.analyses.forecast import outlook
+from hazfit.uncertainty.resampling import replicates
 from tests.processes import ROOT
 from tests.references import SHARED, reference
 
@@ -231,7 +232,7 @@ def test_a_few_rows_stand_for_many_suspensions_in_the_refits(monkeypatch):
     data = {"columns": {"time": np.minimum(ages, lives), "failed": lives < ages}}
     request = {"horizons": [20], "confidence": 0.8, "replicates": 2999}
     (few,) = hazfit.forecast(data, "weibull", **request).forecasts
-    monkeypatch.setattr(draws, "_SUSPENDED_ROWS", 600)
+    monkeypatch.setattr(replicates, "_SUSPENDED_ROWS", 600)
     (full,) = hazfit.forecast(data, "weibull", **request).forecasts
     assert [few.lower, few.upper] == pytest.approx([full.lower, full.upper], rel=0.04)
 
