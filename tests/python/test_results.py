@@ -4,7 +4,6 @@ import inspect
 import pickle
 from dataclasses import fields
 from html.parser import HTMLParser
-from typing import get_type_hints
 
 import numpy as np
 import pytest
@@ -15,8 +14,6 @@ import hazfit
 from hazfit.analyses.forecast.forecast import forecast
 from hazfit.analyses.replacement.replacement import replacement
 from hazfit.cli import app
-from hazfit.files import ReadOptions
-from hazfit.python import keywords
 from hazfit.requests.options import FitOptions
 
 RANDOM = np.random.default_rng(3)
@@ -67,23 +64,11 @@ class Page(HTMLParser):
         self.text += text
 
 
-def names(kind):
-    return set(get_type_hints(kind))
-
-
-def test_the_typed_options_are_the_real_ones():
-    assert names(keywords.ReadKeywords) == {field.name for field in fields(ReadOptions)}
-    assert names(keywords.Keywords) - names(keywords.DataKeywords) == names(FitOptions)
-
-
-@pytest.mark.parametrize(
-    ("analysis", "typed"),
-    [(forecast, keywords.ForecastKeywords), (replacement, keywords.ReplacementKeywords)],
-)
-def test_a_decisions_typed_arguments_are_the_real_ones(analysis, typed):
-    public = set(inspect.signature(getattr(hazfit, analysis.__name__)).parameters)
-    own = names(typed) - names(keywords.Keywords)
-    assert public | own == set(inspect.signature(analysis).parameters)
+@pytest.mark.parametrize("analysis", [forecast, replacement])
+def test_a_decisions_declared_arguments_are_the_real_ones(analysis):
+    public = inspect.signature(getattr(hazfit, analysis.__name__)).parameters
+    fit_options = {field.name for field in fields(FitOptions)}
+    assert public.keys() == inspect.signature(analysis).parameters.keys() | fit_options
 
 
 def test_there_is_one_version(client):

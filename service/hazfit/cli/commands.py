@@ -1,6 +1,6 @@
 """The commands and their own flags."""
 
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import typer
 
@@ -12,22 +12,13 @@ from hazfit.cli.flags import (
     Report,
     Title,
     Unit,
-    fit_options,
+    arguments_of,
     read_options,
-    with_shared_flags,
-)
-from hazfit.cli.model_flags import (
-    Components,
-    Fixed,
-    Generators,
-    Terms,
-    model_of,
-    models_of,
-    terms_of,
+    with_flags_of,
 )
 from hazfit.cli.running import Output, run
-from hazfit.reporting.analysis import Question
-from hazfit.requests.options import Criterion
+from hazfit.reporting.requested import question_of
+from hazfit.requests.arguments import CompareArguments, FitArguments
 from hazfit.version import __version__
 
 app = typer.Typer(
@@ -50,60 +41,24 @@ def main(
     """Fit lifetime distributions to censored data."""
 
 
-@app.command()
-@with_shared_flags()
-def fit(
-    file: File,
-    model: Annotated[
-        str, typer.Option(metavar="NAME", help="A family, mixture or competing; or JSON.")
-    ] = "weibull",
-    component: Components = None,
-    generator: Generators = None,
-    term: Terms = None,
-    fix: Fixed = None,
-    as_json: AsJson = False,
-    report: Report = None,
-    title: Title = None,
-    unit: Unit = None,
-    **flags: Any,
-) -> None:
-    """Fit a model to the life data in a file."""
-    chosen = model_of(model, component, generator, fix, terms_of(term))
-    question = Question(model=chosen, options=fit_options(flags))
-    run(question, file, read_options(flags), Output(as_json, report, title, unit))
+def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) -> None:
+    @app.command(name, help=summary)
+    @with_flags_of(declaration, *left_out)
+    def command(
+        file: File,
+        as_json: AsJson = False,
+        report: Report = None,
+        title: Title = None,
+        unit: Unit = None,
+        **flags: Any,
+    ) -> None:
+        question = question_of(**arguments_of(declaration, flags))
+        run(question, file, read_options(flags), Output(as_json, report, title, unit))
 
 
-@app.command()
-@with_shared_flags("method", "start")
-def compare(
-    file: File,
-    models: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME,NAME",
-            help="Families, `all`, or a JSON list of models. By default, the usual families.",
-        ),
-    ] = None,
-    criterion: Annotated[
-        str, typer.Option(metavar="NAME", help="Rank by aic, aicc, bic or hqic.")
-    ] = "aicc",
-    term: Terms = None,
-    as_json: AsJson = False,
-    report: Report = None,
-    title: Title = None,
-    unit: Unit = None,
-    **flags: Any,
-) -> None:
-    """Fit several models to the life data in a file, and rank them."""
-    question = Question(
-        models=models_of(models),
-        terms=terms_of(term),
-        criterion=cast(Criterion, criterion),
-        options=fit_options(flags),
-    )
-    run(question, file, read_options(flags), Output(as_json, report, title, unit))
-
-
+_add_analysis("fit", "Fit a model to the life data in a file.", FitArguments)
+_COMPARE = "Fit several models to the life data in a file, and rank them."
+_add_analysis("compare", _COMPARE, CompareArguments, "method", "start")
 app.add_typer(decisions.app)
 
 

@@ -12,26 +12,28 @@ from typer.core import TyperGroup
 from hazfit.answers.errors import InputError
 from hazfit.files import ReadOptions
 from hazfit.reporting.text import printable
-from hazfit.requests.options import FitOptions
+from hazfit.requests import arguments
 
 BAD_INPUT = 2
 
-_OPTIONS = [field.name for record in (FitOptions, ReadOptions) for field in fields(record)]
-_OPTIONS += [
-    *("horizons", "at_risk", "future", "age_limit", "usage_rate", "most_at_risk", "failure_cost"),
-    *("planned_cost", "tolerance", "mission_time", "allowed_failures", "units", "test_time"),
-    "true_reliability",
-]
-_FLAGS = {
-    name: "--" + name.replace("_", "-") for name in (*_OPTIONS, "model", "models", "criterion")
-}
-_FLAGS["terms"] = "--term"
+_RECORDS = (
+    arguments.CompareArguments,
+    arguments.FitArguments,
+    arguments.ForecastArguments,
+    arguments.ReplacementArguments,
+    arguments.DemonstrationArguments,
+    ReadOptions,
+)
+_ALL_FLAGS = {f.name: "--" + f.name.replace("_", "-") for r in _RECORDS for f in fields(r)}
+_ALL_FLAGS["terms"] = "--term"
+del _ALL_FLAGS["data"]
+# In a message, these words mostly stand for something other than the flag.
+_AMBIGUOUS = ("parameters", "covariates", "shape", "reliability")
+_FLAGS = {name: flag for name, flag in _ALL_FLAGS.items() if name not in _AMBIGUOUS}
 _PARTS = {"fixed": "fix", "generators": "generator", "terms": "term", "components": "component"}
 _PLACES = {f"/model/{part}": f"--{flag}" for part, flag in _PARTS.items()} | {
-    f"/{name}": flag for name, flag in _FLAGS.items()
+    f"/{name}": flag for name, flag in _ALL_FLAGS.items()
 }
-# In a message, these words mostly stand for something else than the flag.
-_PLACES |= {f"/{n}": f"--{n}" for n in ("parameters", "covariates", "shape", "reliability")}
 _NAME = re.compile(r"`(\w+)`|\b(interval_method|method|search)(?= `)")
 _MODEL_OBJECT = re.compile(r'\{"family": "(\w+)", "fixed": \{"([\w.]+)": ([\d.]+)\}\}')
 # Typer has its own copy of Click in some versions, and exports this class in none.

@@ -1,23 +1,21 @@
-"""The flags that `fit` and `compare` share, made from the fields of the options themselves."""
+"""The flags of a command, made from the declaration of its request."""
 
 import inspect
-import json
-import math
-import re
-from collections.abc import Callable, Mapping
-from dataclasses import fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import MISSING
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, get_args, get_type_hints
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
-from hazfit.answers.errors import InputError, quoted
+from hazfit.cli import values
 from hazfit.cli.errors import with_flags
+from hazfit.cli.model_flags import MODEL_FLAGS, TERM_FLAG, model_arguments
 from hazfit.files import ReadOptions
-from hazfit.reporting.field_help import field_help
+from hazfit.requests import kinds
+from hazfit.requests.declaration import Option, options_of, type_and_range, without_none
 from hazfit.requests.options import FitOptions
-
-_PAIR = re.compile(r"([^=,\d][^=]*|\d[^=,]*)=([^,=]+)(?:,|$)")
 
 File = Annotated[
     Path,
@@ -27,136 +25,94 @@ File = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the service's JSON, not tables.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write an HTML report.")]
-Title = Annotated[str | None, typer.Option(metavar="TEXT", help="The report's title.")]
+Title = Annotated[str | None, typer.Option(metavar="TEXT", help="The title of the report or plot.")]
 Unit = Annotated[str | None, typer.Option(metavar="TEXT", help="The unit of time, for labels.")]
 
+_Command = Callable[..., None]
+_Spelling = tuple[str, Callable[[Any, str], Any]]
 
-def listed(text: str, pointer: str) -> list[Any]:
-    """Names with commas between, or a JSON list."""
-    if not text.lstrip().startswith("["):
-        return [item.strip() for item in text.split(",")]
-    try:
-        return list(json.loads(text))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"This is not valid JSON: {error}.", pointer) from None
-
-
-def json_or(short_form: Callable[[str, str], Any], text: str | None, pointer: str) -> Any:
-    """JSON, the JSON in @FILE, or else a short form."""
-    if text is None:
-        return None
-    if not text.lstrip().startswith(("[", "{", "@")):
-        return short_form(text, pointer)
-    try:
-        return json.loads(Path(text[1:]).read_bytes() if text.startswith("@") else text)
-    except OSError as error:
-        raise InputError(f"Can't read {text[1:]}: {error.strerror}.", pointer) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"This is not valid JSON: {error}.", pointer) from None
-
-
-def setting(text: str, pointer: str) -> dict[str, float | str]:
-    """From text such as `load=40,vendor=B`. A name may hold commas, as a heading may."""
-    pairs = [(name.strip(), value.strip()) for name, value in _PAIR.findall(text)]
-    if _PAIR.sub("", text).strip() or not pairs or len(dict(pairs)) < len(pairs):
-        detail = f"Can't use {quoted(text)}. Give each name once, as in load=40,vendor=B."
-        raise InputError(detail, pointer)
-    return {name: number_or_text(value) for name, value in pairs}
-
-
-def number_or_text(text: str) -> float | str:
-    try:
-        return number if math.isfinite(number := float(text)) else text
-    except ValueError:
-        return text
-
-
-def assignments(text: str, pointer: str) -> dict[str, float]:
-    """From text such as `shape=2,scale=100`."""
-    values: dict[str, float] = {}
-    for item in text.split(","):
-        name, equals, value = (piece.strip() for piece in item.partition("="))
-        if not equals or name in values:
-            detail = f"Can't use {quoted(item)}. Give each name once, as in shape=2,scale=100."
-            raise InputError(detail, pointer)
-        values[name] = _number(value, pointer)
-    return values
-
-
-def _number(text: str, pointer: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        detail = f"{quoted(text)} is not a number. Write a decimal point, as in 0.5."
-        raise InputError(detail, pointer) from None
-
-
-def numbers(text: str, pointer: str) -> list[float]:
-    return [_number(item, pointer) for item in text.split(",")]
-
-
-def _measures(text: str, pointer: str) -> list[Any]:
-    return [{"name": item} if isinstance(item, str) else item for item in listed(text, pointer)]
-
-
-def _settings(texts: list[str], pointer: str) -> list[Any]:
-    parsed = [json_or(setting, text, pointer) for text in texts]
-    return [one for entry in parsed for one in (entry if isinstance(entry, list) else [entry])]
-
-
-# The options that are not plain values: how each is written, and what reads it.
-_COMPOUND: dict[str, tuple[str, Callable[[Any, str], Any]]] = {
-    "quantiles": ("P,P", numbers),
-    "times": ("T,T", numbers),
-    "measures": ("NAME,NAME", _measures),
-    "start": ("NAME=VALUE", assignments),
-    "at": ("NAME=VALUE", _settings),
+_NOT_PLAIN_FLAGS = ("data", "model", "terms")
+_PANELS = {"Fitting": FitOptions, "Reading the file": ReadOptions}
+# For each type that is not a single value: how it is written, and the function that reads it.
+_SPELLINGS: dict[Any, _Spelling] = {
+    Sequence[float]: ("X,X", values.numbers),
+    Mapping[str, float]: ("NAME=VALUE", values.assignments),
+    Sequence[kinds.Measure]: ("NAME,NAME", values.measures),
+    Sequence[kinds.Condition]: ("NAME=VALUE", values.settings),
+    kinds.Models: ("NAME,NAME|all|JSON", values.models),
+    kinds.Parameters: ("NAME=VALUE", partial(values.json_or, values.assignments)),
+    kinds.Condition: ("NAME=VALUE", partial(values.json_or, values.setting)),
+    kinds.InService: ("AGE,AGE|JSON|@FILE", partial(values.json_or, values.numbers)),
+    kinds.YetToStart: ("START=COUNT|JSON|@FILE", partial(values.json_or, values.shipments)),
 }
+_AS_JSON: _Spelling = ("JSON|@FILE", partial(values.json_or, values.only_json))
 
 
-def with_shared_flags(*left_out: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Gives a command that takes `**flags` a flag for each fit option and each reading option."""
+def with_flags_of(declaration: type, *left_out: str) -> Callable[[_Command], _Command]:
+    """Gives a command that takes `**flags` one flag for each declared option."""
+    options, of_model = options_of(declaration), dict[str, Any]()
+    if "data" in options:
+        of_model = MODEL_FLAGS | TERM_FLAG if "model" in options else TERM_FLAG
+        options = options | options_of(ReadOptions)
+    added = [_parameter(name, annotation, None) for name, annotation in of_model.items()]
+    skipped = (*_NOT_PLAIN_FLAGS, *left_out)
+    added += [_flag(name, option) for name, option in options.items() if name not in skipped]
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        signature = inspect.signature(command)
-        *own, _ = signature.parameters.values()
-        shared = [*_flags(FitOptions, "Fitting"), *_flags(ReadOptions, "Reading the file")]
-        parameters = own + [flag for flag in shared if flag.name not in left_out]
-        vars(command)["__signature__"] = signature.replace(parameters=parameters)
+    def decorate(command: _Command) -> _Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        own = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own]
+        vars(command)["__signature__"] = inspect.Signature([*added, *own])
         return command
 
     return decorate
 
 
-def fit_options(flags: Mapping[str, Any]) -> dict[str, Any]:
-    given = {
-        f.name: flags[f.name] for f in fields(FitOptions) if flags.get(f.name) not in (None, [], ())
-    }
-    for name in given.keys() & _COMPOUND.keys():
-        given[name] = _COMPOUND[name][1](given[name], f"/{name}")
-    FitOptions.of(given)  # A bad option is reported before a large file is read.
+def arguments_of(declaration: type, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags as keywords for the Python function, which then lacks only `data`."""
+    given = model_arguments(flags) if "term" in flags else {}
+    for name, option in options_of(declaration).items():
+        if name not in _NOT_PLAIN_FLAGS and flags.get(name) not in (None, [], ()):
+            spelling = _spelling(_plain(option.type))
+            given[name] = spelling[1](flags[name], f"/{name}") if spelling else flags[name]
+    if issubclass(declaration, FitOptions):  # A bad option is reported before a large file is read.
+        FitOptions.of({name: given[name] for name in options_of(FitOptions) if name in given})
     return given
 
 
 def read_options(flags: Mapping[str, Any]) -> ReadOptions:
-    return ReadOptions(**{field.name: flags[field.name] for field in fields(ReadOptions)})
+    return ReadOptions(**{name: flags[name] for name in options_of(ReadOptions)})
 
 
-def _flags(record: type, panel: str) -> list[inspect.Parameter]:
-    types, defaults, flags = get_type_hints(record), record(), []
-    for name, text in field_help(record).items():
-        kind, default, metavar = types[name], getattr(defaults, name), None
-        if name in _COMPOUND:
-            kind, default, metavar = str | None, None, _COMPOUND[name][0]
-            if name == "at":
-                kind, text = list[str] | None, f"{text} Repeat the flag for each."
-        elif isinstance(default, str):  # The core checks the choice, and suggests the nearest.
-            kind, metavar, text = str, "NAME", f"{text} One of: {', '.join(get_args(kind))}."
-            if name == "interval_method":
-                kind, default = str | None, None
-                text += " By default auto for tables and reports, and wald for JSON."
-        flag, help_text = "--" + name.replace("_", "-"), with_flags(text)
-        option = typer.Option(flag, help=help_text, metavar=metavar, rich_help_panel=panel)
-        keyword, annotation = inspect.Parameter.KEYWORD_ONLY, Annotated[kind, option]
-        flags.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
-    return flags
+def _plain(hint: Any) -> Any:
+    """The type without None and without ranges."""
+    kind, _ = type_and_range(without_none(hint))
+    return Sequence[_plain(*get_args(kind))] if get_origin(kind) is Sequence else kind  # type: ignore[misc]
+
+
+def _spelling(kind: Any) -> _Spelling | None:
+    is_single = kind in (float, int, bool, str) or get_origin(kind) is Literal
+    return None if is_single else _SPELLINGS.get(kind, _AS_JSON)
+
+
+def _flag(name: str, option: Option) -> inspect.Parameter:
+    kind, default, text, metavar = _plain(option.type), option.default, option.description, None
+    if spelling := _spelling(kind):
+        kind, default, metavar = str, default if default is MISSING else None, spelling[0]
+    elif get_origin(kind) is Literal:  # The core checks the choice, and suggests the nearest.
+        kind, metavar, text = str, "NAME", f"{text} One of: {', '.join(get_args(kind))}."
+    if name == "at":
+        kind, text = list[str], f"{text} Repeat the flag for each."
+    if name == "interval_method":
+        default, text = None, f"{text} By default auto for tables and reports, and wald for JSON."
+    panel = next(
+        (title for title, of in _PANELS.items() if option == options_of(of).get(name)), None
+    )
+    flag = "--" + name.replace("_", "-")
+    settings = typer.Option(flag, help=with_flags(text), metavar=metavar, rich_help_panel=panel)
+    return _parameter(name, Annotated[kind, settings], default)
+
+
+def _parameter(name: str, annotation: Any, default: Any) -> inspect.Parameter:
+    default = inspect.Parameter.empty if default is MISSING else default
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, keyword, default=default, annotation=annotation)

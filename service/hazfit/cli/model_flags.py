@@ -1,11 +1,12 @@
 """The flags that spell out a model: its family, components, generators, terms and fixed values."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, get_args
 
 import typer
 
 from hazfit.answers.errors import InputError, quoted
-from hazfit.cli.flags import assignments, json_or, listed, number_or_text
+from hazfit.cli.values import assignments, json_or, number_or_text
 from hazfit.covariates.terms import Relation, TemperatureUnit, Term, read_terms
 from hazfit.distributions.model import Model
 
@@ -19,36 +20,42 @@ def _repeatable(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=f"{text} Repeat it for more.")
 
 
-Generators = Annotated[list[str] | None, _repeatable("NAME", "A generator over the family.")]
-Fixed = Annotated[list[str] | None, _repeatable("NAME=VALUE", "A parameter to hold.")]
-Components = Annotated[
-    list[str] | None,
-    _repeatable("FAMILY", "With --model mixture or competing, a family, or MODE=FAMILY."),
-]
-Terms = Annotated[
-    list[str] | None,
-    _repeatable(
-        "COLUMN",
-        "A column that changes the life, with any of a relation, a unit and on=, reference=, "
-        "power= or times= after colons, as in Temperature:arrhenius:celsius.",
-    ),
-]
+_Texts = list[str] | None
+_MODEL = "A family, mixture or competing; or a model as JSON. By default, weibull."
+_COMPONENT = "With --model mixture or competing, a family, or MODE=FAMILY."
+_TERM = (
+    "A column that changes the life, with any of a relation, a unit and on=, reference=, "
+    "power= or times= after colons, as in Temperature:arrhenius:celsius."
+)
+MODEL_FLAGS = {
+    "model": Annotated[str | None, typer.Option(metavar="NAME", help=_MODEL)],
+    "component": Annotated[_Texts, _repeatable("FAMILY", _COMPONENT)],
+    "generator": Annotated[_Texts, _repeatable("NAME", "A generator over the family.")],
+    "fix": Annotated[_Texts, _repeatable("NAME=VALUE", "A parameter to hold.")],
+}
+TERM_FLAG = {"term": Annotated[_Texts, _repeatable("COLUMN", _TERM)]}
 
 
-def model_of(
-    text: str,
-    components: list[str] | None,
-    generators: list[str] | None,
-    fix: list[str] | None,
-    terms: tuple[Term, ...],
-) -> Model:
+def model_arguments(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """One model with the terms in it, or else the terms to add to each of several models."""
+    terms = _terms(flags["term"])
+    if "model" in flags and not flags.get("models"):
+        return {"model": _model(terms, flags)}
+    if any(map(flags.get, MODEL_FLAGS)):
+        raise InputError("Give either `model`, or `models` to average over.", "/model")
+    return {"terms": terms}
+
+
+def _model(terms: tuple[Term, ...], flags: Mapping[str, Any]) -> Model:
     """The flags add to a model that is given as JSON."""
+    text = "weibull" if flags["model"] is None else flags["model"]
+    components, fix = flags["component"] or (), flags["fix"]
     spec = json_or(lambda name, _: {"family": name}, text, "/model")
     if not isinstance(spec, dict):
         raise InputError("Give one model: a family's name, or a JSON object.", "/model")
     added = {
-        "components": [json_or(_component, one, "/model/components") for one in components or ()],
-        "generators": generators,
+        "components": [json_or(_component, one, "/model/components") for one in components],
+        "generators": flags["generator"],
         "terms": terms,
         "fixed": assignments(",".join(fix), "/model/fixed") if fix else None,
     }
@@ -59,12 +66,7 @@ def model_of(
     return Model.of(spec | {name: value for name, value in added.items() if value})
 
 
-def models_of(text: str | None) -> Any:
-    named = None if text is None else listed(text, "/models")
-    return "all" if named == ["all"] else named
-
-
-def terms_of(texts: list[str] | None) -> tuple[Term, ...]:
+def _terms(texts: list[str] | None) -> tuple[Term, ...]:
     parsed = [json_or(_term, text, "/terms") for text in texts or ()]
     specs = [one for entry in parsed for one in (entry if isinstance(entry, list) else [entry])]
     return read_terms(specs, "/terms")

@@ -1,4 +1,4 @@
-"""What each kind of answer shows of itself. Importing this makes the results print so."""
+"""How each kind of result is printed. Importing this module registers the displays."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -18,7 +18,7 @@ from hazfit.measures.answers import Measures
 from hazfit.measures.maximum_entropy import MaximumEntropy
 from hazfit.measures.pairs.stochastic_order import StochasticOrder
 from hazfit.measures.pairs.stress_strength import StressStrength
-from hazfit.python.views import Grid, View
+from hazfit.python.views import SummaryTable, View
 from hazfit.reporting.findings import CRITERIA, bounds_name
 from hazfit.reporting.text import (
     MISSING,
@@ -31,7 +31,7 @@ from hazfit.reporting.text import (
 )
 
 _MOST_ESTIMATES, _MOST_MODELS, _LONGEST_CELL = 30, 8, 40
-_MOST_ROWS, _FIRST_ROWS = 12, 5  # A list that is too long to show whole is only begun.
+_MOST_ROWS, _FIRST_ROWS = 12, 5  # Of a longer list, only the first rows are shown.
 
 
 @display_of.register
@@ -71,7 +71,7 @@ def _life_rows(fit: Fit) -> Iterator[list[str]]:
 
 
 def _setting(fit: Fit) -> str:
-    """Where the lives hold, for a model with terms."""
+    """For a model with terms, the covariate values at which the lives are estimated."""
     if not fit.model.has_terms:
         return ""
     terms = [term for model in (fit.model, *fit.model.components) for term in model.terms]
@@ -144,10 +144,14 @@ def _by_fields(result: Record) -> View:
     lists = {name: value for name, value in fields.items() if isinstance(value, list | tuple)}
     estimates = {name: value for name, value in fields.items() if isinstance(value, Estimate)}
     singles = _flat({k: v for k, v in fields.items() if k not in lists and k not in estimates})
-    parts: list[str | Grid] = [
+    parts: list[str | SummaryTable] = [
         _reading(result),
-        Grid(["", "estimate", "lower", "upper"], [_row(*item) for item in estimates.items()]),
-        Grid([], [[name, _cell(value)] for name, value in singles.items() if value is not None]),
+        SummaryTable(
+            ["", "estimate", "lower", "upper"], [_row(*item) for item in estimates.items()]
+        ),
+        SummaryTable(
+            [], [[name, _cell(value)] for name, value in singles.items() if value is not None]
+        ),
     ]
     for name, items in lists.items():
         parts += _listing(name, items) if items else ()
@@ -175,7 +179,7 @@ def _reading(result: Record) -> str:
     return f"Times are in {reading.unit}." if reading and reading.unit else ""
 
 
-def _listing(name: str, items: Sequence[Any]) -> list[str | Grid]:
+def _listing(name: str, items: Sequence[Any]) -> list[str | SummaryTable]:
     first = items if len(items) <= _MOST_ROWS else items[:_FIRST_ROWS]
     if not isinstance(first[0], Record | Mapping):
         more = f" and {len(items) - len(first):,} more" * (len(items) > len(first))
@@ -183,7 +187,7 @@ def _listing(name: str, items: Sequence[Any]) -> list[str | Grid]:
     records = [_flat(item if isinstance(item, Mapping) else fields_of(item)) for item in first]
     headings = list(dict.fromkeys(k for r in records for k, v in r.items() if v is not None))
     rows = [[_cell(record.get(heading)) for heading in headings] for record in records]
-    return [f"{name}:", Grid(headings, rows), _more(len(items) - len(first))]
+    return [f"{name}:", SummaryTable(headings, rows), _more(len(items) - len(first))]
 
 
 def _flat(fields: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -222,8 +226,8 @@ def _decimals(value: float | None) -> str:
     return MISSING if value is None else f"{value:.2f}"
 
 
-def _cut(headings: list[str], rows: list[list[str]], most: int) -> list[str | Grid]:
-    return [Grid(headings, rows[:most]), _more(len(rows) - most)]
+def _cut(headings: list[str], rows: list[list[str]], most: int) -> list[str | SummaryTable]:
+    return [SummaryTable(headings, rows[:most]), _more(len(rows) - most)]
 
 
 def _more(left_out: int) -> str:

@@ -24,7 +24,7 @@ def editable_figure(plot: Plot) -> Figure:
 
 
 def _use_real_coordinates(axes: Axes, plot: Plot) -> None:
-    """The plot is drawn in shares of its axes. What the user adds is in ages and fractions."""
+    """The plot is drawn in axes coordinates. What the user adds is in data coordinates."""
     for artist in axes.get_children():
         if artist.get_transform() is axes.transData:
             artist.set_transform(axes.transAxes)

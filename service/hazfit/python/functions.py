@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from types import NoneType
-from typing import Any, TypeVar, Unpack
+from typing import Any, TypeVar
 
 import numpy as np
 
 from hazfit.analyses import description
 from hazfit.analyses.compare import comparison
-from hazfit.analyses.compare.candidates import Models, Terms
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit import fit as fitting
 from hazfit.analyses.fit.results import Fit
@@ -16,102 +15,90 @@ from hazfit.analyses.forecast import forecast as forecasting
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement import replacement as replacing
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.answers.errors import unknown_name
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import ModelSpec
+from hazfit.python import keywords
 from hazfit.python.frames import AnyData, with_fleets_as_columns
-from hazfit.python.keywords import (
-    DataKeywords,
-    ForecastKeywords,
-    Keywords,
-    Numbers,
-    ReplacementKeywords,
-)
+from hazfit.python.keywords import takes
+from hazfit.requests import arguments
+from hazfit.requests.declaration import Declaration
+from hazfit.requests.kinds import Models
 from hazfit.requests.options import Criterion
 
 _Result = TypeVar("_Result")
 _AS_THEY_ARE = (dict, Sample, list, tuple, np.ndarray, NoneType)
 
 
-def fit(data: AnyData, model: ModelSpec, **options: Unpack[Keywords]) -> Fit:
+@takes(keywords.FitKeywords)
+def fit(data: AnyData, model: ModelSpec, **options: Any) -> Fit:
     """Fit a model to life data.
 
     `data` is a list of failure times, the API's data object, a pandas, Polars or Arrow table,
     SciPy's CensoredData, or what `read` gave. `model` is a family's name or the API's model object.
     The options are those of POST /v1/fit and, for a table, of `read`. Bad input raises InputError.
     """
-    return _answered(fitting.fit, data, options, model=model)
+    return _answered(fitting.fit, arguments.FitArguments, data, options, model=model)
 
 
+@takes(keywords.CompareKeywords)
 def compare(
     data: AnyData,
-    models: Models = None,
+    models: Models | None = None,
     criterion: Criterion = "aicc",
     *,
-    terms: Terms = (),
     progress: Callable[[int, int], None] | None = None,
-    **options: Unpack[Keywords],
+    **options: Any,
 ) -> Comparison:
     """Fit several models, each with `terms`, and rank them. The rest is as for `fit`.
 
     `progress` is called after each model with the number done and the number in all.
     """
-    return _answered(
-        comparison.compare,
-        data,
-        options,
-        models=models,
-        criterion=criterion,
-        terms=terms,
-        progress=progress,
-    )
+    own = {"models": models, "criterion": criterion, "progress": progress}
+    return _answered(comparison.compare, arguments.CompareArguments, data, options, **own)
 
 
-def describe(
-    data: AnyData, confidence: float = 0.95, **options: Unpack[DataKeywords]
-) -> description.Description:
+@takes(keywords.DescribeKeywords)
+def describe(data: AnyData, confidence: float = 0.95, **options: Any) -> description.Description:
     """Counts, statistics, the nonparametric survival curve and the shape of the hazard."""
-    for name in options.keys() - DataKeywords.__optional_keys__:
-        raise unknown_name("option", name, DataKeywords.__annotations__, f"/{name}")
-    return _answered(description.describe, data, options, confidence=confidence)
+    own = {"confidence": confidence}
+    return _answered(description.describe, arguments.DescribeArguments, data, options, **own)
 
 
+@takes(keywords.ForecastKeywords)
 def forecast(
-    data: AnyData | None = None,
-    model: ModelSpec | None = None,
-    *,
-    horizons: Numbers,
-    **options: Unpack[ForecastKeywords],
+    data: AnyData | None = None, model: ModelSpec | None = None, **options: Any
 ) -> Forecast:
     """How many units will fail from now until each horizon. Failed units are not replaced.
 
     The arguments are the fields of POST /v1/forecast. `at_risk` and `future` may be tables too.
     """
     others = with_fleets_as_columns(options)
-    return _answered(forecasting.forecast, data, others, model=model, horizons=horizons)
+    return _answered(forecasting.forecast, arguments.ForecastArguments, data, others, model=model)
 
 
+@takes(keywords.ReplacementKeywords)
 def replacement(
-    data: AnyData | None = None,
-    model: ModelSpec | None = None,
-    *,
-    planned_cost: float,
-    failure_cost: float,
-    **options: Unpack[ReplacementKeywords],
+    data: AnyData | None = None, model: ModelSpec | None = None, **options: Any
 ) -> Replacement:
     """The age at which replacing a working unit gives the lowest long-run cost rate.
 
     The arguments are the fields of POST /v1/replacement.
     """
-    costs = {"planned_cost": planned_cost, "failure_cost": failure_cost}
-    return _answered(replacing.replacement, data, options, model=model, **costs)
+    return _answered(
+        replacing.replacement, arguments.ReplacementArguments, data, options, model=model
+    )
 
 
 def _answered(
-    analysis: Callable[..., _Result], data: Any, options: Mapping[str, Any], **arguments: Any
+    analysis: Callable[..., _Result],
+    declaration: type[Declaration],
+    data: Any,
+    options: Mapping[str, Any],
+    **own: Any,
 ) -> _Result:
-    if isinstance(data, _AS_THEY_ARE) and DataKeywords.__optional_keys__.isdisjoint(options):
-        return analysis(data, **arguments, **options)
-    from hazfit.python.sources import answered  # Only now is the table reader loaded.
+    known = declaration.__dataclass_fields__.keys()
+    if isinstance(data, _AS_THEY_ARE) and options.keys() <= known:
+        return analysis(data, **own, **options)
+    from hazfit.python.given_data import answered  # Only now is the table reader loaded.
 
-    return answered(analysis, data, options, **arguments)
+    return answered(analysis, declaration, data, options, **own)

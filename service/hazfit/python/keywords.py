@@ -1,114 +1,130 @@
-"""The options as typed keywords, for editors. A test holds them equal to the real options."""
+"""The signatures of the public functions, taken from the declarations of their requests.
 
-from collections.abc import Mapping, Sequence
+The classes here are only for editors and type checkers. They add the options for reading a table,
+say which arguments are positional, and widen the types for which Python has values of its own.
+"""
+
+# mypy: disable-error-code="assignment, misc"
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import MISSING, dataclass, fields
 from datetime import date
-from typing import Any, Literal, TypeAlias, TypedDict
+from os import PathLike
+from typing import IO, TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar, cast
 
-from hazfit.analyses.compare.candidates import Models, Terms
-from hazfit.analyses.forecast.units import Units
-from hazfit.covariates.conditions import Covariates
 from hazfit.numerics.arrays import Array
-from hazfit.python.frames import Frame
-from hazfit.requests.options import (
-    Bounds,
-    Criterion,
-    IntervalMethod,
-    Method,
-    ParameterCount,
-    Search,
-)
+from hazfit.python.frames import AnyData, Frame
+from hazfit.requests import arguments, kinds
+from hazfit.requests.options import Criterion
 
-Numbers: TypeAlias = Sequence[float] | Array
-Column: TypeAlias = str | int
-Statuses: TypeAlias = str | float | Sequence[str | float]
+_Keywords = ParamSpec("_Keywords")
+_Result = TypeVar("_Result")
+
+Readable = str | PathLike[str] | bytes | IO[Any] | Frame | Mapping[str, Iterable[Any]]
 
 
-class ReadKeywords(TypedDict, total=False):
-    """Those of `hazfit.files.ReadOptions`, as Python's own values."""
+def takes(
+    declaration: Callable[_Keywords, object],
+) -> Callable[[Callable[..., _Result]], Callable[_Keywords, _Result]]:
+    """Shows the declared options in the signature of a function that gathers `**options`."""
 
-    time_column: Column
-    status_column: Column
-    failure_value: Statuses
-    suspension_value: Statuses
-    count_column: Column
-    failures_column: Column
-    suspensions_column: Column
-    lower_column: Column
-    upper_column: Column
-    entry_column: Column
-    start_date_column: Column
-    end_date_column: Column
-    as_of: str | date
-    group_column: Column
-    decimal: Literal["point", "comma"]
-    date_order: Literal["dmy", "mdy", "ymd"]
-    separator: str
-    encoding: str
-    sheet: str | int
-    header: int | Literal["none"]
-    last_row: int
-    layout: str
-    mode_column: Column
-    covariate_columns: Column | Sequence[Column]
-    weight_column: Column
-    cutoff_column: Column
-    start_reading_column: Column
-    returns_at: Literal["within_period", "period_end"]
-    stray_commas: Literal["thousands", "decimal", "none"]
+    def decorate(function: Callable[..., _Result]) -> Callable[..., _Result]:
+        signature, keyword = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
+        *own, rest = signature.parameters.values()
+        for field in fields(cast(Any, declaration)):
+            if field.name not in signature.parameters:
+                default = field.default if field.default_factory is MISSING else {}
+                default = inspect.Parameter.empty if default is MISSING else default
+                own.append(inspect.Parameter(field.name, keyword, default=default))
+        vars(function)["__signature__"] = signature.replace(parameters=[*own, rest])
+        return function
+
+    return decorate
 
 
-class DataKeywords(ReadKeywords, total=False):
-    group: str | float
-    """The one group to analyse, where the table has a group column."""
+if TYPE_CHECKING:
+    from hazfit.files import ReadOptions
+    from hazfit.reporting.plots import PlotKind
 
+    _Numbers = Sequence[float] | Array
 
-class Keywords(DataKeywords, total=False):
-    """Also those of `hazfit.requests.options.FitOptions`."""
+    @dataclass(frozen=True, kw_only=True)
+    class _Reading(ReadOptions):
+        failure_value: str | float | Sequence[str | float] = ...
+        suspension_value: str | float | Sequence[str | float] = ...
+        covariate_columns: str | Sequence[str | int] = ...
+        as_of: str | date = ...
+        sheet: str | int = ...
+        header: str | int = ...
+        last_row: int = ...
 
-    quantiles: Numbers
-    times: Numbers
-    survived_to: float | None
-    measures: Sequence[Mapping[str, Any]]
-    confidence: float
-    bounds: Bounds
-    interval_method: IntervalMethod
-    method: Method
-    search: Search
-    start: Mapping[str, float]
-    parameter_count: ParameterCount
-    p_values: bool
-    replicates: int
-    seed: int
-    at: Sequence[Covariates]
-    membership: bool
+    @dataclass(frozen=True, kw_only=True)
+    class _OneGroup(_Reading):
+        group: str | float = ...
+        """The one group to analyse, where the table has a group column."""
 
+    @dataclass(frozen=True, kw_only=True)
+    class _Fitting(_OneGroup):
+        quantiles: _Numbers = ...
+        times: _Numbers = ...
 
-class DecisionKeywords(Keywords, total=False):
-    parameters: Mapping[str, float] | None
-    covariates: Covariates | None
+    @dataclass(frozen=True)
+    class _Source:
+        source: Readable
 
+    @dataclass(frozen=True)
+    class ReadKeywords(_Reading, _Source): ...
 
-class ForecastKeywords(DecisionKeywords, total=False):
-    models: Models
-    terms: Terms
-    criterion: Criterion
-    at_risk: Units | Frame | None
-    future: Units | Frame | None
-    age_limit: float | None
-    usage_rate: float
-    failure_cost: float | None
-    most_at_risk: int
+    @dataclass(frozen=True)
+    class DescribeKeywords(_OneGroup, arguments.DescribeArguments):
+        data: AnyData
+        confidence: float = ...
 
+    @dataclass(frozen=True)
+    class FitKeywords(_Fitting, arguments.FitArguments):
+        data: AnyData
+        model: kinds.OneModel
 
-class ReplacementKeywords(DecisionKeywords, total=False):
-    tolerance: float
+    @dataclass(frozen=True)
+    class CompareKeywords(_Fitting, arguments.CompareArguments):
+        data: AnyData
+        models: kinds.Models | None = ...
+        criterion: Criterion = ...
+        progress: Callable[[int, int], None] | None = ...
 
+    @dataclass(frozen=True)
+    class ReportKeywords(_Fitting, arguments.ReportArguments):
+        data: AnyData
+        model: kinds.OneModel | None = ...
 
-class PlotKeywords(ForecastKeywords, ReplacementKeywords, total=False):
-    """Each kind of plot takes those of its own route."""
+    @dataclass(frozen=True)
+    class _DataAndModel:
+        data: AnyData | None = ...
+        model: kinds.OneModel | None = ...
 
-    distributions: Sequence[Mapping[str, Any]]
-    parameter: str | None
-    covariate: str | None
-    horizons: Numbers
-    planned_cost: float
+    @dataclass(frozen=True, kw_only=True)
+    class ForecastKeywords(_DataAndModel, _Fitting, arguments.ForecastArguments):
+        horizons: _Numbers
+        at_risk: kinds.Units | Frame | None = ...
+        future: kinds.Units | Frame | None = ...
+
+    @dataclass(frozen=True)
+    class ReplacementKeywords(_DataAndModel, _Fitting, arguments.ReplacementArguments): ...
+
+    @dataclass(frozen=True)
+    class _Kind(_DataAndModel):
+        kind: PlotKind | Literal["forecast", "replacement"] = ...
+
+    @dataclass(frozen=True, kw_only=True)
+    class PlotKeywords(ForecastKeywords, ReplacementKeywords, _Kind, arguments.PlotArguments):
+        horizons: _Numbers = ...
+        planned_cost: float = ...
+        failure_cost: float | None = ...
+
+else:
+    DescribeKeywords, FitKeywords = arguments.DescribeArguments, arguments.FitArguments
+    CompareKeywords, ReportKeywords = arguments.CompareArguments, arguments.ReportArguments
+    ForecastKeywords, PlotKeywords = arguments.ForecastArguments, arguments.PlotArguments
+    ReplacementKeywords = arguments.ReplacementArguments
+    ReadKeywords = dataclass(type("ReadKeywords", (), {}))

@@ -5,15 +5,15 @@ from dataclasses import dataclass, fields
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any, Unpack
+from typing import Any
 
 from hazfit.answers.errors import InputError, pointer_to, unknown_name
 from hazfit.answers.records import display_of
 from hazfit.covariates.conditions import level_name
 from hazfit.files import Group, ReadOptions, Table, read_columns, read_table
 from hazfit.files.refusals import FileError
-from hazfit.python.frames import Frame, columns_of, is_frame
-from hazfit.python.keywords import ReadKeywords
+from hazfit.python.frames import columns_of, is_frame
+from hazfit.python.keywords import Readable, ReadKeywords, takes
 from hazfit.python.views import View
 
 # Wider than a shared service's, but a stray cell far out in a workbook must not use up the memory.
@@ -80,10 +80,8 @@ def _account(table: Table) -> View:
     return View("How the data were read", table.reading.sentences, table.warnings)
 
 
-def read(
-    source: str | PathLike[str] | bytes | IO[Any] | Frame | Mapping[str, Iterable[Any]],
-    **options: Unpack[ReadKeywords],
-) -> ReadTable:
+@takes(ReadKeywords)
+def read(source: Readable, **options: Any) -> ReadTable:
     """The life data in a file or a table, with an account of how they were read.
 
     Give the result as `data` to any function. The options are those of POST /v1/files/read. Where

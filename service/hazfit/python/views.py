@@ -13,7 +13,7 @@ _LEFT = ' style="text-align: left"'
 
 
 @dataclass(frozen=True, slots=True)
-class Grid:
+class SummaryTable:
     """The first column names the rows, and the others hold figures."""
 
     headings: Sequence[str]
@@ -23,21 +23,26 @@ class Grid:
 @dataclass(frozen=True, slots=True)
 class View:
     title: str
-    parts: Sequence[str | Grid]
+    parts: Sequence[str | SummaryTable]
     warnings: Sequence[Caveat] = ()
 
     def text(self) -> str:
         lines = [printable(self.title)]
         for part in self._parts():
-            lines += _aligned(part) if isinstance(part, Grid) else _wrapped(part)
+            lines += _aligned(part) if isinstance(part, SummaryTable) else _wrapped(part)
         return "\n".join(lines)
 
     def html(self) -> str:
-        parts = (_table(p) if isinstance(p, Grid) else _tag("p", p.strip()) for p in self._parts())
+        parts = (
+            _table(p) if isinstance(p, SummaryTable) else _tag("p", p.strip())
+            for p in self._parts()
+        )
         return f"<div><p>{_tag('strong', self.title)}</p>{''.join(parts)}</div>"
 
-    def _parts(self) -> Iterator[str | Grid]:
-        yield from (part for part in self.parts if (part.rows if isinstance(part, Grid) else part))
+    def _parts(self) -> Iterator[str | SummaryTable]:
+        yield from (
+            part for part in self.parts if (part.rows if isinstance(part, SummaryTable) else part)
+        )
         yield from (f"Warning ({warning.code}): {warning.message}" for warning in self.warnings)
 
 
@@ -45,7 +50,7 @@ def _wrapped(sentence: str) -> list[str]:
     return textwrap.wrap(printable(sentence), _WIDTH, subsequent_indent="  ")
 
 
-def _aligned(grid: Grid) -> list[str]:
+def _aligned(grid: SummaryTable) -> list[str]:
     lines = [list(map(printable, line)) for line in (grid.headings, *grid.rows) if line]
     first, *others = (max(map(len, column)) for column in zip(*lines, strict=True))
     return [
@@ -54,7 +59,7 @@ def _aligned(grid: Grid) -> list[str]:
     ]
 
 
-def _table(grid: Grid) -> str:
+def _table(grid: SummaryTable) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
         return f"<tr>{_tag('th', cells[0], _LEFT)}{''.join(_tag(tag, c) for c in cells[1:])}</tr>"
 

@@ -8,7 +8,6 @@ from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.answers.errors import InputError
 from hazfit.files import Reading, Table
-from hazfit.reporting.analysis import Question
 from hazfit.reporting.groups import naming_rows
 
 _Result = TypeVar("_Result")
@@ -30,15 +29,8 @@ class FileReplacement(Replacement):
     """How the file was understood."""
 
 
-def model_arguments(question: Question) -> dict[str, Any]:
-    """A single model takes the terms into itself."""
-    if question.model is not None:
-        return {"model": question.candidates[0]}
-    return {"models": question.models, "terms": question.terms or ()}
-
-
 def on_table(decide: Callable[..., _Result], table: Table, arguments: Mapping[str, Any]) -> _Result:
-    """Errors name the file's rows."""
+    """Calls `decide` on the table's data. An error about the data names the row of the file."""
     if table.groups:
         raise InputError(
             f"The file has {len(table.groups):,} groups, and this takes one population. Split the "

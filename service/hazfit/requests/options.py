@@ -1,13 +1,13 @@
 """What a fit is asked to do, beyond its data and its model."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral, Real
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Annotated, Literal, TypeAlias
 
-from hazfit.answers.errors import InputError, pointer_to, unknown_name
-from hazfit.covariates.conditions import Covariates
+from hazfit.answers.errors import InputError
+from hazfit.requests import kinds
+from hazfit.requests.declaration import Declaration, Range
 
 IntervalMethod: TypeAlias = Literal["wald", "profile", "bootstrap", "auto"]
 IntervalsUsed: TypeAlias = Literal["wald", "profile", "bootstrap", "weibayes", "exact"]
@@ -18,38 +18,25 @@ ParameterCount: TypeAlias = Literal["identifiable", "declared"]
 Criterion: TypeAlias = Literal["aic", "aicc", "bic", "hqic"]
 
 B_LIVES = (0.01, 0.05, 0.1, 0.5)
-FEWEST_REPLICATES = 19
 
-_CHOICES = {
-    "interval_method": get_args(IntervalMethod),
-    "bounds": get_args(Bounds),
-    "search": get_args(Search),
-    "method": get_args(Method),
-    "parameter_count": get_args(ParameterCount),
-}
-_KINDS: dict[str, tuple[Any, str]] = {
-    "quantiles": (list, "a list of numbers"),
-    "times": (list, "a list of numbers"),
-    "survived_to": (Real | None, "a number"),
-    "confidence": (Real, "a number"),
-    "replicates": (Integral, "a whole number"),
-    "seed": (Integral, "a whole number"),
-}
+_NOT_A_QUANTILE = "A quantile is a fraction between 0 and 1: give 0.1 for the B10 life."
+_Quantile = Annotated[float, Range(_NOT_A_QUANTILE, above=0, below=1)]
+_Time = Annotated[float, Range("A time must be a finite number.")]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class FitOptions:
-    """The options of a fit, named as in the HTTP request."""
+@dataclass(frozen=True, kw_only=True)
+class FitOptions(Declaration):
+    """The options that every request which fits a model has."""
 
-    quantiles: Sequence[float] = B_LIVES
+    quantiles: Sequence[_Quantile] = B_LIVES
     """Fractions failed at which to estimate the life: 0.1 is the B10 life."""
-    times: Sequence[float] = ()
+    times: Sequence[_Time] = ()
     """Ages at which to estimate the reliability."""
     survived_to: float | None = None
-    """An age that a unit has reached. Adds its conditional reliability at each of `times`."""
-    measures: Sequence[Mapping[str, Any]] = ({"name": "mean"},)
-    """Measures of the fitted distribution to estimate, with intervals."""
-    confidence: float = 0.95
+    """An age that a unit has reached. It adds the conditional reliability at each of `times`."""
+    measures: Sequence[kinds.Measure] = ({"name": "mean"},)
+    """Measures of the fitted distribution to estimate, with confidence intervals."""
+    confidence: kinds.Fraction = 0.95
     """The confidence level of every interval."""
     bounds: Bounds = "two_sided"
     """`lower` or `upper` gives a one-sided bound at the full confidence level."""
@@ -57,35 +44,31 @@ class FitOptions:
     """`profile` and `bootstrap` are slower, and more accurate in small samples. `auto` picks the
     method with the best measured coverage for this model and kind of data."""
     method: Method = "mle"
-    """Maximum likelihood, maximum product of spacings, or median rank regression."""
+    """The estimator: maximum likelihood, maximum product of spacings, or median rank regression."""
     search: Search = "standard"
-    """`thorough` tries many more starting points."""
+    """`thorough` starts the optimiser from many more points."""
     start: Mapping[str, float] = field(default_factory=dict)
-    """Parameter values that join the search as one more starting point."""
+    """Parameter values that the optimiser tries as one more starting point."""
     parameter_count: ParameterCount = "identifiable"
-    """Which parameters the criteria count. `declared` counts redundant ones too."""
+    """Which parameters the information criteria count. `declared` counts redundant ones too."""
     p_values: bool = False
-    """Whether to add refitting bootstrap p-values to the goodness-of-fit statistics."""
-    replicates: int = 999
-    """Bootstrap samples, for `bootstrap` intervals and for `p_values`."""
-    seed: int = 0
-    """Seeds the bootstrap. The same request always gives the same answer."""
-    at: Sequence[Covariates] = ()
-    """Covariate settings to predict at, the use condition first."""
+    """Whether to add bootstrap p-values to the goodness-of-fit statistics."""
+    replicates: kinds.Replicates = 999
+    """The number of bootstrap samples, for `bootstrap` intervals and for `p_values`."""
+    seed: kinds.Seed = 0
+    """The random seed of the bootstrap. The same request always gives the same answer."""
+    at: Sequence[kinds.Condition] = ()
+    """The covariate values to predict at, starting with the use condition."""
     membership: bool = False
-    """For a composite, whether to give each failure's chance of being due to each component."""
+    """For a mixture or competing modes, whether to give the probability that each failure is due
+    to each component."""
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "FitOptions":
-        for name, value in given.items():
-            if name in ("family", "generators", "fixed", "terms", "components"):
-                example = '{"family": "weibull", "fixed": {"shape": 2}}'
-                raise InputError(f"`{name}` belongs in the model, as in {example}.", f"/{name}")
-            if name not in cls.__dataclass_fields__:
-                raise unknown_name("option", name, cls.__dataclass_fields__, pointer_to("", name))
-            if name in _KINDS and not _is_of_kind(value, _KINDS[name][0]):
-                raise InputError(f"Expected {_KINDS[name][1]}.", f"/{name}")
-        return cls(**given)
+    def unknown(cls, name: str, others: Sequence[str] = ()) -> InputError:
+        if name in ("family", "generators", "fixed", "terms", "components"):
+            example = '{"family": "weibull", "fixed": {"shape": 2}}'
+            return InputError(f"`{name}` belongs in the model, as in {example}.", f"/{name}")
+        return super().unknown(name, others)
 
     @property
     def level(self) -> float:
@@ -93,26 +76,9 @@ class FitOptions:
         return (1 + self.confidence) / 2 if self.bounds == "two_sided" else self.confidence
 
     def __post_init__(self) -> None:
-        for name, choices in _CHOICES.items():
-            if getattr(self, name) not in choices:
-                raise unknown_name(name, getattr(self, name), choices, f"/{name}")
-        for index, p in enumerate(self.quantiles):
-            if not 0 < p < 1:
-                raise InputError(
-                    "A quantile is a fraction between 0 and 1: give 0.1 for the B10 life.",
-                    f"/quantiles/{index}",
-                )
-        for index, time in enumerate(self.times):
-            if not math.isfinite(time):
-                raise InputError("A time must be a finite number.", f"/times/{index}")
+        super().__post_init__()
         if not isinstance(self.at, list | tuple):
             raise InputError('Give a list of settings, such as [{"temperature": 40}].', "/at")
-        if not 0 < self.confidence < 1:
-            raise InputError("Give a fraction between 0 and 1, such as 0.95.", "/confidence")
-        if self.replicates < FEWEST_REPLICATES:
-            raise InputError(f"Give at least {FEWEST_REPLICATES}; 999 is usual.", "/replicates")
-        if self.seed < 0:
-            raise InputError("Give a whole number, 0 or more.", "/seed")
         if self.survived_to is not None and not (
             len(self.times) and -math.inf < self.survived_to <= min(self.times)
         ):
@@ -120,9 +86,3 @@ class FitOptions:
                 "Give the ages to be reached in `times`, none of them below `survived_to`.",
                 "/survived_to",
             )
-
-
-def _is_of_kind(value: Any, kind: Any) -> bool:
-    if kind is list:
-        return isinstance(value, Collection) and all(isinstance(item, Real) for item in value)
-    return isinstance(value, kind)

@@ -67,13 +67,8 @@ class BatchPlan(Plan):
             fit = partial(hazfit.fit, model=request.candidates[0], **request.options)
             self._job = _Job("fit", fit, limits)
         else:
-            compare = partial(
-                hazfit.compare,
-                models=request.models,
-                criterion=request.criterion,
-                terms=request.terms or (),
-                **request.options,
-            )
+            shared = {k: v for k, v in request.arguments.items() if k not in ("datasets", "model")}
+            compare = partial(hazfit.compare, **shared)
             self._job = _Job("comparison", compare, limits)
         self._total = len(request.datasets)
         self._chunks = list(_cut(request))

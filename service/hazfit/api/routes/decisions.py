@@ -66,8 +66,8 @@ _PLANS: dict[str, dict[str, Any]] = {
 
 @router.post("/forecast", summary="Forecast failures")
 def forecast(request: Annotated[ForecastRequest, examples(_FORECASTS)]) -> Forecast:
-    """How many of the units will fail from now until each horizon. The bounds take in both chance
-    and the doubt about the parameters. A unit that fails is not replaced."""
+    """How many of the units will fail from now until each horizon. The prediction bounds allow for
+    both random variation and the uncertainty of the parameters. A failed unit is not replaced."""
     return hazfit.forecast(**request.arguments)
 
 
@@ -82,7 +82,7 @@ def replacement(request: Annotated[ReplacementRequest, examples(_REPLACEMENTS)])
 def demonstration(request: Annotated[DemonstrationRequest, examples(_PLANS)]) -> Demonstration:
     """The units, or the test time, that show a reliability with a given confidence, where life is
     Weibull with a known shape. Also how good the product must be to pass."""
-    return hazfit.demonstration(**dict(request))
+    return hazfit.demonstration(**request.arguments)
 
 
 @router.post("/plots/forecast", summary="Draw a forecast", **AS_A_PICTURE)

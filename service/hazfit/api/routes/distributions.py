@@ -43,9 +43,7 @@ _CONSTRAINTS = examples({"A Gini index of 0.4": {"mean": 10, "general_index": 6,
 def evaluate(request: Annotated[EvaluateRequest, _EVALUATIONS]) -> Evaluation:
     """The density, the tails and the hazards at given times, and the lives at given fractions
     failed. Both tails stay accurate far from the middle."""
-    return hazfit.evaluate(
-        request.model, request.parameters, request.times, request.quantiles, request.covariates
-    )
+    return hazfit.evaluate(**request.arguments)
 
 
 @router.post(
@@ -53,18 +51,16 @@ def evaluate(request: Annotated[EvaluateRequest, _EVALUATIONS]) -> Evaluation:
 )
 def measures(request: Annotated[MeasuresRequest, _MEASURES]) -> Measures:
     """Any measure of any model. One that diverges or does not apply is null, with a note."""
-    return hazfit.measures(request.model, request.parameters, request.measures, request.covariates)
+    return hazfit.measures(**request.arguments)
 
 
 @router.post("/sample", summary="Draw random lifetimes")
 def sample(request: Annotated[SampleRequest, _SAMPLES]) -> Draws:
     """Independent draws from the distribution. The answer holds the seed that repeats them."""
-    return hazfit.sample(
-        request.model, request.parameters, request.size, request.seed, request.covariates
-    )
+    return hazfit.sample(**request.arguments)
 
 
-@router.post("/stress-strength", summary="Find the chance that strength exceeds stress")
+@router.post("/stress-strength", summary="Find the probability that strength exceeds stress")
 def stress_strength(request: Annotated[StressStrengthRequest, _LOADS]) -> StressStrength:
     """P(strength > stress) for any two models, with its complement to full precision."""
     return hazfit.stress_strength(dict(request.strength), dict(request.stress))
@@ -77,8 +73,8 @@ def stochastic_order(request: Annotated[StochasticOrderRequest, _PAIRS]) -> Stoc
     return hazfit.stochastic_order(dict(request.first), dict(request.second))
 
 
-@router.post("/maximum-entropy", summary="Find the law of greatest entropy")
+@router.post("/maximum-entropy", summary="Find the distribution of maximum entropy")
 def maximum_entropy(request: Annotated[MaximumEntropyRequest, _CONSTRAINTS]) -> MaximumEntropy:
-    """The MEL law with a given mean and general index. An impossible pair is refused with the
-    feasible range."""
-    return hazfit.maximum_entropy(request.mean, request.general_index, request.order)
+    """The MEL distribution with a given mean and general index. An impossible pair is refused with
+    the feasible range."""
+    return hazfit.maximum_entropy(**request.arguments)

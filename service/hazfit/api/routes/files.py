@@ -15,7 +15,6 @@ from hazfit.api.schemas.file_decisions import ForecastForm, ReplacementForm
 from hazfit.api.schemas.files import CompareForm, FitForm, ReadForm, ReportForm
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
 from hazfit.files import Table
-from hazfit.reporting.analysis import Question
 from hazfit.reporting.file_decisions import (
     FileForecast,
     FileReplacement,
@@ -29,6 +28,7 @@ from hazfit.reporting.file_results import (
     FileResult,
 )
 from hazfit.reporting.groups import check_groups_to_report
+from hazfit.reporting.requested import question_of
 
 router = APIRouter(prefix="/v1/files", tags=["Files"], route_class=WorkerRoute)
 
@@ -51,7 +51,7 @@ def fit_file(
 ) -> FileResult | Spread:
     """The answer of /v1/fit, with `reading`. A file with a group column gets `groups` instead: one
     fit for each."""
-    question = Question(model=form.model, terms=form.terms, options=form.options)
+    question = question_of(**form.arguments)
     return form.job(question, form.table_for(question, limits), limits).as_json()
 
 
@@ -66,9 +66,7 @@ def compare_file(
 ) -> FileResult | Spread:
     """The answer of /v1/compare, with `reading`. A file with a group column gets `groups` instead:
     one comparison for each."""
-    question = Question(
-        models=form.models, criterion=form.criterion, terms=form.terms, options=form.options
-    )
+    question = question_of(**form.arguments)
     return form.job(question, form.table_for(question, limits), limits).as_json()
 
 
@@ -80,12 +78,13 @@ def report_file(
 ) -> Response | Spread:
     """The page of /v1/report, which ends with how the file was read. Each group gets its own
     answer, plots and estimates."""
-    table = form.table_for(form.question, limits)
+    question = question_of(**form.arguments)
+    table = form.table_for(question, limits)
     check_groups_to_report(table)
     render = partial(
         report_response, title=form.title, unit=form.unit, table=table, file_name=form.file.name
     )
-    return form.job(form.question.for_report(), table, limits).as_page(render)
+    return form.job(question.for_report(), table, limits).as_page(render)
 
 
 @router.post("/forecast", summary="Forecast failures from a file")

@@ -79,19 +79,18 @@ _DESCRIPTIONS = examples(
 def fit(request: Annotated[FitRequest, _FITS]) -> Fit:
     """Estimates with intervals, lives, reliabilities and goodness of fit. No starting values are
     needed. Read `status` and `warnings` before the numbers."""
-    return hazfit.fit(request.data, request.model, **request.options)
+    return hazfit.fit(**request.arguments)
 
 
 @router.post("/compare", summary="Fit several models and rank them", responses=ALSO_STREAMS)
 def compare(request: Annotated[CompareRequest, _COMPARISONS]) -> Comparison:
     """Ranks the fits by an information criterion and recommends one. A model that can't be fitted
     is listed in `failed`, and does not fail the request."""
-    models, terms = request.models, request.terms or ()
-    return hazfit.compare(request.data, models, request.criterion, terms=terms, **request.options)
+    return hazfit.compare(**request.arguments)
 
 
 @router.post("/describe", summary="Describe data without a model")
 def describe(request: Annotated[DescribeRequest, _DESCRIPTIONS]) -> Description:
     """Counts and statistics, the Kaplan–Meier or Turnbull curve, the total time on test, and the
     shape of hazard that it suggests."""
-    return hazfit.describe(request.data, request.confidence)
+    return hazfit.describe(**request.arguments)

@@ -19,7 +19,8 @@ from hazfit.api.pictures import AS_A_PICTURE, AcceptHeader, FormatQuery, picture
 from hazfit.api.schemas.reports import PlotRequest, ReportRequest
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.reporting.groups import GroupOutcome
-from hazfit.reporting.plots import PlotKind, fit_and_plot
+from hazfit.reporting.plots import PlotKind
+from hazfit.reporting.requested import plot_of_models, question_of
 
 router = APIRouter(prefix="/v1", tags=["Plots and reports"], route_class=WorkerRoute)
 
@@ -59,24 +60,14 @@ def plot(
 
     The answer is SVG, unless `format` or the Accept header asks for PNG or for the plot's numbers
     as JSON."""
-    numbers = fit_and_plot(
-        kind,
-        request.data,
-        request.question,
-        request.given_curves(),
-        title=request.title,
-        unit=request.unit,
-        parameter=request.parameter,
-        covariate=request.covariate,
-    )
-    return picture_response(numbers, format, accept)
+    return picture_response(plot_of_models(kind, **request.arguments), format, accept)
 
 
 @router.post("/report", summary="Write a report", response_class=HTMLResponse)
 def report(request: Annotated[ReportRequest, _REPORTS]) -> HTMLResponse:
-    """One self-contained page that prints well: the answer in plain words with the reasons to
-    doubt it, then the ranking, the plots and the estimates."""
-    analysis = request.question.for_report().answer(request.data)
+    """One self-contained page that prints well: the answer in plain words with its
+    warnings, then the ranking, the plots and the estimates."""
+    analysis = question_of(**request.arguments).for_report().answer(request.data)
     return report_response([GroupOutcome(None, analysis)], title=request.title, unit=request.unit)
 
 

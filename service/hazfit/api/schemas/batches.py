@@ -14,11 +14,13 @@ from hazfit.answers.records import Record
 from hazfit.api.problems import Problem
 from hazfit.api.schemas.body import STRICT, Body
 from hazfit.api.schemas.data import DataField, count_rows
+from hazfit.api.schemas.declared import with_fields
 from hazfit.api.schemas.fields import limited_length, limits_in
 from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.execution.dispatcher import Effort
-from hazfit.requests.options import Criterion, FitOptions
+from hazfit.requests.arguments import CompareArguments
+from hazfit.requests.options import FitOptions
 
 _LONGEST_ID = 1000
 
@@ -47,6 +49,7 @@ def _with_usable_id(member: Any) -> Any:
     return member
 
 
+@with_fields(CompareArguments, "data")
 class BatchRequest(WithFitOptions):
     """Many data sets, with either a `model` to fit to each or `models` to compare on each."""
 
@@ -62,8 +65,6 @@ class BatchRequest(WithFitOptions):
     """The models to compare on each data set: a list, or `all`."""
     terms: TermsField | None = None
     """The effects of covariates, added to every model. Alone, they go over the usual families."""
-    criterion: Criterion = "aicc"
-    """With `models`, the information criterion to rank by."""
 
     @model_validator(mode="after")
     def _check_what_members_share(self, info: ValidationInfo) -> Self:
@@ -93,7 +94,7 @@ class BatchRequest(WithFitOptions):
 
 @with_config(STRICT)
 class BatchResult(TypedDict):
-    """What became of one data set: `id`, and exactly one of the other fields."""
+    """The outcome for one data set: `id`, and exactly one of the other fields."""
 
     id: str | int
     """The data set's id."""

@@ -1,13 +1,14 @@
 """The base of every request body."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from hazfit.answers.errors import pointer_to, unknown_name
 from hazfit.execution.dispatcher import Effort
+from hazfit.requests.declaration import Option
 
 STRICT = ConfigDict(
     strict=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, frozen=True
@@ -20,6 +21,18 @@ class Body(BaseModel):
 
     # Building every route's validator at once would be a third of the start-up.
     model_config = STRICT | ConfigDict(defer_build=True)
+
+    declared: ClassVar[Mapping[str, Option]] = {}
+    """The options that `with_fields` has added. Type checkers can't see them."""
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The fields that were given, as keywords for the Python function."""
+        return {name: getattr(self, name) for name in self.model_fields_set}
 
     @model_validator(mode="before")
     @classmethod

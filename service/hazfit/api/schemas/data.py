@@ -58,7 +58,7 @@ class Observation(TypedDict, total=False):
     weight: _Weight | None
     """Multiplies the row's log-likelihood; 1 by default. `n` still counts units."""
     mode: str | float | None
-    """What they failed of. A failure with no mode is masked: it was one of them."""
+    """Their failure mode. A failure with no mode is masked: its cause is one of the modes."""
     covariates: UnitCovariates | None
     """Name → number or text: the conditions that they ran under."""
     history: _History | None
@@ -84,9 +84,9 @@ class Columns(TypedDict, total=False):
     cutoff: list[float | None] | None
     """The ages by which they had to fail to be in the data (right truncation)."""
     weight: list[_Weight] | None
-    """What multiplies each row's log-likelihood."""
+    """The factor on each row's log-likelihood."""
     mode: list[str | float | None] | None
-    """What each failed of. Null for a suspension, or a masked failure."""
+    """Each row's failure mode. Null for a suspension, or a masked failure."""
     covariates: dict[str, list[_Cell]] | None
     """Name → each row's number or text."""
     history: list[_History | None] | None

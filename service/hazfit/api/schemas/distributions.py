@@ -25,7 +25,7 @@ class WithParameters(Body):
 
     @property
     def is_composite(self) -> bool:
-        """Its quantiles take a search, and an integral at extreme parameters can take a second."""
+        """Its quantiles need root finding, so an integral can take as long as a second."""
         return not isinstance(self.model, str) and bool(self.model.get("components"))
 
 
@@ -46,7 +46,7 @@ class EvaluateRequest(GivenDistribution):
 
 
 class MeasuresRequest(GivenDistribution):
-    """A distribution, and what to say about it."""
+    """A distribution, and the measures to compute for it."""
 
     measures: ShortList[AnyMeasure] | None = None
     """Each a `name` with its arguments. By default, a summary: location, spread and shape."""
@@ -62,7 +62,7 @@ class StressStrengthRequest(Body):
     strength: GivenDistribution
     """The load that a unit can bear."""
     stress: GivenDistribution
-    """The load that it meets."""
+    """The load that is applied to it."""
 
     def effort(self) -> Effort:
         is_long = self.strength.is_composite or self.stress.is_composite
@@ -70,12 +70,12 @@ class StressStrengthRequest(Body):
 
 
 class StochasticOrderRequest(Body):
-    """Two lifetimes to set side by side, in the same unit."""
+    """Two lifetime distributions to compare, in the same unit."""
 
     first: GivenDistribution
     """The lifetime that the answer calls smaller or larger."""
     second: GivenDistribution
-    """The lifetime that it is set against."""
+    """The lifetime that it is compared with."""
 
 
 class MaximumEntropyRequest(Body):
@@ -132,7 +132,7 @@ class SimulateRequest(WithParameters):
     censoring: Censoring | None = None
     """By default the samples are complete."""
     covariates: ShortList[Covariates] = Field(default_factory=list)
-    """For a model with terms, the test's conditions. The units are dealt among them in turn."""
+    """For a model with terms, the test's conditions. Units are assigned to them in rotation."""
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:

@@ -1,20 +1,20 @@
 """Forms that ask a forecast or a replacement age of a file."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
-
-from pydantic import create_model
+from typing import ClassVar, TypeVar
 
 from hazfit.api.limits import Limits
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.decisions import ForecastRequest, ReplacementRequest
+from hazfit.api.schemas.declared import with_fields
 from hazfit.api.schemas.files import AnalysisForm
 from hazfit.api.schemas.models import ModelField
 from hazfit.api.validation import validate
 from hazfit.execution.dispatcher import Effort
 from hazfit.files import Table
 from hazfit.reporting.analysis import Question
-from hazfit.reporting.file_decisions import model_arguments, on_table
+from hazfit.reporting.file_decisions import on_table
+from hazfit.requests.arguments import ForecastArguments, ReplacementArguments
 
 _Result = TypeVar("_Result")
 
@@ -25,30 +25,20 @@ class _DecisionForm(AnalysisForm):
 
     def decided(self, decide: Callable[..., _Result], limits: Limits) -> tuple[_Result, Table]:
         """The answer, within the limits of the JSON route, and the table that it is about."""
-        names = (self.model_fields_set | {"model"}) & self.request.model_fields.keys() - {"terms"}
-        given = {name: getattr(self, name) for name in names}
-        question = Question(model=given["model"], models=given.get("models"), terms=self.terms)
+        given = self.arguments
+        terms = given.pop("terms", None)
+        question = Question(model=given["model"], models=given.get("models"), terms=terms)
         table = self.table_for(question, limits)
         validate(self.request, {**given, "data": table.data}, limits)
-        return on_table(decide, table, given | model_arguments(question)), table
+        if question.model is None:
+            given["terms"] = terms or ()
+        else:
+            (given["model"],) = question.candidates  # It takes the terms into itself.
+        return on_table(decide, table, given), table
 
 
-def _with_fields_of(request: type[Body], *left_out: str) -> Any:
-    left_out += ("data", *AnalysisForm.model_fields)
-    fields = request.model_fields.items()
-    own: dict[str, Any] = {name: (f.annotation, f) for name, f in fields if name not in left_out}
-    return create_model(f"_{request.__name__}Fields", __base__=_DecisionForm, **own)
-
-
-if TYPE_CHECKING:
-    _ForecastFields = _DecisionForm
-    _ReplacementFields = _DecisionForm
-else:
-    _ForecastFields = _with_fields_of(ForecastRequest)
-    _ReplacementFields = _with_fields_of(ReplacementRequest, "model", "parameters")
-
-
-class ForecastForm(_ForecastFields):
+@with_fields(ForecastArguments, "data", "terms")
+class ForecastForm(_DecisionForm):
     """A file, and how far ahead to look. By default, its suspended units are those at risk."""
 
     request = ForecastRequest
@@ -57,8 +47,9 @@ class ForecastForm(_ForecastFields):
         return Effort.BULK
 
 
-class ReplacementForm(_ReplacementFields):
-    """A file, and the two costs."""
+@with_fields(ReplacementArguments, "data", "parameters")
+class ReplacementForm(_DecisionForm):
+    """A file, and the costs of replacement and of failure."""
 
     request = ReplacementRequest
 

@@ -1,7 +1,6 @@
 """Forms that hold a file."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ConfigDict, Field, create_model, field_validator
@@ -12,16 +11,17 @@ from hazfit.api.limits import Limits
 from hazfit.api.plans.groups import FileJob
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import count_rows
-from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
+from hazfit.api.schemas.declared import with_fields
+from hazfit.api.schemas.models import ModelField, TermsField
 from hazfit.api.schemas.options import WithFitOptions
-from hazfit.api.schemas.reports import WithPresentation
 from hazfit.data.sample import Sample
 from hazfit.execution.dispatcher import Effort
 from hazfit.files import ReadOptions, Table, read_table
 from hazfit.reporting.analysis import Question
-from hazfit.reporting.field_help import field_help
 from hazfit.reporting.groups import check_modes
-from hazfit.requests.options import Criterion, FitOptions, IntervalMethod
+from hazfit.requests.arguments import CompareArguments, FitArguments, ReportArguments
+from hazfit.requests.declaration import options_of
+from hazfit.requests.options import FitOptions
 
 _LONGEST_CHOICE = 1000
 _EXAMPLES = {"horizons": "100, 500", "planned_cost": "200", "failure_cost": "1500"}
@@ -29,8 +29,8 @@ _LARGEST_FILE_TO_SHARE = 2**20
 _SMALL_FILE_BYTES = 32 * 1024  # A few thousand rows.
 
 _choices: dict[str, Any] = {
-    name: (str | None, Field(None, description=text, max_length=_LONGEST_CHOICE))
-    for name, text in field_help(ReadOptions).items()
+    name: (str | None, Field(None, description=option.description, max_length=_LONGEST_CHOICE))
+    for name, option in options_of(ReadOptions).items()
 }
 if TYPE_CHECKING:
     _WithReadOptions = Body
@@ -39,10 +39,8 @@ else:
 
 
 def _describe(schema: dict[str, Any]) -> None:
-    """The file first, and the choices on reading it, which are seldom needed, last."""
-    properties, fit_options = schema["properties"], field_help(FitOptions)
-    for name in properties.keys() & fit_options.keys():
-        properties[name].setdefault("description", fit_options[name])
+    """Puts the file first, and the options for reading it, which are seldom needed, last."""
+    properties, fit_options = schema["properties"], options_of(FitOptions)
     if "models" in properties:
         properties["models"]["description"] += " Separate names by commas."
     order = sorted(properties, key=lambda n: (n != "file", n in _choices, n in fit_options))
@@ -64,7 +62,7 @@ class ReadForm(_WithReadOptions):
         return Effort.ORDINARY if len(self.file.content) <= _SMALL_FILE_BYTES else Effort.LONG
 
     def table(self, limits: Limits, covariates: Sequence[str] = ()) -> Table:
-        options = ReadOptions(**{f.name: getattr(self, f.name) for f in fields(ReadOptions)})
+        options = ReadOptions(**{name: getattr(self, name) for name in _choices})
         return read_table(
             self.file.content,
             options,
@@ -79,6 +77,12 @@ class AnalysisForm(ReadForm, WithFitOptions):
 
     terms: TermsField | None = None
     """Terms to add to each model, as JSON. A term's `covariate` is the heading of a column."""
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Without the file and how to read it. A form's `model` may have a default of its own."""
+        names = self.model_fields_set | (vars(self).keys() & {"model"})
+        return {name: getattr(self, name) for name in names - {"file", *_choices}}
 
     def table_for(self, question: Question, limits: Limits) -> Table:
         table = self.table(limits, question.covariates)
@@ -117,6 +121,7 @@ class AnalysisForm(ReadForm, WithFitOptions):
         return FileJob(question, table, self, limits)
 
 
+@with_fields(FitArguments, "data")
 class FitForm(AnalysisForm):
     """A file, and a model to fit to its data. Only the file is required."""
 
@@ -129,18 +134,11 @@ class FitForm(AnalysisForm):
         return ReadForm.effort(self) if is_short else super().effort()
 
 
+@with_fields(CompareArguments, "data", "terms")
 class CompareForm(AnalysisForm):
     """A file, and the models to rank on its data. Only the file is required."""
 
-    models: ModelsField | None = None
-    """Names, a JSON list, or `all`. By default, the usual families."""
-    criterion: Criterion = "aicc"
-    """The information criterion to rank by."""
 
-
-class ReportForm(AnalysisForm, WithPresentation):
+@with_fields(ReportArguments, "data", "terms")
+class ReportForm(AnalysisForm):
     """A file to report on. Only the file is required."""
-
-    model_config = ConfigDict(json_schema_extra=_describe)
-
-    interval_method: IntervalMethod = "auto"

@@ -1,18 +1,14 @@
 """Requests that hold one data set."""
 
-from typing import Self
-
-from pydantic import ValidationInfo, model_validator
-
 from hazfit.analyses.fit.fit import is_quick
 from hazfit.api.schemas.body import Body
-from hazfit.api.schemas.data import DataField, rows_with_steps
-from hazfit.api.schemas.fields import Fraction, limits_in
-from hazfit.api.schemas.models import ModelField, ModelsField, TermsField
-from hazfit.api.schemas.options import WithFitOptions
+from hazfit.api.schemas.data import rows_with_steps
+from hazfit.api.schemas.declared import with_fields
+from hazfit.api.schemas.options import WithData
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
-from hazfit.requests.options import Criterion, FitOptions
+from hazfit.requests.arguments import CompareArguments, DescribeArguments, FitArguments
+from hazfit.requests.options import FitOptions
 
 # On so many rows, the most flexible family takes about a second, and the plainest ones less.
 _FEW_ROWS = 2_000
@@ -20,18 +16,9 @@ _FEW_ROWS_FOR_A_PLAIN_FAMILY = 200_000
 _PLAIN = [Model(name) for name in ("weibull", "lognormal", "loglogistic", "exponential")]
 
 
-class FitRequest(WithFitOptions):
+@with_fields(FitArguments)
+class FitRequest(WithData):
     """Data and a model to fit to them. The other fields are optional."""
-
-    data: DataField
-    """The life data."""
-    model: ModelField
-    """A family's name or alias in any letter case, or an object."""
-
-    @model_validator(mode="after")
-    def _limit_work(self, info: ValidationInfo) -> Self:
-        self.check_fits(limits_in(info), rows_with_steps(self.data))
-        return self
 
     def effort(self) -> Effort:
         (model,) = self.candidates
@@ -44,34 +31,17 @@ class FitRequest(WithFitOptions):
         return Effort.ORDINARY if is_short else super().effort()
 
 
-class CompareRequest(WithFitOptions):
+@with_fields(CompareArguments)
+class CompareRequest(WithData):
     """Data and the models to rank on them. Only `data` is required."""
-
-    data: DataField
-    """The life data."""
-    models: ModelsField | None = None
-    """A list, or `all` for the whole catalog. By default, the usual identifiable families."""
-    terms: TermsField | None = None
-    """The effects of covariates, added to every model."""
-    criterion: Criterion = "aicc"
-    """The information criterion to rank by."""
-
-    @model_validator(mode="after")
-    def _limit_work(self, info: ValidationInfo) -> Self:
-        self.check_fits(limits_in(info), rows_with_steps(self.data))
-        return self
 
     def is_worth_sharing(self) -> bool:
         return self.data.rows > _FEW_ROWS or super().is_worth_sharing()
 
 
+@with_fields(DescribeArguments)
 class DescribeRequest(Body):
     """Data to describe without a model."""
-
-    data: DataField
-    """The life data."""
-    confidence: Fraction = 0.95
-    """The level of the Kaplan–Meier bounds."""
 
     def effort(self) -> Effort:
         # Turnbull's estimate iterates, and with both kinds of truncation it is slow to settle.

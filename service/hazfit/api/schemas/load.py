@@ -1,21 +1,21 @@
-"""How heavy a model is, in the units of the limits: a plain family counts 1."""
+"""The cost of fitting a model, as the limits count it. One family without terms costs 1."""
 
 from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.model import MOST_COEFFICIENTS, Model
 
 _COEFFICIENTS_IN_A_MODEL = 5
 _FIGURES_OF_A_COMPONENT = 3
-"""Its own, its cumulative incidence, and the population's without it."""
+"""An estimate for the component, its cumulative incidence, and one with the component removed."""
 
 
 def weight_of(model: Model, conditions: Conditions | None = None) -> int:
-    """Once for each component, and once more for every five coefficients."""
+    """A model counts once for each component, and again for every five coefficients."""
     coefficients = coefficients_of(model, conditions)
     return max(len(model.components), 1) * (1 + coefficients // _COEFFICIENTS_IN_A_MODEL)
 
 
 def coefficients_of(model: Model, conditions: Conditions | None = None) -> int:
-    """About how many there will be, once the levels have been taken from the data."""
+    """About how many coefficients there will be, once the levels have been taken from the data."""
     total = 0
     for effect in model.structure.all_effects:
         widths = dict.fromkeys((term.covariate for term in effect.terms), 1)

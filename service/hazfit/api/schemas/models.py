@@ -82,7 +82,7 @@ class TermObject(TypedDict, total=False):
     covariate: Required[str]
     """The covariate's name in the data."""
     relation: Relation | None
-    """What is made of its value. By default `linear` for numbers and `categorical` for text.
+    """How its value is transformed. By default `linear` for numbers and `categorical` for text.
     `log` is the inverse power law."""
     unit: TemperatureUnit | None
     """The scale of the temperatures. `arrhenius` and `eyring` need it."""
@@ -94,9 +94,9 @@ class TermObject(TypedDict, total=False):
     levels: Annotated[ShortList[CovariateValue], _at_most(MOST_LEVELS)] | None
     """For `categorical`, every level. By default those in the data."""
     power: Annotated[int, Field(ge=1, le=HIGHEST_POWER), WHOLE] | None
-    """Above 1, this is a power of the covariate's plain term."""
+    """Above 1, this term is that power of the covariate's main effect."""
     times: str | None
-    """Another covariate: this is then the interaction of their two plain terms."""
+    """Another covariate: this is then the interaction of their two main effects."""
 
 
 TermsField = Annotated[
@@ -119,7 +119,7 @@ class ComponentObject(TypedDict, total=False):
     mode: _Mode | None
     """The mode in the data that it describes. Its parameters take this name: `Surge.shape`."""
     components: Annotated[ShortList[Any], _at_most(0)]
-    """Empty, as a fit gives it."""
+    """Always empty. It is accepted so that a fit's `model` can be posted back."""
 
 
 _Component = Annotated[
@@ -145,7 +145,7 @@ class ModelObject(TypedDict, total=False):
     components: Annotated[ShortList[_Component], _at_most(MOST_COMPONENTS)]
     """Two to four: the parts of a `mixture`, or the modes that are `competing`."""
     mode: _Mode | None
-    """Null, as a fit gives it. Only a component has a mode."""
+    """Always null, since only a component has a mode. A fit's `model` includes it."""
 
 
 @with_config(STRICT)

@@ -1,77 +1,32 @@
-"""The options of a fit, which every fitting request has."""
+"""The base of every request that fits a model: how much work it is, and the limits on that."""
 
-from dataclasses import fields
-from functools import cache, cached_property
-from typing import Annotated, Any, Self
+from functools import cached_property
+from typing import Any, Self
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationInfo, model_validator
+from pydantic import ValidationInfo, model_validator
 
 from hazfit.analyses.compare.candidates import USUAL_COMPOSITES, candidate_models
 from hazfit.api.limits import Limits
 from hazfit.api.schemas.body import Body
-from hazfit.api.schemas.data import CELLS_IN_A_ROW
-from hazfit.api.schemas.fields import Fraction, Replicates, Seed, ShortDict, ShortList, limits_in
+from hazfit.api.schemas.data import CELLS_IN_A_ROW, rows_with_steps
+from hazfit.api.schemas.declared import with_fields
+from hazfit.api.schemas.fields import limits_in
 from hazfit.api.schemas.load import coefficients_of, subjects_of, weight_of
-from hazfit.api.schemas.measures import FEW_MEASURES, NumericMeasure
-from hazfit.api.schemas.models import Covariates
+from hazfit.api.schemas.measures import FEW_MEASURES
 from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
-from hazfit.requests.options import (
-    FEWEST_REPLICATES,
-    Bounds,
-    FitOptions,
-    IntervalMethod,
-    Method,
-    ParameterCount,
-    Search,
-)
+from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.choice import most_failures_to_bootstrap
 
-_DEFAULT = FitOptions()
 _FEW_MODELS = 20  # More than the usual families.
-_NAMES = frozenset(field.name for field in fields(FitOptions))
 
 
-@cache
-def _documented_options() -> dict[str, Any]:
-    adapter = TypeAdapter(list[FitOptions], config=ConfigDict(use_attribute_docstrings=True))
-    properties: dict[str, Any] = adapter.json_schema()["$defs"]["FitOptions"]["properties"]
-    return properties
-
-
-def _describe_options(schema: dict[str, Any]) -> None:
-    for name, option in _documented_options().items():
-        schema["properties"][name].setdefault("description", option["description"])
-
-
+@with_fields(FitOptions)
 class WithFitOptions(Body):
-    """The fields of `FitOptions`, whose docstrings describe them, in the types of JSON."""
-
-    model_config = ConfigDict(json_schema_extra=_describe_options)
-
-    quantiles: ShortList[Fraction] = Field(list(_DEFAULT.quantiles))
-    times: ShortList[float] = Field(list(_DEFAULT.times))
-    survived_to: float | None = _DEFAULT.survived_to
-    measures: ShortList[NumericMeasure] = Field([dict(entry) for entry in _DEFAULT.measures])
-    confidence: Fraction = _DEFAULT.confidence
-    bounds: Bounds = _DEFAULT.bounds
-    interval_method: IntervalMethod = _DEFAULT.interval_method
-    method: Method = _DEFAULT.method
-    search: Search = _DEFAULT.search
-    start: ShortDict[float] = Field(default_factory=dict)
-    parameter_count: ParameterCount = _DEFAULT.parameter_count
-    p_values: bool = _DEFAULT.p_values
-    replicates: Annotated[Replicates, Field(json_schema_extra={"minimum": FEWEST_REPLICATES})] = (
-        _DEFAULT.replicates
-    )
-    seed: Seed = _DEFAULT.seed
-    at: ShortList[Covariates] = Field(default_factory=list)
-    membership: bool = _DEFAULT.membership
-
     @model_validator(mode="after")
     def _limit_estimates(self, info: ValidationInfo) -> Self:
-        """Each is held in memory, however few the rows are."""
+        """Every estimate is held in memory, however few rows the data have."""
         what = (
             "Too many estimates (quantiles, times and measures × conditions × models × replicates)"
         )
@@ -112,8 +67,8 @@ class WithFitOptions(Body):
     def candidates(self) -> list[Model]:
         """The models that are sure to be fitted. All requests name them by the same three fields.
 
-        The composites that a poor fit adds don't count, for no limit may tighten on a request
-        that an earlier release took. The deadline covers them.
+        The composites that a comparison tries after a poor fit are not counted, because that would
+        refuse requests that an earlier release accepted. The deadline limits them.
         """
         model, models, terms = (vars(self).get(name) for name in ("model", "models", "terms"))
         if model is not None:
@@ -122,8 +77,8 @@ class WithFitOptions(Body):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The options that were given, as keywords for `fit` or `compare`."""
-        return {name: getattr(self, name) for name in self.model_fields_set & _NAMES}
+        """Those of the given fields that belong to `FitOptions`."""
+        return {k: v for k, v in self.arguments.items() if k in FitOptions.__dataclass_fields__}
 
     @property
     def points(self) -> int:
@@ -132,15 +87,15 @@ class WithFitOptions(Body):
 
     @property
     def model_count(self) -> int:
-        """How many fits of a plain family the models are worth."""
+        """The cost of fitting all the models, in fits of one family without terms."""
         return sum(weight_of(model, self._conditions) for model in self.candidates)
 
     @property
     def refits(self) -> int:
-        """How many times each model is fitted."""
-        only_way = self.interval_method == "auto" and self.method != "mle"
-        resamples = self.p_values or self.interval_method == "bootstrap" or only_way
-        return self.replicates if resamples else 1
+        """How many times each model is fitted: once, or once for each bootstrap sample."""
+        must_resample = self.interval_method == "auto" and self.method != "mle"
+        resamples = self.p_values or self.interval_method == "bootstrap" or must_resample
+        return int(self.replicates) if resamples else 1
 
     def effort(self) -> Effort:
         return Effort.BULK if self.refits > 1 else Effort.LONG
@@ -170,3 +125,13 @@ class WithFitOptions(Body):
         widest = max(coefficients_of(model, self._conditions) for model in self.candidates)
         most = most_failures_to_bootstrap(widest)
         return most if getattr(vars(self).get("data"), "n_failures", 0) <= most else 0
+
+
+class WithData(WithFitOptions):
+    """A request whose models are fitted to its own `data`."""
+
+    @model_validator(mode="after")
+    def _limit_work(self, info: ValidationInfo) -> Self:
+        if self.data is not None:
+            self.check_fits(limits_in(info), rows_with_steps(self.data))
+        return self

@@ -20,7 +20,7 @@ _Positive = Annotated[float, Field(gt=0)]
 
 @with_config(STRICT)
 class UnitsInService(TypedDict, total=False):
-    """Like units that are working now."""
+    """Identical units that are working now."""
 
     age: Required[_NotNegative]
     """Their age now."""
@@ -29,13 +29,13 @@ class UnitsInService(TypedDict, total=False):
     id: str | int | None
     """Your name for them, which `most_at_risk` repeats."""
     usage_rate: _NotNegative | None
-    """Their own, in place of the request's."""
+    """Their own usage rate, in place of the request's."""
     age_limit: _Positive | None
-    """Their own, in place of the request's."""
+    """Their own age limit, in place of the request's."""
     covariates: UnitCovariates | None
     """The conditions that they have run under, and will."""
     history: list[Step] | None
-    """In place of `covariates`, conditions by age, past and planned. The last step lasts."""
+    """In place of `covariates`, conditions by age, past and planned. The last step never ends."""
 
 
 @with_config(STRICT)
@@ -49,9 +49,9 @@ class UnitColumns(TypedDict, total=False):
     id: list[str | int | None] | None
     """Your names for them."""
     usage_rate: list[_NotNegative | None] | None
-    """Their own rates."""
+    """Each row's own usage rate."""
     age_limit: list[_Positive | None] | None
-    """Their own limits."""
+    """Each row's own age limit."""
     covariates: dict[str, list[float | str | bool | None]] | None
     """Name → each row's number or text."""
     history: list[list[Step] | None] | None
@@ -60,24 +60,24 @@ class UnitColumns(TypedDict, total=False):
 
 @with_config(STRICT)
 class FutureUnits(TypedDict, total=False):
-    """Like units that have yet to start."""
+    """Identical units that will enter service later."""
 
     start: Required[_NotNegative]
     """The time from now at which they are new, in the unit of `horizons`."""
     count: _Count | None
     """How many; 1 by default."""
     usage_rate: _NotNegative | None
-    """Their own, in place of the request's."""
+    """Their own usage rate, in place of the request's."""
     age_limit: _Positive | None
-    """Their own, in place of the request's."""
+    """Their own age limit, in place of the request's."""
     covariates: UnitCovariates | None
     """The conditions that they will run under."""
     history: list[Step] | None
-    """In place of `covariates`, conditions by age. The last step lasts."""
+    """In place of `covariates`, conditions by age. The last step never ends."""
 
 
 def padded_rows(units: Any) -> int:
-    """Of a field that has not been checked yet. Every history is padded to the longest."""
+    """The rows in a field that is not yet checked, with each history padded to the longest."""
     if isinstance(units, dict):
         rows, histories = _length(units.get("age") or units.get("start")), units.get("history")
     else:

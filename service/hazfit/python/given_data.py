@@ -1,4 +1,4 @@
-"""Whatever is given as `data`, made ready for an analysis."""
+"""Turns a table, a path or SciPy's CensoredData into the data that an analysis takes."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,25 +10,25 @@ from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.answers.errors import InputError, pointer_to, quoted, unknown_name
+from hazfit.answers.errors import InputError, quoted, unknown_name
 from hazfit.files import Group, Table
 from hazfit.files.refusals import listed
 from hazfit.python.frames import censored_data, is_frame
-from hazfit.python.keywords import DataKeywords, Keywords, PlotKeywords
-from hazfit.python.reading import Origin, ReadTable, as_text
+from hazfit.python.reading import READ_OPTIONS, Origin, ReadTable, as_text
 from hazfit.reporting.analysis import Question
 from hazfit.reporting.file_decisions import file_forecast, file_replacement
 from hazfit.reporting.file_results import with_reading
 from hazfit.reporting.groups import check_modes, naming_rows
+from hazfit.requests.declaration import Declaration
 
 Result = TypeVar("Result")
 
 _MODELS = ("model", "models", "terms")
-_DATA_OPTIONS = DataKeywords.__optional_keys__
+DATA_OPTIONS = (*READ_OPTIONS, "group")
 
 
 @dataclass(frozen=True, slots=True)
-class Source:
+class GivenData:
     """Data, the table that they came from, and the options that are left for the analysis."""
 
     data: Any
@@ -38,10 +38,14 @@ class Source:
     """Where one was chosen, the table holds only its data."""
 
     @classmethod
-    def of(cls, data: Any, options: Mapping[str, Any], **arguments: Any) -> "Source":
+    def of(
+        cls, data: Any, options: Mapping[str, Any], declaration: type[Declaration], **arguments: Any
+    ) -> "GivenData":
         """The models among the `arguments` and the options say which covariates to read."""
-        on_data = {name: value for name, value in options.items() if name in _DATA_OPTIONS}
+        on_data = {name: value for name, value in options.items() if name in DATA_OPTIONS}
         others = {name: value for name, value in options.items() if name not in on_data}
+        for name in others.keys() - declaration.__dataclass_fields__:
+            raise declaration.unknown(name, DATA_OPTIONS)
         if isinstance(data, str):  # Text may come from anyone, so it never opens a file.
             raise InputError("Text is not data. For a file, give `hazfit.read(path)`.", "/data")
         if not (isinstance(data, ReadTable | PathLike) or is_frame(data)):
@@ -49,8 +53,6 @@ class Source:
                 detail = f"`{name}` is for tables. For a dict of columns, use `hazfit.read`."
                 raise InputError(detail, f"/{name}")
             return cls(censored_data(data) or data, others)
-        for name in others.keys() - PlotKeywords.__optional_keys__:
-            raise unknown_name("option", name, Keywords.__annotations__, pointer_to("", name))
         wanted = on_data.pop("group", None)
         models = {name: value for name, value in (others | arguments).items() if name in _MODELS}
         question = Question(**models)
@@ -82,10 +84,14 @@ class Source:
 
 
 def answered(
-    analysis: Callable[..., Result], data: Any, options: Mapping[str, Any], **arguments: Any
+    analysis: Callable[..., Result],
+    declaration: type[Declaration],
+    data: Any,
+    options: Mapping[str, Any],
+    **arguments: Any,
 ) -> Result:
     """`analysis(data, **arguments, **options)`. Warnings on the reading come before its own."""
-    source = Source.of(data, options, **arguments)
+    source = GivenData.of(data, options, declaration, **arguments)
     source.require_one_group()
     with source.naming_rows():
         result: Any = analysis(source.data, **arguments, **source.options)
@@ -94,7 +100,7 @@ def answered(
 
 
 def _with_reading(result: Any, table: Table) -> Any:
-    """As the routes for files answer."""
+    """Adds how the table was read, as the routes for files do."""
     match result:
         case Forecast():
             return file_forecast(result, table)
