@@ -16,8 +16,10 @@ from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
 
+_NUMBERS = (float, int, Real)  # The test for `Real` is slow, so it comes last.
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Range:
     """The values that a number may take, or the lengths that a list may have."""
 
@@ -124,7 +126,7 @@ def _checked(hint: Any, value: Any, name: str, place: str) -> Any:
     kind, allowed, container, item = _parts(hint)
     if container is Literal and value not in get_args(kind):
         raise unknown_name(name, value, get_args(kind), place)
-    if kind is float and not isinstance(value, Real):
+    if kind is float and not isinstance(value, _NUMBERS):
         raise InputError("Expected a number.", place)
     if kind is int and isinstance(value, float) and value.is_integer():
         value = int(value)
@@ -140,7 +142,7 @@ def _checked(hint: Any, value: Any, name: str, place: str) -> Any:
 
 
 def _check_numbers(values: Any, allowed: Range | None, name: str, place: str) -> None:
-    if not (isinstance(values, Collection) and all(isinstance(one, Real) for one in values)):
+    if not (isinstance(values, Collection) and all(isinstance(one, _NUMBERS) for one in values)):
         raise InputError("Expected a list of numbers.", place)
     if allowed:
         for index, number in enumerate(values):

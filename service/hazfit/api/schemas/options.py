@@ -20,6 +20,7 @@ from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.choice import most_failures_to_bootstrap
 
 _FEW_MODELS = 20  # More than the usual families.
+_FIT_OPTIONS = frozenset(FitOptions.__dataclass_fields__)
 
 
 @with_fields(FitOptions)
@@ -78,7 +79,7 @@ class WithFitOptions(Body):
     @property
     def options(self) -> dict[str, Any]:
         """Those of the given fields that belong to `FitOptions`."""
-        return {k: v for k, v in self.arguments.items() if k in FitOptions.__dataclass_fields__}
+        return {name: getattr(self, name) for name in self.model_fields_set & _FIT_OPTIONS}
 
     @property
     def points(self) -> int:
