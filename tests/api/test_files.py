@@ -139,3 +139,12 @@ def test_the_limits_hold_for_files(tmp_path):
             (client.post("/v1/report", json={"data": DATA}), "HAZFIT_MAX_WORK"),
         ):
             assert limit in problem(response, 422, "limit_exceeded")["detail"]
+
+
+@pytest.mark.parametrize("field", ["title", "unit"])
+@pytest.mark.parametrize("text", ["[draft] pumps", "{h}", "[1]"])
+def test_a_label_that_starts_like_json_is_text(client, field, text):
+    file = {"file": ("life.csv", "time\n10\n20\n35\n50\n")}
+    page = client.post("/v1/files/report", files=file, data={field: text, "model": "exponential"})
+    assert page.status_code == 200
+    assert text in page.text

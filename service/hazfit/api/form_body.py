@@ -15,6 +15,7 @@ from python_multipart.multipart import Field, File, parse_options_header
 from hazfit.answers.errors import InputError, pointer_to
 from hazfit.api.json_body import parse_json
 from hazfit.api.limits import Limits
+from hazfit.requests.declaration import without_none
 
 MULTIPART = "multipart/form-data"
 _SCALARS = ("string", "number", "integer", "boolean")
@@ -140,7 +141,7 @@ def _text(raw: bytes | None) -> str:
 
 def _parsed(text: str, annotation: object, place: str, limits: Limits) -> Any:
     kinds = list(_kinds_within(annotation))
-    if annotation in (str, str | None) or text in kinds:  # Free text, or a word such as "all".
+    if _is_text(annotation) or text in kinds:  # Free text, or a word such as "all".
         return text
     if text.lstrip().startswith("{") and list in kinds:
         text = f"[{text}]"  # Swagger UI joins a list's objects with commas, with no brackets.
@@ -150,6 +151,11 @@ def _parsed(text: str, annotation: object, place: str, limits: Limits) -> Any:
         return parse_json(text.encode(), limits)
     except InputError as error:
         raise type(error)(error.detail.replace("The body", "This field"), place) from None
+
+
+def _is_text(annotation: object) -> bool:
+    kind = without_none(annotation)
+    return (get_args(kind)[0] if get_origin(kind) is Annotated else kind) is str
 
 
 def _kinds_within(annotation: object) -> Iterator[object]:
