@@ -138,6 +138,21 @@ def test_under_a_root_path_every_link_has_the_prefix(secured):
     assert answer(secured.client.get("/openapi.json"))["servers"] == [{"url": "/api"}]
 
 
+def test_it_starts_with_a_long_temporary_directory(monkeypatch, tmp_path):
+    (long := tmp_path / ("x" * 120)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(long))
+    with Service(tmp_path, workers=1) as service:
+        request = {"data": {"failures": [10, 20, 35, 50]}, "model": "gamma"}
+        assert service.client.post("/v1/fit", json=request).status_code == 200
+
+
+def test_with_only_a_long_temporary_directory_it_says_what_it_needs(monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / ("x" * 120)))
+    monkeypatch.setattr("hazfit.api.server._SHORT_DIRECTORIES", [tmp_path / "absent"])
+    with pytest.raises(InputError, match="TMPDIR is too long"):
+        serve("127.0.0.1", 0)
+
+
 def test_with_no_temporary_directory_it_says_what_it_needs(monkeypatch, tmp_path):
     monkeypatch.setattr(tempfile, "tempdir", None)
     monkeypatch.setattr(tempfile, "_candidate_tempdir_list", lambda: [str(tmp_path / "absent")])

@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 import tempfile
 
 from hazfit.answers.errors import InputError
@@ -9,6 +10,9 @@ from hazfit.execution.worker import preload
 
 _KEEP_ALIVE_SECONDS = 75  # Longer than a load balancer's usual 60, so that it closes first.
 _SHUTDOWN_GRACE_SECONDS = 5
+# A socket's path holds about 100 bytes, and multiprocessing adds 32 to the directory's.
+_LONGEST_DIRECTORY = 70
+_SHORT_DIRECTORIES = ("/tmp", "/var/tmp")
 
 
 def serve(host: str, port: int) -> None:
@@ -48,9 +52,17 @@ def serve(host: str, port: int) -> None:
 
 def _require_temporary_directory() -> None:
     try:
-        tempfile.gettempdir()
+        directory = tempfile.gettempdirb()
     except FileNotFoundError:
         raise InputError(
             "The service needs a writable temporary directory, for the socket that starts its "
             "workers and for the font cache. Mount a tmpfs at /tmp, or name a directory in TMPDIR."
         ) from None
+    if len(directory) > _LONGEST_DIRECTORY and sys.platform != "win32":
+        usable = [short for short in _SHORT_DIRECTORIES if os.access(short, os.W_OK | os.X_OK)]
+        if not usable:
+            raise InputError(
+                "The path in TMPDIR is too long for the socket that starts the workers. Name a "
+                f"directory of at most {_LONGEST_DIRECTORY} characters, or make /tmp writable."
+            )
+        tempfile.tempdir = usable[0]
