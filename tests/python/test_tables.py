@@ -134,6 +134,14 @@ def test_units_at_risk_may_be_a_table():
     assert first.expected == pytest.approx(30 * (1 - math.exp(-1)))
 
 
+def test_censored_data_with_other_private_fields_is_refused_with_a_remedy():
+    data = stats.CensoredData([3, 5, 6, 9], right=[7])
+    del data._right
+    with pytest.raises(hazfit.InputError, match="Give the values as a dict") as refused:
+        hazfit.fit(data, "weibull")
+    assert refused.value.pointer == "/data"
+
+
 def test_censored_data_gives_scipys_own_fit():
     data = stats.CensoredData([3, 5, 6, 9], left=[2], right=[7, 10], interval=[[1, 4], [0, 8]])
     shape, _, scale = stats.weibull_min.fit(data, floc=0)

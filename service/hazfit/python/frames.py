@@ -38,12 +38,19 @@ def censored_data(data: Any) -> dict[str, Any] | None:
     stats = sys.modules.get("scipy.stats")
     if stats is None or not isinstance(data, stats.CensoredData):
         return None
-    return {  # SciPy has no public way to the values.
-        "failures": data._uncensored,
-        "right_censored": data._right,
-        "left_censored": data._left,
-        "interval_censored": data._interval,
-    }
+    try:
+        return {  # SciPy has no public way to the values.
+            "failures": data._uncensored,
+            "right_censored": data._right,
+            "left_censored": data._left,
+            "interval_censored": data._interval,
+        }
+    except AttributeError:
+        raise InputError(
+            "This version of SciPy's CensoredData can't be read. Give the values as a dict, such "
+            'as {"failures": [3, 5], "right_censored": [7]}.',
+            "/data",
+        ) from None
 
 
 def is_frame(data: object) -> bool:
