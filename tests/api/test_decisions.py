@@ -9,9 +9,11 @@ from scipy import stats
 from typer.testing import CliRunner
 
 import hazfit
+from hazfit.api.form_body import UploadedFile
 from hazfit.api.limits import Limits
 from hazfit.api.problems import InvalidFieldsError
 from hazfit.api.schemas.decisions import ForecastRequest, ReplacementRequest
+from hazfit.api.schemas.file_decisions import ForecastForm, ReplacementForm
 from hazfit.api.validation import validate
 from hazfit.cli import app
 from tests.api.calls import WEIBULL, answer, problem
@@ -146,3 +148,22 @@ def test_the_replacement_and_demonstration_commands():
     assert json.loads(command("demonstration", *flags, "--json").stdout)["units"] == 22
     refusal = command("demonstration", *flags, "--allowed-failures", -1)
     assert (refusal.exit_code, refusal.stderr.count("--allowed-failures")) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("schema", "fields"),
+    [
+        (ForecastForm, {"horizons": [1], "model": "weibull", "replicates": 19}),
+        (ForecastForm, {"horizons": [1], "models": ["weibull"], "replicates": 19}),
+        (ReplacementForm, COSTS),
+    ],
+)
+def test_a_forms_terms_count_towards_the_work(schema, fields):
+    rows = "".join(f"{10 + row},{'FS'[row % 2]},lot{row // 4}\n" for row in range(120))
+    file = UploadedFile("life.csv", f"time,status,vendor\n{rows}".encode())
+    form, limits = {"file": file, "group_column": "none", **fields}, Limits(max_work=5_000)
+    assert validate(schema, form, limits).decided(lambda **_: "allowed", limits)[0] == "allowed"
+    with_terms = validate(schema, form | {"terms": [{"covariate": "vendor"}]}, limits)
+    with pytest.raises(InvalidFieldsError) as refusal:
+        with_terms.decided(lambda **_: "allowed", limits)
+    assert "HAZFIT_MAX_WORK" in refusal.value.errors[0].detail

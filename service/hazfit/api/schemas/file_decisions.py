@@ -29,11 +29,11 @@ class _DecisionForm(AnalysisForm):
         terms = given.pop("terms", None)
         question = Question(model=given["model"], models=given.get("models"), terms=terms)
         table = self.table_for(question, limits)
-        validate(self.request, {**given, "data": table.data}, limits)
         if question.model is None:
-            given["terms"] = terms or ()
-        else:
-            (given["model"],) = question.candidates  # It takes the terms into itself.
+            given["terms"] = terms or []
+        elif terms:  # A single model takes the terms into itself.
+            given["model"] = question.candidates[0].to_dict()
+        validate(self.request, {**given, "data": table.data}, limits)
         return on_table(decide, table, given), table
 
 
