@@ -83,6 +83,13 @@ def test_parameters_reach_the_worker_and_any_media_type_comes_back(client):
     assert document["errors"][0]["pointer"] == "/case"
 
 
+def test_a_parameter_has_its_default_and_its_type(client):
+    wanted = {"json": {"text": "ab"}, "headers": {"Accept": "text/plain"}}
+    assert client.post("/v1/repeat/upper", **wanted).text == "AB"
+    document = problem(client.post("/v1/repeat/upper?times=x", **wanted), 422, "invalid_input")
+    assert document["errors"][0]["pointer"] == "/times"
+
+
 def test_a_bug_is_a_problem_document_and_is_logged_without_the_users_data(client, caplog):
     response = client.post("/v1/crash", json={"text": "serial 12345"})
     assert "12345" not in str(problem(response, 500, "internal_error"))

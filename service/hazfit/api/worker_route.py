@@ -7,22 +7,20 @@
 
 FastAPI documents the signature as usual, but never sees the body: that is parsed, checked and
 answered in the worker. The function takes one `Body`, which is JSON, or a form if it is marked
-`Annotated[ThingForm, Form(media_type=MULTIPART)]`. It may also take path, query and header
-parameters, and the `limits`. It returns a record, a `Response` of any media type, or a `Plan`.
-With `responses=ALSO_STREAMS` or `stream_of(Line)`, it can be asked for a stream, and its
+`Annotated[ThingForm, Form(media_type=MULTIPART)]`. It may also take path parameters, those marked
+`Query` or `Header`, and the `limits`. It returns a record, a `Response` of any media type, or a
+`Plan`. With `responses=ALSO_STREAMS` or `stream_of(Line)`, it can be asked for a stream, and its
 `shareable` loops are shared among the workers.
 Whatever else FastAPI offers, such as `Depends`, is refused when the route is defined.
 """
 
-import inspect
 import pickle
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any
 
-from fastapi import Depends, Request, Response, params
-from fastapi.dependencies.utils import request_params_to_args
+from fastapi import Depends, Request, Response
 from fastapi.routing import APIRoute
 
 from hazfit.answers.errors import InputError
@@ -32,8 +30,9 @@ from hazfit.api.json_body import parse_json
 from hazfit.api.limits import MIB, Limits
 from hazfit.api.plans.plan import Plan, as_stream
 from hazfit.api.plans.shared_loops import answer_or_share
+from hazfit.api.route_signature import NO_DEPENDS, RouteSignature
 from hazfit.api.schemas.body import Body
-from hazfit.api.validation import invalid_parameters, validate
+from hazfit.api.validation import validate
 from hazfit.execution.dispatcher import Dispatcher, Effort
 
 STREAMS = "x-streams"
@@ -56,18 +55,18 @@ GivenLimits = Annotated[Limits, Depends(_limits)]
 
 class WorkerRoute(APIRoute):
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        self._signature = RouteSignature(path, endpoint)
+        if faults := self._signature.faults + [NO_DEPENDS] * bool(options.get("dependencies")):
+            raise TypeError(f"{path} runs in a worker, so it can't have {', '.join(faults)}.")
         # The result's schema is slow to build, and only the OpenAPI document needs it.
         self.with_result_schema = partial(APIRoute, path, endpoint, **options)
         options["response_model"] = None
         super().__init__(path, endpoint, **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        self._refuse_what_would_be_ignored()
-        (body_field,) = self.dependant.body_params
-        schema = get_type_hints(self.endpoint)[body_field.name]
-        is_form = isinstance(body_field.field_info, params.Form)
-        takes_limits = "limits" in inspect.signature(self.endpoint).parameters
-        body_only = schema.model_fields.keys() - {p.alias for p in self.dependant.query_params}
+        signature = self._signature
+        ((body_name, schema),) = signature.bodies.items()
+        body_only = schema.model_fields.keys() - signature.sources.keys()
         status = self.status_code or 200
         can_stream = STREAMS in self.responses.get(200, ())
 
@@ -76,13 +75,11 @@ class WorkerRoute(APIRoute):
             limits = _limits(request)
             if request.scope["query_string"]:
                 _refuse_in_query(body_only, request)
-            arguments = self._parameters(request) | ({"limits": limits} if takes_limits else {})
-            form_type = request.headers.get("content-type", "") if is_form else None
+            arguments = signature.arguments(request, limits)
+            form_type = request.headers.get("content-type", "") if signature.is_form else None
             streamed = can_stream and _wants_stream(request)
             may_share = streamed or (can_stream and dispatcher.is_wide)
-            call = _Call(
-                self.endpoint, arguments, body_field.name, schema, form_type, limits, may_share
-            )
+            call = _Call(self.endpoint, arguments, body_name, schema, form_type, limits, may_share)
             # The guard hands the body over in one piece; `request.body()` would copy it.
             answer = await call.run((await request.receive())["body"], dispatcher)
             if isinstance(answer, Plan):
@@ -94,35 +91,6 @@ class WorkerRoute(APIRoute):
             return answer
 
         return handle
-
-    def _refuse_what_would_be_ignored(self) -> None:
-        given, faults = self.dependant, []
-        if any((d.name, d.call) != ("limits", _limits) for d in given.dependencies):
-            faults.append("`Depends` (check access in a middleware, as the guard does)")
-        fields = (*given.path_params, *given.query_params, *given.header_params, *given.body_params)
-        supplied = {field.name for field in fields} | {d.name for d in given.dependencies}
-        names = inspect.signature(self.endpoint).parameters
-        faults += [f"the parameter `{name}`" for name in names if name not in supplied]
-        if inspect.iscoroutinefunction(self.endpoint):
-            faults.append("`async def`")
-        if len(given.body_params) != 1:
-            faults.append("anything but exactly one `Body`")
-        if faults:
-            raise TypeError(f"{self.path} runs in a worker, so it can't have {', '.join(faults)}.")
-
-    def _parameters(self, request: Request) -> dict[str, Any]:
-        arguments: dict[str, Any] = {}
-        for fields, source in (
-            (self.dependant.path_params, "path_params"),
-            (self.dependant.query_params, "query_params"),
-            (self.dependant.header_params, "headers"),
-        ):
-            if fields:
-                values, errors = request_params_to_args(fields, getattr(request, source))
-                if errors:
-                    raise invalid_parameters(errors)
-                arguments |= values
-        return arguments
 
 
 def _wants_stream(request: Request) -> bool:
