@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from hazfit.analyses.compare.comparison import LEAST_WEIGHT, compare_with
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import check_membership, fit_with
 from hazfit.analyses.fit.results import Fit
-from hazfit.answers.errors import InputError, is_finite_number
+from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat
 from hazfit.data.sample import Sample
 from hazfit.distributions.lifetime import Lifetime
@@ -40,25 +39,6 @@ _PASSED_ON = frozenset(
     }
 )
 """The warnings on a fit that also apply to any decision based on it."""
-
-
-def positive(value: Any, name: str) -> float:
-    if not (is_finite_number(value) and value > 0):
-        raise InputError(f"`{name}` must be a number above 0.", f"/{name}")
-    return float(value)
-
-
-def fraction(value: Any, name: str, example: float) -> float:
-    if not (is_finite_number(value) and 0 < value < 1):
-        raise InputError(f"Give a fraction between 0 and 1, such as {example}.", f"/{name}")
-    return float(value)
-
-
-def whole(value: Any, name: str, least: int, most: int) -> int:
-    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not (is_whole and least <= value <= most):
-        raise InputError(f"`{name}` must be a whole number from {least} to {most:,}.", f"/{name}")
-    return int(value)
 
 
 def check_source(data: object, model: object, parameters: object, options: FitOptions) -> None:

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import betainc, betaincc, betainccinv, betaincinv
 
-from hazfit.analyses.decision import fraction, positive, whole
-from hazfit.answers.errors import InputError
+from hazfit.answers.errors import InputError, is_finite_number
 from hazfit.answers.records import Caveat, Record, counted
 from hazfit.data.sample import LARGEST_COUNT
 from hazfit.numerics.arrays import quietly
+from hazfit.numerics.quadrature import Integral
 
 _MOST_ALLOWED_FAILURES = 1_000_000
 _LIKELY = 0.9
@@ -56,21 +57,21 @@ def demonstration(
 
     Give `test_time` to get the units, or `units` to get the time. Bad input raises InputError.
     """
-    log_claim = _log_hazard(fraction(reliability, "reliability", 0.99))
-    log_mission = math.log(positive(mission_time, "mission_time"))
-    risk, shape = 1 - fraction(confidence, "confidence", 0.9), positive(shape, "shape")
-    allowed = whole(allowed_failures, "allowed_failures", 0, _MOST_ALLOWED_FAILURES)
+    log_claim = _log_hazard(_fraction(reliability, "reliability", 0.99))
+    log_mission = math.log(_positive(mission_time, "mission_time"))
+    risk, shape = 1 - _fraction(confidence, "confidence", 0.9), _positive(shape, "shape")
+    allowed = _whole(allowed_failures, "allowed_failures", 0, _MOST_ALLOWED_FAILURES)
     if (units is None) == (test_time is None):
         detail = "Give either `units`, to find the test time, or `test_time`, to find the units."
         raise InputError(detail, "/units")
 
     if units is None:
-        test_time = positive(test_time, "test_time")
+        test_time = _positive(test_time, "test_time")
         log_severity = shape * (math.log(test_time) - log_mission)
         units = _fewest_units(allowed, log_claim + log_severity, risk)
         achieved = 1 - _chance_to_pass(units, allowed, log_claim + log_severity)
     else:
-        units = whole(units, "units", 1, LARGEST_COUNT)
+        units = _whole(units, "units", 1, LARGEST_COUNT)
         if units <= allowed:
             detail = "A test that every unit may fail shows nothing. Give more `units` than that."
             raise InputError(detail, "/allowed_failures")
@@ -82,7 +83,7 @@ def demonstration(
 
     chance = None
     if true_reliability is not None:
-        log_truth = _log_hazard(fraction(true_reliability, "true_reliability", 0.995))
+        log_truth = _log_hazard(_fraction(true_reliability, "true_reliability", 0.995))
         chance = _chance_to_pass(units, allowed, log_truth + log_severity)
     log_needed = _log_hazard_passed_with(_LIKELY, units, allowed) - log_severity
     needed = float(np.exp(-np.exp(log_needed)))
@@ -148,3 +149,22 @@ def _caveats(
             f"their hazards differ over {_FAR_FROM_THE_MISSION}-fold. Plan with the {safe} shape "
             "that is plausible.",
         )
+
+
+def _positive(value: Any, name: str) -> float:
+    if not (is_finite_number(value) and value > 0):
+        raise InputError(f"`{name}` must be a number above 0.", f"/{name}")
+    return float(value)
+
+
+def _fraction(value: Any, name: str, example: float) -> float:
+    if not (is_finite_number(value) and 0 < value < 1):
+        raise InputError(f"Give a fraction between 0 and 1, such as {example}.", f"/{name}")
+    return float(value)
+
+
+def _whole(value: Any, name: str, least: int, most: int) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not (is_whole and least <= value <= most):
+        raise InputError(f"`{name}` must be a whole number from {least} to {most:,}.", f"/{name}")
+    return int(value)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.forecast.forecast import MOST_HORIZONS, checked_horizons, forecast
+from hazfit.analyses.forecast.forecast import forecast
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.replacement import Policy, best_policy
 from hazfit.answers.errors import InputError
@@ -15,6 +15,7 @@ from hazfit.numerics.arrays import Array, quietly
 from hazfit.reporting.plots.axes import axis_over
 from hazfit.reporting.plots.records import Plot, PlotSeries, SeriesRole
 from hazfit.reporting.text import number, percent
+from hazfit.requests.arguments import MOST_HORIZONS, ForecastArguments
 from hazfit.requests.options import Bounds
 
 PLOTTED_HORIZONS = 20
@@ -26,7 +27,7 @@ _SIDES: tuple[SeriesRole, SeriesRole] = ("lower", "upper")
 def forecast_plot(
     *, horizons: Sequence[float], title: str | None = None, unit: str | None = None, **request: Any
 ) -> Plot:
-    asked = checked_horizons(horizons)
+    asked = list(ForecastArguments(horizons=horizons).horizons)
     if not max(asked):
         raise InputError("There is nothing to draw. Give a horizon above 0.", "/horizons")
     times = np.linspace(0, 1, PLOTTED_HORIZONS + 1) * max(asked)

@@ -9,8 +9,10 @@ from hazfit.answers.errors import InputError
 from hazfit.requests import kinds
 from hazfit.requests.declaration import Declaration, Range
 
-IntervalMethod: TypeAlias = Literal["wald", "profile", "bootstrap", "auto"]
-IntervalsUsed: TypeAlias = Literal["wald", "profile", "bootstrap", "weibayes", "exact"]
+_Offered: TypeAlias = Literal["wald", "profile", "bootstrap"]
+"""Each has a module of its name in `uncertainty/methods`."""
+IntervalMethod: TypeAlias = Literal[_Offered, "auto"]
+IntervalsUsed: TypeAlias = Literal[_Offered, "weibayes", "exact"]
 Bounds: TypeAlias = Literal["two_sided", "lower", "upper"]
 Search: TypeAlias = Literal["standard", "thorough"]
 Method: TypeAlias = Literal["mle", "mps", "rank_regression_x", "rank_regression_y"]
@@ -69,6 +71,11 @@ class FitOptions(Declaration):
             example = '{"family": "weibull", "fixed": {"shape": 2}}'
             return InputError(f"`{name}` belongs in the model, as in {example}.", f"/{name}")
         return super().unknown(name, others)
+
+    @property
+    def fit_options(self) -> "FitOptions":
+        """These options alone, of a request that has more fields."""
+        return FitOptions(**{name: getattr(self, name) for name in FitOptions.__dataclass_fields__})
 
     @property
     def level(self) -> float:

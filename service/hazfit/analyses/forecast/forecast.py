@@ -1,14 +1,13 @@
 """One forecast, from the request to the finished result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.compare.candidates import Models, Terms
-from hazfit.analyses.decision import WeightedFits, check_source, positive, use_condition, whole
+from hazfit.analyses.decision import WeightedFits, check_source, use_condition
 from hazfit.analyses.forecast.checks import caveats, check_fleet
 from hazfit.analyses.forecast.counts import bound
 from hazfit.analyses.forecast.fleet import Fleet
@@ -23,70 +22,49 @@ from hazfit.analyses.forecast.results import (
     PlugIn,
     UnitAtRisk,
 )
-from hazfit.analyses.forecast.units import Units, Usage, listed, suspended
-from hazfit.answers.errors import InputError, is_finite_number
+from hazfit.analyses.forecast.units import Usage, listed, suspended
+from hazfit.answers.errors import InputError
 from hazfit.answers.records import finite
-from hazfit.covariates.conditions import Conditions, Covariates
+from hazfit.covariates.conditions import Conditions
 from hazfit.data.sample import Data, Sample
-from hazfit.distributions.model import ModelSpec
 from hazfit.numerics.arrays import quietly
-from hazfit.requests.options import Criterion, FitOptions
+from hazfit.requests.arguments import ForecastArguments
+from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.draws import ParameterDraws
 
 NOTE = "A unit that fails is not replaced: each unit can add one failure at most."
-MOST_HORIZONS, MOST_LISTED = 2000, 10_000
 _MOST_UNITS = 10**15
 
 _Figures = tuple[float | None, int | None, int | None, PlugIn]
 
 
 @quietly
-def forecast(
-    data: Data | None = None,
-    model: ModelSpec | None = None,
-    *,
-    horizons: Sequence[float],
-    models: Models = None,
-    criterion: Criterion = "aicc",
-    terms: Terms = (),
-    parameters: Mapping[str, Any] | None = None,
-    at_risk: Units | None = None,
-    future: Units | None = None,
-    covariates: Covariates | None = None,
-    age_limit: float | None = None,
-    usage_rate: float = 1,
-    failure_cost: float | None = None,
-    most_at_risk: int = 0,
-    **options: Any,
-) -> Forecast:
-    """How many units will fail from now until each horizon. Failed units are not replaced.
-
-    The arguments are the fields of POST /v1/forecast. Bad input raises InputError.
-    """
-    settings = FitOptions.of(options)
-    check_source(data, model, parameters, settings)
-    if model is not None and models is not None:
+def forecast(data: Data | None = None, **arguments: Any) -> Forecast:
+    """How many units will fail from now until each horizon. Failed units are not replaced."""
+    request = ForecastArguments.of({"data": data, **arguments})
+    settings, model = request.fit_options, request.model
+    check_source(data, model, request.parameters, settings)
+    if model is not None and request.models is not None:
         raise InputError("Give either `model`, or `models` to average over.", "/model")
-    if model is not None and terms:
+    if model is not None and request.terms:
         raise InputError("`terms` are for `models`. Put them in the `model` itself.", "/terms")
-    asked = checked_horizons(horizons)
-    price = None if failure_cost is None else positive(failure_cost, "failure_cost")
-    wanted = whole(most_at_risk, "most_at_risk", 0, MOST_LISTED)
+    asked, usage = list(map(float, request.horizons)), _usage(request)
     sample = None if data is None else Sample.of(data)
-    usage = _usage(usage_rate, age_limit, covariates, settings)
-    if covariates is not None and at_risk is None and future is None:
+    if request.covariates is not None and request.at_risk is None and request.future is None:
         raise InputError(
             "The suspended units keep their own covariates. `covariates` is for units given in "
             "`at_risk` or `future`.",
             "/covariates",
         )
-    given = _fleets(sample, at_risk, future, usage)
+    given = _fleets(sample, request.at_risk, request.future, usage)
 
     if model is not None:
-        weighted = WeightedFits.of_one(sample, model, parameters, settings)
+        weighted = WeightedFits.of_one(sample, model, request.parameters, settings)
     else:
         assert sample is not None
-        weighted = WeightedFits.of_several(sample, models, criterion, terms or (), settings)
+        weighted = WeightedFits.of_several(
+            sample, request.models, request.criterion, request.terms or (), settings
+        )
     recorded = list(sample.conditions.columns) if sample and sample.conditions else []
     for fleet in given:
         check_fleet(fleet, weighted, recorded)
@@ -98,7 +76,7 @@ def forecast(
     units = sum(int(fleet.count.sum()) for fleet in fleets)
     reader = _Reader(weighted, settings, not any(isinstance(each, str) for each in drawn), units)
     by_model = [FleetCounts(fit.lifetime, own, fleets, rising) for fit, own in pairs]
-    entries, means = _entries(by_model, reader, price)
+    entries, means = _entries(by_model, reader, request.failure_cost)
     n_future = sum(int(fleet.count.sum()) for fleet in fleets if fleet.is_future)
     result = Forecast(
         forecasts=[entries[horizon] for horizon in asked],
@@ -107,7 +85,7 @@ def forecast(
         confidence=settings.confidence,
         bounds=settings.bounds,
         note=NOTE,
-        most_at_risk=_most_at_risk(given[0], weighted, rising[-1], wanted),
+        most_at_risk=_most_at_risk(given[0], weighted, rising[-1], request.most_at_risk),
         models=[
             ModelForecast(
                 fit.model,
@@ -125,24 +103,11 @@ def forecast(
     return result
 
 
-def checked_horizons(horizons: Any) -> list[float]:
-    is_list = hasattr(horizons, "__len__") and not isinstance(horizons, str | Mapping)
-    if not (is_list and getattr(horizons, "ndim", 1) == 1 and 0 < len(horizons) <= MOST_HORIZONS):
-        detail = f"Give a list of 1 to {MOST_HORIZONS:,} times from now, such as [3, 6, 12]."
-        raise InputError(detail, "/horizons")
-    for index, horizon in enumerate(horizons):
-        if not (is_finite_number(horizon) and horizon >= 0):
-            detail = "A horizon is a time from now, so it must be a number, 0 or more."
-            raise InputError(detail, f"/horizons/{index}")
-    return [float(horizon) for horizon in horizons]
-
-
-def _usage(usage_rate: Any, age_limit: Any, covariates: Any, options: FitOptions) -> Usage:
-    setting, place = use_condition(covariates, options)
+def _usage(request: ForecastArguments) -> Usage:
+    setting, place = use_condition(request.covariates, request)
     if setting is not None:
         Conditions.of([setting], place)
-    limit = math.inf if age_limit is None else positive(age_limit, "age_limit")
-    return Usage(positive(usage_rate, "usage_rate"), limit, setting or {}, place)
+    return Usage(float(request.usage_rate), request.age_limit or math.inf, setting or {}, place)
 
 
 def _fleets(sample: Sample | None, at_risk: Any, future: Any, usage: Usage) -> list[Fleet]:

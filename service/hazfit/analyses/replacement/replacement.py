@@ -1,13 +1,12 @@
 """One replacement policy, from the request to the finished result."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.decision import WeightedFits, check_source, positive, use_condition
+from hazfit.analyses.decision import WeightedFits, check_source, use_condition
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import beyond_the_range
 from hazfit.analyses.replacement.bounds import Bounder, PolicyBounds
@@ -17,15 +16,15 @@ from hazfit.analyses.replacement.results import AgeRange, Replacement
 from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, finite
-from hazfit.covariates.conditions import Covariates, Setting
+from hazfit.covariates.conditions import Setting
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.distribution import check_covariates
-from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.model import Model
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.quantities.quantity import Subject
+from hazfit.requests.arguments import ReplacementArguments
 from hazfit.requests.options import Bounds, FitOptions
 
-USUAL_TOLERANCE = 0.05
 _LARGEST_COST_RATIO = 1e15
 
 
@@ -39,48 +38,20 @@ class Policy:
     bounder: Bounder | None
 
 
-def replacement(
-    data: Data | None = None,
-    model: ModelSpec | None = None,
-    *,
-    planned_cost: float,
-    failure_cost: float,
-    parameters: Mapping[str, Any] | None = None,
-    covariates: Covariates | None = None,
-    tolerance: float = USUAL_TOLERANCE,
-    **options: Any,
-) -> Replacement:
-    """The age at which replacing a working unit gives the lowest long-run cost rate.
-
-    The arguments are the fields of POST /v1/replacement. Bad input raises InputError.
-    """
-    return best_policy(
-        data,
-        model,
-        planned_cost=planned_cost,
-        failure_cost=failure_cost,
-        parameters=parameters,
-        covariates=covariates,
-        tolerance=tolerance,
-        **options,
-    ).result
+def replacement(data: Data | None = None, **arguments: Any) -> Replacement:
+    """The age at which replacing a working unit gives the lowest long-run cost rate."""
+    return best_policy(data, **arguments).result
 
 
 @quietly
-def best_policy(
-    data: Data | None = None,
-    model: ModelSpec | None = None,
-    *,
-    planned_cost: float,
-    failure_cost: float,
-    parameters: Mapping[str, Any] | None = None,
-    covariates: Covariates | None = None,
-    tolerance: float = USUAL_TOLERANCE,
-    **options: Any,
-) -> Policy:
-    settings = FitOptions.of(options)
+def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -> Policy:
+    request = ReplacementArguments.of({"data": data, "model": model, **arguments})
+    settings, parameters = request.fit_options, request.parameters
     check_source(data, model, parameters, settings)
-    costs, tolerance = _costs(planned_cost, failure_cost), positive(tolerance, "tolerance")
+    costs = Costs(float(request.planned_cost), float(request.failure_cost))
+    if costs.failure / _LARGEST_COST_RATIO > costs.planned:
+        detail = "A failure costs over 10^15 planned replacements. Check the two costs."
+        raise InputError(detail, "/failure_cost")
     if model is None:
         raise InputError("Name the `model` to fit, such as weibull.", "/model")
     if data is not None and parameters is not None:
@@ -94,7 +65,7 @@ def best_policy(
     chosen, lifetime, estimate = fitted.model, fitted.lifetime, fitted.point_estimate
     recorded = list(sample.conditions.columns) if sample and sample.conditions else []
 
-    given, place = use_condition(covariates, settings)
+    given, place = use_condition(request.covariates, settings)
     setting = None if given is None else Setting.at(given, place)
     used = chosen.structure.reference or None
     if setting:
@@ -113,7 +84,7 @@ def best_policy(
     if estimate is not None and not weighted.is_weibayes:
         bounder = Bounder(fitted, curve, Subject(setting))
     found = bounder.policy() if bounder else PolicyBounds.none()
-    result = _result(curve, found, tolerance, settings, used, fit)
+    result = _result(curve, found, float(request.tolerance), settings, used, fit)
     if weighted.is_weibayes:
         result = _as_bounds(result)
     result.warnings.extend(caveats(result, curve, found, estimate))
@@ -129,14 +100,6 @@ _AT_THE_REFERENCE = Caveat(
     "No conditions were given, so this holds at the terms' reference, which `covariates` shows. "
     "Give those that the units run under in `covariates`.",
 )
-
-
-def _costs(planned: Any, failure: Any) -> Costs:
-    costs = Costs(positive(planned, "planned_cost"), positive(failure, "failure_cost"))
-    if costs.failure / _LARGEST_COST_RATIO > costs.planned:
-        detail = "A failure costs over 10^15 planned replacements. Check the two costs."
-        raise InputError(detail, "/failure_cost")
-    return costs
 
 
 def _result(
