@@ -30,7 +30,7 @@ class XlsxSurveyor:
 
     def _find_sheets(self) -> dict[str, str]:
         links = self._all("Relationship", "xl/_rels/workbook.xml.rels")
-        targets = {link["Id"]: link["Quantity"].lower() for link in links}
+        targets = {link["Id"]: link["Target"].lower() for link in links}
         sheets = self._all("sheet", "xl/workbook.xml")
         paths = {}
         for sheet in sheets:
