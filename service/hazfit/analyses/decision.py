@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.compare.candidates import Models, Terms
+from hazfit.analyses.compare.candidates import Models, Terms, with_default_method
 from hazfit.analyses.compare.comparison import LEAST_WEIGHT, compare_with
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import check_membership, fit_with
@@ -34,11 +34,21 @@ _PASSED_ON = frozenset(
         "modes_ignored",
         "not_converged",
         "poor_fit",
+        "monte_carlo_error",
+        "prior_conflict",
+        "prior_dominates",
         "second_maximum",
         "tied_times",
     }
 )
 """The warnings on a fit that also apply to any decision based on it."""
+
+
+def with_its_method(arguments: Mapping[str, Any]) -> Mapping[str, Any]:
+    """With given `parameters` nothing is fitted, so priors in their model choose no method."""
+    if arguments.get("parameters") is not None:
+        return arguments
+    return with_default_method(arguments, arguments.get("models") or [arguments.get("model") or ""])
 
 
 def check_source(data: object, model: object, parameters: object, options: FitOptions) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from hazfit.answers.errors import InputError, is_finite_number
 from hazfit.answers.records import Caveat, Record, counted
 from hazfit.data.sample import LARGEST_COUNT
 from hazfit.numerics.arrays import quietly
-from hazfit.numerics.quadrature import Integral
 
 _MOST_ALLOWED_FAILURES = 1_000_000
 _LIKELY = 0.9

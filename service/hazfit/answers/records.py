@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from functools import singledispatch
+from types import MemberDescriptorType
 from typing import Any, ClassVar, Protocol
 
 from hazfit.answers.warning_codes import WarningCode
@@ -91,5 +92,5 @@ def _own_fields(record: Any) -> list[dataclasses.Field[Any]]:
     return [
         field
         for field in dataclasses.fields(record)
-        if field.name in own or getattr(type(record), field.name) is not field.default
+        if field.name in own or isinstance(getattr(type(record), field.name), MemberDescriptorType)
     ]

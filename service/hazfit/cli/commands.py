@@ -58,7 +58,7 @@ def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) ->
 
 _add_analysis("fit", "Fit a model to the life data in a file.", FitArguments)
 _COMPARE = "Fit several models to the life data in a file, and rank them."
-_add_analysis("compare", _COMPARE, CompareArguments, "method", "start")
+_add_analysis("compare", _COMPARE, CompareArguments, "start")
 app.add_typer(decisions.app)
 
 

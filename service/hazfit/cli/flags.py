@@ -102,6 +102,8 @@ def _flag(name: str, option: Option) -> inspect.Parameter:
         kind, metavar, text = str, "NAME", f"{text} One of: {', '.join(get_args(kind))}."
     if name == "at":
         kind, text = list[str], f"{text} Repeat the flag for each."
+    if name == "method":  # Its default depends on the model.
+        default = None
     if name == "interval_method":
         default, text = None, f"{text} By default auto for tables and reports, and wald for JSON."
     panel = next(

@@ -1,6 +1,7 @@
 """The flags that spell out a model: its family, components, generators, terms and fixed values."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, get_args
 
 import typer
@@ -27,11 +28,16 @@ _TERM = (
     "A column that changes the life, with any of a relation, a unit and on=, reference=, "
     "power= or times= after colons, as in Temperature:arrhenius:celsius."
 )
+_PRIOR = (
+    "A range that holds a parameter with probability 0.99, as in shape=1.5..3 or B10=100..5000. "
+    "Add @0.9 for another probability, or give the priors as JSON."
+)
 MODEL_FLAGS = {
     "model": Annotated[str | None, typer.Option(metavar="NAME", help=_MODEL)],
     "component": Annotated[_Texts, _repeatable("FAMILY", _COMPONENT)],
     "generator": Annotated[_Texts, _repeatable("NAME", "A generator over the family.")],
     "fix": Annotated[_Texts, _repeatable("NAME=VALUE", "A parameter to hold.")],
+    "prior": Annotated[_Texts, _repeatable("NAME=LOW..HIGH", _PRIOR)],
 }
 TERM_FLAG = {"term": Annotated[_Texts, _repeatable("COLUMN", _TERM)]}
 
@@ -58,6 +64,7 @@ def _model(terms: tuple[Term, ...], flags: Mapping[str, Any]) -> Model:
         "generators": flags["generator"],
         "terms": terms,
         "fixed": assignments(",".join(fix), "/model/fixed") if fix else None,
+        "priors": _priors(flags["prior"] or ()),
     }
     for name, value in added.items():
         if value and spec.get(name):
@@ -70,6 +77,26 @@ def _terms(texts: list[str] | None) -> tuple[Term, ...]:
     parsed = [json_or(_term, text, "/terms") for text in texts or ()]
     specs = [one for entry in parsed for one in (entry if isinstance(entry, list) else [entry])]
     return read_terms(specs, "/terms")
+
+
+def _priors(texts: Sequence[str]) -> dict[str, Any]:
+    priors: dict[str, Any] = {}
+    for text in texts:
+        own = json_or(_prior, text, "/model/priors")
+        if not isinstance(own, dict) or own.keys() & priors.keys():
+            raise InputError("Give each parameter one prior, as in shape=1.5..3.", "/model/priors")
+        priors |= own
+    return priors
+
+
+def _prior(text: str, pointer: str) -> dict[str, Any]:
+    if not (match := re.fullmatch(r"(.+)=(.+?)\.\.(.+?)(?:@(.+))?", text)):
+        raise InputError(f"Can't read {quoted(text)}. Write it like shape=1.5..3.", pointer)
+    name, prior = match[1].strip(), {"between": [number_or_text(end) for end in match.group(2, 3)]}
+    more = {"probability": number_or_text(match[4])} if match[4] else {}
+    if life := re.fullmatch(r"(.+\.)?B(\d+(?:\.\d+)?)", name):
+        name, more["p"] = f"{life[1] or ''}life", float(life[2]) / 100
+    return {name: prior | more}
 
 
 def _component(text: str, _pointer: str) -> dict[str, str]:

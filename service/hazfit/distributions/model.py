@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
+from types import MappingProxyType
 from typing import Any, TypeAlias
 
 from hazfit.answers.errors import InputError, is_finite_number, pointer_to, quoted, unknown_name
@@ -13,6 +14,7 @@ from hazfit.covariates.terms import Term, completed, completed_by_names, read_te
 from hazfit.distributions.catalog.families import FAMILIES, find_family
 from hazfit.distributions.catalog.generators import END_GENERATORS, GENERATORS
 from hazfit.distributions.parameters import REAL, SHARE, Parameter
+from hazfit.distributions.priors import Prior, read_priors
 from hazfit.distributions.structure import Component, Structure, checked_value, generator_prefixes
 
 COMPOSITES = ("mixture", "competing")
@@ -37,11 +39,13 @@ class Model(Record):
     """The parts of a mixture, or the modes that compete. Absent for one family."""
     mode: str | None = None
     """For a component, the mode in the data that it describes."""
+    priors: Mapping[str, Prior] = field(default_factory=dict)
+    """What is known of the parameters beforehand, by name. Absent where there are none."""
 
     def __post_init__(self) -> None:
         # A result lists only the instance's own fields. Unused ones are left to the class defaults,
         # so that a plain model still serialises to the three fields that clients know.
-        for name in ("terms", "components", "mode"):
+        for name in ("terms", "components", "mode", "priors"):
             if not getattr(self, name):
                 del vars(self)[name]
 
@@ -101,6 +105,7 @@ class Model(Record):
             text += " ~ " + " + ".join(term.label for term in self.terms)
         text = text if self.mode is None else f"{self.mode}: {text}"
         held = ", ".join(f"{name} = {value:g}" for name, value in self.fixed.items())
+        held = ", ".join(filter(None, (held, *(f"{k}: {p.label}" for k, p in self.priors.items()))))
         return f"{text} [{held}]" if held else text
 
     def __hash__(self) -> int:
@@ -122,6 +127,7 @@ class Model(Record):
         return replace(model, fixed=model.structure.checked(model.fixed, f"{pointer}/fixed"))
 
 
+Model.priors = MappingProxyType({})  # for an instance that has none
 ModelSpec: TypeAlias = Model | str | Mapping[str, Any]
 _FIELDS = tuple(entry.name for entry in fields(Model))
 
@@ -147,7 +153,25 @@ def _read(spec: ModelSpec, pointer: str) -> Model:
         _mode(spec.get("mode"), f"{pointer}/mode"),
     )
     _check_parts(model, pointer)
+    model = _with_priors(model, spec.get("priors") or {}, f"{pointer}/priors")
     return _holding(model, spec.get("fixed") or {}, f"{pointer}/fixed")
+
+
+def _with_priors(model: Model, given: Any, pointer: str) -> Model:
+    """A composite holds all the priors, under its own names for its components' parameters."""
+    priors, pairs = (
+        read_priors(given, pointer),
+        zip(_labels(model.components), model.components, strict=True),
+    )
+    for name, prior in (
+        (f"{label}.{k}", v) for label, part in pairs for k, v in part.priors.items()
+    ):
+        if priors.setdefault(name, prior) != prior:
+            raise InputError(
+                "The component has a prior for this too. Give one.", pointer_to(pointer, name)
+            )
+    parts = tuple(replace(part, priors={}) for part in model.components)
+    return replace(model, priors=priors, components=parts)
 
 
 def _generator_names(names: Any, pointer: str) -> tuple[str, ...]:

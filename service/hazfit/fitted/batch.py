@@ -14,7 +14,7 @@ from hazfit.quantities.linearisation import linearised, scaled_values, standard_
 from hazfit.quantities.quantity import Quantity
 from hazfit.search.estimators.first_failure import FirstFailure, is_shifted_exponential
 from hazfit.search.refits import refit
-from hazfit.uncertainty.methods.exact import first_failure_bounds
+from hazfit.uncertainty.methods.exact.first_failure import first_failure_bounds
 from hazfit.uncertainty.methods.wald import wald_bounds
 
 

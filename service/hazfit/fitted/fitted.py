@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.likelihood.coordinates import LocalSpace
 from hazfit.numerics.arrays import Array, quietly
+from hazfit.posterior.estimate import bayesian_estimate
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import FitOptions, IntervalsUsed
 from hazfit.search.estimates import ParameterEstimate, PointEstimate
@@ -46,7 +48,7 @@ class Fitted:
 
     @property
     def model(self) -> Model:
-        return self.estimates[0].space.model
+        return self.estimates[0].model
 
     @property
     def lifetime(self) -> Distribution:
@@ -111,6 +113,16 @@ class Fitter:
     def fit(self, model: Model) -> Fitted:
         if (fitted := self.fits.get(model)) is None:
             whole = model.on(self.sample.conditions)
-            fitted = self.fits.get(whole) or Fitted([self.estimator.estimate(whole)], self.options)
+            fitted = self.fits.get(whole) or Fitted([self._estimate(whole)], self.options)
             self.fits[model] = self.fits[whole] = fitted
         return fitted
+
+    def _estimate(self, model: Model) -> PointEstimate:
+        if self.options.method == "bayes":
+            return self.estimator.once(model, bayesian_estimate)
+        if model.priors:
+            detail = (
+                f"`priors` need method `bayes`, not `{self.options.method}`. Leave `method` out."
+            )
+            raise InputError(detail, "/method")
+        return self.estimator.estimate(model)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.distributions.composites import NODES
-from hazfit.distributions.lifetime import Lifetime
+from hazfit.distributions.distribution import Distribution
 from hazfit.likelihood.rows import LikelihoodData, RowGroup
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
@@ -89,14 +89,10 @@ class Likelihood:
                 for left in range(0, group.weight.shape[1], width):
                     yield rows, space, (group.part(slice(None), slice(left, left + width)),)
 
-    def _contribution(self, lifetime: Lifetime, group: RowGroup) -> tuple[Array, Operand]:
+    def _contribution(self, lifetime: Distribution, group: RowGroup) -> tuple[Array, Operand]:
         """The weighted sum of a group's log probabilities, and those logs."""
         lifetime = lifetime.under(self.data.conditions, group.condition)
-        if group.mode is None:
-            logs = _log_probability(lifetime, group)
-        else:
-            component = self.space.structure.labels.index(group.mode)
-            logs = lifetime.log_shares(group.clock, group.until)[component]
+        logs = log_probability(lifetime, group)
         total: Array = np.vecdot(value_of(logs), group.weight)
         if group.kind == "entered" or group.weight[0, 0] < 0:
             lost = -_LARGEST_HAZARD_AT_ENTRY * group.weight.sum(-1)
@@ -108,7 +104,11 @@ def _cost(group: RowGroup) -> int:
     return NODES if group.mode is not None and group.until is not None else 1
 
 
-def _log_probability(lifetime: Lifetime, group: RowGroup) -> Operand:
+def log_probability(lifetime: Distribution, group: RowGroup) -> Operand:
+    if group.mode is not None:
+        return lifetime.log_shares(group.clock, group.until)[
+            lifetime.structure.labels.index(group.mode)
+        ]
     if group.kind == "exact":
         return lifetime.log_density_at(group.clock)
     if group.kind == "failed_by":

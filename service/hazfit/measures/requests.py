@@ -38,7 +38,8 @@ class Request:
     def values(self, distribution: Distribution) -> Array:
         """One for each row: ±∞ where it diverges, NaN where it is undefined or imprecise."""
         rows = distribution.rows
-        if rows <= _ROWS_AT_ONCE:
+        is_closed_form = self.name == "mean" and distribution.structure.paper
+        if rows <= _ROWS_AT_ONCE or is_closed_form:
             return self.values_for(life_of(distribution))
         blocks = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, rows, _ROWS_AT_ONCE))
         return np.concatenate([self.values(distribution.take(block)) for block in blocks])

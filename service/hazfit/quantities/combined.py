@@ -24,9 +24,14 @@ class Combined(Quantity):
     ) -> None:
         self._function, self._parts = function, parts
         self.size, self.domain, self.name = parts[0].size, domain, name
+        self.is_costly = any(part.is_costly for part in parts)
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         return self._function(*(part.scaled(place, which) for part in self._parts))
+
+    def pieces(self, most: int) -> Sequence[Quantity]:
+        split = zip(*(part.pieces(most) for part in self._parts), strict=True)
+        return [Combined(self._function, parts, self.domain, self.name) for parts in split]
 
     def label(self, index: int) -> str:
         return f"{self.name} in {self._parts[0].label(index)}"

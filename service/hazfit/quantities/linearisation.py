@@ -16,6 +16,7 @@ from hazfit.quantities.of_lifetimes import Lives, ParameterValue
 from hazfit.quantities.of_measures import MeasureQuantity
 from hazfit.quantities.quantity import EVERYONE, Quantity, TracedPoints
 
+_QUADRATURES_AT_ONCE = 1024
 _TWO_FREE = ("weibull", "lognormal", "loglogistic", "inverse_weibull")
 
 
@@ -44,12 +45,24 @@ def scaled_values(quantities: Sequence[Quantity], space: Coordinates, points: Ar
     """As `linearised` without the gradients, each of which costs a measure two more integrals."""
     place = TracedPoints(space, points, [], space.lifetimes_at(points))
     return np.hstack(
-        [
+        [points[:, :0]]
+        + [
             np.broadcast_to(value_of(quantity.scaled(place)), (len(points), quantity.size))
             for quantity in quantities
             if quantity.size
         ]
     )
+
+
+def values_in_blocks(
+    quantity: Quantity, space: Coordinates, points: Array, is_costly: bool
+) -> Array:
+    """A costly quantity has a quadrature for each value, so it takes few points at a time."""
+    if not is_costly:
+        return scaled_values([quantity], space, points)
+    count = min(-(-len(points) * quantity.size // _QUADRATURES_AT_ONCE), len(points))
+    blocks = np.array_split(np.arange(len(points)), count)
+    return np.vstack([scaled_values([quantity], space.take(rows), points[rows]) for rows in blocks])
 
 
 def standard_errors(gradients: Array, covariance_root: Array) -> Array:

@@ -48,7 +48,7 @@ class Lives(Quantity):
         self, fractions: Sequence[float], support: Support, subject: Subject = EVERYONE
     ) -> None:
         self.fractions, self.size, self.subject = fractions, len(fractions), subject
-        self.domain = support.domain
+        self.support, self.domain = support, support.domain
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         logits = logit(np.array(self.fractions, dtype=float, ndmin=2))
@@ -58,6 +58,10 @@ class Lives(Quantity):
 
     def label(self, index: int) -> str:
         return self.subject.naming(f"the {self.fractions[index]:g} quantile")
+
+    def pieces(self, most: int) -> Sequence[Quantity]:
+        starts = range(0, self.size, most)
+        return [Lives(self.fractions[i : i + most], self.support, self.subject) for i in starts]
 
     def on(self, support: Support) -> "Lives":
         return Lives(self.fractions, support, self.subject)
@@ -116,3 +120,7 @@ class Reliabilities(Quantity):
 
     def label(self, index: int) -> str:
         return self.subject.naming(f"the reliability at {self.times[0, index]:g}")
+
+    def pieces(self, most: int) -> Sequence[Quantity]:
+        times, starts = self.times[0].tolist(), range(0, self.size, most)
+        return [Reliabilities(times[i : i + most], self.survived_to, self.subject) for i in starts]

@@ -17,6 +17,8 @@ _DIFFERENCE_STEP = 1e-4
 class MeasureQuantity(Quantity):
     """A measure. It comes from quadrature, so its derivatives are central differences."""
 
+    is_costly = True
+
     def __init__(self, request: Request, support: Support, subject: Subject = EVERYONE) -> None:
         self.request, self.name, self.subject = request, request.name, subject
         self._range = request.range(support)

@@ -73,7 +73,7 @@ class CumulativeIncidence(Quantity):
     """The chance of having failed of one component by each time; with no times, its share of all
     the failures there will be."""
 
-    domain = SHARE
+    domain, is_costly = SHARE, True
 
     def __init__(self, subject: Subject, component: int, times: Sequence[float] | None) -> None:
         self._subject, self._component = subject, component

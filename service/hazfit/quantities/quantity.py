@@ -62,6 +62,8 @@ class Quantity(ABC):
     """One or more quantities of the same kind. The interval scale rises with the natural one."""
 
     size = 1
+    is_costly = False
+    """Whether each value takes a quadrature."""
     name = "a quantity"
     domain: Domain = REAL
     """Its working scale is the interval scale, unless `natural` and `slope` say otherwise."""
@@ -85,6 +87,10 @@ class Quantity(ABC):
     def label(self, index: int) -> str:
         """For messages."""
         return self.name
+
+    def pieces(self, most: int) -> Sequence["Quantity"]:
+        """Its entries in order, in quantities of at most this size, if it can be split."""
+        return (self,)
 
     def on(self, support: Support) -> "Quantity":
         """The same quantity of a model with this support."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, Literal, Self
 
-from hazfit.analyses.compare.candidates import Models, Terms, candidate_models
+from hazfit.analyses.compare.candidates import Models, Terms, candidate_models, with_default_method
 from hazfit.analyses.compare.comparison import compare_with
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import check_membership, fit_with, numeric_measures
@@ -124,7 +124,8 @@ class Question:
 
     @quietly
     def answer(self, data: Data, progress: Callable[[int, int], None] | None = None) -> Analysis:
-        sample, options = Sample.of(data), FitOptions.of(self.options)
+        named = self.models if self.model is None else [self.model]
+        sample, options = Sample.of(data), FitOptions.of(with_default_method(self.options, named))
         numeric_measures(options)
         fitter = Fitter(sample, options)
         first = fitter.for_ranking() if self.shown_in == "plot" else fitter

@@ -19,6 +19,7 @@ FINDING = "composite_recommended"
 """The one warning that is reported as a finding, and not as a caveat."""
 _METHODS = {
     "mle": "maximum likelihood",
+    "bayes": "Bayes's rule",
     "mps": "maximum product of spacings",
     "rank_regression_x": "rank regression on X",
     "rank_regression_y": "rank regression on Y",
@@ -29,8 +30,11 @@ _INTERVALS = {
     "bootstrap": "bootstrap",
     "weibayes": "Weibayes",
     "exact": "exact",
+    "posterior": "posterior",
+    "draws": "likelihood-draw",
 }
-CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
+_ON_A_POSTERIOR = "The estimates are posterior medians, and the bounds are credible intervals."
+CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC", "waic": "WAIC"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +120,11 @@ def remarks(analysis: Analysis, unit: str | None) -> list[str]:
         *(warning.message for warning in _warnings(analysis) if warning.code == FINDING),
         *_on_components(analysis, unit),
         *_on_the_ends(analysis),
-        *([f"The bounds are by the {method} method."] if method else []),
+        *(
+            [_ON_A_POSTERIOR if fit.posterior else f"The bounds are by the {method} method."]
+            if method
+            else []
+        ),
     ]
 
 
@@ -135,6 +143,10 @@ def bounds_name(fit: Fit, with_method: bool = True) -> str:
     return f"{percent(fit.confidence)}{method} {sides}"
 
 
+def _level(fit: Fit) -> str:
+    return f"{percent(fit.confidence)} {'probability' if fit.posterior else 'confidence'}"
+
+
 def part_name(model: Model, label: str) -> str:
     return f"Component {label}" if model.mode is None else f"Mode {label}"
 
@@ -149,7 +161,7 @@ def _warnings(analysis: Analysis) -> list[Caveat]:
 def _life(name: str, quantile: Quantile, analysis: Analysis, unit: str | None) -> HeadlineLife:
     fit = analysis.lead
     estimate, lower, upper = Speller(fit, analysis.fitted.gaps).figures(quantile)
-    suffix, level = f" {unit}" if unit else "", f"With {percent(fit.confidence)} confidence"
+    suffix, level = f" {unit}" if unit else "", f"With {_level(fit)}"
     meaning = f"the age by which {percent(quantile.p)} of units have failed"
     if analysis.use:
         name += f" at {setting_name(analysis.use)}"
@@ -226,6 +238,6 @@ def _on_the_ends(analysis: Analysis) -> Iterator[str]:
             lower, upper, _ = analysis.bounds(EndFraction(analysis.subject, bool(is_last)))
             sides = {"at least": lower.item(), "at most": upper.item()}
             known = [f"{side} {rough_percent(p)}" for side, p in sides.items() if math.isfinite(p)]
-            level = f"; with {percent(analysis.lead.confidence)} confidence, " * bool(known)
+            level = f"; with {_level(analysis.lead)}, " * bool(known)
             share = rough_percent(expit(logit))
             yield f"About {share} of units {words}{level}{' and '.join(known)}."

@@ -21,7 +21,7 @@ from hazfit.reporting.text import printable, shortened
 from hazfit.version import __version__
 
 _LONGEST_FILE_NAME = 255
-_MOST_STRESSES = 4
+_MOST_STRESSES, _MOST_PRIORS = 4, 6
 _NOT_UNDER_TERMS = ("ttt", "pp", "qq")
 """With terms, the residual plot replaces these, since it keeps the conditions separate."""
 _CAPTIONS: dict[PlotKind, str] = {
@@ -31,6 +31,8 @@ _CAPTIONS: dict[PlotKind, str] = {
     "relation alone.",
     "residuals": "Where the model is right, every group follows the line. A group that lies to one "
     "side has another life, and one with another slope has another spread.",
+    "posterior": "What was assumed before the data, and what follows from both. Where the two "
+    "curves are alike, the answer rests on the prior.",
     "survival": "The fraction still working at each age.",
     "hazard": "The rate at which working units fail. A rise means wear-out, and a fall means early "
     "failures.",
@@ -116,9 +118,9 @@ def _section(analysis: Analysis, unit: str | None) -> _Section:
 
 def _pictures(scene: Scene, in_the_answer: Sequence[str]) -> Iterator[_Picture]:
     said = set(in_the_answer)
-    for kind, covariate in _wanted(scene):
+    for kind, name in _wanted(scene):
         try:
-            plot = make_plot(kind, scene, covariate=covariate)
+            plot = make_plot(kind, scene, parameter=name, covariate=name)
         except InputError:  # Not every kind of data has every plot.
             continue
         new_notes = [note for note in plot.notes if note not in said]
@@ -133,6 +135,8 @@ def _wanted(scene: Scene) -> Iterator[tuple[PlotKind, str | None]]:
     for kind in _CAPTIONS:
         if kind == "life_stress":
             yield from ((kind, name) for name in list(scene.use)[:_MOST_STRESSES])
+        elif kind == "posterior":
+            yield from ((kind, name) for name in list(scene.lead_model.priors)[:_MOST_PRIORS])
         elif kind not in (_NOT_UNDER_TERMS if scene.use else ("residuals",)):
             yield kind, None
 

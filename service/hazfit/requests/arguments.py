@@ -41,7 +41,7 @@ class CompareArguments(FitOptions):
     """The models to compare: a list, or `all` for the whole catalog. The default is the commonly
     used families whose parameters are identifiable."""
     criterion: Criterion = "aicc"
-    """The information criterion by which the models are ranked."""
+    """The information criterion by which the models are ranked. Method `bayes` uses `waic`."""
     terms: kinds.Terms | None = None
     """The effects of covariates, which are added to every model that is fitted."""
 
@@ -70,7 +70,8 @@ class PlotArguments(ReportArguments):
     distributions: kinds.Distributions = ()
     """Several models with given parameters, which are drawn without being fitted."""
     parameter: str | None = None
-    """The parameter of a `profile` plot. The default is the first one that is estimated."""
+    """The parameter of a `profile` or `posterior` plot. The default is the first one that is
+    estimated, or that has a prior."""
     covariate: str | None = None
     """For `life_stress`, the covariate along the axis, by default the first numeric one. For
     `residuals`, the covariate to group them by."""

@@ -9,15 +9,15 @@ from hazfit.answers.errors import InputError
 from hazfit.requests import kinds
 from hazfit.requests.declaration import Declaration, Range
 
-_Offered: TypeAlias = Literal["wald", "profile", "bootstrap"]
+_Offered: TypeAlias = Literal["wald", "profile", "bootstrap", "exact"]
 """Each has a module of its name in `uncertainty/methods`."""
 IntervalMethod: TypeAlias = Literal[_Offered, "auto"]
-IntervalsUsed: TypeAlias = Literal[_Offered, "weibayes", "exact"]
+IntervalsUsed: TypeAlias = Literal[_Offered, "weibayes", "posterior", "draws"]
 Bounds: TypeAlias = Literal["two_sided", "lower", "upper"]
 Search: TypeAlias = Literal["standard", "thorough"]
-Method: TypeAlias = Literal["mle", "mps", "rank_regression_x", "rank_regression_y"]
+Method: TypeAlias = Literal["mle", "mps", "rank_regression_x", "rank_regression_y", "bayes"]
 ParameterCount: TypeAlias = Literal["identifiable", "declared"]
-Criterion: TypeAlias = Literal["aic", "aicc", "bic", "hqic"]
+Criterion: TypeAlias = Literal["aic", "aicc", "bic", "hqic", "waic"]
 
 B_LIVES = (0.01, 0.05, 0.1, 0.5)
 
@@ -43,10 +43,12 @@ class FitOptions(Declaration):
     bounds: Bounds = "two_sided"
     """`lower` or `upper` gives a one-sided bound at the full confidence level."""
     interval_method: IntervalMethod = "wald"
-    """`profile` and `bootstrap` are slower, and more accurate in small samples. `auto` picks the
-    method with the best measured coverage for this model and kind of data."""
+    """`profile` and `bootstrap` are slower, and more accurate in small samples. `exact` is for
+    the models and data where theory has exact bounds. `auto` picks the method with the best
+    measured coverage for this model and kind of data."""
     method: Method = "mle"
-    """The estimator: maximum likelihood, maximum product of spacings, or median rank regression."""
+    """The estimator: maximum likelihood, maximum product of spacings, median rank regression, or
+    the posterior (`bayes`). For a model with `priors` the default is `bayes`."""
     search: Search = "standard"
     """`thorough` starts the optimiser from many more points."""
     start: Mapping[str, float] = field(default_factory=dict)
@@ -58,7 +60,8 @@ class FitOptions(Declaration):
     replicates: kinds.Replicates = 999
     """The number of bootstrap samples, for `bootstrap` intervals and for `p_values`."""
     seed: kinds.Seed = 0
-    """The random seed of the bootstrap. The same request always gives the same answer."""
+    """The random seed of the bootstrap and of the posterior's draws.
+    The same request always gives the same answer."""
     at: Sequence[kinds.Condition] = ()
     """The covariate values to predict at, starting with the use condition."""
     membership: bool = False
@@ -86,6 +89,13 @@ class FitOptions(Declaration):
         super().__post_init__()
         if not isinstance(self.at, list | tuple):
             raise InputError('Give a list of settings, such as [{"temperature": 40}].', "/at")
+        if self.method == "bayes" and self.interval_method not in ("wald", "auto"):
+            detail = (
+                "The bounds of method `bayes` are the posterior's. Leave `interval_method` out."
+            )
+            raise InputError(detail, "/interval_method")
+        if self.method == "bayes" and self.p_values:
+            raise InputError("Method `bayes` has no `p_values`. Leave them out.", "/p_values")
         if self.survived_to is not None and not (
             len(self.times) and -math.inf < self.survived_to <= min(self.times)
         ):

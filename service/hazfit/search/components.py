@@ -1,5 +1,6 @@
 """The rules for accepting a composite model's maximum, and for ordering its components."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
@@ -7,6 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from hazfit.data.sample import Sample
+from hazfit.distributions.model import Model
 from hazfit.likelihood.clock import after_zero
 from hazfit.likelihood.nesting import kinds_of_components
 from hazfit.likelihood.space import ParameterSpace
@@ -79,13 +81,18 @@ def memberships(space: ParameterSpace, points: Array, failures: Sample) -> Array
     return shares
 
 
-def in_order(space: ParameterSpace, points: Array, like: Array | None = None) -> Array:
+def in_order(
+    space: ParameterSpace,
+    points: Array,
+    like: Array | None = None,
+    groups: Sequence[list[int]] | None = None,
+) -> Array:
     """Sorts exchangeable components: by median in a mixture, and steepest last for modes.
 
     If `like` is given, each component takes the place of the one that it most resembles there. That
     prevents label switching between resamples where two medians are close.
     """
-    groups = _exchangeable(space)
+    groups = exchangeable(space.model) if groups is None else groups
     if not groups or not len(points):
         return points
     lifetime, parts = space.distribution_at(points), space.structure.components
@@ -117,8 +124,16 @@ def _outlines(space: ParameterSpace, points: Array, group: list[int]) -> Array:
     return np.stack([components[j].clock_at(components[j].within_ends(logits)) for j in group], 1)
 
 
-def _exchangeable(space: ParameterSpace) -> list[list[int]]:
+def exchangeable(model: Model) -> list[list[int]]:
+    """The groups of components that could swap places. Those with different priors can't."""
     groups: dict[object, list[int]] = {}
-    for j, kind in enumerate(kinds_of_components(space.model)):
-        groups.setdefault(kind, []).append(j)
+    for j, (kind, label) in enumerate(
+        zip(kinds_of_components(model), model.structure.labels, strict=True)
+    ):
+        own = {
+            name.removeprefix(f"{label}."): v
+            for name, v in model.priors.items()
+            if name.startswith(f"{label}.")
+        }
+        groups.setdefault((kind, frozenset(own.items())), []).append(j)
     return [group for group in groups.values() if len(group) > 1]

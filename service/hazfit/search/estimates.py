@@ -9,6 +9,7 @@ import numpy as np
 
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.model import Model
 from hazfit.distributions.parameters import THRESHOLD
 from hazfit.likelihood.coordinates import ModelCoordinates
 from hazfit.likelihood.space import ParameterSpace
@@ -33,6 +34,10 @@ class ParameterEstimate:
     root: Array | None
     """A square root of the coordinates' covariance; for rank regression, a studentising scale."""
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    @property
+    def model(self) -> Model:
+        return self.space.model
 
     @cached_property
     def lifetime(self) -> Distribution:
@@ -79,7 +84,8 @@ class PointEstimate(ParameterEstimate):
     def boundary(self) -> Boundary | None:
         """The boundary of the parameter space that the estimate tends to, if any."""
         if self.is_weibayes:
-            return Boundary([Runaway("scale", "infinity")], None)
+            (scale,) = self.space.parameters
+            return Boundary([Runaway(scale.name, scale.domain.ends[scale.time > 0])], None)
         if self.status == "boundary" and self.outcome:
             return boundary_of(self.outcome.likelihood, self.outcome.best)
         return None

@@ -1,5 +1,7 @@
 """From a sample and a model to a point estimate, by the method that was asked for."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -30,9 +32,11 @@ class Estimator:
     """Estimates any number of models on one sample, and shares the work between them."""
 
     def __init__(self, sample: Sample, options: FitOptions) -> None:
-        self.sample, self.options = sample, options
+        """A posterior starts from the maximum of the likelihood."""
+        self.sample = sample
+        self.options = replace(options, method="mle") if options.method == "bayes" else options
         self._searchers: dict[_SearcherKey, Searcher] = {}
-        self._estimates: dict[Model, PointEstimate] = {}
+        self._estimates: dict[tuple[Model, object], PointEstimate] = {}
 
     @property
     def findings(self) -> dict[_SearcherKey, Findings]:
@@ -44,15 +48,23 @@ class Estimator:
             self._searcher(*key).findings.update(found)
 
     def estimate(self, model: Model) -> PointEstimate:
-        """The point estimate of a model whose terms have been completed."""
-        if (estimate := self._estimates.get(model)) is None:
-            estimate = self._estimates[model] = self._estimate(model)
+        """Of a model whose terms are completed."""
+        return self.once(model, Estimator._estimate)
+
+    def once(
+        self, model: Model, how: Callable[["Estimator", Model], PointEstimate]
+    ) -> PointEstimate:
+        if (estimate := self._estimates.get((model, how))) is None:
+            estimate = self._estimates[model, how] = how(self, model)
         return estimate
 
+    def searcher_for(self, model: Model, spacings: bool = False) -> Searcher:
+        return self._searcher(model.structure.support, model.structure.has_dead_fraction, spacings)
+
     def _estimate(self, model: Model) -> PointEstimate:
-        options, clock = self.options, (model.structure.support, model.structure.has_dead_fraction)
+        options = self.options
         check_request(self.sample, model, options)
-        searcher = self._searcher(*clock, spacings=False)
+        searcher = self.searcher_for(model)
         if weibayes.applies(self.sample, model):
             space = ParameterSpace(model, searcher.span)
             point = weibayes.least_plausible_point(space, searcher.clocked, options)
@@ -68,7 +80,7 @@ class Estimator:
             return self._by_regression(searcher, ParameterSpace(model, searcher.span))
 
         start = model.structure.checked(options.start, "/start") if options.start else None
-        outcome = self._searcher(*clock, options.method == "mps").search(model, start)
+        outcome = self.searcher_for(model, options.method == "mps").search(model, start)
         if not outcome.peaks and model.components:
             raise InputError(
                 "Wherever the search went, a component shrank onto one or two failure times. Use "

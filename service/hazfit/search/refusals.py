@@ -54,8 +54,10 @@ def check_information(clocked: Sample, model: Model) -> None:
     if not clocked.n_failures:
         raise InputError(
             "No unit failed, so nothing can be estimated. For a lower bound on life, assume a "
-            'Weibull shape (Weibayes): {"family": "weibull", "fixed": {"shape": 2}}, or shape 1 '
-            "for a constant failure rate." + " Fix every coefficient too." * model.has_terms,
+            'Weibull shape (Weibayes): {"family": "weibull", "fixed": {"shape": 2}}, or the '
+            "exponential for a constant failure rate. Or give `priors`."
+            + " Fix every coefficient too."
+            * model.has_terms,
             "/data",
         )
     if model.generators:

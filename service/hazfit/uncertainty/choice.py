@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from hazfit.distributions.parameters import THRESHOLD
+from hazfit.posterior.estimate import PosteriorEstimate
 from hazfit.requests.options import FitOptions, IntervalsUsed
 from hazfit.search.estimates import ParameterEstimate, PointEstimate
+from hazfit.search.estimators.weibayes import has_known_shape
 from hazfit.uncertainty.resampling.replicates import hides_early_life
-from hazfit.uncertainty.resampling.resampler import EXACT_SCHEMES, Resampler
+from hazfit.uncertainty.resampling.resampler import EXACT_SCHEMES, Resampler, stops_at_a_failure
 
 _FAILURES_FOR_STUDENTISING = 12
 """With fewer failures, a random failure count moves the estimate and its error together."""
@@ -29,14 +31,48 @@ def chosen_method(estimates: Sequence[ParameterEstimate], options: FitOptions) -
     """For several estimates side by side, `auto` is the profile unless they agree on another."""
     first, asked = estimates[0], options.interval_method
     if len(estimates) == 1 and isinstance(first, PointEstimate):
+        if isinstance(first, PosteriorEstimate):
+            return "posterior"
         if first.is_weibayes:
             return "weibayes"
         if first.first_failure:
+            return "exact"
+        if asked == "auto" and _is_worth_being_exact(first, options):
             return "exact"
     if asked != "auto":
         return asked
     each = {_best_covering(e, options) for e in estimates if isinstance(e, PointEstimate)}
     return "profile" if len(each) > 1 else each.pop() if each else "wald"
+
+
+def why_not_exact(estimate: PointEstimate, options: FitOptions) -> str | None:
+    """Completes the sentence "There are no exact bounds …"; None where there are."""
+    model, data = estimate.model, estimate.clocked
+    if estimate.first_failure:
+        return None
+    if options.method != "mle":
+        return f"for method `{options.method}`"
+    if data.weight is not None:
+        return "for rows with a `weight`"
+    if has_known_shape(model):
+        is_watched = not data.has_intervals and data.cutoff is None
+        return (
+            None
+            if is_watched and estimate.root is not None
+            else "for inspection data or a `cutoff`"
+        )
+    if not model.structure.paper or model.terms:
+        return f"for {model.label}, only for a location-scale family without terms"
+    if not stops_at_a_failure(data):
+        return f"for {model.label} unless the sample is complete, or the test stopped at a failure"
+    return (
+        None if estimate.root is not None and estimate.space.size else "without a regular maximum"
+    )
+
+
+def _is_worth_being_exact(estimate: PointEstimate, options: FitOptions) -> bool:
+    is_few = estimate.clocked.n_failures < _FAILURES_FOR_WALD * estimate.space.size
+    return is_few and not why_not_exact(estimate, options)
 
 
 def is_resampled(estimate: PointEstimate, options: FitOptions) -> bool:
@@ -53,6 +89,8 @@ def method_for_draws(estimate: ParameterEstimate, options: FitOptions) -> Interv
         return None
     if estimate.is_weibayes:
         return "weibayes"
+    if isinstance(estimate, PosteriorEstimate):
+        return "posterior"
     return "wald" if _is_nearly_normal(estimate, options) else "bootstrap"
 
 

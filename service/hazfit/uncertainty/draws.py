@@ -7,7 +7,7 @@ from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.numerics.arrays import Array
 
-DrawMethod: TypeAlias = Literal["bootstrap", "normal", "weibayes"]
+DrawMethod: TypeAlias = Literal["bootstrap", "normal", "weibayes", "posterior", "likelihood"]
 
 
 @dataclass(frozen=True)

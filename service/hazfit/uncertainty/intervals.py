@@ -36,7 +36,7 @@ class Intervals:
     figures: dict[Quantity, list[Figures]]
     gaps: Gaps = Gaps()  # noqa: RUF009
     loadings: Array | None = None
-    """Rows whose inner products are the covariances of the quantities, on their natural scale."""
+    """Rows whose inner products are the covariances of the first quantities, as reported."""
 
     @classmethod
     def of(
@@ -54,7 +54,7 @@ class Intervals:
         if sides and not everywhere(np.isfinite(table[rows_of(sides)])):
             gaps = _gaps(quantities, table, rows_of(sides))
         figures, slopes = _natural(quantities, table)
-        natural = None if loadings is None else slopes[:, None] * loadings
+        natural = None if loadings is None else slopes[: len(loadings), None] * loadings
         return cls(dict(zip(quantities, figures, strict=True)), gaps, natural)
 
     def table(self, quantity: Quantity) -> Array:
@@ -64,6 +64,10 @@ class Intervals:
 
 def rows_of(sides: Sides) -> slice:
     return slice(1 + (sides[0] > 0), 2 + (sides[-1] > 0))
+
+
+def levels_of(level: float, sides: Sides) -> Array:
+    return np.array([level if side > 0 else 1 - level for side in sides])
 
 
 def confidence_of(level: float, sides: Sides) -> float:

@@ -58,6 +58,23 @@ def candidate_models(models: Models, terms: Terms = ()) -> list[Model]:
     return list(dict.fromkeys(with_terms(named, read_terms(terms, "/terms")) if terms else named))
 
 
+def with_default_method(options: Mapping[str, Any], models: Models) -> Mapping[str, Any]:
+    """Where a model has priors, the method is `bayes` unless another is given."""
+    listed = models if isinstance(models, list | tuple) else ()
+    has_priors = any(_has_priors(spec) for spec in listed)
+    return {"method": "bayes", **options} if has_priors else options
+
+
+def _has_priors(spec: Any) -> bool:
+    """It goes by the user's spelling, so that a fault in that is named in its proper place."""
+    if not isinstance(spec, Mapping):
+        return bool(getattr(spec, "priors", None))
+    parts = spec.get("components")
+    return bool(spec.get("priors")) or (
+        isinstance(parts, list | tuple) and any(map(_has_priors, parts))
+    )
+
+
 def with_terms(models: Sequence[Model], terms: tuple[Term, ...]) -> list[Model]:
     """Adds the terms to each model, dropping families that lack a parameter that a term is on."""
     own = {term.on for term in terms} - set(ON_THE_LAW)

@@ -67,7 +67,9 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
     ranked = [fit for fit in ranking if fit.delta is not None]
     best = ranked[0]
     yield from (
-        caveat for caveat in best.warnings if caveat.code in ("poor_fit", "covariates_ignored")
+        caveat
+        for caveat in best.warnings
+        if caveat.code in ("poor_fit", "covariates_ignored", "prior_conflict", "prior_dominates")
     )
     rivals = [
         fit

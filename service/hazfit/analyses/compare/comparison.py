@@ -8,7 +8,13 @@ from typing import Any, get_args
 
 import numpy as np
 
-from hazfit.analyses.compare.candidates import Models, Terms, candidate_models, usual_composites
+from hazfit.analyses.compare.candidates import (
+    Models,
+    Terms,
+    candidate_models,
+    usual_composites,
+    with_default_method,
+)
 from hazfit.analyses.compare.caveats import (
     on_the_leader,
     what_was_found,
@@ -67,7 +73,7 @@ def compare(
     `terms` are added to every model. `progress` is called after each model with the number done
     and the number in all.
     """
-    fitter = Fitter(Sample.of(data), FitOptions.of(options))
+    fitter = Fitter(Sample.of(data), FitOptions.of(with_default_method(options, models)))
     return compare_with(fitter, models, criterion, terms, progress)
 
 
@@ -85,8 +91,13 @@ def compare_with(
     ranker = fitter.for_ranking() if is_sparing else fitter
     if criterion not in get_args(Criterion):
         raise unknown_name("criterion", criterion, get_args(Criterion), "/criterion")
-    if options.method != "mle":
-        raise InputError("Ranking needs maximum likelihood. Leave `method` out.", "/method")
+    if options.method not in ("mle", "bayes"):
+        raise InputError("Ranking needs `mle` or `bayes`. Leave `method` out.", "/method")
+    criterion = "waic" if options.method == "bayes" and criterion == "aicc" else criterion
+    if (criterion == "waic") != (options.method == "bayes"):
+        raise InputError(
+            "Method `bayes` ranks by `waic`, and no other does. Leave it out.", "/criterion"
+        )
     if options.start:
         raise InputError("Start values belong to one model. Give them to a single fit.", "/start")
     numeric_measures(options)
@@ -123,7 +134,7 @@ def compare_with(
         recommended=None if objection else best.model,
         ranking=ranking,
         averaged=_average(weighted, options) if in_one_place and not objection else None,
-        likelihood_ratio_tests=likelihood_ratio_tests(ranking),
+        likelihood_ratio_tests=likelihood_ratio_tests(ranking) if options.method == "mle" else [],
         failed=failed,
         warnings=warnings,
     )
@@ -184,7 +195,7 @@ def _with_needed_bounds(fitter: Fitter, ranking: list[RankedFit]) -> list[Ranked
     options = fitter.options
 
     def with_lives(fit: RankedFit) -> RankedFit:
-        if options.interval_method == "wald" or (fit.weight or 0) < LEAST_WEIGHT:
+        if options.interval_method == "wald" or fit.posterior or (fit.weight or 0) < LEAST_WEIGHT:
             return fit
         fitted, structure = fitter.fit(fit.model), fit.model.structure
         subject, setting = asked_conditions(options.at, structure, fitter.sample)[0]
@@ -227,7 +238,9 @@ def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
 def _same_distribution(first: Fit, second: Fit) -> bool:
     assert first.log_likelihood is not None
     assert second.log_likelihood is not None
-    tied = math.isclose(first.log_likelihood, second.log_likelihood, rel_tol=1e-12, abs_tol=1e-7)
+    tied = not (first.posterior or second.posterior) and math.isclose(
+        first.log_likelihood, second.log_likelihood, rel_tol=1e-12, abs_tol=1e-7
+    )
     return tied and are_equivalent(first.model, first.estimates, second.model, second.estimates)
 
 

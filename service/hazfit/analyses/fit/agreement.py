@@ -96,7 +96,7 @@ def _misfit(estimate: PointEstimate, clocked: Sample) -> Misfit | None:
     own = [structure.parameters[i] for i in space.estimated if i not in structure.coefficients]
     # Location and spread are known to be estimated only for one family with nothing else fixed.
     holds_more = structure.is_partial and bool(space.model.fixed)
-    own = [] if structure.components or holds_more else own
+    own = [] if structure.components or holds_more or estimate.model.priors else own
     located = any(parameter.time for parameter in own)
     return misfit(residuals(estimate.lifetime, clocked), (located, len(own) > located))
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from hazfit.analyses.fit.agreement import disagreements, failed_checks
 from hazfit.analyses.fit.parts import doubtful_components
+from hazfit.analyses.fit.priors import on_the_posterior
 from hazfit.analyses.fit.reach import beyond_the_data
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import (
@@ -20,6 +21,7 @@ from hazfit.answers.records import Caveat, counted, some
 from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
 from hazfit.fitted.fitted import Fitted
+from hazfit.posterior.estimate import PosteriorEstimate
 from hazfit.search.diagnosis import Boundary
 from hazfit.search.estimates import PointEstimate
 from hazfit.uncertainty.choice import is_rough, threshold_is_irregular
@@ -43,6 +45,11 @@ def caveats(fit: Fit, fitted: Fitted, gaps: Gaps, sample: Sample) -> list[Caveat
         *failed_checks(fit.checks),
         *unused_columns(estimate.space.structure, sample),
         *_on_the_model(fit, estimate),
+        *(
+            on_the_posterior(fit.posterior, estimate)
+            if fit.posterior and isinstance(estimate, PosteriorEstimate)
+            else ()
+        ),
         *_on_the_intervals(fit, estimate, fitted.uncertainty.is_widened, gaps),
         *beyond_the_data(fit, estimate, sample),
         *beyond_the_range(options.at, estimate.space.structure, sample),
@@ -131,11 +138,12 @@ def _on_the_status(fit: Fit, sample: Sample) -> Iterator[Caveat]:
 
 def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     space = estimate.space
-    if fit.n_failures < FAILURES_PER_PARAMETER * space.size:
+    unknown = space.size - len(fit.model.priors)
+    if fit.n_failures < FAILURES_PER_PARAMETER * unknown:
         yield Caveat(
             "few_failures",
             f"The data hold only {counted(fit.n_failures, 'failure')} for "
-            f"{counted(space.size, 'parameter')}; "
+            f"{counted(unknown, 'parameter')}{' without a prior' * bool(fit.model.priors)}; "
             f"{FAILURES_PER_PARAMETER} for each is a working minimum. Fix a parameter from "
             "experience, choose a simpler family, or gather more failures.",
         )
@@ -246,12 +254,12 @@ def _with_lives_at_the_ends(fit: Fit, gaps: Gaps) -> Gaps:
 
 
 def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
-    if fit.method != "mle":
+    if fit.method not in ("mle", "bayes"):
         yield Caveat(
             "no_criteria",
             "Information criteria need the maximum of the likelihood. Use method `mle` for them.",
         )
-    elif fit.criteria.aicc is None or fit.criteria.hqic is None:
+    elif fit.method == "mle" and (fit.criteria.aicc is None or fit.criteria.hqic is None):
         yield Caveat(
             "criterion_undefined",
             "AICc needs more than k + 1 units, and HQIC more than one. Use AIC instead.",

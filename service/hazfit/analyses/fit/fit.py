@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hazfit.analyses.compare.candidates import with_default_method
 from hazfit.analyses.fit.caveats import caveats
 from hazfit.analyses.fit.parts import ComponentQuantities, membership
 from hazfit.analyses.fit.predictions import LifeQuantities
@@ -24,6 +25,9 @@ from hazfit.distributions.parameters import POSITIVE
 from hazfit.fitted.fitted import Fitted, Fitter
 from hazfit.measures import Request, parse_measures
 from hazfit.numerics.arrays import Array, least, quietly
+from hazfit.posterior.estimate import PosteriorEstimate
+from hazfit.posterior.summary import summarise_posterior
+from hazfit.posterior.waic import waic
 from hazfit.quantities.of_lifetimes import ParameterValue
 from hazfit.quantities.of_models import AccelerationFactors, Intercept
 from hazfit.quantities.quantity import Quantity
@@ -43,7 +47,10 @@ def fit(data: Data, model: ModelSpec, **options: Any) -> Fit:
     `data` is a list of failure times or the API's data object, `model` a family's name or the
     API's model object, and the options are those of POST /v1/fit. Bad input raises InputError.
     """
-    fitter, checked = Fitter(Sample.of(data), FitOptions.of(options)), Model.of(model)
+    fitter, checked = (
+        Fitter(Sample.of(data), FitOptions.of(with_default_method(options, [model]))),
+        Model.of(model),
+    )
     check_membership(fitter.options, checked)
     return fit_with(fitter, checked)
 
@@ -102,7 +109,10 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
 
     declared = options.parameter_count == "declared"
     k = space.size + (len(space.redundancy.held) if declared else 0)
-    is_mle = options.method == "mle"
+    is_mle, posterior = options.method == "mle", None
+    by_likelihood: PointEstimate | None = estimate
+    if isinstance(estimate, PosteriorEstimate):
+        posterior, by_likelihood = estimate.posterior, estimate.by_likelihood
     result = Fit(
         model=model,
         status=estimate.status,
@@ -119,7 +129,10 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
         covariance=_covariance([parameters[i].name for i in space.estimated], bounded.loadings),
         log_likelihood=finite(estimate.log_likelihood),
         criteria=criteria(
-            estimate.log_likelihood if is_mle else math.nan, k, _units_that_ran(sample)
+            estimate.log_likelihood if is_mle else math.nan,
+            k,
+            _units_that_ran(sample),
+            waic(estimate.searcher, structure, posterior.draws) if posterior else math.nan,
         ),
         confidence=options.confidence,
         bounds="lower" if estimate.is_weibayes else options.bounds,
@@ -140,9 +153,10 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
             for quantity in factors
             for figures, setting in zip(found[quantity], tested, strict=True)
         ],
-        checks={} if fitter.is_for_ranking else checks(estimate),
+        checks=checks(by_likelihood) if by_likelihood and not fitter.is_for_ranking else {},
         components=[part.read(found, fitted, n) for part, n in zip(parts, failures, strict=True)],
         membership=membership(estimate, sample) if parts and options.membership else [],
+        posterior=summarise_posterior(posterior, options.confidence) if posterior else None,
     )
     result.warnings.extend(caveats(result, fitted, bounded.gaps, sample))
     return result
@@ -160,7 +174,7 @@ def numeric_measures(options: FitOptions) -> list[Request]:
     return requests
 
 
-def criteria(log_likelihood: float, k: int, n: int) -> Criteria:
+def criteria(log_likelihood: float, k: int, n: int, waic: float = math.nan) -> Criteria:
     deviance = -2 * log_likelihood
     aic = deviance + 2 * k
     return Criteria(
@@ -168,6 +182,7 @@ def criteria(log_likelihood: float, k: int, n: int) -> Criteria:
         aicc=finite(aic + 2 * k * (k + 1) / (n - k - 1)) if n > k + 1 else None,
         bic=finite(deviance + k * math.log(n)),
         hqic=finite(deviance + 2 * k * math.log(math.log(n))) if n > 1 else None,
+        waic=finite(waic),
     )
 
 
@@ -188,6 +203,15 @@ def _parameters(estimate: PointEstimate, estimated: dict[int, Figures]) -> dict[
         value = identified.get(index) or Estimate(finite(plain[parameter.name]), None, None, None)
         underflowed = parameter.domain is POSITIVE and value.estimate == 0
         result[parameter.name] = Estimate(None, None, None, None) if underflowed else value
+    weights = [space.structure.names[i] for i in space.structure.weights if i in identified]
+    if isinstance(estimate, PosteriorEstimate) and len(weights) > 2:  # medians don't add up to 1
+        held = sum(
+            space.model.fixed.get(space.structure.names[i], 0) for i in space.structure.weights
+        )
+        factor = (1 - held) / sum(result[name].estimate or 0 for name in weights)
+        result |= {
+            n: replace(result[n], estimate=factor * (result[n].estimate or 0)) for n in weights
+        }
     if edge := estimate.first_failure:  # the time as given, not exp(log t)
         own = result["threshold"]
         result["threshold"] = replace(own, estimate=edge.time, upper=own.upper and edge.time)

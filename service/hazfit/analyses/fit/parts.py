@@ -16,6 +16,7 @@ from hazfit.fitted.fitted import Fitted
 from hazfit.likelihood.clock import after_zero
 from hazfit.likelihood.nesting import without_terms
 from hazfit.measures import Request
+from hazfit.posterior.estimate import PosteriorEstimate
 from hazfit.quantities.of_models import CumulativeIncidence
 from hazfit.quantities.quantity import Quantity, Subject
 from hazfit.requests.options import FitOptions
@@ -113,6 +114,8 @@ def membership(estimate: PointEstimate, sample: Sample) -> list[Membership]:
 
 def doubtful_components(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     """Warns of spurious components: even one population usually gives a local maximum."""
+    if isinstance(estimate, PosteriorEstimate) and not estimate.priors:
+        estimate = estimate.by_likelihood or estimate
     structure, result = estimate.space.structure, estimate.outcome
     if not (fit.components and fit.is_regular and result):
         return

@@ -11,6 +11,7 @@ from hazfit.diagnostics.checks import Check
 from hazfit.diagnostics.goodness import GoodnessOfFit
 from hazfit.distributions.frozen import FittedDistribution
 from hazfit.distributions.model import Model
+from hazfit.posterior.summary import PosteriorSummary
 from hazfit.requests.options import Bounds, IntervalsUsed, Method
 from hazfit.search.diagnosis import Boundary, Solution, Status
 from hazfit.uncertainty.resampling.replicates import Bootstrap
@@ -48,6 +49,8 @@ class Criteria(Record):
     """Schwarz's Bayesian criterion."""
     hqic: float | None
     """Hannan and Quinn's criterion."""
+    waic: float | None
+    """Watanabe's criterion, on the scale of the others. Null unless the method is `bayes`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,6 +191,8 @@ class Fit(Record):
     """The components of a mixture or of a competing-modes model."""
     membership: list[Membership]
     """Component probabilities for each row of failures, if `membership` was requested."""
+    posterior: PosteriorSummary | None
+    """Under method `bayes`: the Monte Carlo error, and how far the data moved each prior."""
 
     @property
     def is_regular(self) -> bool:

@@ -19,6 +19,7 @@ _ROUNDING = 1e-13
 
 
 class CountDistribution(Protocol):
+    mean: float
     low: float
     high: float
     """The count lies between these two."""
@@ -65,7 +66,7 @@ class PredictiveCount:
     """
 
     def __init__(self, mean: Array, variance: Array, third: Array) -> None:
-        deviation = np.sqrt(variance)
+        self.mean, deviation = float(mean.mean()), np.sqrt(variance)
         self.low = max(float(np.floor((mean - 8 * deviation).min())) - 16, 0)
         self.high = float(np.ceil((mean + 8 * deviation).max())) + 16
         self._draws = len(mean)

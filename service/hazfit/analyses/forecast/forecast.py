@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.decision import WeightedFits, check_source, use_condition
+from hazfit.analyses.decision import WeightedFits, check_source, use_condition, with_its_method
 from hazfit.analyses.forecast.checks import caveats, check_fleet
 from hazfit.analyses.forecast.counts import bound
 from hazfit.analyses.forecast.fleet import Fleet
@@ -41,7 +41,7 @@ _Figures = tuple[float | None, int | None, int | None, PlugIn]
 @quietly
 def forecast(data: Data | None = None, **arguments: Any) -> Forecast:
     """How many units will fail from now until each horizon. Failed units are not replaced."""
-    request = ForecastArguments.of({"data": data, **arguments})
+    request = ForecastArguments.of(with_its_method({"data": data, **arguments}))
     settings, model = request.fit_options, request.model
     check_source(data, model, request.parameters, settings)
     if model is not None and request.models is not None:
@@ -153,12 +153,18 @@ class _Reader:
                 continue
             plug_in[side] = plain = bound(exact, weights, level)
             # Parameter uncertainty can't narrow an interval, but Monte Carlo noise could.
-            bounds[side] = outer(full, plain) if self.has_bounds else None
-        mean = sum(weight * law.mean for weight, law in zip(weights, exact, strict=True))
-        return self.expected(mean), bounds[0], bounds[1], PlugIn(*plug_in)
+            widened = full if self.options.method == "bayes" else outer(full, plain)
+            bounds[side] = widened if self.has_bounds else None
+        return self.expected(laws, weights), bounds[0], bounds[1], PlugIn(*plug_in)
 
-    def expected(self, mean: float) -> float | None:
-        return None if self.weighted.is_weibayes else mean
+    def expected(self, counts: Sequence[CountPair], weights: Sequence[float]) -> float | None:
+        if self.weighted.is_weibayes:
+            return None
+        means = (
+            (own.predictive if self.options.method == "bayes" else own.plug_in).mean
+            for own in counts
+        )
+        return sum(weight * mean for weight, mean in zip(weights, means, strict=True))
 
 
 def _entries(
@@ -180,7 +186,7 @@ def _entries(
             period=Period(*own, start, _cost(own, price)),
             modes=[ModeCount(*reader.figures([s[m] for s in split]), m) for m in modes if split],
         )
-        means[horizon] = [reader.expected(cumulative.plug_in.mean) for cumulative, _ in laws]
+        means[horizon] = [reader.expected([cumulative], [1.0]) for cumulative, _ in laws]
         start = horizon
     return entries, means
 

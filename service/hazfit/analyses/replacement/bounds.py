@@ -52,6 +52,8 @@ def _rise(rates: CostRates, ages: Array) -> Operand:
 class _Cost(Quantity):
     """A quantity at each of some ages. It is already on the scale for its bounds."""
 
+    is_costly = True
+
     def __init__(self, function: _OfRates, ages: Array, costs: Costs, at: Subject) -> None:
         self._function, self._ages, self._costs, self._at = function, ages, costs, at
         self.size = len(ages)
@@ -69,7 +71,7 @@ class _ShareServed(Quantity):
     It decides whether replacing then pays, and it does not depend on the scale parameter.
     """
 
-    domain = SHARE
+    domain, is_costly = SHARE, True
 
     def __init__(self, fractions: Array, support: Support, at: Subject) -> None:
         self._lives = Lives(fractions.tolist(), support, at)
@@ -105,8 +107,10 @@ class Bounder:
 
     def band(self, ages: Array) -> Array:
         """How far the log rate's lower and upper bounds are from it, at each age."""
-        (table,), _ = self._tables([self._cost(_log_rate, ages)])
-        distances: Array = table[2:] - table[0]
+        (table,), method = self._tables([self._cost(_log_rate, ages)])
+        distances: Array = table[2:] - (
+            self.curve.log_rate(ages) if method == "posterior" else table[0]
+        )
         return distances
 
     def _tables(self, quantities: Sequence[Quantity]) -> tuple[list[Array], str | None]:
@@ -116,8 +120,8 @@ class Bounder:
         return list(map(found.table, quantities)), self.fitted.interval_method
 
     def policy(self) -> PolicyBounds:
-        curve = self.curve
-        if self.fitted.interval_method == "exact" or not np.isfinite(curve.log_rate_to_failure):
+        curve, estimate = self.curve, self.fitted.point_estimate
+        if (estimate and estimate.first_failure) or not np.isfinite(curve.log_rate_to_failure):
             return PolicyBounds.none()
         return self._of_running_on() if curve.best_age is None else self._at(curve.best_age)
 
@@ -148,9 +152,9 @@ class Bounder:
         log_gain = curve.log_rate_to_failure - curve.best_log_rate
         return PolicyBounds(
             age,
-            _around(curve.best_log_rate, rate),
-            _around(curve.log_rate_to_failure, to_failure),
-            _around(log_gain, gain),
+            _around(curve.best_log_rate, rate, method),
+            _around(curve.log_rate_to_failure, to_failure, method),
+            _around(log_gain, gain, method),
             method,
         )
 
@@ -166,7 +170,7 @@ class Bounder:
             _ShareServed(failed, curve.lifetime.support, self.subject),
         ]
         (to_failure, rise, served), method = self._tables(quantities)
-        rate = _around(curve.log_rate_to_failure, to_failure)
+        rate = _around(curve.log_rate_to_failure, to_failure, method)
         cost = failed + (1 - failed) * curve.costs.planned / curve.costs.failure
         most = np.nan if method is None else float(np.log(served[3] / cost).max(initial=0))
         lower = np.nan
@@ -200,10 +204,11 @@ class Bounder:
         return np.unique(ages[np.isfinite(ages) & (ages > 0)])
 
 
-def _around(exact: float, table: Array) -> Array:
+def _around(exact: float, table: Array, method: str | None) -> Array:
     """The standard error and bounds, shifted to cancel the quadrature error at the estimate."""
     estimate, error, lower, upper = table[:, 0]
-    return np.array([error, lower + (exact - estimate), upper + (exact - estimate)])
+    shift = 0.0 if method == "posterior" else exact - estimate  # a median is another number
+    return np.array([error, lower + shift, upper + shift])
 
 
 def _crossing(ages: Array, bounds: Array) -> float:

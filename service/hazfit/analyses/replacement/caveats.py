@@ -85,7 +85,11 @@ def _on_the_evidence(
     _, least, most = -np.expm1(-found.gain)
     if found.method is None:
         remedy = "Try interval_method `profile`, or a simpler family."
-        if result.fit and result.fit.interval_method is not None:
+        if (
+            result.fit
+            and result.fit.interval_method is not None
+            and result.fit.model.structure.has_threshold
+        ):
             remedy = "It hangs on the threshold: go by that parameter's bounds in the `fit`."
         yield Caveat(
             "wear_out_not_established",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.decision import WeightedFits, check_source, use_condition
+from hazfit.analyses.decision import WeightedFits, check_source, use_condition, with_its_method
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import beyond_the_range
 from hazfit.analyses.replacement.bounds import Bounder, PolicyBounds
@@ -45,7 +45,7 @@ def replacement(data: Data | None = None, **arguments: Any) -> Replacement:
 
 @quietly
 def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -> Policy:
-    request = ReplacementArguments.of({"data": data, "model": model, **arguments})
+    request = ReplacementArguments.of(with_its_method({"data": data, "model": model, **arguments}))
     settings, parameters = request.fit_options, request.parameters
     check_source(data, model, parameters, settings)
     costs = Costs(float(request.planned_cost), float(request.failure_cost))

@@ -77,6 +77,10 @@ class Study:
         covariates: Sequence[Covariates] = (),
     ) -> "Study":
         model, values = with_values(model, parameters)
+        if model.priors:
+            raise InputError(
+                "A simulation studies maximum likelihood. Leave `priors` out.", "/model/priors"
+            )
         conditions = _conditions(model, covariates)
         truth = _truth(model, values, conditions)
         FitOptions(confidence=confidence, seed=seed)

@@ -105,6 +105,68 @@ TermsField = Annotated[
 
 
 @with_config(STRICT)
+class GivenEstimate(TypedDict, total=False):
+    """A parameter as a fit gave it."""
+
+    estimate: Required[float]
+    """The value to use."""
+    std_error: float | None
+    """Not used."""
+    lower: float | None
+    """Not used."""
+    upper: float | None
+    """Not used."""
+
+
+ParametersField = ShortDict[
+    Annotated[
+        Annotated[float, Tag("<number>")]
+        | Annotated[GivenEstimate, _only_fields_of(GivenEstimate), Tag("<object>")],
+        _either("a number, or an object with `estimate`"),
+    ]
+]
+
+
+@with_config(STRICT)
+class PriorModel(TypedDict, total=False):
+    """The distribution of a prior."""
+
+    family: Required[FamilyName]
+    """A name or alias from /v1/families."""
+    generators: Annotated[list[GeneratorName], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
+    """Names from /v1/generators."""
+    fixed: ShortDict[float]
+    """Parameters that are given here instead of in `parameters`."""
+
+
+@with_config(STRICT)
+class PriorObject(TypedDict, total=False):
+    """What is known of a parameter beforehand: a range, or a distribution."""
+
+    between: Annotated[ShortList[float], _at_most(2)] | None
+    """A normal prior on the working scale (the log, for a positive parameter), with the central
+    `probability` between these two values."""
+    probability: float | None
+    """The probability that the parameter lies `between` the two values. The default is 0.99."""
+    model: (
+        Annotated[
+            Annotated[FamilyName, Tag("<text>")]
+            | Annotated[PriorModel, _only_fields_of(PriorModel), Tag("<object>")],
+            _A_MODEL,
+        ]
+        | None
+    )
+    """In place of `between`, a distribution on the parameter's own scale."""
+    parameters: ParametersField | None
+    """The parameters of that distribution."""
+    p: float | None
+    """For the prior on `life`, the fraction failed at that life: 0.1 is the B10 life."""
+
+
+_Priors = ShortDict[Annotated[PriorObject, _only_fields_of(PriorObject)]]
+
+
+@with_config(STRICT)
 class ComponentObject(TypedDict, total=False):
     """One part of a mixture, or one competing mode: a model of one family."""
 
@@ -116,6 +178,8 @@ class ComponentObject(TypedDict, total=False):
     """Its parameters to hold at a value, named without the component's prefix."""
     terms: TermsField
     """The effects of covariates on this component alone."""
+    priors: _Priors
+    """Priors on its parameters, named without the component's prefix."""
     mode: _Mode | None
     """The mode in the data that it describes. Its parameters take this name: `Surge.shape`."""
     components: Annotated[ShortList[Any], _at_most(0)]
@@ -144,22 +208,11 @@ class ModelObject(TypedDict, total=False):
     """The effects of covariates."""
     components: Annotated[ShortList[_Component], _at_most(MOST_COMPONENTS)]
     """Two to four: the parts of a `mixture`, or the modes that are `competing`."""
+    priors: _Priors
+    """Priors by parameter name, as in {"shape": {"between": [1.5, 3]}}. The key `life`, with `p`,
+    is a prior on that quantile in place of the scale's. They make the method `bayes`."""
     mode: _Mode | None
     """Always null, since only a component has a mode. A fit's `model` includes it."""
-
-
-@with_config(STRICT)
-class GivenEstimate(TypedDict, total=False):
-    """A parameter as a fit gave it."""
-
-    estimate: Required[float]
-    """The value to use."""
-    std_error: float | None
-    """Not used."""
-    lower: float | None
-    """Not used."""
-    upper: float | None
-    """Not used."""
 
 
 ModelField = Annotated[
@@ -177,12 +230,4 @@ ModelsField = Annotated[
         Tag("<list>"),
     ],
     _either('a list of models, or "all"'),
-]
-
-ParametersField = ShortDict[
-    Annotated[
-        Annotated[float, Tag("<number>")]
-        | Annotated[GivenEstimate, _only_fields_of(GivenEstimate), Tag("<object>")],
-        _either("a number, or an object with `estimate`"),
-    ]
 ]

@@ -19,6 +19,8 @@ from hazfit.execution.dispatcher import Effort
 from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.choice import most_failures_to_bootstrap
 
+_FITS_IN_A_POSTERIOR = 50
+"""On a large sample, its fewest draws cost about as much as so many fits."""
 _FEW_MODELS = 20  # More than the usual families.
 _FIT_OPTIONS = frozenset(FitOptions.__dataclass_fields__)
 
@@ -48,7 +50,9 @@ class WithFitOptions(Body):
         conditions = conditions or self._conditions
         resampled = min(rows, self._rows_for_auto * datasets) * self.replicates
         models = sum(weight_of(model, conditions) for model in self.candidates)
-        limits.check_work(rows * self.refits + resampled, models)
+        limits.check_work(
+            rows * (_FITS_IN_A_POSTERIOR if self.is_bayesian else self.refits) + resampled, models
+        )
         widest = max(coefficients_of(model, conditions) for model in self.candidates)
         what = f"Too many rows, counting each once for every {CELLS_IN_A_ROW} coefficients"
         limits.check(
@@ -92,9 +96,13 @@ class WithFitOptions(Body):
         return sum(weight_of(model, self._conditions) for model in self.candidates)
 
     @property
+    def is_bayesian(self) -> bool:
+        return self.method == "bayes" or any(model.priors for model in self.candidates)
+
+    @property
     def refits(self) -> int:
         """How many times each model is fitted: once, or once for each bootstrap sample."""
-        must_resample = self.interval_method == "auto" and self.method != "mle"
+        must_resample = self.interval_method == "auto" and self.method not in ("mle", "bayes")
         resamples = self.p_values or self.interval_method == "bootstrap" or must_resample
         return int(self.replicates) if resamples else 1
 
@@ -108,7 +116,11 @@ class WithFitOptions(Body):
     def asks_little(self) -> bool:
         """Whether the options add little to the time of one search."""
         is_plain = (self.interval_method, self.search, self.refits) == ("wald", "standard", 1)
-        return is_plain and len(self.measures) * max(len(self.at), 1) <= FEW_MEASURES
+        return (
+            is_plain
+            and not self.is_bayesian
+            and len(self.measures) * max(len(self.at), 1) <= FEW_MEASURES
+        )
 
     @property
     def _asked(self) -> int:

@@ -13,6 +13,7 @@ from hazfit.reporting.analysis import HEADLINE_LIVES, Question
 from hazfit.reporting.plots.curves import Curve, given_curve
 from hazfit.reporting.plots.kinds.agreement import pp_plot, qq_plot
 from hazfit.reporting.plots.kinds.life_stress import life_stress_plot
+from hazfit.reporting.plots.kinds.posterior import posterior_plot
 from hazfit.reporting.plots.kinds.probability import probability_plot
 from hazfit.reporting.plots.kinds.profile import profile_plot
 from hazfit.reporting.plots.kinds.rates import density_plot, hazard_plot
@@ -44,6 +45,10 @@ _MAKERS: dict[PlotKind, Callable[[Scene], Plot]] = {
     "qq": qq_plot,
     "ttt": ttt_plot,
 }
+_BY_PARAMETER: dict[PlotKind, Callable[[Scene, str | None], Plot]] = {
+    "profile": profile_plot,
+    "posterior": posterior_plot,
+}
 _BY_COVARIATE: dict[PlotKind, Callable[[Scene, str | None], Plot]] = {
     "life_stress": life_stress_plot,
     "residuals": residual_plot,
@@ -61,8 +66,10 @@ def make_plot(
     """Raises `InputError` where the scene lacks what this kind of plot needs."""
     if kind in _BY_COVARIATE:
         plot = _BY_COVARIATE[kind](scene, covariate)
+    elif kind in _BY_PARAMETER:
+        plot = _BY_PARAMETER[kind](scene, parameter)
     else:
-        plot = profile_plot(scene, parameter) if kind == "profile" else _MAKERS[kind](scene)
+        plot = _MAKERS[kind](scene)
     return replace(plot, title=title or plot.title, notes=list(dict.fromkeys(plot.notes)))
 
 
@@ -78,8 +85,9 @@ def fit_and_plot(
     covariate: str | None = None,
 ) -> Plot:
     """Fits the models that are named; or the usual ones, where there is nothing else to draw."""
-    if parameter is not None and kind != "profile":
-        raise InputError("Only a `profile` plot takes a parameter. Leave it out.", "/parameter")
+    if parameter is not None and kind not in _BY_PARAMETER:
+        detail = "Only `profile` and `posterior` plots take a parameter. Leave it out."
+        raise InputError(detail, "/parameter")
     if covariate is not None and kind not in _BY_COVARIATE:
         detail = "Only `life_stress` and `residuals` take a covariate. Leave it out."
         raise InputError(detail, "/covariate")

@@ -21,6 +21,7 @@ PlotKind: TypeAlias = Literal[
     "profile",
     "life_stress",
     "residuals",
+    "posterior",
 ]
 DecisionPlotKind: TypeAlias = Literal["forecast", "replacement"]
 AxisScale: TypeAlias = Literal[

@@ -1,6 +1,7 @@
 """Results as tables of text, for the report and the terminal alike."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit, Prediction
@@ -12,7 +13,7 @@ from hazfit.reporting.findings import CRITERIA
 from hazfit.reporting.tables.components import on_components
 from hazfit.reporting.tables.sheet import Sheet, TextTable, decimals
 from hazfit.reporting.tables.terms import notes_on_coefficients, on_terms
-from hazfit.reporting.text import MISSING, number, setting_name
+from hazfit.reporting.text import MISSING, number, numbers, percent, rough_percent, setting_name
 
 __all__ = ["TextTable", "estimate_tables", "ranking_table"]
 
@@ -64,6 +65,7 @@ def _estimate_tables(analysis: Analysis, unit: str | None) -> Iterator[TextTable
     fit = analysis.lead
     sheet = Sheet(Speller(fit, analysis.fitted.gaps), unit)
     yield _parameters(fit, sheet)
+    yield _priors(fit)
     at_use = f" at {setting_name(analysis.use)}" if analysis.use else ""
     places = [f" at {setting_name(each.covariates)}" for each in fit.predictions] or [at_use]
     survived = f"after surviving to {number(analysis.options.survived_to, 12)}"
@@ -81,7 +83,7 @@ def _estimate_tables(analysis: Analysis, unit: str | None) -> Iterator[TextTable
             f"averaged over the models{at_use}",
             average.quantiles,
             average.reliability,
-            notes=["These bounds include the doubt about which model is right."],
+            notes=["These bounds allow for the uncertainty about which model is right."],
         )
     yield _goodness(fit)
 
@@ -109,6 +111,21 @@ def _parameters(fit: Fit, sheet: Sheet) -> TextTable:
     return table
 
 
+def _priors(fit: Fit) -> TextTable:
+    rows = [
+        [
+            name,
+            *("{} ({} to {})".format(*numbers(*astuple(own))) for own in (e.prior, e.posterior)),
+            rough_percent(e.width_ratio),
+        ]
+        for name, e in (fit.posterior.priors.items() if fit.posterior else ())
+        if e.prior and e.posterior
+    ]
+    note = "The last column is the posterior's width, as a share of the prior's."
+    title = f"Priors and posteriors, with medians and {percent(fit.confidence)} intervals"
+    return TextTable(title, ["", "Prior", "Posterior", "Width"], rows, [note])
+
+
 def _goodness(fit: Fit) -> TextTable:
     tests = {name: getattr(fit.goodness_of_fit, key) for key, name in _TESTS.items()}
     has_p_values = any(test.p_value is not None for test in tests.values())
@@ -118,7 +135,8 @@ def _goodness(fit: Fit) -> TextTable:
         if test.statistic is not None
     ]
     headings = ["", "Statistic"] + ["p-value"] * has_p_values
-    notes = [] if has_p_values else ["Smaller is better. Ask for `p_values` to test the fit."]
+    advice = " Ask for `p_values` to test the fit." * (not fit.posterior)
+    notes = [] if has_p_values else [f"Smaller is better.{advice}"]
     return TextTable(f"Goodness of fit of {fit.model.label}", headings, rows, notes)
 
 

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.quantities.linearisation import linearised
 from hazfit.quantities.quantity import Quantity
+from hazfit.search.estimators.weibayes import with_log_hazard_plus
 from hazfit.uncertainty.draws import Drawn, ParameterDraws
 from hazfit.uncertainty.interface import Linearised, Uncertainty
 from hazfit.uncertainty.intervals import Intervals, Sides, confidence_of
@@ -25,7 +27,7 @@ class Weibayes(Uncertainty):
 
     def bounds(self, asked: Linearised, level: float, sides: Sides) -> Array:
         """Each quantity is bounded on the side that a longer life moves it away from."""
-        slopes = asked.gradients[:, 0]
+        slopes = asked.gradients[:, 0] * np.sign(np.diff(self._points(np.array([0.9, 0.5]))[:, 0]))
         return np.where(
             [slopes >= 0 if s < 0 else slopes < -1e-9 for s in sides], asked.values, np.nan
         )
@@ -46,8 +48,9 @@ class Weibayes(Uncertainty):
     def _points(self, confidences: Array) -> Array:
         """The units' total cumulative hazard has a unit exponential confidence distribution."""
         hazards = np.log1p(-confidences) / np.log1p(-self.options.confidence)
-        shape = self.estimates[0].space.model.fixed["shape"]
-        return np.asarray(self.point - np.log(hazards)[:, None] / shape)
+        space = self.estimates[0].space
+        assert isinstance(space, ParameterSpace)
+        return with_log_hazard_plus(space, self.point, np.log(hazards))
 
 
 METHOD = Weibayes

@@ -123,13 +123,10 @@ class Resampler:
         return AT_ZERO if np.isfinite(first).any() else -np.inf, latest
 
     def _stops_at_a_failure(self, data: Sample) -> bool:
-        irregular = data.has_intervals or data.is_truncated or data.cutoff is not None
-        if irregular or self.distribution.structure.is_partial or not data.n_failures:
+        is_mixed = data.condition is not None and np.ptp(data.condition)
+        if self.distribution.structure.is_partial or (is_mixed and data.is_right_censored.any()):
             return False
-        suspended = data.lower[data.is_right_censored]
-        if len(suspended) and data.condition is not None and np.ptp(data.condition):
-            return False
-        return bool((suspended == data.lower[data.is_exact].max()).all())
+        return stops_at_a_failure(data)
 
     def _until_a_failure(self, data: Sample, size: int, rng: np.random.Generator) -> Sample:
         if data.condition is None:
@@ -226,6 +223,14 @@ class Resampler:
         columns = {name: cells[owner] for name, cells in kept.items()}
         columns["entry"] = np.where(filled, columns["entry"], -np.inf)
         return {"lower": clock, "upper": clock, "count": filled * 1.0, **columns}
+
+
+def stops_at_a_failure(data: Sample) -> bool:
+    """Whether the sample is complete, or all of its suspensions are at its last failure."""
+    if data.has_intervals or data.is_truncated or data.cutoff is not None or not data.n_failures:
+        return False
+    suspended = data.lower[data.is_right_censored]
+    return bool((suspended == data.lower[data.is_exact].max()).all())
 
 
 def first_failures(

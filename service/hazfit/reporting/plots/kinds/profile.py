@@ -73,10 +73,11 @@ def _checked(analysis: Analysis | None) -> Analysis:
             "A profile plot needs a fit. Give `data` and `model`, and no `parameters`.", "/data"
         )
     if analysis.lead.method != "mle":
-        raise InputError("A profile needs maximum likelihood. Leave `method` out.", "/method")
+        detail = "A profile needs maximum likelihood. Leave `method` and any `priors` out."
+        raise InputError(detail, "/method")
     if analysis.lead.interval_method == "weibayes":
         raise InputError("No unit failed, so the likelihood has no peak to profile.", "/data")
-    if analysis.lead.interval_method == "exact":
+    if (estimate := analysis.fitted.point_estimate) and estimate.first_failure:
         raise InputError(
             f"The maximum of {analysis.lead.model.label} is at an edge, the first failure. Its "
             "bounds are exact, and come from no profile. Read them from the fit.",

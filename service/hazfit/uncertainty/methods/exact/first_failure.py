@@ -19,7 +19,6 @@ from hazfit.quantities.of_measures import MeasureQuantity
 from hazfit.quantities.quantity import Quantity
 from hazfit.search.estimates import PointEstimate
 from hazfit.search.estimators.first_failure import FirstFailure
-from hazfit.uncertainty.interface import Linearised, Uncertainty
 from hazfit.uncertainty.intervals import Sides, confidence_of
 
 _NODES = 1000
@@ -30,36 +29,19 @@ _NONE = -1e4
 """Stands for log 0: a bound of 0 is a limit of the model, not an unbounded side."""
 
 
-class ExactAtFirstFailure(Uncertainty):
-    name = "exact"
-
-    @property
-    def applies(self) -> bool:
-        return len(self.estimates) == 1
-
-    def bounds(self, asked: Linearised, level: float, sides: Sides) -> Array:
-        return first_failure_bounds(*self._edge, asked.quantities, level, sides)
-
-    def delta_method(self, quantities: Sequence[Quantity], gradients: Array) -> tuple[Array, Array]:
-        """The threshold's coordinate has no slope at its end, so gradients are taken just inside.
-
-        The logs of the rate and of the threshold are as good as independent.
-        """
-        (edge, space), inside = self._edge, np.append(self.point[:-1], _JUST_INSIDE)
-        gradients = linearised(quantities, space, inside[None])[1][0]
-        gradients[:, -1] *= 1 + np.exp(_JUST_INSIDE)
-        errors = [edge.failures**-0.5, edge.mean / edge.at_risk / edge.time]
-        return gradients, np.diag(errors[-space.size :])
-
-    @property
-    def _edge(self) -> tuple[FirstFailure, ParameterSpace]:
-        (estimate,) = self.estimates
-        assert isinstance(estimate, PointEstimate)
-        assert estimate.first_failure is not None
-        return estimate.first_failure, estimate.space
-
-
-METHOD = ExactAtFirstFailure
+def first_failure_slopes(
+    estimate: PointEstimate, quantities: Sequence[Quantity]
+) -> tuple[Array, Array]:
+    """Gradients and a covariance root. The logs of the rate and the threshold are as good as
+    independent. The threshold's coordinate has no slope at its end, so it is read just inside."""
+    edge, space = estimate.first_failure, estimate.space
+    assert edge is not None
+    gradients = linearised(quantities, space, np.append(estimate.point[:-1], _JUST_INSIDE)[None])[
+        1
+    ][0]
+    gradients[:, -1] *= 1 + np.exp(_JUST_INSIDE)
+    errors = [edge.failures**-0.5, edge.mean / edge.at_risk / edge.time]
+    return gradients, np.diag(errors[-space.size :])
 
 
 def first_failure_bounds(
