@@ -12,7 +12,7 @@ from hazfit.files.cells.grid import Grid, text_of
 from hazfit.files.cells.kinds import folded, is_missing, is_number
 from hazfit.files.layouts.lifetimes import NO_LIFE_DATA, Lifetimes
 from hazfit.files.layouts.roles import SIDES, Roles, clues
-from hazfit.files.layouts.trimming import ABOVE_HEADER, COMMENT
+from hazfit.files.layouts.trimming import ABOVE_HEADER, COMMENT, MORE_HEADINGS
 from hazfit.files.pooling import are_unlike
 from hazfit.files.refusals import listed
 from hazfit.numerics.arrays import Index
@@ -27,7 +27,7 @@ def skipped_rows(grid: Grid) -> Iterator[Caveat]:
     omitted = [
         f"row {number} ({reason})"
         for number, reason, row in grid.skipped
-        if reason not in (ABOVE_HEADER, COMMENT) or any(map(is_number, row))
+        if reason not in (ABOVE_HEADER, COMMENT, MORE_HEADINGS) or any(map(is_number, row))
     ]
     if omitted:
         timeless = any(reason == NO_LIFE_DATA for _, reason, _ in grid.skipped)

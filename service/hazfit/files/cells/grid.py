@@ -60,6 +60,8 @@ class Grid:
     """The column index, and the first and last row number, of each merged cell."""
     headings: list[str] = field(default_factory=list)
     header_row: int | None = None
+    heading_rows: range = range(0)
+    """The numbers of the rows of headings, where the alignment of the text shows them."""
     is_list: bool = False
     skipped: list[tuple[int, str, Row]] = field(default_factory=list)
     """The number, the reason and the cells of each row that gives no data, in order."""

@@ -12,6 +12,7 @@ _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W\d_]+|[#%]")
 _LONGEST_HEADING = 120
 _UNIT_WORDS = known.UNITS - {"s", "d", "min"}  # Outside brackets, these mean other things.
+_JOINING_WORDS = {"to", "of", "at", "in", "on", "until", "before", "since", "de", "bis"}
 _GERMAN_TIME_ENDINGS = ("lebensdauer", "laufzeit", "stunden", "zyklen")
 
 
@@ -51,6 +52,12 @@ class Heading:
         spare = known.FILLER.union(*beside)
         rest = [word for word in self.words if word in words or word not in spare]
         return " ".join(rest) in words or " ".join(self.words) in words
+
+
+def runs_on(upper: str, lower: str) -> bool:
+    """Whether a heading is broken over two lines, as `Miles to` above `failure` is."""
+    ends = {*folded(upper).split()[-1:], *folded(lower).split()[:1]}
+    return not ends.isdisjoint(_JOINING_WORDS)
 
 
 @lru_cache(maxsize=4096)

@@ -33,6 +33,8 @@ _DRESSED = re.compile(
 )
 _MISTYPED = re.compile(r"[-+<>~≈(']?\s?[.,]?\d[^ ]*( \S+)?|[\dOolI.,]*\d[\dOolI.,]*|#[A-Z/0]+[!?]?")
 _PLAIN_SIGNS = str.maketrans("−．，＋０１２３４５６７８９", "-.,+0123456789")
+_NO_DIGITS = str.maketrans("", "", "0123456789")
+_RULE = re.compile(r"[-=_:+| ]{3,}")
 _LONGEST_VALUE = 60
 
 
@@ -80,6 +82,15 @@ def is_missing(cell: Cell) -> bool:
 def is_dashes(row: Row) -> bool:
     """Whether a row holds only dashes, as a row of units does where no column has one."""
     return all(cell in ("", "-", "–") for cell in row)
+
+
+def is_rule(text: str) -> bool:
+    return bool(_RULE.fullmatch(text.strip()))
+
+
+def without_digits(cell: Cell) -> str:
+    """What the names P1 and P2 have in common."""
+    return text_of(cell).translate(_NO_DIGITS)
 
 
 def status_meaning(cell: Cell) -> str | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hazfit.files.cells.kinds import folded
 from hazfit.files.cells.vocabulary import TIME, UNITS
 
-BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+BRACKETED = re.compile(r"[(\[（［【]([^()\[\]（）［］【】]*)[)\]）］】]")
 _SCALES = {
     10: "tens",
     100: "hundred hundreds hundert centaines cientos centinaia",

@@ -31,10 +31,11 @@ _OTHER_FORMATS = {
 }
 _NON_LATIN = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 _NON_LATIN_WORD = re.compile(rb"[\x80-\xff]{4}")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]+")
 _MARKUP = re.compile(r"\s*<[?!a-zA-Z]")
 INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")  # Left by pasting and joining.
 _SAMPLE_BYTES = 65_536
+_CHARACTERS_PER_STRAY = 25  # In random bytes, one in 13 is a control character.
 _NOT_A_TABLE = "The file is {}. Save the table as CSV or xlsx."
 
 
@@ -61,14 +62,20 @@ def decode(content: bytes, chosen: str | None) -> Decoded:
             "save it again as UTF-8."
         ) from None
     text = INVISIBLE.sub("", text).rstrip("\0")
-    if _CONTROL.search(text):
-        raise FileError(_NOT_A_TABLE.format("binary, or text in an undeclared `encoding`"))
+    warnings = []
+    if control := _CONTROL.search(text):
+        row = 1 + max(text.count(end, 0, control.start()) for end in "\r\n")
+        text, places = _CONTROL.subn("\ufffd", text)
+        if places > len(text) / _CHARACTERS_PER_STRAY:
+            raise FileError(_NOT_A_TABLE.format("binary, or text in an undeclared `encoding`"))
+        message = f"Control characters, the first in row {row}, were read as \ufffd."
+        warnings.append(Caveat("control_characters", message))
     if _MARKUP.match(text):
         raise FileError(_NOT_A_TABLE.format("XML or HTML"))
     if chosen or encoding.startswith("utf") or encoding == "cp1252":
-        return Decoded(text, encoding, [])
+        return Decoded(text, encoding, warnings)
     message = f"The encoding was guessed to be {encoding}. If words look garbled, set `encoding`."
-    return Decoded(text, encoding, [Caveat("encoding_guessed", message)])
+    return Decoded(text, encoding, [*warnings, Caveat("encoding_guessed", message)])
 
 
 def _text_codec(name: str) -> str:

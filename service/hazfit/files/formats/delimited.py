@@ -5,19 +5,20 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from hazfit.answers.errors import quoted
 from hazfit.answers.records import Caveat
 from hazfit.files.cells.grid import HEAD_ROWS, Grid, Row, SizeLimits
 from hazfit.files.cells.headings import role_of
-from hazfit.files.cells.kinds import is_dashes, is_value
+from hazfit.files.cells.kinds import is_dashes, is_rule, is_value
+from hazfit.files.formats.aligned import ruled_start, top_of
 from hazfit.files.formats.decoding import Decoded
-from hazfit.files.options import NONE, ReadOptions, choice
+from hazfit.files.options import NONE, ReadOptions, choice, ordinal
 from hazfit.files.refusals import FileError, OptionError, ask, offer
 
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "pipe"}
-_UNSPLIT = "\x01"  # Decoding refuses control characters, so this one never splits a line.
+_UNSPLIT = "\x01"  # Decoding leaves no control characters, so this one never splits a line.
 _WIDE_GAP = "  "
 _COMMA_SPACE = ", "
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -26,6 +27,7 @@ _HASH = re.compile("^# +")
 _BARE_NUMBERS = re.compile(r"[-+<>\d.,\s]+")
 _TIGHT_COMMA = re.compile(r"(?<![\d.])\d+,\d+")
 _LONGEST_SAMPLE_LINE = 4000
+_LONGEST_ALIGNED_LINE = 500
 
 
 def read_text(decoded: Decoded, options: ReadOptions, limits: SizeLimits) -> Grid:
@@ -35,6 +37,8 @@ def read_text(decoded: Decoded, options: ReadOptions, limits: SizeLimits) -> Gri
     text = text[hint.end() :] if hint else text
     lines = (line for line in _lines(text) if line.strip() and not line.startswith("#"))
     sample = [line[:_LONGEST_SAMPLE_LINE] for line in islice(lines, HEAD_ROWS)]
+    if rule := ruled_start(sample):  # The titles above the headings show no separator.
+        sample = sample[rule - 1 :]
     if options.separator is not None or hint:
         separator = _named(options.separator or (hint[1] if hint else NONE))
         separator = _best_spacing(sample).separator if separator == " " else separator
@@ -46,7 +50,10 @@ def read_text(decoded: Decoded, options: ReadOptions, limits: SizeLimits) -> Gri
     shown = None if separator == _UNSPLIT else separator[0]
     grid = Grid(encoding=encoding, separator=shown, warnings=warnings)
     try:
-        rows = _split(_lines(text), separator)
+        top = _aligned_top(text, separator, options, grid)
+        rest = islice(_lines(text), len(top), None)
+        rows = _split(chain("\n" * len(top), rest), separator)
+        rows = chain(enumerate(top, 1), islice(rows, len(top), None))
         grid.fill(_checked(rows, separator) if '"' in text else rows, limits)
     except csv.Error:
         raise FileError(
@@ -55,6 +62,20 @@ def read_text(decoded: Decoded, options: ReadOptions, limits: SizeLimits) -> Gri
         ) from None
     _head_row_names(grid, sample)
     return grid
+
+
+def _aligned_top(text: str, separator: str, options: ReadOptions, grid: Grid) -> list[Row]:
+    """The lines above a table that is aligned with spaces, which don't split as its rows do."""
+    header = ordinal(options.header or "")
+    if separator not in (" ", _WIDE_GAP, _UNSPLIT) or (options.header and not header):
+        return []
+    lines = list(islice(_lines(text), HEAD_ROWS))
+    if options.layout == "list" or any(len(line) > _LONGEST_ALIGNED_LINE for line in lines):
+        return []
+    if not (top := top_of([line.expandtabs() for line in lines], separator != " ", header)):
+        return []
+    grid.heading_rows = top.headings
+    return top.rows
 
 
 def _head_row_names(grid: Grid, sample: list[str]) -> None:
@@ -151,7 +172,8 @@ class _Trial:
 
 
 def _try(sample: list[str], separator: str) -> _Trial:
-    rows = [row for line in sample for _, row in _split([line], separator) if not is_dashes(row)]
+    lines = (line for line in sample if not is_rule(line))
+    rows = [row for line in lines for _, row in _split([line], separator) if not is_dashes(row)]
     start = best_start = best_stop = 0
     for index, row in enumerate(rows):
         values = sum(map(is_value, row))

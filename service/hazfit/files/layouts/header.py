@@ -5,11 +5,12 @@ from bisect import bisect_left
 
 from hazfit.answers.errors import quoted
 from hazfit.files.cells.grid import HEAD_ROWS, Grid, Row, filled, text_of
-from hazfit.files.cells.headings import role_of
+from hazfit.files.cells.headings import role_of, runs_on
 from hazfit.files.cells.kinds import (
     folded,
     is_missing,
     is_number,
+    is_rule,
     is_value,
     resembles_value,
     status_meaning,
@@ -28,6 +29,8 @@ def find_header(grid: Grid, options: ReadOptions) -> int | None:
 
 
 def _guessed(grid: Grid, options: ReadOptions) -> int | None:
+    if grid.heading_rows:
+        return bisect_left(grid.numbers, grid.heading_rows[0])
     head = grid.rows[:HEAD_ROWS]
     has_value = [any(map(is_value, row)) for row in head]
     best, best_score = None, (False, 0, 0)
@@ -40,7 +43,12 @@ def _guessed(grid: Grid, options: ReadOptions) -> int | None:
             continue
         roles = _roles(row, options)
         timed = bool(roles & _TIMED_ROLES)
-        if not _could_be_headings(row, roles) or (any(has_value[:index]) and not timed):
+        if not _could_be_headings(row, roles) or _is_first_of_data(row, below, best is not None):
+            continue
+        if index and not any(has_value[(best or 0) + 1 : index + 1]) and _starts_table(grid, index):
+            best, best_score = index, (True, len(row), len(row))
+            continue
+        if any(has_value[:index]) and not timed:
             continue
         if any(has_value[:index]) and _is_amid_data(head, index, roles):
             continue
@@ -49,11 +57,38 @@ def _guessed(grid: Grid, options: ReadOptions) -> int | None:
         # On a tie the lower row wins, unless data lie between: then it is a repeat.
         if (
             best is None
-            or (score >= best_score and not any(has_value[best + 1 : index]))
+            or (score >= best_score and not any(has_value[best + 1 : index + 1]))
             or (score > best_score and not _heads_data(head[best], head[best + 1]))
         ):
             best, best_score = index, score
-    return best
+    return best - 1 if best and continues(head[best - 1], head[best]) else best
+
+
+def continues(upper: Row, lower: Row) -> bool:
+    """Whether two rows are one row of headings, broken over two lines."""
+    if len(filled(upper)) < 2 or len(lower) > len(upper) or any(map(is_value, upper + lower)):
+        return False
+    pairs = zip(map(text_of, upper), map(text_of, lower), strict=False)
+    # A lone `To` or `On` is a whole heading.
+    return any(a and role_of(b) and " " in a + b and runs_on(a, b) for a, b in pairs)
+
+
+def _is_first_of_data(row: Row, below: list[Row], has_rival: bool) -> bool:
+    """A name or a note may hold a word such as cycle, but then it stands over no numbers."""
+    pairs = [pair for cells in below for pair in zip(row, cells, strict=False)]
+    has_times = any(all(map(is_value, pair)) for pair in pairs)
+    has_status = has_rival and any(all(map(status_meaning, pair)) for pair in pairs)
+    return (has_times or has_status) and not any(_heads_data(row, cells) for cells in below)
+
+
+def _starts_table(grid: Grid, index: int) -> bool:
+    """Whether a row stands apart from a title above it, and has a cell for each column of data."""
+    above, row, *rest = grid.rows[index - 1 : index + 3]
+    below = next((cells for cells in rest if not is_rule(text_of(filled(cells)[0]))), ())
+    is_apart = grid.numbers[index] > grid.numbers[index - 1] + 1
+    first, *others = filled(above)
+    is_title = len(others) + 1 != len(row) if others else " " in text_of(first) or is_number(first)
+    return is_apart and is_title and len(filled(row)) == len(below) and any(map(is_value, below))
 
 
 def has_known_headings(grid: Grid, options: ReadOptions) -> bool:

@@ -1,10 +1,10 @@
 """Finding the table within a grid, and setting the other rows aside."""
 
-import re
 from array import array
 from bisect import bisect_right
 
 from hazfit.answers.errors import quoted
+from hazfit.answers.records import Caveat
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.grid import Grid, Row, SizeLimits, filled, text_of
 from hazfit.files.cells.kinds import (
@@ -12,19 +12,21 @@ from hazfit.files.cells.kinds import (
     is_dashes,
     is_missing,
     is_number,
+    is_rule,
     resembles_value,
     status_meaning,
 )
-from hazfit.files.cells.units import unit_in
-from hazfit.files.layouts.header import find_header
+from hazfit.files.cells.units import BRACKETED, unit_in
+from hazfit.files.layouts.header import continues, find_header
 from hazfit.files.options import ReadOptions, choice, ordinal
 from hazfit.files.refusals import FileError, OptionError
 
 ABOVE_HEADER = "above the header"
+MORE_HEADINGS = "a further line of headings"
 COMMENT = "a comment or a ruled line"
-_RULED_LINE = re.compile(r"[-=_:+| ]{3,}")
 _MOST_COLUMNS = 2000
 _SHORTEST_WRAPPED_LINE = 4
+_FEWEST_ROWS_OF_TABLE = 3
 
 
 def trim(grid: Grid, options: ReadOptions, limits: SizeLimits) -> None:
@@ -42,6 +44,8 @@ def trim(grid: Grid, options: ReadOptions, limits: SizeLimits) -> None:
         grid.skip(dict.fromkeys(after, "after `last_row`"))
     _skip_interruptions(grid, header)
     _skip_footer(grid)
+    if index is None and options.header is None and options.layout != "list":
+        _check_lone_number(grid)
 
     if _is_plain_list(grid, options):
         _unwrap(grid)
@@ -62,13 +66,24 @@ def _take_header(grid: Grid, index: int) -> None:
     grid.headings = [" ".join(text_of(cell).split()) for cell in grid.rows[index]]
     grid.header_row = grid.numbers[index]
     grid.rows, grid.numbers = grid.rows[index + 1 :], grid.numbers[index + 1 :]
+    while grid.rows and grid.numbers[0] in grid.heading_rows:
+        _extend_headings(grid, MORE_HEADINGS)
+    if grid.rows and continues(tuple(grid.headings), grid.rows[0]):
+        _extend_headings(grid, "the ends of the headings")
     if grid.rows and _holds_units(grid.rows[0]):
-        for at, cell in enumerate(grid.rows[0][: len(grid.headings)]):
-            if not is_missing(unit := text_of(cell).strip("()[]")):
-                grid.headings[at] += f" ({unit})"
-        grid.skip({0: "the units of the headings"})
-    if grid.separator == " " and grid.rows and len(grid.headings) != len(grid.rows[0]):
+        _extend_headings(grid, "the units of the headings")
+    first = next((row for row in grid.rows if not _is_comment(row)), grid.headings)
+    if grid.separator == " " and len(grid.headings) != len(first):
         grid.headings = [" ".join(grid.headings)]  # A title, split at its spaces.
+
+
+def _extend_headings(grid: Grid, reason: str) -> None:
+    are_units = _holds_units(grid.rows[0])
+    for at, text in enumerate(map(text_of, grid.rows[0][: len(grid.headings)])):
+        if not is_missing(bare := text.strip("()[]（）［］【】")):
+            more = f"({bare})" if are_units else text
+            grid.headings[at] = f"{grid.headings[at]} {more}".lstrip()
+    grid.skip({0: reason})
 
 
 def _holds_units(row: Row) -> bool:
@@ -79,7 +94,7 @@ def _holds_units(row: Row) -> bool:
         return False
     if any(unit and unit.scale and unit.is_of_time for unit in map(unit_in, texts)):
         return len(texts) < len(row) or len(row) == 1
-    return any(folded(text) in known.UNITS or text[0] + text[-1] in ("()", "[]") for text in texts)
+    return any(folded(text) in known.UNITS or BRACKETED.fullmatch(text) for text in texts)
 
 
 def _skip_interruptions(grid: Grid, header: Row | None) -> None:
@@ -101,7 +116,7 @@ def _is_comment(row: Row) -> bool:
     first, *rest = map(text_of, filled(row))
     if first.startswith("#"):  # Unlike the unit "#12" or the error "#REF!".
         return not resembles_value(first) and not any(map(resembles_value, rest))
-    return all(_RULED_LINE.fullmatch(text) for text in (first, *rest))
+    return all(map(is_rule, (first, *rest)))
 
 
 def _starts_with(text: str, words: frozenset[str]) -> bool:
@@ -130,6 +145,25 @@ def _skip_footer(grid: Grid) -> None:
         else:
             break
     grid.skip(reasons)
+
+
+def _check_lone_number(grid: Grid) -> None:
+    """A number above the table may count its rows or its columns."""
+    (first, *rest), below = filled(grid.rows[0]), grid.rows[1:]
+    if rest or not text_of(first).isdecimal() or len(below) < _FEWEST_ROWS_OF_TABLE:
+        return
+    top, second, last = grid.numbers[0], grid.numbers[1], grid.numbers[-1]
+    is_apart = second > top + 1 and last - second < 1.2 * len(below)
+    if not is_apart and text_of(first) != str(len(below)):
+        return
+    if all(len(filled(row)) > 1 for row in below[:-1]):
+        grid.skip({0: ABOVE_HEADER})
+    else:
+        message = (
+            f"Row {top} has the number {text_of(first)} alone above the others, and was read as a "
+            f"time. If it is a title or the number of rows, set `header` to {top}."
+        )
+        grid.warnings.append(Caveat("possible_title", message))
 
 
 def _is_plain_list(grid: Grid, options: ReadOptions) -> bool:

@@ -7,7 +7,15 @@ from functools import partial
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, text_of
-from hazfit.files.cells.kinds import NUMBER, UNGROUPED, folded, is_missing, status_meaning, undress
+from hazfit.files.cells.kinds import (
+    NUMBER,
+    UNGROUPED,
+    folded,
+    is_missing,
+    status_meaning,
+    undress,
+    without_digits,
+)
 from hazfit.files.cells.periods import period_of
 from hazfit.files.cells.statuses import are_flags, status_key
 from hazfit.files.options import NONE
@@ -19,7 +27,6 @@ _MOST_DISTINCT_COUNTS = 20
 _ROWS_COMPARED = 200
 _OLDEST_PERSON = 110
 _OF_LIFE = {"test", "service", "operating", "inspection", "run", "running", "to", "since", "new"}
-_NO_DIGITS = str.maketrans("", "", "0123456789")
 _FRACTION = re.compile(r"[.,](?!0+$|\d{3}$)")  # Neither 20.0 nor 1,200.
 
 
@@ -206,7 +213,7 @@ def names_each_row(column: Column) -> bool:
     """Whether the cells differ only in their digits, as P1 and P2 do, and so hide no status."""
     if column.repeats or not (only_labels(column) or is_serial(column)):
         return False
-    return len({text_of(cell).translate(_NO_DIGITS) or cell == "" for cell in column.cells()}) == 1
+    return len({without_digits(cell) or cell == "" for cell in column.cells()}) == 1
 
 
 def _keys(column: Column) -> set[str]:
