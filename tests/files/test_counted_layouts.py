@@ -177,3 +177,78 @@ def test_bounds_with_long_headings(headings):
 
 def test_a_range_of_temperatures_is_no_pair_of_bounds():
     assert read("Temp low,Temp high,Cycles\n-40,85,700\n").data == {"failures": [700]}
+
+
+# Four shipments of 1,000 under a warranty of two months.
+ENDED = "Month,Shipped,Feb,Mar,Apr,May\nJan,1000,10,20,{0},{0}\nFeb,1000,,10,20,{0}\n"
+ENDED += "Mar,1000,,,10,20\nApr,1000,,,,10\n"
+
+
+@pytest.mark.parametrize("later", ["", "-", "0"])
+def test_a_chart_that_stops_at_the_end_of_the_warranty(later):
+    table = answered(ENDED.format(later), "up to period 2")
+    assert units(table.data) == {(0, 1): 40, (1, 2): 60, (2, None): 2910, (1, None): 990}
+    assert table.reading.warranty_limit == 2
+    assert units(answered(ENDED.format(later), "no units failed").data)[4, None] == 970
+
+
+def test_a_chart_by_age_that_stops_at_the_end_of_the_warranty():
+    rows = ["8,9,7,", "8,9,7,", "8,9,,", "8,,,"]
+    text = "Lot,Sold,M1,M2,M3,M4\n" + "".join(f"L{n},100,{row}\n" for n, row in enumerate(rows))
+    assert units(read(text, warranty_limit="3").data)[3, None] == 152
+
+
+def test_a_few_returns_and_then_none_are_no_end_of_warranty():
+    text = "Month,Shipped,Feb,Mar,Apr\nJan,100,,1,\nFeb,200,,1,\nMar,300,,,2\n"
+    assert units(read(text).data)[3, None] == 99
+
+
+@pytest.mark.parametrize(
+    ("text", "limit", "cause"),
+    [
+        (ENDED.format(""), "1", "Row 2, column 'Mar': '20' is after period 1"),
+        (ENDED.format(""), "1.5", "whole number"),
+        ("Hours\n5\n", "12", "for a Nevada chart"),
+    ],
+)
+def test_a_warranty_limit_that_does_not_fit(text, limit, cause):
+    error = refusal(text, warranty_limit=limit)
+    assert (cause in error.detail, error.pointer) == (True, "/warranty_limit")
+
+
+READOUTS = "Hours,Failed\n24,2\n48,3\n96,0\n"
+
+
+def test_units_on_test():
+    found = {(None, 24): 2, (24, 48): 3, (96, None): 45}
+    assert units(answered(READOUTS, "at readouts", units_on_test="50").data) == found
+    exact = {(24, 24): 2, (48, 48): 3, (96, None): 45}
+    assert units(answered(READOUTS, "listed times", units_on_test="50").data) == exact
+    bounded = read("From,To,Failures\n0,24,2\n24,48,3\n", units_on_test="50")
+    assert units(bounded.data) == {(0, 24): 2, (24, 48): 3, (48, None): 45}
+    assert "5 are listed" in refusal(READOUTS, units_on_test="4", layout="at_risk").detail
+
+
+def test_units_on_test_in_each_group():
+    first, second = read("Group,Hours\nA,9\nB,7\nA,5\n", units_on_test="3").groups
+    assert first.data == {"failures": [9, 5], "right_censored": [9]}
+    assert second.data == {"failures": [7], "right_censored": [7, 7]}
+
+
+@pytest.mark.parametrize(
+    "names", ["Old,New", "Sample 1,Sample 2", "Hours (A),Hours (B)", "Failures A,Failures B"]
+)
+@pytest.mark.parametrize("first", [("",) * 4, ("No.,", "1,", "2,", "3,")])
+def test_a_sample_in_each_column(names, first):
+    text = "{}{names}\n{}410,620\n{}900+,350\n{}275,\n".format(*first, names=names)
+    table = answered(text, "one group")
+    assert [group.name for group in table.groups] == names.split(",")
+    assert [group.data for group in table.groups] == [
+        {"failures": [410, 275], "right_censored": [900]},
+        {"failures": [620, 350]},
+    ]
+    assert codes(table) == []
+
+
+def test_a_bad_cell_in_a_sample_is_named():
+    assert "Row 3, column 'New'" in refusal("Old,New\n4,6\n9,3O\n", layout="samples").detail

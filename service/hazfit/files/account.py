@@ -12,10 +12,10 @@ from hazfit.files.cells.grid import Grid, filled, text_of
 from hazfit.files.cells.kinds import folded, is_missing
 from hazfit.files.formats.delimited import SEPARATOR_NAMES
 from hazfit.files.layouts.lifetimes import Lifetimes
-from hazfit.files.layouts.roles import Roles
+from hazfit.files.layouts.roles import Roles, clues
 from hazfit.files.layouts.rows import RowReader
 from hazfit.files.layouts.traits import covariate_in
-from hazfit.files.options import NONE
+from hazfit.files.options import NONE, whole_number
 from hazfit.files.refusals import listed
 from hazfit.files.results import ColumnReading, FileRow, Reading, SkippedRows
 
@@ -70,6 +70,7 @@ def reading_of(reader: RowReader, lives: Lifetimes) -> Reading:
         skipped=_skipped_runs(grid),
         sentences=(),
         first_rows=_first_rows(roles),
+        warranty_limit=whole_number(roles.options, "warranty_limit"),
     )
     return replace(reading, sentences=tuple(_sentences(reading, roles, lives)))
 
@@ -104,13 +105,15 @@ def _column_reading(column: Column, reader: RowReader) -> ColumnReading:
         read = covariate_in(column, reader.decimal, cells[: _MOST_VALUES + 1])
     except InputError:
         read = list(map(text_of, cells[: _MOST_VALUES + 1]))
-    if read and not isinstance(read[0], str):
+    if read and not any(isinstance(value, str) for value in read):
         kind, read = "number", sorted(read)
     if few and len(cells) <= _MOST_VALUES:
         values = tuple(dict.fromkeys(v[:_LONGEST_TEXT] if isinstance(v, str) else v for v in read))
     kind = "number" if column.holds_numbers and not few else kind
     name = column.name[:_LONGEST_TEXT] or None
-    return ColumnReading(column.index + 1, name, reader.roles.role_of(column), kind, values)
+    role = reader.roles.role_of(column)
+    names_rows = role == "ignored" and clues.identifies(column)
+    return ColumnReading(column.index + 1, name, role, kind, values, names_rows)
 
 
 def _first_rows(roles: Roles) -> tuple[FileRow, ...]:
@@ -150,6 +153,8 @@ def _sentences(reading: Reading, roles: Roles, lives: Lifetimes) -> Iterator[str
         uses = [f"{words} from {roles[key]}" for key, words in _ROLE_WORDS.items() if key in roles]
         if roles.returns:
             uses.append(f"the returns from {roles.returns[0]} to {roles.returns[-1]}")
+        if roles.samples:
+            uses.append(f"the times of one group from each of {listed(roles.samples)}")
         if roles.covariates:
             uses.append(f"the covariates from {listed(dict.fromkeys(roles.covariates.values()))}")
         yield f"Took {', '.join(uses)}."

@@ -1,5 +1,6 @@
 """Warnings about a reading that is the likeliest one, but not the only one."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +9,7 @@ from hazfit.answers.errors import quoted
 from hazfit.answers.records import Caveat, counted
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
-from hazfit.files.cells.grid import Grid, text_of
+from hazfit.files.cells.grid import HEAD_ROWS, Grid, text_of
 from hazfit.files.cells.kinds import folded, is_missing, is_number
 from hazfit.files.layouts.lifetimes import NO_LIFE_DATA, Lifetimes
 from hazfit.files.layouts.roles import SIDES, Roles, clues
@@ -19,6 +20,8 @@ from hazfit.numerics.arrays import Index
 
 _NINES = [10.0**digits - 1 for digits in range(3, 13)]
 _OUTCOMES = ("status", "failed", "suspended", "time")
+_TITLES = (ABOVE_HEADER, COMMENT, MORE_HEADINGS)
+_OF_REPAIRS = re.compile(r"(?<!non-)(?<!non )\b(repair|repar|recurr|cumul|overhaul)", re.IGNORECASE)
 _MOST_LEVELS = 20
 _MOST_COLUMNS_TESTED = 30
 
@@ -27,7 +30,7 @@ def skipped_rows(grid: Grid) -> Iterator[Caveat]:
     omitted = [
         f"row {number} ({reason})"
         for number, reason, row in grid.skipped
-        if reason not in (ABOVE_HEADER, COMMENT, MORE_HEADINGS) or any(map(is_number, row))
+        if reason not in _TITLES or any(map(is_number, row))
     ]
     if omitted:
         timeless = any(reason == NO_LIFE_DATA for _, reason, _ in grid.skipped)
@@ -36,7 +39,7 @@ def skipped_rows(grid: Grid) -> Iterator[Caveat]:
 
 
 def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
-    yield from _repeated_units(roles, lives)
+    yield from list(_repeated_units(roles, lives)) or _ages_at_repair(roles, lives)
     yield from _pooled(roles, lives)
     yield from _on_modes(roles, lives)
 
@@ -55,7 +58,7 @@ def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
             "With no status column, every unit that has an end date was taken to have failed.",
         )
     names_units = any(c.suggested_role == "label" and not c.holds_numbers for c in roles.columns)
-    side_by_side = not roles.has("time", "lower") and not roles.returns
+    side_by_side = not roles.has("time", "lower") and not (roles.returns or roles.samples)
     if names_units and side_by_side and len(lives.source) > len(np.unique(lives.source)):
         yield Caveat(
             "several_units_a_row",
@@ -63,6 +66,8 @@ def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
             "If a row is one unit, leave only one of its times.",
         )
     yield from _on_times(roles, lives)
+    if all_failed and (lives.lower == lives.upper).all() and not roles.is_life_table:
+        yield from _runouts(lives)
 
 
 def _on_times(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
@@ -101,12 +106,56 @@ def _on_times(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
         )
 
 
+def _runouts(lives: Lifetimes) -> Iterator[Caveat]:
+    """Lives seldom tie at their greatest, unless the test was stopped there."""
+    times, places = np.unique(lives.upper, return_inverse=True)
+    units = np.bincount(places, lives.count)
+    others, tied = units[:-1], units[-1]
+    if len(others) < 2 or tied < 2:
+        return
+    figures = [len(f"{time:.9e}".split("e")[0].rstrip("0")) for time in times[-_MOST_LEVELS:]]
+    is_round = figures[-1] < np.median(figures[:-1])
+    if tied > 2 * others.max() or (is_round and tied >= others.max()):
+        last = text_of(float(times[-1]))
+        yield Caveat(
+            "possible_runouts",
+            f"{tied:,.0f} units share the greatest time, {last}, and were read as failures. If the "
+            f"test was stopped there, write them as {last}+, or add a column of statuses.",
+        )
+
+
+def _ages_at_repair(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+    """Times that only rise may be sorted lives, so the file must give another sign."""
+    times = lives.lower[lives.source.argsort()]
+    if roles.has("count", "entry", "start_date") or roles.is_life_table or roles.returns:
+        return
+    if len(times) < 4 or not np.isfinite(times).all() or (np.diff(times) < 0).any():
+        return
+    above = [
+        cell for _, why, row in roles.grid.skipped[:HEAD_ROWS] if why in _TITLES for cell in row
+    ]
+    texts = [*map(text_of, above), *(c.name for c in roles.columns if c not in roles.free)]
+    texts += [column.name for column in roles.free if clues.is_serial(column)]
+    between = (clues.rough_numbers(column)[1:] for column in roles.free[:_MOST_COLUMNS_TESTED])
+    gaps = np.diff(times)
+    has_gaps = any(len(b) > 2 and np.allclose(b[: len(gaps)], gaps[: len(b)]) for b in between)
+    if has_gaps or _OF_REPAIRS.search(" ".join(texts)):
+        yield Caveat(
+            "repeated_units",
+            "The times only rise, and may be the ages of one machine at its repairs. Each was read "
+            "as the life of a separate, new unit. If each repair makes it as new, give the times "
+            "between repairs instead; if not, a life distribution doesn't describe them.",
+        )
+
+
 def _may_matter(column: Column, all_failed: bool) -> bool:
     role = column.suggested_role
     if not column.sample:
         return all_failed and role in ("status", "failed", "suspended")
     if all_failed:
         return not clues.names_each_row(column)
+    if clues.identifies(column):
+        return False
     if clues.only_labels(column):  # Unless a column headed "No." repeats itself, as counts do.
         return folded(column.name).rstrip(".") in known.NUMBER and column.repeats
     if clues.is_serial(column):

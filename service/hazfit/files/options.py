@@ -9,7 +9,7 @@ from hazfit.files.refusals import OptionError
 NONE = "none"
 NEVADA_LAYOUTS = ("nevada_by_date", "nevada_by_age")
 POPULATION_LAYOUTS = ("inspected_once", "inspected_repeatedly", "at_risk")
-LAYOUTS = ("list", "columns", *NEVADA_LAYOUTS, *POPULATION_LAYOUTS)
+LAYOUTS = ("list", "columns", "samples", *NEVADA_LAYOUTS, *POPULATION_LAYOUTS)
 _CHOICES = {
     "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "date_order": {order: order for order in ("dmy", "mdy", "ymd")},
@@ -71,9 +71,10 @@ class ReadOptions:
     last_row: str | None = None
     """The number of the last row of data, where something else follows it."""
     layout: str | None = None
-    """`list` if every cell is a time, or `columns` if not. `nevada_by_date` or `nevada_by_age` for
-    a chart of returns. `inspected_once`, `inspected_repeatedly` or `at_risk` for numbers failed
-    beside numbers of units."""
+    """`list` if every cell is a time, `samples` if each column holds the times of one group, or
+    `columns` for a plain table. `nevada_by_date` or `nevada_by_age` for a chart of returns.
+    `inspected_once`, `inspected_repeatedly` or `at_risk` for numbers failed beside numbers of
+    units."""
     mode_column: str | None = None
     """The column that says what each unit failed of, or `none`."""
     covariate_columns: str | None = None
@@ -90,6 +91,12 @@ class ReadOptions:
     stray_commas: str | None = None
     """What an unquoted comma is where it seems to split a time, as in 1,200: `thousands`,
     `decimal`, or `none` if those are two cells."""
+    warranty_limit: str | None = None
+    """The last period of service in which a Nevada chart records returns, such as 12; or `none`.
+    A forecast takes it as its `age_limit`."""
+    units_on_test: str | None = None
+    """How many units started the test, in each group or at each stress. Those that the table
+    doesn't list are suspended at its last time."""
 
     def __post_init__(self) -> None:
         for field in fields(self):  # Forms send an untouched field as empty text.
@@ -104,6 +111,16 @@ def choice(options: ReadOptions, name: str) -> str | None:
         allowed = ", ".join(map(repr, meanings))
         raise OptionError(f"`{name}` is {quoted(given)}. Choose from: {allowed}.")
     return None if given is None else meanings[given.strip().lower()]
+
+
+def whole_number(options: ReadOptions, name: str) -> int | None:
+    """An option that counts periods or units. None where it is left out, or is `none`."""
+    given = getattr(options, name)
+    if given is None or str(given).strip().lower() == NONE:
+        return None
+    if not (number := ordinal(given)):
+        raise OptionError(f"`{name}` is {quoted(given)}. Give a whole number from 1, or `none`.")
+    return number
 
 
 def names_set(options: ReadOptions) -> list[str]:

@@ -81,6 +81,15 @@ def pack_modes(lives: Lifetimes, limits: SizeLimits) -> tuple[Group, ...]:
     return tuple(groups)
 
 
+def pack_samples(lives: Lifetimes, columns: list[Column]) -> tuple[Group, ...]:
+    """A group for each column, named by its heading if no other has the same."""
+    return tuple(
+        Group(c.name if c.key == c.name else f"Column {c.key}", pack(lives, entries))
+        for place, c in enumerate(columns)
+        if len(entries := np.flatnonzero(lives.part == place))
+    )
+
+
 def pack_groups(lives: Lifetimes, column: Column) -> tuple[Group, ...]:
     """The entries of each value of a column, in order of appearance."""
     names = [text_of(cell) for cell in column.cells()]

@@ -5,26 +5,28 @@ from functools import partial
 
 import numpy as np
 
+from hazfit.answers.errors import InputError
 from hazfit.files.account import reading_of, reading_of_json
 from hazfit.files.cells.grid import Grid, SizeLimits
 from hazfit.files.doubts import doubts, skipped_rows
-from hazfit.files.follow_ups import FollowUps
+from hazfit.files.follow_ups import FollowUps, UntriedError
 from hazfit.files.formats import workbook
 from hazfit.files.formats.data_object import is_json, read_data_object
 from hazfit.files.formats.decoding import Decoded, decode
 from hazfit.files.formats.delimited import read_text
 from hazfit.files.formats.objects import grid_of_columns
-from hazfit.files.layouts.lifetimes import lives_in
+from hazfit.files.layouts.lifetimes import Lifetimes, lives_in
+from hazfit.files.layouts.roles import Roles
 from hazfit.files.layouts.sheets import sheet_of_lives
 from hazfit.files.options import ReadOptions, names_set
-from hazfit.files.packing import pack, pack_groups, pack_modes
-from hazfit.files.refusals import FileError, OptionError, QuestionsError
+from hazfit.files.packing import pack, pack_groups, pack_modes, pack_samples
+from hazfit.files.refusals import OptionError, QuestionsError
 from hazfit.files.results import Group, Table
 
 _NO_CHOICES = ReadOptions()
 _FOR_FILES = ("separator", "encoding", "sheet", "header", "last_row", "stray_commas")
 # What is spent on finding the questions after the first: about a second.
-_TRIAL_ROWS, _TRIAL_CELLS, _MOST_TRIALS, _LARGEST_RELOAD = 1000, 300_000, 60, 2**18
+_TRIAL_ROWS, _TRIAL_CELLS, _MOST_TRIALS, _LARGEST_RELOAD = 1000, 300_000, 200, 2**18
 
 
 def read_table(
@@ -104,12 +106,27 @@ class _Reading:
     def _try(self, options: ReadOptions) -> None:
         key = options.sheet, options.separator
         if self._cells_left < 0 or (key not in self._starts and not self._may_reload):
-            raise FileError("The file is too large to try this answer on.")
+            raise UntriedError
         if key not in self._starts:
             self._may_reload = len(self._starts) < 4 and self._may_reload
             self._starts[key] = self._load(options).copy(_TRIAL_ROWS)
         self._cells_left -= sum(map(len, self._starts[key].rows))
-        lives_in(self._starts[key].copy(), options, self._covariates, self._limits)
+        start = self._starts[key]
+        try:
+            lives, reader = lives_in(start.copy(), options, self._covariates, self._limits)
+            _groups_of(lives, reader.roles, self._limits)
+        except QuestionsError:
+            raise
+        except InputError:
+            if len(start.rows) < _TRIAL_ROWS:
+                raise
+            raise UntriedError from None  # Later rows may supply what the first ones lack.
+
+
+def _groups_of(lives: Lifetimes, roles: Roles, limits: SizeLimits) -> tuple[Group, ...]:
+    if (group := roles.get("group")) is None:
+        return pack_samples(lives, roles.samples)
+    return pack_modes(lives, limits) if group is roles.get("mode") else pack_groups(lives, group)
 
 
 def _table_of(
@@ -117,10 +134,7 @@ def _table_of(
 ) -> Table:
     lives, reader = lives_in(grid, options, covariates, limits)
     roles = reader.roles
-    groups: tuple[Group, ...] = ()
-    if group := roles.get("group"):
-        by_mode = group is roles.get("mode")
-        groups = pack_modes(lives, limits) if by_mode else pack_groups(lives, group)
+    groups = _groups_of(lives, roles, limits)
     data = pack(lives, np.arange(len(lives.source)))
     unused = np.flatnonzero(np.bincount(lives.source, minlength=len(grid.rows)) == 0)
     on_columns = list(doubts(roles, lives))  # While the lives still point at the grid's rows.

@@ -27,12 +27,14 @@ class ColumnReading(Record):
     """Its heading. Null where it has none."""
     role: str
     """`time`, `status`, `count`, `failures`, `suspensions`, `left_censored`, `lower`, `upper`,
-    `entry`, `start_date`, `end_date`, `as_of`, `start_reading`, `shipment`, `returns`, `mode`,
-    `covariate`, `weight`, `cutoff`, `group` or `ignored`."""
+    `entry`, `start_date`, `end_date`, `as_of`, `start_reading`, `shipment`, `returns`, `sample`,
+    `mode`, `covariate`, `weight`, `cutoff`, `group` or `ignored`."""
     kind: str
     """What it holds: `number`, `date` or `text`."""
     values: tuple[float | str, ...] | None
     """Its distinct values, as a covariate would have them. Null where there are more than 20."""
+    names_rows: bool = False
+    """Whether it only names the rows, as serial numbers do, and so is no stress or group."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +96,8 @@ class Reading(Record):
     """The same account in plain words, to print."""
     first_rows: tuple[FileRow, ...]
     """Up to ten rows of data, to show beside `columns`."""
+    warranty_limit: int | None = None
+    """The last period of service in which a Nevada chart records returns, if it was given."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, text_of
 from hazfit.files.cells.headings import Heading
 from hazfit.files.cells.kinds import folded, is_missing, status_meaning
-from hazfit.files.options import ReadOptions
+from hazfit.files.options import NONE, ReadOptions
 from hazfit.files.refusals import Choice, OptionError, ask, listed, offer
 
 FAILURE, SUSPENSION = "failure", "right_censored"
@@ -30,7 +30,7 @@ def status_meanings(column: Column, options: ReadOptions, beside: str = "") -> d
         raise ask(
             f"The {column} has too many different values to be a status.",
             "Set `status_column` to the right column, or to `none`." + _if_tallies(column),
-            *_as_tallies(column),
+            *_as_tallies(column, options),
             _NO_STATUS,
         )
     keys = {cell: status_key(cell) for cell in distinct}
@@ -159,7 +159,7 @@ def _question(
     beside: str,
 ) -> InputError:
     flags = are_flags(set(keys.values()))
-    tallies, as_tallies = ("", []) if flags else (_if_tallies(column), _as_tallies(column))
+    tallies, as_tallies = ("", []) if flags else (_if_tallies(column), _as_tallies(column, options))
     if not meanings:
         return ask(
             f"{beside}Which value of the {column} marks a failure? It holds {_shown(keys)}.",
@@ -218,10 +218,12 @@ def _if_tallies(column: Column) -> str:
     return remedy if column.holds_numbers else ""
 
 
-def _as_tallies(column: Column) -> list[Choice]:
+def _as_tallies(column: Column, options: ReadOptions) -> list[Choice]:
     if not column.holds_numbers or column.suggested_role not in ("failed", "suspended"):
         return []
     fields = {_tally_option(column): column.key}
+    if options.status_column:
+        fields["status_column"] = NONE
     return [offer("It is no status: it counts the units at each time", **fields)]
 
 

@@ -26,6 +26,7 @@ _SAME = {
     **{"second": "s", "sec": "s", "wk": "week", "cyc": "cycle", "revolution": "rev"},
     **{"kilometer": "km", "kilometre": "km", "op": "operation"},
 }
+DAYS_IN = {"d": 1, "h": 1 / 24, "min": 1 / 1440, "week": 7, "month": 30.44, "year": 365.25}
 # Before these, m is more likely milli- or a slip than mega-.
 _NO_MEGA = frozenset({"s", "sec", "secs", "second", "seconds", "min", "d", "h", "mi", "ms"})
 _LETTERS = re.compile(r"[^\W\d_]+")
@@ -54,6 +55,11 @@ class Unit:
     @property
     def is_of_time(self) -> bool:
         return folded(self.name) in UNITS
+
+    @property
+    def days(self) -> float | None:
+        """Its length, if it is a unit of the calendar or the clock."""
+        return None if self.scale else DAYS_IN.get(_plain(self.name))
 
     def agrees_with(self, other: "Unit") -> bool:
         names = {_plain(self.name), _plain(other.name)} - {""}

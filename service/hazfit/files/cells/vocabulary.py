@@ -89,10 +89,10 @@ MODE = _words(
 )
 KIND = _words("type kind reason code category class location site component part")
 """After a word for failure, these name its mode."""
-UNIT_NAMES = _words(
-    """id serial sn s_n asset tag unit equipment machine system vehicle vin tail engine pump truck
-    aircraft turbine compressor generator bus car locomotive patient subject
-    seriennummer maschine anlage"""
+SERIAL = _words("id serial sn s_n asset tag vin seriennummer")
+UNIT_NAMES = SERIAL | _words(
+    """unit equipment machine system vehicle tail engine pump truck aircraft turbine compressor
+    generator bus car locomotive patient subject maschine anlage"""
 )
 REMARKS = _words("note notes comment comments remark remarks description bemerkung commentaire")
 CONDITIONS = _words(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hazfit.answers.records import Caveat
+from hazfit.files.cells.column import Column
 from hazfit.files.cells.numerals import Numbers
 from hazfit.files.layouts.rows import (
     INTERVAL,
@@ -21,7 +22,7 @@ def bounds_of(rows: RowReader, status: Index) -> tuple[Array, Array]:
         return _within_bounds(rows, status)
     times = rows.times("time")
     rows.refuse("time", np.isnan(times.values), "gives no time. Fill it in or remove the row.")
-    lower, upper = at_times(rows, "time", times, status)
+    lower, upper = at_times(rows.roles["time"], times, status)
     if "lower" not in rows.roles:
         rows.refuse("status", status == INTERVAL, "needs two bounds. Set `lower_column`.")
         return lower, upper
@@ -31,11 +32,11 @@ def bounds_of(rows: RowReader, status: Index) -> tuple[Array, Array]:
     return np.where(np.isnan(last_working) | np.isinf(upper), lower, last_working), upper
 
 
-def at_times(rows: RowReader, role: str, times: Numbers, status: Index) -> tuple[Array, Array]:
-    rows.refuse(role, np.isinf(times.values), "is not a finite time.")
+def at_times(column: Column, times: Numbers, status: Index) -> tuple[Array, Array]:
+    column.refuse(np.isinf(times.values), "is not a finite time.")
     clash = times.above & (status > SUSPENSION)
     clash |= times.below & (status == SUSPENSION)
-    rows.refuse(role, clash, "has a censoring mark that contradicts its status.")
+    column.refuse(clash, "has a censoring mark that contradicts its status.")
     lower = np.where(times.below | (status == LEFT), -np.inf, times.values)
     return lower, np.where(times.above | (status == SUSPENSION), np.inf, times.values)
 
@@ -78,7 +79,7 @@ def side_by_side(rows: RowReader, sides: list[str]) -> list[Part]:
         taken |= present
         # A list headed Failures may still mark its suspensions, as in 900+.
         meaning = UNSTATED if role == "failures" else SIDE_STATUSES[role]
-        bounds = at_times(rows, role, times, np.full(rows.size, meaning))
+        bounds = at_times(rows.roles[role], times, np.full(rows.size, meaning))
         parts.append(Part(*bounds, count * present))
     rows.refuse(sides[0], ~taken, "gives no time. Fill it in or remove the row.")
     return parts

@@ -11,7 +11,7 @@ from hazfit.files.cells.vocabulary import INSPECTED
 from hazfit.files.layouts.bounds import bounds_of
 from hazfit.files.layouts.roles import SIDES
 from hazfit.files.layouts.rows import FAILURE, SIDE_STATUSES, UNSTATED, Part, RowReader
-from hazfit.files.options import NONE, POPULATION_LAYOUTS, choice
+from hazfit.files.options import NONE, POPULATION_LAYOUTS, choice, whole_number
 from hazfit.files.refusals import Choice, OpenQuestion, OptionError, QuestionsError, ask, offer
 from hazfit.numerics.arrays import Array, Mask
 
@@ -30,13 +30,49 @@ def tallied(rows: RowReader) -> list[Part]:
     if "count" in roles:
         _refuse_missing_units(rows, counts)
     if "failures" in counts and "lower" not in roles and max(map(np.max, counts.values())) > 1:
+        if whole_number(roles.options, "units_on_test") and "count" not in roles:
+            raise ask(
+                "Were the failures found at readouts, or did they happen at the listed times?",
+                "Set `layout` to `inspected_repeatedly` or `at_risk`.",
+                offer("They were found at readouts", layout="inspected_repeatedly"),
+                offer("They happened at the listed times", layout="at_risk"),
+            )
         message = (
             "The units counted in each row were taken to fail at exactly its time. If they were "
             "found at inspections, add a column of the previous inspection as `lower_column`; or, "
-            "if each unit was inspected only once, set `layout` to `inspected_once`."
+            "if each unit was inspected only once, set `layout` to `inspected_once`. If more units "
+            "were tested than are listed, set `units_on_test`."
         )
         roles.grid.warnings.append(Caveat("failures_at_listed_times", message))
     return [_listed(rows, role, count) for role, count in counts.items()]
+
+
+def unlisted(rows: RowReader, parts: list[Part], on_test: int) -> Part:
+    """The units on test that no row lists. They outlasted the last time of their group."""
+    roles = rows.roles
+    if roles.samples or roles.has("start_date", "entry", "cutoff", "weight"):
+        raise OptionError(
+            "`units_on_test` is for units that started together, and not for dates, samples in "
+            "columns, ages at entry, cutoffs or weights. List the survivors instead."
+        )
+    bounds = np.array([bound for part in parts for bound in (part.lower, part.upper)])
+    times = np.where(np.isfinite(bounds), bounds, -np.inf).max(axis=0)
+    listed, rest = sum(part.count for part in parts) + np.zeros(rows.size), np.zeros(rows.size)
+    kinds = [column.cells() for column in roles.traits if column is not roles.get("mode")]
+    members: dict[tuple[object, ...], list[int]] = {}
+    for row, *kind in zip(range(rows.size), *kinds, strict=True):
+        members.setdefault(tuple(kind), []).append(row)
+    for at in members.values():
+        if (units := listed[at].sum()) > on_test:
+            raise OptionError(
+                f"`units_on_test` is {on_test:,}, but {units:,.0f} are listed. Raise it."
+            )
+        rest[at[times[at].argmax()]] = on_test - units
+    each = " in each group or at each stress" * (len(members) > 1)
+    roles.grid.remarks.append(
+        f"Of the {on_test:,} units on test{each}, those not listed were suspended at the last time."
+    )
+    return Part(times, np.full(rows.size, np.inf), rest)
 
 
 def _listed(rows: RowReader, role: str, count: Array) -> Part:
@@ -114,6 +150,8 @@ def _starts_of_series(rows: RowReader) -> Mask:
 
 def _left_unfailed(rows: RowReader, counts: dict[str, Array]) -> Array | None:
     withdrawn = counts.get("suspensions", np.zeros(rows.size))
+    if "count" not in rows.roles and whole_number(rows.roles.options, "units_on_test"):
+        return withdrawn
     if "count" in rows.roles:
         stated = read_numbers(rows.roles["count"], rows.decimal).values
     else:  # The suspensions are the survivors of each row.

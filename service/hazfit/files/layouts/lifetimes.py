@@ -10,21 +10,22 @@ from hazfit.files.cells.headings import Heading
 from hazfit.files.cells.units import Unit
 from hazfit.files.layouts import nevada, traits
 from hazfit.files.layouts.bounds import bounds_of, side_by_side
-from hazfit.files.layouts.life_tables import tallied
-from hazfit.files.layouts.roles import SIDES, Roles, outcomes, spare, times
+from hazfit.files.layouts.life_tables import tallied, unlisted
+from hazfit.files.layouts.roles import SIDES, Roles, counts, curves, outcomes, spare, times
 from hazfit.files.layouts.rows import Part, RowReader
+from hazfit.files.layouts.samples import cast_samples, read_samples
 from hazfit.files.layouts.service_dates import between_dates
 from hazfit.files.layouts.sheets import settle_cells
 from hazfit.files.layouts.stray_commas import mend_stray_commas
 from hazfit.files.layouts.trimming import trim
-from hazfit.files.options import NEVADA_LAYOUTS, ReadOptions, choice, names_set
+from hazfit.files.options import NEVADA_LAYOUTS, ReadOptions, choice, names_set, whole_number
 from hazfit.files.refusals import FileError, OptionError, QuestionsError
 from hazfit.numerics.arrays import Array, Index
 
 _NOT_FOR_CHARTS = {
     *(f"{role}_column" for role in ("time", "status", *SIDES, "lower", "upper", "entry")),
     *(f"{role}_column" for role in ("start_date", "end_date", "start_reading", "cutoff")),
-    *("failure_value", "suspension_value", "as_of"),
+    *("failure_value", "suspension_value", "as_of", "units_on_test"),
 }
 NO_LIFE_DATA = "no life data in it"
 _STATED_SCALE = ("thousands", "hundreds", "millions", "x1000", "x 1000", "×")
@@ -40,6 +41,8 @@ class Lifetimes:
     count: Array
     entry: Array
     file_rows: Index
+    part: Index
+    """Which of its row's parts each is, such as which sample."""
     extras: dict[str, np.ndarray]
     """`mode`, `weight`, `cutoff` and `covariates` as JSON values, where the table has them."""
 
@@ -72,15 +75,22 @@ def lives_in(
         for test in (np.isfinite, np.isinf)
     )
     if not chart:
-        spare.ask_about_counts(roles, suspended)
+        counts.ask_about_counts(roles, suspended)
         _complete_unit(rows)
     traits.cast_mode(roles, failed, suspended)
+    if units := whole_number(options, "units_on_test"):
+        parts.append(unlisted(rows, parts, units))
     return _joined(rows, parts), rows
 
 
 def _chart_in(grid: Grid, options: ReadOptions) -> nevada.Chart | None:
     layout, misfits = choice(options, "layout"), sorted(_NOT_FOR_CHARTS & {*names_set(options)})
-    is_certain = layout in NEVADA_LAYOUTS or choice(options, "returns_at") is not None
+    signs = {
+        "layout": layout in NEVADA_LAYOUTS,
+        "returns_at": choice(options, "returns_at"),
+        "warranty_limit": whole_number(options, "warranty_limit"),
+    }
+    is_certain = any(signs.values())
     if is_certain and misfits:
         raise OptionError(f"`{misfits[0]}` has no meaning for a Nevada chart. Leave it out.")
     if not is_certain and (layout or misfits):
@@ -88,14 +98,17 @@ def _chart_in(grid: Grid, options: ReadOptions) -> nevada.Chart | None:
     chart = nevada.find_chart(grid, is_certain) if grid.format != "columns" else None
     if is_certain and chart is None:
         raise OptionError(
-            f"`{'layout' if layout in NEVADA_LAYOUTS else 'returns_at'}` is for a Nevada chart, "
-            "but no row has consecutive periods for headings, such as Feb, Mar, Apr or 1, 2, 3."
+            f"`{next(filter(signs.get, signs))}` is for a Nevada chart, but no row has consecutive "
+            "periods for headings, such as Feb, Mar, Apr or 1, 2, 3."
         )
     return chart
 
 
 def _cast(grid: Grid, options: ReadOptions, covariates: Sequence[str]) -> Roles:
     roles = Roles(grid, options, covariates)
+    if choice(options, "layout") == "samples":
+        cast_samples(roles)
+        return roles
     times.cast_times(roles)
     if mend_stray_commas(roles):
         return _cast(grid, options, covariates)
@@ -104,6 +117,7 @@ def _cast(grid: Grid, options: ReadOptions, covariates: Sequence[str]) -> Roles:
         return _cast(grid, options, covariates)
     times.check_times(roles)
     outcomes.check_outcomes(roles)
+    curves.refuse_curve(roles)
     spare.ask_about_spare_columns(roles)
     return roles
 
@@ -119,6 +133,8 @@ def _skip_rows_without_data(roles: Roles) -> None:
 
 
 def _parts(rows: RowReader) -> list[Part]:
+    if rows.roles.samples:
+        return read_samples(rows)
     if rows.roles.is_life_table:
         return tallied(rows)
     if sides := [role for role in SIDES if role in rows.roles]:
@@ -146,7 +162,7 @@ def _joined(rows: RowReader, parts: list[Part]) -> Lifetimes:
     entry, cutoff = (rows.unmarked(r) if r in roles else nothing for r in ("entry", "cutoff"))
     entry = np.where(np.isnan(entry), -np.inf, entry)
     pieces = []
-    for part in parts:
+    for place, part in enumerate(parts):
         lower, upper, count = part.lower, part.upper, part.count
         from_new = ~np.isfinite(lower) | ((lower == 0) & np.isfinite(upper))
         late = (entry >= upper) | ((entry > lower) & ~from_new)
@@ -154,8 +170,8 @@ def _joined(rows: RowReader, parts: list[Part]) -> Lifetimes:
         problem = "is not at or after a failure in its row. Leave it empty for a suspension."
         rows.refuse("cutoff", (count > 0) & (upper > cutoff), problem)
         at = np.flatnonzero(count > 0)
-        pieces.append((at, lower[at], upper[at], count[at]))
-    source, lower, upper, count = map(np.concatenate, zip(*pieces, strict=True))
+        pieces.append((at, lower[at], upper[at], count[at], np.full(len(at), place)))
+    source, lower, upper, count, places = map(np.concatenate, zip(*pieces, strict=True))
     if not len(source):
         raise FileError("Every row of the file counts 0 units.")
 
@@ -168,11 +184,6 @@ def _joined(rows: RowReader, parts: list[Part]) -> Lifetimes:
     if (weights := traits.weights_of(rows)) is not None:
         extras["weight"] = weights[source]
     if roles.covariates:
-        columns = roles.covariates.values()
-        values = [traits.covariate_in(c, rows.decimal, c.cells()) for c in columns]
-        settings = [
-            dict(zip(roles.covariates, row, strict=True)) for row in zip(*values, strict=True)
-        ]
-        extras["covariates"] = np.array(settings, dtype=object)[source]
+        extras["covariates"] = np.array(traits.covariates_of(rows), dtype=object)[source]
     file_rows = np.array(roles.grid.numbers)[source]
-    return Lifetimes(source, lower, upper, count, entry[source], file_rows, extras)
+    return Lifetimes(source, lower, upper, count, entry[source], file_rows, places, extras)

@@ -19,6 +19,7 @@ from hazfit.files.cells.periods import PER_YEAR, Period, in_unit, period_of
 from hazfit.files.cells.units import Unit
 from hazfit.files.layouts.roles import Roles, clues
 from hazfit.files.layouts.rows import Part, RowReader
+from hazfit.files.layouts.warranty import periods_covered
 from hazfit.files.options import NEVADA_LAYOUTS, choice
 from hazfit.files.refusals import FileError, ask, offer
 from hazfit.numerics.arrays import Array, Index, Mask
@@ -170,6 +171,7 @@ def read_chart(rows: RowReader, chart: Chart) -> list[Part]:
     for at, column in enumerate(roles.returns):
         outside = (returns[:, at] > 0) & ((ages[:, at] < 1) | (ages[:, at] > seen))
         column.refuse(outside, "lies outside the periods in service. Check it, or set `layout`.")
+    seen = periods_covered(roles, ages, seen, returns, written, shipped)
 
     rows.unit = Unit(chart.first.unit or _unit_of_shipments(roles, chart))
     at_end = _announce(roles, layout)

@@ -44,7 +44,8 @@ class RowReader:
         self.roles, options = roles, roles.options
         self.size = len(roles.grid.rows)
         numeric = [roles[role] for role in (*_NUMERIC_ROLES, "start_reading") if role in roles]
-        numeric += [*roles.returns, *(c for c in roles.covariates.values() if c.holds_numbers)]
+        numeric += [*roles.returns, *roles.samples]
+        numeric += [column for column in roles.covariates.values() if column.holds_numbers]
         dated = [roles[role] for role in _DATED_ROLES if role in roles]
         mark = choice(options, "decimal") or _mark_in_chart(roles)
         self.decimal = mark or find_decimal(numeric, roles.grid)
@@ -66,7 +67,16 @@ class RowReader:
 
     def times(self, role: str) -> Numbers:
         """Ages: a meter's reading at the start is taken off."""
-        column = self.roles[role]
+        numbers = self.times_in(self.roles[role])
+        if role != "start_reading" and "start_reading" in self.roles:
+            start = self.unmarked("start_reading")
+            unknown = ~np.isfinite(start) & np.isfinite(numbers.values)
+            self.refuse("start_reading", unknown, "gives no reading. Write 0 for a new meter.")
+            self.refuse(role, numbers.values < start, "is below the meter's reading at the start.")
+            numbers.values[:] -= np.nan_to_num(start)
+        return numbers
+
+    def times_in(self, column: Column) -> Numbers:
         numbers = read_numbers(column, self.decimal)
         if (unit := numbers.unit) and self.unit and not unit.agrees_with(self.unit):
             raise FileError(
@@ -74,12 +84,6 @@ class RowReader:
                 "Use one unit throughout."
             )
         self.unit = self.unit if self.unit and (self.unit.name or not unit) else unit
-        if role != "start_reading" and "start_reading" in self.roles:
-            start = self.unmarked("start_reading")
-            unknown = ~np.isfinite(start) & np.isfinite(numbers.values)
-            self.refuse("start_reading", unknown, "gives no reading. Write 0 for a new meter.")
-            self.refuse(role, numbers.values < start, "is below the meter's reading at the start.")
-            numbers.values[:] -= np.nan_to_num(start)
         return numbers
 
     def unmarked(self, role: str) -> Array:

@@ -34,7 +34,8 @@ def between_dates(rows: RowReader, status: Index) -> tuple[Array, Array]:
         rows.refuse("start_date", end < start, "is after the `as_of` date.", "/as_of")
     rows.unit = Unit(unit)
     lives = (end - start) / (SECONDS_A_DAY if unit == "days" else 1)
-    return at_times(rows, "end_date", Numbers(lives, running, np.zeros_like(running), None), status)
+    times = Numbers(lives, running, np.zeros_like(running), None)
+    return at_times(rows.roles["end_date"], times, status)
 
 
 def _read(rows: RowReader, column: Column, unit: str) -> Array:

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from hazfit.answers.records import Caveat
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, text_of
 from hazfit.files.cells.kinds import folded, is_missing, is_number, resembles_value, status_meaning
@@ -17,6 +18,7 @@ from hazfit.files.refusals import ask, offer
 from hazfit.numerics.arrays import Array, Mask
 
 _MOST_MODES = 50
+_NUMBERED_NAME = re.compile(r"0\d+")
 # Without a space, only a usual unit: 1A and 2A are more likely names than currents.
 _MEASURED = re.compile(
     r"(.*\d)(?: ?([°º][CFK]?|%|[CFK]|[km]?V|[kMG]Pa|k?N|[kM]?Hz|rpm|[pk]si|mA)| ([^\W\d_]{1,4}))"
@@ -89,32 +91,51 @@ def _is_no_mode(cell: Cell) -> bool:
     return is_missing(cell) or folded(cell) in NO_MODE or (suspends and folded(cell) != "right")
 
 
-def covariate_in(column: Column, decimal: str, cells: list[Cell]) -> list[float] | list[str]:
-    """Numbers, which may all carry one unit as 85 °C does; or else text."""
+def covariate_in(column: Column, decimal: str, cells: list[Cell]) -> list[float | str]:
+    """Numbers, which may all carry one unit as 85 °C does; or else text.
+
+    A word among numbers stays a word, so that a term can name its row or take it for a level.
+    """
     distinct = dict.fromkeys(cells)
     empty = [cell for cell in distinct if is_missing(cell) and folded(cell) != NONE]
     if empty:
         problem = "gives no value for the covariate. Fill it in or remove the row."
         raise column.error(cells.index(empty[0]), problem)
-    measured = [_MEASURED.fullmatch(text_of(cell)) for cell in distinct]
-    if distinct and all(found and is_number(found[1]) for found in measured):
-        units = [(found[2] or found[3]).lstrip("°º") for found in measured if found]
+    measured = {cell: _MEASURED.fullmatch(text_of(cell)) for cell in distinct}
+    bare = {cell: found[1] for cell, found in measured.items() if found and is_number(found[1])}
+    words = {cell for cell in distinct if not resembles_value(cell) and cell not in bare}
+    values = [cell for cell in distinct if cell not in words]
+    is_named = any(_NUMBERED_NAME.fullmatch(text_of(cell)) for cell in values)
+    if words and (is_named or 2 * sum(cell in words for cell in cells) > len(cells)):
+        return list(map(text_of, cells))
+    if values and len(bare) == len(values):
+        units = [(found[2] or found[3]).lstrip("°º") for c in values if (found := measured[c])]
         if len(set(units)) > 1:
-            odd = next(c for c, unit in zip(distinct, units, strict=True) if unit != units[0])
+            odd = next(c for c, unit in zip(values, units, strict=True) if unit != units[0])
             raise column.error(cells.index(odd), "is not in the unit of the cells above.")
-        bare = {cell: found[1] for cell, found in zip(distinct, measured, strict=True) if found}
-        return _finite(column, decimal, [bare[cell] for cell in cells])
-    # Among numbers, 12O is a slip and not a level of its own.
-    if any(map(is_number, distinct)) and all(map(resembles_value, distinct)):
-        return _finite(column, decimal, cells)
-    return list(map(text_of, cells))
-
-
-def _finite(column: Column, decimal: str, cells: list[Cell]) -> list[float]:
-    numbers = read_numbers(column, decimal, cells)
+    elif any(map(is_number, values)) and (not words or all(map(is_number, values))):
+        bare = {}  # Among numbers, 12O is a slip and not a level of its own.
+    else:
+        return list(map(text_of, cells))
+    numbers = read_numbers(column, decimal, ["" if c in words else bare.get(c, c) for c in cells])
     column.refuse(numbers.above | numbers.below, "is not an exact value, as a covariate must be.")
-    values: list[float] = numbers.values.tolist()
-    return values
+    pairs = zip(cells, numbers.values.tolist(), strict=True)
+    return [text_of(cell) if cell in words else number for cell, number in pairs]
+
+
+def covariates_of(rows: RowReader) -> list[dict[str, float | str]]:
+    """Each row's covariates, by name."""
+    roles, read = rows.roles, []
+    for column in roles.covariates.values():
+        read.append(values := covariate_in(column, rows.decimal, column.cells()))
+        is_word = [isinstance(value, str) for value in values]
+        if any(is_word) and not all(is_word):
+            message = (
+                f"{column.cell_at(is_word.index(True))} is a word among numbers. Correct it, or "
+                "give the term the relation `categorical`."
+            )
+            roles.grid.warnings.append(Caveat("mixed_covariate", message))
+    return [dict(zip(roles.covariates, row, strict=True)) for row in zip(*read, strict=True)]
 
 
 def weights_of(rows: RowReader) -> Array | None:

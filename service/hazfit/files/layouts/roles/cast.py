@@ -14,6 +14,7 @@ SIDES = ("failures", "suspensions", "left_censored")
 _CHOOSABLE = [f.name[: -len("_column")] for f in fields(ReadOptions) if f.name.endswith("_column")]
 _TRAITS = ("group", "mode")
 _MAY_SHARE = {"status", *_TRAITS}
+AS_SAMPLES = offer("Each column holds the times of one group", layout="samples")
 
 
 class Roles(dict[str, Column]):
@@ -28,6 +29,8 @@ class Roles(dict[str, Column]):
         self.covariates: dict[str, Column] = {}
         self.returns: list[Column] = []
         """The periods of a Nevada chart."""
+        self.samples: list[Column] = []
+        """The columns that each hold the times of one group."""
         self.time_is_guessed = False
         for role in _CHOOSABLE:
             if (given := getattr(options, f"{role}_column")) is not None:
@@ -88,7 +91,7 @@ class Roles(dict[str, Column]):
 
     @property
     def used(self) -> list[Column]:
-        return [*self.values(), *self.covariates.values(), *self.returns]
+        return [*self.values(), *self.covariates.values(), *self.returns, *self.samples]
 
     @property
     def free(self) -> list[Column]:
@@ -109,6 +112,8 @@ class Roles(dict[str, Column]):
     def role_of(self, column: Column) -> str:
         if column in self.returns:
             return "returns"
+        if column in self.samples:
+            return "sample"
         own = [role for role in self if self[role] is column]
         own.sort(key=lambda role: (role != "status", role != "group"))
         return own[0] if own else "covariate" if column in self.covariates.values() else "ignored"
@@ -131,6 +136,8 @@ class Roles(dict[str, Column]):
             choices = [offer(f"In the {c.with_examples}", **{option: c.key}) for c in columns[:12]]
             if role in ("count", "entry", "group"):
                 choices.append(offer("In none of them", **{option: NONE}))
+            if role == "failures" and not self.has("time", "lower"):
+                choices.append(AS_SAMPLES)
             raise ask(
                 f"The {role.replace('_', ' ')} could be in {listed(columns)}.",
                 f"Set `{option}`.",

@@ -1,8 +1,10 @@
 """What the cells of a column show about its role."""
 
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise, permutations, product
 
 from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
@@ -18,6 +20,7 @@ from hazfit.files.cells.kinds import (
 )
 from hazfit.files.cells.periods import period_of
 from hazfit.files.cells.statuses import are_flags, status_key
+from hazfit.files.cells.units import DAYS_IN, Unit
 from hazfit.files.options import NONE
 from hazfit.files.refusals import ask, offer
 
@@ -44,9 +47,9 @@ def ages(columns: list[Column]) -> list[Column]:
     return [column for column in numeric(columns) if not is_dated(column)]
 
 
-def rough_numbers(column: Column) -> list[float]:
+def rough_numbers(column: Column, cells: Sequence[Cell] = ()) -> list[float]:
     """The first numbers, read before the decimal mark is known. Empty if there are other cells."""
-    numbers = [_rough_number(cell) for cell in column.sample]
+    numbers = [_rough_number(cell) for cell in cells or column.sample]
     return [] if None in numbers else [number for number in numbers if number is not None]
 
 
@@ -78,6 +81,24 @@ def precedes(first: Column, second: Column) -> bool:
         gaps = [b - a for a, b in pairs if a is not None and b is not None]
         # One slip in the file must not hide the pattern.
         if gaps and max(gaps) > 0 and 10 * sum(gap < 0 for gap in gaps) <= len(gaps):
+            return True
+    return False
+
+
+def spans(start: Column, end: Column, life: Column) -> bool:
+    """Whether a column of lives is the time from one date to another, but for rounding."""
+    unit = life.heading.unit
+    lengths = [unit.days] if unit and unit.is_of_time else list(DAYS_IN.values())
+    rows = list(zip(*(c.cells(_ROWS_COMPARED) for c in (start, end, life)), strict=True))
+    for order, length in product(("dmy", "mdy"), filter(None, lengths)):
+        fits = []
+        for first, last, cell in rows:
+            a, b, number = period_of(first, order), period_of(last, order), _rough_number(cell)
+            if a and b and a.unit == b.unit and number is not None:
+                step = Unit(a.unit or "").days or 1
+                gap = abs((b.index - a.index) * step - number * length)
+                fits.append(gap <= max(step, length if number.is_integer() else length / 10))
+        if 10 * sum(fits) >= 9 * len(fits) > 0:
             return True
     return False
 
@@ -155,11 +176,11 @@ def may_be_start(column: Column) -> bool:
     return starts and (measured or heading.is_only(known.START | {"initial"}))
 
 
-def may_count_events(column: Column) -> bool:
-    """Whether a column such as `n_events` has at least one in every row, so is no status."""
+def may_count_events(column: Column, least: int = 1) -> bool:
+    """Whether a column such as `n_events` counts at least so many in every row."""
     named = column.heading.names_counts or column.heading.has(known.FAILURES)
     values = whole_numbers(column)
-    return named and column.suggested_role == "failed" and min(values, default=0) >= 1
+    return named and column.suggested_role == "failed" and min(values, default=-1) >= least
 
 
 def is_serial(column: Column, least_rows: int = 3) -> bool:
@@ -173,7 +194,7 @@ def counts_units(column: Column, units_are_named: bool) -> bool:
     """Whether a column with a heading such as Number says how many units each row stands for."""
     if not all(status_key(cell).isdecimal() for cell in column.sample):
         return False
-    if not column.sample or is_serial(column, SURELY_SERIAL):
+    if not column.sample or identifies(column):
         return False
     words = column.heading.words
     if len(words) == 1 and column.repeats and (words == ["n"] or not units_are_named):
@@ -194,13 +215,29 @@ def only_labels(column: Column) -> bool:
     return named and column.suggested_role == "label"
 
 
+def identifies(column: Column) -> bool:
+    """Whether a column gives each row a name of its own, as serial numbers do."""
+    if column.repeats or column.holds_dates or column.heading.names_times:
+        return False
+    numbers = whole_numbers(column)
+    counts_up = len(numbers) >= SURELY_SERIAL and all(b == a + 1 for a, b in pairwise(numbers))
+    return counts_up or is_serial(column, SURELY_SERIAL) or column.heading.has(known.SERIAL)
+
+
+def samples_among(columns: list[Column]) -> list[Column]:
+    """The columns that could each hold the times of a group, and don't just number the rows."""
+    first, *rest = columns
+    is_named = only_labels(first) and not any(c.heading.words == first.heading.words for c in rest)
+    return ages(rest if is_named or is_serial(first) or identifies(first) else columns)
+
+
 def may_count_population(column: Column) -> bool:
     """Whether a spare column of a life table could be the units tested or at risk, by any name."""
     role = column.suggested_role
     if role in ("time", "entry", "group") or column.heading.has(known.NO_NUMBER_OF_UNITS):
         return False
     numbers_rows = is_serial(column, 1 if only_labels(column) else SURELY_SERIAL)
-    if numbers_rows or holds_calendar_years(column):
+    if numbers_rows or identifies(column) or holds_calendar_years(column):
         return False
     return column.holds_numbers and not any(map(_FRACTION.search, map(text_of, column.sample)))
 
@@ -211,7 +248,7 @@ def counts_at_risk(column: Column) -> bool:
 
 def names_each_row(column: Column) -> bool:
     """Whether the cells differ only in their digits, as P1 and P2 do, and so hide no status."""
-    if column.repeats or not (only_labels(column) or is_serial(column)):
+    if column.repeats or not (only_labels(column) or is_serial(column) or identifies(column)):
         return False
     return len({without_digits(cell) or cell == "" for cell in column.cells()}) == 1
 
@@ -225,8 +262,25 @@ def _keys(column: Column) -> set[str]:
 
 
 def holds_flags(column: Column) -> bool:
+    return column.suggested_role != "label" and says_yes_and_no(column)
+
+
+def says_yes_and_no(column: Column) -> bool:
     keys = _keys(column)
-    return column.suggested_role != "label" and len(keys) > 1 and are_flags(keys)
+    return len(keys) > 1 and are_flags(keys)
+
+
+def marks_last_time(column: Column, time: Column) -> bool:
+    """Whether a column has one value for all the units at the greatest time, and one for others."""
+    if len(_keys(column)) != 2 or column.heading.has(known.CONDITIONS) or column.heading.unit:
+        return False
+    times = defaultdict(list)
+    for cell, at in zip(column.cells(), time.cells(), strict=True):
+        times[cell].append(at)
+    for (last, *tied), others in permutations(times.values(), 2):
+        if set(tied) == {last} and text_of(last).strip("+>") == text_of(last):
+            return all((_rough_number(at) or 0) < (_rough_number(last) or 0) for at in set(others))
+    return False
 
 
 def holds_status_words(column: Column) -> bool:

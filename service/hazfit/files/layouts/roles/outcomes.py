@@ -7,8 +7,8 @@ from hazfit.files.cells.column import Column
 from hazfit.files.cells.statuses import status_meanings
 from hazfit.files.layouts.roles import clues
 from hazfit.files.layouts.roles.cast import SIDES, Roles
-from hazfit.files.options import NONE, POPULATION_LAYOUTS, choice
-from hazfit.files.refusals import OptionError, ask, offer
+from hazfit.files.options import NONE, POPULATION_LAYOUTS, choice, whole_number
+from hazfit.files.refusals import OptionError, ask, listed, offer
 
 
 def cast_outcomes(roles: Roles) -> None:
@@ -43,11 +43,14 @@ def check_outcomes(roles: Roles) -> None:
     if (options.failure_value or options.suspension_value) and not roles.has("status"):
         raise OptionError("No status column was found. Set `status_column`.")
     layout = choice(options, "layout")
-    complete = roles.is_life_table and roles.has("failures") and roles.has("count", "suspensions")
+    counted = roles.has("count", "suspensions")
+    counted |= layout != "inspected_once" and bool(whole_number(options, "units_on_test"))
+    complete = roles.is_life_table and roles.has("failures") and counted
     if layout in POPULATION_LAYOUTS and not complete:
         raise OptionError(
             f"The `layout` {layout} needs times, numbers failed and numbers of units. Set "
-            "`time_column`, `failures_column` and `count_column`."
+            "`time_column`, `failures_column` and `count_column`; or, for the same units "
+            "throughout, `units_on_test`."
         )
 
 
@@ -63,12 +66,15 @@ def _cast_tallies(roles: Roles) -> None:
     if choice(roles.options, "layout") not in POPULATION_LAYOUTS and not roles.has(*SIDES):
         counted = roles.has("count") or roles.headed("count")
         flags_with_counts = counted and all(map(clues.is_flag, failed + suspended))
-        flag_beside_tally = not suspended and len(failed) > 1 and any(map(clues.is_flag, failed))
+        flags = [c for c in roles.headed("failed") if clues.is_flag(c)]
+        flag_beside_tally = not suspended and flags and len({*flags, *failed}) > 1
         if roles.headed("status") or flags_with_counts or flag_beside_tally:
             return
         if not _found_at_inspections(roles, failed) and not _are_tallies(failed, suspended):
             _ask_beside_units_at_risk(roles, failed)
             return
+        if not suspended and roles.is_open("status"):
+            _ask_beside_statuses(roles, failed)
     roles.cast("failures", failed)
     roles.cast("suspensions", suspended)
 
@@ -76,6 +82,7 @@ def _cast_tallies(roles: Roles) -> None:
 def _found_at_inspections(roles: Roles, failed: list[Column]) -> bool:
     tested = known.INSPECTED | {"tested"}
     inspected = any(c.heading.has(tested) and clues.may_count_population(c) for c in roles.columns)
+    inspected |= bool(whole_number(roles.options, "units_on_test"))
     return inspected and len(failed) == 1 and not clues.holds_flags(failed[0])
 
 
@@ -106,11 +113,23 @@ def _ask_beside_units_at_risk(roles: Roles, failed: list[Column]) -> None:
         )
 
 
+def _ask_beside_statuses(roles: Roles, failed: list[Column]) -> None:
+    """A unit that has a status may have a number of events too, and is then no life table."""
+    others = [column for column in roles.free if column not in failed]
+    if statuses := [c for c in others if clues.holds_flags(c) or clues.holds_status_words(c)]:
+        raise ask(
+            f"The {failed[0]} may count failed units, or the status may be in {listed(statuses)}.",
+            "Set `failures_column` or `status_column`.",
+            offer(f"The {failed[0]} counts the failures", failures_column=failed[0].key),
+            *(offer(f"The status is in the {c}", status_column=c.key) for c in statuses[:8]),
+        )
+
+
 def _cast_status(roles: Roles) -> None:
     headed = list(filter(clues.may_be_status, roles.headed("status", "failed", "suspended")))
     headed = [c for c in headed if not c.heading.names_modes] or headed
     if any(map(clues.holds_flags, headed)):  # As `event` beside `n_events`.
-        headed = [c for c in headed if clues.holds_flags(c) or not clues.may_count_events(c)]
+        headed = [c for c in headed if clues.holds_flags(c) or not clues.may_count_events(c, 0)]
     if headed:
         roles.cast("status", _agreeing(roles, headed) if len(headed) > 1 else headed)
         return

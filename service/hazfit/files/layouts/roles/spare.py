@@ -1,9 +1,6 @@
 """A column with no role that could change the answer is asked about, never passed over."""
 
-from collections import Counter
-
 from hazfit.files.cells import vocabulary as known
-from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import text_of
 from hazfit.files.cells.kinds import folded, is_missing
 from hazfit.files.cells.statuses import may_be_no_fault, one_against_the_rest, status_key
@@ -13,13 +10,6 @@ from hazfit.files.layouts.roles.cast import SIDES, Roles
 from hazfit.files.layouts.roles.times import as_start
 from hazfit.files.options import NONE
 from hazfit.files.refusals import Choice, ask, offer
-from hazfit.numerics.arrays import Mask
-
-_PLURAL_THINGS = {word for word in known.THINGS if word.endswith("s")}
-_NO_COUNTS = known.QUANTITY_OF_OTHER_THINGS - {"batch", "lot"} | known.CUMULATIVE
-_SHORT_TABLE = 30
-_MANY = 5
-"""From this many, a row of survivors stands out among rows of ones and twos."""
 
 
 def ask_about_spare_columns(roles: Roles) -> None:
@@ -46,7 +36,9 @@ def _ask_about_hidden_status(roles: Roles) -> None:
         no_fault = [cell for cell in list(dict.fromkeys(cells))[:50] if may_be_no_fault(cell)]
         remarks = "\n".join(cell for cell in cells if isinstance(cell, str)).lower()
         remarked = any(remark in remarks for remark in known.SUSPENSION_REMARKS)
-        if gaps or (is_mode and no_fault) or remarked or clues.holds_flags(column):
+        flags = clues.holds_flags(column) or (column.repeats and clues.says_yes_and_no(column))
+        flags = flags or clues.marks_last_time(column, roles.get("time") or roles["failures"])
+        if gaps or (is_mode and no_fault) or remarked or flags:
             choices = list(one_against_the_rest(column))
             if (gaps or is_mode) and no_fault:
                 unfailed = ",".join(dict.fromkeys(map(status_key, no_fault)))
@@ -109,72 +101,6 @@ def _ask_about_starts(roles: Roles) -> None:
                 *as_start(column, time),
                 offer(f"Neither: each life is in the {time}", start_reading_column=NONE),
             )
-
-
-def ask_about_counts(roles: Roles, suspended: Mask) -> None:
-    """`suspended` says which rows hold units that did not fail."""
-    if "count" in roles.closed or roles.has("weight") or roles.is_life_table:
-        return
-    for column in roles.free:
-        counts = roles.is_open("count") and _may_count_units(column, suspended)
-        weighs = roles.is_open("weight") and _may_weigh_rows(column)
-        if not counts and not weighs:
-            continue
-        choices = []
-        if counts or (roles.is_open("count") and clues.whole_numbers(column)):
-            choices.append(offer("It is the number of units in its row", count_column=column.key))
-        if weighs:
-            choices.append(
-                offer("It is a statistical weight for its row", weight_column=column.key)
-            )
-        option = "count_column" if "count_column" in choices[0].fields else "weight_column"
-        raise ask(
-            f"The {column} may or may not say how many units each row stands for.",
-            f"Set `{option}` to it, or to `none`."
-            + " For a statistical weight, name it as `weight_column`." * (len(choices) > 1),
-            *choices,
-            offer("It is something else, and is not needed", **{option: NONE}),
-        )
-
-
-def _may_weigh_rows(column: Column) -> bool:
-    """Under a bare `Weight`, small or widely spread numbers are seldom a unit's mass."""
-    heading = column.heading
-    is_bare = heading.is_only(known.WEIGHT, {"case", "sample", "sampling", "row", "survey"})
-    values = clues.rough_numbers(column)
-    if not is_bare or heading.unit or not values or min(values) < 0:
-        return False
-    if not clues.whole_numbers(column):
-        return min(values) <= 2
-    return len(set(values)) > 1 and (min(values) <= 10 or max(values) > 5 * min(values))
-
-
-def _may_count_units(column: Column, suspended: Mask) -> bool:
-    heading, values = column.heading, clues.whole_numbers(column)
-    if not values or min(values) < 1 or len(set(values)) == 1 or clues.is_serial(column):
-        return False
-    if heading.names_times or heading.unit or heading.has(_NO_COUNTS):
-        return False
-    tally = Counter(values)
-    # Positions 1 to k, each used about as often as the next, are levels and not counts.
-    if len(tally) == max(values) and 1 < max(tally.values()) <= 2 * min(tally.values()) > 2:
-        return False
-    # In a long table of counts, most rows are single failures.
-    has_ones = 5 * tally[1] >= len(values)
-    by_heading = heading.has(known.MAYBE_COUNT, _PLURAL_THINGS) or clues.may_count_events(column)
-    is_name = len(heading.words) > 1 and heading.words[-1] in known.NUMBER | {"id"}
-    if by_heading and not is_name and (has_ones or len(values) <= _SHORT_TABLE):
-        return column.repeats or values != sorted(values) or column.suggested_role != "label"
-    if has_ones and column.repeats and folded(column.name).rstrip(".") in known.NUMBER | {"size"}:
-        return True
-    # Whatever the heading: ones and twos among the failures, and many at once among the survivors.
-    failed = [value for value, left in zip(values, suspended, strict=False) if not left]
-    most = max((value for value, left in zip(values, suspended, strict=False) if left), default=0)
-    is_label = clues.only_labels(column) or heading.words in (["batch"], ["lot"])
-    if not failed or (is_label and not (column.repeats and has_ones)):
-        return False
-    are_few = len(values) <= _SHORT_TABLE and len(failed) > 2 and min(failed) <= 2
-    return (are_few or 3 * failed.count(1) >= len(failed)) and most >= max(_MANY, 2 * max(failed))
 
 
 def unit_of_rows(roles: Roles) -> Unit | None:

@@ -9,7 +9,7 @@ from hazfit.files.cells import vocabulary as known
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.kinds import folded, status_meaning
 from hazfit.files.layouts.roles import clues
-from hazfit.files.layouts.roles.cast import SIDES, Roles
+from hazfit.files.layouts.roles.cast import AS_SAMPLES, SIDES, Roles
 from hazfit.files.options import NONE
 from hazfit.files.refusals import Choice, FileError, OptionError, ask, listed, offer
 
@@ -20,6 +20,7 @@ _BOUND_WORDS = (
 _PLAIN_TIMES = {"time", "times", "t", "futime", "survtime", "ttf", "tte", "zeit", "temps", "tiempo"}
 _FOLLOW_UP = {"survival", "followup", "follow up", "duration", "lenfol", "stime", "rfstime", "fup"}
 _MOST_OFFERED = 10
+_MOST_DATES = 5
 
 
 def cast_times(roles: Roles) -> None:
@@ -52,6 +53,7 @@ def check_times(roles: Roles) -> None:
         titled = sum(bool(column.name) for column in roles.columns) < 2
         if rivals := [c for c in unexplained if titled and not c.name]:
             raise _which_time(roles, [roles[role], *rivals])
+    _ask_beside_dates(roles)
     time = None if "time" in roles.closed else roles.get("time")
     is_weak = time and clues.may_be_condition(time)
     if is_weak and (rivals := list(filter(clues.may_be_lives, unexplained))):
@@ -68,6 +70,24 @@ def check_times(roles: Roles) -> None:
                 _as_dates(*bounds),
                 next(_as_pair(*bounds)),
             )
+
+
+def _ask_beside_dates(roles: Roles) -> None:
+    """Two dates give a life too, so a duration beside them may be that of something else."""
+    timed = [role for role in ("time", *SIDES) if role in roles]
+    if not timed or roles.closed.intersection(timed) or roles.is_life_table:
+        return
+    lives, pairs = [roles[role] for role in timed], _dates_in_order(roles)
+    if any(clues.spans(start, end, lives[0]) for start, end in pairs):
+        return
+    # What follows a failure, such as its repair, is no life.
+    if pairs := [pair for pair in pairs if pair[0].suggested_role not in ("failed", "end")]:
+        raise _which_time(roles, [*lives, *pairs[0]])
+
+
+def _dates_in_order(roles: Roles) -> list[tuple[Column, Column]]:
+    dated = [column for column in roles.free if clues.holds_calendar(column)][:_MOST_DATES]
+    return [(start, end) for start, end in permutations(dated, 2) if clues.precedes(start, end)]
 
 
 def _cast_bounds(roles: Roles) -> None:
@@ -229,7 +249,7 @@ def _which_time(roles: Roles, candidates: list[Column]) -> InputError:
         f"It is not clear where the times are: see {listed(candidates)}.",
         "Set `time_column`; or `failures_column` and `suspensions_column`; or `lower_column` and "
         "`upper_column`; or `start_date_column` and `end_date_column`. If every cell is a time, "
-        "set `layout` to `list`.",
+        "set `layout` to `list`, or to `samples` for a group in each column.",
         *_readings_of_times(roles, candidates),
     )
 
@@ -239,7 +259,13 @@ def _readings_of_times(roles: Roles, candidates: list[Column]) -> Iterator[Choic
     numbers = [c for c in clues.ages(candidates) if c not in chosen and not clues.holds_flags(c)]
     yield from map(_as_time, [c for c in numbers if not clues.has_gaps(c)][:_MOST_OFFERED])
     for first, second in permutations(numbers, 2) if len(numbers) == 2 else ():
-        if clues.precedes(first, second) and not any(map(clues.may_describe_unit, numbers)):
+        units = first.heading.unit, second.heading.unit
+        is_pair = not (units[0] and units[1]) or units[0].agrees_with(units[1])
+        if (
+            is_pair
+            and clues.precedes(first, second)
+            and not any(map(clues.may_describe_unit, numbers))
+        ):
             yield from _as_pair(first, second)
         if any(map(clues.has_gaps, numbers)) and second.suggested_role != "failed":
             yield offer(
@@ -247,10 +273,11 @@ def _readings_of_times(roles: Roles, candidates: list[Column]) -> Iterator[Choic
                 failures_column=first.key,
                 suspensions_column=second.key,
             )
-    dated = [column for column in roles.free if clues.holds_calendar(column)][:4]
-    for start, end in permutations(dated, 2):
-        if not clues.has_gaps(start) and clues.precedes(start, end):
-            yield _as_dates(start, end)
+    yield from (_as_dates(*pair) for pair in _dates_in_order(roles) if not clues.has_gaps(pair[0]))
+    samples = clues.samples_among(roles.columns)
+    only_times = len(samples) > max(len(roles.columns) - 2, 1) and set(samples) <= set(numbers)
+    if only_times and not any(map(clues.holds_status_words, roles.columns)):
+        yield AS_SAMPLES
     if sum(bool(c.name) for c in roles.columns) < 2 and all(c.holds_numbers for c in roles.columns):
         yield offer("Every cell is the time of a unit of its own", layout="list")
 
