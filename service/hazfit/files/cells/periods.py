@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from hazfit.files.cells.dates import SECONDS_A_DAY, day_at, seconds_of
 from hazfit.files.cells.grid import Cell
@@ -35,6 +36,7 @@ class Period:
     has_year: bool = False
 
 
+@lru_cache(maxsize=4096)
 def period_of(cell: Cell, date_order: str = "dmy") -> Period | None:
     """The period that a label names. A whole date counts in days."""
     if (seconds := seconds_of(cell, date_order)) is not None:

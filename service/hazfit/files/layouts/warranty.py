@@ -7,7 +7,7 @@ from hazfit.files.options import NONE, whole_number
 from hazfit.files.refusals import ask, offer
 from hazfit.numerics.arrays import Array, Index, Mask
 
-_ODD_FOR_BLANKS, _ODD_FOR_ZEROS = 0.05, 0.001
+_ODD_FOR_BLANKS, _ODD_FOR_ZEROS = 0.2, 0.01
 
 
 def periods_covered(
