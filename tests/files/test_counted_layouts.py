@@ -236,7 +236,8 @@ def test_units_on_test_in_each_group():
 
 
 @pytest.mark.parametrize(
-    "names", ["Old,New", "Sample 1,Sample 2", "Hours (A),Hours (B)", "Failures A,Failures B"]
+    "names",
+    ["B,C", "85 °C,105 °C", "Sample 1,Sample 2", "Hours (A),Hours (B)", "Failures A,Failures B"],
 )
 @pytest.mark.parametrize("first", [("",) * 4, ("No.,", "1,", "2,", "3,")])
 def test_a_sample_in_each_column(names, first):

@@ -41,7 +41,7 @@ def outcome_of(path, expected):
         return error
 
 
-@pytest.mark.parametrize(("path", "expected"), cases("awkward_files"))
+@pytest.mark.parametrize(("path", "expected"), cases("awkward_files") + cases("misread_files"))
 def test_awkward_files(path, expected):
     outcome = outcome_of(path, expected)
     if isinstance(outcome, InputError):

@@ -119,6 +119,7 @@ def test_runouts_tied_at_the_greatest_time(lives, is_doubted):
     ("headings", "times", "values"),
     [
         ("t,rel", [1, 2, 3, 4], [0.98, 0.955, 0.92, 0.88]),
+        ("Time,R(t)", [10, 20, 30, 40], [0.9, 0.65, 0.4, 0.15]),
         ("Hours,F", [10, 20, 50, 100], [0.01, 0.04, 0.2, 0.55]),
         ("Months,Still going", [6, 12, 18, 24], [99.5, 97, 91.2, 80]),
         ("Months,Returned", [1, 3, 12, 24], ["1%", "2%", "7%", "19%"]),

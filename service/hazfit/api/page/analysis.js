@@ -50,8 +50,9 @@ function offerModels() {
 }
 
 function offerGroups(columns) {
-  const splits = ({ role, values }) =>
-    role === "group" || (["ignored", "covariate", "mode"].includes(role) && values?.length > 1);
+  const splits = ({ role, values, names_rows: namesRows }) =>
+    role === "group" ||
+    (["ignored", "covariate", "mode"].includes(role) && !namesRows && values?.length > 1);
   const offered = columns.filter(splits);
   const options = offered.map((column) => option(nameOf(column, columns), titleOf(column)));
   const current = offered.find(({ role }) => role === "group");

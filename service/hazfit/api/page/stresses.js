@@ -48,8 +48,8 @@ export function offerStresses(columns) {
   showUses();
 }
 
-function canBeStress({ role, kind, values }) {
-  const varies = values ? values.length > 1 : kind === "number";
+function canBeStress({ role, kind, values, names_rows: namesRows }) {
+  const varies = !namesRows && (values ? values.length > 1 : kind === "number");
   return ["ignored", "covariate"].includes(role) && kind !== "date" && varies;
 }
 

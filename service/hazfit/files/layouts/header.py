@@ -43,7 +43,9 @@ def _guessed(grid: Grid, options: ReadOptions) -> int | None:
             continue
         roles = _roles(row, options)
         timed = bool(roles & _TIMED_ROLES)
-        if not _could_be_headings(row, roles) or _is_first_of_data(row, below, best is not None):
+        if not (_could_be_headings(row, roles) or _names_numbers(row, below[0])):
+            continue
+        if _is_first_of_data(row, below, best is not None):
             continue
         if index and not any(has_value[(best or 0) + 1 : index + 1]) and _starts_table(grid, index):
             best, best_score = index, (True, len(row), len(row))
@@ -129,6 +131,12 @@ def _could_be_headings(row: Row, roles: set[str]) -> bool:
         letters = all(text_of(cell).isalpha() and len(text_of(cell)) <= 2 for cell in cells)
         return bool(roles & _TIMED_ROLES) or (letters and "c" in cells)  # As in x, c, n.
     return not all(map(is_missing, cells))
+
+
+def _names_numbers(row: Row, below: Row) -> bool:
+    """Names such as C or 85 °C could be data, but not where each stands over a number."""
+    are_names = not any(is_value(cell) or is_missing(cell) for cell in row)
+    return are_names and 1 < len(set(row)) == len(row) == len(below) and all(map(is_number, below))
 
 
 def _is_amid_data(head: list[Row], index: int, roles: set[str]) -> bool:

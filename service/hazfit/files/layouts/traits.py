@@ -104,6 +104,8 @@ def covariate_in(column: Column, decimal: str, cells: list[Cell]) -> list[float 
     measured = {cell: _MEASURED.fullmatch(text_of(cell)) for cell in distinct}
     bare = {cell: found[1] for cell, found in measured.items() if found and is_number(found[1])}
     words = {cell for cell in distinct if not resembles_value(cell) and cell not in bare}
+    if words:  # Then 2A is no slip either.
+        words = {cell for cell in distinct if not is_number(cell) and cell not in bare}
     values = [cell for cell in distinct if cell not in words]
     is_named = any(_NUMBERED_NAME.fullmatch(text_of(cell)) for cell in values)
     if words and (is_named or 2 * sum(cell in words for cell in cells) > len(cells)):
@@ -113,7 +115,7 @@ def covariate_in(column: Column, decimal: str, cells: list[Cell]) -> list[float 
         if len(set(units)) > 1:
             odd = next(c for c, unit in zip(values, units, strict=True) if unit != units[0])
             raise column.error(cells.index(odd), "is not in the unit of the cells above.")
-    elif any(map(is_number, values)) and (not words or all(map(is_number, values))):
+    elif any(map(is_number, values)) and not (words and bare):
         bare = {}  # Among numbers, 12O is a slip and not a level of its own.
     else:
         return list(map(text_of, cells))

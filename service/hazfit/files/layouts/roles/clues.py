@@ -76,13 +76,11 @@ def precedes(first: Column, second: Column) -> bool:
     readers: list[Callable[[Cell], float | None]] = [_rough_number]
     if holds_calendar(first):
         readers = [partial(_calendar_place, order=order) for order in ("dmy", "mdy")]
-    for read in readers:
-        pairs = ((read(one), read(other)) for one, other in rows)
-        gaps = [b - a for a, b in pairs if a is not None and b is not None]
-        # One slip in the file must not hide the pattern.
-        if gaps and max(gaps) > 0 and 10 * sum(gap < 0 for gap in gaps) <= len(gaps):
-            return True
-    return False
+    places = (((read(one), read(other)) for one, other in rows) for read in readers)
+    readings = [[b - a for a, b in pairs if a is not None and b is not None] for pairs in places]
+    fullest = [gaps for gaps in readings if len(gaps) == max(map(len, readings)) > 0]
+    # One slip in the file must not hide the pattern.
+    return any(max(gaps) > 0 and 10 * sum(g < 0 for g in gaps) <= len(gaps) for gaps in fullest)
 
 
 def spans(start: Column, end: Column, life: Column) -> bool:

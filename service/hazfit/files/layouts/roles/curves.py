@@ -52,6 +52,7 @@ def _is_curve(time: Column, column: Column, may_rise: bool) -> bool:
     n = len(failed)
     are_ranks = (np.abs(failed - (np.arange(n) + 0.5) / n) <= 0.5 / n + 0.005).all()
     steps = np.diff(failed)
-    is_even = np.ptp(steps) <= 0.15 * steps.mean() and not is_regular
-    is_flag = len(set(failed)) < 3
-    return not (are_ranks or is_even or is_flag) and (failed[0] <= 0.2 or (is_regular and may_rise))
+    is_even = np.ptp(steps) <= 0.15 * steps.mean()
+    if len(set(failed)) < 3 or ((are_ranks or is_even) and not is_regular):
+        return False
+    return bool(failed[0] <= 0.2 or (is_regular and may_rise))

@@ -104,7 +104,8 @@ def _are_tallies(failed: list[Column], suspended: list[Column]) -> bool:
 
 
 def _ask_beside_units_at_risk(roles: Roles, failed: list[Column]) -> None:
-    if failed and (at_risk := list(filter(clues.counts_at_risk, roles.free))):
+    at_risk = [str(column) for column in roles.free if clues.counts_at_risk(column)]
+    if failed and (at_risk := at_risk or ["units on test"] * bool(roles.options.units_on_test)):
         raise ask(
             f"Beside the {at_risk[0]}, the {failed[0]} may count units.",
             "If so, name it as `failures_column`; if it is each row's status, as `status_column`.",

@@ -94,10 +94,10 @@ def _cast_bounds(roles: Roles) -> None:
     lower, upper = (clues.numeric(roles.headed(role)) for role in ("lower", "upper"))
     if not lower and not upper and not roles.has("lower", "upper"):
         lower, upper = _alike_but_for_bounds(roles)
-    # A lone L or R is more likely a length or a stress ratio than a bound.
+    # A lone L or R is more likely a length, a stress ratio or a reliability than a bound.
     paired = bool(lower and upper) or roles.has("lower", "upper")
     roles.cast("lower", [column for column in lower if paired or len(column.name) > 1])
-    roles.cast("upper", [column for column in upper if paired or len(column.name) > 1])
+    roles.cast("upper", [c for c in upper if paired or len(c.name.removesuffix("(t)").strip()) > 1])
 
 
 def _alike_but_for_bounds(roles: Roles) -> tuple[list[Column], list[Column]]:
