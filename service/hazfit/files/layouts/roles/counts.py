@@ -95,7 +95,7 @@ def _is_terse_count(column: Column, roles: Roles) -> bool:
         return False
     # A stress has a few settings, or falls as the lives grow.
     is_stress = 2 * len(set(values)) <= len(values) or values == sorted(values, reverse=True)
-    if min(values) > 2 and (is_stress or len(column.name) > 1):
+    if min(values) > 2 and (is_stress or len(column.name) > 1 or roles.has("status")):
         return False
     time = roles.get("time") or roles.get("failures") or roles.get("lower")
     steps = np.diff(clues.rough_numbers(time)) if time else np.zeros(0)
