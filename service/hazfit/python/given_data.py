@@ -16,7 +16,7 @@ from hazfit.files.refusals import listed
 from hazfit.python.frames import censored_data, is_frame
 from hazfit.python.reading import READ_OPTIONS, Origin, ReadTable, as_text
 from hazfit.reporting.analysis import Question
-from hazfit.reporting.file_decisions import file_forecast, file_replacement
+from hazfit.reporting.file_decisions import file_forecast, file_replacement, within_warranty
 from hazfit.reporting.file_results import with_reading
 from hazfit.reporting.groups import check_modes, naming_rows
 from hazfit.requests.declaration import Declaration
@@ -58,6 +58,7 @@ class GivenData:
         question = Question(**models)
         table = _table(data, on_data, question.covariates)
         check_modes(question, table)
+        others = dict(within_warranty(table, others))
         if wanted is None:
             return cls(table.data, others, table)
         group = _group(table, as_text(wanted))

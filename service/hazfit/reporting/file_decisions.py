@@ -38,9 +38,16 @@ def on_table(decide: Callable[..., _Result], table: Table, arguments: Mapping[st
             "/group_column",
         )
     try:
-        return decide(data=table.data, **arguments)
+        return decide(data=table.data, **within_warranty(table, arguments))
     except InputError as error:
         raise table.locate(error) from None
+
+
+def within_warranty(table: Table, arguments: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A forecast from a chart counts failures up to the warranty's end, unless told otherwise."""
+    limit = table.reading.warranty_limit
+    is_open = "horizons" in arguments and arguments.get("age_limit") is None
+    return {**arguments, "age_limit": limit} if limit and is_open else arguments
 
 
 def file_forecast(result: Forecast, table: Table) -> FileForecast:
