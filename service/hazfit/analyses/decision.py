@@ -22,12 +22,20 @@ from hazfit.uncertainty.averaging import Averaged
 
 _OF_ANY_INTERVAL = ("confidence", "bounds")
 _NOTICEABLE_SHARE = 1e-3
+PARAMETERS_TAKEN_AS_KNOWN = Caveat(
+    "parameters_taken_as_known",
+    "The parameters were given, so the bounds leave out any uncertainty about them. If they were "
+    "estimated, the true bounds may be many times as wide: give the `data` instead.",
+)
 _PASSED_ON = frozenset(
     {
         "boundary",
         "common_shape",
         "covariates_ignored",
+        "depends_on_reference",
+        "doubtful_component",
         "equal_outcomes",
+        "few_clusters",
         "few_failures",
         "higher_at_boundary",
         "lack_of_fit",
@@ -39,6 +47,7 @@ _PASSED_ON = frozenset(
         "prior_dominates",
         "second_maximum",
         "tied_times",
+        "weights_as_counts",
     }
 )
 """The warnings on a fit that also apply to any decision based on it."""
@@ -85,8 +94,14 @@ class WeightedFits:
 
     @classmethod
     def of_one(
-        cls, sample: Sample | None, model: ModelSpec, parameters: Any, options: FitOptions
+        cls,
+        sample: Sample | None,
+        model: ModelSpec,
+        parameters: Any,
+        options: FitOptions,
+        simplify: bool = False,
     ) -> "WeightedFits":
+        """With `simplify`, a fit in which a part has vanished gives way to the model without it."""
         if sample is None or parameters is not None:
             return cls([Fitted.known(model, parameters, options)], [1.0])
         checked = Model.of(model)
@@ -94,7 +109,12 @@ class WeightedFits:
         # With no failures, life has only a lower bound. Upper bounds on counts and costs follow.
         fitter = Fitter(sample, options if sample.n_failures else replace(options, bounds="lower"))
         fit = fit_with(fitter, checked)
-        return cls([fitter.fit(checked)], [1.0], fit)
+        fitted = fitter.fit(checked)
+        while (
+            simplify and fitted.point_estimate and (simpler := fitted.point_estimate.simpler_model)
+        ):
+            fitted = fitter.fit(simpler)
+        return cls([fitted], [1.0], fit)
 
     @classmethod
     def of_several(

@@ -14,6 +14,7 @@ from hazfit.answers.records import Caveat, Record, counted, finite
 from hazfit.covariates.conditions import Covariates
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.settings import at_the_reference
 from hazfit.numerics.arrays import Array, quietly
 
 _NULL_VALUES = Caveat(
@@ -109,8 +110,10 @@ def evaluate(
     )
     if never.any():
         warnings.append(_never_reached(distribution, "A life at that fraction or above is null."))
+    checked = with_values(model, parameters)[0]
+    warnings += at_the_reference(checked, covariates)
     return Evaluation(
-        with_values(model, parameters)[0],
+        checked,
         [Point(t, *map(finite, row)) for t, row in zip(at.tolist(), table.tolist(), strict=True)],
         [QuantilePoint(p, finite(t)) for p, t in zip(fractions.tolist(), lives, strict=True)],
         warnings,
@@ -143,13 +146,14 @@ def sample(
             "point. Use less extreme parameters.",
             "/parameters",
         )
+    warnings = at_the_reference(with_values(model, parameters)[0], covariates)
     if not never.any():
-        return Draws(values.tolist(), seed)
+        return Draws(values.tolist(), seed, warnings)
     nulls = (
         f"The others are null, here {counted(int(never.sum()), 'value')}. To make data of them, "
     )
     warning = _never_reached(distribution, nulls + "suspend them at the end of your test.")
-    return Draws(list(map(finite, values.tolist())), seed, [warning])
+    return Draws(list(map(finite, values.tolist())), seed, [warning, *warnings])
 
 
 def _never_reached(distribution: Distribution, consequence: str) -> Caveat:

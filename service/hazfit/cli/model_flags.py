@@ -11,9 +11,15 @@ from hazfit.cli.values import assignments, json_or, number_or_text
 from hazfit.covariates.terms import Relation, TemperatureUnit, Term, read_terms
 from hazfit.distributions.model import Model
 
-_WORDS = {relation: ("relation", relation) for relation in get_args(Relation)} | {
-    spelling: ("unit", unit) for unit in get_args(TemperatureUnit) for spelling in (unit, unit[0])
-}
+_WORDS = (
+    {relation: ("relation", relation) for relation in get_args(Relation)}
+    | {
+        spelling: ("unit", unit)
+        for unit in get_args(TemperatureUnit)
+        for spelling in (unit, unit[0])
+    }
+    | {"separate": ("separate", "yes")}
+)
 _KEYS = ("on", "reference", "power", "times")
 
 
@@ -26,7 +32,8 @@ _MODEL = "A family, mixture or competing; or a model as JSON. By default, weibul
 _COMPONENT = "With --model mixture or competing, a family, or MODE=FAMILY."
 _TERM = (
     "A column that changes the life, with any of a relation, a unit and on=, reference=, "
-    "power= or times= after colons, as in Temperature:arrhenius:celsius."
+    "power= or times= after colons, as in Temperature:arrhenius:celsius. With :separate, "
+    "each mode or component has its own coefficient."
 )
 _PRIOR = (
     "A range that holds a parameter with probability 0.99, as in shape=1.5..3 or B10=100..5000. "
@@ -119,6 +126,8 @@ def _term(text: str, pointer: str) -> dict[str, Any]:
         pieces.pop()
     if "reference" in term:
         term["reference"] = number_or_text(term["reference"])
+    if "separate" in term:
+        term["separate"] = True
     if term.get("power", "").isdecimal():
         term["power"] = int(term["power"][:9])
     return term | {"covariate": ":".join(pieces).strip()}

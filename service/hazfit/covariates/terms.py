@@ -42,6 +42,9 @@ class Term(Record):
     times: str | None = None
     """Another covariate: this is then the interaction of their two plain terms."""
 
+    separate: bool = False
+    """On a mixture or competing modes, whether each component has a coefficient of its own."""
+
     @property
     def is_plain(self) -> bool:
         return self.power == 1 and self.times is None
@@ -161,6 +164,8 @@ def _read(spec: Any, pointer: str) -> Term:
     if given.get("power", 1) not in range(1, HIGHEST_POWER + 1):
         raise InputError(f"Give a whole number from 1 to {HIGHEST_POWER}.", f"{pointer}/power")
     given["power"] = int(given.get("power", 1))
+    if not isinstance(given.get("separate", False), bool):
+        raise InputError("Give true or false.", f"{pointer}/separate")
     if "reference" in given:
         given["reference"] = _value(given["reference"], f"{pointer}/reference")
     if "levels" in given:

@@ -1,6 +1,6 @@
 """Likelihood-ratio checks of a model with terms: each term, the common shape, and the relation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,21 +8,24 @@ from scipy.special import chdtrc
 
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Record
-from hazfit.covariates.conditions import Conditions
+from hazfit.covariates.conditions import Conditions, Setting
 from hazfit.covariates.terms import Term, rests_on
 from hazfit.data.sample import Sample
+from hazfit.diagnostics.residuals import residuals
 from hazfit.distributions.model import Model
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.redundancy import alike_targets
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Index
+from hazfit.numerics.jet import value_of
 from hazfit.search.estimates import PointEstimate
 from hazfit.search.peaks import MOST_FINAL_STEPS, climbed
 from hazfit.search.refusals import check_information
 from hazfit.search.searcher import Searcher
 
 _FEW_CONDITIONS = 20
+_EXPECTED_SOME = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +60,8 @@ class _Height:
 def checks(estimate: PointEstimate) -> dict[str, Check]:
     if not estimate.space.whitenings or estimate.is_weibayes or estimate.status == "not_converged":
         return {}
-    found = (*_of_terms(estimate), *_of_conditions(estimate))
+    of_the_model = _of_components if estimate.space.model.components else _of_conditions
+    found = (*_of_terms(estimate), *of_the_model(estimate))
     return {name: check for name, check in found if check is not None}
 
 
@@ -97,13 +101,18 @@ def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
     model, clocked = estimate.space.model, estimate.clocked
     conditions, names = clocked.conditions, model.structure.covariates
     assert conditions is not None
-    if model.components or conditions.until is not None:
+    if conditions.until is not None:
         return
     if conditions.are_surely_over(2 * _FEW_CONDITIONS, names):  # some may have no failure
         return
     group = conditions.distinct(names)[1][clocked.condition]
     failing = np.unique(group[~clocked.is_right_censored])
-    if not 2 <= len(failing) <= min(_FEW_CONDITIONS, clocked.n_failures / 2):
+    if not 1 <= len(failing) <= min(_FEW_CONDITIONS, clocked.n_failures / 2):
+        return
+    # A condition without failures tells against the relation if that expects some there.
+    hazards = np.bincount(group, residuals(estimate.lifetime, clocked).lower * clocked.weighted)
+    counted = np.union1d(failing, np.flatnonzero(hazards > _EXPECTED_SOME))
+    if len(counted) < 2:
         return
 
     def among(groups: Index) -> Searcher:
@@ -125,6 +134,8 @@ def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
     def common(groups: Index) -> _Height | None:
         """One shape, and for each condition a location of its own."""
         rows = np.isin(group, groups)
+        if len(groups) == 1:
+            return alone[0]
         table = _table(groups)
         levels = tuple(map(float, groups))
         term = Term(
@@ -139,8 +150,90 @@ def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
     if shared and len(apart) >= 2:
         one_shape = saturated if len(apart) == len(failing) else common(np.array(apart))
         yield "common_shape", separate.over(one_shape) if one_shape else None
-    related = _height(among(failing), model) if saturated else None
+    if saturated:  # Each condition without failures has an endless life, and adds nothing.
+        saturated += _Height(0, len(counted) - len(failing))
+    related = _height(among(counted), model) if saturated else None
     yield "lack_of_fit", saturated.over(related) if saturated and related else None
+
+
+def _of_components(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
+    """Whether the components share a term's effect, and whether life follows the relation."""
+    model, clocked = estimate.space.model, estimate.clocked
+    conditions, names = clocked.conditions, model.structure.covariates
+    assert conditions is not None
+    if estimate.root is None or model.structure.coefficients - set(estimate.space.estimated):
+        return
+    values, whole = (
+        estimate.space.natural(estimate.point),
+        _Height(estimate.log_likelihood, estimate.space.size),
+    )
+    shared = tuple(term for term in model.terms if term.on == "life")
+    if shared and not any(part.terms for part in model.components):
+        parts = tuple(replace(part, terms=shared) for part in model.components)
+        apart = replace(
+            model, terms=tuple(t for t in model.terms if t not in shared), components=parts
+        )
+        each = {
+            f"{label}.{name}": value
+            for label in model.structure.labels
+            for name, value in values.items()
+        }
+        larger = _climbed_from(estimate, apart, each | values, estimate.searcher)
+        yield "common_effect", larger.over(whole) if larger else None
+
+    if conditions.until is not None or conditions.are_surely_over(_FEW_CONDITIONS, names):
+        return
+    first, group = conditions.distinct(names)
+    if not 2 < len(first) <= min(_FEW_CONDITIONS, clocked.n_failures / 2):
+        return
+    if any(effect.on != "life" for effect in model.structure.all_effects):
+        return
+    levels = tuple(map(float, range(len(first))))
+    by_level = (Term("condition", "categorical", reference=0.0, levels=levels),)
+    parts = tuple(replace(part, terms=by_level if part.terms else ()) for part in model.components)
+    saturated = replace(model, terms=by_level if model.terms else (), components=parts)
+    start, working = dict(values), list(estimate.lifetime.working)
+    for old, new in zip(model.structure.all_effects, saturated.structure.all_effects, strict=True):
+        changes = value_of(old.at(working, Setting(conditions, first))).ravel()
+        start |= zip(
+            (saturated.structure.names[i] for i in new.indices),
+            changes[1:] - changes[0],
+            strict=True,
+        )
+    labelled = replace(
+        clocked, conditions=_table(np.arange(len(first))), condition=group[clocked.condition]
+    )
+    larger = _climbed_from(estimate, saturated, start, _searcher(estimate, labelled))
+    yield "lack_of_fit", larger.over(whole) if larger else None
+
+
+def _climbed_from(
+    estimate: PointEstimate, larger: Model, values: Mapping[str, float], searcher: Searcher
+) -> _Height | None:
+    """From the fit, since a search of the larger model would find chance peaks of its own."""
+    try:
+        space = ParameterSpace(larger, searcher.span)
+    except InputError:
+        return None
+    # At the centre of the data, the parameters other than coefficients are as they were.
+    own = dict(
+        zip((p.name for p in estimate.space.parameters), estimate.point.tolist(), strict=True)
+    )
+    start, slopes = space.point_of(values), space.structure.coefficients
+    start = np.array(
+        [
+            x if i in slopes else own[space.structure.names[i]]
+            for i, x in zip(space.estimated, start, strict=True)
+        ]
+    )
+    peaks = climbed(
+        Likelihood(space, searcher.data),
+        start[None],
+        MOST_FINAL_STEPS,
+        None,
+        searcher.component_failures,
+    )
+    return _Height(peaks[0].value, space.size) if peaks else None
 
 
 def _table(groups: Index) -> Conditions:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, pointer_to
 from hazfit.covariates.conditions import Conditions, Covariates, Setting
 from hazfit.covariates.effects import ON_THE_LAW, Effect
 from hazfit.distributions import steps
@@ -15,6 +15,7 @@ from hazfit.distributions.composites import NODES, Competing, Composite, Mixture
 from hazfit.distributions.laws import LOGISTIC, SMALLEST_EXTREME, Scale
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.settings import check_covariates
 from hazfit.distributions.steps import Chain, Move, Position
 from hazfit.distributions.structure import Structure
 from hazfit.distributions.support import REAL_LINE
@@ -73,7 +74,7 @@ class Distribution(Lifetime):
     @cached_property
     def chain(self) -> Chain:
         structure, working, setting = self.structure, list(self.working), self.setting
-        stretches, after = list(self._stretches), tuple[Move, ...]()
+        stretches, after = list(self._stretches), list[Effect]()
         log_sizes = {index: log_expit(working[index]) for index in structure.weights}
         for effect in structure.effects if setting else ():
             assert setting is not None
@@ -83,12 +84,11 @@ class Distribution(Lifetime):
                     [a + b for a, b in zip(own, stretches, strict=True)] if stretches else own
                 )
                 continue
-            change = effect.at(self.working, setting)
             if effect.on in ON_THE_LAW:
-                after += (steps.survival_power if effect.on == "hazard" else steps.odds_times)(
-                    change
-                )
-            elif (index := effect.scope[0]) in log_sizes:
+                after.append(effect)
+                continue
+            change = effect.at(self.working, setting)
+            if (index := effect.scope[0]) in log_sizes:
                 log_sizes[index] = log_sizes[index] + change
             else:
                 working[index] = working[index] + change
@@ -96,7 +96,10 @@ class Distribution(Lifetime):
         chain, start = self._baseline(working, stretches, list(log_sizes.values()))
         for generator in structure.generators:
             chain += generator.chain(*working[start : (start := start + len(generator.parameters))])
-        return chain + after
+        for effect in after:
+            assert setting is not None
+            chain += self._bent(chain, effect, setting)
+        return chain
 
     @property
     def components(self) -> Sequence[Lifetime]:
@@ -253,6 +256,20 @@ class Distribution(Lifetime):
         law = Mixture.of(parts, log_sizes) if log_sizes else Competing(parts)
         return steps.baseline(law, None), component.indices.stop + bool(log_sizes)
 
+    def _bent(self, chain: Chain, effect: Effect, setting: Setting) -> Chain:
+        """The step that a term on the hazard or the odds adds to this chain."""
+        until = setting.conditions.until
+        if effect.on == "odds":
+            return steps.odds_times(effect.at(self.working, setting))
+        if until is None or until.shape[1] == 1 or self.structure.is_partial:
+            return steps.survival_power(effect.at(self.working, setting))
+        ends, so_far = np.moveaxis(until[setting.rows], -1, 0)[:-1], self.with_chain(chain)
+        clocks = np.log(np.where(np.isfinite(ends), ends, 1))
+        marks = [so_far.log_cumulative_hazard_at(clock) for clock in clocks]
+        return (
+            steps.SteppedHazard(list(self._by_step(effect, setting)), marks, np.isfinite(ends)),
+        )
+
     def _by_step(self, effect: Effect, setting: Setting) -> Iterator[Operand]:
         until = setting.conditions.until
         for step in range(1 if until is None else until.shape[1]):
@@ -300,18 +317,3 @@ def with_values(
     if missing := [name for name in structure.names if name not in values]:
         raise InputError(f"Give a value for {', '.join(missing)}.", place)
     return model, values
-
-
-def check_covariates(
-    structure: Structure, conditions: Conditions, also_known: Sequence[str] = ()
-) -> None:
-    """Refuse settings that lack a value for some term, or have one that nothing would use."""
-    known = list(dict.fromkeys((*structure.covariates, *also_known)))
-    for name, column in conditions.columns.items():
-        if name not in known:
-            place = conditions.locate(int(column.is_missing.any(1).argmin()), name)
-            if not known:
-                raise InputError("The model has no terms. Add one, or leave this out.", place)
-            raise unknown_name("covariate", name, known, place)
-    for effect in structure.all_effects:
-        effect.design(conditions)

@@ -162,3 +162,14 @@ class Lifetime(ABC):
 
     def _per_unit_time(self, log_rate: Array, clock: Array) -> Array:
         return log_rate - self.support.log_jacobian(clock)
+
+
+def landmarks(lifetime: Lifetime, logits: Array) -> Array:
+    """Quantiles on the clock scale, among the units that can fail, for each component."""
+    if parts := lifetime.components:
+        return np.hstack(np.broadcast_arrays(*(landmarks(part, logits) for part in parts)))
+    first, last = lifetime.ends
+    if np.isfinite(first).any() or np.isfinite(last).any():
+        inside = expit(first) + (expit(last) - expit(first)) * expit(logits.clip(-25, 25))
+        logits = np.where(np.isinf(last) & (logits > 25), logits, logit_of(inside))
+    return np.atleast_2d(lifetime.clock_at(np.atleast_2d(logits)))

@@ -152,9 +152,25 @@ def _read(spec: ModelSpec, pointer: str) -> Model:
         _components(family, spec.get("components") or (), f"{pointer}/components"),
         _mode(spec.get("mode"), f"{pointer}/mode"),
     )
+    model = _with_separate_terms(model, pointer)
     _check_parts(model, pointer)
     model = _with_priors(model, spec.get("priors") or {}, f"{pointer}/priors")
     return _holding(model, spec.get("fixed") or {}, f"{pointer}/fixed")
+
+
+def _with_separate_terms(model: Model, pointer: str) -> Model:
+    """Each `separate` term goes to every component. One family is its own only component."""
+    if not any(term.separate for term in model.terms):
+        return model
+    own = tuple(replace(term, separate=False) for term in model.terms if term.separate)
+    if not model.components:
+        return replace(model, terms=tuple(replace(term, separate=False) for term in model.terms))
+    parts = tuple(
+        replace(part, terms=tuple(dict.fromkeys(part.terms + own))) for part in model.components
+    )
+    for part in parts:
+        _check_parts(part, pointer)
+    return replace(model, terms=tuple(t for t in model.terms if not t.separate), components=parts)
 
 
 def _with_priors(model: Model, given: Any, pointer: str) -> Model:

@@ -14,7 +14,7 @@ import numpy as np
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, SMALLEST_EXTREME, Law, Scale
 from hazfit.distributions.shaped_laws import LogGamma, LogitBeta, Mirrored, Partial, Transmuted
 from hazfit.distributions.warped_laws import LogLindley
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, Mask
 from hazfit.numerics.elementary import LOG_2, exp, log, log1m_exp, log_add_exp, softplus, where
 from hazfit.numerics.jet import Operand, value_of
 
@@ -132,6 +132,48 @@ class Exposure:
 
 
 @dataclass(slots=True)
+class SteppedHazard:
+    """A factor on the hazard for each step of a history. The cumulative hazard adds over them."""
+
+    changes: Sequence[Operand]
+    """The log of the factor in each step."""
+    marks: Sequence[Operand]
+    """The log of the cumulative hazard so far, at the end of each step but the last."""
+    is_reached: Mask
+    """Whether each of those steps ever ends."""
+    law: Law = SMALLEST_EXTREME
+
+    def forward(self, position: Position) -> Position:
+        plain = Move(SMALLEST_EXTREME, SMALLEST_EXTREME).forward(position)
+        z: Operand = plain.z + self.changes[0]
+        log_slope: Operand = 0.0
+        for change, mark, ends, spent in self._later_steps():
+            within = np.asarray(value_of(plain.z) > value_of(mark)) & ends
+            pace = plain.z + change
+            total = log_add_exp(spent, pace + log1m_exp(where(within, mark - plain.z, -1.0)))
+            z, log_slope = where(within, total, z), where(within, pace - total, log_slope)
+        return Position(self.law, z, (*plain.log_slopes, log_slope))
+
+    def backward(self, z: Array, earlier: Law, rough: bool) -> Array:
+        plain: Array = z - value_of(self.changes[0])
+        for change, mark, ends, spent in self._later_steps():
+            since = z + value_of(log1m_exp(value_of(spent) - z) - change)
+            plain = np.where(
+                (z > value_of(spent)) & ends, np.logaddexp(value_of(mark), since), plain
+            )
+        return Move(SMALLEST_EXTREME, SMALLEST_EXTREME).backward(plain, earlier, rough)
+
+    def _later_steps(self) -> Iterator[tuple[Operand, Operand, Mask, Operand]]:
+        """Each one's change, the mark at which it begins, whether it does, and log H there."""
+        spent: Operand = self.marks[0] + self.changes[0]
+        for step, mark in enumerate(self.marks):
+            if step:
+                lead = where(self.is_reached[step], self.marks[step - 1] - mark, -1.0)
+                spent = log_add_exp(spent, mark + self.changes[step] + log1m_exp(lead))
+            yield self.changes[step + 1], mark, self.is_reached[step], spent
+
+
+@dataclass(slots=True)
 class Log:
     """From time to its log, for a positive component beside one on the whole line."""
 
@@ -146,7 +188,7 @@ class Log:
         return np.exp(z)
 
 
-Chain: TypeAlias = tuple[Move | Delay | Exposure | Log, ...]
+Chain: TypeAlias = tuple[Move | Delay | Exposure | SteppedHazard | Log, ...]
 
 
 def stretched(chain: Chain, by: Operand) -> Chain:

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hazfit.answers.records import Record, finite
+from hazfit.answers.records import Caveat, Record, finite
 from hazfit.covariates.conditions import Covariates
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.settings import at_the_reference
 from hazfit.measures.blend import life_of
 from hazfit.measures.definitions import MEASURES, SUMMARY
 from hazfit.measures.life import IMPRECISE, Life
@@ -24,6 +25,8 @@ class Measures(Record):
     measures: list[dict[str, Any]]
     """The requested entries in order, each with its `value`, or null and a `note` that says why.
     A shape's value is a label, and its entry also has `turning_points`."""
+    warnings: list[Caveat]
+    """Reasons to take care."""
 
 
 @quietly
@@ -40,7 +43,8 @@ def measures(
         {"name": request.name, **request.arguments, **_answer(request, life)}
         for request in parse_measures(wanted)
     ]
-    return Measures(with_values(model, parameters)[0], entries)
+    checked = with_values(model, parameters)[0]
+    return Measures(checked, entries, at_the_reference(checked, covariates))
 
 
 def _answer(request: Request, life: Life) -> dict[str, Any]:

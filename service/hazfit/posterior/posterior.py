@@ -59,9 +59,9 @@ def posterior_of(
     ).sample()
     points = in_order(space, points, groups=groups)
     order = np.argsort(-space.distribution_at(points).logit_on(ages[:, 1:])[:, 0])
-    return Posterior(
-        prior, WeightedDraws(space.working_at(points), weights, order), points, heights, error
-    )
+    log_likelihoods = heights - prior.values(points) if prior.terms else heights
+    draws = WeightedDraws(space.working_at(points), weights, order, log_likelihoods)
+    return Posterior(prior, draws, points, heights, error)
 
 
 def _prior_centre(prior: LogPrior, is_needed: bool) -> list[Array]:

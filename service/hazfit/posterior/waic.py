@@ -22,7 +22,7 @@ def waic(searcher: Searcher, structure: Structure, draws: WeightedDraws) -> floa
             draws.weights[:count] / draws.weights[:count].sum(),
         )
     else:
-        working, weights = draws.thinned(count), np.full(count, 1 / count)
+        working, weights = draws.working[draws.thinned(count)], np.full(count, 1 / count)
     lifetime, total = (
         Distribution(structure, list(working.T[:, :, None])),
         searcher.data.constant[0],

@@ -22,16 +22,17 @@ class WeightedDraws:
     """They add up to 1."""
     order: Index
     """From the shortest-lived draw to the longest, which thinning is stratified by."""
+    log_likelihoods: Array
 
     @property
     def effective(self) -> float:
         return float(1 / (self.weights @ self.weights))
 
-    def thinned(self, count: int) -> Array:
-        """So many equally likely rows of working values, by systematic resampling."""
+    def thinned(self, count: int) -> Index:
+        """The rows of so many equally likely draws, by systematic resampling."""
         running = np.cumsum(self.weights[self.order])
         places = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
-        return np.asarray(self.working[self.order[places]])
+        return np.asarray(self.order[places])
 
 
 def weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:

@@ -47,7 +47,7 @@ class Speller:
             return MISSING
         label = _label(value, name)
         # Labels don't name the condition or component, so the weaker claim is checked first.
-        if label in self.gaps.uncomputed or (isinstance(value, Quantile) and value.estimate == 0):
+        if label in self.gaps.uncomputed:
             return NOT_COMPUTED
         if value.estimate is None:
             return MISSING

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from scipy.special import expit
 
+from hazfit.analyses.compare.results import ModelAverage
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.estimates import Quantile
 from hazfit.answers.records import Caveat, counted
@@ -103,8 +104,20 @@ def census(analysis: Analysis) -> str:
 def headline_lives(analysis: Analysis, unit: str | None) -> list[HeadlineLife]:
     if not is_answer(analysis):
         return []
-    by_fraction = {quantile.p: quantile for quantile in analysis.lead.quantiles}
-    return [_life(name, by_fraction[p], analysis, unit) for p, name in HEADLINE_LIVES.items()]
+    average = advised_average(analysis)
+    by_fraction = {quantile.p: quantile for quantile in (average or analysis.lead).quantiles}
+    how = ", averaged over the models" * bool(average)
+    return [_life(name, by_fraction[p], analysis, unit, how) for p, name in HEADLINE_LIVES.items()]
+
+
+def advised_average(analysis: Analysis) -> ModelAverage | None:
+    """The averaged values, where a warning says to use them in place of the best model's."""
+    comparison = analysis.comparison
+    if comparison and any(
+        w.code in ("no_clear_winner", "models_disagree") for w in comparison.warnings
+    ):
+        return comparison.averaged
+    return None
 
 
 def remarks(analysis: Analysis, unit: str | None) -> list[str]:
@@ -158,17 +171,22 @@ def _warnings(analysis: Analysis) -> list[Caveat]:
     return list(dict.fromkeys(of_comparison + of_lead))
 
 
-def _life(name: str, quantile: Quantile, analysis: Analysis, unit: str | None) -> HeadlineLife:
+def _life(
+    name: str, quantile: Quantile, analysis: Analysis, unit: str | None, how: str = ""
+) -> HeadlineLife:
     fit = analysis.lead
-    estimate, lower, upper = Speller(fit, analysis.fitted.gaps).figures(quantile)
+    estimate, lower, upper = Speller(
+        fit, analysis.gaps_of_average if how else analysis.fitted.gaps
+    ).figures(quantile)
     suffix, level = f" {unit}" if unit else "", f"With {_level(fit)}"
     meaning = f"the age by which {percent(quantile.p)} of units have failed"
     if analysis.use:
         name += f" at {setting_name(analysis.use)}"
+    name += how
     if estimate == NEVER:
-        return HeadlineLife(
-            name, NEVER, meaning, "By the best estimate, fewer units than that can ever fail."
-        )
+        least = f" {level}, it is at least {lower}{suffix}." * (quantile.lower is not None)
+        reason = "By the best estimate, fewer units than that can ever fail."
+        return HeadlineLife(name, NEVER, meaning, reason + least)
     match quantile.lower is not None, quantile.upper is not None:
         case True, True:
             bounds = f"{level}, between {lower} and {upper}{suffix}."

@@ -16,6 +16,7 @@ IntervalsUsed: TypeAlias = Literal[_Offered, "weibayes", "posterior", "draws"]
 Bounds: TypeAlias = Literal["two_sided", "lower", "upper"]
 Search: TypeAlias = Literal["standard", "thorough"]
 Method: TypeAlias = Literal["mle", "mps", "rank_regression_x", "rank_regression_y", "bayes"]
+Variance: TypeAlias = Literal["model", "robust"]
 ParameterCount: TypeAlias = Literal["identifiable", "declared"]
 Criterion: TypeAlias = Literal["aic", "aicc", "bic", "hqic", "waic"]
 
@@ -49,6 +50,12 @@ class FitOptions(Declaration):
     method: Method = "mle"
     """The estimator: maximum likelihood, maximum product of spacings, median rank regression, or
     the posterior (`bayes`). For a model with `priors` the default is `bayes`."""
+    variance: Variance = "model"
+    """`robust` is the sandwich covariance, for sampling weights or dependent rows. It has no
+    small-sample factor."""
+    cluster: str | None = None
+    """A covariate whose equal values mark rows that depend on one another. It makes the variance
+    `robust`."""
     search: Search = "standard"
     """`thorough` starts the optimiser from many more points."""
     start: Mapping[str, float] = field(default_factory=dict)
@@ -81,6 +88,10 @@ class FitOptions(Declaration):
         return FitOptions(**{name: getattr(self, name) for name in FitOptions.__dataclass_fields__})
 
     @property
+    def is_robust(self) -> bool:
+        return self.variance == "robust" or self.cluster is not None
+
+    @property
     def level(self) -> float:
         """The confidence of each bound on its own."""
         return (1 + self.confidence) / 2 if self.bounds == "two_sided" else self.confidence
@@ -94,6 +105,11 @@ class FitOptions(Declaration):
                 "The bounds of method `bayes` are the posterior's. Leave `interval_method` out."
             )
             raise InputError(detail, "/interval_method")
+        if self.is_robust and (
+            self.method != "mle" or self.interval_method not in ("wald", "auto") or self.p_values
+        ):
+            detail = "A robust variance needs method `mle` and Wald bounds, without `p_values`."
+            raise InputError(detail, "/variance" if self.cluster is None else "/cluster")
         if self.method == "bayes" and self.p_values:
             raise InputError("Method `bayes` has no `p_values`. Leave them out.", "/p_values")
         if self.survived_to is not None and not (

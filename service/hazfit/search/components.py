@@ -1,5 +1,6 @@
 """The rules for accepting a composite model's maximum, and for ordering its components."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,12 +15,18 @@ from hazfit.likelihood.nesting import kinds_of_components
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import value_of
+from hazfit.numerics.newton import Derivatives
 
 FEWEST_FAILURES = 2.95
 """A component on one or two times makes the likelihood unbounded, so each must account for three
 failures. Membership probabilities are below 1, so three clear members sum to about this."""
 FEWEST_TIMES = 2.5
 """The distinct times that it accounts for, each counted once at most, must be more than two."""
+
+_NARROW, _LINED_UP = math.log(12), 6
+"""Under terms, a component so many times narrower than the widest needs so many failures, and as
+many again for each coefficient."""
+_FIRMNESS, _STEP = 8.0, 1e-6
 
 _CELLS_AT_ONCE = 100_000
 _OUTLINE = np.array([-2.0, 0.0, 2.0])
@@ -58,13 +65,58 @@ class ComponentFailures:
         return failures, times
 
     def is_collapsed(self, space: ParameterSpace, points: Array, slack: float = 0.0) -> Mask:
-        """Whether a component has too few failures. A named mode's own failures anchor it."""
-        unlabelled = [part.mode is None for part in space.structure.components]
-        if not any(unlabelled) or not len(points):
+        if not len(points) or all(part.mode is not None for part in space.structure.components):
             return np.zeros(len(points), bool)
+        return np.asarray(~(self.shortfalls(space, points, slack)[0] <= 0).all(1))
+
+    def shortfalls(
+        self, space: ParameterSpace, points: Array, slack: float = 0.0
+    ) -> tuple[Array, Array]:
+        """How many more failures each component would need, and how many it has.
+
+        A component with a mode of its own is held in place by that mode's failures.
+        """
         failures, times = self.of(space, points)
-        enough = (failures >= FEWEST_FAILURES - 2 * slack) & (times > FEWEST_TIMES - slack)
-        return np.asarray(~enough[:, unlabelled].all(1))
+        short = np.maximum(FEWEST_FAILURES - 2 * slack - failures, FEWEST_TIMES - slack - times)
+        if slopes := sum(len(whitening.free) for whitening in space.whitenings):
+            # Coefficients can line up near-ties from different conditions, and so make a spike.
+            marks = _outlines(space, points, list(range(failures.shape[1])))
+            widths = np.log(marks[..., 2] - marks[..., 0])
+            narrow = np.nan_to_num(widths.max(1, keepdims=True) - widths - _NARROW - slack)
+            short = np.maximum(short, np.minimum(3 * narrow, _LINED_UP * (slopes + 1) - failures))
+        unlabelled = [part.mode is None for part in space.structure.components]
+        return short[:, unlabelled], failures[:, unlabelled]
+
+
+@dataclass(frozen=True)
+class CollapsePenalty:
+    """A term of the objective that keeps a profile away from the spikes that the search rejects.
+
+    It spares a component that has all but vanished, for that is an edge and no spike.
+    """
+
+    space: ParameterSpace
+    failures: ComponentFailures
+
+    def values(self, points: Array) -> Array:
+        return -(self._roots(points) ** 2)
+
+    def __call__(self, points: Array, samples: Index) -> Derivatives:
+        """The square root is differenced, and its own curvature is left out (Gauss–Newton)."""
+        roots, slopes = self._roots(points), np.zeros(points.shape)
+        if (active := roots > 0).any():
+            moved = points[active, None] + _STEP * np.eye(self.space.size)
+            ahead = self._roots(moved.reshape(-1, self.space.size)).reshape(moved.shape[:2])
+            slopes[active] = (ahead - roots[active, None]) / _STEP
+        return -(roots**2), -2 * roots[:, None] * slopes, -2 * slopes[:, :, None] * slopes[:, None]
+
+    def is_at_its_limit(self, points: Array) -> Mask:
+        return np.zeros(len(points), bool)
+
+    def _roots(self, points: Array) -> Array:
+        short, failures = self.failures.shortfalls(self.space, points)
+        each = np.maximum(short, 0) * np.clip(2 * failures - 0.6, 0, 1) ** 2
+        return np.asarray(_FIRMNESS * np.hypot.reduce(np.nan_to_num(each), 1))
 
 
 def memberships(space: ParameterSpace, points: Array, failures: Sample) -> Array:

@@ -80,6 +80,12 @@ class PointEstimate(ParameterEstimate):
         near = any(p.domain is THRESHOLD and x > AT_THE_SPIKE for p, x in pairs)
         return near and self.root is None and bool(self.clocked.is_exact.any())
 
+    @property
+    def simpler_model(self) -> Model | None:
+        """The model that is left where a part of the population has vanished."""
+        nested = self.outcome.best.simpler if self.outcome else None
+        return nested.model if nested else None
+
     @cached_property
     def boundary(self) -> Boundary | None:
         """The boundary of the parameter space that the estimate tends to, if any."""

@@ -9,14 +9,16 @@ from hazfit.answers.records import counted
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.histories import check_histories
 from hazfit.distributions.model import Model
+from hazfit.distributions.settings import check_histories
 from hazfit.likelihood.clock import after_zero, finite_bounds
 from hazfit.likelihood.coefficients import independent_root, scaled_covariance
 from hazfit.likelihood.nesting import without_terms
 from hazfit.likelihood.redundancy import alike_targets, redundancy_of
+from hazfit.likelihood.sandwich import clusters_of
 from hazfit.numerics.arrays import anywhere, least
 from hazfit.requests.options import FitOptions
+from hazfit.search.estimators.first_failure import is_shifted_exponential
 
 
 def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
@@ -36,6 +38,11 @@ def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
         _check_modes(sample, model)
     if model.has_terms:
         _check_terms(sample, model)
+    if options.cluster is not None:
+        clusters_of(sample, options.cluster)
+    if options.is_robust and (not sample.n_failures or is_shifted_exponential(model)):
+        detail = "A robust variance needs a regular maximum, which no failures or a threshold at"
+        raise InputError(f"{detail} the first failure can't give. Leave it out.", "/variance")
     if options.method != "mle":
         _check_method(sample, model, options)
     if sample.weight is not None and (options.p_values or options.interval_method == "bootstrap"):

@@ -86,13 +86,15 @@ def averaged(
     estimate, error, lower, upper = np.array(by_model, dtype=float).transpose(2, 0, 1)
     never = np.isnan(estimate)
     beyond = max(_NEVER, 4 * np.abs(np.nan_to_num((estimate, upper))).max())
-    estimate, lower, upper = (
-        np.where(never, beyond, values) for values in (estimate, lower, upper)
-    )
+    # A model that never reaches a life still bounds it below. It is read on the scale −1/life.
+    reciprocal = never & (lower > 0)
+    estimate, upper = np.where(never, beyond, (estimate, upper))
+    lower = np.where(never & np.isnan(lower), beyond, lower)
 
     def scaled(values: Array) -> Array:
         rows = np.broadcast_to(values, estimate.shape)
-        return np.array([scale.of(row) for scale, row in zip(scales, rows, strict=True)])
+        own = np.array([scale.of(row) for scale, row in zip(scales, rows, strict=True)])
+        return np.where(reciprocal, -1 / np.maximum(rows, 0), own)
 
     centre = scaled(estimate)
     below, above = (np.abs((scaled(b) - centre) / ndtri(level)) for b in (lower, upper))

@@ -9,6 +9,7 @@ from hazfit.posterior.estimate import PosteriorEstimate
 from hazfit.requests.options import FitOptions, IntervalsUsed
 from hazfit.search.estimates import ParameterEstimate, PointEstimate
 from hazfit.search.estimators.weibayes import has_known_shape
+from hazfit.uncertainty.edges import edge_is_plausible, has_parts, is_undetermined_by_failures
 from hazfit.uncertainty.resampling.replicates import hides_early_life
 from hazfit.uncertainty.resampling.resampler import EXACT_SCHEMES, Resampler, stops_at_a_failure
 
@@ -37,8 +38,13 @@ def chosen_method(estimates: Sequence[ParameterEstimate], options: FitOptions) -
             return "weibayes"
         if first.first_failure:
             return "exact"
-        if asked == "auto" and _is_worth_being_exact(first, options):
+        if asked == "auto" and not options.is_robust and _is_worth_being_exact(first, options):
             return "exact"
+        is_wald = asked == "wald" and options.method == "mle" and first.root is not None
+        if is_wald and not options.is_robust and is_undetermined_by_failures(first):
+            return "profile"
+    if options.is_robust:
+        return "wald"
     if asked != "auto":
         return asked
     each = {_best_covering(e, options) for e in estimates if isinstance(e, PointEstimate)}
@@ -91,7 +97,21 @@ def method_for_draws(estimate: ParameterEstimate, options: FitOptions) -> Interv
         return "weibayes"
     if isinstance(estimate, PosteriorEstimate):
         return "posterior"
+    if options.is_robust and estimate.root is not None:
+        return "wald"
+    if options.method == "mle" and needs_the_whole_likelihood(estimate):
+        return "draws"
     return "wald" if _is_nearly_normal(estimate, options) else "bootstrap"
+
+
+def needs_the_whole_likelihood(estimate: PointEstimate) -> bool:
+    """Whether even the profile is too narrow, and draws from the likelihood must join it.
+
+    The chi-squared level holds neither at an edge where a part of the population vanishes, nor for
+    the chance peaks of a mixture.
+    """
+    is_found = estimate.status != "not_converged"
+    return has_parts(estimate.space.structure) and is_found and edge_is_plausible(estimate)
 
 
 def needs_the_profile(estimate: PointEstimate) -> bool:

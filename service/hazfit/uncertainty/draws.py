@@ -20,12 +20,15 @@ class ParameterDraws:
     """Further resamples in which nothing failed. They predict that nothing will."""
     lost: int = 0
     """Resamples that had failures, but could not be fitted."""
+    falls: Array | None = None
+    """For draws from the likelihood, how far its logarithm lies below the maximum at each."""
 
     def first(self, count: int) -> "ParameterDraws":
         """The first `count` draws. Antithetic pairs are adjacent, and so stay together."""
         share = min(count / len(self.working), 1)
         empty = round(share * self.without_failures)
-        return replace(self, working=self.working[:count], without_failures=empty)
+        falls = None if self.falls is None else self.falls[:count]
+        return replace(self, working=self.working[:count], without_failures=empty, falls=falls)
 
     def lifetimes(self, draws: slice) -> Distribution:
         return Distribution(self.model.structure, list(self.working[draws].T[:, :, None]))

@@ -12,11 +12,13 @@ import numpy as np
 from hazfit.likelihood.coordinates import block_diagonal, side_by_side_space
 from hazfit.numerics.arrays import Array
 from hazfit.quantities.linearisation import linearised, standard_errors
+from hazfit.quantities.of_lifetimes import Lives
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import FitOptions, IntervalsUsed
 from hazfit.search.estimates import ParameterEstimate
 from hazfit.uncertainty.choice import chosen_method, has_valid_information, method_for_draws
 from hazfit.uncertainty.draws import Drawn
+from hazfit.uncertainty.ends import within_the_ends
 from hazfit.uncertainty.intervals import Intervals, Sides, rows_of
 
 
@@ -68,16 +70,39 @@ class Uncertainty(ABC):
 
     def intervals(self, quantities: Sequence[Quantity], level: float, sides: Sides) -> Intervals:
         """`level` is the confidence of each bound on its own."""
+        asked, root = self.linearised(quantities)
+        table, loadings = np.full((4, len(asked.values)), np.nan), None
+        table[0] = asked.values
+        if root is not None and all(has_valid_information(e, self.options) for e in self.estimates):
+            table[3], loadings = asked.errors, asked.gradients @ root
+        table[rows_of(sides)] = self.bounds(asked, level, sides)
+        if self.name and any(
+            estimate.space.model.structure.is_partial for estimate in self.estimates
+        ):
+            self._mind_the_ends(quantities, table, level, sides)
+        return Intervals.of(quantities, table, sides if self.name else (), loadings)
+
+    def linearised(self, quantities: Sequence[Quantity]) -> tuple[Linearised, Array | None]:
+        """The quantities at the estimate, and the covariance root that gave their errors."""
         (values,), (gradients,) = linearised(quantities, self.space, self.point[None])
         gradients, root = self.delta_method(quantities, gradients)
-        table, loadings = np.full((4, len(values)), np.nan), None
-        errors = table[3] if root is None else standard_errors(gradients, root)
-        table[0] = values
-        if root is not None and all(has_valid_information(e, self.options) for e in self.estimates):
-            table[3], loadings = errors, gradients @ root
-        asked = Linearised(quantities, values, gradients, errors)
-        table[rows_of(sides)] = self.bounds(asked, level, sides)
-        return Intervals.of(quantities, table, sides if self.name else (), loadings)
+        errors = values * np.nan if root is None else standard_errors(gradients, root)
+        return Linearised(quantities, values, gradients, errors), root
+
+    def _mind_the_ends(
+        self, quantities: Sequence[Quantity], table: Array, level: float, sides: Sides
+    ) -> None:
+        def bounder(others: Sequence[Quantity], own_sides: Sides) -> Array:
+            return self.bounds(self.linearised(others)[0], level, own_sides)
+
+        rows, start = rows_of(sides), 0
+        for quantity in quantities:
+            own = slice(start, start := start + quantity.size)
+            if isinstance(quantity, Lives) and quantity.size:
+                lifetime = quantity.subject.of([estimate.lifetime for estimate in self.estimates])
+                if lifetime.structure.is_partial:
+                    found = table[0, own], table[rows, own]
+                    table[rows, own] = within_the_ends(quantity, lifetime, *found, sides, bounder)
 
     def delta_method(
         self, quantities: Sequence[Quantity], gradients: Array

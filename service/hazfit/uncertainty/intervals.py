@@ -66,6 +66,12 @@ def rows_of(sides: Sides) -> slice:
     return slice(1 + (sides[0] > 0), 2 + (sides[-1] > 0))
 
 
+def widest(sides: Sides, first: Array, second: Array) -> Array:
+    """The outer of two sets of bounds. Where one is missing, the other."""
+    outwards = np.array(sides)[:, None]
+    return np.asarray(outwards * np.fmax(outwards * first, outwards * second))
+
+
 def levels_of(level: float, sides: Sides) -> Array:
     return np.array([level if side > 0 else 1 - level for side in sides])
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
+
 from hazfit.answers.errors import InputError
 from hazfit.covariates.effects import ON_THE_LAW
 from hazfit.covariates.terms import Term, read_terms
@@ -83,9 +85,31 @@ def with_terms(models: Sequence[Model], terms: tuple[Term, ...]) -> list[Model]:
     return [Model.of(model.to_dict(), "") for model in shared]
 
 
+def default_models(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
+    return _suited([Model(name) for name in DEFAULT_FAMILIES], sample, terms)
+
+
 def usual_composites(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
     if any(term.on != "life" for term in terms):
         return []
     some_survive = sample.n_failures < sample.n
     composites = [model for model in USUAL_COMPOSITES if some_survive or not model.generators]
-    return with_terms([*composites, *_WITH_A_THRESHOLD], terms)
+    return _suited([*composites, *_WITH_A_THRESHOLD], sample, terms)
+
+
+def limited_populations(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
+    """They can fit much better though no test rejects one family, if many units outlive most of
+    the failures."""
+    suspended, failed = (
+        sample.lower[sample.is_right_censored],
+        sample.upper[~sample.is_right_censored],
+    )
+    if not (len(suspended) and len(failed)) or suspended.max() < np.median(failed):
+        return []
+    return [model for model in usual_composites(sample, terms) if "limited" in model.generators]
+
+
+def _suited(models: list[Model], sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
+    if sample.upper.min() == 0:
+        models = [replace(m, generators=(*m.generators, "dead_on_arrival")) for m in models]
+    return with_terms(models, terms) if terms else models

@@ -8,6 +8,7 @@ import numpy as np
 from hazfit.analyses.compare.results import RankedFit
 from hazfit.analyses.fit.fit import criteria
 from hazfit.analyses.fit.results import Fit
+from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, counted
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
@@ -69,7 +70,16 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
     yield from (
         caveat
         for caveat in best.warnings
-        if caveat.code in ("poor_fit", "covariates_ignored", "prior_conflict", "prior_dominates")
+        if caveat.code
+        in (
+            "poor_fit",
+            "covariates_ignored",
+            "modes_ignored",
+            "depends_on_reference",
+            "lack_of_fit",
+            "prior_conflict",
+            "prior_dominates",
+        )
     )
     rivals = [
         fit
@@ -80,8 +90,8 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
         names = ", ".join(fit.model.label for fit in rivals[:5])
         yield Caveat(
             "no_clear_winner",
-            f"The data don't separate {best.model.label} from {names}, and their answers differ. "
-            "Use the averaged values.",
+            f"The data don't separate {best.model.label} from {names}, and their answers differ "
+            "by more than its bounds allow. Use the averaged values.",
         )
     yield from _on_disagreement(ranked)
     if criterion in ("bic", "hqic") and 1 < best.n_failures < best.n:
@@ -116,13 +126,17 @@ def _answers_differ(best: RankedFit, rival: RankedFit) -> bool:
         return False
     ours, theirs = ([*fit.quantiles, *fit.reliability, *fit.measures] for fit in (best, rival))
     return not ours or any(
-        one.estimate != other.estimate
-        and (
-            None in (one.estimate, other.estimate)
-            or abs((one.estimate or 0) - (other.estimate or 0)) > (one.std_error or 0)
-        )
-        for one, other in zip(ours, theirs, strict=False)
+        _is_outside(one, other.estimate) for one, other in zip(ours, theirs, strict=False)
     )
+
+
+def _is_outside(own: Estimate, other: float | None) -> bool:
+    """Whether a value is outside an estimate's interval, or two errors from it on an open side."""
+    if own.estimate is None or other is None:
+        return own.estimate != other
+    end = own.lower if other < own.estimate else own.upper
+    reach = 2 * (own.std_error or 0) if end is None else abs(end - own.estimate)
+    return abs(other - own.estimate) > reach
 
 
 def _on_disagreement(ranked: Sequence[RankedFit]) -> Iterator[Caveat]:
@@ -149,6 +163,7 @@ def _on_disagreement(ranked: Sequence[RankedFit]) -> Iterator[Caveat]:
 def what_was_found(fit: Fit) -> Caveat:
     """Describes in plain words a composite model that beat the default families."""
     lifetime, values = Distribution.of(fit.model, fit.estimates), fit.estimates
+    dead = values.get("dead_on_arrival.fraction", 0)
     ages = [float(part.quantile(0.5)) for part in lifetime.components]
     if fit.model.family == "mixture":
         share = values["1.weight"]
@@ -167,12 +182,13 @@ def what_was_found(fit: Fit) -> Caveat:
         share = values["limited.fraction"]
         words = (
             f"a defect that only about {_percent(share)} have: those fail around "
-            f"{float(lifetime.quantile(share / 2)):.3g}, and the others show no sign of failing"
+            f"{float(lifetime.quantile(dead + (1 - dead) * share / 2)):.3g}, and the others show "
+            "no sign of failing"
         )
     where = " Ages are at the terms' reference." * fit.model.has_terms
     return Caveat(
         "composite_recommended",
-        f"No single family fits, so composites were tried too. The data look like {words}.{where} "
+        f"A composite fits better than any single family. The data look like {words}.{where} "
         "Look for the physical cause before you rely on it.",
     )
 

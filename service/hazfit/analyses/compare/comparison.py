@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
@@ -12,6 +13,8 @@ from hazfit.analyses.compare.candidates import (
     Models,
     Terms,
     candidate_models,
+    default_models,
+    limited_populations,
     usual_composites,
     with_default_method,
 )
@@ -29,6 +32,7 @@ from hazfit.analyses.compare.results import (
     ModelAverage,
     RankedFit,
 )
+from hazfit.analyses.fit.caveats import WEIGHTS_AS_COUNTS
 from hazfit.analyses.fit.fit import fit_with, numeric_measures
 from hazfit.analyses.fit.predictions import LifeQuantities, reliabilities
 from hazfit.analyses.fit.results import Fit
@@ -44,13 +48,19 @@ from hazfit.likelihood.redundancy import are_equivalent
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.pieces import shareable
 from hazfit.requests.options import Criterion, FitOptions
-from hazfit.search.refusals import check_request
 from hazfit.uncertainty.averaging import LINEAR, LOG, MINUS_LOG_HAZARD, averaged
 from hazfit.uncertainty.intervals import SIDES, Figures
 
 LEAST_WEIGHT = 1e-3
 """A model with less weight changes the averaged bounds' confidence by at most this much."""
 _NEGLIGIBLE_WEIGHT = 1e-9
+_CLEARLY_BETTER = 4.0
+"""The lead in the criterion at which a limited population joins a ranking that had no poor fit."""
+_DEAD_FRACTION_ADDED = Caveat(
+    "dead_fraction_added",
+    "Some units failed at time 0, so every model has a fraction that is dead on arrival. If they "
+    "failed at some time before their first check, give them as `left_censored` there instead.",
+)
 _NO_COMMON_CONDITION = Caveat(
     "no_common_condition",
     "The models' terms have different references, so their lives are for different conditions and "
@@ -104,7 +114,8 @@ def compare_with(
     candidates, shared = candidate_models(models, terms), read_terms(terms or (), "/terms")
     if shared and sample.conditions:
         completed(shared, sample.conditions, "/terms")
-    _check_zeros(sample, candidates, models is None, options)
+    candidates = default_models(sample, shared) if models is None else candidates
+    _check_zeros(sample, candidates)
     fits, failed = _fit_all(ranker, candidates, progress)
     if not fits:
         raise InputError(failed[0].detail, failed[0].pointer)
@@ -114,6 +125,14 @@ def compare_with(
         more, more_failed = _fit_all(ranker, tried, progress, len(candidates))
         fits, failed = fits + more, failed + more_failed
         ranking = _ranked(fits, criterion)
+    elif models is None and (tried := limited_populations(sample, shared)):
+        more, bar = (
+            _fit_all(ranker, tried, None)[0],
+            _score(ranking[0], criterion) - _CLEARLY_BETTER,
+        )
+        if any(fit.is_regular and _score(fit, criterion) < bar for fit in more):
+            fits = fits + more
+            ranking = _ranked(fits, criterion)
 
     if objection := why_no_ranking(fits, sample, criterion):
         ranking = [_placed(fit, None, None, []) for fit in ranking]
@@ -122,8 +141,12 @@ def compare_with(
         ranking = _with_needed_bounds(fitter, ranking)
     best = ranking[0]
     warnings = [objection] if objection else list(on_the_leader(ranking, criterion))
-    if tried and not objection and (best.model.components or best.model.generators):
+    if tried and not objection and (best.model.components or "limited" in best.model.generators):
         warnings.insert(0, what_was_found(best))
+    if models is None and sample.upper.min() == 0:
+        warnings.append(_DEAD_FRACTION_ADDED)
+    if sample.weight is not None:
+        warnings.append(WEIGHTS_AS_COUNTS)
     weighted = [fit for fit in ranking if (fit.weight or 0) > _NEGLIGIBLE_WEIGHT]
     references = {item for fit in weighted for item in fit.model.structure.reference.items()}
     in_one_place = options.at or len(references) == len(dict(references))
@@ -140,15 +163,8 @@ def compare_with(
     )
 
 
-def _check_zeros(
-    sample: Sample, models: list[Model], by_default: bool, options: FitOptions
-) -> None:
-    """Rejects failures at time 0 where they would limit the ranking to a few families."""
-    if sample.upper.min() != 0:
-        return
-    if by_default:
-        check_request(sample, Model("weibull"), options)
-    if len({model.structure.has_dead_fraction for model in models}) > 1:
+def _check_zeros(sample: Sample, models: list[Model]) -> None:
+    if sample.upper.min() == 0 and len({model.structure.has_dead_fraction for model in models}) > 1:
         raise InputError(
             "A failure at time 0 has a chance under `dead_on_arrival`, and a density under other "
             "models. Those can't be compared, so give every model that generator.",
@@ -209,11 +225,13 @@ def _with_needed_bounds(fitter: Fitter, ranking: list[RankedFit]) -> list[Ranked
     return [replace(best, **fields_of(fit_with(fitter, best.model))), *map(with_lives, rivals)]
 
 
-def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
-    def score(fit: Fit) -> float:
-        value = getattr(fit.criteria, criterion)
-        return math.inf if value is None else float(value)
+def _score(fit: Fit, criterion: Criterion) -> float:
+    value = getattr(fit.criteria, criterion)
+    return math.inf if value is None else float(value)
 
+
+def _ranked(fits: list[Fit], criterion: Criterion) -> list[RankedFit]:
+    score = partial(_score, criterion=criterion)
     ordered = sorted(fits, key=lambda fit: (not fit.is_regular, score(fit)))
     groups: list[list[Fit]] = []
     for fit in ordered:

@@ -73,6 +73,13 @@ def failed_checks(checks: dict[str, Check]) -> Iterator[Caveat]:
             "the model has one shape for all. Add a term on the shape, or see whether another "
             "failure mode sets in at some condition.",
         )
+    if (check := checks.get("common_effect")) and check.p_value < _CHECK_LEVEL:
+        yield Caveat(
+            "lack_of_fit",
+            f"The components respond differently to the conditions (p = {check.p_value:.2g}), "
+            "though the model gives them one effect. Life in use may then be far shorter. Give "
+            "each its own: make the term `separate`.",
+        )
     if (check := checks.get("lack_of_fit")) and check.p_value < _CHECK_LEVEL:
         yield Caveat(
             "lack_of_fit",

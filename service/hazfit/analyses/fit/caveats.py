@@ -12,6 +12,7 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import (
     beyond_the_range,
     described,
+    on_the_reference,
     unused_columns,
     without_failures,
 )
@@ -21,14 +22,17 @@ from hazfit.answers.records import Caveat, counted, some
 from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
 from hazfit.fitted.fitted import Fitted
+from hazfit.likelihood.sandwich import clusters_of
 from hazfit.posterior.estimate import PosteriorEstimate
+from hazfit.requests.options import FitOptions
 from hazfit.search.diagnosis import Boundary
 from hazfit.search.estimates import PointEstimate
-from hazfit.uncertainty.choice import is_rough, threshold_is_irregular
+from hazfit.uncertainty.choice import is_rough, needs_the_profile, threshold_is_irregular
 from hazfit.uncertainty.intervals import Gaps
 
 FAILURES_PER_PARAMETER = 5
 FAILURES_FOR_WALD = 50
+_ENOUGH_CLUSTERS = 30
 _UNKNOWN = Estimate(None, None, None, None)
 _WEAK = 1.0
 """A standard error on a log scale: the 95% interval then spans a factor of 50."""
@@ -38,25 +42,37 @@ def caveats(fit: Fit, fitted: Fitted, gaps: Gaps, sample: Sample) -> list[Caveat
     estimate, options = fitted.point_estimate, fitted.options
     assert estimate is not None
     if estimate.is_weibayes:
-        return [_WEIBAYES, *unused_columns(estimate.space.structure, sample)]
+        return [
+            _WEIBAYES,
+            *unused_columns(estimate.space.structure, sample),
+            *_on_the_variance(sample, options),
+        ]
     return [
         *_on_the_status(fit, sample),
         *disagreements(estimate, sample, options),
         *failed_checks(fit.checks),
-        *unused_columns(estimate.space.structure, sample),
+        *unused_columns(estimate.space.structure, sample, options.cluster),
+        *_on_the_variance(sample, options),
+        *on_the_reference(fit.model),
         *_on_the_model(fit, estimate),
         *(
             on_the_posterior(fit.posterior, estimate)
             if fit.posterior and isinstance(estimate, PosteriorEstimate)
             else ()
         ),
-        *_on_the_intervals(fit, estimate, fitted.uncertainty.is_widened, gaps),
+        *_on_the_intervals(fit, estimate, fitted, gaps),
         *beyond_the_data(fit, estimate, sample),
         *beyond_the_range(options.at, estimate.space.structure, sample),
         *_on_missing_numbers(fit),
     ]
 
 
+WEIGHTS_AS_COUNTS = Caveat(
+    "weights_as_counts",
+    "Each `weight` was taken as that many units. If they are sampling weights, the bounds are "
+    "wrong, and mostly far too narrow: ask for `variance` `robust`. The information criteria and "
+    "the tests count the weights as units either way.",
+)
 _WEIBAYES = Caveat(
     "no_failures",
     "No unit failed, so there are no estimates, only one-sided bounds at the full confidence level "
@@ -136,6 +152,20 @@ def _on_the_status(fit: Fit, sample: Sample) -> Iterator[Caveat]:
         )
 
 
+def _on_the_variance(sample: Sample, options: FitOptions) -> Iterator[Caveat]:
+    if sample.weight is not None and not options.is_robust:
+        yield WEIGHTS_AS_COUNTS
+    if (
+        options.cluster
+        and (clusters := int(clusters_of(sample, options.cluster).max()) + 1) < _ENOUGH_CLUSTERS
+    ):
+        yield Caveat(
+            "few_clusters",
+            f"With only {counted(clusters, 'cluster')}, a robust variance is itself uncertain, and "
+            "tends to be too small. Treat the bounds as too narrow.",
+        )
+
+
 def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     space = estimate.space
     unknown = space.size - len(fit.model.priors)
@@ -188,9 +218,9 @@ def _weak(fit: Fit, estimate: PointEstimate) -> list[str]:
 
 
 def _on_the_intervals(
-    fit: Fit, estimate: PointEstimate, widened: bool, gaps: Gaps
+    fit: Fit, estimate: PointEstimate, fitted: Fitted, gaps: Gaps
 ) -> Iterator[Caveat]:
-    method = fit.interval_method
+    method, widened = fit.interval_method, fitted.uncertainty.is_widened
     if method is None and fit.is_regular:
         yield Caveat(
             "no_standard_errors",
@@ -199,13 +229,15 @@ def _on_the_intervals(
         )
     if method == "wald" and fit.n_parameters and fit.n_failures < FAILURES_FOR_WALD:
         better = "`auto`" if fit.method == "mle" else "`bootstrap`"
+        remedy = "" if fitted.options.is_robust else f" Ask for interval_method {better}."
         yield Caveat(
             "small_sample_wald",
             f"With {counted(fit.n_failures, 'failure')}, Wald intervals are too narrow, and tend "
-            f"to overstate early life. Ask for interval_method {better}.",
+            f"to overstate early life.{remedy}",
         )
     is_few = fit.bootstrap and is_rough(estimate)
-    if method == "bootstrap" and (is_few or (widened and fit.n_failures < FAILURES_FOR_WALD)):
+    is_hidden = widened and needs_the_profile(estimate) and fit.n_failures < FAILURES_FOR_WALD
+    if method == "bootstrap" and (is_few or is_hidden):
         remedy = "They were widened to take in the" if widened else "Prefer `mle` with"
         yield Caveat(
             "small_sample_bootstrap",
@@ -216,11 +248,13 @@ def _on_the_intervals(
         yield Caveat(
             "bootstrap_failures",
             f"{fit.bootstrap.failed} of {fit.bootstrap.replicates} resamples had no regular fit. "
-            "Those with no failure widen the bounds, or leave them null; the rest are left out. "
-            "Where many are lost, use `profile` bounds or a simpler family.",
+            + (
+                "The bounds were widened to take in the profile's, which allow for such edges."
+                if widened
+                else "Those with no failure widen the bounds, or leave them null; the rest "
+                "are left out."
+            ),
         )
-    if method and fit.bounds != "lower" and fit.model.structure.is_partial:
-        gaps = _with_lives_at_the_ends(fit, gaps)
     if gaps.unbounded or gaps.uncomputed:
         endless = (
             f"At this confidence the data set no limit on one side of {some(gaps.unbounded)}, "
@@ -240,17 +274,6 @@ def _on_the_intervals(
             f"A bound could not be computed for {some(gaps.uncomputed)}. It is null, though the "
             f"data may well set a limit there. Try {remedy}.",
         )
-
-
-def _with_lives_at_the_ends(fit: Fit, gaps: Gaps) -> Gaps:
-    """Adds the missing upper bounds: a quantile may be infinite, or be 0 and have no gradient."""
-    lives = [
-        life for own in fit.predictions or (fit,) for life in own.quantiles if life.upper is None
-    ]
-    named = [(f"the {life.p:g} quantile", life.estimate) for life in lives]
-    endless = [name for name, life in named if life and name not in gaps.uncomputed]
-    lost = [name for name, life in named if life == 0]
-    return gaps.joined(Gaps(tuple(endless), tuple(lost)))
 
 
 def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:

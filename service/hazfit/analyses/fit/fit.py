@@ -11,7 +11,7 @@ from hazfit.analyses.fit.caveats import caveats
 from hazfit.analyses.fit.parts import ComponentQuantities, membership
 from hazfit.analyses.fit.predictions import LifeQuantities
 from hazfit.analyses.fit.results import Acceleration, Combination, Covariance, Criteria, Fit
-from hazfit.analyses.fit.stresses import asked_conditions, tested_conditions
+from hazfit.analyses.fit.stresses import asked_conditions, scales_every_life, tested_conditions
 from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import finite
@@ -93,7 +93,7 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
     parts = ComponentQuantities.all_of(estimate, use, options, requests)
     tested = tested_conditions(sample, structure.covariates) if structure.all_effects else []
     everywhere = Setting(Conditions.of(tested, ""), np.arange(len(tested))) if tested else None
-    factors = [AccelerationFactors(use, everywhere)] if everywhere else []
+    factors = [AccelerationFactors(own, everywhere) for own, _ in conditions] if everywhere else []
     intercepts = [Intercept()] if structure.effects and structure.paper else []
     quantities: list[Quantity] = [*parameters.values(), *factors, *intercepts]
     quantities += (quantity for population in populations for quantity in population.quantities)
@@ -102,6 +102,12 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
     found = bounded.figures
     pairs = zip(populations, conditions, strict=True)
     predictions = [population.read(found, fitted, setting) for population, (_, setting) in pairs]
+    for j, factor in enumerate(factors):
+        is_constant = scales_every_life(model)
+        pairs_at = zip(found[factor], tested, strict=True)
+        predictions[j].acceleration.extend(
+            Acceleration(*figures, at, 0.5, is_constant) for figures, at in pairs_at
+        )
     estimated = {index: found[quantity][0] for index, quantity in parameters.items()}
     failures = (
         estimate.searcher.component_failures.of(space, estimate.point[None])[0][0] if parts else ()
@@ -148,12 +154,10 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
         warnings=[],
         predictions=predictions if options.at else [],
         intercept=Estimate(*found[intercepts[0]][0]) if intercepts else None,
-        acceleration=[
-            Acceleration(*figures, setting)
-            for quantity in factors
-            for figures, setting in zip(found[quantity], tested, strict=True)
-        ],
-        checks=checks(by_likelihood) if by_likelihood and not fitter.is_for_ranking else {},
+        acceleration=predictions[0].acceleration,
+        checks=checks(by_likelihood)
+        if by_likelihood and not (fitter.is_for_ranking or options.is_robust)
+        else {},
         components=[part.read(found, fitted, n) for part, n in zip(parts, failures, strict=True)],
         membership=membership(estimate, sample) if parts and options.membership else [],
         posterior=summarise_posterior(posterior, options.confidence) if posterior else None,

@@ -134,12 +134,19 @@ def doubtful_components(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     elif sparse and unlabelled:
         yield Caveat(
             "doubtful_component",
-            f"Component {quoted(sparse[0].name)} rests on about {sparse[0].failures or 0:.0f} "
-            "failures, as a chance cluster would. Don't rely on it without a physical cause.",
+            " ".join(
+                f"Component {quoted(p.name)} rests on about {p.failures or 0:.0f} failures."
+                for p in sparse
+            )
+            + " So would a chance cluster. Don't rely on it without a physical cause.",
         )
     elif sparse:
         yield Caveat(
             "few_failures",
-            f"Mode {quoted(sparse[0].name)} has only about {sparse[0].failures or 0:.0f} failures. "
-            "Fix its shape from experience, or gather more.",
+            " ".join(
+                f"Mode {quoted(p.name)} has only about {p.failures or 0:.0f} failures."
+                for p in sparse
+            )
+            + f" Fix {'its shape' if len(sparse) == 1 else 'their shapes'} from experience, "
+            "or gather more.",
         )

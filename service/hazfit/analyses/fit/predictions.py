@@ -12,7 +12,6 @@ from hazfit.fitted.fitted import Fitted
 from hazfit.measures import Request
 from hazfit.quantities.of_lifetimes import Lives, Reliabilities
 from hazfit.quantities.of_measures import MeasureQuantity
-from hazfit.quantities.of_models import EndFraction
 from hazfit.quantities.quantity import Quantity, Subject
 from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.intervals import Figures
@@ -29,7 +28,6 @@ class LifeQuantities:
     chances: Reliabilities
     further_chances: Reliabilities
     measures: Sequence[MeasureQuantity]
-    ends: Sequence[EndFraction]
 
     @classmethod
     def of(
@@ -47,36 +45,21 @@ class LifeQuantities:
             Reliabilities(options.times, None, subject),
             Reliabilities(later, options.survived_to, subject),
             [MeasureQuantity(request, structure.support, subject) for request in requests],
-            [EndFraction(subject, last) for last in (False, True)] if structure.is_partial else (),
         )
 
     @property
     def quantities(self) -> list[Quantity]:
-        return [self.lives, self.chances, self.further_chances, *self.measures, *self.ends]
+        return [self.lives, self.chances, self.further_chances, *self.measures]
 
     def read(self, found: Found, fitted: Fitted, covariates: dict[str, Value]) -> Prediction:
         pairs = zip(found[self.lives], self.lives.fractions, strict=True)
         return Prediction(
             covariates,
-            [Quantile(*self._within_ends(figures, p, found), float(p)) for figures, p in pairs],
+            [Quantile(*figures, float(p)) for figures, p in pairs],
             reliabilities(found[self.chances], self.chances.times[0].tolist()),
             reliabilities(found[self.further_chances], self.further_chances.times[0].tolist()),
             [self._measure(fitted, quantity, found[quantity][0]) for quantity in self.measures],
         )
-
-    def _within_ends(self, figures: Figures, p: float, found: Found) -> Figures:
-        """Widens a quantile's bounds to 0 or infinity where the bounds on F's limits allow that."""
-        if not self.ends:
-            return figures
-        life, error, lower, upper = figures
-        (_, _, fewest_dead, most_dead), (_, _, fewest_ever, _) = (
-            found[end][0] for end in self.ends
-        )
-        if life == 0:
-            return 0.0, None, 0.0, 0.0 if p <= (fewest_dead or 0) else None
-        if lower is not None and p <= (most_dead or 0):
-            lower = 0.0
-        return life, error, lower, None if fewest_ever is not None and p >= fewest_ever else upper
 
     def _measure(
         self, fitted: Fitted, quantity: MeasureQuantity, figures: Figures

@@ -61,8 +61,7 @@ def _by_age(fit: Fit, estimate: PointEstimate, sample: Sample) -> list[str]:
 def _by_fraction(fit: Fit, estimate: PointEstimate, _: Sample) -> list[str]:
     """With terms, a long life at the use condition is expected. So extrapolation is judged by the
     largest fitted fraction failed that any tested unit reached under its own condition."""
-    left = residuals(estimate.lifetime, thinned(estimate.clocked))
-    seen, beyond = -math.expm1(-float(left.exits.max())), []
+    seen, beyond = furthest_fraction(estimate), []
     for prediction in fit.predictions or (fit,):
         lives = prediction.quantiles
         beyond += [
@@ -72,6 +71,11 @@ def _by_fraction(fit: Fit, estimate: PointEstimate, _: Sample) -> list[str]:
         beyond += [f"the reliability at {r.time:g}" for r in chances]
         beyond += [m.name for m in prediction.measures if _looks_beyond(m, seen, math.inf)]
     return beyond
+
+
+def furthest_fraction(estimate: PointEstimate) -> float:
+    """The largest fraction failed that any unit has reached, under its own condition."""
+    return -math.expm1(-float(residuals(estimate.lifetime, thinned(estimate.clocked)).exits.max()))
 
 
 def _looks_beyond(measure: MeasureEstimate, seen: float, last: float) -> bool:

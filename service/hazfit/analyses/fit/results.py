@@ -1,7 +1,7 @@
 """The answer to a fit."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
@@ -54,6 +54,18 @@ class Criteria(Record):
 
 
 @dataclass(frozen=True, slots=True)
+class Acceleration(Estimate):
+    """Life at the use condition over life at a tested one; of the medians if the ratio varies."""
+
+    covariates: dict[str, Value]
+    """The tested condition."""
+    p: float
+    """The fraction failed at which the two lives are compared. It is 0.5, the median."""
+    is_constant: bool
+    """Whether every other life has the same ratio. If not, that of B10 may even be reversed."""
+
+
+@dataclass(frozen=True, slots=True)
 class Prediction(Record):
     """Life estimates at one set of covariate values."""
 
@@ -67,14 +79,8 @@ class Prediction(Record):
     """Reliabilities at the requested times, given survival to `survived_to`."""
     measures: list[MeasureEstimate]
     """The requested measures."""
-
-
-@dataclass(frozen=True, slots=True)
-class Acceleration(Estimate):
-    """Life at the use condition over life at a tested one; of the medians if the ratio varies."""
-
-    covariates: dict[str, Value]
-    """The tested condition."""
+    acceleration: list[Acceleration] = field(default_factory=list)
+    """The life under this condition over that under each tested one, if there are at most 50."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,8 +8,10 @@ from hazfit.answers.errors import quoted
 from hazfit.answers.records import Caveat
 from hazfit.covariates.conditions import Conditions, Covariates, Setting, Value, level_name
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import check_covariates
+from hazfit.distributions.model import Model
+from hazfit.distributions.settings import check_covariates
 from hazfit.distributions.structure import Structure
+from hazfit.likelihood.redundancy import alike_targets
 from hazfit.quantities.quantity import EVERYONE, Subject
 
 MOST_TESTED = 50
@@ -89,9 +91,46 @@ def beyond_the_range(
         )
 
 
-def unused_columns(structure: Structure, sample: Sample) -> Iterator[Caveat]:
+def scales_every_life(model: Model) -> bool:
+    """Whether the terms multiply all lives by one factor."""
+    if model.structure.support.is_linear or any(part.terms for part in model.components):
+        return False
+    targets = tuple(dict.fromkeys(("life", *(term.on for term in model.terms))))
+    if model.components:
+        return len(targets) == 1
+    return len(alike_targets(model.family, model.generators, targets)) == 1
+
+
+def on_the_reference(model: Model) -> Iterator[Caveat]:
+    """A family is closed under a term if one of its free parameters has the same effect."""
+    for part in model.components or (model,):
+        own = Model(part.family, part.generators).structure
+        free = [name for name in own.names if name not in part.fixed]
+        moves_life = any(p.time for p in own.parameters if p.name in free)
+        for on in dict.fromkeys(t.on for t in part.terms if t.on in ("hazard", "odds")):
+            if (
+                len(
+                    alike_targets(
+                        part.family, part.generators, (on, *free, *["life"] * moves_life)
+                    )[0]
+                )
+                == 1
+            ):
+                generator = "proportional_hazards" if on == "hazard" else "marshall_olkin"
+                yield Caveat(
+                    "depends_on_reference",
+                    f"With a term on `{on}`, life is {part.family} only at the reference, "
+                    f"{described(part.structure.reference)}. Another reference is another model, "
+                    "with other lives. Choose the `reference` on purpose, put the term on `life`, "
+                    f"or add the generator `{generator}`, under which it doesn't matter.",
+                )
+
+
+def unused_columns(
+    structure: Structure, sample: Sample, cluster: str | None = None
+) -> Iterator[Caveat]:
     columns = sample.conditions.columns if sample.conditions else {}
-    if unused := [quoted(name) for name in columns if name not in structure.covariates]:
+    if unused := [quoted(name) for name in columns if name not in (*structure.covariates, cluster)]:
         yield Caveat(
             "covariates_ignored",
             f"The model has no term for {', '.join(unused[:6])}, so units that differ in it are "

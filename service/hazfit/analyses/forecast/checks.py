@@ -5,15 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazfit.analyses.decision import WeightedFits, caveats_of, on_negative_lives
+from hazfit.analyses.decision import (
+    PARAMETERS_TAKEN_AS_KNOWN,
+    WeightedFits,
+    caveats_of,
+    on_negative_lives,
+)
 from hazfit.analyses.fit.stresses import beyond_the_range
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, counted
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import check_covariates
-from hazfit.distributions.histories import check_histories
+from hazfit.distributions.settings import check_covariates, check_histories
 from hazfit.uncertainty.draws import Drawn, ParameterDraws
 
 _HAZARD_OF_NO_SURVIVAL = 745.0
@@ -82,7 +86,9 @@ def _extremes(fleet: Fleet, names: Sequence[str]) -> Iterator[dict[str, float]]:
 
 def _on_the_bounds(weighted: WeightedFits, drawn: Sequence[Drawn]) -> Iterator[Caveat]:
     made = [each for each in drawn if isinstance(each, ParameterDraws)]
-    if weighted.is_weibayes:
+    if drawn == [None]:
+        yield PARAMETERS_TAKEN_AS_KNOWN
+    elif weighted.is_weibayes:
         yield Caveat(
             "no_failures",
             "No unit has failed, so there is no expected count, and the lower bound is 0. The "

@@ -1,11 +1,12 @@
 """One forecast, from the request to the finished result."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from hazfit.analyses.decision import WeightedFits, check_source, use_condition, with_its_method
 from hazfit.analyses.forecast.checks import caveats, check_fleet
@@ -74,7 +75,8 @@ def forecast(data: Data | None = None, **arguments: Any) -> Forecast:
     draws = [each if isinstance(each, ParameterDraws) else None for each in drawn]
     pairs = list(zip(weighted.fits, draws, strict=True))
     units = sum(int(fleet.count.sum()) for fleet in fleets)
-    reader = _Reader(weighted, settings, not any(isinstance(each, str) for each in drawn), units)
+    has_bounds = not any(isinstance(each, str) for each in drawn)
+    reader = _Reader(weighted, settings, has_bounds, units, draws)
     by_model = [FleetCounts(fit.lifetime, own, fleets, rising) for fit, own in pairs]
     entries, means = _entries(by_model, reader, request.failure_cost)
     n_future = sum(int(fleet.count.sum()) for fleet in fleets if fleet.is_future)
@@ -137,6 +139,7 @@ class _Reader:
     options: FitOptions
     has_bounds: bool
     units: int
+    draws: Sequence[ParameterDraws | None]
 
     def figures(self, laws: Sequence[CountPair]) -> _Figures:
         weights = self.weighted.weights
@@ -154,8 +157,21 @@ class _Reader:
             plug_in[side] = plain = bound(exact, weights, level)
             # Parameter uncertainty can't narrow an interval, but Monte Carlo noise could.
             widened = full if self.options.method == "bayes" else outer(full, plain)
+            widened = min(outer([widened, *self._plausible_means(laws)]), self.units)
             bounds[side] = widened if self.has_bounds else None
         return self.expected(laws, weights), bounds[0], bounds[1], PlugIn(*plug_in)
+
+    def _plausible_means(self, laws: Sequence[CountPair]) -> Iterator[int]:
+        """The extremes of the expected count over the draws inside the likelihood's region.
+
+        A second peak may fit the data as well as the first, and yet hold few of the draws.
+        """
+        level = self.options.level
+        for law, draws, weight in zip(laws, self.draws, self.weighted.weights, strict=True):
+            if draws and draws.falls is not None and law.means is not None and weight > 1 - level:
+                inside = draws.falls[: len(law.means)] < max(ndtri(level), 0) ** 2 / 2
+                if inside.any():
+                    yield from map(round, (law.means[inside].min(), law.means[inside].max()))
 
     def expected(self, counts: Sequence[CountPair], weights: Sequence[float]) -> float | None:
         if self.weighted.is_weibayes:

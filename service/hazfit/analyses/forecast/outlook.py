@@ -32,6 +32,8 @@ class CountPair(NamedTuple):
 
     plug_in: ExactCount
     predictive: CountDistribution
+    means: Array | None = None
+    """The expected count at each draw."""
 
 
 @dataclass(frozen=True)
@@ -103,4 +105,4 @@ class FleetCounts:
             at_the_estimate, others = drawn[index, 0, which, 0], drawn[index, :, which, 1:]
             # Rescaling to the exact mean at the estimate corrects the error of sampling the rows.
             ratio = exact.mean / at_the_estimate if min(exact.mean, at_the_estimate) > 1e-6 else 1
-            yield CountPair(exact, PredictiveCount(*(others * ratio)))
+            yield CountPair(exact, PredictiveCount(*(others * ratio)), others[0] * ratio)

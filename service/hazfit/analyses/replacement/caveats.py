@@ -6,11 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from hazfit.analyses.decision import caveats_of, on_negative_lives
+from hazfit.analyses.fit.reach import furthest_fraction
 from hazfit.analyses.replacement.bounds import PolicyBounds
 from hazfit.analyses.replacement.costs import LEAST_SAVING, CostCurve
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.answers.records import Caveat
 from hazfit.search.estimates import PointEstimate
+from hazfit.uncertainty.edges import plausible_simpler_model
 
 _MUCH = 0.25
 _WORTH_A_WORD = 0.01
@@ -41,12 +43,33 @@ def caveats(
         )
         return
     yield from _on_the_evidence(result, curve, found)
-    if result.covariates is None:
-        yield from _on_the_reach(curve, estimate.space.span.last_seen)
+    yield from _on_the_parts(result, curve, estimate)
+    yield from _on_the_reach(curve, estimate)
 
 
-def _on_the_reach(curve: CostCurve, last_seen: float) -> Iterator[Caveat]:
-    oldest = float(curve.lifetime.time_of(np.array(last_seen)))
+def _on_the_parts(
+    result: Replacement, curve: CostCurve, estimate: PointEstimate
+) -> Iterator[Caveat]:
+    """The long-run cost is 0 if any unit never fails, so all hangs on whether that is so."""
+    if result.fit and result.fit.model != estimate.model:
+        yield Caveat(
+            "boundary",
+            f"The best fit of {result.fit.model.label} is just {estimate.model.label}, so the "
+            "policy and its bounds are that model's. The data don't rule out that some units "
+            "outlast it.",
+        )
+    elif curve.log_rate_to_failure == -math.inf and (simpler := plausible_simpler_model(estimate)):
+        yield Caveat(
+            "wear_out_not_established",
+            f"The data don't establish that some units never fail: {simpler.label} fits nearly as "
+            "well, and a planned replacement may pay under it. Ask with that model too.",
+        )
+
+
+def _on_the_reach(curve: CostCurve, estimate: PointEstimate) -> Iterator[Caveat]:
+    oldest = float(curve.lifetime.time_of(np.array(estimate.space.span.last_seen)))
+    if estimate.space.whitenings:  # what counts is how far through its own life a unit has come
+        oldest = float(curve.lifetime.quantile(furthest_fraction(estimate)).item())
     if curve.best_age and curve.best_age > oldest:
         beyond = "The best age"
     elif curve.local_minima and curve.share_of_life_beyond(oldest) > _MUCH:
@@ -55,8 +78,9 @@ def _on_the_reach(curve: CostCurve, last_seen: float) -> Iterator[Caveat]:
         return
     yield Caveat(
         "extrapolation",
-        f"{beyond} lies past {oldest:g}, which no unit in the data has reached. So it rests on the "
-        "family's shape. Try another family too, and fit again as the units age.",
+        f"{beyond} lies past {oldest:g}, and no unit in the data has come so far in its life. "
+        "So it rests on the family's shape. Try another family too, and fit again as the units "
+        "age.",
     )
 
 

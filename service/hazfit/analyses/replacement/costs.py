@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hazfit.analyses.replacement.service_life import FINE, Rule, ServiceLife, landmarks
-from hazfit.distributions.lifetime import Lifetime
+from hazfit.analyses.replacement.service_life import FINE, Rule, ServiceLife
+from hazfit.distributions.lifetime import Lifetime, landmarks
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import log_add_exp
 from hazfit.numerics.jet import Operand, value_of

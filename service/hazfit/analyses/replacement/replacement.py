@@ -15,11 +15,11 @@ from hazfit.analyses.replacement.costs import CostCurve, Costs
 from hazfit.analyses.replacement.results import AgeRange, Replacement
 from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate
-from hazfit.answers.records import Caveat, finite
+from hazfit.answers.records import finite
 from hazfit.covariates.conditions import Setting
 from hazfit.data.sample import Data, Sample
-from hazfit.distributions.distribution import check_covariates
 from hazfit.distributions.model import Model
+from hazfit.distributions.settings import at_the_reference, check_covariates
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.quantities.quantity import Subject
 from hazfit.requests.arguments import ReplacementArguments
@@ -60,7 +60,7 @@ def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -
         raise InputError("Give a one-sided confidence above 0.5, such as 0.95.", "/confidence")
 
     sample = None if data is None else Sample.of(data)
-    weighted = WeightedFits.of_one(sample, model, parameters, settings)
+    weighted = WeightedFits.of_one(sample, model, parameters, settings, simplify=True)
     fit, fitted = weighted.fit, weighted.best
     chosen, lifetime, estimate = fitted.model, fitted.lifetime, fitted.point_estimate
     recorded = list(sample.conditions.columns) if sample and sample.conditions else []
@@ -88,18 +88,10 @@ def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -
     if weighted.is_weibayes:
         result = _as_bounds(result)
     result.warnings.extend(caveats(result, curve, found, estimate))
-    if used and not setting:
-        result.warnings.append(_AT_THE_REFERENCE)
-    elif used and sample:
+    result.warnings.extend(at_the_reference(chosen, given))
+    if used and setting and sample:
         result.warnings.extend(beyond_the_range([used], chosen.structure, sample))
     return Policy(result, chosen, curve, bounder)
-
-
-_AT_THE_REFERENCE = Caveat(
-    "reference_conditions",
-    "No conditions were given, so this holds at the terms' reference, which `covariates` shows. "
-    "Give those that the units run under in `covariates`.",
-)
 
 
 def _result(

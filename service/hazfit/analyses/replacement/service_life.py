@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit, exprel, logit, logsumexp
+from scipy.special import exprel, logsumexp
 
-from hazfit.distributions.lifetime import Lifetime
+from hazfit.distributions.lifetime import Lifetime, landmarks
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import exp, log, log_add_exp, where
 from hazfit.numerics.jet import Operand, pooled_log_sum, value_of
@@ -35,17 +35,6 @@ FINE = Rule(
 """Good to about ten digits."""
 COARSE = Rule(np.array([-14, -8, -4.5, -2, 0, 2, 4.5, 8, 14, 30, 90, _LAST_LOGIT]), 5)
 """Good to about five, which is enough for bounds."""
-
-
-def landmarks(lifetime: Lifetime, logits: Array) -> Array:
-    """Quantiles on the clock scale, among the units that can fail, for each component."""
-    if parts := lifetime.components:
-        return np.hstack(np.broadcast_arrays(*(landmarks(part, logits) for part in parts)))
-    first, last = lifetime.ends
-    if np.isfinite(first).any() or np.isfinite(last).any():
-        inside = expit(first) + (expit(last) - expit(first)) * expit(logits.clip(-25, 25))
-        logits = np.where(np.isinf(last) & (logits > 25), logits, logit(inside))
-    return np.atleast_2d(lifetime.clock_at(np.atleast_2d(logits)))
 
 
 @dataclass(frozen=True)

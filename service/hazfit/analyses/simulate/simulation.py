@@ -16,8 +16,9 @@ from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, counted, finite
 from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import Distribution, check_covariates, with_values
+from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.settings import check_covariates
 from hazfit.fitted.batch import fit_each
 from hazfit.likelihood.clock import ClockSpan
 from hazfit.likelihood.redundancy import redundancy_of

@@ -63,7 +63,8 @@ function offerGroups(columns) {
 
 export function reportFields() {
   const fields = JSON.parse(byId("model").value);
-  if (terms().length) (fields.model ?? fields).terms = terms();
+  const separate = fields.model?.family === "competing" && byId("separate").checked;
+  if (terms().length) (fields.model ?? fields).terms = terms().map((t) => ({ ...t, separate }));
   if (useConditions().length) fields.at = useConditions();
   return { ...fields, ...Object.fromEntries(new FormData(byId("analysis-form"))) };
 }

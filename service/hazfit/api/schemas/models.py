@@ -97,6 +97,8 @@ class TermObject(TypedDict, total=False):
     """Above 1, this term is that power of the covariate's main effect."""
     times: str | None
     """Another covariate: this is then the interaction of their two main effects."""
+    separate: bool | None
+    """On a mixture or competing modes, whether each component has a coefficient of its own."""
 
 
 TermsField = Annotated[

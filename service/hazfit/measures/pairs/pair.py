@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from hazfit.answers.errors import InputError, pointer_to, unknown_name
-from hazfit.distributions.distribution import Distribution
+from hazfit.answers.records import Caveat
+from hazfit.distributions.distribution import Distribution, with_values
+from hazfit.distributions.settings import at_the_reference
 from hazfit.measures.blend import life_of
 from hazfit.measures.life import Life
 from hazfit.numerics.arrays import Array
@@ -27,6 +29,17 @@ def given_life(given: Any, pointer: str) -> Life:
             raise InputError(f"Give `{field}`.", f"{pointer}/{field}")
     covariates = given.get("covariates")
     return life_of(Distribution.of(given["model"], given["parameters"], pointer, covariates))
+
+
+def on_references(**given: Mapping[str, Any]) -> list[Caveat]:
+    """For each of these checked distributions that has terms and no conditions."""
+    return [
+        caveat
+        for name, own in given.items()
+        for caveat in at_the_reference(
+            with_values(own["model"], own["parameters"])[0], own.get("covariates"), f" for `{name}`"
+        )
+    ]
 
 
 def translated(clock: Array, source: Life, target: Life) -> Array:

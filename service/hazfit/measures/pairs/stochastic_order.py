@@ -10,11 +10,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import expit, log_expit
 
-from hazfit.answers.records import Record, finite
+from hazfit.answers.records import Caveat, Record, finite
 from hazfit.distributions.tails import LOWER, UPPER, Tail
 from hazfit.measures.blend import Blend
 from hazfit.measures.life import BULK_LOGIT, Life
-from hazfit.measures.pairs.pair import given_life, translated
+from hazfit.measures.pairs.pair import given_life, on_references, translated
 from hazfit.measures.scan import (
     Curve,
     density_curve,
@@ -71,6 +71,8 @@ class StochasticOrder(Record):
     checked: Literal["numerically"]
     """This is no proof: the curves were compared on a fine grid, and the tails by their leading
     terms. Differences at the level of rounding count as equality."""
+    warnings: list[Caveat]
+    """Reasons to take care."""
 
 
 @quietly
@@ -80,7 +82,9 @@ def stochastic_order(first: Mapping[str, Any], second: Mapping[str, Any]) -> Sto
     usual = pair.ordering(logit_curve, _crossings)
     hazard_rate = _no_stronger_than(usual, pair.ordering(hazard_curve, _crossings))
     ratio = _no_stronger_than(hazard_rate, pair.ordering(density_curve, _turns))
-    return StochasticOrder(ratio, hazard_rate, usual, "numerically")
+    return StochasticOrder(
+        ratio, hazard_rate, usual, "numerically", on_references(first=first, second=second)
+    )
 
 
 class _Gap(NamedTuple):

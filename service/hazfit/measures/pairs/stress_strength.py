@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from hazfit.answers.records import Caveat, Record
 from hazfit.measures.life import IMPRECISE, Life, Nodes, Signed
-from hazfit.measures.pairs.pair import given_life, translated
+from hazfit.measures.pairs.pair import given_life, on_references, translated
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import value_of
@@ -49,7 +49,13 @@ def stress_strength(strength: Mapping[str, Any], stress: Mapping[str, Any]) -> S
     if math.isnan(rare):
         return StressStrength(None, None, [_IMPRECISE])
     reliability, failure = (1 - rare, rare) if usually_holds else (rare, 1 - rare)
-    return StressStrength(reliability, failure, [_UNDERFLOW] * (not rare) + _of_ties(ties))
+    return StressStrength(
+        reliability,
+        failure,
+        [_UNDERFLOW] * (not rare)
+        + _of_ties(ties)
+        + on_references(strength=strength, stress=stress),
+    )
 
 
 def _chance_of_a_tie(one: Life, other: Life) -> float:

@@ -7,7 +7,7 @@ from functools import partial
 from hazfit.answers.errors import InputError
 from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Sample
-from hazfit.distributions.distribution import check_covariates
+from hazfit.distributions.settings import at_the_reference, check_covariates
 from hazfit.numerics.arrays import quietly
 from hazfit.reporting.analysis import HEADLINE_LIVES, Question
 from hazfit.reporting.plots.curves import Curve, given_curve
@@ -70,7 +70,9 @@ def make_plot(
         plot = _BY_PARAMETER[kind](scene, parameter)
     else:
         plot = _MAKERS[kind](scene)
-    return replace(plot, title=title or plot.title, notes=list(dict.fromkeys(plot.notes)))
+    unplaced = (c for curve in scene.given for c in at_the_reference(curve.model, curve.covariates))
+    notes = [*plot.notes, *(caveat.message for caveat in unplaced if kind not in _BY_COVARIATE)]
+    return replace(plot, title=title or plot.title, notes=list(dict.fromkeys(notes)))
 
 
 def fit_and_plot(

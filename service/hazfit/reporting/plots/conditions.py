@@ -10,8 +10,8 @@ from hazfit.answers.errors import InputError
 from hazfit.covariates.conditions import Conditions, Value
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.histories import check_histories
 from hazfit.distributions.model import Model
+from hazfit.distributions.settings import check_histories
 from hazfit.numerics.arrays import Array, Mask
 
 MOST_CONDITIONS = 9

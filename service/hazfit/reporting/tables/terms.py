@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hazfit.analyses.fit.results import Fit
+from hazfit.analyses.fit.results import Fit, Prediction
 from hazfit.covariates.terms import Term
 from hazfit.distributions.support import Support
 from hazfit.reporting.analysis import Analysis
@@ -11,6 +11,7 @@ from hazfit.reporting.text import number, setting_name
 
 _OF_THE_MODEL = {
     "common_shape": "the spread of life differs between the conditions",
+    "common_effect": "the components respond differently to the conditions",
     "lack_of_fit": "life at the tested conditions does not follow the terms",
 }
 _ACTS_ON = {"life": "life", "hazard": "the hazard", "odds": "the odds of failure"}
@@ -31,9 +32,18 @@ def notes_on_coefficients(fit: Fit) -> Iterator[str]:
 
 def on_terms(analysis: Analysis, sheet: Sheet) -> Iterator[TextTable]:
     fit = analysis.lead
-    factors = {setting_name(factor.covariates): factor for factor in fit.acceleration}
-    meaning = f"The life at {setting_name(analysis.use)}, over the life at each tested condition."
-    yield sheet.bounded("Acceleration factors", factors, notes=[meaning])
+    for own in fit.predictions or (fit,):
+        use = setting_name(own.covariates if isinstance(own, Prediction) else analysis.use)
+        factors = {setting_name(factor.covariates): factor for factor in own.acceleration}
+        if all(factor.is_constant for factor in own.acceleration):
+            note = f"The life at {use}, over the life at each tested condition."
+        else:
+            note = (
+                f"The median life at {use}, over that at each tested condition. Other lives have "
+                "other ratios under this model, and that of B10 may even be reversed."
+            )
+        title = "Acceleration factors" + f" for {use}" * (len(fit.predictions) > 1)
+        yield sheet.bounded(title, factors, notes=[note])
     rows = [
         [name, number(check.statistic), str(check.df), _p_value(check.p_value)]
         for name, check in fit.checks.items()

@@ -101,16 +101,26 @@ class Designer:
         pilot = Model("logistic" if space.support.is_linear else "loglogistic", terms=terms)
         fixed = {k: v for k, v in space.model.fixed.items() if k in pilot.structure.names[2:]}
         pilot = replace(pilot, fixed=fixed)
-        is_its_own = space.structure.paper and space.model.terms == terms
+        is_plain = space.structure.paper or space.model.family == pilot.family
+        is_its_own = is_plain and space.model.terms == terms
         try:
             own = ParameterSpace(pilot, space.span)
         except InputError:  # each component's terms can be told apart, but not all together
             return self._curve, {}
-        if is_its_own or (point := self.fitted(pilot)) is None:
+        if is_its_own or (point := self._pilot_fit(own)) is None:
             return _at_centre(self.clocked, own, np.zeros(own.size)), {}
         if pilot not in self._views:
             self._views[pilot] = _at_centre(self.clocked, own, point), own.natural(point)
         return self._views[pilot]
+
+    def _pilot_fit(self, pilot: ParameterSpace) -> Array | None:
+        """Failures at time 0 have no likelihood under the pilot, so they get a fraction."""
+        if not (self.clocked.upper == self.clocked.zero).any():
+            return self.fitted(pilot.model)
+        with_dead = replace(pilot.model, generators=("dead_on_arrival",))
+        if (point := self.fitted(with_dead)) is None:
+            return None
+        return pilot.point_of(ParameterSpace(with_dead, pilot.span).natural(point))
 
 
 def embedded(space: ParameterSpace, values: Mapping[str, float], otherwise: Array) -> Array:

@@ -17,8 +17,9 @@ from hazfit.quantities.linearisation import linearised, standard_errors
 from hazfit.search.estimates import PointEstimate
 from hazfit.uncertainty.choice import is_resampled, needs_the_profile
 from hazfit.uncertainty.draws import Drawn, ParameterDraws
+from hazfit.uncertainty.edges import edge_is_plausible
 from hazfit.uncertainty.interface import Linearised, Uncertainty
-from hazfit.uncertainty.intervals import Sides
+from hazfit.uncertainty.intervals import Sides, widest
 from hazfit.uncertainty.methods.profile.bounds import Profile
 from hazfit.uncertainty.methods.wald import wald_bounds
 from hazfit.uncertainty.resampling.replicates import (
@@ -29,6 +30,7 @@ from hazfit.uncertainty.resampling.replicates import (
 )
 
 _VALUES_AT_ONCE = 200_000
+_FEW_LOST = 0.002
 
 
 class StudentisedBootstrap(Uncertainty):
@@ -36,9 +38,14 @@ class StudentisedBootstrap(Uncertainty):
 
     @cached_property
     def is_widened(self) -> bool:  # type: ignore[override]
-        return self.options.method == "mle" and any(
-            map(needs_the_profile, self._with_data.values())
-        )
+        is_small = any(map(needs_the_profile, self._with_data.values()))
+        return self.options.method == "mle" and (is_small or self._reaches_an_edge)
+
+    @cached_property
+    def _reaches_an_edge(self) -> bool:
+        """A resample at an edge has no standard error, and to leave it out cuts off a tail."""
+        lost = max((1 - own.regular.mean() for own in self._replicates.values()), default=0)
+        return lost > _FEW_LOST or any(map(edge_is_plausible, self._with_data.values()))
 
     def bounds(self, asked: Linearised, level: float, sides: Sides) -> Array:
         if not self.space.size or level == 0.5:
@@ -46,11 +53,12 @@ class StudentisedBootstrap(Uncertainty):
         bounds = self._studentised(asked, level, sides)
         if not self.is_widened:
             return bounds
-        outwards, corrected = np.array(sides)[:, None], ndtr(ndtri(level) * self._bartlett**0.5)
-        profiled = Profile(self.estimates, self.options).bounds(asked, float(corrected), sides)
-        # Under `auto`, use the profile bound where the bootstrap gives none.
-        wider = np.fmax if self.options.interval_method == "auto" else np.maximum
-        return np.asarray(outwards * wider(outwards * bounds, outwards * profiled))
+        corrected = float(ndtr(ndtri(level) * self._bartlett**0.5))
+        profiled = Profile(self.estimates, self.options).bounds(asked, corrected, sides)
+        # The profile stands in for a missing bound at an edge, or where the choice was left to us.
+        if self.options.interval_method == "auto" or self._reaches_an_edge:
+            return widest(sides, bounds, profiled)
+        return np.where(np.isnan(bounds + profiled), np.nan, widest(sides, bounds, profiled))
 
     def draws(self, count: int) -> list[Drawn]:
         own = self._with_data

@@ -13,7 +13,7 @@ from hazfit.quantities.linearisation import values_in_blocks
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import IntervalsUsed
 from hazfit.search.estimates import PointEstimate
-from hazfit.uncertainty.draws import DrawMethod, Drawn, ParameterDraws
+from hazfit.uncertainty.draws import Drawn, ParameterDraws
 from hazfit.uncertainty.interface import Linearised, Uncertainty
 from hazfit.uncertainty.intervals import Sides, levels_of
 
@@ -38,13 +38,17 @@ class FromDraws(Uncertainty):
         """Shuffled, so that any run of them is a fair sample."""
         drawn: list[Drawn] = []
         for j, (estimate, own) in enumerate(zip(self.estimates, self._weighted, strict=True)):
-            rng, model = np.random.default_rng(self.options_of(j).seed), estimate.space.model
-            method: DrawMethod = (
-                "posterior" if isinstance(estimate, PosteriorEstimate) else "likelihood"
-            )
-            drawn.append(
-                ParameterDraws(method, model, rng.permutation(own.thinned(count))) if own else None
-            )
+            if own is None:
+                drawn.append(None)
+                continue
+            rows = np.random.default_rng(self.options_of(j).seed).permutation(own.thinned(count))
+            model, working = estimate.space.model, own.working[rows]
+            if isinstance(estimate, PosteriorEstimate):
+                drawn.append(ParameterDraws("posterior", model, working))
+            else:
+                assert isinstance(estimate, PointEstimate)
+                falls = estimate.log_likelihood - own.log_likelihoods[rows]
+                drawn.append(ParameterDraws("likelihood", model, working, falls=falls))
         return drawn
 
     def values(self, quantities: Sequence[Quantity]) -> Iterator[tuple[Quantity, Array, Array]]:

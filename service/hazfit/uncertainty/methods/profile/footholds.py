@@ -23,6 +23,10 @@ def footholds(likelihood: LogObjective, peaks: Sequence[Peak], level: float) -> 
     grounds, starts = iter(_firm_ground(likelihood, edges, level) if edges else ()), list[Peak]()
     for peak in peaks:
         start = peak if peak.regular else next(grounds)
+        # The way in from a far edge may cross a dip, and end on the slope of another peak.
+        is_far = peak.settled and not peak.simpler and np.abs(peak.point).max() > FAR_OUT
+        if is_far and any(p.regular and np.abs(start.point - p.point).max() < 1 for p in peaks):
+            start = peak
         if peak.regular or all(np.abs(start.point - s.point).max() > _SAME_GROUND for s in starts):
             starts.append(start)
     return starts

@@ -5,21 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazfit.likelihood.likelihood import Likelihood
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.newton import EndPoints, covariance_root
 from hazfit.quantities.linearisation import linearised, scaled_values, standard_errors
-from hazfit.quantities.of_lifetimes import ParameterValue
+from hazfit.quantities.of_lifetimes import Lives, ParameterValue
 from hazfit.quantities.of_measures import MeasureQuantity
+from hazfit.quantities.quantity import Quantity
 from hazfit.search.diagnosis import boundary_of
 from hazfit.search.peaks import Peak
 from hazfit.uncertainty.methods.profile.direct import solved
 from hazfit.uncertainty.methods.profile.footholds import FAR_OUT, footholds
 from hazfit.uncertainty.methods.profile.profiler import Profiler
+from hazfit.uncertainty.methods.profile.surface import Surface
 from hazfit.uncertainty.methods.profile.walk import STIFFNESS, walk
 
 _CLEARLY_HIGHER = 0.02
 """The excess of ℓ over the cutoff that reopens a bound. Less would move it by under 0.5%."""
+_ARMS, _SAME_ARM = 3, 1.5
+"""The parts of the region to walk from, and the distance between them in standard deviations."""
 _VALUES_AT_ONCE = 1_000_000
 """Every quantity is worked out at every bound's point, and there may be thousands of each."""
 
@@ -27,8 +30,12 @@ _VALUES_AT_ONCE = 1_000_000
 class Region:
     """Rows run over the sides, and within each over the quantities."""
 
-    def __init__(self, profiler: Profiler, sides: Array, top: float, deviate: float) -> None:
-        self.profiler, self.space = profiler, profiler.likelihood.space
+    def __init__(
+        self, surface: Surface, quantities: Sequence[Quantity], sides: Array, deviate: float
+    ) -> None:
+        self.surface, top = surface, surface.peaks[0].value
+        self.profiler = profiler = Profiler(surface.likelihood, quantities)
+        self.space = profiler.likelihood.space
         self.top, self.deviate, self.level = top, deviate, top - deviate**2 / 2
         self.owners = [quantity for quantity in profiler.quantities for _ in range(quantity.size)]
         side, self.column = (index.ravel() for index in np.indices((len(sides), len(self.owners))))
@@ -38,9 +45,10 @@ class Region:
         self.at = np.full((len(side), self.space.size), np.nan)
         """The point that gives each bound."""
 
-    def bounds(self, peaks: Sequence[Peak], spares: Array) -> Array:
+    def bounds(self) -> Array:
         """The first peak is the fit. The others are further local maxima, whose neighbourhoods the
         bounds also cover. Each bound is then searched for again from the `spares`."""
+        peaks, spares = self.surface.peaks, self.surface.spares
         starts = footholds(self.profiler.likelihood, peaks, self.level)
         points = np.array([start.point for start in starts])
         values, gradients = (
@@ -91,6 +99,8 @@ class Region:
                 self._walk(rows, points[peak], values[peak, rows], strides[peak, rows], False)
         if len(spares):
             self._from_elsewhere(spares, values[0])
+        if len(self.surface.inside):
+            self._from_inside(self.surface.inside, strides[0])
         if len(peaks) > 1 or seen or len(spares):
             self._beyond_the_others(np.vstack((self.at, *seen)), strides[0])
 
@@ -103,8 +113,7 @@ class Region:
 
     def _open_along_edges(self, edges: Sequence[Peak]) -> None:
         """A parameter that diverges within the region has no bound on that side."""
-        likelihood = self.profiler.likelihood
-        if not isinstance(likelihood, Likelihood):
+        if (likelihood := self.surface.plain) is None:
             return
         space = likelihood.space
         for edge in edges:
@@ -146,6 +155,41 @@ class Region:
         rows = np.flatnonzero(np.isfinite(furthest) & (furthest > self.closed + 0.01 * strides))
         self.inside[rows] = np.maximum(self.inside, furthest)[rows]
         self._walk(rows, at[rows], (furthest * self.way)[rows], strides[rows], True)
+
+    def _from_inside(self, points: Array, strides: Array) -> None:
+        """Walks on from the outermost of these points, in each of a few parts of the region."""
+        is_measure = np.array([owner.is_costly for owner in self.owners])[self.column]
+        cheap = [quantity for quantity in self.profiler.quantities if not quantity.is_costly]
+        rows = np.flatnonzero(~is_measure & (self.closed < np.inf))
+        if not len(rows) or len(self.way) * len(points) > _VALUES_AT_ONCE:
+            return
+        places = np.cumsum([not owner.is_costly for owner in self.owners])[self.column[rows]] - 1
+        values = np.fmax(
+            scaled_values(cheap, self.space, points)[:, places] * self.way[rows], -np.inf
+        )
+        sizes, left = points.std(0) + 1e-9, values.copy()
+        chosen = []
+        for _ in range(_ARMS):
+            chosen.append(left.argmax(0))
+            near = np.abs((points[:, None] - points[chosen[-1]]) / sizes).max(2) < _SAME_ARM
+            left[near] = -np.inf
+        best, rows = np.concatenate(chosen), np.tile(rows, _ARMS)
+        reached = values[best, np.tile(np.arange(values.shape[1]), _ARMS)]
+        self.closed[rows[reached == np.inf]] = np.inf
+        kept = np.isfinite(reached) & (reached > self.closed[rows] - 0.5 * strides[rows])
+        rows = rows[kept]
+        self._walk(rows, points[best[kept]], reached[kept] * self.way[rows], strides[rows], True)
+
+    def _ends_of_the_data(self, rows: Index) -> Array:
+        """The data pin a life down between their own ends, so it can't run off before them."""
+        space = self.surface.plain.space if self.surface.plain else None
+        if space is None or space.whitenings:
+            return np.full(len(rows), -np.inf)
+        is_life = np.array(
+            [isinstance(q, Lives) and q.subject.component is None for q in self.owners]
+        )
+        ends = np.where(self.way[rows] > 0, space.span.last_seen, -space.span.first_failure)
+        return np.where(is_life[self.column[rows]], ends, -np.inf)
 
     def _from_elsewhere(self, spares: Array, centre: Array) -> None:
         """Retries each bound from other starts, since another ridge may be higher there."""
@@ -191,6 +235,7 @@ class Region:
             levels,
             reach * resumed,
             self.closed[rows],
+            self._ends_of_the_data(rows),
         )
         np.fmax.at(self.inside, rows, np.where(np.isnan(ends), seen * way, np.nan))
         self._close(rows, ends, at)

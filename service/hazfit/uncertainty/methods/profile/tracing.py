@@ -10,8 +10,9 @@ from hazfit.quantities.linearisation import linearised
 from hazfit.quantities.of_lifetimes import ParameterValue
 from hazfit.search.estimates import PointEstimate
 from hazfit.search.peaks import Peak
-from hazfit.uncertainty.methods.profile.bounds import profile_bounds, surface_of
+from hazfit.uncertainty.methods.profile.bounds import profile_bounds
 from hazfit.uncertainty.methods.profile.profiler import Profiler
+from hazfit.uncertainty.methods.profile.surface import surface_of
 
 _OPEN_REACH = np.log(30)
 _PAST_A_BOUND = 0.2
@@ -33,7 +34,7 @@ def trace(
     estimate: PointEstimate, quantity: ParameterValue, deviate: float, depth: float, count: int
 ) -> Trace:
     """About `count` points, out to `depth`. That and the bounds' level are normal deviates."""
-    likelihood, peaks, _ = surface_of(estimate, deviate)
+    likelihood, peaks, *_ = surface_of(estimate, deviate)
     profiler = Profiler(likelihood, [quantity])
     centre = linearised([quantity], estimate.space, estimate.point[None])[0][0, 0]
     found = [

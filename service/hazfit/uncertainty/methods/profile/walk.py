@@ -26,11 +26,13 @@ def walk(
     levels: tuple[float, float],
     travelled: Array,
     known: Array,
+    pinned: Array,
 ) -> tuple[Array, Array, Array]:
     """Find where the signed root of the deviance reaches its level, going one way from each point.
 
     `levels` are the top and that deviate, and `travelled` is how far each origin already lies from
-    the estimate. `known` are the bounds found before, times the direction.
+    the estimate. `known` are the bounds found before, times the direction. A quantity that has
+    not passed `pinned`, which is also times the direction, can't be running off.
 
     Gives the bounds: infinite where the region goes on for ever, NaN where the walk got stuck or
     was beaten. Then the furthest values seen inside the region, and where.
@@ -59,6 +61,8 @@ def walk(
             points[rows], columns[rows], aim, stiffness, level=top - deviate**2 / 2
         )
         reached = direction * (quantity - origin)
+        is_free = direction * quantity > pinned[rows]
+        hemmed &= is_free
         root = np.sqrt(2 * np.maximum(top - value, 0))
         steepness = direction * (aim - quantity) * stiffness / root
         within = (root < deviate) | (reached == np.inf)
@@ -87,7 +91,9 @@ def walk(
         found[rows[closed]] = np.where(hemmed, np.inf, newton)[closed]
         endless = near > horizon[rows]
         endless |= (
-            within & ~advanced & (hemmed | (_is_far_out(profiler, point) & (stalls[rows] >= 3)))
+            within
+            & ~advanced
+            & (hemmed | (is_free & _is_far_out(profiler, point) & (stalls[rows] >= 3)))
         )
         found[rows[endless & ~closed]] = np.inf
         spent = (stalls[rows] >= 3) | (far - near < 1e-4 * near)
@@ -100,6 +106,7 @@ def walk(
         rows = rows[~(closed | endless | spent | beaten)]
     # A sudden drop far out is a floating-point failure, not a real fall in the likelihood.
     at_a_cliff = (outside - inside < 1e-3 * inside) & (last_root < 0.7 * deviate)
+    at_a_cliff &= directions * origins + inside > pinned
     found[at_a_cliff & _is_far_out(profiler, points)] = np.inf
     found[(inside > _RUN_OFF) & profiler.likelihood.is_at_its_limit(points)] = np.inf
     return origins + directions * found, origins + directions * inside, points
