@@ -33,13 +33,18 @@ def test_both_laws_are_the_convolution(name):
     assert [averaged.cdf(k) for k in counts] == pytest.approx(expected, abs=tolerance)
 
 
-@pytest.mark.parametrize(
-    ("units", "chance"), [(1, 0.05), (10**6, 0.3), (10**14, 1e-13), (1e12, 0.5)]
-)
+@pytest.mark.parametrize(("units", "chance"), [(1, 0.05), (10**6, 0.3), (10**14, 1e-13)])
 @pytest.mark.parametrize("level", [1e-6, 0.05, 0.95])
 def test_a_bound_is_the_binomials_quantile(units, chance, level):
     law = ExactCount(np.array([float(units)]), np.array([chance]))
     assert bound([law], [1], level) == stats.binom.ppf(level, units, chance)
+
+
+@pytest.mark.parametrize("level", [1e-6, 0.05, 0.95])
+def test_a_bound_on_a_huge_symmetric_count_is_the_normal_quantile(level):
+    # SciPy 1.13's binomial is off by several units here. The normal's error is of order 1/n.
+    law = ExactCount(np.array([1e12]), np.array([0.5]))
+    assert bound([law], [1], level) == np.ceil(stats.norm.ppf(level, 5e11, 5e5) - 0.5)
 
 
 def test_pooling_many_rows_changes_nothing_that_shows():
