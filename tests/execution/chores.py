@@ -35,3 +35,11 @@ def run_forever(folder):
             time.sleep(0.01)
     finally:
         marker.unlink()
+
+
+def run_until_told(folder):
+    """Leaves a file named for its process, and ends once there is a file `stop` beside `folder`."""
+    (folder / str(os.getpid())).touch()
+    while not folder.with_name("stop").exists():
+        time.sleep(0.01)
+    return os.getpid()

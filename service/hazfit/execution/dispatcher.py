@@ -6,6 +6,7 @@ from enum import IntEnum, auto
 
 from hazfit.execution.local import LocalPool, Share
 from hazfit.execution.quick_lane import QuickLane
+from hazfit.execution.short_lane import ShortLane
 from hazfit.execution.tasks import ClusterUnavailableError, Executor, T, Task
 
 
@@ -15,7 +16,7 @@ class Effort(IntEnum):
     QUICK = auto()
     """Less than the hop to a worker: it runs on the event loop, unless many are waiting."""
     ORDINARY = auto()
-    """About a second at most: it runs in any local worker."""
+    """About a second at most: it runs in any local worker, and becomes `LONG` if it takes more."""
     LONG = auto()
     """It may run long: in a local worker, but never the spare one."""
     BULK = auto()
@@ -30,6 +31,7 @@ class Dispatcher:
         self.long = Share(pool, workers)
         self.bulk = cluster or self.long
         self.is_wide = workers > 1 or cluster is not None
+        self._short = ShortLane(pool, self.long)
         self._quick = QuickLane(pool, helpers=workers if workers > 1 else 0)
 
     async def run(self, task: Task[T], effort: Effort = Effort.ORDINARY) -> T:
@@ -37,7 +39,7 @@ class Dispatcher:
             case Effort.QUICK:
                 return await self._quick.run(task)
             case Effort.ORDINARY:
-                return await self.pool.run(task)
+                return await self._short.run(task)
             case Effort.LONG:
                 return await self.long.run(task)
             case Effort.BULK:

@@ -5,7 +5,9 @@ The standard library's pool can't stop a running task, and breaks when a worker 
 
 import asyncio
 import contextlib
+import itertools
 import logging
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -28,15 +30,17 @@ class LocalPool:
         self._size = size
         self._prepare = prepare
         self._workers: set[Worker] = set()
-        self._idle: asyncio.Queue[Worker] = asyncio.LifoQueue()  # The last one used is warm.
+        self._idle: list[Worker] = []  # A stack, because the last one used is warm.
+        self._queue: deque[tuple[int, asyncio.Future[Worker]]] = deque()
+        self._arrivals = itertools.count()
         self._keepers: list[asyncio.Task[None]] = []
         # For each worker, one thread waits for its answer and another for its death.
         self._threads = ThreadPoolExecutor(2 * size, "worker")
 
     async def __aenter__(self) -> Self:
         self._keepers = [asyncio.create_task(self._keep_a_worker()) for _ in range(self._size)]
-        for worker in [await self._idle.get() for _ in range(self._size)]:
-            self._idle.put_nowait(worker)
+        for worker in [await self._idle_worker() for _ in range(self._size)]:
+            self._release(worker)
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -53,23 +57,55 @@ class LocalPool:
     @property
     def idle(self) -> int:
         """Workers that could start a task now."""
-        return self._idle.qsize()
+        return len(self._idle)
+
+    @property
+    def waiting(self) -> int:
+        """Tasks that are queued for a worker."""
+        return len(self._queue)
+
+    def put_newest_first(self) -> None:
+        """Of the tasks that are waiting now, serve the newest first."""
+        self._queue = deque(sorted(self._queue, reverse=True))
 
     async def capacity(self) -> int:
         return self._size
 
-    async def run(self, task: Task[T]) -> T:
+    async def run(self, task: Task[T], on_start: Callable[[], object] = object) -> T:
+        """`on_start` is called when the task leaves the queue."""
+        worker = await self._idle_worker()
+        on_start()
         try:
-            return await self._run_on(await self._idle_worker(), task)
+            return await self._run_on(worker, task)
         except WorkerLostError:
             # Only once more: the task itself may be what kills its worker.
             _log.warning("A worker died; its task is run again")
             return await self._run_on(await self._answering_worker(), task)
 
     async def _idle_worker(self) -> Worker:
-        while not (worker := await self._idle.get()).alive:
-            pass
-        return worker
+        turn: asyncio.Future[Worker] = asyncio.get_running_loop().create_future()
+        place = next(self._arrivals), turn
+        self._queue.append(place)
+        self._hand_out()
+        try:
+            return await turn
+        except asyncio.CancelledError:
+            if not turn.cancelled():  # The worker came just before the cancellation.
+                self._release(turn.result())
+            elif place in self._queue:
+                self._queue.remove(place)
+            raise
+
+    def _release(self, worker: Worker) -> None:
+        if worker.alive:
+            self._idle.append(worker)
+            self._hand_out()
+
+    def _hand_out(self) -> None:
+        while self._idle and self._queue:
+            _, turn = self._queue.popleft()
+            if not turn.cancelled():
+                turn.set_result(self._idle.pop())
 
     async def _answering_worker(self) -> Worker:
         """Workers often die together, and a last attempt must not go to one that is dying."""
@@ -81,7 +117,7 @@ class LocalPool:
 
     async def _run_on(self, worker: Worker, task: Task[T]) -> T:
         outcome = await self._call(worker, task)
-        self._idle.put_nowait(worker)
+        self._release(worker)
         return unwrap(outcome)
 
     async def _call(self, worker: Worker, task: Task[T]) -> T | Exception:
@@ -108,19 +144,13 @@ class LocalPool:
             await self._in_thread(worker.start)
             unwrap(await self._in_thread(partial(worker.call, self._prepare)))
             self._workers.add(worker)
-            self._idle.put_nowait(worker)
+            self._release(worker)
             await self._in_thread(worker.wait_for_death)
         finally:
             self._workers.discard(worker)
             worker.close()
-            self._forget_the_dead()
-
-    def _forget_the_dead(self) -> None:
-        """One that died idle would lie at the bottom of the stack, and hold its descriptors."""
-        stacked = [self._idle.get_nowait() for _ in range(self.idle)]
-        for worker in reversed(stacked):
-            if worker.alive:
-                self._idle.put_nowait(worker)
+            if worker in self._idle:
+                self._idle.remove(worker)
 
     async def _in_thread(self, call: Callable[[], T]) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._threads, call)
@@ -132,11 +162,11 @@ class Share:
     def __init__(self, executor: Executor, size: int) -> None:
         self._executor = executor
         self._size = size
-        self._slots = asyncio.Semaphore(size)
+        self.slots = asyncio.Semaphore(size)
 
     async def capacity(self) -> int:
         return self._size
 
     async def run(self, task: Task[T]) -> T:
-        async with self._slots:
+        async with self.slots:
             return await self._executor.run(task)
