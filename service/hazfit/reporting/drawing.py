@@ -83,10 +83,11 @@ def figure_of(plot: Plot, width: float, inner_height: float) -> Figure:
     left, right = 0.45 + _CHARACTER * max(widest_tick, 3), 0.3
     letters = int((width - 2 * _INDENT) / _CHARACTER)
     title = textwrap.wrap(printable(plot.title), int(letters * 0.62), max_lines=5, placeholder="…")
-    labels = [textwrap.fill(label, letters - 6) for label in legend]
+    labels = [textwrap.fill(printable(label), letters - 6) for label in legend]
     columns = _columns(labels, letters)
     legend_lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)
-    notes = [line for note in plot.notes for line in textwrap.wrap(note, int(letters * 1.15))]
+    wrapped = (textwrap.wrap(printable(note), int(letters * 1.15)) for note in plot.notes)
+    notes = [line for lines in wrapped for line in lines]
 
     under_legend = 0.08 + 0.85 * _LINE * len(notes)
     bottom = under_legend + _LINE * legend_lines + 0.62
