@@ -16,6 +16,7 @@ from hazfit.api.schemas.decisions import ForecastRequest, ReplacementRequest
 from hazfit.api.schemas.file_decisions import ForecastForm, ReplacementForm
 from hazfit.api.validation import validate
 from hazfit.cli import app
+from hazfit.execution.dispatcher import Effort
 from tests.api.calls import WEIBULL, answer, problem
 from tests.processes import ROOT
 
@@ -87,6 +88,21 @@ def test_the_limits_cover_the_work(schema, request_, limits):
 def series_of(client, kind, request):
     plot = answer(client.post(f"/v1/plots/{kind}?format=json", json=request))
     return {series["role"]: series for series in plot["series"]}
+
+
+@pytest.mark.parametrize(
+    ("has_modes", "ages", "effort"),
+    [(True, 2000, Effort.LONG), (True, 20, Effort.ORDINARY), (False, 2000, Effort.ORDINARY)],
+)
+def test_a_large_split_by_mode_is_long_work(has_modes, ages, effort):
+    components = [{"family": "gamma", "mode": name} if has_modes else "gamma" for name in "1234"]
+    request = {
+        "model": {"family": "competing", "components": components},
+        "parameters": {f"{name}.{key}": 2 for name in "1234" for key in ("shape", "scale")},
+        "at_risk": list(range(ages)),
+        "horizons": list(range(1, 45)),
+    }
+    assert validate(ForecastRequest, request, Limits()).effort() is effort
 
 
 def test_the_forecast_plot_is_the_binomials_mean_and_band(client):

@@ -11,6 +11,7 @@ from hazfit.api.schemas.declared import with_fields
 from hazfit.api.schemas.fields import limits_in
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.schemas.units import padded_rows
+from hazfit.distributions.composites import NODES
 from hazfit.execution.dispatcher import Effort
 from hazfit.reporting.decision_plots import PLOTTED_HORIZONS
 from hazfit.requests.arguments import (
@@ -22,7 +23,7 @@ from hazfit.requests.arguments import (
 
 _POINTS_ON_A_COST_CURVE = 2_000
 """Each refit's cost curve takes about as long as so many rows of data."""
-_FEW_CELLS = 100_000
+_FEW_CELLS, _FEW_NODES = 100_000, 1_000_000
 
 
 @with_fields(ForecastArguments)
@@ -39,10 +40,13 @@ class ForecastRequest(WithFitOptions):
         return self.replicates if self.parameters is None else 1
 
     def effort(self) -> Effort:
-        if self.parameters is not None:
-            is_short = (self._fleet_rows + ROWS_FOR_DRAWS) * self.horizon_count < _FEW_CELLS
-            return Effort.ORDINARY if is_short else Effort.LONG
-        return Effort.BULK
+        if self.parameters is None:
+            return Effort.BULK
+        cells = (self._fleet_rows + ROWS_FOR_DRAWS) * self.horizon_count
+        # The split by mode takes a quadrature for every mode, row and horizon.
+        modes = sum(len(m.components) for m in self.candidates if m.structure.has_modes)
+        nodes = NODES * modes * self._fleet_rows * self.horizon_count
+        return Effort.ORDINARY if cells < _FEW_CELLS and nodes < _FEW_NODES else Effort.LONG
 
     @property
     def _fleet_rows(self) -> int:
