@@ -10,7 +10,7 @@ from hazfit.api.settings import Settings
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.execution.worker import preload
 from tests.api import extra_routes
-from tests.api.calls import answer, problem
+from tests.api.calls import NDJSON, answer, lines, problem
 
 FILE = {"file": ("läufe.csv", b"1\r\n2\r\n")}
 
@@ -96,6 +96,23 @@ def test_a_bug_is_a_problem_document_and_is_logged_without_the_users_data(client
     (logged,) = [record.error for record in caplog.records if record.levelname == "ERROR"]
     assert logged.startswith("KeyError at api/extra_routes.py")
     assert "12345" not in logged
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "code"),
+    [("exhaust_memory", 422, "limit_exceeded"), ("die", 503, "worker_lost")],
+)
+def test_a_lack_of_memory_is_named_with_its_remedy(client, fault, status, code):
+    note = {"text": ""}
+    document = problem(client.post(f"/v1/alone/{fault}", json=note), status, code)
+    assert "memory" in document["detail"]
+    assert "Split the request" in document["detail"]
+    assert problem(client.post(f"/v1/spread/{fault}", json=note), status, code) == document
+    end = lines(client.post(f"/v1/spread/{fault}", json=note, headers=NDJSON))[-1]
+    assert end == {"complete": False, "error": document}
+    batch = {"datasets": [{"id": "a", "data": {"failures": [1, 2]}}], "model": "weibull"}
+    results = answer(client.post(f"/v1/batch/{fault}", json=batch))["results"]
+    assert results == [{"id": "a", "error": document}]
 
 
 def test_the_routes_status_code_is_used(client):

@@ -4,6 +4,8 @@ import os
 import signal
 import time
 
+import numpy as np
+
 from hazfit.answers.errors import InputError
 
 
@@ -15,7 +17,7 @@ def crash(secret):
     raise KeyError(secret)
 
 
-def die():
+def die(*_):
     os.kill(os.getpid(), signal.SIGKILL)
 
 
@@ -43,3 +45,7 @@ def run_until_told(folder):
     while not folder.with_name("stop").exists():
         time.sleep(0.01)
     return os.getpid()
+
+
+def exhaust_memory(*_):
+    return np.empty(2**60, dtype=np.uint8)

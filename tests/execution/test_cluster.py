@@ -31,6 +31,8 @@ async def test_tasks_run_on_the_clusters_workers(cluster, dask_cluster):
     assert await cluster.run(os.getpid) in {worker.pid for worker in dask_cluster.workers}
     with pytest.raises(InputError, match="/here: Mend this"):
         await cluster.run(chores.refuse)
+    with pytest.raises(MemoryError):
+        await cluster.run(chores.exhaust_memory)
 
 
 async def test_cancelling_a_task_stops_it_on_its_worker(cluster, tmp_path):

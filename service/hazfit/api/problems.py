@@ -16,6 +16,10 @@ from hazfit.files import OpenQuestion, QuestionsError
 
 PROBLEM_JSON = "application/problem+json"
 _RETRY_AFTER_SECONDS = 2
+_LESS_MEMORY = (
+    "Split the request, or ask for fewer `times`, `quantiles`, `at`, models or replicates. "
+    "Otherwise give the service more memory, or fewer workers (HAZFIT_WORKERS)."
+)
 _log = logging.getLogger(__name__)
 
 Code: TypeAlias = Literal[
@@ -133,11 +137,14 @@ def problem_for(error: BaseException) -> Problem:
             return Problem.of(code, f"{error}{more}", errors)
         case RefusalError():
             return error.problem
+        case MemoryError():
+            _log.warning("Memory ran out")
+            return problem_for(LimitError(f"Memory ran out on this work. {_LESS_MEMORY}"))
         case WorkerLostError():
             return Problem.of(
                 "worker_lost",
                 "The process doing this work died, and so did the next. Try again; if it keeps "
-                "happening, the work probably needs more memory than the service has.",
+                f"happening, the work probably needs more memory than there is. {_LESS_MEMORY}",
             )
         case ClusterUnavailableError():
             return Problem.of(

@@ -70,7 +70,7 @@ class Cluster:
             outcome: T | Exception = pickle.loads(await self._while_workers_last(future))
         except distributed.KilledWorker:
             raise WorkerLostError from None
-        except ClusterUnavailableError:
+        except (ClusterUnavailableError, MemoryError):
             raise
         except (OSError, concurrent.futures.CancelledError):
             raise ClusterUnavailableError("The link to the Dask scheduler was lost.") from None

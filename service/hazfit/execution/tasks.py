@@ -16,7 +16,7 @@ Task: TypeAlias = Callable[[], T]
 
 
 class TaskFailedError(Exception):
-    """A task raised something other than an `InputError`: a bug. Holds its `whereabouts`."""
+    """A task raised an unexpected exception, which is a bug. Holds its `whereabouts`."""
 
 
 class WorkerLostError(Exception):
@@ -52,6 +52,8 @@ def outcome_of(task: Task[T]) -> T | Exception:
         return task()
     except InputError as error:
         return error
+    except MemoryError:
+        return MemoryError()  # Without the traceback, whose frames hold the memory.
     except Exception as error:
         return TaskFailedError(whereabouts(error))
 

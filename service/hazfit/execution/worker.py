@@ -90,7 +90,8 @@ def _work(channel: socket.socket, lifeline: socket.socket) -> None:
     threading.Thread(target=_exit_with_server, args=(lifeline,), daemon=True).start()
     # Collecting the preloaded objects would be slow, and would copy the pages that they share.
     gc.freeze()
-    with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+    # A message that memory ran out on is cut short, so the channel is of no more use.
+    with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError, MemoryError):
         while True:
             _send(channel, outcome_of(_receive(channel)))
 

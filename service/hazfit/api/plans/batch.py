@@ -103,7 +103,7 @@ class BatchPlan(Plan):
             async for index, future in finished:
                 try:
                     results = future.result()
-                except WorkerLostError as error:
+                except (WorkerLostError, MemoryError) as error:
                     results = [_failure(name, error) for name in self._chunks[index].ids]
                 yield index, results
 
