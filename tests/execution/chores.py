@@ -4,6 +4,8 @@ import os
 import signal
 import time
 
+import numpy as np
+
 from hazfit.answers.errors import InputError
 
 
@@ -15,7 +17,7 @@ def crash(secret):
     raise KeyError(secret)
 
 
-def die():
+def die(*_):
     os.kill(os.getpid(), signal.SIGKILL)
 
 
@@ -35,3 +37,15 @@ def run_forever(folder):
             time.sleep(0.01)
     finally:
         marker.unlink()
+
+
+def run_until_told(folder):
+    """Leaves a file named for its process, and ends once there is a file `stop` beside `folder`."""
+    (folder / str(os.getpid())).touch()
+    while not folder.with_name("stop").exists():
+        time.sleep(0.01)
+    return os.getpid()
+
+
+def exhaust_memory(*_):
+    return np.empty(2**60, dtype=np.uint8)
