@@ -37,10 +37,12 @@ def pictures_in(page):
 @pytest.mark.parametrize("kind", get_args(PlotKind))
 def test_every_kind_is_drawn(client, kind):
     request = ACCELERATED_TEST if kind == "life_stress" else TWO_MODELS
+    if kind == "posterior":
+        request = {"data": CENSORED, "model": "lognormal", "method": "bayes", "parameter": "sigma"}
     response = client.post(f"/v1/plots/{kind}", json=request | {"title": MARKUP})
     assert response.headers["content-type"] == "image/svg+xml"
     assert MARKUP in texts_in(response.content)
-    assert "lognormal" in " ".join(texts_in(response.content))
+    assert ("sigma" if kind == "posterior" else "lognormal") in " ".join(texts_in(response.content))
 
 
 @pytest.mark.parametrize(

@@ -97,8 +97,11 @@ def test_pasted_columns_are_settled_by_clicking(page):
     click(page, "The day comes first")
     page.get_by_label("as of").fill("2023-01-02")
     click(page, "Use this")
-    click(page, "Only '0' marks a failure")
-    expect(page.locator("#account")).to_contain_text("no date for a failure")
+    expect(page.get_by_role("group").filter(has=page.get_by_role("button"))).to_have_count(1)
+    expect(page.get_by_text("no date for a failure")).to_be_visible()
+    expect(page.get_by_role("button", name="Only '0' marks a failure")).to_have_count(0)
+    click(page, "It is no status")
+    expect(page.get_by_role("button", name="Make the report")).to_be_visible()
 
     page.get_by_role("button", name="Change").last.click()
     expect(page.get_by_role("button", name="Make the report")).to_be_hidden()

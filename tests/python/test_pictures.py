@@ -28,6 +28,9 @@ def test_the_figure_is_the_services_picture(client, kind):
     if kind == "life_stress":
         data, more = OVENS, {"terms": [ARRHENIUS], "covariate": "heat", "unit": "hours"}
         request |= {"data": data, **more}
+    if kind == "posterior":
+        more = {"method": "bayes"}
+        request |= more
     served = imread(io.BytesIO(client.post(f"/v1/plots/{kind}?format=png", json=request).content))
     figure, picture = hazfit.plot(data, "weibull", kind, **more), io.BytesIO()
     figure.savefig(picture, dpi=130)

@@ -11,10 +11,8 @@ from scipy import stats
 from typer.testing import CliRunner
 
 import hazfit
-from hazfit.analyses.forecast.forecast import forecast
-from hazfit.analyses.replacement.replacement import replacement
 from hazfit.cli import app
-from hazfit.requests.options import FitOptions
+from hazfit.requests.arguments import ForecastArguments, ReplacementArguments
 
 RANDOM = np.random.default_rng(3)
 TIMES = 1000 * RANDOM.weibull(2, 60)
@@ -64,11 +62,12 @@ class Page(HTMLParser):
         self.text += text
 
 
-@pytest.mark.parametrize("analysis", [forecast, replacement])
-def test_a_decisions_declared_arguments_are_the_real_ones(analysis):
-    public = inspect.signature(getattr(hazfit, analysis.__name__)).parameters
-    fit_options = {field.name for field in fields(FitOptions)}
-    assert public.keys() == inspect.signature(analysis).parameters.keys() | fit_options
+@pytest.mark.parametrize(
+    ("name", "arguments"), [("forecast", ForecastArguments), ("replacement", ReplacementArguments)]
+)
+def test_a_decisions_declared_arguments_are_the_real_ones(name, arguments):
+    public = inspect.signature(getattr(hazfit, name)).parameters
+    assert public.keys() - {"options"} == {field.name for field in fields(arguments)}
 
 
 def test_there_is_one_version(client):

@@ -208,7 +208,7 @@ def test_every_family_can_be_drawn_over_late_entries():
     for name, family in FAMILIES.items():
         values = {p.name: 0.1 if p.name == "threshold" else 0.9 for p in family.parameters}
         scene = Scene(sample=sample, given=[given_curve(name, values)])
-        for kind in set(KINDS) - {"profile"}:
+        for kind in set(KINDS) - {"profile", "posterior"}:
             drawn = [series for series in make_plot(kind, scene).series if series.model]
             assert len(drawn[0].x) == len(drawn[0].y) >= 3, (name, kind)
 
@@ -316,7 +316,7 @@ def test_a_sharp_peak_is_not_missed():
 def test_a_million_points_stay_light_and_keep_their_extremes():
     times = LAW.rvs(1_000_000, random_state=1)
     scene = given_over(times)
-    for kind in set(KINDS) - {"profile"}:
+    for kind in set(KINDS) - {"profile", "posterior"}:
         assert len(json.dumps(make_plot(kind, scene).to_dict())) < 80_000, kind
     x, y = xy(make_plot("probability", scene), "points")
     assert (x[0], x[1], x[-1]) == tuple(np.sort(times)[[0, 1, -1]])

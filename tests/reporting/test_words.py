@@ -1,11 +1,14 @@
 """What the report and the terminal say of a result."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from hazfit.distributions.support import POSITIVE_TIMES
+from hazfit.fitted.fitted import Fitter
 from hazfit.quantities.of_lifetimes import Lives
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Question
@@ -103,12 +106,14 @@ def test_the_census_counts_units_and_not_rows():
 
 def test_bounds_are_auto_unless_chosen_and_the_report_names_them():
     analysis = answered(CENSORED, model="exponential")
-    assert findings.remarks(analysis, None) == ["The bounds are by the profile-likelihood method."]
+    assert findings.remarks(analysis, None) == ["The bounds are by the exact method."]
     assert "too narrow" not in " ".join(findings.doubts(analysis))
-    # With 8 failures, a mean m times the estimate costs 8·(log m + 1/m − 1) in log-likelihood.
+    # With 8 failures and no stop at the last, the degrees of freedom are 18 below and 16 above.
     b10 = next(life for life in analysis.lead.quantiles if life.p == 0.1)
     ratios = np.array([b10.lower, b10.upper]) / b10.estimate
-    assert 16 * (np.log(ratios) + 1 / ratios - 1) == pytest.approx(stats.chi2.ppf(0.95, 1), 1e-4)
+    assert 16 / ratios == pytest.approx(stats.chi2.ppf([0.975, 0.025], [18, 16]), 1e-4)
+    profiled = findings.remarks(answered(CENSORED, model="weibull"), None)
+    assert profiled == ["The bounds are by the profile-likelihood method."]
     chosen = answered(CENSORED, model="exponential", options={"interval_method": "wald"})
     assert findings.remarks(chosen, None) == ["The bounds are by the Wald method."]
     shifted = answered(FAILURES, model="exponential_2p")
@@ -130,12 +135,15 @@ def test_a_band_from_the_reports_own_bootstrap_is_that_of_a_new_one():
     options = {"interval_method": "bootstrap", "replicates": 99}
     analysis, target = (
         answered(CENSORED, model="gamma", options=options),
-        Lives([0.2], False),
+        Lives([0.2], POSITIVE_TIMES),
     )
     travelled = pickle.loads(pickle.dumps(analysis))
-    assert analysis.replicates.kept is not None
-    assert travelled.replicates is None
-    np.testing.assert_allclose(analysis.bounds(target)[:2], travelled.bounds(target)[:2])
+    new = replace(analysis, fitter=Fitter(analysis.sample, analysis.options))
+    assert analysis.lead.bootstrap.replicates == 99
+    expected = new.bounds(target)[:2]
+    assert np.isfinite(expected).all()
+    for own in (analysis, travelled):
+        np.testing.assert_allclose(own.bounds(target)[:2], expected)
 
 
 def test_a_bound_that_was_not_found_is_not_called_limitless():

@@ -8,6 +8,7 @@ import hazfit
 from hazfit.data.batches import members
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.support import POSITIVE_TIMES
 from hazfit.likelihood.clock import on_clock
 from hazfit.uncertainty.resampling.resampler import Resampler
 
@@ -18,7 +19,7 @@ def resampled(data, replicates=400):
     """Each resample as rows of (lower, upper, count, entry), in time."""
     truth = Distribution.of("weibull", {"shape": 1.5, "scale": 10})
     with np.errstate(all="ignore"):
-        batches = Resampler(on_clock(Sample.of(data), False), truth).batches(replicates, 0)
+        batches = Resampler(on_clock(Sample.of(data), POSITIVE_TIMES), truth).batches(replicates, 0)
         return [
             (np.exp(s.lower).round(9), np.exp(s.upper).round(9), s.count, np.exp(s.entry).round(9))
             for batch in batches
