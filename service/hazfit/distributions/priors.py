@@ -37,10 +37,12 @@ class Prior(Record):
 
     @property
     def label(self) -> str:
+        which = f"B{100 * self.p:g} " if self.p else ""
         if self.between:
-            return f"{self.between[0]:g} to {self.between[1]:g}"
+            chance = f" at {self.probability:g}" * (self.probability != USUAL_PROBABILITY)
+            return f"{which}{self.between[0]:g} to {self.between[1]:g}{chance}"
         family = self.model if isinstance(self.model, str) else (self.model or {}).get("family")
-        return f"{family}({', '.join(f'{v:g}' for v in (self.parameters or {}).values())})"
+        return f"{which}{family}({', '.join(f'{v:g}' for v in (self.parameters or {}).values())})"
 
 
 _FIELDS = tuple(entry.name for entry in fields(Prior))

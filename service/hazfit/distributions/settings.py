@@ -34,11 +34,13 @@ def at_the_reference(model: Model, covariates: object, whose: str = "") -> list[
     """The warning for a model with terms that was given no conditions."""
     if covariates is not None or not model.has_terms:
         return []
-    values = ", ".join(
-        f"{quoted(k)} = {level_name(v)}" for k, v in model.structure.reference.items()
-    )
+    values = reference_in_words(model.structure)
     cause = f"No conditions were given{whose}, so this holds at the terms' reference, {values}."
     return [Caveat("reference_conditions", f"{cause} Give the ones in use in `covariates`.")]
+
+
+def reference_in_words(structure: Structure) -> str:
+    return ", ".join(f"{quoted(k)} = {level_name(v)}" for k, v in structure.reference.items())
 
 
 def check_covariates(

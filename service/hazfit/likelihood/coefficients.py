@@ -5,7 +5,7 @@ changes the search's path.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -87,6 +87,12 @@ class Moments:
         mean_offset = 0.0 if offset is None else float((offset @ shares).mean())
         columns = matrix.take(rows, 2).reshape(len(matrix), matrix.shape[1] * len(rows))
         return cls((matrix @ shares).mean(1), mean_offset, *scaled_covariance(columns))
+
+    def with_spread_in(self, columns: Sequence[int]) -> "Moments":
+        """A coefficient with a prior needs no spread in the data, so a constant column gets one."""
+        constant = np.isin(np.arange(len(self.sizes)), columns) & (self.sizes == 0)
+        sizes = np.where(constant, np.abs(self.centre) + (self.centre == 0), self.sizes)
+        return replace(self, sizes=sizes, covariance=self.covariance + np.diag(constant))
 
 
 def scaled_covariance(columns: Array) -> tuple[Array, Array]:

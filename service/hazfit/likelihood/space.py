@@ -6,7 +6,7 @@ the search takes the same path whatever the unit of time, and the data are never
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -42,8 +42,8 @@ _STEEPEST = math.log(1e4)
 class ParameterSpace(ModelCoordinates):
     """The estimated parameters of a model, as coordinates centred on a sample."""
 
-    def __init__(self, model: Model, span: ClockSpan) -> None:
-        self.model, self.span = model, span
+    def __init__(self, model: Model, span: ClockSpan, with_priors: Collection[str] = ()) -> None:
+        self.model, self.span, self._with_priors = model, span, with_priors
         self.structure = structure = model.structure
         self.redundancy = redundancy_of(model)
         self.estimated = self.redundancy.estimated
@@ -270,6 +270,8 @@ class ParameterSpace(ModelCoordinates):
         if effect.terms not in memo:
             assert self.span.clocked is not None
             memo[effect.terms] = Moments.of(effect, self.span.clocked)
+        if known := [j for j, name in enumerate(effect.names) if name in self._with_priors]:
+            return Whitening.of(effect, free, memo[effect.terms].with_spread_in(known), unit)
         if key not in memo:
             memo[key] = Whitening.of(effect, free, memo[effect.terms], unit)
         whitening: Whitening = memo[key]

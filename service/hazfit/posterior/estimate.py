@@ -43,7 +43,7 @@ class PosteriorEstimate(PointEstimate):
 def bayesian_estimate(estimator: Estimator, model: Model) -> PointEstimate:
     plain, searcher = replace(model, priors={}), estimator.searcher_for(model)
     check_request(estimator.sample, plain, estimator.options)
-    space = ParameterSpace(plain, searcher.span)
+    space = ParameterSpace(plain, searcher.span, tuple(model.priors))
     prior = LogPrior.of(space, model.priors, flat_is_usual(space, searcher.clocked))
     if not space.size:
         raise InputError(

@@ -16,6 +16,7 @@ from hazfit.numerics.newton import climb
 from hazfit.posterior.defaults import failures_with_two_ends
 from hazfit.posterior.prior import LogPrior
 from hazfit.posterior.proposal import Proposal
+from hazfit.posterior.straightened import Straightened
 
 _MOST_STEPS, _MOST_MODES = 60, 5
 _NEGLIGIBLE = 12.0
@@ -25,7 +26,8 @@ _WIDEST = 3.0
 
 
 def first_proposal(target: Sum, prior: LogPrior, starts: Array) -> Proposal:
-    space = prior.space
+    """The starts are in the search's coordinates, and the proposal is in the straightened ones."""
+    space, straight = prior.space, Straightened(prior)
     state = climb(
         target, starts, space.box, _MOST_STEPS, enough=np.full(len(starts), _rough(prior))
     )
@@ -37,6 +39,7 @@ def first_proposal(target: Sum, prior: LogPrior, starts: Array) -> Proposal:
     curvatures, axes = np.linalg.eigh(-state.hessian[order])
     roots = axes / np.sqrt(np.maximum(np.abs(curvatures), _WIDEST**-2))[:, None, :]
     modes, masses = state.point[order], state.value[order] + np.linalg.slogdet(roots)[1]
+    modes, roots = straight.of(modes), straight.slopes(modes) @ roots
     kept: list[int] = []
     for row in np.flatnonzero(masses > masses.max() - _NEGLIGIBLE).tolist():
         if all(np.abs(np.linalg.solve(roots[k], modes[row] - modes[k])).max() > 1 for k in kept):
@@ -59,6 +62,9 @@ def check_proper(prior: LogPrior, clocked: Sample) -> None:
     if not clocked.n_failures and space.has_threshold:
         raise InputError("With no failures, a threshold can't be estimated. Fix it.", "/model")
     flat = [space.parameters[column] for column in prior.flat_columns]
+    slopes = [space.structure.parameters[i] for i in sorted(space.structure.coefficients)]
+    if not clocked.n_failures and (unlimited := [p for p in slopes if p in flat]):
+        raise _improper("With no failures", unlimited)
     spreads = [parameter for parameter in flat if parameter.spread]
     # As sigma grows, each failure costs a factor of sigma, and each flat location gains one.
     if spreads and failures_with_two_ends(clocked) <= len(flat) - 1:

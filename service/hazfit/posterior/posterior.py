@@ -13,6 +13,7 @@ from hazfit.posterior.densities import GivenDensity
 from hazfit.posterior.modes import check_proper, first_proposal, relabellings
 from hazfit.posterior.prior import LogPrior
 from hazfit.posterior.sampler import Sampler
+from hazfit.posterior.straightened import Straightened
 from hazfit.posterior.weighted import WeightedDraws
 from hazfit.search.components import exchangeable, in_order
 from hazfit.search.searcher import Searcher
@@ -43,10 +44,15 @@ def posterior_of(
     )
     if groups != alike:  # the priors tell the components apart, so try each in each place
         origins = np.vstack([origins @ matrix for matrix in relabellings(space, alike)])
+    straight, spreads = Straightened(prior), [p.spread for p in space.parameters]
+    # A wide distribution can reconcile the data with a prior on a life, at a mode of its own.
+    widened = origins[:1] + np.outer(np.arange(4), spreads)
+    origins = np.vstack((origins, straight.at_the_priors(widened)))
     ages = np.array([[space.span.first_failure, space.span.last_seen]])
 
     def probes(points: Array) -> Array:
         """The parameters that labels don't affect, and the fractions failed at two ages."""
+        points = straight.back(points)
         logits = space.distribution_at(points).logit_on(ages)
         return np.hstack(
             (logits, space.working_at(points)[:, [] if groups else list(space.estimated)])
@@ -55,9 +61,9 @@ def posterior_of(
     proposal, symmetries = first_proposal(target, prior, origins), relabellings(space, groups)
     cost = clocked.rows * max(len(space.structure.components), 1)
     points, weights, heights, error = Sampler(
-        target, proposal, symmetries, probes, cost, seed
+        lambda own: target.values(straight.back(own)), proposal, symmetries, probes, cost, seed
     ).sample()
-    points = in_order(space, points, groups=groups)
+    points = in_order(space, straight.back(points), groups=groups)
     order = np.argsort(-space.distribution_at(points).logit_on(ages[:, 1:])[:, 0])
     log_likelihoods = heights - prior.values(points) if prior.terms else heights
     draws = WeightedDraws(space.working_at(points), weights, order, log_likelihoods)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hazfit.answers.errors import InputError
-from hazfit.likelihood.objective import LogObjective
 from hazfit.numerics.arrays import Array
 from hazfit.posterior.proposal import Proposal
 from hazfit.posterior.weighted import monte_carlo_error
@@ -31,7 +30,8 @@ class Sampled(NamedTuple):
 
 @dataclass
 class Sampler:
-    target: LogObjective
+    target: Callable[[Array], Array]
+    """The log posterior density, up to a constant."""
     proposal: Proposal
     symmetries: Sequence[Array]
     """Matrices that relabel exchangeable components. The first is the identity."""
@@ -53,7 +53,7 @@ class Sampler:
         return sampled
 
     def _adapt(self, attempt: int) -> None:
-        size = self.target.space.size
+        size = len(self.proposal.to_log_sigma)
         count = min(
             512 if size <= 3 else 2048 if size <= 10 else 4096, self._affordable(_MOST_CELLS / 16)
         )
@@ -115,7 +115,7 @@ class Sampler:
     def _drawn(self, first: int, count: int) -> tuple[Array, Array, Array]:
         """Points, the target there, and their log weights."""
         points = np.clip(np.nan_to_num(self.proposal.draw(first, count, self.seed)), -1e30, 1e30)
-        heights = self.target.values(points)
+        heights = self.target(points)
         return points, heights, heights - self._log_pdf(self.proposal, points)
 
     def _log_pdf(self, proposal: Proposal, points: Array) -> Array:

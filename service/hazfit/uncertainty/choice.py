@@ -21,8 +21,8 @@ _FAILURES_OF_HIDDEN_LIFE = 20
 """With fewer, on truncated or current-status data, the profile covers 89–93%, so we bootstrap."""
 _FAILURES_FOR_WALD = 2_000
 """Failures per parameter from which profile and Wald bounds agree to about two digits."""
-
-
+_SUREST_EXACT = 0.99999
+"""The highest confidence of one bound that the conditional method's grid reaches."""
 _FAILURES_FOR_NORMAL_DRAWS = 200
 _PROBE, _PROBE_TOLERANCE = 2.0, 0.1
 """Normal draws need √deviance to be within this tolerance at this many standard errors out."""
@@ -78,7 +78,7 @@ def why_not_exact(estimate: PointEstimate, options: FitOptions) -> str | None:
 
 def _is_worth_being_exact(estimate: PointEstimate, options: FitOptions) -> bool:
     is_few = estimate.clocked.n_failures < _FAILURES_FOR_WALD * estimate.space.size
-    return is_few and not why_not_exact(estimate, options)
+    return is_few and options.level < _SUREST_EXACT and not why_not_exact(estimate, options)
 
 
 def is_resampled(estimate: PointEstimate, options: FitOptions) -> bool:

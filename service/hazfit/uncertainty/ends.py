@@ -21,7 +21,7 @@ from hazfit.uncertainty.intervals import Sides
 Bounder: TypeAlias = Callable[[Sequence[Quantity], Sides], Array]
 """One method's bounds at one level, on the interval scales."""
 
-_ZERO = -1e4
+LOG_OF_NO_LIFE = -1e4
 """The log of a life of 0, which is a bound of its own and no open side."""
 _LOGITS = np.linspace(-14, 14, 15)
 
@@ -45,7 +45,7 @@ def within_the_ends(
             bounds[row, sought] = _inverted(
                 lives.subject, lifetime, expit(wanted[sought]), side, bounder
             )
-        bounds[row] = np.where(is_zero, _ZERO, np.where(is_never, np.inf, bounds[row]))
+        bounds[row] = np.where(is_zero, LOG_OF_NO_LIFE, np.where(is_never, np.inf, bounds[row]))
     return bounds
 
 

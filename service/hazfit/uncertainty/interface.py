@@ -38,6 +38,8 @@ class Uncertainty(ABC):
     name: IntervalsUsed | None
     is_widened = False
     """Whether the method's own bounds were widened to take in the profile's."""
+    draws_for_each_replicate = 1
+    """More than one where a draw takes no refit."""
 
     def __init__(self, estimates: Sequence[ParameterEstimate], options: FitOptions) -> None:
         self.estimates, self.options = estimates, options
@@ -62,11 +64,12 @@ class Uncertainty(ABC):
 
     def predictive_draws(self, count: int) -> list[Drawn]:
         """Draws by the method that predicts best, which may differ from the interval method."""
-        return [
-            method_named(name)([estimate], self.options_of(j)).draws(count)[0] if name else None
-            for j, estimate in enumerate(self.estimates)
-            for name in (method_for_draws(estimate, self.options),)
-        ]
+        drawn: list[Drawn] = []
+        for j, estimate in enumerate(self.estimates):
+            name = method_for_draws(estimate, self.options)
+            own = method_named(name)([estimate], self.options_of(j)) if name else None
+            drawn += own.draws(count * own.draws_for_each_replicate) if own else [None]
+        return drawn
 
     def intervals(self, quantities: Sequence[Quantity], level: float, sides: Sides) -> Intervals:
         """`level` is the confidence of each bound on its own."""

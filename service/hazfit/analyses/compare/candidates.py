@@ -64,6 +64,9 @@ def with_default_method(options: Mapping[str, Any], models: Models) -> Mapping[s
     """Where a model has priors, the method is `bayes` unless another is given."""
     listed = models if isinstance(models, list | tuple) else ()
     has_priors = any(_has_priors(spec) for spec in listed)
+    if has_priors and (method := options.get("method", "bayes")) in ("mle", "mps"):
+        detail = f"`priors` need method `bayes`, not `{method}`. Leave `method` out."
+        raise InputError(detail, "/method")
     return {"method": "bayes", **options} if has_priors else options
 
 

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterator
 
+from scipy.special import chdtri
+
 from hazfit.answers.records import Caveat, some
+from hazfit.distributions.priors import is_on_life
+from hazfit.distributions.settings import reference_in_words
 from hazfit.posterior.estimate import PosteriorEstimate
 from hazfit.posterior.sampler import TOLERABLE_ERROR
 from hazfit.posterior.summary import PosteriorSummary, PriorEffect
 
 _CONFLICT = 2.58
 """A standard normal deviate. A prior that is right exceeds it once in a hundred samples."""
+_FAR_WORSE = 0.002
+"""The p-value of the likelihood ratio between the maximum and the best of some typical draws."""
 _DOMINANT = 0.5**0.5
 """A width ratio above which the prior holds more information than the data."""
 _LEANING, _PULLED = 0.4, 0.3
@@ -19,12 +25,9 @@ def on_the_posterior(summary: PosteriorSummary, estimate: PosteriorEstimate) -> 
     given = {name: effect for name, effect in summary.priors.items() if not effect.is_default}
     if names := [name for name, effect in given.items() if abs(effect.conflict) > _CONFLICT]:
         way = "higher" if given[names[0]].shift > 0 else "lower"
-        yield Caveat(
-            "prior_conflict",
-            f"The data contradict the prior on {some(names)}: they point to a {way} {names[0]}. "
-            "The answer is a compromise that may suit neither. Check that the experience behind "
-            "the prior applies to these units, and compare with a fit that has no prior.",
-        )
+        yield _conflict(names, f"they point to a {way} {names[0]}", estimate)
+    elif given and _fits_far_worse(estimate):
+        yield _conflict(list(given), "they fit far better without it", estimate)
     if names := [name for name, effect in given.items() if effect.width_ratio > _DOMINANT]:
         yield Caveat(
             "prior_dominates",
@@ -51,6 +54,30 @@ def on_the_posterior(summary: PosteriorSummary, estimate: PosteriorEstimate) -> 
             "together fit the data badly. Use the lives and reliabilities, which have medians of "
             "their own, and don't pass these parameters on.",
         )
+
+
+def _conflict(names: list[str], sign: str, estimate: PosteriorEstimate) -> Caveat:
+    structure, place = estimate.model.structure, ""
+    if structure.all_effects and any(is_on_life(name, structure) for name in names):
+        place = (
+            f" A prior on a life holds at the terms' `reference`, {reference_in_words(structure)}."
+        )
+    return Caveat(
+        "prior_conflict",
+        f"The data contradict the prior on {some(names)}: {sign}. The answer is a compromise that "
+        "may suit neither. Check the unit of time, and that the experience behind the prior "
+        f"applies to these units. Compare with a fit that has no prior.{place}",
+    )
+
+
+def _fits_far_worse(estimate: PosteriorEstimate) -> bool:
+    """A parameter without a prior can absorb a conflict, and leave the given priors unmoved."""
+    free = estimate.by_likelihood
+    if free is None or free.is_at_the_spike or free.is_weibayes:
+        return False
+    draws = estimate.posterior.draws
+    best = draws.log_likelihoods[draws.thinned(20)].max()
+    return bool(2 * (free.log_likelihood - best) > chdtri(estimate.space.size, _FAR_WORSE))
 
 
 def _matters(default: PriorEffect) -> bool:

@@ -10,10 +10,12 @@ from hazfit.numerics.arrays import Array
 from hazfit.posterior.estimate import PosteriorEstimate, posterior_for
 from hazfit.posterior.weighted import WeightedDraws, weighted_quantiles
 from hazfit.quantities.linearisation import values_in_blocks
+from hazfit.quantities.of_lifetimes import Lives
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import IntervalsUsed
 from hazfit.search.estimates import PointEstimate
 from hazfit.uncertainty.draws import Drawn, ParameterDraws
+from hazfit.uncertainty.ends import LOG_OF_NO_LIFE
 from hazfit.uncertainty.interface import Linearised, Uncertainty
 from hazfit.uncertainty.intervals import Sides, levels_of
 
@@ -23,6 +25,7 @@ _PAIRED_DRAWS, _COSTLY_DRAWS = 8000, 1500
 
 class FromDraws(Uncertainty):
     name: IntervalsUsed = "draws"
+    draws_for_each_replicate = 4
 
     @property
     def applies(self) -> bool:
@@ -58,11 +61,10 @@ class FromDraws(Uncertainty):
             is_costly = quantity.is_costly and not (quantity.name == "mean" and has_papers)
             space, weights = self._few if is_costly else self._all
             for piece in quantity.pieces(max(_VALUES_AT_ONCE // len(weights), 1)):
-                yield (
-                    piece,
-                    values_in_blocks(piece, space, np.empty((len(weights), 0)), is_costly),
-                    weights,
-                )
+                values = values_in_blocks(piece, space, np.empty((len(weights), 0)), is_costly)
+                if isinstance(piece, Lives) and piece.is_plain_log:
+                    values = np.maximum(values, LOG_OF_NO_LIFE)
+                yield piece, values, weights
 
     @cached_property
     def _weighted(self) -> list[WeightedDraws | None]:

@@ -16,6 +16,8 @@ from hazfit.uncertainty.interface import Linearised
 from hazfit.uncertainty.intervals import Sides
 from hazfit.uncertainty.resampling.resampler import stops_at_a_failure
 
+_POINTS = 17
+
 
 def chi_squared_points(estimate: PointEstimate, level: float) -> Array:
     """The points with the shortest and the longest plausible life."""
@@ -30,8 +32,13 @@ def chi_squared_points(estimate: PointEstimate, level: float) -> Array:
 def chi_squared_bounds(
     estimate: PointEstimate, asked: Linearised, level: float, sides: Sides
 ) -> Array:
-    short, long = scaled_values(
-        asked.quantities, estimate.space, chi_squared_points(estimate, level)
-    )
+    """At the ends of the range, unless a quantity turns inside it, as a saving does."""
+    short, long = chi_squared_points(estimate, level)
+    points = short + np.linspace(0, 1, _POINTS)[:, None] * (long - short)
+    values = scaled_values(asked.quantities, estimate.space, points)
+    steps = np.nan_to_num(np.diff(values, axis=0))
     rises = asked.gradients @ estimate.space.shift_direction(estimate.point[None])[0] >= 0
-    return np.array([np.where(rises == (side > 0), long, short) for side in sides])
+    at_the_ends = np.array([np.where(rises == (side > 0), values[-1], values[0]) for side in sides])
+    turns = (steps > 0).any(0) & (steps < 0).any(0)
+    extremes = [side * np.max(side * np.vstack((values, asked.values)), 0) for side in sides]
+    return np.where(turns, extremes, at_the_ends)

@@ -75,10 +75,12 @@ def parameter_grid(estimate: PointEstimate) -> Array:
 
 def grid_quantiles(values: Array, levels: Array) -> Array:
     """Of one quantity, from its values on the grid."""
+    middle = len(SCORES) // 2
+    if np.isnan(values).any():
+        values = _with_overflows(values)
     if np.isnan(values).any():
         return levels * np.nan
     is_finite, values = np.isfinite(values).all(), values.clip(-_ENDLESS, _ENDLESS)
-    middle = len(SCORES) // 2
     # The probability is summed across the lines, so they must run the way the quantity varies most.
     if len(values) > 1 and np.ptp(values[middle - 3 : middle + 4, middle]) > np.ptp(
         values[middle, middle - 3 : middle + 4]
@@ -100,6 +102,17 @@ def grid_quantiles(values: Array, levels: Array) -> Array:
         shares = ((tried[:, None] - low[near]) / np.maximum(high - low, 1e-300)[near]).clip(0, 1)
         found.append(np.interp(level, masses @ (high <= first) + shares @ masses[near], tried))
     return np.where(np.abs(found) > _ENDLESS**0.5, np.copysign(np.inf, found), found)
+
+
+def _with_overflows(values: Array) -> Array:
+    """A value that overflows far out on the grid is endless, in the way that it was going."""
+    from scipy.ndimage import distance_transform_edt  # slow to import, and seldom needed
+
+    centre, lost = values[len(values) // 2, len(SCORES) // 2], np.isnan(values)
+    if np.isnan(centre):
+        return values
+    nearest = distance_transform_edt(lost, return_distances=False, return_indices=True)
+    return np.where(lost, np.copysign(np.inf, values[tuple(nearest)] - centre), values)
 
 
 def _best_locations(
