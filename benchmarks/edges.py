@@ -167,12 +167,14 @@ def bounds(pool, seeds: range) -> None:
 def compared(seed: int) -> tuple[bool, bool, bool, bool]:
     """Whether a limited population leads by 6, and is found; whether a clean one is mistaken."""
     rng = np.random.default_rng([seed, 8])
-    population = limited(rng)
-    lives = population.draw(population.units)[0]
-    data = stopped(lives, max(population.end, np.sort(lives[np.isfinite(lives)])[:8].max()))
+    weak, units = _weibull(rng), rng.integers(60, 300)
+    lives = np.append(weak.rvs(max(rng.binomial(units, rng.uniform(0.05, 0.4)), 5), rng), np.inf)
+    lives = np.append(lives, np.full(units - len(lives), np.inf))
+    data = stopped(lives, weak.ppf(0.99) * rng.uniform(1, 4))
+    with_limit = {"family": "weibull", "generators": ["limited"]}
     ranking = hazfit.compare(data, measures=[]).ranking
     plain = min(f.criteria.aicc for f in ranking if f.criteria.aicc and not _is_composite(f.model))
-    leads = hazfit.fit(data, population.model, measures=[]).criteria.aicc <= plain - 6
+    leads = hazfit.fit(data, with_limit, measures=[]).criteria.aicc <= plain - 6
     life = (_weibull(rng), stats.lognorm(rng.uniform(0.3, 1.5)), stats.gamma(rng.uniform(1, 6)))
     lives = life[seed % 3].rvs(rng.integers(30, 300), rng)
     clean = hazfit.compare(stopped(lives, np.quantile(lives, rng.uniform(0.3, 1))), measures=[])
