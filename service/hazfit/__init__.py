@@ -7,17 +7,20 @@ from hazfit.analyses.demonstration import demonstration
 from hazfit.analyses.entries import families, family, generators
 from hazfit.analyses.evaluation import evaluate, sample
 from hazfit.analyses.simulate.simulation import simulate
+from hazfit.analyses.stress_strength import stress_strength
+from hazfit.analyses.system import system
 from hazfit.answers.errors import InputError
 from hazfit.measures import measures
 from hazfit.measures.maximum_entropy import maximum_entropy
 from hazfit.measures.pairs.stochastic_order import stochastic_order
-from hazfit.measures.pairs.stress_strength import stress_strength
-from hazfit.python.functions import compare, describe, fit, forecast, replacement
+from hazfit.python.functions import compare, contrast, describe, fit, forecast, predict, replacement
+from hazfit.saved.reading import load
 from hazfit.version import __version__ as __version__
 
 __all__ = [
     "InputError",
     "compare",
+    "contrast",
     "demonstration",
     "describe",
     "evaluate",
@@ -26,9 +29,11 @@ __all__ = [
     "fit",
     "forecast",
     "generators",
+    "load",
     "maximum_entropy",
     "measures",
     "plot",
+    "predict",
     "read",
     "replacement",
     "report",
@@ -36,6 +41,7 @@ __all__ = [
     "simulate",
     "stochastic_order",
     "stress_strength",
+    "system",
 ]
 
 if TYPE_CHECKING:

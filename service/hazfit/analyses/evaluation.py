@@ -16,6 +16,8 @@ from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.settings import at_the_reference
 from hazfit.numerics.arrays import Array, quietly
+from hazfit.requests.kinds import Saved
+from hazfit.saved.given import given_by
 
 _NULL_VALUES = Caveat(
     "value_not_finite",
@@ -85,13 +87,16 @@ class Draws(Record):
 
 @quietly
 def evaluate(
-    model: ModelSpec,
-    parameters: Mapping[str, Any],
+    model: ModelSpec | None = None,
+    parameters: Mapping[str, Any] | None = None,
     times: Sequence[float] = (),
     quantiles: Sequence[float] = (),
     covariates: Covariates | None = None,
+    *,
+    saved: Saved | None = None,
 ) -> Evaluation:
     """Density, tails and hazards at `times`, and the lives at the fractions `quantiles`."""
+    model, parameters, inherited = given_by(model, parameters, saved)
     distribution = Distribution.of(model, parameters, covariates=covariates)
     at, fractions = np.asarray(times, dtype=float), np.asarray(quantiles, dtype=float)
     if not np.isfinite(at).all():
@@ -111,7 +116,7 @@ def evaluate(
     if never.any():
         warnings.append(_never_reached(distribution, "A life at that fraction or above is null."))
     checked = with_values(model, parameters)[0]
-    warnings += at_the_reference(checked, covariates)
+    warnings += [*at_the_reference(checked, covariates), *inherited]
     return Evaluation(
         checked,
         [Point(t, *map(finite, row)) for t, row in zip(at.tolist(), table.tolist(), strict=True)],
@@ -122,13 +127,16 @@ def evaluate(
 
 @quietly
 def sample(
-    model: ModelSpec,
-    parameters: Mapping[str, Any],
-    size: int,
+    model: ModelSpec | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    size: int = 0,
     seed: int | None = None,
     covariates: Covariates | None = None,
+    *,
+    saved: Saved | None = None,
 ) -> Draws:
     """`size` random lifetimes. With no seed, one is chosen and returned."""
+    model, parameters, inherited = given_by(model, parameters, saved)
     distribution = Distribution.of(model, parameters, covariates=covariates)
     if size < 1:
         raise InputError("Ask for at least one value.", "/size")
@@ -146,7 +154,7 @@ def sample(
             "point. Use less extreme parameters.",
             "/parameters",
         )
-    warnings = at_the_reference(with_values(model, parameters)[0], covariates)
+    warnings = at_the_reference(with_values(model, parameters)[0], covariates) + inherited
     if not never.any():
         return Draws(values.tolist(), seed, warnings)
     nulls = (

@@ -7,6 +7,7 @@ from typing_extensions import TypeAliasType
 WarningCode = TypeAliasType(
     "WarningCode",
     Literal[
+        "best_model_only",
         "better_at_boundary",
         "bootstrap_failures",
         "bound_not_computed",
@@ -91,6 +92,7 @@ WarningCode = TypeAliasType(
         "undefined_median",
         "undefined_statistics",
         "unit_dependent",
+        "units_by_draws",
         "unlike_groups",
         "unobserved_ages",
         "value_not_computed",

@@ -169,6 +169,10 @@ class Sample:
         return self.count if self.weight is None else self.count * self.weight
 
     @property
+    def covariates(self) -> list[str]:
+        return list(self.conditions.columns) if self.conditions else []
+
+    @property
     def exits(self) -> Array:
         """The age at which each row was last looked at."""
         return np.where(self.is_right_censored, self.lower, self.upper)

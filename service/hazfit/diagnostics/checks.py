@@ -41,15 +41,15 @@ class Check(Record):
 
 
 @dataclass(frozen=True)
-class _Height:
+class Height:
     value: float
     parameters: int
     regular: bool = True
 
-    def __add__(self, other: "_Height") -> "_Height":
-        return _Height(self.value + other.value, self.parameters + other.parameters)
+    def __add__(self, other: "Height") -> "Height":
+        return Height(self.value + other.value, self.parameters + other.parameters)
 
-    def over(self, simpler: "_Height") -> Check | None:
+    def over(self, simpler: "Height") -> Check | None:
         statistic, df = (
             max(0.0, 2 * (self.value - simpler.value)),
             self.parameters - simpler.parameters,
@@ -68,7 +68,7 @@ def checks(estimate: PointEstimate) -> dict[str, Check]:
 def _of_terms(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
     """Tests each term by setting its coefficients to 0, with those of its powers and products."""
     space, model = estimate.space, estimate.space.model
-    whole = _Height(estimate.log_likelihood, space.size)
+    whole = Height(estimate.log_likelihood, space.size)
     for effect in space.structure.all_effects:
         names = [space.structure.names[index] for index in effect.indices]
         owned = list(zip(names, effect.owners, strict=True))
@@ -79,15 +79,15 @@ def _of_terms(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
                 yield _without_levels(own[0], term), whole.over(simpler)
 
 
-def _without(estimate: PointEstimate, simpler: Model) -> _Height | None:
+def _without(estimate: PointEstimate, simpler: Model) -> Height | None:
     """Refits without a term. A composite starts from its fit, to avoid label switching."""
     if not simpler.components:
-        return _height(estimate.searcher, simpler)
+        return height_of(estimate.searcher, simpler)
     space = ParameterSpace(simpler, estimate.space.span)
     start = space.point_of(estimate.space.natural(estimate.point))[None]
     likelihood = Likelihood(space, estimate.searcher.data)
     peaks = climbed(likelihood, start, MOST_FINAL_STEPS, None, estimate.searcher.component_failures)
-    return _Height(peaks[0].value, space.size) if peaks else None
+    return Height(peaks[0].value, space.size) if peaks else None
 
 
 def _without_levels(name: str, term: Term) -> str:
@@ -127,11 +127,11 @@ def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
         return
     shared = len(kinds) == 1 or (len(targets) == 1 and _moves_location(model))
     plain = without_terms(model).model
-    alone = [_height(_searcher(estimate, clocked.take(group == g)), plain, True) for g in failing]
+    alone = [height_of(_searcher(estimate, clocked.take(group == g)), plain, True) for g in failing]
     apart = [g for g, height in zip(failing, alone, strict=True) if height and height.regular]
-    separate = sum((h for h in alone if h and h.regular), _Height(0, 0))
+    separate = sum((h for h in alone if h and h.regular), Height(0, 0))
 
-    def common(groups: Index) -> _Height | None:
+    def common(groups: Index) -> Height | None:
         """One shape, and for each condition a location of its own."""
         rows = np.isin(group, groups)
         if len(groups) == 1:
@@ -144,15 +144,15 @@ def _of_conditions(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
         labelled = replace(
             clocked.take(rows), conditions=table, condition=np.searchsorted(groups, group[rows])
         )
-        return _height(_searcher(estimate, labelled), replace(plain, terms=(term,)))
+        return height_of(_searcher(estimate, labelled), replace(plain, terms=(term,)))
 
     saturated = common(failing) if shared else separate if len(apart) == len(failing) else None
     if shared and len(apart) >= 2:
         one_shape = saturated if len(apart) == len(failing) else common(np.array(apart))
         yield "common_shape", separate.over(one_shape) if one_shape else None
     if saturated:  # Each condition without failures has an endless life, and adds nothing.
-        saturated += _Height(0, len(counted) - len(failing))
-    related = _height(among(counted), model) if saturated else None
+        saturated += Height(0, len(counted) - len(failing))
+    related = height_of(among(counted), model) if saturated else None
     yield "lack_of_fit", saturated.over(related) if saturated and related else None
 
 
@@ -165,7 +165,7 @@ def _of_components(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
         return
     values, whole = (
         estimate.space.natural(estimate.point),
-        _Height(estimate.log_likelihood, estimate.space.size),
+        Height(estimate.log_likelihood, estimate.space.size),
     )
     shared = tuple(term for term in model.terms if term.on == "life")
     if shared and not any(part.terms for part in model.components):
@@ -209,7 +209,7 @@ def _of_components(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
 
 def _climbed_from(
     estimate: PointEstimate, larger: Model, values: Mapping[str, float], searcher: Searcher
-) -> _Height | None:
+) -> Height | None:
     """From the fit, since a search of the larger model would find chance peaks of its own."""
     try:
         space = ParameterSpace(larger, searcher.span)
@@ -233,7 +233,7 @@ def _climbed_from(
         None,
         searcher.component_failures,
     )
-    return _Height(peaks[0].value, space.size) if peaks else None
+    return Height(peaks[0].value, space.size) if peaks else None
 
 
 def _table(groups: Index) -> Conditions:
@@ -249,7 +249,7 @@ def _searcher(estimate: PointEstimate, clocked: Sample) -> Searcher:
     return Searcher(clocked, estimate.space.support, thorough=False)
 
 
-def _height(searcher: Searcher, model: Model, wary: bool = False) -> _Height | None:
+def height_of(searcher: Searcher, model: Model, wary: bool = False) -> Height | None:
     """The maximised log-likelihood; None if the model is undetermined or ℓ is unbounded."""
     try:
         if wary:
@@ -260,4 +260,4 @@ def _height(searcher: Searcher, model: Model, wary: bool = False) -> _Height | N
     space = result.likelihood.space
     if not result.peaks or (space.has_threshold and not result.maximum):
         return None
-    return _Height(result.best.value, space.size, result.maximum is not None)
+    return Height(result.best.value, space.size, result.maximum is not None)

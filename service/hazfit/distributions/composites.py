@@ -108,16 +108,16 @@ class Mixture(Composite):
 
 
 @dataclass
-class Competing(Composite):
-    def log_parts(self, z: Operand) -> list[Operand]:
-        survivals = [component.log_survival_at(z) for component in self.components]
-        return [
-            sum(survivals[:j] + survivals[j + 1 :], component.log_density_at(z))
-            for j, component in enumerate(self.components)
-        ]
+class AllAtRisk(Composite):
+    """Every unit is exposed to all the components, which act independently."""
+
+    @abstractmethod
+    def log_importance(self, index: int, z: Operand) -> Operand:
+        """The slope of the whole's F in this component's."""
 
     def log_parts_between(self, lower: Array, upper: Array, wide: Composite) -> list[Operand]:
-        """∫ (the others' S) dF for each mode, with nodes at that mode's own quantiles."""
+        """∫ importance dF for each component, with nodes at its own quantiles."""
+        assert isinstance(wide, AllAtRisk)
         parts = []
         for j, component in enumerate(self.components):
             ends = np.broadcast_arrays(component.logit_on(lower), component.logit_on(upper))
@@ -134,10 +134,23 @@ class Competing(Composite):
             clock = np.where(usable, clock, np.repeat(upper, NODES, -1))
             # The nodes are constants, so the density's ratio to its own value carries derivatives.
             density = wide.components[j].log_density_at(clock)
-            others = (c.log_survival_at(clock) for i, c in enumerate(wide.components) if i != j)
-            logs = sum(others, density - value_of(density)) + (weight + np.where(usable, mass, 0))
+            logs = density - value_of(density) + wide.log_importance(j, clock)
+            logs = logs + (weight + np.where(usable, mass, 0))
             parts.append(pooled_log_sum(where(usable, logs, _NOTHING), NODES))
         return parts
+
+
+@dataclass
+class Competing(AllAtRisk):
+    def log_importance(self, index: int, z: Operand) -> Operand:
+        return sum(part.log_survival_at(z) for j, part in enumerate(self.components) if j != index)
+
+    def log_parts(self, z: Operand) -> list[Operand]:
+        survivals = [component.log_survival_at(z) for component in self.components]
+        return [
+            sum(survivals[:j] + survivals[j + 1 :], component.log_density_at(z))
+            for j, component in enumerate(self.components)
+        ]
 
     def log_survival(self, z: Operand) -> Operand:
         return sum(component.log_survival_at(z) for component in self.components)

@@ -225,7 +225,7 @@ class Distribution(Lifetime):
             for values in (self.working, self._stretches)
         )
         taken = Distribution(self.structure, working, self.setting, stretches)
-        return taken if taken.support == self.support else taken._on_whole_line()
+        return taken if taken.support == self.support else taken.on_whole_line()
 
     def with_chain(self, chain: Chain) -> "Distribution":
         """The same batch, with only some of its steps or with more."""
@@ -252,7 +252,7 @@ class Distribution(Lifetime):
         for component in self.structure.components:
             own = working[component.indices.start : component.indices.stop]
             part = Distribution(component.structure, own, setting, stretches)
-            parts.append(part._on_whole_line() if self.support != part.support else part)
+            parts.append(part.on_whole_line() if self.support != part.support else part)
         law = Mixture.of(parts, log_sizes) if log_sizes else Competing(parts)
         return steps.baseline(law, None), component.indices.stop + bool(log_sizes)
 
@@ -287,8 +287,14 @@ class Distribution(Lifetime):
             position = step.forward(position)
         return position
 
-    def _on_whole_line(self) -> "Distribution":
+    def on_whole_line(self) -> "Distribution":
         return self.with_chain((steps.Log(), *self.chain))
+
+
+def on_one_clock(lifetimes: Sequence[Distribution]) -> list[Distribution]:
+    """If any of them lies on the whole line, all are put there."""
+    is_linear = any(own.support.is_linear for own in lifetimes)
+    return [own.on_whole_line() if is_linear != own.support.is_linear else own for own in lifetimes]
 
 
 def with_values(

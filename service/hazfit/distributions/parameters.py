@@ -51,6 +51,20 @@ SHARE = Domain(
     ("0", "1"),
 )
 LOST_SHARE = replace(SHARE, text="from 0 to below 1", contains=lambda v: 0 <= v < 1)
+RELIABILITY = replace(
+    SHARE,
+    to_working=lambda r: -np.log(-np.log(r)),
+    to_natural=lambda w: np.exp(-np.exp(-w)),
+    natural_slope=lambda w: np.exp(-np.exp(-w) - w),
+)
+"""On the scale of −log H."""
+UNRELIABILITY = replace(
+    SHARE,
+    to_working=lambda f: np.log(-np.log1p(-f)),
+    to_natural=lambda w: -np.expm1(-np.exp(w)),
+    natural_slope=lambda w: np.exp(w - np.exp(w)),
+)
+"""On the scale of log H."""
 THRESHOLD = Domain(
     ">= 0", lambda v: 0 <= v < math.inf, np.log, np.exp, np.exp, ("0", "the first failure time")
 )

@@ -10,11 +10,13 @@ from hazfit.answers.errors import InputError
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.fitted.extent import extent_of
 from hazfit.likelihood.coordinates import LocalSpace
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.posterior.estimate import bayesian_estimate
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import FitOptions, IntervalsUsed
+from hazfit.saved.format import Extent
 from hazfit.search.estimates import ParameterEstimate, PointEstimate
 from hazfit.search.estimation import Estimator
 from hazfit.uncertainty.choice import is_resampled
@@ -26,9 +28,16 @@ from hazfit.uncertainty.resampling.replicates import Bootstrap, replicates_of, s
 class Fitted:
     """It answers any list of quantities, and does each piece of costly work once."""
 
-    def __init__(self, estimates: Sequence[ParameterEstimate], options: FitOptions) -> None:
-        self.estimates, self.options = estimates, options
-        self.uncertainty = uncertainty_of(estimates, options)
+    def __init__(
+        self,
+        estimates: Sequence[ParameterEstimate],
+        options: FitOptions,
+        extent: Extent | None = None,
+        method: IntervalsUsed | None = None,
+    ) -> None:
+        """`extent` is that of one fit's data. A `method` overrides the choice of the options."""
+        self.estimates, self.options, self.extent = estimates, options, extent
+        self.uncertainty = uncertainty_of(estimates, options, method)
         self.gaps = Gaps()
         """Of all the quantities that it has been asked for."""
 
@@ -42,9 +51,11 @@ class Fitted:
         return cls([ParameterEstimate(space, "converged", np.empty(0), np.empty((0, 0)))], options)
 
     @classmethod
-    def side_by_side(cls, fits: Sequence["Fitted"], options: FitOptions) -> "Fitted":
+    def side_by_side(
+        cls, fits: Sequence["Fitted"], options: FitOptions, method: IntervalsUsed | None = None
+    ) -> "Fitted":
         """Of independent samples. A quantity's `Subject` says which of them it describes."""
-        return cls([estimate for fit in fits for estimate in fit.estimates], options)
+        return cls([estimate for fit in fits for estimate in fit.estimates], options, None, method)
 
     @property
     def model(self) -> Model:
@@ -57,7 +68,7 @@ class Fitted:
 
     @property
     def point_estimate(self) -> PointEstimate | None:
-        """The estimate with its data, unless the parameters were given."""
+        """The estimate with its data, unless it was saved or the parameters were given."""
         return first if isinstance(first := self.estimates[0], PointEstimate) else None
 
     @property
@@ -113,7 +124,9 @@ class Fitter:
     def fit(self, model: Model) -> Fitted:
         if (fitted := self.fits.get(model)) is None:
             whole = model.on(self.sample.conditions)
-            fitted = self.fits.get(whole) or Fitted([self._estimate(whole)], self.options)
+            if (fitted := self.fits.get(whole)) is None:
+                estimate = self._estimate(whole)
+                fitted = Fitted([estimate], self.options, extent_of(estimate, self.sample))
             self.fits[model] = self.fits[whole] = fitted
         return fitted
 

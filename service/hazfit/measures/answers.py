@@ -14,6 +14,8 @@ from hazfit.measures.definitions import MEASURES, SUMMARY
 from hazfit.measures.life import IMPRECISE, Life
 from hazfit.measures.requests import Request, parse_measures
 from hazfit.numerics.arrays import quietly
+from hazfit.requests.kinds import Saved
+from hazfit.saved.given import given_by
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,12 +33,15 @@ class Measures(Record):
 
 @quietly
 def measures(
-    model: ModelSpec,
-    parameters: Mapping[str, Any],
+    model: ModelSpec | None = None,
+    parameters: Mapping[str, Any] | None = None,
     measures: Sequence[Mapping[str, Any]] | None = None,
     covariates: Covariates | None = None,
+    *,
+    saved: Saved | None = None,
 ) -> Measures:
     """Moments, entropies and the like, such as [{"name": "moment", "order": 2}], or a summary."""
+    model, parameters, inherited = given_by(model, parameters, saved)
     life = life_of(Distribution.of(model, parameters, covariates=covariates))
     wanted = [{"name": name} for name in SUMMARY] if measures is None else measures
     entries = [
@@ -44,7 +49,7 @@ def measures(
         for request in parse_measures(wanted)
     ]
     checked = with_values(model, parameters)[0]
-    return Measures(checked, entries, at_the_reference(checked, covariates))
+    return Measures(checked, entries, at_the_reference(checked, covariates) + inherited)
 
 
 def _answer(request: Request, life: Life) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from scipy.special import logit as logit_of
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.steps import Exposure, Log, Move
+from hazfit.distributions.systems import SystemLife
 from hazfit.distributions.tails import BOUNDED, CONVERGES, EMPTY, LOWER, UPPER, Tail, Verdict
 from hazfit.measures import parts
 from hazfit.measures.life import (
@@ -24,7 +25,7 @@ from hazfit.measures.life import (
     Nodes,
     Signed,
 )
-from hazfit.measures.strands import Strand, strands_of, upper_tail
+from hazfit.measures.strands import Strand, strands_of, tail_of_block, upper_tail
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.numerics.jet import Plain
 from hazfit.numerics.quadrature import Integral, integrate
@@ -88,6 +89,8 @@ class Blend(Life):
 
     @cached_property
     def onset(self) -> Tail:
+        if isinstance(system := self.distribution, SystemLife) and not self.support.is_linear:
+            return tail_of_block(system.law.block, [Blend(p).onset for p in system.parts], LOWER)
         tails = (EMPTY if self._begins_late(s).all() else s.onset for s in self.strands)
         return reduce(Tail.mixed_with, tails)
 

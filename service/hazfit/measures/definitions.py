@@ -164,6 +164,12 @@ _ALL = (
         (_LIFE_ORDER, _TIME),
     ),
     Measure(
+        "restricted_mean",
+        "∫ S from 0 to `time`: the mean time in service up to that age.",
+        moments.restricted_mean,
+        (replace(_TIME, gt=0, ge=None),),
+    ),
+    Measure(
         "reversed_residual_life",
         "E[(time − X)^order given X ≤ time]. Order 1 is the mean inactivity time.",
         moments.reversed_residual_life,

@@ -56,6 +56,12 @@ def residual_life(life: Life, order: float, time: float) -> Array:
     return life.exp(log_excess(life, life.anchor(time), order))
 
 
+def restricted_mean(life: Life, time: float) -> Array:
+    working = np.exp(value_of(log_expit(-life.cut(LOWER, life.anchor(time)).logit)))
+    before_zero = incomplete_moment(life, 1, 0.0) if life.support.is_linear else 0.0
+    return np.asarray(time * working + incomplete_moment(life, 1, time) - before_zero)
+
+
 def reversed_residual_life(life: Life, order: float, time: float) -> Array:
     anchor = life.anchor(time)
     defined = life.unless(life.none_failed(anchor), np.nan, _NONE_FAILED, 1.0)

@@ -1,8 +1,8 @@
 """Decomposes any model into proper distributions (F from 0 to 1) of one family each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from itertools import takewhile
 
 import numpy as np
@@ -13,10 +13,11 @@ from hazfit.distributions.laws import LOGISTIC
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.shaped_laws import Partial
 from hazfit.distributions.steps import Chain, Exposure, Log, Move, Position
+from hazfit.distributions.systems import Arrangement, System, SystemLife
 from hazfit.distributions.tails import BOUNDED, LOWER, UPPER, Tail, tail_of
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import log_expit, softplus
-from hazfit.numerics.jet import Plain, value_of
+from hazfit.numerics.jet import Operand, Plain, value_of
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Strand:
     """What the steps outside it multiply it by."""
     rivals: Sequence[Lifetime] = ()
     """The competing modes that a unit must survive in order to fail by this one."""
+    log_importance: Callable[[Array], Operand] | None = None
+    """For a part of a system, the log of how many of its failures at a clock stop the system."""
 
     @cached_property
     def law(self) -> Distribution:
@@ -47,7 +50,9 @@ class Strand:
     @property
     def is_separable(self) -> bool:
         """Whether its weight is the constant `log_share`, and its own measures are those needed."""
-        return all(map(_moves_an_end, self._later)) and not (self.rivals or self.has_history)
+        return all(map(_moves_an_end, self._later)) and not (
+            self.rivals or self.has_history or self.log_importance
+        )
 
     @property
     def log_share(self) -> Plain:
@@ -64,6 +69,8 @@ class Strand:
             log_weight = self.log_size + value_of(log_density - LOGISTIC.log_pdf(logit))
         for rival in self.rivals:
             log_weight = log_weight - value_of(softplus(rival.logit_on(clock)))
+        if self.log_importance:
+            log_weight = log_weight + value_of(self.log_importance(clock))
         return log_weight
 
     @property
@@ -101,6 +108,13 @@ def strands_of(distribution: Distribution) -> list[Strand]:
     law = distribution.chain[0].law
     if not isinstance(law, Composite):
         return [Strand(distribution)]
+    if isinstance(distribution, SystemLife):
+        system = distribution.law
+        return [
+            _in_system(strand, system, j, distribution.support != part.support)
+            for j, part in enumerate(distribution.parts)
+            for strand in strands_of(part)
+        ]
     # Over a composite there are only steps that move an end, and those scale all parts alike.
     log_size, strands = _log_kept(distribution.chain[1:]), []
     for index, component in enumerate(law.components):
@@ -118,8 +132,35 @@ def upper_tail(distribution: Distribution, strands: Sequence[Strand]) -> Tail:
     """The whole model's upper tail, against log time."""
     if np.isfinite(distribution.ends[1]).any():
         return BOUNDED
+    if isinstance(distribution, SystemLife):
+        each = [upper_tail(part, strands_of(part)) for part in distribution.parts]
+        return tail_of_block(distribution.law.block, each, UPPER)
     tails = (s.tail(UPPER) for s in strands if not np.isfinite(s.source.ends[1]).any())
     return reduce(Tail.added_to if strands[0].rivals else Tail.mixed_with, tails)
+
+
+def _in_system(strand: Strand, system: System, index: int, is_moved: bool) -> Strand:
+    """If `is_moved`, the system lies on the whole line and this part does not."""
+    strand = replace(strand, log_importance=partial(system.log_importance, index))
+    if not is_moved:
+        return strand
+    rivals = [own.on_whole_line() for own in strand.rivals if isinstance(own, Distribution)]
+    return replace(strand, source=strand.source.on_whole_line(), rivals=rivals)
+
+
+def tail_of_block(block: Arrangement | int, tails: Sequence[Tail], side: int) -> Tail:
+    """That of the likeliest set of members that are enough to keep it working, or to stop it."""
+    if isinstance(block, int):
+        return tails[block]
+    enough = block.needed if side == UPPER else len(block.members) - block.needed + 1
+    best: list[Tail] = []
+    for member in block.members:
+        own = tail_of_block(member, tails, side)
+        longer = [own, *(tail.added_to(own) for tail in best)][:enough]
+        best = [
+            tail.mixed_with(best[k]) if k < len(best) else tail for k, tail in enumerate(longer)
+        ]
+    return best[-1]
 
 
 def _moves_an_end(step: object) -> bool:

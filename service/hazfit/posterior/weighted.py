@@ -37,6 +37,11 @@ class WeightedDraws:
 
 def weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:
     """Of each column of `values`, (levels, columns). Infinite values count as such."""
+    if values.shape[1] > 8 and weights.min() == weights.max() and np.isfinite(values).all():
+        places = np.clip(levels * len(weights) - 0.5, 0, len(weights) - 1)
+        ordered = np.sort(values.T)
+        low, high = (ordered[:, near(places).astype(np.intp)] for near in (np.floor, np.ceil))
+        return np.asarray((low + places % 1 * (high - low)).T)
     found = np.full((len(levels), values.shape[1]), np.nan)
     for number, column in enumerate(np.ascontiguousarray(values.T)):
         order = column.argsort()  # NaN comes last

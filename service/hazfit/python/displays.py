@@ -11,13 +11,13 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.analyses.simulate.results import Simulation
+from hazfit.analyses.stress_strength import StressStrength
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, Record, counted, display_of, fields_of
 from hazfit.distributions.model import Model
 from hazfit.measures.answers import Measures
 from hazfit.measures.maximum_entropy import MaximumEntropy
 from hazfit.measures.pairs.stochastic_order import StochasticOrder
-from hazfit.measures.pairs.stress_strength import StressStrength
 from hazfit.python.views import SummaryTable, View
 from hazfit.reporting.findings import CRITERIA, bounds_name
 from hazfit.reporting.text import (

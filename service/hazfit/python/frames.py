@@ -78,7 +78,9 @@ def columns_of(native: Any) -> dict[str, Any]:
 
 def with_fleets_as_columns(options: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        name: columns_of(value) if name in ("at_risk", "future") and is_frame(value) else value
+        name: columns_of(value)
+        if name in ("at_risk", "future", "units") and is_frame(value)
+        else value
         for name, value in options.items()
     }
 

@@ -9,10 +9,14 @@ import numpy as np
 from hazfit.analyses import description
 from hazfit.analyses.compare import comparison
 from hazfit.analyses.compare.results import Comparison
+from hazfit.analyses.contrast import contrast as contrasting
+from hazfit.analyses.contrast.results import Contrast
 from hazfit.analyses.fit import fit as fitting
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast import forecast as forecasting
 from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.predict import prediction
+from hazfit.analyses.predict.results import Predictions
 from hazfit.analyses.replacement import replacement as replacing
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.data.sample import Sample
@@ -20,7 +24,7 @@ from hazfit.distributions.model import ModelSpec
 from hazfit.python import keywords
 from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.keywords import takes
-from hazfit.requests import arguments
+from hazfit.requests import arguments, sources
 from hazfit.requests.declaration import Declaration
 from hazfit.requests.kinds import Models
 from hazfit.requests.options import Criterion
@@ -87,6 +91,29 @@ def replacement(
     return _answered(
         replacing.replacement, arguments.ReplacementArguments, data, options, model=model
     )
+
+
+@takes(keywords.PredictKeywords)
+def predict(
+    data: AnyData | None = None, model: ModelSpec | None = None, **options: Any
+) -> Predictions:
+    """Lives, reliabilities and measures with bounds, from data, a `saved` fit or `parameters`.
+
+    The arguments are the fields of POST /v1/predict. `units` may be a table too.
+    """
+    others = with_fleets_as_columns(options)
+    return _answered(prediction.predict, sources.PredictArguments, data, others, model=model)
+
+
+@takes(keywords.ContrastKeywords)
+def contrast(
+    data: AnyData | None = None, model: ModelSpec | None = None, **options: Any
+) -> Contrast:
+    """How groups differ: the `sources`, or those that `by` marks in the data.
+
+    The arguments are the fields of POST /v1/contrast.
+    """
+    return _answered(contrasting.contrast, sources.ContrastArguments, data, options, model=model)
 
 
 def _answered(

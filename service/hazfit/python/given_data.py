@@ -20,6 +20,7 @@ from hazfit.reporting.file_decisions import file_forecast, file_replacement, wit
 from hazfit.reporting.file_results import with_reading
 from hazfit.reporting.groups import check_modes, naming_rows
 from hazfit.requests.declaration import Declaration
+from hazfit.saved.format import Savable, remember
 
 Result = TypeVar("Result")
 
@@ -97,6 +98,8 @@ def answered(
     with source.naming_rows():
         result: Any = analysis(source.data, **arguments, **source.options)
     answer: Result = _with_reading(result, source.table) if source.table else result
+    if isinstance(answer, Savable) and hasattr(result, "memo"):
+        remember(answer, result.memo)
     return answer
 
 

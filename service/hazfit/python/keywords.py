@@ -15,7 +15,7 @@ from typing import IO, TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar, cast
 
 from hazfit.numerics.arrays import Array
 from hazfit.python.frames import AnyData, Frame
-from hazfit.requests import arguments, kinds
+from hazfit.requests import arguments, kinds, sources
 from hazfit.requests.options import Criterion
 
 _Keywords = ParamSpec("_Keywords")
@@ -114,6 +114,15 @@ if TYPE_CHECKING:
     @dataclass(frozen=True)
     class ReplacementKeywords(_DataAndModel, _Fitting, arguments.ReplacementArguments): ...
 
+    @dataclass(frozen=True, kw_only=True)
+    class PredictKeywords(_DataAndModel, _Fitting, sources.PredictArguments):
+        horizons: _Numbers = ...
+        units: kinds.Units | Frame | None = ...
+
+    @dataclass(frozen=True)
+    class ContrastKeywords(_DataAndModel, _Fitting, sources.ContrastArguments):
+        sources: Mapping[str, Mapping[str, Any]] | None = ...
+
     @dataclass(frozen=True)
     class _Kind(_DataAndModel):
         kind: PlotKind | Literal["forecast", "replacement"] = ...
@@ -129,4 +138,5 @@ else:
     CompareKeywords, ReportKeywords = arguments.CompareArguments, arguments.ReportArguments
     ForecastKeywords, PlotKeywords = arguments.ForecastArguments, arguments.PlotArguments
     ReplacementKeywords = arguments.ReplacementArguments
+    PredictKeywords, ContrastKeywords = sources.PredictArguments, sources.ContrastArguments
     ReadKeywords = dataclass(type("ReadKeywords", (), {}))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hazfit.distributions.parameters import POSITIVE, REAL, Domain
+from hazfit.distributions.parameters import POSITIVE, REAL, SIGNED_FRACTION, Domain
 from hazfit.numerics.arrays import Index
 from hazfit.numerics.elementary import log
 from hazfit.numerics.jet import Operand, combine, value_of
@@ -51,6 +51,16 @@ def difference(first: Quantity, second: Quantity) -> Quantity:
         return _natural_of(first, one) - _natural_of(second, other)
 
     return Combined(excess, (first, second), REAL, "the difference")
+
+
+def difference_of_chances(first: Quantity, second: Quantity) -> Quantity:
+    """Its bounds stay between −1 and 1."""
+
+    def stretched(one: Operand, other: Operand) -> Operand:
+        excess = _natural_of(first, one) - _natural_of(second, other)
+        return (log(1 + excess) - log(1 - excess)) * 0.5
+
+    return Combined(stretched, (first, second), SIGNED_FRACTION, "the difference")
 
 
 def _log_of(quantity: Quantity, scaled: Operand) -> Operand:

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import logit
 
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
-from hazfit.distributions.parameters import POSITIVE, THRESHOLD
+from hazfit.distributions.parameters import POSITIVE, RELIABILITY, THRESHOLD, UNRELIABILITY
 from hazfit.distributions.steps import AT_ZERO
 from hazfit.distributions.support import Support
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index
-from hazfit.numerics.elementary import log1m_exp, where
+from hazfit.numerics.elementary import log, log1m_exp, log_add_exp, log_hazard_to_logit, where
 from hazfit.numerics.jet import Operand, combine, value_of
 from hazfit.quantities.quantity import EVERYONE, Quantity, Subject, TracedPoints
 
@@ -60,8 +62,8 @@ class Lives(Quantity):
         return self.subject.naming(f"the {self.fractions[index]:g} quantile")
 
     def pieces(self, most: int) -> Sequence[Quantity]:
-        starts = range(0, self.size, most)
-        return [Lives(self.fractions[i : i + most], self.support, self.subject) for i in starts]
+        parts = _slices(self.size, most)
+        return [Lives(self.fractions[part], self.support, self.subject) for part in parts]
 
     def on(self, support: Support) -> "Lives":
         return Lives(self.fractions, support, self.subject)
@@ -80,47 +82,121 @@ def life_at(lifetime: Lifetime, logits: Array, with_curvature: bool) -> Operand:
 
 
 class Reliabilities(Quantity):
-    """Reliabilities, on the scale −log H. They may be conditional on having reached an age."""
+    """Reliabilities. They may be conditional on having reached an age, or each its own age."""
+
+    domain = RELIABILITY
 
     def __init__(
-        self, times: Sequence[float], survived_to: float | None, subject: Subject = EVERYONE
+        self, times: ArrayLike, survived_to: ArrayLike | None, subject: Subject = EVERYONE
     ) -> None:
-        self.size, self.subject = len(times), subject
-        self.times, self.survived_to = np.array(times, dtype=float, ndmin=2), survived_to
+        self.times, self.subject = np.array(times, dtype=float, ndmin=2), subject
+        self.size = self.times.size
+        self.ages = None if survived_to is None else np.array(survived_to, dtype=float, ndmin=2)
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
-        times = self.times if which is None else self.times[0, which, None]
-        lifetime = self.subject.of(place.lifetimes)
+        times, subject, ages = self.times, self.subject, self.ages
+        if which is not None:
+            times, subject = times[0, which, None], subject.for_entries(which[:, None])
+            ages = None if ages is None else _entries(ages, which[:, None])
+        lifetime = subject.of(place.lifetimes)
         some_dead = lifetime.structure.has_dead_fraction
-
-        def clock_of(ages: Array) -> Array:
-            return (
-                np.maximum(lifetime.clock_of(ages), AT_ZERO)
-                if some_dead
-                else lifetime.clock_of(ages)
-            )
-
-        log_hazard = lifetime.log_cumulative_hazard_at(clock_of(times))
+        clock = _clock_of(lifetime, times)
+        log_hazard = lifetime.log_cumulative_hazard_at(clock)
         certain = np.asarray(not (lifetime.support.is_linear or some_dead)) & (times <= 0)
-        if self.survived_to is not None:
-            certain = certain | (times == self.survived_to)
-            reached = lifetime.log_cumulative_hazard_at(clock_of(np.array([[self.survived_to]])))
+        if ages is not None:
+            certain = certain | (times == ages)
+            reached = lifetime.log_cumulative_hazard_at(_clock_of(lifetime, ages))
             log_hazard = log_hazard + log1m_exp(where(certain, -1.0, reached - log_hazard))
         # Before an estimated threshold the estimate is 1, but it has no standard error.
-        waiting = (clock_of(times) <= lifetime.start) & (not some_dead)
+        waiting = (clock <= lifetime.start) & (not some_dead)
         scaled = where(certain | waiting, np.inf, -log_hazard)
         doubt = np.where(waiting & ~certain & place.space.has_threshold, np.nan, 1.0)
         return combine(value_of(scaled), (scaled,), (doubt,))
-
-    def natural(self, scaled: Array) -> Array:
-        return np.exp(-np.exp(-scaled))
-
-    def slope(self, scaled: Array) -> Array:
-        return np.exp(-np.exp(-scaled) - scaled)
 
     def label(self, index: int) -> str:
         return self.subject.naming(f"the reliability at {self.times[0, index]:g}")
 
     def pieces(self, most: int) -> Sequence[Quantity]:
-        times, starts = self.times[0].tolist(), range(0, self.size, most)
-        return [Reliabilities(times[i : i + most], self.survived_to, self.subject) for i in starts]
+        return [
+            type(self)(
+                self.times[0, part],
+                None if self.ages is None else _entries(self.ages, part),
+                self.subject.for_entries(part),
+            )
+            for part in _slices(self.size, most)
+        ]
+
+
+class FailureChances(Reliabilities):
+    """The complements, which keep their digits where they are small."""
+
+    domain = UNRELIABILITY
+
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
+        return -super().scaled(place, which)
+
+    def label(self, index: int) -> str:
+        return "a unit's failure probability"
+
+
+class RemainingLives(Quantity):
+    """The further time within which a fraction of the units of an age will fail."""
+
+    domain = POSITIVE
+
+    def __init__(self, fractions: ArrayLike, ages: ArrayLike, subject: Subject = EVERYONE) -> None:
+        """The fractions and the ages broadcast against each other."""
+        self.fractions, self.ages = (np.array(v, dtype=float, ndmin=2) for v in (fractions, ages))
+        self.size, self.subject = np.broadcast(self.fractions, self.ages).size, subject
+
+    def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
+        fractions, ages, subject = self.fractions, self.ages, self.subject
+        if which is not None:
+            fractions, ages = (_entries(own, which[:, None]) for own in (fractions, ages))
+            subject = subject.for_entries(which[:, None])
+        lifetime = subject.of(place.lifetimes)
+        now = _clock_of(lifetime, ages) + np.zeros((len(place.points), 1))
+        spent = lifetime.log_cumulative_hazard_at(now)
+        goal = log_add_exp(spent, np.log(-np.log1p(-fractions)))
+        root = lifetime.clock_at(value_of(log_hazard_to_logit(value_of(goal))[0]))
+        reached = np.isfinite(root)
+        clock: Operand = np.where(reached, root, now + 1)
+        # Each Newton step from the exact root gets one more order of its derivatives right.
+        for _ in range(bool(place.variables) + (which is not None)):
+            miss = lifetime.log_cumulative_hazard_at(clock) - goal
+            at = value_of(clock)
+            log_rate = value_of(lifetime.log_density_at(at)) - value_of(
+                lifetime.log_survival_at(at)
+            )
+            clock = (miss - value_of(miss)) * -np.exp(value_of(goal) - log_rate) + clock
+        further = log(clock - now) if lifetime.support.is_linear else clock + log1m_exp(now - clock)
+        logs = np.where(reached, value_of(further), root)
+        return combine(logs, (further,), (np.where(reached, 1, np.nan),))
+
+    def label(self, index: int) -> str:
+        fraction = _entries(self.fractions, np.array([index])).item()
+        return self.subject.naming(f"the {fraction:g} quantile of the remaining life")
+
+    def pieces(self, most: int) -> Sequence[Quantity]:
+        return [
+            RemainingLives(
+                _entries(self.fractions, part),
+                _entries(self.ages, part),
+                self.subject.for_entries(part),
+            )
+            for part in _slices(self.size, most)
+        ]
+
+
+def _clock_of(lifetime: Distribution, ages: Array) -> Array:
+    """A unit of age 0 has outlived those that are dead on arrival."""
+    clock = lifetime.clock_of(ages)
+    return np.maximum(clock, AT_ZERO) if lifetime.structure.has_dead_fraction else clock
+
+
+def _entries(row: Array, entries: Index | slice) -> Array:
+    return row if row.size == 1 else row[0, entries]
+
+
+def _slices(size: int, most: int) -> list[slice]:
+    return [slice(first, first + most) for first in range(0, size, most)]

@@ -53,6 +53,9 @@ class MeasureQuantity(Quantity):
     def label(self, index: int) -> str:
         return self.subject.naming(self.name)
 
+    def on(self, support: Support) -> "MeasureQuantity":
+        return MeasureQuantity(self.request, support, self.subject)
+
     def _to_scale(self, natural: Array) -> Array:
         match self._range:
             case "positive":

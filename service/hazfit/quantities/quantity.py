@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hazfit.covariates.conditions import Setting
 from hazfit.distributions.distribution import Distribution
@@ -46,6 +46,12 @@ class Subject:
         return (
             f"{quantity} {'without' if self.designed_out else 'of'} component {self.component + 1}"
         )
+
+    def for_entries(self, entries: Index | slice) -> "Subject":
+        """For some entries of a quantity, where each has a condition of its own."""
+        if self.setting is None or self.setting.rows.size == 1:
+            return self
+        return replace(self, setting=Setting(self.setting.conditions, self.setting.rows[entries]))
 
     def of(self, lifetimes: Sequence[Distribution]) -> Distribution:
         whole = lifetimes[self.source]

@@ -10,7 +10,7 @@ from hazfit.requests.options import Criterion, FitOptions, IntervalMethod
 
 MOST_HORIZONS, MOST_LISTED = 2000, 10_000
 
-_Horizon = Annotated[
+Horizon = Annotated[
     float, Range("A horizon is a time from now, so it must be a number, 0 or more.", at_least=0)
 ]
 _HOW_MANY_HORIZONS = f"Give a list of 1 to {MOST_HORIZONS:,} times from now, such as [3, 6, 12]."
@@ -80,7 +80,7 @@ class PlotArguments(ReportArguments):
 @dataclass(frozen=True, kw_only=True)
 class ForecastArguments(FitOptions):
     horizons: Annotated[
-        Sequence[_Horizon], Range(_HOW_MANY_HORIZONS, at_least=1, at_most=MOST_HORIZONS)
+        Sequence[Horizon], Range(_HOW_MANY_HORIZONS, at_least=1, at_most=MOST_HORIZONS)
     ]
     """The times from now up to which failures are counted. They are in the data's unit, unless
     `usage_rate` is given."""
@@ -96,6 +96,11 @@ class ForecastArguments(FitOptions):
     """The effects of covariates, which are added to each of `models`."""
     parameters: kinds.Parameters | None = None
     """Values for the parameters of `model`. They are treated as known, and nothing is fitted."""
+    saved: kinds.Saved | None = None
+    """A saved fit, in place of `data` and `model`."""
+    by: str | None = None
+    """A covariate whose values are groups. Each gets a forecast, and the top level is their total.
+    Each group has a fit of its own, unless the model has a term for that covariate."""
     at_risk: kinds.InService | None = None
     """The units in service, as ages, rows or columns. The default is the data's suspended units."""
     future: kinds.YetToStart | None = None
@@ -117,8 +122,10 @@ class ForecastArguments(FitOptions):
 class ReplacementArguments(FitOptions):
     data: kinds.LifeData | None = None
     """The life data to fit."""
-    model: kinds.OneModel
+    model: kinds.OneModel | None = None
     """The model to fit, or the model that `parameters` belong to."""
+    saved: kinds.Saved | None = None
+    """A saved fit, in place of `data` and `model`."""
     planned_cost: kinds.Positive
     """The cost of replacing a unit that still works."""
     failure_cost: kinds.Positive

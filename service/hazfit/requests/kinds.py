@@ -12,6 +12,7 @@ from hazfit.data.sample import Data
 from hazfit.distributions.model import ModelSpec
 from hazfit.numerics.arrays import Array
 from hazfit.requests.declaration import Range
+from hazfit.saved.format import Savable, SavedFit
 
 FEWEST_REPLICATES = 19
 
@@ -33,10 +34,13 @@ OneModel = Annotated[ModelSpec, "model"]
 Models = Annotated[Sequence[ModelSpec] | Literal["all"], "models"]
 Terms = Annotated[Sequence[Term | Mapping[str, Any]], "terms"]
 Parameters = Annotated[Mapping[str, Any], "parameters"]
+Saved = Annotated[SavedFit | Savable | Mapping[str, Any], "saved"]
 Distributions = Annotated[Sequence[Mapping[str, Any]], "distributions"]
 Condition = Annotated[Covariates, "condition"]
 Measure = Annotated[Mapping[str, Any], "measure"]
 InService = Annotated[Units, "units in service"]
+Fleet = Annotated[Units, "units to predict for"]
+SystemStructure = Annotated[str | Mapping[str, Any], "structure"]
 YetToStart = Annotated[Units, "units yet to start"]
 Title = Annotated[str, "title"]
 TimeUnit = Annotated[str, "unit of time"]

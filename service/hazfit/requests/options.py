@@ -1,6 +1,7 @@
 """What a fit is asked to do, beyond its data and its model."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Literal, TypeAlias
@@ -28,17 +29,9 @@ _Time = Annotated[float, Range("A time must be a finite number.")]
 
 
 @dataclass(frozen=True, kw_only=True)
-class FitOptions(Declaration):
-    """The options that every request which fits a model has."""
+class IntervalOptions(Declaration):
+    """The options that every request which gives bounds has."""
 
-    quantiles: Sequence[_Quantile] = B_LIVES
-    """Fractions failed at which to estimate the life: 0.1 is the B10 life."""
-    times: Sequence[_Time] = ()
-    """Ages at which to estimate the reliability."""
-    survived_to: float | None = None
-    """An age that a unit has reached. It adds the conditional reliability at each of `times`."""
-    measures: Sequence[kinds.Measure] = ({"name": "mean"},)
-    """Measures of the fitted distribution to estimate, with confidence intervals."""
     confidence: kinds.Fraction = 0.95
     """The confidence level of every interval."""
     bounds: Bounds = "two_sided"
@@ -47,6 +40,43 @@ class FitOptions(Declaration):
     """`profile` and `bootstrap` are slower, and more accurate in small samples. `exact` is for
     the models and data where theory has exact bounds. `auto` picks the method with the best
     measured coverage for this model and kind of data."""
+    search: Search = "standard"
+    """`thorough` starts the optimiser from many more points."""
+    replicates: kinds.Replicates = 999
+    """The number of bootstrap samples, for `bootstrap` intervals and for `p_values`."""
+    seed: kinds.Seed = 0
+    """The random seed of the bootstrap and of the posterior's draws.
+    The same request always gives the same answer."""
+
+    @property
+    def level(self) -> float:
+        """The confidence of each bound on its own."""
+        return (1 + self.confidence) / 2 if self.bounds == "two_sided" else self.confidence
+
+    @property
+    def fit_options(self) -> "FitOptions":
+        """The options of a fit alone, of a request that has more fields or fewer."""
+        own = (name for name in FitOptions.__dataclass_fields__ if name in vars(self))
+        return FitOptions(**{name: getattr(self, name) for name in own})
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeOptions(IntervalOptions):
+    quantiles: Sequence[_Quantile] = B_LIVES
+    """Fractions failed at which to estimate the life: 0.1 is the B10 life."""
+    times: Sequence[_Time] = ()
+    """Ages at which to estimate the reliability."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions(LifeOptions):
+    """The options that every request which fits a model has."""
+
+    survived_to: float | None = None
+    """An age that a unit has reached. It adds the remaining life at each of `quantiles`, and the
+    conditional reliability at each of `times`."""
+    measures: Sequence[kinds.Measure] = ({"name": "mean"},)
+    """Measures of the fitted distribution to estimate, with confidence intervals."""
     method: Method = "mle"
     """The estimator: maximum likelihood, maximum product of spacings, median rank regression, or
     the posterior (`bayes`). For a model with `priors` the default is `bayes`."""
@@ -56,24 +86,19 @@ class FitOptions(Declaration):
     cluster: str | None = None
     """A covariate whose equal values mark rows that depend on one another. It makes the variance
     `robust`."""
-    search: Search = "standard"
-    """`thorough` starts the optimiser from many more points."""
     start: Mapping[str, float] = field(default_factory=dict)
     """Parameter values that the optimiser tries as one more starting point."""
     parameter_count: ParameterCount = "identifiable"
     """Which parameters the information criteria count. `declared` counts redundant ones too."""
     p_values: bool = False
     """Whether to add bootstrap p-values to the goodness-of-fit statistics."""
-    replicates: kinds.Replicates = 999
-    """The number of bootstrap samples, for `bootstrap` intervals and for `p_values`."""
-    seed: kinds.Seed = 0
-    """The random seed of the bootstrap and of the posterior's draws.
-    The same request always gives the same answer."""
     at: Sequence[kinds.Condition] = ()
     """The covariate values to predict at, starting with the use condition."""
     membership: bool = False
     """For a mixture or competing modes, whether to give the probability that each failure is due
     to each component."""
+    save: bool = False
+    """Whether to add `saved`: the fit without its data, which other requests can take."""
 
     @classmethod
     def unknown(cls, name: str, others: Sequence[str] = ()) -> InputError:
@@ -83,18 +108,8 @@ class FitOptions(Declaration):
         return super().unknown(name, others)
 
     @property
-    def fit_options(self) -> "FitOptions":
-        """These options alone, of a request that has more fields."""
-        return FitOptions(**{name: getattr(self, name) for name in FitOptions.__dataclass_fields__})
-
-    @property
     def is_robust(self) -> bool:
         return self.variance == "robust" or self.cluster is not None
-
-    @property
-    def level(self) -> float:
-        """The confidence of each bound on its own."""
-        return (1 + self.confidence) / 2 if self.bounds == "two_sided" else self.confidence
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -113,9 +128,9 @@ class FitOptions(Declaration):
         if self.method == "bayes" and self.p_values:
             raise InputError("Method `bayes` has no `p_values`. Leave them out.", "/p_values")
         if self.survived_to is not None and not (
-            len(self.times) and -math.inf < self.survived_to <= min(self.times)
+            -math.inf < self.survived_to <= min(self.times, default=sys.float_info.max)
         ):
             raise InputError(
-                "Give the ages to be reached in `times`, none of them below `survived_to`.",
+                "`survived_to` must be a finite age, and none of `times` may be below it.",
                 "/survived_to",
             )

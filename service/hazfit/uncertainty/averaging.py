@@ -8,14 +8,13 @@ bootstrap intervals carry through.
 
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from hazfit.answers.records import finite
+from hazfit.distributions.parameters import REAL, Domain
 from hazfit.numerics.arrays import Array, Mask, quietly
-from hazfit.quantities.of_lifetimes import Reliabilities
 from hazfit.quantities.quantity import Quantity
 from hazfit.uncertainty.draws import Drawn
 from hazfit.uncertainty.interface import Uncertainty
@@ -24,19 +23,6 @@ from hazfit.uncertainty.intervals import Figures, Gaps, Intervals, Sides
 _HALVINGS = 52
 _NEVER = 1e150
 """Stands for a life that is never reached, or is beyond floating point."""
-
-
-class _Scale(NamedTuple):
-    """The scale on which a model's bounds were computed."""
-
-    of: Callable[[Array], Array]
-    slope: Callable[[Array], Array]
-    """The derivative of the natural value with respect to this scale, at a natural value."""
-
-
-LINEAR = _Scale(np.positive, np.ones_like)
-LOG = _Scale(np.log, np.positive)
-MINUS_LOG_HAZARD = _Scale(lambda r: -np.log(-np.log(r)), lambda r: -r * np.log(r))
 
 
 _FEWEST_DRAWS = 100
@@ -56,7 +42,7 @@ class Averaged:
         for quantity, versions in zip(quantities, zip(*own, strict=True), strict=True):
             by_model = [each.figures[v] for each, v in zip(found, versions, strict=True)]
             figures[quantity] = averaged(
-                by_model, list(map(scale_of, versions)), self.weights, level, sides
+                by_model, [own.domain for own in versions], self.weights, level, sides
             )
         return Intervals(figures, reduce(Gaps.joined, (each.gaps for each in found)))
 
@@ -66,21 +52,15 @@ class Averaged:
         return [m.predictive_draws(n)[0] for m, n in zip(self.members, counts, strict=True)]
 
 
-def scale_of(quantity: Quantity) -> _Scale:
-    if isinstance(quantity, Reliabilities):
-        return MINUS_LOG_HAZARD
-    return LOG if quantity.is_plain_log else LINEAR
-
-
 @quietly
 def averaged(
     by_model: Sequence[Sequence[Figures]],
-    scales: Sequence[_Scale],
+    scales: Sequence[Domain],
     weights: Array,
     level: float,
     sides: Sides,
 ) -> list[Figures]:
-    """Average each column of estimates."""
+    """Average each column of estimates. Each model's bounds are read on its own working scale."""
     if not by_model[0]:
         return []
     estimate, error, lower, upper = np.array(by_model, dtype=float).transpose(2, 0, 1)
@@ -93,7 +73,7 @@ def averaged(
 
     def scaled(values: Array) -> Array:
         rows = np.broadcast_to(values, estimate.shape)
-        own = np.array([scale.of(row) for scale, row in zip(scales, rows, strict=True)])
+        own = np.array([scale.to_working(row) for scale, row in zip(scales, rows, strict=True)])
         return np.where(reciprocal, -1 / np.maximum(rows, 0), own)
 
     centre = scaled(estimate)
@@ -132,13 +112,19 @@ def averaged(
     if level > 0.5:
         middle = np.fmin(np.fmax(middle, least), most)
     # Burnham and Anderson's unconditional standard error, on the scale of the bounds.
-    common = scales[0] if len(set(scales)) == 1 else LINEAR
-    apart = np.where(estimate == middle, 0, common.of(estimate) - common.of(middle))
-    own = np.where(error == 0, 0, error / common.slope(estimate))
+    common = scales[0] if len(set(scales)) == 1 else REAL
+    apart = np.where(estimate == middle, 0, common.to_working(estimate) - common.to_working(middle))
+    own = np.where(error == 0, 0, error / _slope(common, estimate))
     spread = np.hypot.reduce(np.sqrt(weights)[:, None] * np.hypot(own, apart), axis=0)
-    table = np.array((middle, np.where(spread == 0, 0, spread * common.slope(middle)), least, most))
+    table = np.array(
+        (middle, np.where(spread == 0, 0, spread * _slope(common, middle)), least, most)
+    )
     table[np.abs(table) > beyond / 2] = np.nan
     return [(finite(a), finite(b), finite(c), finite(d)) for a, b, c, d in table.T.tolist()]
+
+
+def _slope(scale: Domain, natural: Array) -> Array:
+    return scale.natural_slope(scale.to_working(natural))
 
 
 def _first_where(holds: Callable[[Array], Mask], start: Array, end: Array) -> Array:

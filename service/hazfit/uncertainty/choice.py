@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hazfit.answers.errors import InputError
 from hazfit.distributions.parameters import THRESHOLD
 from hazfit.posterior.estimate import PosteriorEstimate
 from hazfit.requests.options import FitOptions, IntervalsUsed
@@ -12,6 +13,7 @@ from hazfit.search.estimators.weibayes import has_known_shape
 from hazfit.uncertainty.edges import edge_is_plausible, has_parts, is_undetermined_by_failures
 from hazfit.uncertainty.resampling.replicates import hides_early_life
 from hazfit.uncertainty.resampling.resampler import EXACT_SCHEMES, Resampler, stops_at_a_failure
+from hazfit.uncertainty.saved import SavedEstimate
 
 _FAILURES_FOR_STUDENTISING = 12
 """With fewer failures, a random failure count moves the estimate and its error together."""
@@ -43,12 +45,40 @@ def chosen_method(estimates: Sequence[ParameterEstimate], options: FitOptions) -
         is_wald = asked == "wald" and options.method == "mle" and first.root is not None
         if is_wald and not options.is_robust and is_undetermined_by_failures(first):
             return "profile"
+    if any(isinstance(e, SavedEstimate | PosteriorEstimate) for e in estimates):
+        return _method_of_draws(estimates, options)
     if options.is_robust:
         return "wald"
     if asked != "auto":
         return asked
-    each = {_best_covering(e, options) for e in estimates if isinstance(e, PointEstimate)}
+    each = {_best_covering(estimate, options) for estimate in _with_data(estimates)}
     return "profile" if len(each) > 1 else each.pop() if each else "wald"
+
+
+def _method_of_draws(estimates: Sequence[ParameterEstimate], options: FitOptions) -> IntervalsUsed:
+    """Where some estimate has draws in the place of a likelihood."""
+    asked = options.interval_method
+    saved = [e.saved for e in estimates if isinstance(e, SavedEstimate)]
+    if asked not in ("wald", "auto"):
+        cause = "need the data, and a saved fit holds none" if saved else "can't take in priors"
+        detail = (
+            f"`{asked}` bounds {cause}. Use `auto`, under which the draws serve in their place."
+        )
+        raise InputError(detail, "/interval_method")
+    own = {each.interval_method for each in saved}
+    own |= {
+        "posterior" if isinstance(e, PosteriorEstimate) else "draws" for e in _with_data(estimates)
+    }
+    if len(own) == 1 and own < {"posterior", "weibayes"}:
+        return own.pop()
+    is_normal = all(each.draws and each.draws.method == "normal" for each in saved)
+    if "posterior" not in own and (asked == "wald" or (is_normal and not _with_data(estimates))):
+        return "wald"
+    return "draws"
+
+
+def _with_data(estimates: Sequence[ParameterEstimate]) -> list[PointEstimate]:
+    return [estimate for estimate in estimates if isinstance(estimate, PointEstimate)]
 
 
 def why_not_exact(estimate: PointEstimate, options: FitOptions) -> str | None:
@@ -91,6 +121,10 @@ def is_resampled(estimate: PointEstimate, options: FitOptions) -> bool:
 
 def method_for_draws(estimate: ParameterEstimate, options: FitOptions) -> IntervalsUsed | None:
     """The method whose draws predict best. None where the parameters are known."""
+    if isinstance(estimate, SavedEstimate) and estimate.saved.working:
+        if estimate.saved.interval_method == "weibayes":
+            return "weibayes"
+        return "wald" if estimate.root is not None and not estimate.saved.draws else "draws"
     if not (estimate.space.size and isinstance(estimate, PointEstimate)):
         return None
     if estimate.is_weibayes:
@@ -101,7 +135,7 @@ def method_for_draws(estimate: ParameterEstimate, options: FitOptions) -> Interv
         return "wald"
     if options.method == "mle" and needs_the_whole_likelihood(estimate):
         return "draws"
-    return "wald" if _is_nearly_normal(estimate, options) else "bootstrap"
+    return "wald" if is_nearly_normal(estimate, options) else "bootstrap"
 
 
 def needs_the_whole_likelihood(estimate: PointEstimate) -> bool:
@@ -133,7 +167,9 @@ def is_rough(estimate: PointEstimate) -> bool:
 
 def has_valid_information(estimate: ParameterEstimate, options: FitOptions) -> bool:
     """Whether the criterion's curvature is a valid measure of this estimator's uncertainty."""
-    if options.method == "mps" and isinstance(estimate, PointEstimate):
+    if not isinstance(estimate, PointEstimate):
+        return True
+    if options.method == "mps":
         return not threshold_is_irregular(estimate)
     return options.method == "mle"
 
@@ -171,7 +207,7 @@ def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUse
     return "profile"
 
 
-def _is_nearly_normal(estimate: PointEstimate, options: FitOptions) -> bool:
+def is_nearly_normal(estimate: PointEstimate, options: FitOptions) -> bool:
     """Whether normal draws can stand for refits. With few failures they are far too wide."""
     root, outcome = estimate.root, estimate.outcome
     if root is None or outcome is None or options.method != "mle":

@@ -1,13 +1,12 @@
 """Parameter values that represent the uncertainty of a fit."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
-from hazfit.numerics.arrays import Array
-
-DrawMethod: TypeAlias = Literal["bootstrap", "normal", "weibayes", "posterior", "likelihood"]
+from hazfit.numerics.arrays import Array, Index
+from hazfit.saved.format import DrawMethod
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,10 @@ class ParameterDraws:
         empty = round(share * self.without_failures)
         falls = None if self.falls is None else self.falls[:count]
         return replace(self, working=self.working[:count], without_failures=empty, falls=falls)
+
+    def take(self, rows: Index) -> "ParameterDraws":
+        falls = None if self.falls is None else self.falls[rows]
+        return replace(self, working=self.working[rows], falls=falls)
 
     def lifetimes(self, draws: slice) -> Distribution:
         return Distribution(self.model.structure, list(self.working[draws].T[:, :, None]))

@@ -20,6 +20,7 @@ from hazfit.uncertainty.choice import chosen_method, has_valid_information, meth
 from hazfit.uncertainty.draws import Drawn
 from hazfit.uncertainty.ends import within_the_ends
 from hazfit.uncertainty.intervals import Intervals, Sides, rows_of
+from hazfit.uncertainty.saved import SavedEstimate
 
 
 class Linearised(NamedTuple):
@@ -66,6 +67,9 @@ class Uncertainty(ABC):
         """Draws by the method that predicts best, which may differ from the interval method."""
         drawn: list[Drawn] = []
         for j, estimate in enumerate(self.estimates):
+            if isinstance(estimate, SavedEstimate) and estimate.refits:
+                drawn.append(estimate.refits.first(count))
+                continue
             name = method_for_draws(estimate, self.options)
             own = method_named(name)([estimate], self.options_of(j)) if name else None
             drawn += own.draws(count * own.draws_for_each_replicate) if own else [None]
@@ -133,6 +137,8 @@ def method_named(name: IntervalsUsed) -> type[Uncertainty]:
     return method
 
 
-def uncertainty_of(estimates: Sequence[ParameterEstimate], options: FitOptions) -> Uncertainty:
-    uncertainty = method_named(chosen_method(estimates, options))(estimates, options)
+def uncertainty_of(
+    estimates: Sequence[ParameterEstimate], options: FitOptions, method: IntervalsUsed | None = None
+) -> Uncertainty:
+    uncertainty = method_named(method or chosen_method(estimates, options))(estimates, options)
     return uncertainty if uncertainty.applies else NoBounds(estimates, options)

@@ -2,13 +2,17 @@
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any, get_args
 
-import numpy as np
-
+from hazfit.analyses.compare.average import (
+    LEAST_WEIGHT,
+    NEGLIGIBLE_WEIGHT,
+    average,
+    savable_comparison,
+)
 from hazfit.analyses.compare.candidates import (
     Models,
     Terms,
@@ -26,19 +30,16 @@ from hazfit.analyses.compare.caveats import (
 )
 from hazfit.analyses.compare.likelihood_ratio import likelihood_ratio_tests
 from hazfit.analyses.compare.results import (
-    AveragedPrediction,
     Comparison,
     FailedModel,
-    ModelAverage,
     RankedFit,
 )
 from hazfit.analyses.fit.caveats import WEIGHTS_AS_COUNTS
 from hazfit.analyses.fit.fit import fit_with, numeric_measures
-from hazfit.analyses.fit.predictions import LifeQuantities, reliabilities
+from hazfit.analyses.fit.predictions import LifeQuantities
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import asked_conditions
 from hazfit.answers.errors import InputError, unknown_name
-from hazfit.answers.estimates import Estimate, Quantile
 from hazfit.answers.records import Caveat, fields_of
 from hazfit.covariates.terms import completed, read_terms
 from hazfit.data.sample import Data, Sample
@@ -48,12 +49,7 @@ from hazfit.likelihood.redundancy import are_equivalent
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.pieces import shareable
 from hazfit.requests.options import Criterion, FitOptions
-from hazfit.uncertainty.averaging import LINEAR, LOG, MINUS_LOG_HAZARD, averaged
-from hazfit.uncertainty.intervals import SIDES, Figures
 
-LEAST_WEIGHT = 1e-3
-"""A model with less weight changes the averaged bounds' confidence by at most this much."""
-_NEGLIGIBLE_WEIGHT = 1e-9
 _CLEARLY_BETTER = 4.0
 """The lead in the criterion at which a limited population joins a ranking that had no poor fit."""
 _DEAD_FRACTION_ADDED = Caveat(
@@ -84,7 +80,7 @@ def compare(
     and the number in all.
     """
     fitter = Fitter(Sample.of(data), FitOptions.of(with_default_method(options, models)))
-    return compare_with(fitter, models, criterion, terms, progress)
+    return savable_comparison(compare_with(fitter, models, criterion, terms, progress), fitter)
 
 
 @quietly
@@ -147,7 +143,7 @@ def compare_with(
         warnings.append(_DEAD_FRACTION_ADDED)
     if sample.weight is not None:
         warnings.append(WEIGHTS_AS_COUNTS)
-    weighted = [fit for fit in ranking if (fit.weight or 0) > _NEGLIGIBLE_WEIGHT]
+    weighted = [fit for fit in ranking if (fit.weight or 0) > NEGLIGIBLE_WEIGHT]
     references = {item for fit in weighted for item in fit.model.structure.reference.items()}
     in_one_place = options.at or len(references) == len(dict(references))
     if not in_one_place:
@@ -156,10 +152,11 @@ def compare_with(
         criterion=criterion,
         recommended=None if objection else best.model,
         ranking=ranking,
-        averaged=_average(weighted, options) if in_one_place and not objection else None,
+        averaged=average(weighted, options) if in_one_place and not objection else None,
         likelihood_ratio_tests=likelihood_ratio_tests(ranking) if options.method == "mle" else [],
         failed=failed,
         warnings=warnings,
+        saved=None,
     )
 
 
@@ -214,7 +211,7 @@ def _with_needed_bounds(fitter: Fitter, ranking: list[RankedFit]) -> list[Ranked
         if options.interval_method == "wald" or fit.posterior or (fit.weight or 0) < LEAST_WEIGHT:
             return fit
         fitted, structure = fitter.fit(fit.model), fit.model.structure
-        subject, setting = asked_conditions(options.at, structure, fitter.sample)[0]
+        subject, setting = asked_conditions(options.at, structure, fitter.sample.covariates)[0]
         wanted = LifeQuantities.of(subject, structure, replace(options, survived_to=None), ())
         at_use = wanted.read(fitted.estimate(wanted.quantities).figures, fitted, setting)
         predictions = [at_use, *fit.predictions[1:]] if fit.predictions else []
@@ -265,25 +262,3 @@ def _same_distribution(first: Fit, second: Fit) -> bool:
 def _placed(fit: Fit, delta: float | None, weight: float | None, same: list[Model]) -> RankedFit:
     own = {field.name: getattr(fit, field.name) for field in fields(Fit)}
     return RankedFit(**own, delta=delta, weight=weight, equivalent_to=same)
-
-
-def _average(fits: list[RankedFit], options: FitOptions) -> ModelAverage:
-    weights = np.array([fit.weight for fit in fits], dtype=float)
-    weights /= weights.sum()
-    clocks = [LINEAR if fit.model.structure.support.is_linear else LOG for fit in fits]
-
-    def average(by_model: Sequence[Sequence[Estimate]], scales: Any) -> list[Figures]:
-        figures = [[estimate.figures for estimate in own] for own in by_model]
-        return averaged(figures, scales, weights, options.level, SIDES[options.bounds])
-
-    each = []
-    for by_model in zip(*(fit.predictions or (fit,) for fit in fits), strict=True):
-        lives = average([own.quantiles for own in by_model], clocks)
-        chances = average([own.reliability for own in by_model], [MINUS_LOG_HAZARD] * len(fits))
-        pairs = zip(lives, options.quantiles, strict=True)
-        quantiles = [Quantile(*figures, float(p)) for figures, p in pairs]
-        each.append((quantiles, reliabilities(chances, list(map(float, options.times)))))
-    pairs_at = zip(fits[0].predictions, each, strict=False)
-    return ModelAverage(
-        *each[0], [AveragedPrediction(own.covariates, *pair) for own, pair in pairs_at]
-    )

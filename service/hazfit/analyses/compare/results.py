@@ -9,6 +9,7 @@ from hazfit.answers.records import Caveat, Record
 from hazfit.covariates.conditions import Value
 from hazfit.distributions.model import Model
 from hazfit.requests.options import Criterion
+from hazfit.saved.format import Savable, SavedFit
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +61,7 @@ class ModelAverage(Record):
 
 
 @dataclass(frozen=True, slots=True)
-class Comparison(Record):
+class Comparison(Savable):
     """Models ranked on one data set."""
 
     criterion: Criterion
@@ -77,3 +78,5 @@ class Comparison(Record):
     """The models that could not be fitted."""
     warnings: list[Caveat]
     """Warnings about the comparison as a whole. Each fit also has its own."""
+    saved: SavedFit | None
+    """With `save`, the averaged models in the form that other requests take as `saved`."""

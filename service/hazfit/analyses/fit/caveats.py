@@ -5,12 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from hazfit.analyses.fit.agreement import disagreements, failed_checks
+from hazfit.analyses.fit.missing import (
+    FAILURES_FOR_WALD,
+    can_last_for_ever,
+    never_reached,
+    on_few_failures_for_wald,
+    on_the_gaps,
+    unreached,
+)
 from hazfit.analyses.fit.parts import doubtful_components
 from hazfit.analyses.fit.priors import on_the_posterior
-from hazfit.analyses.fit.reach import beyond_the_data
+from hazfit.analyses.fit.reach import beyond_the_data, beyond_the_range
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import (
-    beyond_the_range,
     described,
     on_the_reference,
     unused_columns,
@@ -18,7 +25,7 @@ from hazfit.analyses.fit.stresses import (
 )
 from hazfit.answers.errors import quoted
 from hazfit.answers.estimates import Estimate
-from hazfit.answers.records import Caveat, counted, some
+from hazfit.answers.records import Caveat, counted
 from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
 from hazfit.fitted.fitted import Fitted
@@ -31,7 +38,6 @@ from hazfit.uncertainty.choice import is_rough, needs_the_profile, threshold_is_
 from hazfit.uncertainty.intervals import Gaps
 
 FAILURES_PER_PARAMETER = 5
-FAILURES_FOR_WALD = 50
 _ENOUGH_CLUSTERS = 30
 _UNKNOWN = Estimate(None, None, None, None)
 _WEAK = 1.0
@@ -61,8 +67,8 @@ def caveats(fit: Fit, fitted: Fitted, gaps: Gaps, sample: Sample) -> list[Caveat
             else ()
         ),
         *_on_the_intervals(fit, estimate, fitted, gaps),
-        *beyond_the_data(fit, estimate, sample),
-        *beyond_the_range(options.at, estimate.space.structure, sample),
+        *beyond_the_data(fit.predictions or (fit,), fitted, options.survived_to),
+        *beyond_the_range(options.at, fitted),
         *_on_missing_numbers(fit),
     ]
 
@@ -227,14 +233,8 @@ def _on_the_intervals(
             f"Method {fit.method} has no valid standard errors or Wald bounds here. Ask for "
             "interval_method `bootstrap`.",
         )
-    if method == "wald" and fit.n_parameters and fit.n_failures < FAILURES_FOR_WALD:
-        better = "`auto`" if fit.method == "mle" else "`bootstrap`"
-        remedy = "" if fitted.options.is_robust else f" Ask for interval_method {better}."
-        yield Caveat(
-            "small_sample_wald",
-            f"With {counted(fit.n_failures, 'failure')}, Wald intervals are too narrow, and tend "
-            f"to overstate early life.{remedy}",
-        )
+    if method == "wald" and fit.n_parameters:
+        yield from on_few_failures_for_wald(fit.n_failures, fitted.options)
     is_few = fit.bootstrap and is_rough(estimate)
     is_hidden = widened and needs_the_profile(estimate) and fit.n_failures < FAILURES_FOR_WALD
     if method == "bootstrap" and (is_few or is_hidden):
@@ -255,25 +255,7 @@ def _on_the_intervals(
                 "are left out."
             ),
         )
-    if gaps.unbounded or gaps.uncomputed:
-        endless = (
-            f"At this confidence the data set no limit on one side of {some(gaps.unbounded)}, "
-            "so that bound is null. A simpler family, or a fixed parameter, may close it."
-        )
-        lost = "Some bounds are null only because they were not found (see `bound_not_computed`)."
-        reasons = [endless] * bool(gaps.unbounded) + [lost] * bool(gaps.uncomputed)
-        yield Caveat("open_interval", " ".join(reasons))
-    if gaps.uncomputed:
-        remedy = (
-            "`profile`, or more `replicates`"
-            if method == "bootstrap"
-            else "another `interval_method`"
-        )
-        yield Caveat(
-            "bound_not_computed",
-            f"A bound could not be computed for {some(gaps.uncomputed)}. It is null, though the "
-            f"data may well set a limit there. Try {remedy}.",
-        )
+    yield from on_the_gaps(gaps, method)
 
 
 def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
@@ -287,14 +269,9 @@ def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
             "criterion_undefined",
             "AICc needs more than k + 1 units, and HQIC more than one. Use AIC instead.",
         )
-    lives = [life for prediction in fit.predictions or (fit,) for life in prediction.quantiles]
-    lost = [f"the {life.p:g} quantile" for life in lives if life.estimate is None]
-    if lost and any("limited" in model.generators for model in (fit.model, *fit.model.components)):
-        yield Caveat(
-            "never_reached",
-            f"Too few units can ever fail to reach {some(lost)}, which is null. Ask for a smaller "
-            "fraction, or for the reliability at given `times`.",
-        )
+    lost = unreached(fit.predictions or (fit,))
+    if lost and can_last_for_ever(fit.model):
+        yield never_reached(lost)
         lost = []
     lost += [name for name, value in fit.parameters.items() if value.estimate is None]
     if lost or (fit.covariance and any(None in row for row in fit.covariance.matrix)):

@@ -23,6 +23,7 @@ from hazfit.diagnostics.goodness import GoodnessOfFit
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import POSITIVE
 from hazfit.fitted.fitted import Fitted, Fitter
+from hazfit.fitted.saving import saved_model
 from hazfit.measures import Request, parse_measures
 from hazfit.numerics.arrays import Array, least, quietly
 from hazfit.posterior.estimate import PosteriorEstimate
@@ -32,6 +33,7 @@ from hazfit.quantities.of_lifetimes import ParameterValue
 from hazfit.quantities.of_models import AccelerationFactors, Intercept
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import FitOptions
+from hazfit.saved.format import FORMAT, SavedFit, remember
 from hazfit.search.diagnosis import other_solutions
 from hazfit.search.estimates import PointEstimate
 from hazfit.uncertainty.intervals import Figures
@@ -52,7 +54,20 @@ def fit(data: Data, model: ModelSpec, **options: Any) -> Fit:
         Model.of(model),
     )
     check_membership(fitter.options, checked)
-    return fit_with(fitter, checked)
+    return savable(fit_with(fitter, checked), fitter)
+
+
+def savable(result: Fit, fitter: Fitter) -> Fit:
+    """With its saved form if that was asked for, and otherwise with the means to make it."""
+    fitted, warnings = fitter.fit(result.model), result.warnings
+
+    def saved() -> SavedFit:
+        return SavedFit(FORMAT, [saved_model(fitted, warnings)], [])
+
+    if fitter.options.save:
+        return replace(result, saved=saved())
+    remember(result, saved)
+    return result
 
 
 def check_membership(options: FitOptions, model: Model) -> None:
@@ -68,7 +83,7 @@ def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
         and not (sample.has_intervals or sample.is_truncated or sample.cutoff is not None)
         and bool((sample.lower[sample.is_exact] < sample.lower.max() * 0.999).any())
         and (options.method, options.interval_method) == ("mle", "wald")
-        and not (options.p_values or options.start or options.at)
+        and not (options.p_values or options.start or options.at or options.save)
         and len(options.quantiles) + len(options.times) <= _QUICK_POINTS
         and [dict(measure) for measure in options.measures] in ([], [{"name": "mean"}])
     )
@@ -79,7 +94,7 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
     sample, options = fitter.sample, fitter.options
     requests, model = numeric_measures(options), model.on(sample.conditions)
     structure = model.structure
-    conditions = asked_conditions(options.at, structure, sample)
+    conditions = asked_conditions(options.at, structure, sample.covariates)
     fitted, use = fitter.fit(model), conditions[0][0]
     estimate = fitted.point_estimate
     assert estimate is not None
@@ -146,6 +161,7 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
         quantiles=predictions[0].quantiles,
         reliability=predictions[0].reliability,
         conditional_reliability=predictions[0].conditional_reliability,
+        remaining_lives=predictions[0].remaining_lives,
         measures=predictions[0].measures,
         goodness_of_fit=_goodness_of_fit(estimate, fitted),
         boundary=estimate.boundary,
@@ -161,6 +177,7 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
         components=[part.read(found, fitted, n) for part, n in zip(parts, failures, strict=True)],
         membership=membership(estimate, sample) if parts and options.membership else [],
         posterior=summarise_posterior(posterior, options.confidence) if posterior else None,
+        saved=None,
     )
     result.warnings.extend(caveats(result, fitted, bounded.gaps, sample))
     return result

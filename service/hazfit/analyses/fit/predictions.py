@@ -7,10 +7,11 @@ from typing import TypeAlias
 from hazfit.analyses.fit.results import Prediction
 from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability
 from hazfit.covariates.conditions import Value
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.structure import Structure
 from hazfit.fitted.fitted import Fitted
 from hazfit.measures import Request
-from hazfit.quantities.of_lifetimes import Lives, Reliabilities
+from hazfit.quantities.of_lifetimes import Lives, Reliabilities, RemainingLives
 from hazfit.quantities.of_measures import MeasureQuantity
 from hazfit.quantities.quantity import Quantity, Subject
 from hazfit.requests.options import FitOptions
@@ -27,6 +28,7 @@ class LifeQuantities:
     lives: Lives
     chances: Reliabilities
     further_chances: Reliabilities
+    remaining: RemainingLives
     measures: Sequence[MeasureQuantity]
 
     @classmethod
@@ -38,38 +40,52 @@ class LifeQuantities:
         requests: Sequence[Request],
     ) -> "LifeQuantities":
         """`structure` is the subject's own."""
-        later = options.times if options.survived_to is not None else ()
+        age = options.survived_to
+        later, further = (options.times, options.quantiles) if age is not None else ((), ())
         return cls(
             subject,
             Lives(options.quantiles, structure.support, subject),
             Reliabilities(options.times, None, subject),
-            Reliabilities(later, options.survived_to, subject),
+            Reliabilities(later, age, subject),
+            RemainingLives(further, age or 0, subject),
             [MeasureQuantity(request, structure.support, subject) for request in requests],
         )
 
     @property
     def quantities(self) -> list[Quantity]:
-        return [self.lives, self.chances, self.further_chances, *self.measures]
+        return [self.lives, self.chances, self.further_chances, self.remaining, *self.measures]
 
-    def read(self, found: Found, fitted: Fitted, covariates: dict[str, Value]) -> Prediction:
-        pairs = zip(found[self.lives], self.lives.fractions, strict=True)
+    def read(
+        self, found: Found, fitted: Fitted | Distribution, covariates: dict[str, Value]
+    ) -> Prediction:
+        """`fitted` may be the subject's own distribution. It explains a measure that is null."""
         return Prediction(
             covariates,
-            [Quantile(*figures, float(p)) for figures, p in pairs],
+            quantiles(found[self.lives], self.lives.fractions),
             reliabilities(found[self.chances], self.chances.times[0].tolist()),
             reliabilities(found[self.further_chances], self.further_chances.times[0].tolist()),
+            quantiles(found[self.remaining], self.remaining.fractions[0].tolist()),
             [self._measure(fitted, quantity, found[quantity][0]) for quantity in self.measures],
         )
 
     def _measure(
-        self, fitted: Fitted, quantity: MeasureQuantity, figures: Figures
+        self, fitted: Fitted | Distribution, quantity: MeasureQuantity, figures: Figures
     ) -> MeasureEstimate:
         request, note = quantity.request, None
-        if figures[0] is None and fitted.interval_method == "weibayes":
+        if (
+            figures[0] is None
+            and isinstance(fitted, Fitted)
+            and fitted.interval_method == "weibayes"
+        ):
             note = "With no failures there is only a bound."
         elif figures[0] is None:
-            note, figures = request.note(self.subject.of([fitted.lifetime])), (None,) * 4
+            own = self.subject.of([fitted.lifetime]) if isinstance(fitted, Fitted) else fitted
+            note, figures = request.note(own), (None,) * 4
         return MeasureEstimate(*figures, request.name, dict(request.arguments), note)
+
+
+def quantiles(figures: list[Figures], fractions: Sequence[float]) -> list[Quantile]:
+    return [Quantile(*each, float(p)) for each, p in zip(figures, fractions, strict=True)]
 
 
 def reliabilities(figures: list[Figures], times: Sequence[float]) -> list[Reliability]:

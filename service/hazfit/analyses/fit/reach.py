@@ -1,81 +1,134 @@
-"""The warning that an answer lies far from the ages that were seen."""
+"""The warnings that an answer lies far from the ages and the conditions that were seen."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Protocol
 
 import numpy as np
 
-from hazfit.analyses.fit.results import Fit
-from hazfit.answers.estimates import MeasureEstimate
+from hazfit.answers.errors import quoted
+from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability
 from hazfit.answers.records import Caveat, some
-from hazfit.data.sample import Sample
-from hazfit.diagnostics.misfit import thinned
-from hazfit.diagnostics.residuals import residuals
-from hazfit.likelihood.clock import finite_bounds
-from hazfit.search.estimates import PointEstimate
+from hazfit.covariates.conditions import Covariates
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.lifetime import Lifetime
+from hazfit.fitted.fitted import Fitted
+from hazfit.numerics.arrays import Array
+from hazfit.saved.format import Extent
 
-_HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
 _ENOUGH_SEEN = 0.45
 """A measure integrates over all ages, so it extrapolates if under about half of F is observed."""
-_UP_TO_A_TIME = ("reversed_residual_life", "order_statistic_pdf", "order_statistic_cdf")
+_UP_TO_A_TIME = (
+    "restricted_mean",
+    "reversed_residual_life",
+    "order_statistic_pdf",
+    "order_statistic_cdf",
+)
 
 
-def beyond_the_data(fit: Fit, estimate: PointEstimate, sample: Sample) -> Iterator[Caveat]:
-    judge = _by_fraction if estimate.space.whitenings else _by_age
-    if beyond := judge(fit, estimate, sample):
+class Predicted(Protocol):
+    @property
+    def quantiles(self) -> Sequence[Quantile]: ...
+    @property
+    def reliability(self) -> Sequence[Reliability]: ...
+    @property
+    def remaining_lives(self) -> Sequence[Quantile]: ...
+    @property
+    def measures(self) -> Sequence[MeasureEstimate]: ...
+
+
+def beyond_the_data(
+    predictions: Sequence[Predicted], fitted: Fitted, survived_to: float | None = None
+) -> Iterator[Caveat]:
+    if (extent := fitted.extent) is None:
+        return
+    if extent.fraction_reached is None:
+        beyond = _by_age(predictions[0], fitted.lifetime, extent, survived_to or 0)
+    else:
+        beyond = [name for own in predictions for name in _by_fraction(own, extent)]
+    yield from far_beyond(beyond)
+
+
+def far_beyond(names: Sequence[str]) -> Iterator[Caveat]:
+    if names:
         yield Caveat(
             "extrapolation",
-            f"Far beyond the data: {some(beyond)}. There the answer rests on the family's shape, "
+            f"Far beyond the data: {some(names)}. There the answer rests on the family's shape, "
             "which the interval takes for granted. Compare several families, or use the "
             "model-averaged values of a comparison.",
         )
 
 
-def _by_age(fit: Fit, estimate: PointEstimate, sample: Sample) -> list[str]:
-    space, lifetime = estimate.space, estimate.lifetime
-    last = space.span.last_seen if space.support.is_linear else np.exp(space.span.last_seen) * _HAIR
-    far = 2 * last - (float(finite_bounds(sample).min()) if space.support.is_linear else 0)
-    first_entry = float(sample.entry.min()) if sample.is_truncated else -math.inf
-    failed = fit.n_failures / fit.n
-    seen = failed
-    if sample.cutoff is not None:
-        last = far = max(last, float(sample.cutoff[np.isfinite(sample.cutoff)].max()))
-    if failed < _ENOUGH_SEEN or sample.is_truncated or sample.cutoff is not None:
+def oldest_age(lifetime: Lifetime, extent: Extent) -> Array:
+    """With terms, what counts is how far through its own life a unit has come."""
+    if extent.fraction_reached is None:
+        return np.array(extent.oldest)
+    return lifetime.quantile(extent.fraction_reached)
+
+
+def beyond_the_range(at: Sequence[Covariates], fitted: Fitted) -> Iterator[Caveat]:
+    terms = {t.covariate: t for e in fitted.model.structure.all_effects for t in e.terms}
+    places = []
+    for name, (low, high) in fitted.extent.covariates.items() if fitted.extent else ():
+        for value in dict.fromkeys(float(own[name]) for own in at if name in terms):
+            if not low <= value <= high:
+                ends = sorted((low, high), reverse=value > high)
+                x, nearest, other = terms[name].x(np.array([value, *ends]))
+                widths = f", by {abs((x - nearest) / (nearest - other)):.2g} times that range"
+                places.append(
+                    f"{quoted(name)} = {value:g} is {abs(value - ends[0]):g} "
+                    f"{'above' if value > high else 'below'} the tested {low:g} to {high:g}"
+                    + widths
+                    * (low < high)
+                )
+    if places:
+        yield Caveat(
+            "extrapolation",
+            f"Beyond the tested range: {'; '.join(places[:4])}. The bounds take the relation for "
+            "granted there, and no data check it. Compare relations, or test nearer to use.",
+        )
+
+
+def _by_age(found: Predicted, lifetime: Distribution, extent: Extent, age: float) -> list[str]:
+    last, far = extent.oldest, 2 * extent.oldest - extent.youngest
+    first_entry = -math.inf if extent.first_entry is None else extent.first_entry
+    seen = failed = extent.n_failures / extent.n
+    if extent.last_cutoff is not None:
+        last = far = max(last, extent.last_cutoff)
+    if failed < _ENOUGH_SEEN or extent.first_entry is not None or extent.last_cutoff is not None:
         seen = float(np.ptp(lifetime.cdf(np.array([max(first_entry, -1e300), last]))))
     beyond = [
         f"the {q.p:g} quantile"
-        for q in fit.quantiles
-        if min(q.p, 1 - q.p) * fit.n < 0.099
-        or (q.estimate is None and not space.structure.is_partial)
+        for q in found.quantiles
+        if min(q.p, 1 - q.p) * extent.n < 0.099
+        or (q.estimate is None and not lifetime.structure.is_partial)
         or (q.estimate or 0) > (last if q.p > 5 * failed else far)
         or (q.estimate is not None and q.estimate < first_entry)
     ]
     beyond += [
         f"the reliability at {r.time:g}"
-        for r in fit.reliability
+        for r in found.reliability
         if r.time > (last if 1 - (r.estimate or 0) > 5 * failed else far)
     ]
-    return beyond + [m.name for m in fit.measures if _looks_beyond(m, seen, last)]
+    beyond += [
+        f"the {q.p:g} quantile of the remaining life"
+        for q in found.remaining_lives
+        if age + (q.estimate or 0) > (last if q.p > 5 * failed else far)
+    ]
+    return beyond + [m.name for m in found.measures if _looks_beyond(m, seen, last)]
 
 
-def _by_fraction(fit: Fit, estimate: PointEstimate, _: Sample) -> list[str]:
+def _by_fraction(found: Predicted, extent: Extent) -> Iterator[str]:
     """With terms, a long life at the use condition is expected. So extrapolation is judged by the
     largest fitted fraction failed that any tested unit reached under its own condition."""
-    seen, beyond = furthest_fraction(estimate), []
-    for prediction in fit.predictions or (fit,):
-        lives = prediction.quantiles
-        beyond += [
-            f"the {q.p:g} quantile" for q in lives if q.p * fit.n < 0.099 or q.p > 1.5 * seen
-        ]
-        chances = (r for r in prediction.reliability if 1 - (r.estimate or 0) > 1.5 * seen)
-        beyond += [f"the reliability at {r.time:g}" for r in chances]
-        beyond += [m.name for m in prediction.measures if _looks_beyond(m, seen, math.inf)]
-    return beyond
-
-
-def furthest_fraction(estimate: PointEstimate) -> float:
-    """The largest fraction failed that any unit has reached, under its own condition."""
-    return -math.expm1(-float(residuals(estimate.lifetime, thinned(estimate.clocked)).exits.max()))
+    seen = extent.fraction_reached or 0
+    for q in (*found.quantiles, *found.remaining_lives):
+        if q.p * extent.n < 0.099 or q.p > 1.5 * seen:
+            yield f"the {q.p:g} quantile"
+    for r in found.reliability:
+        if 1 - (r.estimate or 0) > 1.5 * seen:
+            yield f"the reliability at {r.time:g}"
+    yield from (m.name for m in found.measures if _looks_beyond(m, seen, math.inf))
 
 
 def _looks_beyond(measure: MeasureEstimate, seen: float, last: float) -> bool:

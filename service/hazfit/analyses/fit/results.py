@@ -13,6 +13,7 @@ from hazfit.distributions.frozen import FittedDistribution
 from hazfit.distributions.model import Model
 from hazfit.posterior.summary import PosteriorSummary
 from hazfit.requests.options import Bounds, IntervalsUsed, Method
+from hazfit.saved.format import Savable, SavedFit
 from hazfit.search.diagnosis import Boundary, Solution, Status
 from hazfit.uncertainty.resampling.replicates import Bootstrap
 
@@ -77,6 +78,8 @@ class Prediction(Record):
     """Reliabilities at the requested times."""
     conditional_reliability: list[Reliability]
     """Reliabilities at the requested times, given survival to `survived_to`."""
+    remaining_lives: list[Quantile]
+    """For a unit of age `survived_to`, the further life at each requested fraction failed."""
     measures: list[MeasureEstimate]
     """The requested measures."""
     acceleration: list[Acceleration] = field(default_factory=list)
@@ -132,7 +135,7 @@ class Membership(Record):
 
 
 @dataclass(frozen=True, slots=True)
-class Fit(Record):
+class Fit(Savable):
     """A model fitted to data. Read `status` and `warnings` before the numbers."""
 
     model: Model
@@ -171,6 +174,8 @@ class Fit(Record):
     """Reliabilities at the requested times."""
     conditional_reliability: list[Reliability]
     """Reliabilities at the requested times, given survival to `survived_to`."""
+    remaining_lives: list[Quantile]
+    """For a unit of age `survived_to`, the further life at each requested fraction failed."""
     measures: list[MeasureEstimate]
     """The requested measures; the mean life by default."""
     goodness_of_fit: GoodnessOfFit
@@ -199,6 +204,8 @@ class Fit(Record):
     """Component probabilities for each row of failures, if `membership` was requested."""
     posterior: PosteriorSummary | None
     """Under method `bayes`: the Monte Carlo error, and how far the data moved each prior."""
+    saved: SavedFit | None
+    """With `save`, the fit in the form that other requests take as `saved`."""
 
     @property
     def is_regular(self) -> bool:

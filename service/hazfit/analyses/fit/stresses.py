@@ -19,13 +19,16 @@ MOST_TESTED = 50
 
 
 def asked_conditions(
-    at: Sequence[Covariates], structure: Structure, sample: Sample
+    at: Sequence[Covariates],
+    structure: Structure,
+    recorded: Sequence[str],
+    place: str = "/at/{row}",
 ) -> list[tuple[Subject, dict[str, Value]]]:
     """The condition for each entry of `at`, or the terms' reference if there is none."""
     if not at:
         return [(EVERYONE, structure.reference if structure.all_effects else {})]
-    table = Conditions.of(at, "/at/{row}")
-    check_covariates(structure, table, list(sample.conditions.columns if sample.conditions else ()))
+    table = Conditions.of(at, place)
+    check_covariates(structure, table, recorded)
     return [
         (Subject(Setting(table, np.array([row]))), table.setting(row, table.columns))
         for row in range(table.size)
@@ -60,35 +63,6 @@ def without_failures(sample: Sample, names: Sequence[str]) -> list[dict[str, Val
     first, group = conditions.distinct(names)
     failing = set(group[sample.condition][~sample.is_right_censored].tolist())
     return [conditions.setting(row, names) for j, row in enumerate(first) if j not in failing]
-
-
-def beyond_the_range(
-    at: Sequence[Covariates], structure: Structure, sample: Sample
-) -> Iterator[Caveat]:
-    terms = {t.covariate: t for e in structure.all_effects for t in e.terms if t.levels is None}
-    places = []
-    for name, term in terms.items() if at and sample.conditions else ():
-        assert sample.conditions is not None
-        tested = sample.conditions.columns[name].numbers[sample.has_run]
-        low, high = float(tested.min()), float(tested.max())
-        for value in dict.fromkeys(float(setting[name]) for setting in at):
-            if not low <= value <= high:
-                x, nearest, other = term.x(
-                    np.array([value, *sorted((low, high), reverse=value > high)])
-                )
-                widths = f", by {abs((x - nearest) / (nearest - other)):.2g} times that range" * (
-                    low < high
-                )
-                places.append(
-                    f"{quoted(name)} = {value:g} is {abs(value - np.clip(value, low, high)):g} "
-                    f"{'above' if value > high else 'below'} the tested {low:g} to {high:g}{widths}"
-                )
-    if places:
-        yield Caveat(
-            "extrapolation",
-            f"Beyond the tested range: {'; '.join(places[:4])}. The bounds take the relation for "
-            "granted there, and no data check it. Compare relations, or test nearer to use.",
-        )
 
 
 def scales_every_life(model: Model) -> bool:

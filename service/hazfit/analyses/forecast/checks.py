@@ -6,17 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from hazfit.analyses.decision import (
-    PARAMETERS_TAKEN_AS_KNOWN,
-    WeightedFits,
     caveats_of,
     on_negative_lives,
 )
-from hazfit.analyses.fit.stresses import beyond_the_range
+from hazfit.analyses.fit.reach import beyond_the_range
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.sources import PARAMETERS_TAKEN_AS_KNOWN, WeightedFits
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, counted
-from hazfit.data.sample import Sample
 from hazfit.distributions.settings import check_covariates, check_histories
 from hazfit.uncertainty.draws import Drawn, ParameterDraws
 
@@ -49,20 +47,17 @@ def caveats(
     weighted: WeightedFits,
     drawn: Sequence[Drawn],
     fleets: Sequence[Fleet],
-    sample: Sample | None,
 ) -> Iterator[Caveat]:
-    yield from caveats_of(weighted.fit)
-    if weighted.comparison:
-        yield from (
-            each for each in weighted.comparison.warnings if each.code == "better_at_boundary"
-        )
+    yield from caveats_of(weighted)
     yield from _on_the_bounds(weighted, drawn)
-    if weighted.fit and sample:
-        structure = weighted.best.model.structure
-        extremes = [each for fleet in fleets for each in _extremes(fleet, structure.covariates)]
-        yield from beyond_the_range(extremes, structure, sample)
+    yield from on_the_fleets(weighted, fleets)
     if not weighted.is_weibayes:
         yield from _on_the_reach(result, weighted, fleets)
+
+
+def on_the_fleets(weighted: WeightedFits, fleets: Sequence[Fleet]) -> Iterator[Caveat]:
+    names = weighted.best.model.structure.covariates
+    yield from beyond_the_range([e for f in fleets for e in _extremes(f, names)], weighted.best)
     for fleet in fleets:
         lifetime = fleet.lifetime(weighted.best.lifetime)
         if fleet.is_future:
@@ -113,19 +108,19 @@ def _on_the_reach(
     result: Forecast, weighted: WeightedFits, fleets: Sequence[Fleet]
 ) -> Iterator[Caveat]:
     last = max(entry.horizon for entry in result.forecasts)
-    lifetime, estimate = weighted.best.lifetime, weighted.best.point_estimate
+    lifetime, extent = weighted.best.lifetime, weighted.best.extent
 
     def expected(oldest: float) -> float:
         capped = (replace(f, age_limit=np.minimum(f.age_limit, oldest)) for f in fleets)
         return sum(float(next(f.chances(lifetime, [last]))[0].ravel() @ f.count) for f in capped)
 
     total = expected(np.inf)
-    if estimate is not None and estimate.space.size:
-        oldest = float(lifetime.time_of(np.array(estimate.space.span.last_seen)))
+    if extent is not None and len(weighted.best.model.fixed) < len(lifetime.structure.names):
+        oldest = extent.oldest
         if total > 0 and (beyond := 1 - expected(oldest) / total) > _MUCH:
             remedy = (
                 "The average allows only for the families in it."
-                if weighted.comparison
+                if len(weighted.fits) > 1 or weighted.comparison
                 else "Give several `models`, to average over them."
             )
             yield Caveat(

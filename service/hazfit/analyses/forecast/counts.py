@@ -37,6 +37,7 @@ class ExactCount:
     """Inverts the characteristic function, at a cost that doesn't grow with the units."""
 
     def __init__(self, units: Array, chances: Array) -> None:
+        self.units, self.chances = units, chances
         self.mean, variance, _ = map(float, cumulants(units, chances))
         reach = math.ceil(8 * math.sqrt(variance)) + 16
         self.low = float(max(round(self.mean) - reach, 0))

@@ -47,16 +47,19 @@ class Fleet:
         columns = {name: getattr(self, name) for name in _COLUMNS}
         return replace(self, **{k: v[rows] for k, v in columns.items() if v is not None})
 
-    def merged(self, covariates: Sequence[str]) -> "Fleet":
-        """The fleet with equal rows merged, sorted by condition and then by age."""
+    def distinct(self, covariates: Sequence[str]) -> tuple["Fleet", Index]:
+        """With equal rows merged, sorted by condition and then by age; and each row's place."""
         keys: list[Any] = [self.age, self.start, self.usage_rate, self.age_limit]
         if covariates and self.conditions is not None and self.condition is not None:
             keys.append(self.conditions.distinct(covariates)[1][self.condition])
         table = np.array([key for key in keys if (key != key[0]).any()] or keys[:1])
         order = np.lexsort(table)
         table = table[:, order]
-        firsts = np.flatnonzero(np.append(True, (table[:, 1:] != table[:, :-1]).any(0)))
-        return replace(self.take(order[firsts]), count=np.add.reduceat(self.count[order], firsts))
+        is_first = np.append(True, (table[:, 1:] != table[:, :-1]).any(0))
+        firsts, places = np.flatnonzero(is_first), np.empty_like(order)
+        places[order] = np.cumsum(is_first) - 1
+        counts = np.add.reduceat(self.count[order], firsts)
+        return replace(self.take(order[firsts]), count=counts), places
 
     def condensed(self, chances: Array, rows: int) -> "Fleet":
         """About `rows` representative rows: the influential ones, and a sample of the rest."""

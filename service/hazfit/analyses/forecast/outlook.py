@@ -32,8 +32,8 @@ class CountPair(NamedTuple):
 
     plug_in: ExactCount
     predictive: CountDistribution
-    means: Array | None = None
-    """The expected count at each draw."""
+    drawn: Array | None = None
+    """The count's first three cumulants at each draw."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,11 @@ class FleetCounts:
     fleets: Sequence[Fleet]
     horizons: Sequence[float]
     """In ascending order."""
+
+    @property
+    def modes(self) -> list[str]:
+        structure = self.lifetime.structure
+        return structure.labels if structure.has_modes else []
 
     def counts(self) -> Iterator[tuple[CountPair, CountPair]]:
         """For each horizon: the failures until then, and those since the one before."""
@@ -105,4 +110,4 @@ class FleetCounts:
             at_the_estimate, others = drawn[index, 0, which, 0], drawn[index, :, which, 1:]
             # Rescaling to the exact mean at the estimate corrects the error of sampling the rows.
             ratio = exact.mean / at_the_estimate if min(exact.mean, at_the_estimate) > 1e-6 else 1
-            yield CountPair(exact, PredictiveCount(*(others * ratio)), others[0] * ratio)
+            yield CountPair(exact, PredictiveCount(*(others * ratio)), others * ratio)

@@ -7,7 +7,7 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.answers.records import Caveat, Record
 from hazfit.distributions.model import Model
 from hazfit.requests.options import Bounds
-from hazfit.uncertainty.draws import DrawMethod
+from hazfit.saved.format import DrawMethod
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,3 +135,6 @@ class Forecast(Record):
     """Present where several models were fitted."""
     warnings: list[Caveat]
     """Warnings about the forecast, each with a remedy. The fit also has its own."""
+    groups: dict[str, "Forecast"]
+    """With `by`, a forecast for each group that has units at risk. The other fields are for their
+    total."""

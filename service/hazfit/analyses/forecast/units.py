@@ -1,5 +1,6 @@
 """From a request's `at_risk` and `future`, or the data's suspensions, to fleets."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -7,18 +8,26 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from hazfit.analyses.decision import use_condition
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
 from hazfit.covariates.conditions import LONGEST_NAME, Conditions, by_name
+from hazfit.data.groups import rows_by_level
 from hazfit.data.histories import as_steps
 from hazfit.data.sample import LARGEST_COUNT, Sample
 from hazfit.numerics.arrays import Array
+from hazfit.requests.arguments import ForecastArguments
 
 Units: TypeAlias = Sequence[float | Mapping[str, Any]] | Mapping[str, Any] | Array
 """Ages, rows, or an object of columns."""
 
+_MOST_UNITS = 10**15
 _SHARED_FIELDS = ("count", "usage_rate", "age_limit", "id", "covariates", "history")
-_EXAMPLES = {"at_risk": '{"age": 500, "count": 20}', "future": '{"start": 3, "count": 1000}'}
+_EXAMPLES = {
+    "at_risk": '{"age": 500, "count": 20}',
+    "future": '{"start": 3, "count": 1000}',
+    "units": '{"age": 500, "id": "P-7"}',
+}
 _Rule: TypeAlias = tuple[Callable[[Array], Any], str]
 _RULES: dict[str, _Rule] = {
     "age": (lambda v: v >= 0, "a number, 0 or more"),
@@ -42,6 +51,42 @@ class Usage:
     covariates_place: str
 
 
+def _usage(request: ForecastArguments) -> Usage:
+    setting, place = use_condition(request.covariates, request)
+    if setting is not None:
+        Conditions.of([setting], place)
+    return Usage(float(request.usage_rate), request.age_limit or math.inf, setting or {}, place)
+
+
+def fleets_of(request: ForecastArguments, sample: Sample | None) -> list[Fleet]:
+    """The fleets to forecast, with the units in service first."""
+    at_risk, future, usage, fleets = request.at_risk, request.future, _usage(request), []
+    if at_risk is not None:
+        fleets.append(listed("at_risk", at_risk, usage))
+    elif sample is not None:
+        fleets.append(suspended(sample, usage))
+    if future is not None:
+        fleets.append(listed("future", future, usage))
+    units = sum(fleet.count.sum() for fleet in fleets)
+    if not units:
+        why = "The data have no suspended units. " * (at_risk is None and sample is not None)
+        detail = f"{why}Give the units in service in `at_risk`, or those yet to start in `future`."
+        raise InputError(detail, "/at_risk")
+    if units > _MOST_UNITS:
+        raise InputError("The counts add up to more than 10^15. Check them.", "/at_risk")
+    return [fleet.take(np.flatnonzero(fleet.count)) for fleet in fleets if fleet.count.any()]
+
+
+def by_group(fleets: Sequence[Fleet], by: str) -> dict[str, list[Fleet]]:
+    groups: dict[str, list[Fleet]] = {}
+    for fleet in fleets:
+        if fleet.conditions is None or fleet.condition is None:
+            raise InputError("`by` names a covariate, but the data have none.", "/by")
+        for name, rows in rows_by_level(fleet.conditions, fleet.condition, by).items():
+            groups.setdefault(name, []).append(fleet.take(rows))
+    return groups
+
+
 def suspended(sample: Sample, usage: Usage) -> Fleet:
     if sample.cutoff is not None:
         raise InputError(
@@ -57,7 +102,7 @@ def suspended(sample: Sample, usage: Usage) -> Fleet:
 
 
 def listed(key: str, units: Any, usage: Usage) -> Fleet:
-    """`key` is `at_risk` or `future`."""
+    """`key` is `at_risk`, `future` or `units`."""
     first = "start" if key == "future" else "age"
     by_column = isinstance(units, Mapping)
     cells = _of_columns(key, first, units) if by_column else _of_rows(key, first, units)
@@ -83,7 +128,7 @@ def listed(key: str, units: Any, usage: Usage) -> Fleet:
         conditions=conditions,
         condition=None if conditions is None else rows,
         ids=_ids(cells.get("id"), place),
-    ).take(np.flatnonzero(numbers["count"]))
+    )
 
 
 def _of_rows(key: str, first: str, units: Any) -> dict[str, Any]:

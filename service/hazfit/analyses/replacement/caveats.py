@@ -6,11 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hazfit.analyses.decision import caveats_of, on_negative_lives
-from hazfit.analyses.fit.reach import furthest_fraction
+from hazfit.analyses.fit.missing import on_few_failures_for_wald
+from hazfit.analyses.fit.reach import oldest_age
 from hazfit.analyses.replacement.bounds import PolicyBounds
 from hazfit.analyses.replacement.costs import LEAST_SAVING, CostCurve
 from hazfit.analyses.replacement.results import Replacement
+from hazfit.analyses.sources import WeightedFits
 from hazfit.answers.records import Caveat
+from hazfit.saved.format import Extent
 from hazfit.search.estimates import PointEstimate
 from hazfit.uncertainty.edges import plausible_simpler_model
 
@@ -20,11 +23,11 @@ _WORTH_A_WORD = 0.01
 
 
 def caveats(
-    result: Replacement, curve: CostCurve, found: PolicyBounds, estimate: PointEstimate | None
+    result: Replacement, curve: CostCurve, found: PolicyBounds, weighted: WeightedFits
 ) -> Iterator[Caveat]:
     if curve.best_age is None:
         yield Caveat("run_to_failure", f"Run to failure: {_why_not(curve)}")
-    yield from caveats_of(result.fit)
+    yield from caveats_of(weighted)
     yield from on_negative_lives(curve.lifetime)
     for log_rate, age in curve.minima[1:2]:
         yield Caveat(
@@ -33,9 +36,10 @@ def caveats(
             f"{math.expm1(log_rate - curve.best_log_rate):.1%} higher. The bounds on the age "
             "describe the first alone: look at the plot.",
         )
-    if estimate is None or not estimate.space.size:
+    best = weighted.best
+    if best.extent is None or len(best.model.fixed) == len(best.model.structure.names):
         return
-    if estimate.is_weibayes:
+    if weighted.is_weibayes:
         yield Caveat(
             "no_failures",
             "No unit failed, so there are no estimates, only a lower bound on the age and upper "
@@ -43,8 +47,11 @@ def caveats(
         )
         return
     yield from _on_the_evidence(result, curve, found)
-    yield from _on_the_parts(result, curve, estimate)
-    yield from _on_the_reach(curve, estimate)
+    if found.method == "wald" and curve.costs.failure > curve.costs.planned:
+        yield from on_few_failures_for_wald(best.extent.n_failures, best.options)
+    if best.point_estimate:
+        yield from _on_the_parts(result, curve, best.point_estimate)
+    yield from _on_the_reach(curve, best.extent)
 
 
 def _on_the_parts(
@@ -66,10 +73,8 @@ def _on_the_parts(
         )
 
 
-def _on_the_reach(curve: CostCurve, estimate: PointEstimate) -> Iterator[Caveat]:
-    oldest = float(curve.lifetime.time_of(np.array(estimate.space.span.last_seen)))
-    if estimate.space.whitenings:  # what counts is how far through its own life a unit has come
-        oldest = float(curve.lifetime.quantile(furthest_fraction(estimate)).item())
+def _on_the_reach(curve: CostCurve, extent: Extent) -> Iterator[Caveat]:
+    oldest = float(oldest_age(curve.lifetime, extent).item())
     if curve.best_age and curve.best_age > oldest:
         beyond = "The best age"
     elif curve.local_minima and curve.share_of_life_beyond(oldest) > _MUCH:
@@ -140,5 +145,3 @@ def _on_the_evidence(
             "Some replacement age pays, but this one may cost more than running to failure. A "
             "later age, within its bounds, risks less of that.",
         )
-    if result.fit and found.method == "wald":
-        yield from (each for each in result.fit.warnings if each.code == "small_sample_wald")

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.analyses.decision import WeightedFits, check_source, use_condition, with_its_method
+from hazfit.analyses.decision import check_source, use_condition, with_its_method
+from hazfit.analyses.fit.reach import beyond_the_range
 from hazfit.analyses.fit.results import Fit
-from hazfit.analyses.fit.stresses import beyond_the_range
 from hazfit.analyses.replacement.bounds import Bounder, PolicyBounds
 from hazfit.analyses.replacement.caveats import caveats
 from hazfit.analyses.replacement.costs import CostCurve, Costs
 from hazfit.analyses.replacement.results import AgeRange, Replacement
+from hazfit.analyses.sources import WeightedFits
 from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import finite
@@ -24,6 +25,8 @@ from hazfit.numerics.arrays import Array, quietly
 from hazfit.quantities.quantity import Subject
 from hazfit.requests.arguments import ReplacementArguments
 from hazfit.requests.options import Bounds, FitOptions
+from hazfit.saved.given import on_the_best_alone, refuse_beside_saved
+from hazfit.saved.reading import read_saved
 
 _LARGEST_COST_RATIO = 1e15
 
@@ -47,12 +50,14 @@ def replacement(data: Data | None = None, **arguments: Any) -> Replacement:
 def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -> Policy:
     request = ReplacementArguments.of(with_its_method({"data": data, "model": model, **arguments}))
     settings, parameters = request.fit_options, request.parameters
-    check_source(data, model, parameters, settings)
+    check_source(request)
     costs = Costs(float(request.planned_cost), float(request.failure_cost))
     if costs.failure / _LARGEST_COST_RATIO > costs.planned:
         detail = "A failure costs over 10^15 planned replacements. Check the two costs."
         raise InputError(detail, "/failure_cost")
-    if model is None:
+    if request.saved is not None:
+        refuse_beside_saved({"data": data})
+    elif model is None:
         raise InputError("Name the `model` to fit, such as weibull.", "/model")
     if data is not None and parameters is not None:
         raise InputError("Give either `data` to fit, or `parameters`.", "/parameters")
@@ -60,10 +65,14 @@ def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -
         raise InputError("Give a one-sided confidence above 0.5, such as 0.95.", "/confidence")
 
     sample = None if data is None else Sample.of(data)
-    weighted = WeightedFits.of_one(sample, model, parameters, settings, simplify=True)
+    saved = None if request.saved is None else read_saved(request.saved)
+    if saved:
+        weighted = WeightedFits.of_saved(saved, settings)
+    else:
+        weighted = WeightedFits.of_one(sample, model, parameters, settings, simplify=True)
     fit, fitted = weighted.fit, weighted.best
-    chosen, lifetime, estimate = fitted.model, fitted.lifetime, fitted.point_estimate
-    recorded = list(sample.conditions.columns) if sample and sample.conditions else []
+    chosen, lifetime = fitted.model, fitted.lifetime
+    recorded = sample.covariates if sample else []
 
     given, place = use_condition(request.covariates, settings)
     setting = None if given is None else Setting.at(given, place)
@@ -80,17 +89,25 @@ def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -
             "/model",
         )
 
+    if saved and saved.models[0].status == "boundary" and curve.log_rate_to_failure == -math.inf:
+        raise InputError(
+            f"This saved fit of {chosen.label} is at a boundary, where it may be that every unit "
+            "fails. Its cost rates would mean nothing. Give the `data`, or save a simpler model.",
+            "/saved",
+        )
+
     bounder = None
-    if estimate is not None and not weighted.is_weibayes:
+    if not (weighted.is_known or weighted.is_weibayes):
         bounder = Bounder(fitted, curve, Subject(setting))
     found = bounder.policy() if bounder else PolicyBounds.none()
     result = _result(curve, found, float(request.tolerance), settings, used, fit)
     if weighted.is_weibayes:
         result = _as_bounds(result)
-    result.warnings.extend(caveats(result, curve, found, estimate))
+    result.warnings.extend(caveats(result, curve, found, weighted))
+    result.warnings.extend(on_the_best_alone(saved) if saved else ())
     result.warnings.extend(at_the_reference(chosen, given))
-    if used and setting and sample:
-        result.warnings.extend(beyond_the_range([used], chosen.structure, sample))
+    if used and setting:
+        result.warnings.extend(beyond_the_range([used], fitted))
     return Policy(result, chosen, curve, bounder)
 
 

@@ -25,7 +25,9 @@ from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.quantities.of_lifetimes import ParameterValue
+from hazfit.requests.kinds import Saved
 from hazfit.requests.options import FitOptions
+from hazfit.saved.given import given_by
 from hazfit.search.components import in_order
 from hazfit.search.starts.one_family import designed_starts
 from hazfit.uncertainty.resampling.resampler import with_modes
@@ -208,19 +210,22 @@ class Study:
 
 
 def simulate(
-    model: ModelSpec,
-    parameters: Mapping[str, Any],
-    sample_sizes: Sequence[int],
-    replicates: int,
+    model: ModelSpec | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    sample_sizes: Sequence[int] = (),
+    replicates: int = 0,
     seed: int = 0,
     confidence: float = 0.95,
     censoring: Mapping[str, Any] | None = None,
     covariates: Sequence[Covariates] = (),
+    *,
+    saved: Saved | None = None,
 ) -> Simulation:
     """Draw `replicates` samples of each size, fit the model to each, and sum up the estimates.
 
     For a model with terms, the units are dealt in turn among the settings in `covariates`.
     """
+    model, parameters, _ = given_by(model, parameters, saved)
     study = Study.of(
         model, parameters, sample_sizes, replicates, seed, confidence, censoring, covariates
     )

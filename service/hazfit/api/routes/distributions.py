@@ -6,6 +6,7 @@ from fastapi import APIRouter
 
 import hazfit
 from hazfit.analyses.evaluation import Draws, Evaluation
+from hazfit.analyses.stress_strength import StressStrength
 from hazfit.api.examples import WEIBULL, examples
 from hazfit.api.schemas.distributions import (
     EvaluateRequest,
@@ -20,7 +21,6 @@ from hazfit.api.worker_route import WorkerRoute
 from hazfit.measures import Measures
 from hazfit.measures.maximum_entropy import MaximumEntropy
 from hazfit.measures.pairs.stochastic_order import StochasticOrder
-from hazfit.measures.pairs.stress_strength import StressStrength
 
 router = APIRouter(prefix="/v1", tags=["Distributions"], route_class=WorkerRoute)
 
@@ -63,7 +63,7 @@ def sample(request: Annotated[SampleRequest, _SAMPLES]) -> Draws:
 @router.post("/stress-strength", summary="Find the probability that strength exceeds stress")
 def stress_strength(request: Annotated[StressStrengthRequest, _LOADS]) -> StressStrength:
     """P(strength > stress) for any two models, with its complement to full precision."""
-    return hazfit.stress_strength(dict(request.strength), dict(request.stress))
+    return hazfit.stress_strength(request.strength.arguments, request.stress.arguments)
 
 
 @router.post("/stochastic-order", summary="Check whether one lifetime is smaller than another")

@@ -12,34 +12,24 @@ from hazfit.distributions.settings import at_the_reference
 from hazfit.measures.blend import life_of
 from hazfit.measures.life import Life
 from hazfit.numerics.arrays import Array
+from hazfit.saved.given import given_by
 
-_REQUIRED = ("model", "parameters")
-_FIELDS = (*_REQUIRED, "covariates")
+_FIELDS = ("model", "parameters", "saved", "covariates")
 
 
-def given_life(given: Any, pointer: str) -> Life:
-    """From a user's {"model": …, "parameters": …}, with or without "covariates"."""
+def given_life(given: Any, pointer: str) -> tuple[Life, list[Caveat]]:
+    """From {"model": …, "parameters": …} or {"saved": …}, with or without "covariates"."""
     if not isinstance(given, Mapping):
         raise InputError("Give an object with `model` and `parameters`.", pointer)
     for key in given:
         if key not in _FIELDS:
             raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
-    for field in _REQUIRED:
-        if field not in given:
-            raise InputError(f"Give `{field}`.", f"{pointer}/{field}")
-    covariates = given.get("covariates")
-    return life_of(Distribution.of(given["model"], given["parameters"], pointer, covariates))
-
-
-def on_references(**given: Mapping[str, Any]) -> list[Caveat]:
-    """For each of these checked distributions that has terms and no conditions."""
-    return [
-        caveat
-        for name, own in given.items()
-        for caveat in at_the_reference(
-            with_values(own["model"], own["parameters"])[0], own.get("covariates"), f" for `{name}`"
-        )
-    ]
+    covariates, whose = given.get("covariates"), f" for `{pointer[1:]}`"
+    model, values, inherited = given_by(
+        given.get("model"), given.get("parameters"), given.get("saved"), pointer
+    )
+    life = life_of(Distribution.of(model, values, pointer, covariates))
+    return life, at_the_reference(with_values(model, values)[0], covariates, whose) + inherited
 
 
 def translated(clock: Array, source: Life, target: Life) -> Array:

@@ -14,7 +14,7 @@ from hazfit.answers.records import Caveat, Record, finite
 from hazfit.distributions.tails import LOWER, UPPER, Tail
 from hazfit.measures.blend import Blend
 from hazfit.measures.life import BULK_LOGIT, Life
-from hazfit.measures.pairs.pair import given_life, on_references, translated
+from hazfit.measures.pairs.pair import given_life, translated
 from hazfit.measures.scan import (
     Curve,
     density_curve,
@@ -78,12 +78,13 @@ class StochasticOrder(Record):
 @quietly
 def stochastic_order(first: Mapping[str, Any], second: Mapping[str, Any]) -> StochasticOrder:
     """Whether `first` is smaller than `second`. Each is {"model": …, "parameters": …}."""
-    pair = _Pair(given_life(first, "/first"), given_life(second, "/second"))
+    (one, of_one), (other, of_other) = given_life(first, "/first"), given_life(second, "/second")
+    pair = _Pair(one, other)
     usual = pair.ordering(logit_curve, _crossings)
     hazard_rate = _no_stronger_than(usual, pair.ordering(hazard_curve, _crossings))
     ratio = _no_stronger_than(hazard_rate, pair.ordering(density_curve, _turns))
     return StochasticOrder(
-        ratio, hazard_rate, usual, "numerically", on_references(first=first, second=second)
+        ratio, hazard_rate, usual, "numerically", list(dict.fromkeys(of_one + of_other))
     )
 
 

@@ -1,17 +1,13 @@
 """The probability that a random strength withstands an independent random stress."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
-from hazfit.answers.records import Caveat, Record
+from hazfit.answers.records import Caveat
 from hazfit.measures.life import IMPRECISE, Life, Nodes, Signed
-from hazfit.measures.pairs.pair import given_life, on_references, translated
-from hazfit.numerics.arrays import quietly
+from hazfit.measures.pairs.pair import translated
 from hazfit.numerics.elementary import log_expit
 from hazfit.numerics.jet import value_of
 from hazfit.numerics.quadrature import LOG_UNDERFLOW
@@ -25,37 +21,17 @@ _UNDERFLOW = Caveat(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class StressStrength(Record):
-    """How likely a unit is to withstand its load."""
-
-    reliability: float | None
-    """P(strength > stress)."""
-    failure_probability: float | None
-    """P(strength ≤ stress). It stays accurate where the reliability rounds to 1."""
-    warnings: list[Caveat]
-    """Why a value is null or 0, where one is, and whether the two can be equal."""
-
-
-@quietly
-def stress_strength(strength: Mapping[str, Any], stress: Mapping[str, Any]) -> StressStrength:
-    """P(strength > stress), for two independent variables, each {"model": …, "parameters": …}."""
-    capacity, load = given_life(strength, "/strength"), given_life(stress, "/stress")
+def chances_of(capacity: Life, load: Life) -> tuple[float | None, float | None, list[Caveat]]:
+    """P(capacity > load) and its complement, each to full precision, and the warnings on them."""
     # The outcome that the medians make less likely has a probability of at most 3/4.
     usually_holds = translated(capacity.median.clock, capacity, load) > load.median.clock
     rare = _chance_below(capacity, load) if usually_holds else _chance_below(load, capacity)
     ties = _chance_of_a_tie(capacity, load)
     rare += ties if usually_holds else 0
     if math.isnan(rare):
-        return StressStrength(None, None, [_IMPRECISE])
+        return None, None, [_IMPRECISE]
     reliability, failure = (1 - rare, rare) if usually_holds else (rare, 1 - rare)
-    return StressStrength(
-        reliability,
-        failure,
-        [_UNDERFLOW] * (not rare)
-        + _of_ties(ties)
-        + on_references(strength=strength, stress=stress),
-    )
+    return reliability, failure, [_UNDERFLOW] * (not rare) + _of_ties(ties)
 
 
 def _chance_of_a_tie(one: Life, other: Life) -> float:

@@ -120,7 +120,7 @@ def _in_use(curve: Curve, at: Sequence[Covariates], sample: Sample | None) -> Cu
     """A given model that has terms, and no covariates of its own, is drawn at the first `at`."""
     if not (at and _takes_a_condition(curve)):
         return curve
-    in_data = list(sample.conditions.columns) if sample and sample.conditions else []
+    in_data = sample.covariates if sample else []
     table = Conditions.of(at, "/at/{row}")
     check_covariates(curve.model.structure, table, in_data)
     use = table.setting(0, curve.model.structure.covariates)

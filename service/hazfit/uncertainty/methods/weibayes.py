@@ -47,10 +47,11 @@ class Weibayes(Uncertainty):
 
     def _points(self, confidences: Array) -> Array:
         """The units' total cumulative hazard has a unit exponential confidence distribution."""
-        hazards = np.log1p(-confidences) / np.log1p(-self.options.confidence)
-        space = self.estimates[0].space
-        assert isinstance(space, ParameterSpace)
-        return with_log_hazard_plus(space, self.point, np.log(hazards))
+        hazards, space = -np.log1p(-confidences), self.estimates[0].space
+        if not isinstance(space, ParameterSpace):  # a saved fit's coordinate is that total's log
+            return np.log(hazards)[:, None]
+        at_the_point = -np.log1p(-self.options.confidence)
+        return with_log_hazard_plus(space, self.point, np.log(hazards / at_the_point))
 
 
 METHOD = Weibayes

@@ -11,10 +11,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv
 
+from hazfit.distributions.parameters import RELIABILITY
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.quantities.linearisation import linearised
-from hazfit.quantities.of_lifetimes import Lives, ParameterValue, Reliabilities
+from hazfit.quantities.of_lifetimes import Lives, ParameterValue, Reliabilities, RemainingLives
 from hazfit.quantities.of_measures import MeasureQuantity
 from hazfit.quantities.quantity import Quantity
 from hazfit.search.estimates import PointEstimate
@@ -86,11 +87,15 @@ def _bounds(
         return np.array([sign * np.log(_mean_bound(edge, level if sign > 0 else 1 - level))])
     if isinstance(quantity, Lives):
         return _life_bounds(edge, means, -np.log1p(-np.array(quantity.fractions)), level)
-    if isinstance(quantity, Reliabilities) and (quantity.survived_to or 0) >= edge.time:
-        further: Array = quantity.times[0] - (quantity.survived_to or 0)
-        return np.asarray(np.log(_mean_bound(edge, level) / further))
-    if isinstance(quantity, Reliabilities) and not quantity.survived_to:
-        return _reliability_bounds(edge, means, quantity.times[0], level)
+    if isinstance(quantity, RemainingLives) and quantity.ages.min() >= edge.time:
+        hazards = -np.log1p(-quantity.fractions[0]) + 0 * quantity.ages[0]
+        return np.asarray(np.log(_mean_bound(edge, level) * hazards))
+    if isinstance(quantity, Reliabilities) and quantity.domain is RELIABILITY:
+        ages = np.zeros(1) if quantity.ages is None else quantity.ages[0]
+        if ages.min() >= edge.time:
+            return np.asarray(np.log(_mean_bound(edge, level) / (quantity.times[0] - ages)))
+        if not ages.any():
+            return _reliability_bounds(edge, means, quantity.times[0], level)
     return _of_a_measure(edge, means, quantity, level)
 
 

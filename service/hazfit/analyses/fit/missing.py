@@ -1,0 +1,66 @@
+"""The warnings on bounds and lives that are null or too narrow, for any answer that has them."""
+
+from collections.abc import Iterator, Sequence
+
+from hazfit.analyses.fit.reach import Predicted
+from hazfit.answers.records import Caveat, counted, some
+from hazfit.distributions.model import Model
+from hazfit.requests.options import FitOptions
+from hazfit.uncertainty.intervals import Gaps
+
+FAILURES_FOR_WALD = 50
+NO_BOUNDS = Caveat(
+    "no_standard_errors",
+    "A fit has no regular maximum or no valid standard errors, so these bounds don't exist. Ask "
+    "for interval_method `auto`.",
+)
+
+
+def on_few_failures_for_wald(failures: int, options: FitOptions) -> Iterator[Caveat]:
+    if failures < FAILURES_FOR_WALD:
+        better = "`auto`" if options.method == "mle" else "`bootstrap`"
+        remedy = "" if options.is_robust else f" Ask for interval_method {better}."
+        yield Caveat(
+            "small_sample_wald",
+            f"With {counted(failures, 'failure')}, Wald intervals are too narrow, and tend "
+            f"to overstate early life.{remedy}",
+        )
+
+
+def on_the_gaps(gaps: Gaps, method: str | None) -> Iterator[Caveat]:
+    if gaps.unbounded or gaps.uncomputed:
+        endless = (
+            f"At this confidence the data set no limit on one side of {some(gaps.unbounded)}, "
+            "so that bound is null. A simpler family, or a fixed parameter, may close it."
+        )
+        lost = "Some bounds are null only because they were not found (see `bound_not_computed`)."
+        reasons = [endless] * bool(gaps.unbounded) + [lost] * bool(gaps.uncomputed)
+        yield Caveat("open_interval", " ".join(reasons))
+    if gaps.uncomputed:
+        remedy = (
+            "`profile`, or more `replicates`"
+            if method == "bootstrap"
+            else "another `interval_method`"
+        )
+        yield Caveat(
+            "bound_not_computed",
+            f"A bound could not be computed for {some(gaps.uncomputed)}. It is null, though the "
+            f"data may well set a limit there. Try {remedy}.",
+        )
+
+
+def unreached(predictions: Sequence[Predicted]) -> list[str]:
+    lives = (life for own in predictions for life in (*own.quantiles, *own.remaining_lives))
+    return [f"the {life.p:g} quantile" for life in lives if life.estimate is None]
+
+
+def can_last_for_ever(model: Model) -> bool:
+    return any("limited" in part.generators for part in (model, *model.components))
+
+
+def never_reached(names: Sequence[str]) -> Caveat:
+    return Caveat(
+        "never_reached",
+        f"Too few units can ever fail to reach {some(names)}, which is null. Ask for a smaller "
+        "fraction, or for the reliability at given `times`.",
+    )

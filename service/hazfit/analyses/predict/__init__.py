@@ -1,0 +1,1 @@
+"""Predictions from any source: lives and reliabilities, and the risk of each unit of a fleet."""
