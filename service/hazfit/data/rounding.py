@@ -50,8 +50,10 @@ class Ties:
         decades = 10 ** np.floor(np.log10(self.times) + 1e-12)
         for steps in (decades, decades / 10):
             is_rounded = np.allclose(self.times / steps, np.rint(self.times / steps), rtol=1e-9)
-            # On a plain lattice, the later decades would have times between those steps.
-            if is_rounded and self.units[decades > decades[0]].sum() >= _ENOUGH_LATER:
+            # Only steps wider than the closest gap tell this from a plain lattice, which would
+            # have times between them.
+            is_coarser = steps > 1.01 * np.diff(self.times).min(initial=np.inf)
+            if is_rounded and self.units[is_coarser].sum() >= _ENOUGH_LATER:
                 return np.asarray(steps)
         return None
 
