@@ -279,9 +279,12 @@ def test_a_fixed_weight_may_belong_to_the_later_component():
 
 def test_no_bounds_are_measured_from_a_mode_that_has_shrunk_onto_its_one_failure():
     lives = np.sort(100 * np.random.default_rng(0).weibull(1.2, 30))
-    fit = hazfit.fit(stopped(lives, np.inf, mode=["A"] * 29 + ["B"]), MODES, interval_method="auto")
+    data = stopped(lives, np.inf, mode=["A"] * 29 + ["B"])
+    fit = hazfit.fit(data, MODES, interval_method="profile")
     assert (fit.status, fit.parameters["B.shape"].lower) == ("boundary", None)
     assert "bound_not_computed" in codes(fit)
+    # Draws from the whole likelihood are not held to the spike, and reach the shape that was drawn.
+    assert hazfit.fit(data, MODES, interval_method="auto").parameters["B.shape"].lower < 1.2
 
 
 def test_components_with_like_medians_keep_their_labels_in_a_bootstrap():

@@ -98,7 +98,8 @@ def test_a_failure_at_zero_counts_its_density_where_that_is_finite():
     assert fit.parameters["rate"].estimate == pytest.approx(4 / 12)
     assert fit.log_likelihood == pytest.approx(stats.expon(scale=3).logpdf([0, 2, 3, 7]).sum())
     with pytest.raises(hazfit.InputError, match=r"dead_on_arrival.*exponential, .*gompertz"):
-        hazfit.compare([0, 2, 3, 7])
+        hazfit.fit([0, 2, 3, 7], "weibull")
+    assert "dead_fraction_added" in codes(hazfit.compare([0, 2, 3, 7]))
 
 
 def test_an_error_still_points_at_its_row_after_an_empty_bin():

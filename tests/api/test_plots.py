@@ -118,7 +118,7 @@ def test_given_models_are_drawn_beside_fitted_ones(client):
         ("plots/cdf", WEIBULL | {"at": [AT_USE]}, "/at"),
         ("report", TWO_MODELS | {"model": "weibull"}, "/model"),
         ("report", TWO_MODELS | {"title": "x" * 201}, "/title"),
-        ("report", {"data": {"failures": [1, 0]}}, "/data/failures/1"),
+        ("report", {"data": {"failures": [1, 0]}, "model": "weibull"}, "/data/failures/1"),
     ],
 )
 def test_a_bad_request_names_its_place(client, path, request_, pointer):

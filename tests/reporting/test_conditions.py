@@ -167,8 +167,11 @@ def test_a_history_is_carried_by_cumulative_exposure():
     assert {series.role for series in against.series} == {"curve"}
     assert "under a history" in against.notes[0]
     on_hazard = {"family": "exponential", "terms": [term | {"on": "hazard"}]}
+    residuals = given("residuals", on_hazard, {"rate": 0.1, "hazard.volts": 1}, data)
+    assert xy(residuals, "points")[0] == pytest.approx([0.4, 1.2, 2])
+    on_odds = {"family": "exponential", "terms": [term | {"on": "odds"}]}
     with pytest.raises(InputError, match="history"):
-        given("residuals", on_hazard, {"rate": 1, "hazard.volts": 1}, data)
+        given("residuals", on_odds, {"rate": 1, "odds.volts": 1}, data)
 
 
 def test_levels_are_named_as_text_and_other_covariates_are_carried():

@@ -178,12 +178,15 @@ def test_with_every_parameter_fixed_an_interval_is_a_point(method):
     assert (mean.lower, mean.estimate, mean.upper) == pytest.approx((4, 4, 4))
 
 
-def test_resamples_with_no_failure_leave_a_bootstrap_bound_open():
+def test_resamples_with_no_failure_leave_a_bootstrap_bound_to_the_profile():
     # Over a third of the resamples have no failure. Without them the bound would be the estimate.
     data = {"failures": [500], "observations": [{"lower": 1000, "count": 49}]}
     fit = hazfit.fit(data, "exponential", interval_method="bootstrap", bounds="lower")
-    assert fit.measures[0].lower is None
-    assert {"open_interval", "small_sample_bootstrap"} <= set(codes(fit))
+    expected_failures = 49_500 / fit.measures[0].lower
+    deviance = 2 * (expected_failures - 1 - np.log(expected_failures))
+    assert expected_failures > 1
+    assert deviance == pytest.approx(stats.chi2.ppf(0.9, 1), rel=1e-3)
+    assert {"bootstrap_failures", "small_sample_bootstrap"} <= set(codes(fit))
 
 
 def test_a_mean_that_diverges_in_many_resamples_has_no_bootstrap_bound():

@@ -188,7 +188,8 @@ def test_a_modes_bounds_are_those_of_its_own_fit_while_few_units_fail():
     (own,) = hazfit.forecast(
         alone, "weibull", horizons=[10], at_risk=at_risk, confidence=0.9
     ).forecasts
-    assert [both.lower, both.upper] == pytest.approx([own.lower, own.upper], abs=4)
+    # The modes draw from the likelihood, and the one family from the bootstrap.
+    assert [both.lower, both.upper] == pytest.approx([own.lower, own.upper], rel=0.1)
 
 
 def test_an_exponentials_bounds_are_a_mixture_of_binomials_over_its_pivot():
