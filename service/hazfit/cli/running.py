@@ -62,7 +62,7 @@ def run(question: Question, file: Path, reading: ReadOptions, output: Output) ->
 
 
 def table_in(file: Path, reading: ReadOptions, question: Question) -> Table:
-    covariates = question.covariates  # A bad model is reported before a large file is read.
+    covariates = question.columns  # A bad model is reported before a large file is read.
     with progress_bar("Reading"):
         table = read_table(_content_of(file), reading, covariates=covariates, **LOCAL_LIMITS)
     check_modes(question, table)

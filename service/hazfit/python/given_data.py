@@ -55,8 +55,8 @@ class GivenData:
             return cls(censored_data(data) or data, others)
         wanted = on_data.pop("group", None)
         models = {name: value for name, value in (others | arguments).items() if name in _MODELS}
-        question = Question(**models)
-        table = _table(data, on_data, question.covariates)
+        question = Question(**models, options=others)
+        table = _table(data, on_data, question.columns)
         check_modes(question, table)
         others = dict(within_warranty(table, others))
         if wanted is None:

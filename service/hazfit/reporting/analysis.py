@@ -112,6 +112,12 @@ class Question:
         names = (name for model in self.candidates for name in model.structure.covariates)
         return list(dict.fromkeys(names))
 
+    @property
+    def columns(self) -> list[str]:
+        """Those to read from a file as covariates: the terms', and the one that marks clusters."""
+        cluster = self.options.get("cluster")
+        return list(dict.fromkeys(self.covariates + [cluster] * isinstance(cluster, str)))
+
     def for_report(self) -> Self:
         """A report opens with the B10 and the median life, whatever else was asked for."""
         asked = self.options.get("quantiles", B_LIVES)

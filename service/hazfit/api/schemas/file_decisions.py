@@ -27,7 +27,9 @@ class _DecisionForm(AnalysisForm):
         """The answer, within the limits of the JSON route, and the table that it is about."""
         given = self.arguments
         terms = given.pop("terms", None)
-        question = Question(model=given["model"], models=given.get("models"), terms=terms)
+        question = Question(
+            model=given["model"], models=given.get("models"), terms=terms, options=given
+        )
         table = self.table_for(question, limits)
         if question.model is None:
             given["terms"] = terms or []

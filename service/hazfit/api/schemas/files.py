@@ -85,7 +85,7 @@ class AnalysisForm(ReadForm, WithFitOptions):
         return {name: getattr(self, name) for name in names - {"file", *_choices}}
 
     def table_for(self, question: Question, limits: Limits) -> Table:
-        table = self.table(limits, question.covariates)
+        table = self.table(limits, question.columns)
         check_modes(question, table)
         return table
 
