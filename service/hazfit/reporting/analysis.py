@@ -116,7 +116,8 @@ class Question:
     def columns(self) -> list[str]:
         """Those to read from a file as covariates: the terms', and the one that marks clusters."""
         cluster = self.options.get("cluster")
-        return list(dict.fromkeys(self.covariates + [cluster] * isinstance(cluster, str)))
+        names = [*self.covariates, cluster] if isinstance(cluster, str) else self.covariates
+        return list(dict.fromkeys(names))
 
     def for_report(self) -> Self:
         """A report opens with the B10 and the median life, whatever else was asked for."""
