@@ -89,7 +89,7 @@ def speed() -> None:
     saved = hazfit.fit(survey.data, model, save=True).saved
     for size in (100_000, 1_000_000):
         covariates = {name: rng.choice(own, size) for name, own in survey.covariates.items()}
-        units = {"age": rng.uniform(0, 500, size), "covariates": covariates}
+        units = {"age": rng.uniform(0, 100, size), "covariates": covariates}
         job = partial(hazfit.predict, saved=saved, units=units, horizons=[100])
         print(
             f"{size:,} units: {as_text(medians([job], 3)[0])}, {peak_mib(job):.0f} MiB", flush=True

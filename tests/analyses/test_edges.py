@@ -223,7 +223,8 @@ class TestAccelerationFactors:
 def test_a_report_headlines_the_average_where_it_says_to_use_it():
     lives = 1000 * np.random.default_rng(3).weibull(2, 400)
     data = {"failures": lives[lives < 250], "right_censored": [250] * int((lives >= 250).sum())}
-    question = Question(models=["weibull", "lognormal"], options={"interval_method": "wald"})
+    options = {"interval_method": "wald", "quantiles": [0.1, 0.99]}
+    question = Question(models=["weibull", "lognormal"], options=options)
     analysis = question.for_report().answer(data)
     assert "no_clear_winner" in codes(analysis.comparison)
 
@@ -295,3 +296,35 @@ def test_a_replacement_from_parameters_claims_no_bounds():
     result = hazfit.replacement(**WITH_PARAMETERS["replacement"](GIVEN))
     found = (result.age, result.cost_rate, result.run_to_failure_cost_rate, result.saving)
     assert [(each.lower, each.upper) for each in found] == [(None, None)] * 4
+
+
+def test_an_average_is_null_where_most_of_the_weight_never_reaches_the_life():
+    data = {"failures": [12, 25, 33, 47, 58, 71, 90, 118, 140, 177], "right_censored": [800] * 90}
+    (life,) = hazfit.compare(data, quantiles=[0.12]).averaged.quantiles
+    assert life.estimate is None
+    assert 0 < life.lower < 800
+
+
+def test_with_a_robust_variance_the_size_of_the_weights_does_not_change_a_ranking():
+    rng = np.random.default_rng(6)
+    lives, weights = 100 * rng.weibull(2, 60), rng.uniform(1, 20, 60)
+    small, large = (
+        hazfit.compare(
+            {"columns": {"lower": lives, "upper": lives, "weight": weights * factor}},
+            ["weibull", "lognormal"],
+            variance="robust",
+        ).ranking[1]
+        for factor in (1, 50)
+    )
+    assert small.delta == pytest.approx(large.delta)
+
+
+def test_replacement_believes_in_units_that_never_fail_only_once_they_are_shown():
+    lives = 1000 * np.random.default_rng(2).weibull(2.5, 40)
+    data = {"columns": {"time": np.minimum(lives, 1100), "failed": lives < 1100}}
+    plain, limited = (
+        hazfit.replacement(data, model, planned_cost=1, failure_cost=9)
+        for model in ("weibull", {"family": "weibull", "generators": ["limited"]})
+    )
+    assert limited.fit.parameters["limited.fraction"].estimate < 0.999
+    assert limited.age.estimate == pytest.approx(plain.age.estimate)

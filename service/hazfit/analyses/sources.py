@@ -9,6 +9,7 @@ from hazfit.analyses.compare.candidates import Models, Terms
 from hazfit.analyses.compare.comparison import compare_with
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import check_membership, fit_with, savable
+from hazfit.analyses.fit.missing import can_last_for_ever
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat
@@ -23,6 +24,7 @@ from hazfit.saved.format import SavedFit
 from hazfit.saved.given import refuse_beside_saved
 from hazfit.saved.reading import read_saved
 from hazfit.uncertainty.averaging import Averaged
+from hazfit.uncertainty.edges import plausible_simpler_model
 from hazfit.uncertainty.intervals import SIDES, Intervals
 
 PARAMETERS_TAKEN_AS_KNOWN = Caveat(
@@ -54,7 +56,7 @@ class WeightedFits:
         options: FitOptions,
         simplify: bool = False,
     ) -> "WeightedFits":
-        """With `simplify`, a fit in which a part has vanished gives way to the model without it."""
+        """With `simplify`, a part that may have vanished is left out of the model."""
         if sample is None or parameters is not None:
             return cls([Fitted.known(model, parameters, options)], [1.0])
         checked = Model.of(model)
@@ -63,9 +65,7 @@ class WeightedFits:
         fitter = Fitter(sample, options if sample.n_failures else replace(options, bounds="lower"))
         fit = savable(fit_with(fitter, checked), fitter)
         fitted = fitter.fit(checked)
-        while (
-            simplify and fitted.point_estimate and (simpler := fitted.point_estimate.simpler_model)
-        ):
+        while simplify and (simpler := _simpler(fitted)):
             fitted = fitter.fit(simpler)
         return cls([fitted], [1.0], fit, None, lasting(fit.warnings), sample)
 
@@ -184,6 +184,16 @@ class WeightedFits:
     @property
     def uncertainty(self) -> Averaged:
         return Averaged([fit.uncertainty for fit in self.fits], self.weights)
+
+
+def _simpler(fitted: Fitted) -> Model | None:
+    """A long-run cost is 0 if any unit never fails, so that is believed only once it is shown."""
+    estimate = fitted.point_estimate
+    assert estimate is not None
+    if estimate.simpler_model or not can_last_for_ever(estimate.model):
+        return estimate.simpler_model
+    plausible = plausible_simpler_model(estimate)
+    return plausible if plausible and not can_last_for_ever(plausible) else None
 
 
 def usual_method(saved: SavedFit) -> IntervalMethod:

@@ -54,15 +54,29 @@ class Height:
             max(0.0, 2 * (self.value - simpler.value)),
             self.parameters - simpler.parameters,
         )
-        return Check(statistic, df, float(chdtrc(df, statistic))) if df > 0 else None
+        return _tested(statistic, df) if df > 0 else None
 
 
-def checks(estimate: PointEstimate) -> dict[str, Check]:
+def checks(estimate: PointEstimate, is_robust: bool = False) -> dict[str, Check]:
     if not estimate.space.whitenings or estimate.is_weibayes or estimate.status == "not_converged":
         return {}
     of_the_model = _of_components if estimate.space.model.components else _of_conditions
     found = (*_of_terms(estimate), *of_the_model(estimate))
-    return {name: check for name, check in found if check is not None}
+    effect = _design_effect(estimate) if is_robust else 1.0
+    return {name: _tested(c.statistic / effect, c.df) for name, c in found if c is not None}
+
+
+def _design_effect(estimate: PointEstimate) -> float:
+    """The robust variance over the model's, on average: Rao and Scott's first-order correction."""
+    if estimate.root is None or estimate.outcome is None:
+        return 1.0
+    information, weight = -estimate.outcome.best.hessian, estimate.clocked.weight
+    effect = np.trace(estimate.root.T @ information @ estimate.root) / estimate.space.size
+    return float(max(effect, 1 if weight is None else weight.min()))
+
+
+def _tested(statistic: float, df: int) -> Check:
+    return Check(statistic, df, float(chdtrc(df, statistic)))
 
 
 def _of_terms(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]]:
@@ -161,8 +175,9 @@ def _of_components(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
     model, clocked = estimate.space.model, estimate.clocked
     conditions, names = clocked.conditions, model.structure.covariates
     assert conditions is not None
-    if estimate.root is None or model.structure.coefficients - set(estimate.space.estimated):
+    if estimate.root is None:
         return
+    held = {model.structure.names[i] for i in model.structure.coefficients} & model.fixed.keys()
     values, whole = (
         estimate.space.natural(estimate.point),
         Height(estimate.log_likelihood, estimate.space.size),
@@ -170,9 +185,9 @@ def _of_components(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
     shared = tuple(term for term in model.terms if term.on == "life")
     if shared and not any(part.terms for part in model.components):
         parts = tuple(replace(part, terms=shared) for part in model.components)
-        apart = replace(
-            model, terms=tuple(t for t in model.terms if t not in shared), components=parts
-        )
+        fixed = {k: v for k, v in model.fixed.items() if not k.startswith("life.")}
+        terms = tuple(term for term in model.terms if term not in shared)
+        apart = replace(model, terms=terms, components=parts, fixed=fixed)
         each = {
             f"{label}.{name}": value
             for label in model.structure.labels
@@ -181,7 +196,7 @@ def _of_components(estimate: PointEstimate) -> Iterator[tuple[str, Check | None]
         larger = _climbed_from(estimate, apart, each | values, estimate.searcher)
         yield "common_effect", larger.over(whole) if larger else None
 
-    if conditions.until is not None or conditions.are_surely_over(_FEW_CONDITIONS, names):
+    if held or conditions.until is not None or conditions.are_surely_over(_FEW_CONDITIONS, names):
         return
     first, group = conditions.distinct(names)
     if not 2 < len(first) <= min(_FEW_CONDITIONS, clocked.n_failures / 2):

@@ -157,3 +157,14 @@ def _summed(low: Array, high: Array, logs: Array, signs: Array) -> _Panels:
     return _Panels(
         low, high, log_unit, terms @ _WEIGHTS * half, np.abs(terms) @ _WEIGHTS * half, error
     )
+
+
+def panels(marks: Array) -> tuple[Array, Array]:
+    """The nodes and log weights of Gauss's rule between neighbouring marks, row by row."""
+    nodes, weights = np.polynomial.legendre.leggauss(5)
+    known = np.isfinite(marks)
+    edges = np.sort(np.where(known, marks, np.where(known, marks, np.inf).min(1, keepdims=True)))
+    half = np.diff(edges)[..., None] / 2
+    clock = edges[:, :-1, None] + half * (nodes + 1)
+    log_weights = np.fmax(np.log(half * weights), -1e5)
+    return clock.reshape(len(edges), -1), log_weights.reshape(len(edges), -1)

@@ -9,12 +9,12 @@ from hazfit.distributions.steps import AT_ZERO
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log_add_exp, log_expit, where
 from hazfit.numerics.jet import Operand, pooled_log_sum, value_of
+from hazfit.numerics.quadrature import panels
 from hazfit.quantities.of_models import EndFraction
 from hazfit.quantities.quantity import Quantity, Subject, TracedPoints
 
 _TAIL = np.array([1.2, 2.5, 4, 6, 8.5, 12, 17, 24, 36, 60, 120, 300])
 _LOGITS = np.concatenate((-_TAIL[::-1], [0], _TAIL))
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _NOTHING = -1e5
 
 
@@ -53,16 +53,6 @@ class Exceedance(Quantity):
             above = log_add_exp(above, log_expit(dead) + log_expit(-at_zero))
             below = log_add_exp(below, log_expit(dead) + log_expit(at_zero))
         return above - below
-
-
-def panels(marks: Array) -> tuple[Array, Array]:
-    """The nodes and log weights of Gauss's rule between neighbouring marks, row by row."""
-    known = np.isfinite(marks)
-    edges = np.sort(np.where(known, marks, np.where(known, marks, np.inf).min(1, keepdims=True)))
-    half = np.diff(edges)[..., None] / 2
-    clock = edges[:, :-1, None] + half * (_NODES + 1)
-    log_weights = np.fmax(np.log(half * _WEIGHTS), _NOTHING)
-    return clock.reshape(len(edges), -1), log_weights.reshape(len(edges), -1)
 
 
 def _marks(lifetime: Distribution, rows: int) -> Array:

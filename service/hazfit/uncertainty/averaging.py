@@ -107,6 +107,7 @@ def averaged(
         return np.asarray(confidence(values, 1, widths, estimate) >= 0.5)
 
     middle = _first_where(past_half, estimate.min(0), estimate.max(0))
+    middle = np.where(weights @ never > 0.5, beyond, middle)
     least = bound(lower, below, -1) if -1 in sides else middle * np.nan
     most = bound(upper, above, 1) if 1 in sides else middle * np.nan
     if level > 0.5:

@@ -186,10 +186,9 @@ def test_a_modes_bounds_are_those_of_its_own_fit_while_few_units_fail():
     alone = {"observations": [*wear, rest], "right_censored": [row["lower"] for row in surges]}
     at_risk = [{"age": 20, "count": rest["count"]}]
     (own,) = hazfit.forecast(
-        alone, "weibull", horizons=[10], at_risk=at_risk, confidence=0.9
-    ).forecasts
-    # The modes draw from the likelihood, and the one family from the bootstrap.
-    assert [both.lower, both.upper] == pytest.approx([own.lower, own.upper], rel=0.1)
+        alone, "weibull", horizons=[10], at_risk=at_risk, confidence=0.9, method="bayes"
+    ).forecasts  # modes with so few failures draw from the likelihood, and so must this
+    assert [both.lower, both.upper] == pytest.approx([own.lower, own.upper], abs=4)
 
 
 def test_an_exponentials_bounds_are_a_mixture_of_binomials_over_its_pivot():

@@ -77,6 +77,7 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
             "modes_ignored",
             "depends_on_reference",
             "lack_of_fit",
+            "tied_times",
             "prior_conflict",
             "prior_dominates",
         )
@@ -91,7 +92,7 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
         yield Caveat(
             "no_clear_winner",
             f"The data don't separate {best.model.label} from {names}, and their answers differ "
-            "by more than its bounds allow. Use the averaged values.",
+            "by more than the width of its bounds. Use the averaged values.",
         )
     yield from _on_disagreement(ranked)
     if criterion in ("bic", "hqic") and 1 < best.n_failures < best.n:
@@ -124,19 +125,25 @@ def _answers_differ(best: RankedFit, rival: RankedFit) -> bool:
     """Some model is nearly always a close second, which matters only if its estimates differ."""
     if rival.model in best.equivalent_to:
         return False
-    ours, theirs = ([*fit.quantiles, *fit.reliability, *fit.measures] for fit in (best, rival))
-    return not ours or any(
-        _is_outside(one, other.estimate) for one, other in zip(ours, theirs, strict=False)
-    )
+    pairs: list[tuple[Estimate, Estimate]] = [
+        *zip(best.quantiles, rival.quantiles, strict=True),
+        *zip(best.reliability, rival.reliability, strict=True),
+    ]
+    # A null measure says only that a family's tail is heavy.
+    measures = zip(best.measures, rival.measures, strict=False)
+    pairs += [(one, other) for one, other in measures if one.estimate and other.estimate]
+    return not pairs or any(_is_far(one, other.estimate) for one, other in pairs)
 
 
-def _is_outside(own: Estimate, other: float | None) -> bool:
-    """Whether a value is outside an estimate's interval, or two errors from it on an open side."""
+def _is_far(own: Estimate, other: float | None) -> bool:
+    """Whether a value is further from an estimate than the width of its interval."""
     if own.estimate is None or other is None:
         return own.estimate != other
-    end = own.lower if other < own.estimate else own.upper
-    reach = 2 * (own.std_error or 0) if end is None else abs(end - own.estimate)
-    return abs(other - own.estimate) > reach
+    ends = [end for end in (own.lower, own.upper) if end is not None]
+    if len(ends) == 2 and min(*ends, other, own.estimate) > 0:
+        return abs(math.log(other / own.estimate)) > math.log(ends[1] / ends[0])
+    width = ends[1] - ends[0] if len(ends) == 2 else 4 * (own.std_error or 0)
+    return abs(other - own.estimate) > width
 
 
 def _on_disagreement(ranked: Sequence[RankedFit]) -> Iterator[Caveat]:

@@ -141,7 +141,7 @@ def compare_with(
         warnings.insert(0, what_was_found(best))
     if models is None and sample.upper.min() == 0:
         warnings.append(_DEAD_FRACTION_ADDED)
-    if sample.weight is not None:
+    if sample.weight is not None and not options.is_robust:
         warnings.append(WEIGHTS_AS_COUNTS)
     weighted = [fit for fit in ranking if (fit.weight or 0) > NEGLIGIBLE_WEIGHT]
     references = {item for fit in weighted for item in fit.model.structure.reference.items()}
@@ -153,7 +153,9 @@ def compare_with(
         recommended=None if objection else best.model,
         ranking=ranking,
         averaged=average(weighted, options) if in_one_place and not objection else None,
-        likelihood_ratio_tests=likelihood_ratio_tests(ranking) if options.method == "mle" else [],
+        likelihood_ratio_tests=likelihood_ratio_tests(ranking)
+        if options.method == "mle" and not options.is_robust
+        else [],
         failed=failed,
         warnings=warnings,
         saved=None,

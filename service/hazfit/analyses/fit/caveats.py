@@ -76,8 +76,7 @@ def caveats(fit: Fit, fitted: Fitted, gaps: Gaps, sample: Sample) -> list[Caveat
 WEIGHTS_AS_COUNTS = Caveat(
     "weights_as_counts",
     "Each `weight` was taken as that many units. If they are sampling weights, the bounds are "
-    "wrong, and mostly far too narrow: ask for `variance` `robust`. The information criteria and "
-    "the tests count the weights as units either way.",
+    "wrong, and mostly far too narrow: ask for `variance` `robust`.",
 )
 _WEIBAYES = Caveat(
     "no_failures",

@@ -150,7 +150,7 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
         covariance=_covariance([parameters[i].name for i in space.estimated], bounded.loadings),
         log_likelihood=finite(estimate.log_likelihood),
         criteria=criteria(
-            estimate.log_likelihood if is_mle else math.nan,
+            estimate.log_likelihood * _worth_of_a_weight(sample, options) if is_mle else math.nan,
             k,
             _units_that_ran(sample),
             waic(estimate.searcher, structure, posterior.draws) if posterior else math.nan,
@@ -171,8 +171,8 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
         predictions=predictions if options.at else [],
         intercept=Estimate(*found[intercepts[0]][0]) if intercepts else None,
         acceleration=predictions[0].acceleration,
-        checks=checks(by_likelihood)
-        if by_likelihood and not (fitter.is_for_ranking or options.is_robust)
+        checks=checks(by_likelihood, options.is_robust)
+        if by_likelihood and not fitter.is_for_ranking
         else {},
         components=[part.read(found, fitted, n) for part, n in zip(parts, failures, strict=True)],
         membership=membership(estimate, sample) if parts and options.membership else [],
@@ -205,6 +205,13 @@ def criteria(log_likelihood: float, k: int, n: int, waic: float = math.nan) -> C
         hqic=finite(deviance + 2 * k * math.log(math.log(n))) if n > 1 else None,
         waic=finite(waic),
     )
+
+
+def _worth_of_a_weight(sample: Sample, options: FitOptions) -> float:
+    """Sampling weights are scaled to add up to Kish's effective number of units."""
+    if sample.weight is None or not options.is_robust:
+        return 1.0
+    return float(sample.weighted.sum() / (sample.weighted @ sample.weight))
 
 
 def _units_that_ran(sample: Sample) -> int:

@@ -8,14 +8,14 @@ import numpy as np
 from hazfit.analyses.decision import caveats_of, on_negative_lives
 from hazfit.analyses.fit.missing import on_few_failures_for_wald
 from hazfit.analyses.fit.reach import oldest_age
+from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.replacement.bounds import PolicyBounds
 from hazfit.analyses.replacement.costs import LEAST_SAVING, CostCurve
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.analyses.sources import WeightedFits
 from hazfit.answers.records import Caveat
+from hazfit.distributions.model import Model
 from hazfit.saved.format import Extent
-from hazfit.search.estimates import PointEstimate
-from hazfit.uncertainty.edges import plausible_simpler_model
 
 _MUCH = 0.25
 _WORTH_A_WORD = 0.01
@@ -49,27 +49,24 @@ def caveats(
     yield from _on_the_evidence(result, curve, found)
     if found.method == "wald" and curve.costs.failure > curve.costs.planned:
         yield from on_few_failures_for_wald(best.extent.n_failures, best.options)
-    if best.point_estimate:
-        yield from _on_the_parts(result, curve, best.point_estimate)
+    if result.fit:
+        yield from _on_the_parts(result.fit, best.model)
     yield from _on_the_reach(curve, best.extent)
 
 
-def _on_the_parts(
-    result: Replacement, curve: CostCurve, estimate: PointEstimate
-) -> Iterator[Caveat]:
-    """The long-run cost is 0 if any unit never fails, so all hangs on whether that is so."""
-    if result.fit and result.fit.model != estimate.model:
+def _on_the_parts(fit: Fit, used: Model) -> Iterator[Caveat]:
+    if fit.model != used and fit.status == "boundary":
         yield Caveat(
             "boundary",
-            f"The best fit of {result.fit.model.label} is just {estimate.model.label}, so the "
-            "policy and its bounds are that model's. The data don't rule out that some units "
-            "outlast it.",
+            f"The best fit of {fit.model.label} is just {used.label}, so the policy and its bounds "
+            "are that model's. The data don't rule out that some units outlast it.",
         )
-    elif curve.log_rate_to_failure == -math.inf and (simpler := plausible_simpler_model(estimate)):
+    elif fit.model != used:
         yield Caveat(
-            "wear_out_not_established",
-            f"The data don't establish that some units never fail: {simpler.label} fits nearly as "
-            "well, and a planned replacement may pay under it. Ask with that model too.",
+            "doubtful_component",
+            f"The data don't establish that some units never fail: {used.label} fits nearly as "
+            "well, so the policy and its bounds are that model's. If some do last for ever, "
+            "running to failure is cheapest in the long run.",
         )
 
 
