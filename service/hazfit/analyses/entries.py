@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hazfit.answers.records import Record
 from hazfit.distributions.catalog.families import FAMILIES, find_family
 from hazfit.distributions.catalog.generators import GENERATORS
-from hazfit.distributions.catalog.records import Family
+from hazfit.distributions.catalog.records import Family, Kind
 from hazfit.distributions.parameters import Parameter
 
 
@@ -43,7 +43,9 @@ class FamilyEntry(Record):
     parameters: list[ParameterEntry]
     """Its parameters, in order."""
     support: str
-    """`positive` or `real`: the times that it describes."""
+    """The values that it describes: `positive`, `real`, `unit` (0 to 1) or `counts`."""
+    kind: Kind
+    """The kind of data that it is meant for."""
     sub_models: list[Relative]
     """The families that are its direct special cases."""
     limits: list[Relative]
@@ -103,6 +105,7 @@ def _entry(found: Family) -> FamilyEntry:
         formula=found.formula,
         parameters=_listed(found.parameters),
         support=found.support.name,
+        kind=found.kind,
         sub_models=[
             Relative(sub.family, ", ".join(f"{k} = {v}" for k, v in sub.where.items()))
             for sub in found.sub_models

@@ -34,7 +34,7 @@ class Point(Record):
     time: float
     """The time."""
     pdf: float | None
-    """The density f."""
+    """The density f; for a count, its probability."""
     log_pdf: float | None
     """log f, exact where f itself underflows."""
     cdf: float | None
@@ -148,7 +148,8 @@ def sample(
     values = distribution.time_of(np.concatenate([distribution.clock_at(b) for b in blocks]))
     dead, never = logits <= distribution.ends[0], logits >= distribution.ends[1]
     others = values[~(dead | never)]
-    if not np.isfinite(others).all() or not (distribution.support.is_linear or others.all()):
+    may_be_zero = distribution.support.is_linear or distribution.support.is_discrete
+    if not np.isfinite(others).all() or not (may_be_zero or others.all()):
         raise InputError(
             "Some lifetimes drawn from this distribution are too large or too small for floating "
             "point. Use less extreme parameters.",
@@ -173,7 +174,7 @@ def _never_reached(distribution: Distribution, consequence: str) -> Caveat:
 def _functions(distribution: Distribution, times: Array) -> Array:
     log_pdf = distribution.log_pdf(times)
     log_hazard, log_reversed = distribution.log_hazards(times)
-    if not distribution.support.is_linear:
+    if not (distribution.support.is_linear or distribution.support.is_discrete):
         at_start = (times >= 0) & (np.log(times) == distribution.start)
         if at_start.any():
             log_pdf[at_start] = log_hazard[at_start] = distribution.log_pdf_at_start()

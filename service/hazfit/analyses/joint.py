@@ -19,7 +19,7 @@ from hazfit.answers.errors import InputError, pointer_to, quoted
 from hazfit.answers.records import Caveat
 from hazfit.covariates.conditions import Covariates, Setting
 from hazfit.distributions.distribution import Distribution
-from hazfit.distributions.settings import at_the_reference, check_covariates
+from hazfit.distributions.settings import at_the_reference, check_covariates, refuse_counts
 from hazfit.fitted.fitted import Fitted
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.jet import value_of
@@ -61,6 +61,7 @@ class Party:
 
     @classmethod
     def of(cls, name: str, weighted: WeightedFits, covariates: Covariates | None) -> "Party":
+        refuse_counts(weighted.best.model.structure, "A question across sources")
         if weighted.is_weibayes:
             raise InputError(
                 f"No unit of {quoted(name)} failed, so its life has a lower bound and no estimate. "

@@ -134,6 +134,7 @@ class WeightedFits:
             return cls.of_one(None, source.model, source.parameters, FitOptions())
         sample, asked = Sample.of(source.data), options.interval_method
         options = replace(options, quantiles=(), times=(), survived_to=None, measures=(), at=())
+        options = replace(options, return_periods=(), events_per_period=1)
         if source.model is None:
             return cls.of_several(
                 sample, None, "aicc", (), replace(options, interval_method="wald")

@@ -52,7 +52,12 @@ def unknown_name(kind: str, name: object, known: Iterable[str], pointer: str) ->
     """The error for a name that doesn't exist, with the nearest one that does."""
     choices = list(known)
     spelling = str(name)[:_LONGEST_QUOTE].lower()
-    nearest = get_close_matches(_OUR_WORDS.get(spelling, spelling), choices, n=1, cutoff=0.4)
+    spelling = _OUR_WORDS.get(spelling, spelling)
+    by_case = {choice.lower(): choice for choice in choices}
+    # A short name is near many others by chance, so it must be nearer.
+    close = get_close_matches(spelling, by_case, n=1, cutoff=0.7 if len(spelling) > 3 else 0.85)
+    close = close or [own for own in by_case if len(spelling) > 3 and spelling in own][:1]
+    nearest = [by_case[own] for own in close]
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     if len(choices) <= 16 or not nearest:
         hint += f" Choose from: {', '.join(choices)}."

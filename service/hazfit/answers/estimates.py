@@ -32,6 +32,14 @@ class Quantile(Estimate):
 
 
 @dataclass(frozen=True, slots=True)
+class ReturnLevel(Quantile):
+    """The level that is exceeded, on average, once in a number of periods."""
+
+    period: float
+    """The return period."""
+
+
+@dataclass(frozen=True, slots=True)
 class Reliability(Estimate):
     """The probability that a unit is still working at a given age."""
 

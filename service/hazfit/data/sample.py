@@ -144,7 +144,8 @@ class Sample:
         self.refuse(
             (self.upper < 0) | (np.isfinite(self.lower) & (self.lower < 0)),
             f"A time is negative, but {family} describes positive times. Correct the value, or "
-            "choose a family on the whole line: normal, logistic, gumbel_min or gumbel_max.",
+            "choose a family on the whole line, such as normal. If these are not lives, give them "
+            "as `values`, or set `kind` to `measurement`.",
         )
         self.refuse(
             np.isfinite(self.entry) & (self.entry < 0),
@@ -167,6 +168,11 @@ class Sample:
     def weighted(self) -> Array:
         """What each row's log-likelihood is multiplied by."""
         return self.count if self.weight is None else self.count * self.weight
+
+    @property
+    def has_values(self) -> bool:
+        """Whether the request says that these are not lives."""
+        return any(key == "values" for key, _ in self.sections)
 
     @property
     def covariates(self) -> list[str]:

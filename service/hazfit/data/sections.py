@@ -14,6 +14,7 @@ from hazfit.numerics.arrays import Array, everywhere
 
 SECTIONS = (
     "failures",
+    "values",
     "right_censored",
     "left_censored",
     "interval_censored",

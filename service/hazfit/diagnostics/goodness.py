@@ -10,6 +10,7 @@ from hazfit.data.sample import Sample
 from hazfit.diagnostics import distances
 from hazfit.diagnostics.kolmogorov import known_parameter_p_value
 from hazfit.diagnostics.residuals import UNIT_EXPONENTIAL, on_residual_clock
+from hazfit.diagnostics.tallies import ChiSquared
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.support import REAL_LINE
 from hazfit.likelihood.rows import LikelihoodData
@@ -57,6 +58,8 @@ class GoodnessOfFit(Record):
     """Chen and Balakrishnan's A*, for complete data."""
     note: str | None
     """Which statistics are null, and why."""
+    chi_squared: ChiSquared | None = None
+    """Pearson's test, for counts. Null for other data, and for rows with a `weight`."""
 
 
 def statistics(

@@ -12,6 +12,7 @@ from hazfit.covariates.conditions import Conditions, Covariates, Setting
 from hazfit.covariates.effects import ON_THE_LAW, Effect
 from hazfit.distributions import steps
 from hazfit.distributions.composites import NODES, Competing, Composite, Mixture, log_sum
+from hazfit.distributions.count_laws import Counted
 from hazfit.distributions.laws import LOGISTIC, SMALLEST_EXTREME, Scale
 from hazfit.distributions.lifetime import Lifetime
 from hazfit.distributions.model import Model, ModelSpec
@@ -122,6 +123,17 @@ class Distribution(Lifetime):
         law, z, log_slopes = self._position(clock)
         return sum(log_slopes, law.log_pdf(z))
 
+    def log_mass_at(self, count: Array) -> Operand:
+        """For a distribution of counts."""
+        (first, *later), law = self.chain, self.chain[0].law
+        if not later and isinstance(first, Move) and first.shift is None:
+            if isinstance(law, Counted):
+                return law.log_mass(count)
+            if isinstance(law, Mixture):
+                pairs = zip(law.components, law.log_weights, strict=True)
+                return log_sum(part.log_mass_at(count) + weight for part, weight in pairs)
+        return super().log_mass_at(count)
+
     def log_cdf_at(self, clock: Operand) -> Operand:
         law, z, _ = self._position(clock)
         return law.log_cdf(z)
@@ -192,6 +204,10 @@ class Distribution(Lifetime):
         return first, last
 
     @property
+    def may_be_bounded(self) -> bool:
+        return self.structure.may_be_bounded
+
+    @property
     def location(self) -> Operand:
         """For a location-scale model, the location: the clock value at which z is 0."""
         shift = next(step for step in self.chain if isinstance(step, Move)).shift
@@ -225,7 +241,7 @@ class Distribution(Lifetime):
             for values in (self.working, self._stretches)
         )
         taken = Distribution(self.structure, working, self.setting, stretches)
-        return taken if taken.support == self.support else taken.on_whole_line()
+        return taken if taken.support.clock == self.support.clock else taken.on_whole_line()
 
     def with_chain(self, chain: Chain) -> "Distribution":
         """The same batch, with only some of its steps or with more."""
@@ -252,7 +268,7 @@ class Distribution(Lifetime):
         for component in self.structure.components:
             own = working[component.indices.start : component.indices.stop]
             part = Distribution(component.structure, own, setting, stretches)
-            parts.append(part.on_whole_line() if self.support != part.support else part)
+            parts.append(part.on_whole_line() if self.support.clock != part.support.clock else part)
         law = Mixture.of(parts, log_sizes) if log_sizes else Competing(parts)
         return steps.baseline(law, None), component.indices.stop + bool(log_sizes)
 

@@ -67,7 +67,7 @@ class FittedDistribution:
         """At the very start of the support, its limit from the right."""
         own = self._distribution
         at_start = (times >= 0) & (np.log(times) == own.start)
-        if own.support.is_linear or not at_start.any():
+        if own.support.is_linear or own.support.is_discrete or not at_start.any():
             return own.pdf(times)
         return np.where(at_start, np.exp(own.log_pdf_at_start()), own.pdf(times))
 

@@ -12,8 +12,10 @@ from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.steps import BEFORE_START
 from hazfit.distributions.support import Support
 from hazfit.numerics.arrays import Array, Index, Mask, quietly
-from hazfit.numerics.elementary import log1m_exp, log_expit, softplus
+from hazfit.numerics.elementary import log1m_exp, log_expit, softplus, where
 from hazfit.numerics.jet import Operand, value_of
+
+_NEARLY_BEYOND = 1e80
 
 
 class Lifetime(ABC):
@@ -24,6 +26,11 @@ class Lifetime(ABC):
     """
 
     support: Support
+
+    @property
+    @abstractmethod
+    def may_be_bounded(self) -> bool:
+        """Whether the support may end before the clock does."""
 
     @abstractmethod
     def log_density_at(self, clock: Operand) -> Operand:
@@ -80,6 +87,7 @@ class Lifetime(ABC):
     @quietly
     def clock_of(self, time: ArrayLike) -> Array:
         time = np.asarray(time, dtype=float)
+        time = np.floor(time) + 1 if self.support.is_discrete else time
         return time if self.support.is_linear else np.where(time > 0, np.log(time), BEFORE_START)
 
     @quietly
@@ -90,6 +98,11 @@ class Lifetime(ABC):
     def log_between(start: Operand, end: Operand) -> Operand:
         """log(F(b) − F(a)) from the two logits. No factor loses digits in either tail."""
         return log_expit(end) - softplus(start) + log1m_exp(start - end)
+
+    def log_mass_at(self, count: Array) -> Operand:
+        """For a distribution of counts, the log probability of each."""
+        start = where(count > 0, self.logit_at(np.log(np.maximum(count, 1)))[0], BEFORE_START)
+        return self.log_between(start, self.logit_at(np.log1p(count))[0])
 
     def within_ends(self, logits: Array) -> Array:
         """Logits spread like these, but inside the range that F has."""
@@ -103,6 +116,8 @@ class Lifetime(ABC):
         logit = value_of(self.logit_at(clock if known.all() else np.where(known, clock, 0))[0])
         first, last = self.ends
         logit = np.where(clock == np.inf, last, np.where(self._has_started(clock), logit, first))
+        if self.may_be_bounded:
+            logit = np.where(np.abs(logit) > _NEARLY_BEYOND, logit * np.inf, logit)
         lost = np.isnan(logit)
         if lost.any():
             # Overflow along the chain happens only far out in a tail.
@@ -128,9 +143,18 @@ class Lifetime(ABC):
 
     @quietly
     def log_pdf(self, time: ArrayLike) -> Array:
+        """For a count, the log of its probability."""
+        if self.support.is_discrete:
+            count = np.asarray(time, dtype=float)
+            is_count = (count % 1 == 0) & (count >= 0)
+            return np.where(
+                is_count, value_of(self.log_mass_at(np.where(is_count, count, 0))), -np.inf
+            )
         clock = self.clock_of(time)
         log_pdf = self._per_unit_time(value_of(self.log_density_at(clock)), clock)
         outside = np.isinf(self.logit(time)) | ~self._has_started(clock)
+        if self.may_be_bounded:  # a density may begin with a jump
+            outside = (log_pdf < -_NEARLY_BEYOND) | np.isinf(clock)
         return np.where(outside | (np.isnan(log_pdf) & ~np.isnan(clock)), -np.inf, log_pdf)
 
     @quietly
@@ -140,6 +164,11 @@ class Lifetime(ABC):
     @quietly
     def log_hazards(self, time: ArrayLike) -> tuple[Array, Array]:
         """The logs of the hazard f/S and of the reversed hazard f/F."""
+        if self.support.is_discrete:
+            log_mass, before = self.log_pdf(time), self.logit(np.subtract(time, 1))
+            return log_mass + value_of(softplus(before)), log_mass - value_of(
+                log_expit(self.logit(time))
+            )
         clock = self.clock_of(time)
         logit, started = self.logit(time), self._has_started(clock)
         log_rate = self._per_unit_time(value_of(self.logit_at(clock)[1]), clock)

@@ -153,6 +153,7 @@ def _read(spec: ModelSpec, pointer: str) -> Model:
         _mode(spec.get("mode"), f"{pointer}/mode"),
     )
     model = _with_separate_terms(model, pointer)
+    model = _on_usual_targets(model, pointer)
     _check_parts(model, pointer)
     model = _with_priors(model, spec.get("priors") or {}, f"{pointer}/priors")
     return _holding(model, spec.get("fixed") or {}, f"{pointer}/fixed")
@@ -171,6 +172,23 @@ def _with_separate_terms(model: Model, pointer: str) -> Model:
     for part in parts:
         _check_parts(part, pointer)
     return replace(model, terms=tuple(t for t in model.terms if not t.separate), components=parts)
+
+
+def _on_usual_targets(model: Model, pointer: str) -> Model:
+    """To stretch a count, a proportion or a threshold makes no sense, so a parameter stands in."""
+    families = replace(model, terms=()).structure.families
+    if len({family.support.is_discrete for family in families}) > 1:
+        detail = "A count has probabilities and the others have densities, so they can't be mixed."
+        raise InputError(detail, f"{pointer}/components")
+    parts = tuple(_on_usual_targets(part, pointer) for part in model.components)
+    if model.components:
+        moves_all = any(term.on == "life" for term in model.terms)
+        if moves_all and (odd := [f.name for f in families if f.usual_target != "life"]):
+            detail = f"A term can't act on {odd[0]} through the whole. Make the term `separate`."
+            raise InputError(detail, f"{pointer}/terms")
+        return replace(model, components=parts)
+    terms = (replace(t, on=families[0].usual_target) if t.on == "life" else t for t in model.terms)
+    return replace(model, terms=tuple(dict.fromkeys(terms)))
 
 
 def _with_priors(model: Model, given: Any, pointer: str) -> Model:
@@ -235,6 +253,11 @@ def _check_parts(model: Model, pointer: str) -> None:
     if bare.has_dead_fraction and bare.support.is_linear:
         detail = "`dead_on_arrival` needs a time 0, which a family on the whole line lacks."
         raise InputError(f"{detail} Choose a family of positive times.", f"{pointer}/generators")
+    if bare.is_partial and (bare.support.is_discrete or bare.support.upper == 1):
+        detail = "`limited` and `dead_on_arrival` are for lives, and not for counts or proportions."
+        raise InputError(
+            f"{detail} For extra zeros, try zero_inflated_poisson.", f"{pointer}/generators"
+        )
     for index, name in enumerate(model.generators):
         if model.components and name not in END_GENERATORS:
             detail = f"Only {' and '.join(END_GENERATORS)} go over a composite."

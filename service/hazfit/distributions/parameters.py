@@ -53,6 +53,8 @@ SHARE = Domain(
 LOST_SHARE = replace(SHARE, text="from 0 to below 1", contains=lambda v: 0 <= v < 1)
 RELIABILITY = replace(
     SHARE,
+    text="above 0, below 1",
+    contains=lambda v: 0 < v < 1,
     to_working=lambda r: -np.log(-np.log(r)),
     to_natural=lambda w: np.exp(-np.exp(-w)),
     natural_slope=lambda w: np.exp(-np.exp(-w) - w),
@@ -65,6 +67,14 @@ UNRELIABILITY = replace(
     natural_slope=lambda w: np.exp(w - np.exp(w)),
 )
 """On the scale of log H."""
+SLANT = replace(REAL, to_working=np.arcsinh, to_natural=np.sinh, natural_slope=np.cosh)
+"""A real number whose effect fades as its log."""
+COUNT = replace(
+    POSITIVE,
+    to_working=lambda k: np.log(k + 0.5),
+    to_natural=lambda w: np.maximum(np.ceil(np.exp(w) * (1 - 1e-11)) - 1, 0),
+)
+"""A count k, whose working values are the logs from k to k + 1."""
 THRESHOLD = Domain(
     ">= 0", lambda v: 0 <= v < math.inf, np.log, np.exp, np.exp, ("0", "the first failure time")
 )
@@ -86,6 +96,10 @@ class Parameter:
     """Whether it grows exponentially as the data tighten, and so needs a wider search."""
     partial: bool = False
     """Whether its effect has a limited range, so that it is the one held if it is redundant."""
+    limits: tuple[float, float] | None = None
+    """The range of the search, where the likelihood is unbounded outside it."""
+    is_given: bool = False
+    """Whether it can't be estimated, and so must be fixed."""
 
     def within(self, prefix: str) -> "Parameter":
         """As a generator's or a component's parameter is named in the whole model."""

@@ -30,6 +30,13 @@ def check_histories(conditions: Conditions, model: Model) -> None:
         )
 
 
+def refuse_counts(structure: Structure, what: str, pointer: str = "/model") -> None:
+    if structure.support.is_discrete:
+        name = structure.families[0].name
+        detail = f"{what} needs a continuous distribution, and {name} describes counts."
+        raise InputError(detail, pointer)
+
+
 def at_the_reference(model: Model, covariates: object, whose: str = "") -> list[Caveat]:
     """The warning for a model with terms that was given no conditions."""
     if covariates is not None or not model.has_terms:

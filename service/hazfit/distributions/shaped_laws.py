@@ -26,7 +26,7 @@ from hazfit.numerics.incomplete import (
     gamma_log_mills,
     near_normal_log_mills,
 )
-from hazfit.numerics.jet import Operand, value_of
+from hazfit.numerics.jet import Operand, has_derivatives, value_of
 from hazfit.numerics.special import (
     LOG_ROOT_2PI,
     exp_remainder,
@@ -102,6 +102,17 @@ class LogitBeta(Law):
         middle = np.where(left < np.log((a + 1) / (a + b)) - 1, left, middle)
         guess: Array = np.minimum(np.maximum(middle, left), right)
         return guess
+
+
+def beta_logit(z: Operand, log_a: Operand, log_b: Operand) -> Operand:
+    """As `LogitBeta.to_logit`. Without derivatives, SciPy is quicker until a tail underflows."""
+    if not has_derivatives(z, log_a, log_b):
+        a, b, side = np.exp(value_of(log_a)), np.exp(value_of(log_b)), np.asarray(value_of(z) < 0)
+        a, b, x = np.where(side, a, b), np.where(side, b, a), special.expit(-np.abs(value_of(z)))
+        near, far = special.betainc(a, b, x), special.betaincc(a, b, x)
+        if min(near.min(initial=1), far.min(initial=1), x.min(initial=1)) > 1e-280:
+            return np.asarray(np.where(side, 1, -1) * (np.log(near) - np.log(far)))
+    return LogitBeta(log_a, log_b).to_logit(z)[0]
 
 
 @dataclass

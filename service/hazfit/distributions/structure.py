@@ -10,7 +10,7 @@ from hazfit.covariates.effects import Effect
 from hazfit.distributions.catalog.records import Family, Generator
 from hazfit.distributions.laws import Law
 from hazfit.distributions.parameters import THRESHOLD, Parameter
-from hazfit.distributions.support import POSITIVE_TIMES, Support
+from hazfit.distributions.support import Support
 
 
 class Component(NamedTuple):
@@ -55,12 +55,22 @@ class Structure:
     @cached_property
     def support(self) -> Support:
         """A composite has the widest of its components' supports."""
-        return min((family.support for family in self.families), key=lambda own: own.lower)
+        return min(
+            (family.support for family in self.families), key=lambda own: (own.lower, -own.upper)
+        )
 
     @property
     def is_positive(self) -> bool:
         """Whether some part of it describes positive times alone."""
-        return any(family.support == POSITIVE_TIMES for family in self.families)
+        return any(not family.support.is_linear for family in self.families)
+
+    @cached_property
+    def may_be_bounded(self) -> bool:
+        return any(family.kind in ("maxima", "proportion") for family in self.families)
+
+    @property
+    def has_kink(self) -> bool:
+        return any(family.has_kink for family in self.families)
 
     @property
     def scale_free(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from hazfit.distributions.parameters import POSITIVE, REAL, Domain
+from hazfit.distributions.parameters import COUNT, POSITIVE, REAL, SHARE, Domain
 from hazfit.numerics.arrays import Array
 
 
@@ -27,10 +27,14 @@ class Support:
 
     @property
     def domain(self) -> Domain:
-        """The domain of a quantile. Its working scale is the clock."""
+        """The domain of a quantile. Its working scale is the clock; for a proportion, the logit."""
+        if self.is_discrete or self.upper == 1:
+            return COUNT if self.is_discrete else SHARE
         return REAL if self.is_linear else POSITIVE
 
     def time_of(self, clock: Array) -> Array:
+        if self.is_discrete:
+            return COUNT.to_natural(clock)
         return clock if self.is_linear else np.exp(clock)
 
     def log_jacobian(self, clock: Array) -> Array | float:
@@ -40,3 +44,5 @@ class Support:
 
 POSITIVE_TIMES = Support("positive", "log", 0.0)
 REAL_LINE = Support("real", "linear", -math.inf)
+UNIT_INTERVAL = Support("unit", "log", 0.0, 1.0)
+COUNTS = Support("counts", "log", 0.0, is_discrete=True)

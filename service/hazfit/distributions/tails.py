@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hazfit.distributions import bounded_laws as bounded
+from hazfit.distributions import measurement_laws as measured
 from hazfit.distributions import shaped_laws as shaped
 from hazfit.distributions import warped_laws as warped
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
@@ -36,9 +38,9 @@ CONVERGES = Verdict(np.array(False), np.array(False))
 class Tail(NamedTuple):
     """The depth D = −log(tail probability), at a distance y → ∞ along the clock.
 
-    D ≈ exp(log_factor)·B^power + drift·log B + offset. B is y at level 0 and exp(y) at level 1;
-    level 2 is faster still. An infinite drift stands for a term between the first two, and NaN
-    for one that is not tracked.
+    D ≈ exp(log_factor)·B^power + drift·log B + offset. B is log y at level −1, y at level 0 and
+    exp(y) at level 1; level 2 is faster still. An infinite drift stands for a term between the
+    first two, and NaN for one that is not tracked.
     """
 
     level: Plain
@@ -49,6 +51,10 @@ class Tail(NamedTuple):
 
     def against(self, log_rate: Plain, weight: float = 1.0) -> Verdict:
         """Whether the integral of exp(rate·y − weight·D) over y converges."""
+        if np.any(np.less(self.level, 0)):  # as against any rate, log y is as good as a constant
+            return self._replace(
+                level=np.maximum(self.level, 0), power=self.power * np.greater_equal(self.level, 0)
+            ).against(log_rate, weight)
         is_open = np.asarray(self.level == 0) & (log_rate > -np.inf)
         if not is_open.any():
             return CONVERGES
@@ -125,7 +131,7 @@ def tail_of(moves: tuple[Move, ...], side: int) -> Tail:
     tail = _law_tail(first.law, side)
     if first.log_stretch is not None:
         log_stretch = value_of(first.log_stretch)
-        stretch = np.where(tail.level == 0, 1.0, np.exp(log_stretch))
+        stretch = np.where(np.less_equal(tail.level, 0), 1.0, np.exp(log_stretch))
         log_factor = tail.log_factor + np.where(tail.level == 0, tail.power * log_stretch, 0)
         tail = Tail(tail.level, tail.power * stretch, log_factor, tail.drift * stretch, tail.offset)
     for move in moves[1:]:
@@ -217,6 +223,34 @@ def _law_tail(law: Law, side: int) -> Tail:
             power, line = Tail(1, np.exp(gamma), beta, np.inf), Tail(1, 1.0, delta, np.inf)
             both = Tail(1, log_factor=np.logaddexp(delta, beta))
             return _chosen(gamma > 0, power, _chosen(gamma < 0, line, both))
+    return _general_tail(law, side)
+
+
+def _general_tail(law: Law, side: int) -> Tail:
+    match law:
+        case measured.Laplace():
+            return Tail(0, offset=LOG_2)
+        case measured.StudentT():
+            return Tail(-1, log_factor=value_of(law.log_df))
+        case measured.JohnsonSU():
+            return Tail(-1, 2.0, 2 * value_of(law.log_delta) - LOG_2, np.nan)
+        case measured.SkewNormal():
+            slant = np.minimum(side * value_of(law.alpha), 0)
+            return Tail(0, 2.0, np.log1p(slant**2) - LOG_2, 1.0 + (slant < 0))
+        case bounded.ExtremeValue() | bounded.Pareto():
+            xi = value_of(law.xi)
+            if side == UPPER:
+                return _chosen(
+                    xi > 0, Tail(-1, log_factor=-np.log(xi)), _chosen(xi < 0, EMPTY, _STRAIGHT)
+                )
+            power = Tail(0, -1 / xi, -np.log(-xi) / xi, np.nan)
+            return (
+                EMPTY
+                if isinstance(law, bounded.Pareto)
+                else _chosen(xi > 0, EMPTY, _chosen(xi < 0, power, _STEEP))
+            )
+        case bounded.BelowOne():
+            return EMPTY if side == UPPER else _law_tail(law.law, side)
     return _PLAIN_TAILS[type(law)][side]
 
 

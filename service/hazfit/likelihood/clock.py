@@ -55,6 +55,8 @@ def on_clock(sample: Sample, support: Support, dead_fraction: bool = False) -> S
     Units that have not yet run say nothing, and are left out. Under a `dead_fraction`, a failure
     at time 0 is a failure by then, and a unit that was working at 0 is known to have escaped it.
     """
+    if support.is_discrete:
+        return on_clock(_as_intervals(sample), POSITIVE_TIMES)
     lower, upper, entry, cutoff = sample.lower, sample.upper, sample.entry, sample.cutoff
     zero, has_run = AT_ZERO if dead_fraction else np.nan, None
     if not support.is_linear:
@@ -74,6 +76,24 @@ def on_clock(sample: Sample, support: Support, dead_fraction: bool = False) -> S
         lower = np.maximum(lower, entry)
     clocked = replace(sample, lower=lower, upper=upper, entry=entry, cutoff=cutoff, zero=zero)
     return clocked if has_run is None or has_run.all() else clocked.take(has_run)
+
+
+def _as_intervals(counts: Sample) -> Sample:
+    """A count k lies between k and k + 1. So X > c means above c + 1, and X ≤ c means below it."""
+    lower = np.where(counts.is_exact, counts.lower, counts.lower + 1)
+    cutoff = None if counts.cutoff is None else counts.cutoff + 1
+    entry = np.where(counts.entry < 0, -np.inf, counts.entry + 1)
+    lower = np.where(lower > 0, lower, -np.inf)
+    return replace(counts, lower=lower, upper=counts.upper + 1, entry=entry, cutoff=cutoff)
+
+
+def as_observed(drawn: Sample, support: Support) -> Sample:
+    """A batch that was drawn on the clock, with each count as its interval."""
+    if not support.is_discrete:
+        return drawn
+    counts, is_exact = support.time_of(drawn.lower), drawn.is_exact
+    lower = np.where(is_exact, np.log(counts), drawn.lower)
+    return replace(drawn, lower=lower, upper=np.where(is_exact, np.log1p(counts), drawn.upper))
 
 
 def after_zero(clocked: Sample) -> Sample:

@@ -19,6 +19,8 @@ _BLOCK = 24_000
 # Until it has seen one as large as this, every block's arrays are paged in anew.
 np.empty(2**21)
 
+_IMPOSSIBLE = 1e60
+"""So large a log probability can only stand for a value outside the support."""
 _LARGEST_HAZARD_AT_ENTRY = 1e7
 """Beyond this, the hazards at entry and at exit cancel to rounding noise."""
 
@@ -94,6 +96,8 @@ class Likelihood:
         lifetime = lifetime.under(self.data.conditions, group.condition)
         logs = log_probability(lifetime, group)
         total: Array = np.vecdot(value_of(logs), group.weight)
+        if lifetime.may_be_bounded:
+            total = np.where(np.abs(total) < _IMPOSSIBLE, total, -np.inf)
         if group.kind == "entered" or group.weight[0, 0] < 0:
             lost = -_LARGEST_HAZARD_AT_ENTRY * group.weight.sum(-1)
             total = np.where(total < lost, total, -np.inf)
@@ -111,6 +115,8 @@ def log_probability(lifetime: Distribution, group: RowGroup) -> Operand:
         ]
     if group.kind == "exact":
         return lifetime.log_density_at(group.clock)
+    if group.kind == "count":
+        return lifetime.log_mass_at(group.clock)
     if group.kind == "failed_by":
         return lifetime.log_cdf_at(group.clock)
     if group.until is None:

@@ -10,7 +10,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.support import Support
 from hazfit.numerics.arrays import Array, Index, Mask
 
-Kind: TypeAlias = Literal["exact", "survived", "failed_by", "between", "entered", "mode"]
+Kind: TypeAlias = Literal["exact", "survived", "failed_by", "between", "count", "entered", "mode"]
 """Truncation divides by a probability, so `entered`, and `failed_by` or `between` for a cutoff,
 have negative weights. A failure of known mode counts in its kind, and in `mode` for its share."""
 
@@ -63,8 +63,11 @@ class LikelihoodData:
         if clocked.has_intervals:
             width = upper - lower
             narrow = ~exact & (width < _NARROW * spread)
-            groups += rows("failed_by", left & ~right, upper)
-            groups += rows("between", ~(exact | right | left | narrow), lower, upper)
+            single = np.exp(upper) - np.exp(lower) < 1.5 if support.is_discrete else ~counts
+            narrow &= not support.is_discrete
+            groups += rows("count", single, np.expm1(upper).round()) if support.is_discrete else []
+            groups += rows("failed_by", left & ~(right | single), upper)
+            groups += rows("between", ~(exact | right | left | narrow | single), lower, upper)
             if narrow.any():
                 lower, exact = np.where(narrow, lower + width / 2, lower), exact | narrow
                 jacobian = support.log_jacobian(lower)
@@ -80,6 +83,8 @@ class LikelihoodData:
             entry = np.where(cutoff < np.inf, -np.inf, entry)
         if clocked.is_truncated:
             groups += rows("entered", entry > -np.inf, entry, sign=-1)
+        if support.is_discrete and condition is None and len(weight) == 1:
+            groups = list(map(_tallied, groups))
         by_mode = []
         for code, mode in enumerate(clocked.modes):
             own = np.atleast_2d(np.equal(clocked.mode, code))  # type: ignore[arg-type]
@@ -93,6 +98,15 @@ class LikelihoodData:
             return self
         groups, by_mode = (tuple(g.part(rows) for g in gs) for gs in (self.groups, self.by_mode))
         return LikelihoodData(groups, self.constant[rows], self.conditions, by_mode)
+
+
+def _tallied(group: RowGroup) -> RowGroup:
+    """Counts repeat, so equal rows are merged."""
+    bounds = np.vstack([own for own in (group.clock, group.until) if own is not None])
+    distinct, places = np.unique(bounds, axis=1, return_inverse=True)
+    weight = np.bincount(places.ravel(), group.weight[0]).astype(float)[None]
+    until = None if group.until is None else distinct[1:]
+    return group._replace(weight=weight, clock=distinct[:1], until=until)
 
 
 def _gathered(

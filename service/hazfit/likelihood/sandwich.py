@@ -1,24 +1,25 @@
-"""The sandwich covariance, which holds for sampling weights and for dependent rows."""
+"""Covariances from the rows' own scores: the sandwich, and that at a kink."""
 
 import numpy as np
 
 from hazfit.answers.errors import InputError, unknown_name
 from hazfit.data.sample import Sample
+from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.pointwise import in_blocks, unit_terms
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.jet import Tape
+from hazfit.numerics.newton import covariance_root
 
 _ROWS_AT_ONCE = 20_000
+_STEP = 1e-3
 
 
 def sandwich_root(
     space: ParameterSpace, point: Array, root: Array, clocked: Sample, cluster: str | None
 ) -> Array:
     """From the root of the inverse information. A row's `count` is of independent units."""
-    scores = np.vstack(
-        [_unit_scores(space, point, block) for block in in_blocks(clocked, _ROWS_AT_ONCE)]
-    )
+    scores = _scores(space, point, clocked)
     if cluster is None:
         sums = scores * (clocked.weighted / np.sqrt(clocked.count))[:, None]
     else:
@@ -32,6 +33,40 @@ def sandwich_root(
         )
     padded = np.vstack((sums @ root @ root.T, np.zeros((space.size, space.size))))
     return np.asarray(np.linalg.qr(padded, mode="r")).T
+
+
+def root_at_a_kink(likelihood: Likelihood, point: Array, clocked: Sample) -> Array:
+    """A location at a kink has no curvature, so its information is the variance of its score.
+
+    That of the other parameters is differenced, since they are smooth.
+    """
+    space, steps = likelihood.space, _STEP * np.eye(len(point))
+    on_life = {
+        i
+        for e in space.structure.all_effects
+        for i in e.indices
+        if e.on == "life" or space.structure.parameters[e.scope[0]].time
+    }
+    moves = np.array(
+        [
+            bool(p.time) or i in on_life
+            for i, p in zip(space.estimated, space.parameters, strict=True)
+        ]
+    )
+    corners = [
+        (a * steps[:, None] + b * steps).reshape(-1, len(point)) for a in (1, -1) for b in (1, -1)
+    ]
+    bends = np.array([1, -1, -1, 1]) @ likelihood.values(point + np.vstack(corners)).reshape(4, -1)
+    # Just off the kink, the value that sits on it has a whole score too.
+    scores = _scores(space, point + 0.1 * _STEP * moves, clocked)
+    squares = (scores.T * clocked.weighted) @ scores
+    hessian = np.where(np.outer(~moves, ~moves), bends.reshape(steps.shape) / (2 * _STEP) ** 2, 0)
+    return covariance_root(hessian - np.outer(moves, moves) * squares)
+
+
+def _scores(space: ParameterSpace, point: Array, clocked: Sample) -> Array:
+    blocks = in_blocks(clocked, _ROWS_AT_ONCE)
+    return np.vstack([_unit_scores(space, point, block) for block in blocks])
 
 
 def clusters_of(sample: Sample, name: str) -> Index:

@@ -53,7 +53,7 @@ class ParameterSpace(ModelCoordinates):
         self.has_threshold = any(p.domain is THRESHOLD for p in self.parameters)
         self._spans = [span] * len(structure.parameters)
         for part in structure.components:
-            if self.support != part.structure.support:
+            if self.support.clock != part.structure.support.clock:
                 self._spans[part.indices.start : part.indices.stop] = [span.of_logs] * len(
                     part.indices
                 )
@@ -65,8 +65,10 @@ class ParameterSpace(ModelCoordinates):
 
     @cached_property
     def box(self) -> tuple[Array, Array]:
-        reach = np.array([self._reach(index) for index in self.estimated])
-        return -reach, reach
+        reach = [self._reach(index) for index in self.estimated]
+        ends = [p.limits or (-far, far) for p, far in zip(self.parameters, reach, strict=True)]
+        low, high = np.reshape(ends, (-1, 2)).T
+        return low, high
 
     @property
     def scales(self) -> Array:

@@ -55,7 +55,7 @@ def measures(
 def _answer(request: Request, life: Life) -> dict[str, Any]:
     life.reason = None
     find_shape = MEASURES[request.name].shape
-    if find_shape is None:
+    if find_shape is None or life.support.is_discrete:
         value = finite(request.values_for(life)[0])
         return {"value": value, "note": (life.reason or IMPRECISE) if value is None else None}
     shape = find_shape(life)

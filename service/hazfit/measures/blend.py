@@ -12,6 +12,7 @@ from hazfit.distributions.steps import Exposure, Log, Move
 from hazfit.distributions.systems import SystemLife
 from hazfit.distributions.tails import BOUNDED, CONVERGES, EMPTY, LOWER, UPPER, Tail, Verdict
 from hazfit.measures import parts
+from hazfit.measures.counts import CountSums
 from hazfit.measures.life import (
     BULK_LOGIT,
     HEAVY_TAIL,
@@ -47,6 +48,8 @@ _OUT_OF_REACH = -1e20
 def life_of(distribution: Distribution) -> Life:
     structure = distribution.structure
     has_other_clock = isinstance(distribution.chain[0], Exposure | Log)
+    if structure.support.is_discrete:
+        return CountSums(distribution)
     is_blend = structure.components or structure.is_partial or has_other_clock
     return Blend(distribution) if is_blend else Life(distribution)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.steps import Move
-from hazfit.distributions.tails import CONVERGES, LOWER, UPPER, Tail, Verdict, tail_of
+from hazfit.distributions.tails import CONVERGES, EMPTY, LOWER, UPPER, Tail, Verdict, tail_of
 from hazfit.measures import parts
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.numerics.elementary import log1m_exp, log_expit
@@ -43,6 +43,9 @@ _FINEST_SHARE = 1e-8
 DEEPEST_LOGIT = 1e7
 
 _CLOCKS_KEPT = 32
+_FARTHEST = 1e300
+_NEAREST_AN_END = 16
+"""A logit beyond which the distance to a finite end may be lost to rounding."""
 
 
 @dataclass
@@ -128,8 +131,12 @@ class Life:
 
     def scan(self) -> tuple[Array, Mask]:
         """A fine grid of clocks that reaches far into both tails, and which lie in the bulk."""
-        clocks = self.clock_at(SCAN_LOGITS)
-        return clocks, np.broadcast_to(np.abs(SCAN_LOGITS) < BULK_LOGIT, clocks.shape)
+        logits = SCAN_LOGITS
+        for side in (LOWER, UPPER):
+            if self.ends_at(side).any():
+                logits = logits[side * logits < _NEAREST_AN_END]
+        clocks = self.clock_at(logits)
+        return clocks, np.broadcast_to(np.abs(logits) < BULK_LOGIT, clocks.shape)
 
     @cached_property
     def median(self) -> Anchor:
@@ -147,8 +154,23 @@ class Life:
         if key not in self._clocks:
             if len(self._clocks) == _CLOCKS_KEPT:
                 self._clocks.clear()
-            self._clocks[key] = self.standard.clock_at(logit)
+            clock = self.standard.clock_at(logit)
+            if self.support.is_linear:
+                clock = np.where(np.isfinite(logit), clock.clip(*self._inner_ends), clock)
+            self._clocks[key] = clock
         return self._clocks[key]
+
+    @cached_property
+    def _inner_ends(self) -> list[Array]:
+        """Far out, a value overflows in a tail that is a power, and rounds to a finite end."""
+        if not self.distribution.may_be_bounded:
+            return [np.array(-_FARTHEST), np.array(_FARTHEST)]
+        ends = self.standard.clock_at(np.array([[-np.inf, np.inf]])) * (1 - 1e-15)
+        return np.hsplit(np.where(np.isfinite(ends), ends, [-_FARTHEST, _FARTHEST]), 2)
+
+    def ends_at(self, side: int) -> Mask:
+        """Whether the support has a finite end on this side, other than time 0."""
+        return np.equal((self.upper if side == UPPER else self.lower).level, EMPTY.level)
 
     def logit_at(self, clock: Array) -> Array:
         clock = clock + np.zeros((self.rows, 1))

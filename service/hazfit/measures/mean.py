@@ -5,6 +5,8 @@ from functools import cache
 import numpy as np
 from scipy.special import exprel, gammaln
 
+from hazfit.distributions import bounded_laws as bounded
+from hazfit.distributions import measurement_laws as measured
 from hazfit.distributions import shaped_laws as shaped
 from hazfit.distributions import warped_laws as warped
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
@@ -32,6 +34,8 @@ _LARGEST_STENCIL = 64
 def mean(life: Life) -> Array:
     if isinstance(life, Blend):
         return _of_blend(life)
+    if any(family.kind != "lifetime" for family in life.distribution.structure.families):
+        return _by_distances(life)
     if life.support.is_linear and len(life.moves) == 1:
         (move,) = life.moves
         assert move.log_stretch is not None
@@ -47,6 +51,40 @@ def mean(life: Life) -> Array:
     diverges = growth_verdict(life, 1).diverges
     log_mean = life.unless(diverges, np.inf, HEAVY_TAIL, log_mean)
     return life.threshold + life.exp(life.location + log_mean)
+
+
+def _by_distances(life: Life) -> Array:
+    """Where a tail may be a power or may end, which the trapezoid rule can't follow."""
+    if (
+        life.support.is_linear
+        and len(life.moves) == 1
+        and (own := _standard_mean(life.moves[0].law)) is not None
+    ):
+        assert life.moves[0].log_stretch is not None
+        values = life.location + own * np.exp(-value_of(life.moves[0].log_stretch))
+    else:
+        values = life.time_at(mean_anchor(life).clock)
+    values = life.unless(life.growth.against(0.0).diverges, np.inf, HEAVY_TAIL, values)
+    is_undefined = life.support.is_linear and life.lower.in_log_time().against(0.0).diverges
+    return life.unless(is_undefined, np.nan, HEAVY_TAIL, values)
+
+
+def _standard_mean(law: Law) -> Array | None:
+    match law:
+        case measured.Laplace() | measured.StudentT():
+            return np.zeros(1)
+        case measured.SkewNormal():
+            return np.asarray(np.sqrt(2 / np.pi) * np.sin(np.arctan(value_of(law.alpha))))
+        case measured.JohnsonSU():
+            inverse = np.exp(-value_of(law.log_delta))
+            return np.asarray(-np.exp(inverse**2 / 2) * np.sinh(value_of(law.gamma) * inverse))
+        case bounded.Pareto():
+            return 1 / _clear_of_pole(1 - value_of(law.xi))
+        case bounded.ExtremeValue():
+            xi = value_of(law.xi)
+            exact = np.expm1(gammaln(_clear_of_pole(1 - xi))) / xi
+            return np.where(np.abs(xi) < 1e-6, np.euler_gamma + 0.989056 * xi, exact)
+    return None
 
 
 def _of_blend(life: Blend) -> Array:

@@ -156,7 +156,11 @@ def mean_anchor(life: Life) -> Anchor:
 
 def growth_verdict(life: Life, order: float, weight: float = 1.0) -> Verdict:
     """Whether E[X^order] converges where the survival function is S^weight."""
-    return life.growth.against(np.log(order), weight)
+    upper = life.growth.against(np.log(order), weight)
+    if not life.support.is_linear:
+        return upper
+    lower = life.lower.in_log_time().against(np.log(order)) if weight == 1 else CONVERGES
+    return Verdict(upper.diverges | lower.diverges, upper.borderline | lower.borderline)
 
 
 def _finite_mean(life: Life) -> Anchor:

@@ -11,6 +11,7 @@ from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unkn
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.support import Support
 from hazfit.measures.blend import life_of
+from hazfit.measures.counts import CountSums
 from hazfit.measures.definitions import MEASURES, Argument, Range
 from hazfit.measures.life import IMPRECISE, Life
 from hazfit.numerics.arrays import Array, quietly
@@ -32,6 +33,8 @@ class Request:
     def range(self, support: Support) -> Range:
         """Where values lie. One may be at the range's end, as the mode 0 of an exponential is."""
         measure = MEASURES[self.name]
+        if support.upper == 1 and self.name in ("mean", "median"):
+            return "fraction"
         return (support.is_linear and measure.whole_line_range) or measure.range
 
     @quietly
@@ -55,7 +58,9 @@ class Request:
     def values_for(self, life: Life) -> Array:
         compute = MEASURES[self.name].compute
         column = np.full((life.rows, 1), np.nan)
-        if compute is not None:
+        if isinstance(life, CountSums):
+            column[:] = life.of(self.name, self.arguments)
+        elif compute is not None:
             column[:] = compute(life, **self.arguments)
         return column[:, 0]
 

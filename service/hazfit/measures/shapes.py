@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from hazfit.answers.records import Record, finite
+from hazfit.distributions.tails import LOWER, UPPER
 from hazfit.measures.life import Life
 from hazfit.measures.scan import (
     Curve,
@@ -52,7 +53,7 @@ class Shape(NamedTuple):
 
 
 def density_shape(life: Life) -> Shape | None:
-    return _shape(life, density_curve, last_direction=-1)
+    return _shape(life, density_curve, last_direction=0 if life.ends_at(UPPER).all() else -1)
 
 
 def hazard_shape(life: Life) -> Shape | None:
@@ -70,6 +71,13 @@ def mode(life: Life) -> Array:
     is_lost |= np.isnan(life.unless(~life.is_smooth, np.nan, _JUMPS, 0.0))
     noise = noise_in(curve, life, clocks)
     clock, height = _highest_peak(life, clocks, curve, noise)
+    for side, edge in ((LOWER, curve[:, :1]), (UPPER, curve[:, -1:])):
+        if (
+            is_highest := life.ends_at(side)
+            & (edge > np.maximum(height, curve[:, :1] - noise[:, :1]))
+        ).any():
+            end = life.clock_at(np.array([side * np.inf]))
+            clock, height = np.where(is_highest, end, clock), np.where(is_highest, edge, height)
     if life.support.is_linear:
         return life.time_at(np.where(is_lost, np.nan, clock))
     at_start = (_first_direction(life) < 0) | (height < (curve - noise)[:, :1])
@@ -127,7 +135,11 @@ def _shape(life: Life, curve: Curve, last_direction: int) -> Shape | None:
 
 def _first_direction(life: Life) -> Array:
     """1 if the density and the hazard rise from 0, −1 if they fall from a pole, or else 0."""
-    return np.ones(1) if life.support.is_linear else life.onset.growth_over_line()
+    return (
+        np.where(life.ends_at(LOWER), 0.0, np.ones(1))
+        if life.support.is_linear
+        else life.onset.growth_over_line()
+    )
 
 
 def _turning_point(life: Life, curve: Curve, direction: int, clock: Array) -> TurningPoint:

@@ -111,7 +111,7 @@ def strands_of(distribution: Distribution) -> list[Strand]:
     if isinstance(distribution, SystemLife):
         system = distribution.law
         return [
-            _in_system(strand, system, j, distribution.support != part.support)
+            _in_system(strand, system, j, distribution.support.clock != part.support.clock)
             for j, part in enumerate(distribution.parts)
             for strand in strands_of(part)
         ]

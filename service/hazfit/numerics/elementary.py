@@ -43,6 +43,39 @@ def sinh(x: Operand) -> Operand:
     return x.map(value, np.cosh(x.value), value)
 
 
+def arcsinh(x: Operand) -> Operand:
+    if not isinstance(x, Jet):
+        return np.arcsinh(x)
+    slope = 1 / np.hypot(1, x.value)
+    return x.map(np.arcsinh(x.value), slope, -(x.value * slope) * slope * slope)
+
+
+def log1p_square(x: Operand) -> Operand:
+    """log(1 + x²), which neither overflows nor loses a small x."""
+    v = value_of(x)
+    length = np.hypot(1, v)
+    value: Array = np.where(length < 2, np.log1p(v * v), 2 * np.log(length))
+    if not isinstance(x, Jet):
+        return value
+    sine, cosine = v / length, 1 / length
+    return x.map(value, 2 * sine * cosine, 2 * cosine**2 * (cosine**2 - sine**2))
+
+
+def log1p_ratio(x: Operand) -> Operand:
+    """log(1 + x)/x, which is smooth through 0."""
+    v = value_of(x)
+    is_small = np.abs(v) < 0.003
+    wide = np.where(is_small, 1.0, v)
+    value: Array = np.where(v == 0, 1.0, np.log1p(v) / v)
+    if not isinstance(x, Jet):
+        return value
+    near_slope = -1 / 2 + v * (2 / 3 - v * (3 / 4 - v * (4 / 5 - v * 5 / 6)))
+    near_bend = 2 / 3 - v * (3 / 2 - v * (12 / 5 - v * 10 / 3))
+    slope = np.where(is_small, near_slope, (1 / (1 + wide) - value) / wide)
+    bend = np.where(is_small, near_bend, -((1 + wide) ** -2 + 2 * slope) / wide)
+    return x.map(value, slope, bend)
+
+
 def softplus(x: Operand) -> Operand:
     """log(1 + exp(x))."""
     v = value_of(x)

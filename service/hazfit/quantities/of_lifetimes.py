@@ -8,8 +8,8 @@ from scipy.special import logit
 
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
-from hazfit.distributions.parameters import POSITIVE, RELIABILITY, THRESHOLD, UNRELIABILITY
-from hazfit.distributions.steps import AT_ZERO
+from hazfit.distributions.parameters import POSITIVE, RELIABILITY, SHARE, THRESHOLD, UNRELIABILITY
+from hazfit.distributions.steps import AT_ZERO, BEFORE_START
 from hazfit.distributions.support import Support
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index
@@ -56,7 +56,8 @@ class Lives(Quantity):
         logits = logit(np.array(self.fractions, dtype=float, ndmin=2))
         logits = logits if which is None else logits[0, which, None]
         lifetime = self.subject.of(place.lifetimes)
-        return life_at(lifetime, logits + np.zeros((len(place.points), 1)), which is not None)
+        clock = life_at(lifetime, logits + np.zeros((len(place.points), 1)), which is not None)
+        return clock - log1m_exp(clock) if self.domain is SHARE else clock
 
     def label(self, index: int) -> str:
         return self.subject.naming(f"the {self.fractions[index]:g} quantile")
@@ -102,7 +103,11 @@ class Reliabilities(Quantity):
         some_dead = lifetime.structure.has_dead_fraction
         clock = _clock_of(lifetime, times)
         log_hazard = lifetime.log_cumulative_hazard_at(clock)
-        certain = np.asarray(not (lifetime.support.is_linear or some_dead)) & (times <= 0)
+        certain = np.asarray(not (lifetime.support.is_linear or some_dead)) & (
+            clock <= BEFORE_START
+        )
+        if lifetime.may_be_bounded:  # beyond an end, a reliability is 0 or 1 and has no slope
+            log_hazard = _off_the_ends(lifetime, clock, log_hazard)
         if ages is not None:
             certain = certain | (times == ages)
             reached = lifetime.log_cumulative_hazard_at(_clock_of(lifetime, ages))
@@ -192,6 +197,13 @@ def _clock_of(lifetime: Distribution, ages: Array) -> Array:
     """A unit of age 0 has outlived those that are dead on arrival."""
     clock = lifetime.clock_of(ages)
     return np.maximum(clock, AT_ZERO) if lifetime.structure.has_dead_fraction else clock
+
+
+def _off_the_ends(lifetime: Distribution, clock: Array, log_hazard: Operand) -> Operand:
+    logit = lifetime.logit_on(clock)
+    is_outside = np.isinf(logit)
+    slope = np.where(is_outside, np.where(lifetime.support.upper == 1, 0, np.nan), 1.0)
+    return combine(np.where(is_outside, logit, value_of(log_hazard)), (log_hazard,), (slope,))
 
 
 def _entries(row: Array, entries: Index | slice) -> Array:

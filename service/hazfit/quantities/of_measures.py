@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit, logit
 
-from hazfit.distributions.parameters import POSITIVE, REAL
+from hazfit.distributions.parameters import POSITIVE, REAL, SHARE
 from hazfit.distributions.support import Support
 from hazfit.measures import Request
 from hazfit.numerics.arrays import Array, Index
@@ -22,7 +22,7 @@ class MeasureQuantity(Quantity):
     def __init__(self, request: Request, support: Support, subject: Subject = EVERYONE) -> None:
         self.request, self.name, self.subject = request, request.name, subject
         self._range = request.range(support)
-        self.domain = POSITIVE if self._range == "positive" else REAL
+        self.domain = {"positive": POSITIVE, "fraction": SHARE}.get(self._range, REAL)
 
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         space, (count, size) = place.space, place.points.shape

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Literal, TypeAlias
 
 from hazfit.answers.errors import InputError
+from hazfit.distributions.catalog.records import Kind
 from hazfit.requests import kinds
 from hazfit.requests.declaration import Declaration, Range
 
@@ -97,6 +98,13 @@ class FitOptions(LifeOptions):
     membership: bool = False
     """For a mixture or competing modes, whether to give the probability that each failure is due
     to each component."""
+    kind: Kind | None = None
+    """What the numbers are. It picks a comparison's candidates and the words of a report. The
+    default is `lifetime`; for `values`, it is inferred."""
+    return_periods: Sequence[kinds.Positive] = ()
+    """Numbers of periods, such as 100 years. Each adds the level exceeded once in so many."""
+    events_per_period: kinds.Positive = 1
+    """How many of the values fall in one period: 1 for yearly maxima, or more for excesses."""
     save: bool = False
     """Whether to add `saved`: the fit without its data, which other requests can take."""
 
@@ -106,6 +114,10 @@ class FitOptions(LifeOptions):
             example = '{"family": "weibull", "fixed": {"shape": 2}}'
             return InputError(f"`{name}` belongs in the model, as in {example}.", f"/{name}")
         return super().unknown(name, others)
+
+    @property
+    def return_fractions(self) -> list[float]:
+        return [1 - 1 / (period * self.events_per_period) for period in self.return_periods]
 
     @property
     def is_robust(self) -> bool:
@@ -125,6 +137,12 @@ class FitOptions(LifeOptions):
         ):
             detail = "A robust variance needs method `mle` and Wald bounds, without `p_values`."
             raise InputError(detail, "/variance" if self.cluster is None else "/cluster")
+        for index, p in enumerate(self.return_fractions):
+            if not 0 < p < 1:
+                detail = "A return period must hold more than one event, and fewer than 10^15."
+                raise InputError(detail, f"/return_periods/{index}")
+        if self.events_per_period != 1 and not len(self.return_periods):
+            raise InputError("It is for `return_periods`. Give those too.", "/events_per_period")
         if self.method == "bayes" and self.p_values:
             raise InputError("Method `bayes` has no `p_values`. Leave them out.", "/p_values")
         if self.survived_to is not None and not (

@@ -39,6 +39,10 @@ class PredictArguments(LifeOptions, Source):
     conditional reliability at each of `times`."""
     measures: Sequence[kinds.Measure] = ({"name": "mean"},)
     """Measures of the distribution to estimate, with confidence intervals."""
+    return_periods: Sequence[kinds.Positive] = ()
+    """Numbers of periods, such as 100 years. Each adds the level exceeded once in so many."""
+    events_per_period: kinds.Positive = 1
+    """How many of the values fall in one period: 1 for yearly maxima, or more for excesses."""
     at: Sequence[kinds.Condition] = ()
     """The covariate values to predict at, starting with the use condition."""
     units: kinds.Fleet | None = None

@@ -12,7 +12,7 @@ from hazfit.distributions.model import Model
 from hazfit.distributions.support import Support
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
-from hazfit.likelihood.sandwich import sandwich_root
+from hazfit.likelihood.sandwich import root_at_a_kink, sandwich_root
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.newton import covariance_root
@@ -97,6 +97,8 @@ class Estimator:
         space, best = outcome.likelihood.space, outcome.best
         value = best.value if options.method == "mle" else _value_at(searcher, space, best.point)
         root = covariance_root(best.hessian) if outcome.maximum else None
+        if space.structure.has_kink and root is not None and space.size:
+            root = root_at_a_kink(outcome.likelihood, best.point, searcher.clocked)
         if options.is_robust and root is not None and space.size:
             root = sandwich_root(space, best.point, root, searcher.clocked, options.cluster)
         return PointEstimate(space, status_of(outcome), best.point, root, searcher, value, outcome)

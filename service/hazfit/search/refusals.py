@@ -19,16 +19,19 @@ from hazfit.likelihood.sandwich import clusters_of
 from hazfit.numerics.arrays import anywhere, least
 from hazfit.requests.options import FitOptions
 from hazfit.search.estimators.first_failure import is_shifted_exponential
+from hazfit.search.supports import check_support
 
 
 def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
     """Refuse times and options that this model can't take."""
     structure = model.structure
-    if structure.is_positive:
+    check_support(sample, model, options)
+    if structure.is_positive and not structure.support.is_discrete:
         _check_positive(sample, model, options)
     if options.start:
         structure.checked(options.start, "/start")
-    if "threshold" in model.fixed and not (model.terms or structure.has_dead_fraction):
+    is_delayed = "threshold" in model.fixed and structure.has_threshold
+    if is_delayed and not (model.terms or structure.has_dead_fraction):
         sample.refuse(
             sample.upper <= model.fixed["threshold"],
             "This unit failed at or before the fixed threshold, which the model rules out. Lower "
@@ -73,6 +76,9 @@ def check_information(clocked: Sample, model: Model) -> None:
         raise InputError("Every failure is at time 0, which says nothing of later life.", "/data")
     if anywhere(clocked.is_exact):
         return
+    if (clocked.lower == clocked.entry).all() and model.structure.support.is_discrete:
+        detail = "Every count is the least that it could be, so the data set no lower limit."
+        raise InputError(f"{detail} Give the model `priors`.", "/data")
     if (clocked.lower == clocked.entry).all() and clocked.cutoff is None:
         raise InputError(
             "Every unit had failed by its first check, so life could be as short as one likes. "
@@ -108,7 +114,8 @@ def _check_fractions(clocked: Sample, model: Model, last: str) -> None:
 
 @cache
 def families_that_take_zero() -> tuple[str, ...]:
-    return tuple(name for name in FAMILIES if _has_density_at_zero(Model(name)))
+    names = (name for name, family in FAMILIES.items() if family.kind == "lifetime")
+    return tuple(name for name in names if _has_density_at_zero(Model(name)))
 
 
 def _check_positive(sample: Sample, model: Model, options: FitOptions) -> None:
@@ -201,6 +208,8 @@ def _check_method(sample: Sample, model: Model, options: FitOptions) -> None:
     structure, method = model.structure, options.method
     beyond = {
         "terms": model.has_terms,
+        "counts": structure.support.is_discrete,
+        "a density with a kink": structure.has_kink,
         "components": bool(model.components),
         "`dead_on_arrival`": structure.has_dead_fraction,
         "a `cutoff`": sample.cutoff is not None,

@@ -248,7 +248,7 @@ class Searcher:
 
     def _of_simpler(self, nested: Nested) -> SearchResult | None:
         structure, searcher = nested.model.structure, self
-        if structure.support != self.support:
+        if structure.support.clock != self.support.clock:
             searcher = self._on_log_clock
         elif not structure.has_dead_fraction and (self.clocked.upper == self.clocked.zero).any():
             return None

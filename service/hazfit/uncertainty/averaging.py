@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from hazfit.answers.records import finite
-from hazfit.distributions.parameters import REAL, Domain
+from hazfit.distributions.parameters import COUNT, REAL, Domain
 from hazfit.numerics.arrays import Array, Mask, quietly
 from hazfit.quantities.quantity import Quantity
 from hazfit.uncertainty.draws import Drawn
@@ -121,6 +121,8 @@ def averaged(
         (middle, np.where(spread == 0, 0, spread * _slope(common, middle)), least, most)
     )
     table[np.abs(table) > beyond / 2] = np.nan
+    if common is COUNT:
+        table[[0, 2, 3]] = table[[0, 2, 3]].round()
     return [(finite(a), finite(b), finite(c), finite(d)) for a, b, c, d in table.T.tolist()]
 
 

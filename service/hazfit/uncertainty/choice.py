@@ -52,6 +52,8 @@ def chosen_method(estimates: Sequence[ParameterEstimate], options: FitOptions) -
     if asked != "auto":
         return asked
     each = {_best_covering(estimate, options) for estimate in _with_data(estimates)}
+    if "draws" in each:
+        return "draws"
     return "profile" if len(each) > 1 else each.pop() if each else "wald"
 
 
@@ -108,6 +110,7 @@ def why_not_exact(estimate: PointEstimate, options: FitOptions) -> str | None:
 
 def _is_worth_being_exact(estimate: PointEstimate, options: FitOptions) -> bool:
     is_few = estimate.clocked.n_failures < _FAILURES_FOR_WALD * estimate.space.size
+    is_few &= not len(options.return_periods)
     return is_few and options.level < _SUREST_EXACT and not why_not_exact(estimate, options)
 
 
@@ -133,7 +136,9 @@ def method_for_draws(estimate: ParameterEstimate, options: FitOptions) -> Interv
         return "posterior"
     if options.is_robust and estimate.root is not None:
         return "wald"
-    if options.method == "mle" and needs_the_whole_likelihood(estimate):
+    structure = estimate.space.structure
+    is_irregular = structure.support.is_discrete or structure.has_kink
+    if options.method == "mle" and (is_irregular or needs_the_whole_likelihood(estimate)):
         return "draws"
     return "wald" if is_nearly_normal(estimate, options) else "bootstrap"
 
@@ -194,7 +199,11 @@ def _best_covering(estimate: PointEstimate, options: FitOptions) -> IntervalsUse
     space, clocked = estimate.space, estimate.clocked
     if options.method != "mle":
         return "bootstrap"
-    if estimate.root is None or space.has_threshold:
+    if space.structure.has_kink:
+        return "draws"
+    if estimate.root is None or space.has_threshold or space.structure.may_be_bounded:
+        return "profile"
+    if len(options.return_periods):  # as is the custom for extremes, in every family
         return "profile"
     if clocked.n_failures >= _FAILURES_FOR_WALD * space.size:
         return "wald"

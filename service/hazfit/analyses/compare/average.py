@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hazfit.analyses.compare.results import AveragedPrediction, Comparison, ModelAverage, RankedFit
-from hazfit.analyses.fit.predictions import quantiles, reliabilities
+from hazfit.analyses.fit.predictions import quantiles, reliabilities, return_levels
 from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate
 from hazfit.distributions.parameters import RELIABILITY
@@ -38,7 +38,9 @@ def average(fits: list[RankedFit], options: FitOptions) -> ModelAverage:
         lives = mixed([own.quantiles for own in by_model], clocks)
         chances = mixed([own.reliability for own in by_model], [RELIABILITY] * len(fits))
         times = list(map(float, options.times))
-        each.append((quantiles(lives, options.quantiles), reliabilities(chances, times)))
+        highs = mixed([own.return_levels for own in by_model], clocks)
+        levels = return_levels(highs, options.return_fractions, options.return_periods)
+        each.append((quantiles(lives, options.quantiles), reliabilities(chances, times), levels))
     pairs_at = zip(fits[0].predictions, each, strict=False)
     return ModelAverage(
         *each[0], [AveragedPrediction(own.covariates, *pair) for own, pair in pairs_at]

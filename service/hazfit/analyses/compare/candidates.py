@@ -11,7 +11,9 @@ from hazfit.covariates.effects import ON_THE_LAW
 from hazfit.covariates.terms import Term, read_terms
 from hazfit.data.sample import Sample
 from hazfit.distributions.catalog.families import FAMILIES
+from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.likelihood.clock import finite_bounds
 
 Models: TypeAlias = Sequence[ModelSpec] | Literal["all"] | None
 Terms: TypeAlias = Sequence[Term | Mapping[str, Any]]
@@ -31,6 +33,37 @@ DEFAULT_FAMILIES = (
     "burr_xii",
     "mel",
 )
+_USUAL: dict[Kind, tuple[str, ...]] = {
+    "measurement": (
+        "normal",
+        "logistic",
+        "laplace",
+        "student_t",
+        "skew_normal",
+        "johnson_su",
+        "gumbel_min",
+        "gumbel_max",
+    ),
+    "maxima": ("gumbel_max", "gev"),
+    "proportion": ("beta", "kumaraswamy"),
+    "count": (
+        "poisson",
+        "negative_binomial",
+        "geometric",
+        "zero_inflated_poisson",
+        "discrete_weibull",
+    ),
+}
+_IF_POSITIVE: dict[Kind, tuple[str, ...]] = {
+    "measurement": DEFAULT_FAMILIES,
+    "maxima": ("lognormal", "gamma"),
+}
+_TO_MIX = {
+    "measurement": "normal",
+    "maxima": "gumbel_max",
+    "proportion": "beta",
+    "count": "poisson",
+}
 USUAL_COMPOSITES = (
     Model("mixture", components=(Model("weibull"),) * 2),
     Model("mixture", components=(Model("lognormal"),) * 2),
@@ -46,7 +79,7 @@ _WITH_A_THRESHOLD = tuple(map(Model, ("exponential_2p", "weibull_3p", "lognormal
 def candidate_models(models: Models, terms: Terms = ()) -> list[Model]:
     """The models that a request names, each once, and each with these terms as well as its own."""
     if models is None or models == "all":
-        named = [Model(name) for name in (FAMILIES if models else DEFAULT_FAMILIES)]
+        named = [Model(name) for name in (_of_kinds("lifetime") if models else DEFAULT_FAMILIES)]
     elif isinstance(models, str) or not len(models):
         raise InputError('Give a list of one or more models, or "all".', "/models")
     else:
@@ -55,6 +88,12 @@ def candidate_models(models: Models, terms: Terms = ()) -> list[Model]:
         raise InputError(
             "Models that name modes explain more of the data than those that don't, so their "
             "likelihoods can't be compared. List only one kind.",
+            "/models",
+        )
+    if len({model.structure.support.is_discrete for model in named}) > 1:
+        raise InputError(
+            "A count has probabilities and the others have densities, so their likelihoods can't "
+            "be compared. List only one kind.",
             "/models",
         )
     return list(dict.fromkeys(with_terms(named, read_terms(terms, "/terms")) if terms else named))
@@ -88,13 +127,43 @@ def with_terms(models: Sequence[Model], terms: tuple[Term, ...]) -> list[Model]:
     return [Model.of(model.to_dict(), "") for model in shared]
 
 
-def default_models(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
-    return _suited([Model(name) for name in DEFAULT_FAMILIES], sample, terms)
+def default_models(sample: Sample, terms: tuple[Term, ...], kind: Kind = "lifetime") -> list[Model]:
+    if kind == "lifetime":
+        return _suited([Model(name) for name in DEFAULT_FAMILIES], sample, terms)
+    names = _USUAL[kind] + _IF_POSITIVE.get(kind, ()) * _is_positive(sample)
+    return candidate_models(names, terms)
 
 
-def usual_composites(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
+def every_model(sample: Sample, terms: Terms, kind: Kind) -> list[Model]:
+    """The whole catalog, as far as it suits the kind."""
+    if kind in ("lifetime", "proportion", "count"):
+        return candidate_models(_of_kinds(kind), terms)
+    names = [
+        name
+        for name in _of_kinds("lifetime", "measurement", "maxima")
+        if _is_positive(sample) or FAMILIES[name].support.is_linear
+    ]
+    return candidate_models(
+        [n for n in names if not any(p.is_given for p in FAMILIES[n].parameters)], terms
+    )
+
+
+def _of_kinds(*kinds: Kind) -> list[str]:
+    return [name for name, family in FAMILIES.items() if family.kind in kinds]
+
+
+def _is_positive(sample: Sample) -> bool:
+    return bool(sample.upper.min() > 0 and finite_bounds(sample).min() >= 0)
+
+
+def usual_composites(
+    sample: Sample, terms: tuple[Term, ...], kind: Kind = "lifetime"
+) -> list[Model]:
     if any(term.on != "life" for term in terms):
         return []
+    if kind != "lifetime":
+        pairs = [Model("mixture", components=(Model(_TO_MIX[kind]),) * 2)]
+        return [] if terms else pairs
     some_survive = sample.n_failures < sample.n
     composites = [model for model in USUAL_COMPOSITES if some_survive or not model.generators]
     return _suited([*composites, *_WITH_A_THRESHOLD], sample, terms)

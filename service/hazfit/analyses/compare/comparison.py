@@ -18,6 +18,7 @@ from hazfit.analyses.compare.candidates import (
     Terms,
     candidate_models,
     default_models,
+    every_model,
     limited_populations,
     usual_composites,
     with_default_method,
@@ -39,6 +40,7 @@ from hazfit.analyses.fit.fit import fit_with, numeric_measures
 from hazfit.analyses.fit.predictions import LifeQuantities
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.fit.stresses import asked_conditions
+from hazfit.analyses.kinds import kind_of, on_the_kind
 from hazfit.answers.errors import InputError, unknown_name
 from hazfit.answers.records import Caveat, fields_of
 from hazfit.covariates.terms import completed, read_terms
@@ -110,18 +112,24 @@ def compare_with(
     candidates, shared = candidate_models(models, terms), read_terms(terms or (), "/terms")
     if shared and sample.conditions:
         completed(shared, sample.conditions, "/terms")
-    candidates = default_models(sample, shared) if models is None else candidates
+    kind = kind_of(sample, options, () if models is None or models == "all" else candidates)
+    if models is None or models == "all":
+        candidates = (
+            default_models(sample, shared, kind)
+            if models is None
+            else every_model(sample, terms, kind)
+        )
     _check_zeros(sample, candidates)
     fits, failed = _fit_all(ranker, candidates, progress)
     if not fits:
         raise InputError(failed[0].detail, failed[0].pointer)
     ranking, tried = _ranked(fits, criterion), []
     if models is None and any(caveat.code == "poor_fit" for caveat in ranking[0].warnings):
-        tried = usual_composites(sample, shared)
+        tried = usual_composites(sample, shared, kind)
         more, more_failed = _fit_all(ranker, tried, progress, len(candidates))
         fits, failed = fits + more, failed + more_failed
         ranking = _ranked(fits, criterion)
-    elif models is None and (tried := limited_populations(sample, shared)):
+    elif models is None and kind == "lifetime" and (tried := limited_populations(sample, shared)):
         more, bar = (
             _fit_all(ranker, tried, None)[0],
             _score(ranking[0], criterion) - _CLEARLY_BETTER,
@@ -137,9 +145,16 @@ def compare_with(
         ranking = _with_needed_bounds(fitter, ranking)
     best = ranking[0]
     warnings = [objection] if objection else list(on_the_leader(ranking, criterion))
-    if tried and not objection and (best.model.components or "limited" in best.model.generators):
+    if (
+        tried
+        and kind == "lifetime"
+        and not objection
+        and (best.model.components or "limited" in best.model.generators)
+    ):
         warnings.insert(0, what_was_found(best))
-    if models is None and sample.upper.min() == 0:
+    if (models is None or models == "all") and options.kind is None:
+        warnings += on_the_kind(kind)
+    if models is None and kind == "lifetime" and sample.upper.min() == 0:
         warnings.append(_DEAD_FRACTION_ADDED)
     if sample.weight is not None and not options.is_robust:
         warnings.append(WEIGHTS_AS_COUNTS)
@@ -151,13 +166,14 @@ def compare_with(
     return Comparison(
         criterion=criterion,
         recommended=None if objection else best.model,
-        ranking=ranking,
+        ranking=[fit if fit.kind == kind else replace(fit, kind=kind) for fit in ranking],
         averaged=average(weighted, options) if in_one_place and not objection else None,
         likelihood_ratio_tests=likelihood_ratio_tests(ranking)
         if options.method == "mle" and not options.is_robust
         else [],
         failed=failed,
         warnings=warnings,
+        kind=kind,
         saved=None,
     )
 
@@ -218,7 +234,11 @@ def _with_needed_bounds(fitter: Fitter, ranking: list[RankedFit]) -> list[Ranked
         at_use = wanted.read(fitted.estimate(wanted.quantities).figures, fitted, setting)
         predictions = [at_use, *fit.predictions[1:]] if fit.predictions else []
         return replace(
-            fit, quantiles=at_use.quantiles, reliability=at_use.reliability, predictions=predictions
+            fit,
+            quantiles=at_use.quantiles,
+            reliability=at_use.reliability,
+            return_levels=at_use.return_levels,
+            predictions=predictions,
         )
 
     return [replace(best, **fields_of(fit_with(fitter, best.model))), *map(with_lives, rivals)]

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from hazfit.analyses.compare.likelihood_ratio import LikelihoodRatioTest
 from hazfit.analyses.fit.results import Fit
-from hazfit.answers.estimates import Quantile, Reliability
+from hazfit.answers.estimates import Quantile, Reliability, ReturnLevel
 from hazfit.answers.records import Caveat, Record
 from hazfit.covariates.conditions import Value
+from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.model import Model
 from hazfit.requests.options import Criterion
 from hazfit.saved.format import Savable, SavedFit
@@ -46,6 +47,8 @@ class AveragedPrediction(Record):
     """The life quantiles at the requested fractions failed."""
     reliability: list[Reliability]
     """Reliabilities at the requested times."""
+    return_levels: list[ReturnLevel]
+    """One for each of `return_periods`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +59,8 @@ class ModelAverage(Record):
     """The life quantiles at the requested fractions failed."""
     reliability: list[Reliability]
     """Reliabilities at the requested times."""
+    return_levels: list[ReturnLevel]
+    """One for each of `return_periods`."""
     predictions: list[AveragedPrediction]
     """One for each entry of `at`. The fields above are for the first."""
 
@@ -78,5 +83,7 @@ class Comparison(Savable):
     """The models that could not be fitted."""
     warnings: list[Caveat]
     """Warnings about the comparison as a whole. Each fit also has its own."""
+    kind: Kind
+    """What the numbers were taken to be."""
     saved: SavedFit | None
     """With `save`, the averaged models in the form that other requests take as `saved`."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hazfit.analyses.kinds import kind_of
 from hazfit.answers.errors import quoted
 from hazfit.answers.records import Caveat
 from hazfit.data.rounding import Ties
@@ -34,6 +35,9 @@ _REFIT_STEPS = 8
 def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) -> Iterator[Caveat]:
     some = thinned(sample)
     found = _misfit(estimate, estimate.clocked if some is sample else _clocked(estimate, some))
+    if estimate.space.support.is_discrete:
+        yield from [Caveat("poor_fit", _where(found, estimate, sample, options))] if found else []
+        return
     ties = Ties.of(
         sample.take(np.arange(0, sample.rows, sample.rows // _MOST_SORTED))
         if sample.rows > 2 * _MOST_SORTED
@@ -43,7 +47,7 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
     if found and ties and _is_only_rounding(estimate, some):
         found, reason = None, reason or _COARSE
     if found:
-        yield Caveat("poor_fit", _where(found, estimate, sample))
+        yield Caveat("poor_fit", _where(found, estimate, sample, options))
     elif estimate.space.structure.has_modes and not reason:
         yield from _of_each_mode(estimate)
     if reason:
@@ -131,7 +135,7 @@ def _of_each_mode(estimate: PointEstimate) -> Iterator[Caveat]:
                 )
 
 
-def _where(found: Misfit, estimate: PointEstimate, sample: Sample) -> str:
+def _where(found: Misfit, estimate: PointEstimate, sample: Sample, options: FitOptions) -> str:
     structure, fractions = estimate.space.structure, -np.expm1(-np.array([found.start, found.end]))
     if structure.all_effects or sample.cutoff is not None:
         stretch = f"Where the model puts {fractions[0]:.1%} to {fractions[1]:.1%} failed"
@@ -148,6 +152,13 @@ def _where(found: Misfit, estimate: PointEstimate, sample: Sample) -> str:
     elif sample.conditions and set(sample.conditions.columns) - set(structure.covariates):
         remedy = f"Add `terms` for the covariates. {remedy}"
     chance = f"p = {found.p_value:.1g}" if found.p_value > 1e-9 else "p < 1e-9"
+    if kind_of(sample, options, [estimate.space.model]) != "lifetime":
+        return (
+            f"The data contradict {estimate.space.model.label} ({chance}), so don't rely on its "
+            f"percentiles or bounds. Between its {fractions[0]:.1%} and {fractions[1]:.1%} points "
+            f"there are about {found.seen:,.0f} values, where it expects {found.expected:,.1f}. "
+            "Try a `mixture`, or a comparison with no `models`."
+        )
     return (
         f"The data contradict {estimate.space.model.label} ({chance}), so don't rely on its lives "
         f"or bounds. {stretch} there are about {found.seen:,.0f} failures, where it expects "

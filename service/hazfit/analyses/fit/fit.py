@@ -12,6 +12,7 @@ from hazfit.analyses.fit.parts import ComponentQuantities, membership
 from hazfit.analyses.fit.predictions import LifeQuantities
 from hazfit.analyses.fit.results import Acceleration, Combination, Covariance, Criteria, Fit
 from hazfit.analyses.fit.stresses import asked_conditions, scales_every_life, tested_conditions
+from hazfit.analyses.kinds import kind_of
 from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import finite
@@ -20,6 +21,7 @@ from hazfit.data.sample import Data, Sample
 from hazfit.diagnostics import goodness
 from hazfit.diagnostics.checks import checks
 from hazfit.diagnostics.goodness import GoodnessOfFit
+from hazfit.diagnostics.tallies import chi_squared
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.distributions.parameters import POSITIVE
 from hazfit.fitted.fitted import Fitted, Fitter
@@ -84,7 +86,8 @@ def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
         and bool((sample.lower[sample.is_exact] < sample.lower.max() * 0.999).any())
         and (options.method, options.interval_method) == ("mle", "wald")
         and not (options.p_values or options.start or options.at or options.save)
-        and len(options.quantiles) + len(options.times) <= _QUICK_POINTS
+        and len(options.quantiles) + len(options.times) + len(options.return_periods)
+        <= _QUICK_POINTS
         and [dict(measure) for measure in options.measures] in ([], [{"name": "mean"}])
     )
 
@@ -162,8 +165,9 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
         reliability=predictions[0].reliability,
         conditional_reliability=predictions[0].conditional_reliability,
         remaining_lives=predictions[0].remaining_lives,
+        return_levels=predictions[0].return_levels,
         measures=predictions[0].measures,
-        goodness_of_fit=_goodness_of_fit(estimate, fitted),
+        goodness_of_fit=_goodness_of_fit(estimate, fitted, sample),
         boundary=estimate.boundary,
         other_solutions=other_solutions(estimate.outcome) if estimate.outcome and is_mle else [],
         bootstrap=fitted.bootstrap,
@@ -177,6 +181,7 @@ def fit_with(fitter: Fitter, model: Model) -> Fit:
         components=[part.read(found, fitted, n) for part, n in zip(parts, failures, strict=True)],
         membership=membership(estimate, sample) if parts and options.membership else [],
         posterior=summarise_posterior(posterior, options.confidence) if posterior else None,
+        kind=kind_of(sample, options, [model]),
         saved=None,
     )
     result.warnings.extend(caveats(result, fitted, bounded.gaps, sample))
@@ -261,7 +266,13 @@ def _covariance(names: list[str], loadings: Array | None) -> Covariance | None:
     )
 
 
-def _goodness_of_fit(estimate: PointEstimate, fitted: Fitted) -> GoodnessOfFit:
+def _goodness_of_fit(estimate: PointEstimate, fitted: Fitted, sample: Sample) -> GoodnessOfFit:
     clocked, data = estimate.clocked, estimate.searcher.data
     (observed,) = goodness.statistics(estimate.lifetime, data, clocked, clocked)
-    return goodness.goodness_of_fit(observed, fitted.p_values(observed), clocked)
+    found = goodness.goodness_of_fit(observed, fitted.p_values(observed), clocked)
+    if not estimate.space.support.is_discrete:
+        return found
+    note = "For counts, only `chi_squared` and Kolmogorov–Smirnov apply."
+    return replace(
+        found, chi_squared=chi_squared(estimate.lifetime, sample, estimate.space.size), note=note
+    )

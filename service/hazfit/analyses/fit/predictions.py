@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from hazfit.analyses.fit.results import Prediction
-from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability
+from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability, ReturnLevel
 from hazfit.covariates.conditions import Value
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.settings import refuse_counts
 from hazfit.distributions.structure import Structure
 from hazfit.fitted.fitted import Fitted
 from hazfit.measures import Request
@@ -29,6 +30,8 @@ class LifeQuantities:
     chances: Reliabilities
     further_chances: Reliabilities
     remaining: RemainingLives
+    levels: Lives
+    periods: Sequence[float]
     measures: Sequence[MeasureQuantity]
 
     @classmethod
@@ -41,6 +44,8 @@ class LifeQuantities:
     ) -> "LifeQuantities":
         """`structure` is the subject's own."""
         age = options.survived_to
+        if age is not None:
+            refuse_counts(structure, "A remaining life", "/survived_to")
         later, further = (options.times, options.quantiles) if age is not None else ((), ())
         return cls(
             subject,
@@ -48,12 +53,21 @@ class LifeQuantities:
             Reliabilities(options.times, None, subject),
             Reliabilities(later, age, subject),
             RemainingLives(further, age or 0, subject),
+            Lives(options.return_fractions, structure.support, subject),
+            options.return_periods,
             [MeasureQuantity(request, structure.support, subject) for request in requests],
         )
 
     @property
     def quantities(self) -> list[Quantity]:
-        return [self.lives, self.chances, self.further_chances, self.remaining, *self.measures]
+        return [
+            self.lives,
+            self.chances,
+            self.further_chances,
+            self.remaining,
+            self.levels,
+            *self.measures,
+        ]
 
     def read(
         self, found: Found, fitted: Fitted | Distribution, covariates: dict[str, Value]
@@ -65,6 +79,7 @@ class LifeQuantities:
             reliabilities(found[self.chances], self.chances.times[0].tolist()),
             reliabilities(found[self.further_chances], self.further_chances.times[0].tolist()),
             quantiles(found[self.remaining], self.remaining.fractions[0].tolist()),
+            return_levels(found[self.levels], self.levels.fractions, self.periods),
             [self._measure(fitted, quantity, found[quantity][0]) for quantity in self.measures],
         )
 
@@ -86,6 +101,13 @@ class LifeQuantities:
 
 def quantiles(figures: list[Figures], fractions: Sequence[float]) -> list[Quantile]:
     return [Quantile(*each, float(p)) for each, p in zip(figures, fractions, strict=True)]
+
+
+def return_levels(
+    figures: list[Figures], fractions: Sequence[float], periods: Sequence[float]
+) -> list[ReturnLevel]:
+    rows = zip(figures, fractions, periods, strict=True)
+    return [ReturnLevel(*each, float(p), float(period)) for each, p, period in rows]
 
 
 def reliabilities(figures: list[Figures], times: Sequence[float]) -> list[Reliability]:

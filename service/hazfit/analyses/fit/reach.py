@@ -34,6 +34,8 @@ class Predicted(Protocol):
     @property
     def remaining_lives(self) -> Sequence[Quantile]: ...
     @property
+    def return_levels(self) -> Sequence[Quantile]: ...
+    @property
     def measures(self) -> Sequence[MeasureEstimate]: ...
 
 
@@ -99,7 +101,7 @@ def _by_age(found: Predicted, lifetime: Distribution, extent: Extent, age: float
         seen = float(np.ptp(lifetime.cdf(np.array([max(first_entry, -1e300), last]))))
     beyond = [
         f"the {q.p:g} quantile"
-        for q in found.quantiles
+        for q in (*found.quantiles, *found.return_levels)
         if min(q.p, 1 - q.p) * extent.n < 0.099
         or (q.estimate is None and not lifetime.structure.is_partial)
         or (q.estimate or 0) > (last if q.p > 5 * failed else far)
@@ -122,7 +124,7 @@ def _by_fraction(found: Predicted, extent: Extent) -> Iterator[str]:
     """With terms, a long life at the use condition is expected. So extrapolation is judged by the
     largest fitted fraction failed that any tested unit reached under its own condition."""
     seen = extent.fraction_reached or 0
-    for q in (*found.quantiles, *found.remaining_lives):
+    for q in (*found.quantiles, *found.return_levels, *found.remaining_lives):
         if q.p * extent.n < 0.099 or q.p > 1.5 * seen:
             yield f"the {q.p:g} quantile"
     for r in found.reliability:

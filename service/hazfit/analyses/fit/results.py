@@ -4,11 +4,12 @@ import warnings
 from dataclasses import dataclass, field
 
 from hazfit.answers.errors import InputError
-from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability, ReturnLevel
 from hazfit.answers.records import Caveat, Record
 from hazfit.covariates.conditions import Value
 from hazfit.diagnostics.checks import Check
 from hazfit.diagnostics.goodness import GoodnessOfFit
+from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.frozen import FittedDistribution
 from hazfit.distributions.model import Model
 from hazfit.posterior.summary import PosteriorSummary
@@ -80,6 +81,8 @@ class Prediction(Record):
     """Reliabilities at the requested times, given survival to `survived_to`."""
     remaining_lives: list[Quantile]
     """For a unit of age `survived_to`, the further life at each requested fraction failed."""
+    return_levels: list[ReturnLevel]
+    """One for each of `return_periods`."""
     measures: list[MeasureEstimate]
     """The requested measures."""
     acceleration: list[Acceleration] = field(default_factory=list)
@@ -176,6 +179,8 @@ class Fit(Savable):
     """Reliabilities at the requested times, given survival to `survived_to`."""
     remaining_lives: list[Quantile]
     """For a unit of age `survived_to`, the further life at each requested fraction failed."""
+    return_levels: list[ReturnLevel]
+    """One for each of `return_periods`."""
     measures: list[MeasureEstimate]
     """The requested measures; the mean life by default."""
     goodness_of_fit: GoodnessOfFit
@@ -204,6 +209,8 @@ class Fit(Savable):
     """Component probabilities for each row of failures, if `membership` was requested."""
     posterior: PosteriorSummary | None
     """Under method `bayes`: the Monte Carlo error, and how far the data moved each prior."""
+    kind: Kind
+    """What the numbers were taken to be."""
     saved: SavedFit | None
     """With `save`, the fit in the form that other requests take as `saved`."""
 

@@ -15,7 +15,7 @@ from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.sources import PARAMETERS_TAKEN_AS_KNOWN, WeightedFits
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, counted
-from hazfit.distributions.settings import check_covariates, check_histories
+from hazfit.distributions.settings import check_covariates, check_histories, refuse_counts
 from hazfit.uncertainty.draws import Drawn, ParameterDraws
 
 _HAZARD_OF_NO_SURVIVAL = 745.0
@@ -26,6 +26,7 @@ _MANY_LOST = 0.05
 
 def check_fleet(fleet: Fleet, weighted: WeightedFits, data_covariates: Sequence[str]) -> None:
     for fitted in weighted.fits:
+        refuse_counts(fitted.model.structure, "The risk of units in service")
         if fleet.conditions is not None:
             known = (*weighted.covariates, *data_covariates)
             check_covariates(fitted.model.structure, fleet.conditions, known)

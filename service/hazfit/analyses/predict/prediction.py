@@ -71,6 +71,7 @@ def predict(data: Data | None = None, **arguments: Any) -> Predictions:
         reliability=each[0].reliability,
         conditional_reliability=each[0].conditional_reliability,
         remaining_lives=each[0].remaining_lives,
+        return_levels=each[0].return_levels,
         measures=each[0].measures,
         predictions=each if options.at else [],
         units=units,

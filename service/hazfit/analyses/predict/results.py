@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hazfit.analyses.fit.results import Prediction
-from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability
+from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability, ReturnLevel
 from hazfit.answers.records import Caveat, Record
 from hazfit.distributions.model import Model
 from hazfit.requests.options import Bounds, IntervalsUsed
@@ -61,6 +61,8 @@ class Predictions(Record):
     """Reliabilities at the requested times, given survival to `survived_to`."""
     remaining_lives: list[Quantile]
     """For a unit of age `survived_to`, the further life at each requested fraction failed."""
+    return_levels: list[ReturnLevel]
+    """One for each of `return_periods`."""
     measures: list[MeasureEstimate]
     """The requested measures; the mean life by default."""
     predictions: list[Prediction]

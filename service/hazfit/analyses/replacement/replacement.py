@@ -20,7 +20,7 @@ from hazfit.answers.records import finite
 from hazfit.covariates.conditions import Setting
 from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model
-from hazfit.distributions.settings import at_the_reference, check_covariates
+from hazfit.distributions.settings import at_the_reference, check_covariates, refuse_counts
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.quantities.quantity import Subject
 from hazfit.requests.arguments import ReplacementArguments
@@ -72,6 +72,7 @@ def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -
         weighted = WeightedFits.of_one(sample, model, parameters, settings, simplify=True)
     fit, fitted = weighted.fit, weighted.best
     chosen, lifetime = fitted.model, fitted.lifetime
+    refuse_counts(chosen.structure, "A replacement age")
     recorded = sample.covariates if sample else []
 
     given, place = use_condition(request.covariates, settings)

@@ -18,9 +18,9 @@ from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.distributions.settings import check_covariates
+from hazfit.distributions.settings import check_covariates, refuse_counts
 from hazfit.fitted.batch import fit_each
-from hazfit.likelihood.clock import ClockSpan
+from hazfit.likelihood.clock import ClockSpan, as_observed
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, quietly
@@ -98,6 +98,14 @@ class Study:
         if not 0 < late - early < np.inf:
             raise InputError("This distribution is too extreme to draw from.", "/parameters")
         plan = CensoringPlan.of(censoring, truth)
+        if censoring and censoring.get("time") is None:
+            refuse_counts(model.structure, "Censoring by a `fraction`", "/censoring")
+        if model.structure.has_kink:
+            raise InputError(
+                "A simulation needs a curvature, which the Laplace's kink lacks.", "/model"
+            )
+        for parameter in (p for p in model.structure.parameters if p.is_given):
+            model = replace(model, fixed=model.fixed | {parameter.name: values[parameter.name]})
         sizes = tuple(sample_sizes)
         study = cls(model, values, sizes, replicates, seed, confidence, plan, conditions)
         space = study._space(truth, min(sizes))
@@ -120,7 +128,9 @@ class Study:
     def run(self, block: Block) -> BlockOutcome:
         truth = _truth(self.model, self.parameters, self.conditions)
         rng = np.random.default_rng([self.seed, block.size, block.first])
-        batch = self.censoring.draw(truth, block.size, block.replicates, rng)
+        batch = as_observed(
+            self.censoring.draw(truth, block.size, block.replicates, rng), truth.support
+        )
         space = self._space(truth, block.size)
         if truth.structure.has_modes:
             batch = with_modes(batch, truth, 0.0, rng)

@@ -95,10 +95,12 @@ class Columns(TypedDict, total=False):
 
 @with_config(STRICT)
 class Data(TypedDict, total=False):
-    """Life data: any mix of these six keys."""
+    """Life data: any mix of these keys."""
 
     failures: list[float] | None
     """Exact ages at failure."""
+    values: list[float] | None
+    """Numbers that are not lives, such as measurements or counts. They are read as `failures`."""
     right_censored: list[float] | None
     """Ages at which units were still working (suspensions)."""
     left_censored: list[float] | None

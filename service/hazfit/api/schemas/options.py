@@ -124,7 +124,7 @@ class WithFitOptions(Body):
 
     @property
     def _asked(self) -> int:
-        return len(self.quantiles) + len(self.times) + len(self.measures)
+        return len(self.quantiles) + len(self.times) + len(self.measures) + len(self.return_periods)
 
     @property
     def _conditions(self) -> Conditions | None:

@@ -3,9 +3,12 @@
 from hazfit.answers.errors import unknown_name
 from hazfit.distributions.catalog.classical import CLASSICAL_FAMILIES
 from hazfit.distributions.catalog.flexible import FLEXIBLE_FAMILIES
+from hazfit.distributions.catalog.general import GENERAL_FAMILIES
 from hazfit.distributions.catalog.records import Family
 
-FAMILIES = {family.name: family for family in CLASSICAL_FAMILIES + FLEXIBLE_FAMILIES}
+FAMILIES = {
+    family.name: family for family in CLASSICAL_FAMILIES + FLEXIBLE_FAMILIES + GENERAL_FAMILIES
+}
 
 _BY_ANY_NAME = FAMILIES | {
     alias: family for family in FAMILIES.values() for alias in family.aliases

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
 
 from hazfit.distributions.laws import Law
 from hazfit.distributions.parameters import Parameter
 from hazfit.distributions.steps import Chain
 from hazfit.distributions.support import POSITIVE_TIMES, Support
 
+Kind: TypeAlias = Literal["lifetime", "measurement", "maxima", "proportion", "count"]
 Embedding = Callable[..., tuple[float, ...]]
 """From a simpler family's parameters to the larger one's, both in declared order."""
 
@@ -59,6 +61,12 @@ class Family:
     combination: tuple[str, str, float] | None = None
     """For a redundant alpha and gamma: the rate's name, formula, and ratio to alpha at gamma 1."""
     note: str | None = None
+    kind: Kind = "lifetime"
+    """The kind of data that it is meant for."""
+    usual_target: str = "life"
+    """What a term acts on, unless it names something else than `life`."""
+    has_kink: bool = False
+    """Whether its density has a corner, at which the likelihood has no curvature."""
 
 
 @dataclass(frozen=True)

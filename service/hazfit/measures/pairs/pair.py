@@ -8,7 +8,7 @@ import numpy as np
 from hazfit.answers.errors import InputError, pointer_to, unknown_name
 from hazfit.answers.records import Caveat
 from hazfit.distributions.distribution import Distribution, with_values
-from hazfit.distributions.settings import at_the_reference
+from hazfit.distributions.settings import at_the_reference, refuse_counts
 from hazfit.measures.blend import life_of
 from hazfit.measures.life import Life
 from hazfit.numerics.arrays import Array
@@ -29,6 +29,7 @@ def given_life(given: Any, pointer: str) -> tuple[Life, list[Caveat]]:
         given.get("model"), given.get("parameters"), given.get("saved"), pointer
     )
     life = life_of(Distribution.of(model, values, pointer, covariates))
+    refuse_counts(life.distribution.structure, "A stochastic order", f"{pointer}/model")
     return life, at_the_reference(with_values(model, values)[0], covariates, whose) + inherited
 
 

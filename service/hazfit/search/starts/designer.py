@@ -18,6 +18,8 @@ from hazfit.numerics.jet import value_of
 from hazfit.search.starts import partitions, placing
 from hazfit.search.starts.curve import RoughCurve
 
+_MOST_WIDENINGS = 12
+
 
 @dataclass(frozen=True)
 class Designer:
@@ -33,7 +35,7 @@ class Designer:
             return self._dealt(space)
         own = space.size - sum(len(whitening.free) for whitening in space.whitenings)
         count, tried, width = _effort(max(own, 1), self.thorough)
-        design = self.spread_out(space, count, width)
+        design = _widened_to_hold(likelihood, self.spread_out(space, count, width))
         return design[_promising(likelihood.values(design), tried)] if tried < count else design
 
     def spread_out(self, space: ParameterSpace, count: int, width: float) -> Array:
@@ -121,6 +123,17 @@ class Designer:
         if (point := self.fitted(with_dead)) is None:
             return None
         return pilot.point_of(ParameterSpace(with_dead, pilot.span).natural(point))
+
+
+def _widened_to_hold(likelihood: Likelihood, points: Array) -> Array:
+    """A family whose ends move must be wide enough to hold all the data."""
+    space = likelihood.space
+    if any(family.kind == "maxima" for family in space.structure.families):
+        for _ in range(_MOST_WIDENINGS):
+            if not (narrow := np.isinf(likelihood.values(points))).any():
+                break
+            points[narrow] += [parameter.spread for parameter in space.parameters]
+    return points
 
 
 def embedded(space: ParameterSpace, values: Mapping[str, float], otherwise: Array) -> Array:

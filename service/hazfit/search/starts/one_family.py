@@ -17,6 +17,8 @@ def designed_starts(space: ParameterSpace, marks: Landmarks, count: int, width: 
     tight = [p.domain in (REAL, SIGNED_FRACTION) for p in space.parameters]
     design = _design(count, space.size) * width * np.where(tight, 0.5, 1)
     for j, parameter in enumerate(space.parameters):
+        if parameter.limits and parameter.domain is REAL:
+            design[:, j] = (0.3 * design[:, j]).clip(-0.8)
         if parameter.domain is THRESHOLD:
             # About one spread before the first failure, where the data are tight.
             design[:, j] += max(0.0, -math.log(space.span.spread) - 1)

@@ -12,6 +12,7 @@ from hazfit.data.batches import columns_of, side_by_side, some_of
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.steps import AT_ZERO
+from hazfit.likelihood.clock import as_observed
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import softplus
 from hazfit.numerics.jet import value_of
@@ -35,7 +36,7 @@ class Resampler:
     """If true, the same random numbers are consumed but are not converted to times."""
 
     def __post_init__(self) -> None:
-        if self.clocked.count @ self.clocked.is_exact > MOST_DRAWN_FAILURES:
+        if self._drawn_one_by_one > MOST_DRAWN_FAILURES:
             raise InputError(
                 f"A bootstrap draws every exact failure anew, and takes at most "
                 f"{MOST_DRAWN_FAILURES:,}. With so many, the Wald intervals are as good: leave out "
@@ -67,7 +68,7 @@ class Resampler:
         """Yields the batches that start at a `wanted` replicate, with up to `most` samples each."""
         wanted, most = range(replicates) if wanted is None else wanted, most or replicates
         rng, lifetime, done = np.random.default_rng(seed), self.distribution, 0
-        exact = int(self.clocked.count @ self.clocked.is_exact)
+        exact = self._drawn_one_by_one
         while done < wanted.stop:
             plans = [
                 None
@@ -94,13 +95,18 @@ class Resampler:
                     ]
                 else:
                     parts.append(drawer._until_a_failure(data, size, rng))
-            batch = side_by_side(parts)
+            batch = as_observed(side_by_side(parts), lifetime.support)
             if lifetime.structure.has_modes:
                 failed = self.clocked.count * ~self.clocked.is_right_censored
                 masked = float(failed @ np.less(self.clocked.mode, 0) / failed.sum())  # type: ignore[arg-type]
                 batch = with_modes(batch, lifetime, masked, rng)
             yield from (some_of(batch, slice(start, start + most)) for start in starts)
             done += size
+
+    @property
+    def _drawn_one_by_one(self) -> int:
+        is_discrete = self.distribution.support.is_discrete
+        return self.clocked.n if is_discrete else int(self.clocked.count @ self.clocked.is_exact)
 
     @cached_property
     def _strata(self) -> list[Sample]:
@@ -123,6 +129,8 @@ class Resampler:
         return AT_ZERO if np.isfinite(first).any() else -np.inf, latest
 
     def _stops_at_a_failure(self, data: Sample) -> bool:
+        if self.distribution.support.is_discrete:  # only complete counts are resampled
+            return True
         is_mixed = data.condition is not None and np.ptp(data.condition)
         if self.distribution.structure.is_partial or (is_mixed and data.is_right_censored.any()):
             return False
