@@ -39,6 +39,44 @@ def _inverse_gaussian(t, mu, lam):
     return mp.ncdf(root * (t / mu - 1)) + mp.exp(2 * lam / mu) * mp.ncdf(-root * (t / mu + 1))
 
 
+def _laplace(z):
+    return mp.exp(z) / 2 if z < 0 else 1 - mp.exp(-z) / 2
+
+
+def _student(z, df):
+    tail = _beta(df / (df + z * z), df / 2, mp.mpf(1) / 2) / 2
+    return tail if z < 0 else 1 - tail
+
+
+def _skew_normal(z, alpha):
+    """Φ(z) less twice Owen's T."""
+    with mp.workdps(mp.mp.dps - 8):
+        owen = mp.quad(
+            lambda x: mp.exp(-z * z * (1 + x * x) / 2) / (1 + x * x),
+            [0, alpha],
+            method="gauss-legendre",
+        )
+    return mp.ncdf(z) - owen / mp.pi
+
+
+def _extreme(z, xi):
+    """(1 + xi·z)^(−1/xi), and its limits."""
+    if xi == 0:
+        return mp.exp(-z)
+    if xi * z <= -1:
+        return mp.inf if xi > 0 else 0
+    return mp.exp(-mp.log1p(xi * z) / xi)
+
+
+def _poisson(k, mean):
+    return mp.fsum(mp.exp(-mean) * mean**j / mp.factorial(j) for j in range(int(k) + 1))
+
+
+def _negative_binomial(k, mean, size):
+    p = size / (size + mean)
+    return mp.fsum(mp.binomial(j + size - 1, j) * p**size * (1 - p) ** j for j in range(int(k) + 1))
+
+
 GENERATORS = {
     "exponentiated": lambda g, alpha: g**alpha,
     "proportional_hazards": lambda g, lam: 1 - (1 - g) ** lam,
@@ -106,6 +144,20 @@ FAMILIES = {
     "allog_exponential": lambda t, d, theta, r: _G["allog"](_w(t, r), d, theta),
     "lindley_exponential": lambda t, p, r: _w(t, r) ** p * (1 - p * mp.log(_w(t, r)) / (1 + p)),
     "nadarajah_haghighi": lambda t, b, eta: 1 - mp.exp(1 - (1 + b * t) ** eta),
+    "laplace": lambda t, mu, s: _laplace((t - mu) / s),
+    "cauchy": lambda t, mu, s: mp.atan2(s, mu - t) / mp.pi,
+    "student_t": lambda t, mu, s, df: _student((t - mu) / s, df),
+    "skew_normal": lambda t, at, s, alpha: _skew_normal((t - at) / s, alpha),
+    "johnson_su": lambda t, g, d, at, s: mp.ncdf(g + d * mp.asinh((t - at) / s)),
+    "gev": lambda t, mu, s, xi: mp.exp(-_extreme((t - mu) / s, xi)),
+    "generalized_pareto": lambda t, s, xi, start: 1 - _extreme(max(t - start, 0) / s, xi),
+    "beta": lambda t, a, b: _beta(min(t, 1), a, b),
+    "kumaraswamy": lambda t, a, b: 1 - (1 - min(t, 1) ** a) ** b,
+    "poisson": _poisson,
+    "negative_binomial": _negative_binomial,
+    "geometric": lambda k, p: 1 - (1 - p) ** (k + 1),
+    "zero_inflated_poisson": lambda k, mean, zero: zero * (k >= 0) + (1 - zero) * _poisson(k, mean),
+    "discrete_weibull": lambda k, q, beta: 1 - q ** ((k + 1) ** beta),
 }
 
 
@@ -127,9 +179,11 @@ def log_likelihood(model, values, observations):
     total, step = 0, mp.mpf(10) ** -13
     for row in observations:
         lower, upper, entry = row.get("lower"), row.get("upper"), row.get("entry")
-        if lower == upper:
+        if lower == upper and model.structure.support.is_discrete:
+            chance = at(upper, 0) - at(upper - 1, 0)
+        elif lower == upper:
             chance = (at(lower + step, 0) - at(lower - step, 0)) / (2 * step)
         else:
-            chance = at(upper, 1) - at(lower or entry, 0)
+            chance = at(upper, 1) - at(entry if lower is None else lower, 0)
         total += row.get("count", 1) * mp.log(chance / (1 - at(entry, 0)))
     return total

@@ -176,7 +176,10 @@ def test_every_interval_method_agrees_on_a_large_test(method):
             )
 
 
-@pytest.mark.parametrize("family", [n for n, f in FAMILIES.items() if len(f.parameters) < 4])
+STRETCHED = [n for n, f in FAMILIES.items() if f.usual_target == "life" and f.kind != "count"]
+
+
+@pytest.mark.parametrize("family", [n for n in STRETCHED if len(FAMILIES[n].parameters) < 4])
 def test_a_term_on_life_is_the_plain_fit_to_accelerated_times(family):
     data = oven(levels=(90, 120), units=15, end=1e9)
     times, hot = data["columns"]["time"] / 500, data["columns"]["covariates"]["temperature"] > 100

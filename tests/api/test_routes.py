@@ -110,7 +110,7 @@ def test_a_huge_count_may_be_spelled_as_a_float(client):
 
 
 def test_the_catalog_is_listed(client):
-    assert len(answer(client.get("/v1/families"))) == 48
+    assert len(answer(client.get("/v1/families"))) == 62
     assert len(answer(client.get("/v1/generators"))) == 14
     assert answer(client.get("/v1/families/EW"))["name"] == "exponentiated_weibull"
     assert "'weibull'" in problem(client.get("/v1/families/weibul"), 404, "not_found")["detail"]

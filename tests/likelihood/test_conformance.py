@@ -24,6 +24,8 @@ MODELS = [
     *(Model("lognormal", (name,)) for name in GENERATORS if name not in END_GENERATORS),
     Model("gamma", ("beta", "gamma_rb", "transmuted")),
     Model("gumbel_max", ("beta", "beta")),
+    Model("poisson", ("exponentiated",)),
+    Model("beta", ("marshall_olkin",)),
 ]
 every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.label)
 
@@ -31,9 +33,13 @@ every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.l
 def ordinary(model):
     """Parameter values with nothing special about them."""
     values = np.random.default_rng(len(model.label)).uniform(0.6, 1.7, len(model.structure.names))
-    ranges = {"from -1 to 1": -0.45, ">= 0": 0.2}
+    ranges = {"from -1 to 1": -0.45, ">= 0": 0.2, "from 0 to below 1": 0.2}
+    ranges |= dict.fromkeys(("above 0, below 1", "above 0, up to 1"), 0.5)
     pairs = zip(model.structure.parameters, values, strict=True)
-    return {p.name: float(value * ranges.get(p.domain.text, 1)) for p, value in pairs}
+    return {
+        p.name: float(value * ranges.get(p.domain.text, 0.2 if p.name == "xi" else 1))
+        for p, value in pairs
+    }
 
 
 @every_model
@@ -41,6 +47,14 @@ def test_the_density_integrates_to_the_cdf(model):
     distribution = Distribution.of(model, ordinary(model))
     fractions = np.array([0.02, 0.2, 0.5, 0.8, 0.98])
     cuts = distribution.quantile(fractions)
+    if model.structure.support.is_discrete:
+        counts = np.arange(cuts[-1] + 1)
+        sums = np.cumsum(distribution.pdf(counts))
+        for between in (0, 0.5):
+            assert distribution.cdf(counts + between) == pytest.approx(sums, rel=1e-10)
+        assert cuts.tolist() == np.searchsorted(sums, fractions).tolist()
+        assert not distribution.pdf(np.array([-1, 0.5])).any()
+        return
     assert distribution.cdf(cuts) == pytest.approx(fractions, rel=1e-10)
     for start, end, mass in zip(cuts, cuts[1:], np.diff(fractions), strict=False):
         area = integrate.fixed_quad(distribution.pdf, start, end, n=200)[0]
@@ -51,6 +65,8 @@ def test_the_density_integrates_to_the_cdf(model):
 def test_likelihood_and_derivatives_agree_with_mpmath(model):
     values = ordinary(model)
     a, b, c, d = Distribution.of(model, values).quantile([0.03, 0.3, 0.7, 0.999]).tolist()
+    if model.structure.support.is_discrete:
+        a, b, c, d = 0, 1, 4, 7
     rows = [
         {"lower": b, "upper": b, "count": 3},
         {"lower": d, "upper": d, "entry": a},
@@ -58,6 +74,13 @@ def test_likelihood_and_derivatives_agree_with_mpmath(model):
         {"lower": None, "upper": a},
         {"lower": None, "upper": c, "entry": b},
     ]
+    if model.structure.has_kink:
+        # The search is given a made-up curvature for exact values. The bounds don't use it.
+        assert_derivatives(model, values, rows[2:])
+    assert_derivatives(model, values, rows, curvature=not model.structure.has_kink)
+
+
+def assert_derivatives(model, values, rows, curvature=True):
     support = model.structure.support
     with np.errstate(all="ignore"):
         clocked = on_clock(Sample.of({"observations": rows}), support)
@@ -75,7 +98,8 @@ def test_likelihood_and_derivatives_agree_with_mpmath(model):
         bend = (-f[0] + 16 * f[1] - 30 * f[2] + 16 * f[3] - f[4]) / (12 * mp.mpf(step) ** 2)
         assert value == pytest.approx(float(f[2]), rel=1e-11)
         assert gradient @ direction == pytest.approx(float(slope), rel=1e-8, abs=1e-8)
-        assert direction @ hessian @ direction == pytest.approx(float(bend), rel=1e-6, abs=1e-5)
+        if curvature:
+            assert direction @ hessian @ direction == pytest.approx(float(bend), rel=1e-6, abs=1e-5)
 
 
 @every_model
@@ -108,7 +132,7 @@ def fits_in_two_units():
     return fits(1), fits(3.6e9)
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", [n for n, f in FAMILIES.items() if f.kind == "lifetime"])
 def test_the_unit_of_time_changes_only_what_it_should(name, fits_in_two_units):
     plain, scaled = (fits[name] for fits in fits_in_two_units)
     expected = plain.log_likelihood - plain.n_failures * np.log(3.6e9)
@@ -122,3 +146,35 @@ def test_the_unit_of_time_changes_only_what_it_should(name, fits_in_two_units):
         for before, after in zip(plain.quantiles, scaled.quantiles, strict=True):
             assert after.estimate == pytest.approx(before.estimate * 3.6e9, rel=1e-4)
             assert after.std_error == pytest.approx(before.std_error * 3.6e9, rel=1e-3)
+
+
+ON_THE_WHOLE_LINE = [name for name, family in FAMILIES.items() if family.support.is_linear]
+
+
+@pytest.mark.parametrize("name", ON_THE_WHOLE_LINE)
+def test_the_origin_and_the_unit_of_a_measurement_change_only_what_they_should(name):
+    # Multiples of 2^-20 are shifted without rounding. An odd number gives the Laplace one maximum.
+    rng = np.random.default_rng(4)
+    values = np.round((4 + rng.gumbel(size=61) + 0.5 * rng.standard_t(3, 61)) * 2**20) / 2**20
+    values -= values.min() - 0.125
+
+    def fit(shift, unit):
+        fixed = {p.name: shift for p in FAMILIES[name].parameters if p.is_given}
+        data = {"values": shift + unit * values}
+        return hazfit.fit(data, {"family": name, "fixed": fixed}, quantiles=[0.1, 0.99])
+
+    plain = fit(0, 1)
+    assert plain.status == "converged"
+    for shift, unit in ((1e9, 1), (-1e9, 1), (0, 1e9), (0, 1e-9)):
+        moved = fit(shift, unit)
+        assert moved.status == "converged"
+        expected = plain.log_likelihood - len(values) * np.log(unit)
+        assert moved.log_likelihood == pytest.approx(expected, abs=1e-6)
+        for before, after in zip(
+            (*plain.quantiles, *plain.measures), (*moved.quantiles, *moved.measures), strict=True
+        ):
+            if before.estimate is None:
+                assert after.estimate is None
+                continue
+            assert (after.estimate - shift) / unit == pytest.approx(before.estimate, rel=1e-4)
+            assert after.std_error / unit == pytest.approx(before.std_error, rel=1e-3)

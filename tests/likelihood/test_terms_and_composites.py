@@ -1,5 +1,7 @@
 """The conformance suite for terms and composites, against their definitions written in mpmath."""
 
+from collections import Counter
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -53,6 +55,12 @@ COMPOSITES = [
     composite("competing", *moded("weibull", "lognormal"), generators=["limited"]),
     composite("competing", *moded("gamma", "weibull"), terms=[term("B.shape"), term("life", "y")]),
     {"family": "weibull", "generators": ["limited", "exponentiated", "dead_on_arrival"]},
+    composite("mixture", "student_t", "gev"),
+    composite("mixture", "beta", "kumaraswamy"),
+]
+OF_COUNTS = [
+    composite("mixture", "poisson", "negative_binomial"),
+    composite("competing", "geometric", "zero_inflated_poisson"),
 ]
 
 
@@ -68,6 +76,7 @@ def ordinary(model):
         ">= 0": 0.1,
         "above 0, up to 1": 0.65,
         "from 0 to below 1": 0.02,
+        "above 0, below 1": 0.5,
     }
     values = {
         p.name: x * ranges.get(p.domain.text, 1) for p, x in zip(parameters, draws, strict=True)
@@ -80,14 +89,19 @@ def ordinary(model):
 def parts(model, values, time, covariates):
     """The cdf, and for a composite each component's with its weight."""
     values, time = {name: mp.mpf(value) for name, value in values.items()}, mp.mpf(time)
-    shifts = {
-        t.on: values[f"{t.on}.{t.covariate}"] * (covariates[t.covariate] - 0.3) for t in model.terms
-    }
+    shifts = Counter()
+    for t in model.terms:
+        shifts[t.on] += values[f"{t.on}.{t.covariate}"] * (covariates[t.covariate] - 0.3)
     life, support = shifts.pop("life", 0), model.structure.support
-    time = time - life if support.is_linear else time * mp.exp(-life)
+    if support.is_discrete:
+        time = (time + 1) * mp.exp(-life) - 1
+    else:
+        time = time - life if support.is_linear else time * mp.exp(-life)
     for parameter in model.structure.parameters:
         value, shift = values[parameter.name], shifts.get(parameter.name, 0)
-        if parameter.name.endswith("fraction"):
+        if (model.family, parameter.name) == ("discrete_weibull", "q"):
+            value = value ** mp.exp(-shift)
+        elif parameter.name.endswith("fraction") or model.family == "geometric":
             value = 1 / (1 + (1 / value - 1) * mp.exp(-shift))
         elif parameter.domain.text == "from -1 to 1":
             value = mp.tanh(mp.atanh(value) + shift)
@@ -97,7 +111,8 @@ def parts(model, values, time, covariates):
     own, weights = [], []
     for part, name in zip(model.components, model.structure.labels, strict=True):
         inner = {n: values[f"{name}.{n}"] for n in part.structure.names}
-        own.append(parts(part, inner, time, covariates)[0] if time > 0 or support.is_linear else 0)
+        has_begun = time > 0 or support.is_linear or support.is_discrete
+        own.append(parts(part, inner, time, covariates)[0] if has_begun else 0)
         weights.append(values.get(f"{name}.weight", 1))
     if model.family == "mixture":
         weights = [weight / sum(weights) for weight in weights]
@@ -142,6 +157,8 @@ def log_likelihood(model, values, rows):
                 if half
                 else density(lower)
             )
+        elif lower == upper and model.structure.support.is_discrete:
+            chance = cdf(upper, 0) - cdf(upper - 1, 0)
         elif lower == upper:
             chance = (cdf(lower + STEP, 0) - cdf(lower - STEP, 0)) / (2 * STEP)
         else:
@@ -151,12 +168,16 @@ def log_likelihood(model, values, rows):
     return total
 
 
-@pytest.mark.parametrize("spec", WITH_TERMS + COMPOSITES, ids=label)
+@pytest.mark.parametrize("spec", WITH_TERMS + COMPOSITES + OF_COUNTS, ids=label)
 def test_likelihood_and_derivatives_agree_with_mpmath(spec):
     model = Model.of(spec)
     values = ordinary(model)
     a, b, c, d = Distribution.of(model, values).quantile([0.2, 0.28, 0.33, 0.38]).tolist()
-    a, b, c, d = (time + max(0, 0.5 - a) for time in (a, b, c, d))
+    support = model.structure.support
+    if support.is_discrete:
+        a, b, c, d = 0, 1, 3, 4
+    elif support.upper > 1:
+        a, b, c, d = (time + max(0, 0.5 - a) for time in (a, b, c, d))
     rows = [
         {"lower": b, "upper": b, "count": 3, "mode": "A"},
         {"lower": c, "upper": c, "entry": a, "cutoff": d, "weight": 0.7},
@@ -166,7 +187,6 @@ def test_likelihood_and_derivatives_agree_with_mpmath(spec):
     ]
     for row, x, y in zip(rows, (0.1, 0.5, 0.9, 0.3, 0.6), (0.7, 0.2, 0.4, 0.1, 0.9), strict=True):
         row["covariates"] = {"x": x, "y": y}
-    support = model.structure.support
     with np.errstate(all="ignore"):
         clocked = on_clock(Sample.of({"observations": rows}), support)
         space = ParameterSpace(model, ClockSpan.of(clocked))
@@ -182,7 +202,8 @@ def test_likelihood_and_derivatives_agree_with_mpmath(spec):
         float(ahead - behind) / (2 * step), rel=1e-5, abs=1e-6
     )
     bend = float(ahead - 2 * here + behind) / step**2
-    assert direction @ hessian @ direction == pytest.approx(bend, rel=1e-4, abs=1e-4)
+    if not model.structure.has_kink:  # whose curvature is made up, to steer the search
+        assert direction @ hessian @ direction == pytest.approx(bend, rel=1e-4, abs=1e-4)
 
 
 @pytest.mark.parametrize("spec", COMPOSITES, ids=label)
@@ -214,7 +235,17 @@ def test_simpler_composites_are_the_larger_at_an_edge(spec):
 @pytest.mark.parametrize("name", FAMILIES)
 def test_a_positive_coefficient_on_life_means_longer_life(name):
     model = {"family": name, "terms": [term("life")]}
-    values = ordinary(Model(name)) | {"life.x": 0.5}
+    family = FAMILIES[name]
+    values = ordinary(Model(name)) | {f"{family.usual_target}.x": 0.5}
+    if family.kind in ("count", "proportion") or family.usual_target != "life":
+        # These can't be stretched, so a parameter stands in. The geometric's p is a hazard.
+        time = 0.5 if family.kind == "proportion" else 2
+        near, far = (
+            hazfit.evaluate(model, values, [time], covariates={"x": x}).points[0].survival
+            for x in (0.3, 2.3)
+        )
+        assert far < near if name == "geometric" else far > near
+        return
     near, far = (
         hazfit.evaluate(model, values, quantiles=[0.3], covariates={"x": x}).quantiles[0].time
         for x in (0.3, 2.3)

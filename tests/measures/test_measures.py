@@ -130,7 +130,7 @@ def test_definitions_hold_where_life_does_not_start_at_zero(model, parameters, t
     assert ours("order_statistic_moment", rank=2, size=3, order=1) == close(second_of_three)
 
 
-EVERY_MODEL = [Model(name) for name in FAMILIES] + [
+EVERY_MODEL = [Model(name) for name, family in FAMILIES.items() if family.kind != "count"] + [
     Model(family, (generator,))
     for generator, family in zip(
         [name for name in GENERATORS if name not in END_GENERATORS],
@@ -155,6 +155,7 @@ def test_every_model_has_every_measure_and_the_textbook_values(model):
     asked = [
         {"name": name} | {a.name: time if a.name == "time" else a.example for a in m.arguments}
         for name, m in MEASURES.items()
+        if name != "restricted_mean" or time > 0
     ]
     answers = {e["name"]: e for e in hazfit.measures(model, parameters, asked).measures}
     assert not [name for name, e in answers.items() if "six digits" in (e["note"] or "")]
@@ -162,12 +163,42 @@ def test_every_model_has_every_measure_and_the_textbook_values(model):
     def cdf(x):
         return float(textbook.cdf(model, parameters.values(), x))
 
-    shortfall = integrate.quad(cdf, low, time, epsabs=0, epsrel=1e-9)[0]
-    assert answers["reversed_residual_life"]["value"] == close(shortfall / 0.6)
     assert cdf(answers["median"]["value"]) == close(0.5)
+    if model.family == "cauchy":
+        assert answers["reversed_residual_life"]["value"] is answers["mean"]["value"] is None
+        return
+    start = -np.inf if low < -1e4 else low
+    shortfall = integrate.quad(cdf, start, time, epsabs=0, epsrel=1e-9)[0]
+    assert answers["reversed_residual_life"]["value"] == close(shortfall / 0.6)
     if high < 1e4:
         excess = integrate.quad(lambda x: 1 - cdf(x), time, high, epsabs=0, epsrel=1e-9)[0]
         assert answers["mean"]["value"] == close(time - shortfall + excess)
+
+
+@pytest.mark.parametrize("name", [n for n, family in FAMILIES.items() if family.kind == "count"])
+def test_every_count_has_the_textbook_sums(name):
+    model = Model(name)
+    parameters = {p.name: 2.3 if p.domain.contains(2.3) else 0.4 for p in FAMILIES[name].parameters}
+    cdf = [textbook.cdf(model, parameters.values(), k) for k in range(-1, 90)]
+    counts, masses = np.arange(90), np.diff(cdf).astype(float)
+    mean = masses @ counts
+    variance = masses @ (counts - mean) ** 2
+    expected = {
+        "mean": mean,
+        "variance": variance,
+        "skewness": masses @ (counts - mean) ** 3 / variance**1.5,
+        "kurtosis": masses @ (counts - mean) ** 4 / variance**2,
+        "median": np.searchsorted(np.cumsum(masses), 0.5),
+        "mode": masses.argmax(),
+        "mean_deviation": masses @ abs(counts - mean),
+        "shannon_entropy": stats.entropy(masses),
+    }
+    for measure, number in expected.items():
+        assert value(name, parameters, measure) == close(number), measure
+    assert value(name, parameters, "pgf", at=0.7) == close(masses @ 0.7**counts)
+    (gini,) = hazfit.measures(name, parameters, [{"name": "gini"}]).measures
+    assert gini["value"] is None
+    assert "not computed for counts" in gini["note"]
 
 
 @pytest.mark.parametrize("shape", [0.05, 2600, 1e9])

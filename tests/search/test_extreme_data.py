@@ -25,7 +25,7 @@ def extreme_times(rng):
     return rng.choice(shapes)().tolist()
 
 
-def extreme_request(seed):
+def extreme_request(seed, families):
     rng = np.random.default_rng(seed)
     kinds = rng.choice(("e", "e", "er", "errr", "erli", "ir", "lr", "el"))
     counts = ((1,), (1,), (1, 3), (1, 10**9))[rng.integers(4)]
@@ -40,7 +40,7 @@ def extreme_request(seed):
     generators = rng.choice(list(GENERATORS), rng.choice((0, 0, 0, 0, 1))).tolist()
     return {
         "data": {"observations": rows},
-        "model": {"family": str(rng.choice(list(FAMILIES))), "generators": generators},
+        "model": {"family": str(rng.choice(families)), "generators": generators},
         "times": [rows[0]["lower"] or rows[0]["upper"]],
     }
 
@@ -59,10 +59,15 @@ def assert_sound(fit):
         assert 0 <= (reliability.lower or 0) <= (reliability.upper or 1) <= 1
 
 
-@pytest.mark.parametrize("seed", range(60))
+LIFETIMES = [name for name, family in FAMILIES.items() if family.kind == "lifetime"]
+OTHERS = [name for name in FAMILIES if name not in LIFETIMES]
+
+
+@pytest.mark.parametrize("seed", range(60 + len(OTHERS)))
 def test_an_extreme_request_is_answered_soundly_or_refused(seed):
+    families = LIFETIMES if seed < 60 else [OTHERS[seed - 60]]
     try:
-        outcome = hazfit.fit(**extreme_request(seed))
+        outcome = hazfit.fit(**extreme_request(seed, families))
     except hazfit.InputError as refusal:
         outcome = refusal
     if isinstance(outcome, hazfit.InputError):
