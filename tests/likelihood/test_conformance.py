@@ -91,7 +91,7 @@ def assert_derivatives(model, values, rows, curvature=True):
 
     # Along two fixed directions; between them they involve every entry of the Hessian.
     for direction in np.random.default_rng(1).normal(size=(2, space.size)):
-        step = 2.0**-13
+        step = 2.0 ** (-15 if model.family == "generalized_pareto" else -13)  # near its threshold
         ladder = [space.natural(point + rung * step * direction) for rung in (-2, -1, 0, 1, 2)]
         f = [textbook.log_likelihood(model, at.values(), rows) for at in ladder]
         slope = (f[0] - 8 * f[1] + 8 * f[3] - f[4]) / (12 * step)

@@ -17,7 +17,7 @@ from hazfit.numerics.elementary import exp, log, log_add_exp, log_expit, softplu
 from hazfit.numerics.jet import Operand, value_of
 from hazfit.numerics.special import log_beta
 
-_LEAST, _MOST = -30.0, 40.0
+_LEAST, _MOST = -12.0, 40.0
 """Beyond these the logit is continued as a straight line. No count lies there."""
 _STEP = 1e-6
 

@@ -38,9 +38,10 @@ class Laplace(Law):
     def log_pdf(self, z: Operand) -> Operand:
         if not isinstance(z, Jet):
             return np.asarray(-np.abs(z) - LOG_2)
-        # Between two values the likelihood is flat. A faint curvature lets the search settle there.
+        # Between two values the likelihood is flat. A faint curvature lets the search settle there,
+        # and a share of that of reweighted least squares draws it onto the kinks of a regression.
         size = np.hypot(z.value, _BLUNT)
-        bend = _BLUNT**2 / size**3 + 0.05 * np.exp(-size)
+        bend = (_BLUNT**2 + 0.1 * z.value**2) / size**3 + 0.05 * np.exp(-size)
         return z.map(-size - LOG_2, -z.value / size, -bend)
 
     def to_logit(self, z: Operand) -> Mapped:

@@ -66,23 +66,37 @@ class CountSums(Life):
         return own.time_of(own.clock_at(_REACH + np.zeros((self.rows, 1))))
 
 
+def _closed_forms(own: CountSums) -> tuple[Array, Array] | None:
+    """The mean and the variance of a plain family. Unlike sums, they hold at any size."""
+    structure, (first, *later) = own.distribution.structure, own.distribution.chain
+    if later or structure.family is None:
+        return None
+    law, column = first.law, np.zeros((own.rows, 1))
+    if structure.family.name == "geometric":
+        mean = np.exp(-own.distribution.logit(column))
+        return mean, mean * (1 + mean)
+    if not isinstance(law, Poisson | NegativeBinomial):
+        return None
+    mean = np.exp(value_of(law.log_mean)) + column
+    if isinstance(law, ZeroInflatedPoisson):
+        odds = value_of(law.zero_share)
+        return mean * expit(-odds), mean * expit(-odds) * (1 + mean * expit(odds))
+    excess = 0 if isinstance(law, Poisson) else np.exp(-value_of(law.log_size))
+    return mean, mean * (1 + mean * excess)
+
+
 def _mean(own: CountSums) -> Array:
-    """The likelihood's own parameter, where it is one, holds for a count of any size."""
-    structure, law = own.distribution.structure, own.distribution.chain[0].law
-    if (
-        isinstance(law, Poisson | NegativeBinomial)
-        and len(own.distribution.chain) == 1
-        and not structure.components
-    ):
-        kept = expit(-value_of(law.zero_share)) if isinstance(law, ZeroInflatedPoisson) else 1
-        return np.asarray(np.exp(value_of(law.log_mean)) * kept + np.zeros((own.rows, 1)))
-    return own.mean_of(own.counts)
+    return known[0] if (known := _closed_forms(own)) else own.mean_of(own.counts)
+
+
+def _variance(own: CountSums) -> Array:
+    return known[1] if (known := _closed_forms(own)) else own.central(2)
 
 
 _SUMS: dict[str, Callable[..., Array]] = {
     "mean": _mean,
-    "variance": lambda own: own.central(2),
-    "coefficient_of_variation": lambda own: np.sqrt(own.central(2)) / _mean(own),
+    "variance": _variance,
+    "coefficient_of_variation": lambda own: np.sqrt(_variance(own)) / _mean(own),
     "skewness": lambda own: own.central(3) / own.central(2) ** 1.5,
     "kurtosis": lambda own: own.central(4) / own.central(2) ** 2,
     "median": lambda own: own.distribution.quantile(np.full((own.rows, 1), 0.5)),

@@ -1,5 +1,7 @@
 """Entropies and extropies: integrals of powers of the density or of the survival function."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hazfit.distributions.tails import UPPER, Verdict
@@ -10,9 +12,31 @@ from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import LOG_2, log1m_exp, softplus
 from hazfit.numerics.jet import value_of
 
-_POLE = "It diverges: the density rises too steeply at the start of the distribution."
+_POLE = "It diverges: the density rises too steeply at an end of the distribution."
 _NO_DENSITY = "It needs a density for every unit, but {}."
 _NEAR_ONE = 0.01
+
+
+class _Approach(NamedTuple):
+    """Towards a finite upper end, the log hazard is a straight line in H. So it can be continued
+    to where the distance from that end is lost to rounding."""
+
+    start: Array
+    """H where the line takes over; infinite where there is no such end."""
+    log_hazard: Array
+    slope: Array
+
+    @classmethod
+    def of(cls, life: Life) -> "_Approach | None":
+        if not life.distribution.may_be_bounded or life.distribution.structure.components:
+            return None
+        end, gaps = life.clock_at(np.array([np.inf])), np.array([1e-7, 1e-9])
+        clocks = end * (1 - gaps) if life.support.is_linear else -(gaps**3) + 0 * end
+        logits = life.logit_at(clocks)
+        hazards, logs = value_of(softplus(logits)), life.log_hazard(clocks, logits)
+        slope = np.diff(logs) / np.diff(hazards)
+        start = np.where(np.isfinite(slope), hazards[:, 1:], np.inf)
+        return cls(start, logs[:, 1:], slope)
 
 
 def shannon_entropy(life: Life) -> Array:
@@ -94,12 +118,23 @@ def _lacks_density(life: Life, clock: Array) -> bool:
 
 def _verdict(life: Life, order: float, clock: Array = parts.FROM_START) -> Verdict:
     """On the clock y = log t, f^order·dt is about exp((1 − order)·y − order·D)·dy."""
-    return life.pole(order, clock) if order > 1 else life.growth.against(np.log(1 - order), order)
+    if order <= 1:
+        return life.growth.against(np.log(1 - order), order)
+    verdict = life.pole(order, clock)
+    if approach := _Approach.of(life):
+        at_the_end = (order - 1) * (approach.slope - 1) > 1 - 1e-3
+        return verdict._replace(diverges=verdict.diverges | at_the_end)
+    return verdict
 
 
 def _log_pdf(life: Life, nodes: Nodes) -> Array:
     """The density among the units that reach the part: the hazard times their survival."""
-    return life.log_hazard(nodes.clock, nodes.logit) - value_of(softplus(nodes.v))
+    log_hazard = life.log_hazard(nodes.clock, nodes.logit)
+    if approach := _Approach.of(life):
+        further = value_of(softplus(nodes.logit)) - approach.start
+        continued = approach.log_hazard + approach.slope * further
+        log_hazard = np.where(further > 0, continued, log_hazard)
+    return log_hazard - value_of(softplus(nodes.v))
 
 
 def _expm1(x: Array) -> Signed:

@@ -57,6 +57,8 @@ def residual_life(life: Life, order: float, time: float) -> Array:
 
 
 def restricted_mean(life: Life, time: float) -> Array:
+    if np.any(growth_verdict(life, 1, None).diverges):
+        return life.undefined("It is not computed where the lower tail is too heavy for a mean.")
     working = np.exp(value_of(log_expit(-life.cut(LOWER, life.anchor(time)).logit)))
     before_zero = incomplete_moment(life, 1, 0.0) if life.support.is_linear else 0.0
     return np.asarray(time * working + incomplete_moment(life, 1, time) - before_zero)
@@ -122,14 +124,12 @@ def raw_moment(
     if order < 0:
         log_rate = np.where(life.threshold > 0, -np.inf, np.log(-order))
         return life.expect(power, part, life.lower.against(log_rate, lower_weight), _NEAR_ZERO)
-    if upper_weight is None:
-        return life.expect(power, part)
-    return life.expect(power, part, growth_verdict(life, order, upper_weight))
+    return life.expect(power, part, growth_verdict(life, order, upper_weight, lower_weight))
 
 
 def log_excess(life: Life, anchor: Anchor, order: float, power: float = 1.0) -> Array:
     """log E[(X − t)^order], where X has the survival (S/S(t))^power beyond the anchor t."""
-    beyond, verdict = life.cut(UPPER, anchor, power), growth_verdict(life, order, power)
+    beyond, verdict = life.cut(UPPER, anchor, power), growth_verdict(life, order, power, None)
     found = _distance_moment(life, anchor, order, beyond, verdict)
     return np.where(verdict.diverges | (beyond.logit * power < DEEPEST_LOGIT), found.log, np.nan)
 
@@ -137,7 +137,7 @@ def log_excess(life: Life, anchor: Anchor, order: float, power: float = 1.0) -> 
 def log_shortfall(life: Life, anchor: Anchor, order: float) -> Array:
     """log E[(t − X)^order given X ≤ t], for the anchor t."""
     failed = life.cut(LOWER, anchor)
-    found = _distance_moment(life, anchor, order, failed, CONVERGES)
+    found = _distance_moment(life, anchor, order, failed, growth_verdict(life, order, None))
     return np.where(failed.logit > -DEEPEST_LOGIT, found.log, np.nan)
 
 
@@ -154,12 +154,14 @@ def mean_anchor(life: Life) -> Anchor:
     return Anchor(np.where(lead.sign < 0, earlier, np.logaddexp(median.clock, log_lead)))
 
 
-def growth_verdict(life: Life, order: float, weight: float = 1.0) -> Verdict:
-    """Whether E[X^order] converges where the survival function is S^weight."""
-    upper = life.growth.against(np.log(order), weight)
-    if not life.support.is_linear:
+def growth_verdict(
+    life: Life, order: float, weight: float | None = 1.0, lower_weight: float | None = 1.0
+) -> Verdict:
+    """Whether E[X^order] converges where the tails are S^weight and F^lower_weight, or cut off."""
+    upper = CONVERGES if weight is None else life.growth.against(np.log(order), weight)
+    if not life.support.is_linear or lower_weight is None:
         return upper
-    lower = life.lower.in_log_time().against(np.log(order)) if weight == 1 else CONVERGES
+    lower = life.lower.in_log_time().against(np.log(order), lower_weight)
     return Verdict(upper.diverges | lower.diverges, upper.borderline | lower.borderline)
 
 

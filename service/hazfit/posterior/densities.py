@@ -10,6 +10,7 @@ from hazfit.answers.errors import InputError, quoted
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.parameters import Domain
 from hazfit.distributions.priors import USUAL_PROBABILITY, Prior
+from hazfit.distributions.settings import refuse_counts
 from hazfit.numerics.arrays import Array
 
 _MOST_OUTSIDE = 0.1
@@ -113,6 +114,7 @@ def density_of(prior: Prior, name: str, domain: Domain, pointer: str) -> Density
             "A prior's model can have no terms, and no `limited` or `dead_on_arrival` fraction."
         )
         raise InputError(detail, f"{pointer}/model")
+    refuse_counts(given.structure, "A prior", f"{pointer}/model")
     density = GivenDensity(given, domain)
     if (outside := 1 - np.ptp(density.inside)) > _MOST_OUTSIDE:
         raise InputError(

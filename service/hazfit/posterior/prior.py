@@ -9,6 +9,7 @@ import numpy as np
 from hazfit.answers.errors import InputError, pointer_to, quoted, unknown_name
 from hazfit.distributions.parameters import REAL, SHARE, THRESHOLD, Domain
 from hazfit.distributions.priors import LIFE, Prior, is_on_life
+from hazfit.distributions.settings import refuse_counts
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Operand, Tape, combine, value_of
@@ -149,6 +150,7 @@ def _life_term(
     elif structure.components:
         detail = f"Give the life of one component, such as `{structure.labels[0]}.{LIFE}`."
         raise InputError(detail, pointer)
+    refuse_counts(structure, "A prior on `life`", pointer)
     owner = next((index for index in free if structure.parameters[index].time), None)
     if owner is None:
         detail = "A prior on `life` takes the place of the scale's. It needs a scale that is free"

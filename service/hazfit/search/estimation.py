@@ -95,7 +95,8 @@ class Estimator:
                 "/model",
             )
         space, best = outcome.likelihood.space, outcome.best
-        value = best.value if options.method == "mle" else _value_at(searcher, space, best.point)
+        is_own = options.method == "mle" and not space.structure.has_kink  # a kink was rounded off
+        value = best.value if is_own else _value_at(searcher, space, best.point)
         root = covariance_root(best.hessian) if outcome.maximum else None
         if space.structure.has_kink and root is not None and space.size:
             root = root_at_a_kink(outcome.likelihood, best.point, searcher.clocked)

@@ -177,18 +177,18 @@ class Searcher:
             return SearchResult(likelihood, [held] if value > -np.inf else [], -np.inf)
         if (solved := location_scale.solve(likelihood)) and solved.regular[0]:
             return SearchResult(likelihood, [peak_of(solved, 0)], -np.inf)
-        coarser = self._coarser(model)
+        coarser, has_kink = self._coarser(model), space.structure.has_kink
         if has_one_peak(space, self.clocked) and (space.structure.paper or not self.thorough):
             coarse = coarser.search(model).peaks if coarser else []
             start = coarse[0].point[None] if coarse else self.designed(space, 1)
-            peaks = climbed(likelihood, start, MOST_FINAL_STEPS)
+            peaks = climbed(likelihood, start, MOST_FINAL_STEPS * (1 + 5 * has_kink))
             if peaks and peaks[0].regular:
                 return SearchResult(likelihood, peaks, -np.inf)
         floor, inherited, edges = self._inheritance(likelihood)
         if coarser:
             peaks = self._polished(likelihood, coarser, floor, inherited)
         else:
-            steps = MOST_STEPS * (3 if self.thorough else 1)
+            steps = MOST_STEPS * (3 if self.thorough or has_kink else 1)
             peaks = self._climbed(likelihood, self._starts(likelihood, inherited), steps, floor)
         peaks = finished(likelihood, peaks, self.component_failures)
         return self._beside_edges(SearchResult(likelihood, peaks, floor), edges)

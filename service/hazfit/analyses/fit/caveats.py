@@ -196,9 +196,8 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
             "With a threshold and a shape of 2 or less, standard errors from the information "
             "matrix are not reliable. Use method `mps` with interval_method `bootstrap`.",
         )
-    if low := [
-        p.name for p in space.parameters if p.limits and (fit.estimates.get(p.name) or 0) < -0.5
-    ]:
+    limited = [p.name for p in space.structure.parameters if p.limits]
+    if low := [name for name in limited if (fit.parameters[name].estimate or 0) < -0.5]:
         yield Caveat(
             "irregular_end",
             f"With {low[0]} below −0.5 the distribution ends abruptly, and neither standard errors "
