@@ -7,13 +7,14 @@ but has not done the job, and so sets the ratio only if no other peer has.
 import platform
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
 
 import numpy as np
 import orjson
+from scipy import stats
 
 import hazfit
 from benchmarks import alone, rivals
@@ -31,6 +32,16 @@ from tests.processes import Service
 
 SAME_HEIGHT = 1e-4
 KEVLAR = from_the_papers("kevlar")
+MEASUREMENT_FAMILIES = {
+    "normal": stats.norm,
+    "logistic": stats.logistic,
+    "laplace": stats.laplace,
+    "student_t": stats.t,
+    "skew_normal": stats.skewnorm,
+    "johnson_su": stats.johnsonsu,
+    "gumbel_min": stats.gumbel_l,
+    "gumbel_max": stats.gumbel_r,
+}
 
 
 @dataclass(frozen=True)
@@ -67,6 +78,7 @@ def races(caller: Caller) -> Iterator[Race]:
             f"{family}, 100 points", target, 21, in_process(small, family), peers, survreg=in_r
         )
     yield from _of_larger_models()
+    yield from _of_measurements()
     ours, peers = in_process(large, "weibull"), on(large, rivals.WEIBULL)
     yield Race("Weibull, 1,000,000 points, in process", 15, 3, ours, peers)
     ours, peers = in_process(KEVLAR, "ew"), on(KEVLAR, rivals.EXPONENTIATED_WEIBULL)
@@ -74,7 +86,7 @@ def races(caller: Caller) -> Iterator[Race]:
 
     winner = rivals.surpyval_best(KEVLAR)[0].lower()
     yield Race(
-        "all 48 families on `kevlar` over HTTP, against `fit_best`",
+        "all 48 lifetime families on `kevlar` over HTTP, against `fit_best`",
         2,
         5,
         caller.request("/v1/compare", data=KEVLAR.data, models="all"),
@@ -124,6 +136,32 @@ def _of_larger_models() -> Iterator[Race]:
     ours = partial(_height, blend, {"family": "mixture", "components": ["weibull"] * 2})
     peers = {"surpyval": partial(rivals.surpyval_mixture, blend)}
     yield Race("two-Weibull mixture, 200 points", 10, 5, ours, peers)
+
+
+def _of_measurements() -> Iterator[Race]:
+    """SciPy gives estimates alone. A ranking's height is the sum over its families."""
+
+    def in_scipy(laws: Iterable[stats.rv_continuous], values: np.ndarray) -> float:
+        return sum(law.logpdf(values, *law.fit(values)).sum() for law in laws)
+
+    maxima = stats.genextreme.rvs(-0.1, 30, 8, size=100, random_state=0)
+    for bounds, method, target in (("Wald", "wald", 2), ("profile", "auto", None)):
+        options = {"return_periods": [100], "interval_method": method}
+        yield Race(
+            f"GEV, 100 maxima, with {bounds} bounds on the 100-year level",
+            target,
+            21,
+            lambda options=options: hazfit.fit({"values": maxima}, "gev", **options).log_likelihood,
+            {"SciPy": partial(in_scipy, [stats.genextreme], maxima)},
+        )
+    values = stats.johnsonsu.rvs(-0.5, 2, 0, 3, size=1000, random_state=0)
+
+    def ranked() -> float:
+        ranking = hazfit.compare({"values": values}, list(MEASUREMENT_FAMILIES)).ranking
+        return sum(fit.log_likelihood for fit in ranking)
+
+    peers = {"SciPy": partial(in_scipy, MEASUREMENT_FAMILIES.values(), values)}
+    yield Race("eight measurement families ranked on 1,000 values", 5, 5, ranked, peers)
 
 
 def _height(lives: Lives, model: str | dict) -> float:

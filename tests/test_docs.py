@@ -22,7 +22,8 @@ def table_rows(page, heading):
     """The cells of the rows that start with code, from a heading to the next of its level."""
     section = (ROOT / "docs" / page).read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
     lines = [line for line in section.splitlines() if line.startswith("| `")]
-    return [[cell.strip() for cell in line[1:-1].split("|")] for line in lines]
+    rows = (re.split(r"(?<!\\)\|", line[1:-1]) for line in lines)
+    return [[cell.strip().replace("\\|", "|") for cell in row] for row in rows]
 
 
 def listed(parameters):
@@ -53,7 +54,7 @@ def test_the_generators_page_is_the_catalog():
 def test_the_scipy_spelling_is_the_same_law(row):
     name, call = (cell.strip("`") for cell in row[:2])
     names = [parameter.name for parameter in hazfit.family(name).parameters]
-    values = dict(zip(names, (1.3, 0.7, 0.4), strict=False))
+    values = dict(zip(names, (0.3 if name == "geometric" else 1.3, 0.7, 0.4, 2), strict=False))
     scope = vars(stats) | values | {"lam": values.get("lambda"), "exp": math.exp}
     times = np.array([0.5, 1.0, 3.0])
     ours = [point.cdf for point in hazfit.evaluate(name, values, times).points]
@@ -70,7 +71,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("page", ["accelerated.md", "field-data.md"])
+@pytest.mark.parametrize("page", ["accelerated.md", "field-data.md", "measurements.md"])
 def test_the_examples_print_what_they_show(page):
     failed, attempted = doctest.testfile(str(ROOT / "docs" / page), False, encoding="utf-8")
     assert attempted > 0 == failed
