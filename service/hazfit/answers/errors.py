@@ -12,6 +12,7 @@ _OUR_WORDS = {
     "weibull_2p": "weibull",
     "gaussian": "normal",
     "frechet": "inverse_weibull",
+    "ln": "log",
     "mttf": "mean",
     "mtbf": "mean",
     "suspensions": "right_censored",

@@ -35,6 +35,7 @@ WarningCode = TypeAliasType(
         "failures_at_listed_times",
         "few_clusters",
         "few_failures",
+        "hazard_floor",
         "hidden_rows",
         "higher_at_boundary",
         "implausible_age",

@@ -318,6 +318,10 @@ def with_values(
 ) -> tuple[Model, dict[str, float]]:
     """A user's model, completed, and a value for every one of its parameters."""
     model, place = Model.of(model, f"{pointer}/model"), f"{pointer}/parameters"
+    if isinstance(model.knots, int):
+        raise InputError(
+            "With no data to place them, give the knots' times.", f"{pointer}/model/knots"
+        )
     model = model.named_by(
         parameters if isinstance(parameters, Mapping) else (), f"{pointer}/model"
     )

@@ -11,11 +11,21 @@ from hazfit.answers.records import Record
 from hazfit.covariates.conditions import LONGEST_NAME, Conditions, level_name
 from hazfit.covariates.effects import ON_THE_LAW, Effect
 from hazfit.covariates.terms import Term, completed, completed_by_names, read_terms
-from hazfit.distributions.catalog.families import FAMILIES, find_family
+from hazfit.distributions.catalog.families import find_family
 from hazfit.distributions.catalog.generators import END_GENERATORS, GENERATORS
+from hazfit.distributions.definitions import (
+    DEFINED_BY,
+    DefinedFamily,
+    family_named,
+    generator_named,
+    read_definition,
+)
+from hazfit.distributions.formulas.formula import FORMULA_FIELDS, Formula, Span, read_formula
 from hazfit.distributions.parameters import REAL, SHARE, Parameter
 from hazfit.distributions.priors import Prior, read_priors
+from hazfit.distributions.splines import Link, Spline
 from hazfit.distributions.structure import Component, Structure, checked_value, generator_prefixes
+from hazfit.numerics.arrays import Array
 
 COMPOSITES = ("mixture", "competing")
 MOST_GENERATORS, MOST_COMPONENTS = 3, 4
@@ -28,8 +38,8 @@ class Model(Record):
     """A family or a composite, with generators over it, terms and fixed parameters."""
 
     family: str
-    """The family's name, or `mixture` or `competing`."""
-    generators: tuple[str, ...] = ()
+    """The family's name; or `mixture`, `competing`, `formula` or `spline`."""
+    generators: tuple[str | Formula, ...] = ()
     """Generators in the order applied, the first directly to the family."""
     fixed: dict[str, float] = field(default_factory=dict)
     """Parameters held at a value instead of estimated."""
@@ -41,6 +51,22 @@ class Model(Record):
     """For a component, the mode in the data that it describes."""
     priors: Mapping[str, Prior] = field(default_factory=dict)
     """What is known of the parameters beforehand, by name. Absent where there are none."""
+    cdf: str | None = field(default=None, init=False, compare=False)
+    """For a `formula`, its cdf. This field and the next five are absent from other models."""
+    survival: str | None = field(default=None, init=False, compare=False)
+    """In place of `cdf`, the survival function."""
+    cumulative_hazard: str | None = field(default=None, init=False, compare=False)
+    """In place of `cdf`, the cumulative hazard."""
+    ranges: dict[str, Span] | None = field(default=None, init=False, compare=False)
+    """The range of each of the formula's parameters."""
+    support: str | None = field(default=None, init=False, compare=False)
+    """The values that the formula describes."""
+    name: str | None = field(default=None, init=False, compare=False)
+    """The formula's name."""
+    knots: int | tuple[float, ...] | None = field(default=None, init=False, compare=False)
+    """For a `spline`, the times of its knots, with both boundary knots."""
+    link: Link | None = field(default=None, init=False, compare=False)
+    """For a `spline`, the scale of F that it describes."""
 
     def __post_init__(self) -> None:
         # A result lists only the instance's own fields. Unused ones are left to the class defaults,
@@ -48,6 +74,8 @@ class Model(Record):
         for name in ("terms", "components", "mode", "priors"):
             if not getattr(self, name):
                 del vars(self)[name]
+        if isinstance(self.family, DefinedFamily):
+            vars(self).update(vars(self.family.definition))
 
     @classmethod
     def of(cls, spec: "ModelSpec", pointer: str = "/model") -> "Model":
@@ -85,6 +113,13 @@ class Model(Record):
             effect.design(conditions)
         return model
 
+    def with_knots(self, times: Callable[[], tuple[Array, Array]]) -> "Model":
+        """A spline's knots are placed by the failure times, which come with their counts."""
+        own = self.family.definition if isinstance(self.family, DefinedFamily) else None
+        if not (isinstance(own, Spline) and isinstance(own.knots, int)):
+            return self
+        return replace(self, family=DefinedFamily(own.placed(*times())))
+
     def named_by(self, parameters: Iterable[str], pointer: str = "/model") -> "Model":
         """Like `on`, but without data: the terms are completed from the parameter names."""
         if not self.has_terms:
@@ -95,7 +130,9 @@ class Model(Record):
     @property
     def label(self) -> str:
         """A short name for tables and legends, such as `beta(lognormal) [beta.b = 2]`."""
-        text = self.family
+        text = (
+            self.family.definition.label if isinstance(self.family, DefinedFamily) else self.family
+        )
         if self.components:
             parts = (replace(part, fixed={}).label for part in self.components)
             text += f"({', '.join(parts)})"
@@ -135,14 +172,19 @@ _FIELDS = tuple(entry.name for entry in fields(Model))
 def _read(spec: ModelSpec, pointer: str) -> Model:
     if isinstance(spec, Model):
         return spec
-    if not isinstance(spec, Mapping) and str(spec).lower() not in COMPOSITES:
+    if not isinstance(spec, Mapping) and str(spec).lower() not in (*COMPOSITES, *DEFINED_BY):
         return Model(find_family(spec, pointer).name)
     spec = spec if isinstance(spec, Mapping) else {"family": spec}
     for key in spec:
         if key not in _FIELDS:
             raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
     family = str(spec.get("family")).lower()
-    if family not in COMPOSITES:
+    for owner, keys in DEFINED_BY.items():
+        for key in (key for key in keys if owner != family and spec.get(key) is not None):
+            raise InputError(f"`{key}` belongs to the family `{owner}`.", f"{pointer}/{key}")
+    if family in DEFINED_BY:
+        family = read_definition(family, spec, pointer)
+    elif family not in COMPOSITES:
         family = find_family(spec.get("family"), f"{pointer}/family").name
     model = Model(
         family,
@@ -208,13 +250,22 @@ def _with_priors(model: Model, given: Any, pointer: str) -> Model:
     return replace(model, priors=priors, components=parts)
 
 
-def _generator_names(names: Any, pointer: str) -> tuple[str, ...]:
+def _generator_names(names: Any, pointer: str) -> tuple[str | Formula, ...]:
     if not isinstance(names, list | tuple) or len(names) > MOST_GENERATORS:
         raise InputError(f"Give a list of at most {MOST_GENERATORS} generators.", pointer)
-    for index, name in enumerate(names):
-        if not isinstance(name, str) or name.lower() not in GENERATORS:
-            raise unknown_name("generator", name, GENERATORS, f"{pointer}/{index}")
-    return tuple(name.lower() for name in names)
+    return tuple(_generator(name, f"{pointer}/{index}") for index, name in enumerate(names))
+
+
+def _generator(given: Any, pointer: str) -> str | Formula:
+    if isinstance(given, Formula):
+        return given
+    if isinstance(given, Mapping):
+        for key in given.keys() - set(FORMULA_FIELDS):
+            raise unknown_name("field", key, FORMULA_FIELDS, pointer_to(pointer, key))
+        return read_formula(given, pointer, is_generator=True)
+    if not isinstance(given, str) or given.lower() not in GENERATORS:
+        raise unknown_name("generator", given, GENERATORS, pointer)
+    return given.lower()
 
 
 def _mode(given: Any, pointer: str) -> str | None:
@@ -239,6 +290,9 @@ def _components(family: str, specs: Any, pointer: str) -> tuple[Model, ...]:
         if str(name).lower() in COMPOSITES:
             detail = "A component is a model of one family. List the inner components here instead."
             raise InputError(detail, f"{pointer}/{index}")
+        if str(name).lower() == "spline":
+            detail = "A spline is as flexible as a composite, and can't be a part of one."
+            raise InputError(f"{detail} Give it more `knots` instead.", f"{pointer}/{index}")
         parts.append(_read(spec, f"{pointer}/{index}"))
     labels = _labels(parts)
     for index, label in enumerate(labels):
@@ -313,9 +367,12 @@ def _labels(components: Iterable[Model]) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _structure(
-    family: str, generators: tuple[str, ...], terms: tuple[Term, ...], parts: tuple[Model, ...]
+    family: str,
+    generators: tuple[str | Formula, ...],
+    terms: tuple[Term, ...],
+    parts: tuple[Model, ...],
 ) -> Structure:
-    parameters, components = [] if parts else list(FAMILIES[family].parameters), []
+    parameters, components = [] if parts else list(family_named(family).parameters), []
     for label, part in zip(_labels(parts), parts, strict=True):
         start = len(parameters)
         parameters += [own.within(f"{label}.") for own in part.structure.parameters]
@@ -325,14 +382,19 @@ def _structure(
             parameters.append(Parameter(f"{label}.weight", SHARE))
         components.append(Component(label, part.mode, part.structure, range(start, end), weight))
     for name, prefix in zip(generators, generator_prefixes(generators), strict=True):
-        parameters += [parameter.within(prefix) for parameter in GENERATORS[name].parameters]
+        parameters += [parameter.within(prefix) for parameter in generator_named(name).parameters]
     names, effects = [parameter.name for parameter in parameters], []
     for on in dict.fromkeys(term.on for term in terms):
         scope = range(len(names)) if on in ON_THE_LAW else range(i := names.index(on), i + 1)
         effects.append(Effect(on, tuple(t for t in terms if t.on == on), len(parameters), scope))
         parameters += [Parameter(name, REAL) for name in effects[-1].names]
-    over = tuple(GENERATORS[name] for name in generators)
+    over = tuple(map(generator_named, generators))
     rebuild = _structure, (family, generators, terms, parts)
     return Structure(
-        FAMILIES.get(family), tuple(components), over, tuple(effects), tuple(parameters), rebuild
+        None if parts else family_named(family),
+        tuple(components),
+        over,
+        tuple(effects),
+        tuple(parameters),
+        rebuild,
     )

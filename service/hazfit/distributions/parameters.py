@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
@@ -78,6 +80,29 @@ COUNT = replace(
 THRESHOLD = Domain(
     ">= 0", lambda v: 0 <= v < math.inf, np.log, np.exp, np.exp, ("0", "the first failure time")
 )
+
+
+@dataclass(frozen=True)
+class _Between(Domain):
+    span: tuple[float, float]
+
+    def __reduce__(self) -> Any:
+        return between, self.span
+
+
+@lru_cache(maxsize=1024)
+def between(low: float, high: float) -> Domain:
+    """Its working scale is the logit of the share of the range."""
+    width = high - low
+    return _Between(
+        f"from {low:g} to {high:g}",
+        lambda v: low <= v <= high,
+        lambda v: logit((v - low) / width).clip(-700, 700),
+        lambda w: low + width * expit(w),
+        lambda w: width * expit(w) * expit(-w),
+        (f"{low:g}", f"{high:g}"),
+        (low, high),
+    )
 
 
 @dataclass(frozen=True)

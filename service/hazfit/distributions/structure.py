@@ -69,6 +69,12 @@ class Structure:
         return any(family.kind in ("maxima", "proportion") for family in self.families)
 
     @property
+    def operations(self) -> int:
+        """Of the formulas in it; 0 for a model from the catalog alone."""
+        inner = sum(part.structure.operations for part in self.components)
+        return inner + sum(own.operations for own in (self.family, *self.generators) if own)
+
+    @property
     def has_kink(self) -> bool:
         return any(family.has_kink for family in self.families)
 
@@ -166,7 +172,8 @@ def checked_value(parameter: Parameter, given: Any, pointer: str) -> float:
     return float(value)
 
 
-def generator_prefixes(generators: Sequence[str]) -> list[str]:
+def generator_prefixes(generators: Sequence[object]) -> list[str]:
     """What each generator's parameters start with. A repeated one is numbered: `beta_2.a`."""
-    uses = [generators[: i + 1].count(name) for i, name in enumerate(generators)]
-    return [f"{g}." if use == 1 else f"{g}_{use}." for g, use in zip(generators, uses, strict=True)]
+    names = list(map(str, generators))
+    uses = [names[: i + 1].count(name) for i, name in enumerate(names)]
+    return [f"{g}." if use == 1 else f"{g}_{use}." for g, use in zip(names, uses, strict=True)]

@@ -12,7 +12,9 @@ from hazfit.distributions import bounded_laws as bounded
 from hazfit.distributions import measurement_laws as measured
 from hazfit.distributions import shaped_laws as shaped
 from hazfit.distributions import warped_laws as warped
+from hazfit.distributions.formulas.law import FormulaLaw
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
+from hazfit.distributions.splines import SplineLaw
 from hazfit.distributions.steps import Move
 from hazfit.numerics.arrays import Array, Mask
 from hazfit.numerics.elementary import LOG_2, softplus
@@ -145,6 +147,10 @@ def _moved(tail: Tail, move: Move, side: int) -> Tail:
     assert move.on is not None
     shift = 0.0 if move.shift is None else side * value_of(move.shift)
     law = _law_tail(move.law, side)
+    if isinstance(move.law, FormulaLaw):  # its tail may differ from row to row
+        steep = _exponentiated(_times(tail, np.log(law.power)))
+        bent = _chosen(np.equal(law.level, 0), _raised(tail, np.asarray(law.power)), steep)
+        return _times(bent, law.log_factor)._replace(offset=np.nan)
     if _law_tail(move.on, side).level == 1:
         # The scale is log D: a shift multiplies the depth, and a stretch raises it to a power.
         tail = _times(tail, shift)
@@ -249,9 +255,42 @@ def _general_tail(law: Law, side: int) -> Tail:
                 if isinstance(law, bounded.Pareto)
                 else _chosen(xi > 0, EMPTY, _chosen(xi < 0, power, _STEEP))
             )
+        case SplineLaw():
+            slope = value_of(law.log_slope_beyond(side))
+            return tail_of((Move(law.link, None, None, slope),), side)._replace(offset=np.nan)
+        case FormulaLaw():
+            return _measured_tail(law, side)
         case bounded.BelowOne():
             return EMPTY if side == UPPER else _law_tail(law.law, side)
     return _PLAIN_TAILS[type(law)][side]
+
+
+def _measured_tail(law: Law, side: int) -> Tail:
+    """For a formula, from how far apart three very deep quantiles lie."""
+    depths = np.array([[1e4, 1e6, 1e8, 12, 24, 100, 200]])
+    first, second, third, near, far, *heavy = np.hsplit(side * law.invert(side * depths), 7)
+    ratio, step = (third - second) / (second - first), np.log(100)
+    power = _snapped(step / np.log(ratio), 1e-3)
+    slope = _snapped(np.where(power == 1, 0.99e8 / (third - second), 1e8 / third**power), 1e-6)
+    rate = _snapped(step / (third - second), 1e-3)
+    steep = _chosen(ratio > 0.9, Tail(1, rate, 4 * step - rate * third, np.nan), Tail(2))
+    found = _chosen(
+        ratio > 1.5, Tail(0, power, np.log(slope), np.where(power == 1, 0, np.nan)), steep
+    )
+    by_logs = Tail(-1, log_factor=np.log(_snapped(100 / np.log(heavy[1] / heavy[0]), 1e-6)))
+    # Where a formula cancels too far to be followed so deep, its tail is taken to be a power.
+    shallow = Tail(0, log_factor=np.log(_snapped(12 / (far - near), 1e-2)))
+    return _chosen(
+        heavy[1] > 1e3 * np.abs(heavy[0]),
+        by_logs,
+        _chosen(np.isfinite(ratio) & (ratio > 0), found, shallow),
+    )
+
+
+def _snapped(values: Array, within: float) -> Array:
+    return np.where(
+        np.abs(values - values.round()) < within * values.round(), values.round(), values
+    )
 
 
 def _chosen(condition: Mask, one: Tail, other: Tail) -> Tail:

@@ -123,12 +123,21 @@ class Fitter:
     @quietly
     def fit(self, model: Model) -> Fitted:
         if (fitted := self.fits.get(model)) is None:
-            whole = model.on(self.sample.conditions)
+            whole = self.completed(model)
             if (fitted := self.fits.get(whole)) is None:
                 estimate = self._estimate(whole)
                 fitted = Fitted([estimate], self.options, extent_of(estimate, self.sample))
             self.fits[model] = self.fits[whole] = fitted
         return fitted
+
+    def completed(self, model: Model) -> Model:
+        """With what the data decide: its terms' references and levels, and a spline's knots."""
+        return model.with_knots(self._failure_times).on(self.sample.conditions)
+
+    def _failure_times(self) -> tuple[Array, Array]:
+        """A failure that was found at an inspection counts at that inspection."""
+        failed = ~self.sample.is_right_censored & (self.sample.upper > 0)
+        return self.sample.upper[failed], self.sample.count[failed]
 
     def _estimate(self, model: Model) -> PointEstimate:
         if self.options.method == "bayes":

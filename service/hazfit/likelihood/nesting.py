@@ -10,6 +10,7 @@ from hazfit.covariates.terms import Term, rests_on
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.catalog.generators import END_GENERATORS
 from hazfit.distributions.catalog.records import Embedding
+from hazfit.distributions.definitions import family_named
 from hazfit.distributions.model import Model
 from hazfit.distributions.structure import generator_prefixes
 
@@ -97,7 +98,7 @@ def _without_a_generator(model: Model) -> Iterator[Nested]:
 
 
 def _with_a_simpler_family(model: Model) -> Iterator[Nested]:
-    family = FAMILIES[model.family]
+    family = family_named(model.family)
     own = [parameter.name for parameter in family.parameters]
     if any(name in model.fixed or any(t.on == name for t in model.terms) for name in own):
         # The simpler family names its parameters differently, so fix more of this one's instead.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.formulas.formula import Formula
 from hazfit.distributions.model import Model
 from hazfit.distributions.structure import Structure
 from hazfit.numerics.arrays import Array, quietly
@@ -51,7 +52,7 @@ def redundancy_of(model: Model) -> Redundancy:
             start + index: one._replace(name=f"{component.label}.{one.name}")
             for index, one in inner.stand_ins.items()
         }
-    if not model.components:
+    if structure.family and not structure.family.basis:  # a basis is independent by its making
         bare = Model(model.family, model.generators).structure
         own = _analysed(
             bare, frozenset(item for item in model.fixed.items() if item[0] in bare.names)
@@ -67,7 +68,7 @@ def redundancy_of(model: Model) -> Redundancy:
 @lru_cache(maxsize=1024)
 @quietly
 def alike_targets(
-    family: str, generators: tuple[str, ...], targets: tuple[str, ...]
+    family: str, generators: tuple[str | Formula, ...], targets: tuple[str, ...]
 ) -> list[list[str]]:
     """The targets of terms, grouped where they change the distribution in the same way.
 
@@ -75,6 +76,9 @@ def alike_targets(
     """
     structure = Model(family, generators).structure
     working = _ordinary_points(len(structure.parameters))[0]
+    if structure.family and structure.family.basis:
+        start = structure.family.basis()[1]
+        working[: len(start)] = start + 1e-3 * working[: len(start)] * (start == 0)
     clock = Distribution(structure, list(working)).clock_at(_PROBES[12:-12], rough=True)
     with Tape(working[None]) as tape:
         logit, log_slope = Distribution(structure, tape.variables).logit_at(

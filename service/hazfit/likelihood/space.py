@@ -27,7 +27,7 @@ from hazfit.likelihood.coordinates import ModelCoordinates
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.elementary import exp, log_expit
-from hazfit.numerics.jet import Operand, value_of
+from hazfit.numerics.jet import Operand, combine, value_of
 
 SHAPE_REACH = math.log(1e8)
 """Past this a shape only imitates a limiting family, to within rounding."""
@@ -64,6 +64,19 @@ class ParameterSpace(ModelCoordinates):
         """For a threshold in a batch: each sample's failures, and their conditions."""
 
     @cached_property
+    def _mixing(self) -> tuple[list[int], Array, Array] | None:
+        """A spline's coordinates are those of an orthonormal basis: its own is nearly collinear."""
+        family = self.structure.family
+        own = [i for i in self.estimated if family and family.basis and i < len(family.parameters)]
+        if not (own and family and family.basis):
+            return None
+        columns, start = family.basis()
+        held = [index for index in range(len(start)) if index not in own]
+        wanted = columns @ start - columns[:, held] @ np.array(self._origins)[held]
+        root = np.linalg.qr(columns[:, own] / len(columns) ** 0.5)[1]
+        return own, np.linalg.lstsq(columns[:, own], wanted)[0], np.linalg.inv(root)
+
+    @cached_property
     def box(self) -> tuple[Array, Array]:
         reach = [self._reach(index) for index in self.estimated]
         ends = [p.limits or (-far, far) for p, far in zip(self.parameters, reach, strict=True)]
@@ -92,6 +105,18 @@ class ParameterSpace(ModelCoordinates):
         for index, unit, x in zip(self.estimated, self.units, coordinates, strict=True):
             scaled, origin = x if unit == 1 else x * unit, self._origins[index]
             values[index] = scaled + origin if origin else scaled
+        if self._mixing:
+            own, start, matrix = self._mixing
+            mixed = [
+                combine(
+                    sum(w * value_of(x) for w, x in zip(row, coordinates, strict=False)) + at,
+                    coordinates[: len(own)],
+                    row,
+                )
+                for at, row in zip(start, matrix.tolist(), strict=True)
+            ]
+            for index, value in zip(own, mixed, strict=True):
+                values[index] = value
         for whitening in self.whitenings:
             free = whitening.coefficients([values[index] for index in whitening.free])
             for index, coefficient in zip(whitening.free, free, strict=True):
@@ -130,6 +155,13 @@ class ParameterSpace(ModelCoordinates):
         later = self._to_reference(values, -1)
         for whitening in self.whitenings:
             for index, x in zip(whitening.free, whitening.coordinates(working), strict=True):
+                values[index] = x
+        if self._mixing:
+            own, start, matrix = self._mixing
+            moves = np.stack(np.broadcast_arrays(*(value_of(values[i]) for i in own)), -1) - start
+            for index, x in zip(
+                own, np.moveaxis(moves @ np.linalg.inv(matrix).T, -1, 0), strict=True
+            ):
                 values[index] = x
         point = []
         for index, parameter, unit in zip(self.estimated, self.parameters, self.units, strict=True):

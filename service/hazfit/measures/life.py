@@ -132,6 +132,8 @@ class Life:
     def scan(self) -> tuple[Array, Mask]:
         """A fine grid of clocks that reaches far into both tails, and which lie in the bulk."""
         logits = SCAN_LOGITS
+        if self.distribution.structure.operations:  # further out, a formula's terms may cancel
+            logits = logits[np.abs(logits) < 2 * BULK_LOGIT]
         for side in (LOWER, UPPER):
             if self.ends_at(side).any():
                 logits = logits[side * logits < _NEAREST_AN_END]

@@ -34,7 +34,8 @@ _LARGEST_STENCIL = 64
 def mean(life: Life) -> Array:
     if isinstance(life, Blend):
         return _of_blend(life)
-    if any(family.kind != "lifetime" for family in life.distribution.structure.families):
+    structure = life.distribution.structure
+    if structure.operations or any(f.kind != "lifetime" or f.basis for f in structure.families):
         return _by_distances(life)
     if life.support.is_linear and len(life.moves) == 1:
         (move,) = life.moves

@@ -71,7 +71,7 @@ def check_information(clocked: Sample, model: Model) -> None:
             "/data",
         )
     if model.generators:
-        _check_fractions(clocked, model, model.generators[-1])
+        _check_fractions(clocked, model, str(model.generators[-1]))
     if not after_zero(clocked).n_failures:
         raise InputError("Every failure is at time 0, which says nothing of later life.", "/data")
     if anywhere(clocked.is_exact):
@@ -144,7 +144,11 @@ def _has_density_at_zero(model: Model) -> bool:
     """Whether the density at 0 is finite and positive, whatever the free parameters are."""
     bare = without_terms(model).model
     structure = bare.structure
-    if structure.has_threshold or (structure.support.is_linear and structure.is_positive):
+    if (
+        structure.has_threshold
+        or model.link
+        or (structure.support.is_linear and structure.is_positive)
+    ):
         return False
     if structure.support.is_linear:
         return True

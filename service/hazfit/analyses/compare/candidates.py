@@ -169,6 +169,11 @@ def usual_composites(
     return _suited([*composites, *_WITH_A_THRESHOLD], sample, terms)
 
 
+def usual_splines(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
+    splines = [Model.of({"family": "spline", "knots": count}) for count in (1, 2, 3, 5)]
+    return _suited(splines, sample, terms) if all(t.on in ON_THE_LAW for t in terms) else []
+
+
 def limited_populations(sample: Sample, terms: tuple[Term, ...]) -> list[Model]:
     """They can fit much better though no test rejects one family, if many units outlive most of
     the failures."""

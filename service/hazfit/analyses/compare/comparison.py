@@ -21,6 +21,7 @@ from hazfit.analyses.compare.candidates import (
     every_model,
     limited_populations,
     usual_composites,
+    usual_splines,
     with_default_method,
 )
 from hazfit.analyses.compare.caveats import (
@@ -124,11 +125,14 @@ def compare_with(
     if not fits:
         raise InputError(failed[0].detail, failed[0].pointer)
     ranking, tried = _ranked(fits, criterion), []
-    if models is None and any(caveat.code == "poor_fit" for caveat in ranking[0].warnings):
+    if models is None and _fits_poorly(ranking[0]):
         tried = usual_composites(sample, shared, kind)
         more, more_failed = _fit_all(ranker, tried, progress, len(candidates))
         fits, failed = fits + more, failed + more_failed
         ranking = _ranked(fits, criterion)
+        if kind == "lifetime" and _fits_poorly(ranking[0]):
+            fits = fits + _fit_all(ranker, usual_splines(sample, shared), None)[0]
+            ranking = _ranked(fits, criterion)
     elif models is None and kind == "lifetime" and (tried := limited_populations(sample, shared)):
         more, bar = (
             _fit_all(ranker, tried, None)[0],
@@ -176,6 +180,10 @@ def compare_with(
         kind=kind,
         saved=None,
     )
+
+
+def _fits_poorly(fit: Fit) -> bool:
+    return any(caveat.code == "poor_fit" for caveat in fit.warnings)
 
 
 def _check_zeros(sample: Sample, models: list[Model]) -> None:

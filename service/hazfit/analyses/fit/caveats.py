@@ -28,6 +28,7 @@ from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, counted
 from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import THRESHOLD
+from hazfit.distributions.splines import SplineLaw
 from hazfit.fitted.fitted import Fitted
 from hazfit.likelihood.sandwich import clusters_of
 from hazfit.posterior.estimate import PosteriorEstimate
@@ -197,18 +198,31 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
             "matrix are not reliable. Use method `mps` with interval_method `bootstrap`.",
         )
     if low := [
-        p.name for p in space.parameters if p.limits and (fit.estimates.get(p.name) or 0) < -0.5
+        p.name
+        for p in space.parameters
+        if p.name.rpartition(".")[2] == "xi"
+        and p.limits
+        and (fit.estimates.get(p.name) or 0) < -0.5
     ]:
         yield Caveat(
             "irregular_end",
             f"With {low[0]} below −0.5 the distribution ends abruptly, and neither standard errors "
             "nor profile bounds have their usual confidence (Smith, 1985). Treat them as rough.",
         )
+    law = estimate.lifetime.chain[0].law if fit.model.link else None
+    if isinstance(law, SplineLaw) and law.level_stretches:
+        yield Caveat(
+            "hazard_floor",
+            "The cubic would fall in places, where no unit failed. It is held level there, so the "
+            "hazard is nearly 0, and the gammas alone don't give the distribution. Use fewer "
+            "knots.",
+        )
     if space.structure.scale_free:
         yield Caveat(
             "unit_dependent",
-            f"{fit.model.family} has no scale parameter, so the same data in another unit of time "
-            "give a different fit. Check that the unit suits it, or use gamma.",
+            f"{fit.model.name or fit.model.family} has no scale parameter, so the same data in "
+            "another unit of time give a different fit. Check that the unit suits it, or use "
+            "gamma.",
         )
 
 

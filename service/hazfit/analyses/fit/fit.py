@@ -95,7 +95,7 @@ def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
 @quietly
 def fit_with(fitter: Fitter, model: Model) -> Fit:
     sample, options = fitter.sample, fitter.options
-    requests, model = numeric_measures(options), model.on(sample.conditions)
+    requests, model = numeric_measures(options), fitter.completed(model)
     structure = model.structure
     conditions = asked_conditions(options.at, structure, sample.covariates)
     fitted, use = fitter.fit(model), conditions[0][0]

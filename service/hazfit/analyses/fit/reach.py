@@ -48,7 +48,17 @@ def beyond_the_data(
         beyond = _by_age(predictions[0], fitted.lifetime, extent, survived_to or 0)
     else:
         beyond = [name for own in predictions for name in _by_fraction(own, extent)]
+    if isinstance(knots := fitted.model.knots, tuple):
+        beyond += [name for own in predictions for name in _past(own, knots[-1])]
     yield from far_beyond(beyond)
+
+
+def _past(found: Predicted, last_knot: float) -> Iterator[str]:
+    """Beyond its last knot a spline is only a straight line."""
+    lives = (*found.quantiles, *found.return_levels)
+    yield from (f"the {q.p:g} quantile" for q in lives if (q.estimate or 0) > last_knot)
+    yield from (f"the reliability at {r.time:g}" for r in found.reliability if r.time > last_knot)
+    yield from (m.name for m in found.measures if m.arguments.get("time", 0) > last_knot)
 
 
 def far_beyond(names: Sequence[str]) -> Iterator[Caveat]:

@@ -3,15 +3,17 @@
 from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.model import MOST_COEFFICIENTS, Model
 
-_COEFFICIENTS_IN_A_MODEL = 5
+_COEFFICIENTS_IN_A_MODEL, _OPERATIONS_IN_A_MODEL = 5, 25
 _FIGURES_OF_A_COMPONENT = 3
 """An estimate for the component, its cumulative incidence, and one with the component removed."""
 
 
 def weight_of(model: Model, conditions: Conditions | None = None) -> int:
-    """A model counts once for each component, and again for every five coefficients."""
+    """A model counts once for each component, for every 25 operations of its formulas, and again
+    for every five coefficients."""
     coefficients = coefficients_of(model, conditions)
-    return max(len(model.components), 1) * (1 + coefficients // _COEFFICIENTS_IN_A_MODEL)
+    units = max(len(model.components), 1) + model.structure.operations // _OPERATIONS_IN_A_MODEL
+    return units * (1 + coefficients // _COEFFICIENTS_IN_A_MODEL)
 
 
 def coefficients_of(model: Model, conditions: Conditions | None = None) -> int:

@@ -17,6 +17,7 @@ from hazfit.covariates.terms import (
 )
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.catalog.generators import GENERATORS
+from hazfit.distributions.definitions import DEFINED_BY
 from hazfit.distributions.model import COMPOSITES, MOST_COMPONENTS, MOST_GENERATORS
 
 _BRANCHES = {
@@ -62,7 +63,7 @@ _Mode = Annotated[
     Annotated[str, Tag("<text>")] | Annotated[float, Tag("<number>")], _either("a name or a number")
 ]
 _ALIASES = [alias for family in FAMILIES.values() for alias in family.aliases]
-_FAMILY_NAMES = _names_in_any_case([*FAMILIES, *COMPOSITES], _ALIASES)
+_FAMILY_NAMES = _names_in_any_case([*FAMILIES, *COMPOSITES, *DEFINED_BY], _ALIASES)
 FamilyName = TypeAliasType("FamilyName", Annotated[str, _FAMILY_NAMES])
 GeneratorName = TypeAliasType("GeneratorName", Annotated[str, _names_in_any_case(GENERATORS)])
 

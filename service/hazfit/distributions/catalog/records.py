@@ -8,6 +8,7 @@ from hazfit.distributions.laws import Law
 from hazfit.distributions.parameters import Parameter
 from hazfit.distributions.steps import Chain
 from hazfit.distributions.support import POSITIVE_TIMES, Support
+from hazfit.numerics.arrays import Array
 
 Kind: TypeAlias = Literal["lifetime", "measurement", "maxima", "proportion", "count"]
 Embedding = Callable[..., tuple[float, ...]]
@@ -67,6 +68,10 @@ class Family:
     """What a term acts on, unless it names something else than `life`."""
     has_kink: bool = False
     """Whether its density has a corner, at which the likelihood has no curvature."""
+    operations: int = 0
+    """For a formula, how many it takes with its density."""
+    basis: Callable[[], tuple[Array, Array]] | None = None
+    """Where a scale of F is linear in the parameters: their columns at some times, and a start."""
 
 
 @dataclass(frozen=True)
@@ -80,3 +85,4 @@ class Generator:
     neutral: Mapping[str, float] = field(default_factory=dict)
     """The values at which it changes nothing, if there are any."""
     source: str = "classical"
+    operations: int = 0

@@ -6,9 +6,12 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from hazfit.distributions.parameters import REAL, SIGNED_FRACTION, THRESHOLD
+from hazfit.distributions.parameters import POSITIVE, REAL, SIGNED_FRACTION, THRESHOLD
 from hazfit.likelihood.space import ParameterSpace
-from hazfit.numerics.arrays import Array
+from hazfit.numerics.arrays import Array, Index
+from hazfit.numerics.elementary import arcsinh
+from hazfit.numerics.jet import Tape, value_of
+from hazfit.numerics.newton import Derivatives, climb
 from hazfit.search.starts.curve import Landmarks
 
 
@@ -17,12 +20,37 @@ def designed_starts(space: ParameterSpace, marks: Landmarks, count: int, width: 
     tight = [p.domain in (REAL, SIGNED_FRACTION) for p in space.parameters]
     design = _design(count, space.size) * width * np.where(tight, 0.5, 1)
     for j, parameter in enumerate(space.parameters):
-        if parameter.limits and parameter.domain is REAL:
+        if parameter.limits and space.structure.may_be_bounded:
             design[:, j] = (0.3 * design[:, j]).clip(-0.8)
         if parameter.domain is THRESHOLD:
             # About one spread before the first failure, where the data are tight.
             design[:, j] += max(0.0, -math.log(space.span.spread) - 1)
-    return _calibrated(space, design, marks) if space.size else design
+    if not space.size or (space.structure.family and space.structure.family.basis):
+        return np.asarray(design * 0.3)
+    if space.structure.operations and space.structure.scale_free:
+        return _pulled_onto(space, design, marks)
+    return _calibrated(space, design, marks)
+
+
+def _pulled_onto(space: ParameterSpace, points: Array, marks: Landmarks) -> Array:
+    """With no scale to shift, all the parameters move until each cdf passes near the landmarks."""
+    clock, wanted = (np.broadcast_to(own, (len(points), 2)) for own in marks)
+
+    def closeness(trial: Array, rows: Index) -> Derivatives:
+        with Tape(trial) as tape:
+            height = arcsinh(
+                space.distribution(tape.variables).log_cumulative_hazard_at(clock[rows])
+            )
+            slopes = tape.gradient_of(height)
+        misses = value_of(height) - np.arcsinh(np.log(np.logaddexp(0, wanted[rows])))
+        bends = slopes.mT @ slopes + 1e-6 * np.eye(space.size)
+        return -np.vecdot(misses, misses) / 2, -np.vecdot(slopes.mT, misses[:, None]), -bends
+
+    # A start at which the formula overflows on the data is moved towards small parameters.
+    for _ in range(8):
+        lost = ~(np.abs(space.distribution_at(points).logit_on(clock)) < 1e100).all(1)
+        points = points - np.outer(lost, [p.domain is POSITIVE for p in space.parameters])
+    return climb(closeness, points, space.box, 40, enough=np.full(len(points), 0.01)).point
 
 
 def _calibrated(space: ParameterSpace, points: Array, marks: Landmarks) -> Array:
