@@ -126,6 +126,8 @@ def test_definitions_hold_where_life_does_not_start_at_zero(model, parameters, t
     assert ours("residual_life", order=2, time=time) == close(later / surviving)
     sooner = expect(lambda x: time - x, high=time)
     assert ours("reversed_residual_life", order=1, time=time) == close(sooner / failed)
+    in_service = integrate.quad(twin.sf, 0, max(time, 0.5), epsabs=0, epsrel=1e-10, limit=200)[0]
+    assert ours("restricted_mean", time=max(time, 0.5)) == close(in_service)
     second_of_three = expect(lambda x: 6 * x * twin.cdf(x) * twin.sf(x))
     assert ours("order_statistic_moment", rank=2, size=3, order=1) == close(second_of_three)
 
@@ -155,7 +157,9 @@ def test_every_model_has_every_measure_and_the_textbook_values(model):
     asked = [
         {"name": name} | {a.name: time if a.name == "time" else a.example for a in m.arguments}
         for name, m in MEASURES.items()
+        if name != "restricted_mean"
     ]
+    asked.append({"name": "restricted_mean", "time": abs(time)})  # It counts from age 0.
     answers = {e["name"]: e for e in hazfit.measures(model, parameters, asked).measures}
     assert not [name for name, e in answers.items() if "six digits" in (e["note"] or "")]
 
@@ -164,6 +168,8 @@ def test_every_model_has_every_measure_and_the_textbook_values(model):
 
     shortfall = integrate.quad(cdf, low, time, epsabs=0, epsrel=1e-9)[0]
     assert answers["reversed_residual_life"]["value"] == close(shortfall / 0.6)
+    served = integrate.quad(lambda x: 1 - cdf(x), 0, abs(time), epsabs=0, epsrel=1e-9)[0]
+    assert answers["restricted_mean"]["value"] == close(served)
     assert cdf(answers["median"]["value"]) == close(0.5)
     if high < 1e4:
         excess = integrate.quad(lambda x: 1 - cdf(x), time, high, epsabs=0, epsrel=1e-9)[0]

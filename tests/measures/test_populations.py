@@ -68,6 +68,8 @@ def test_measures_that_every_population_has(law):
     assert value(given, "conditional_moment", order=2, time=AGE) == close(below / failed)
     idle = law.expect(lambda t: AGE - t, high=AGE) / failed
     assert value(given, "reversed_residual_life", order=1, time=AGE) == close(idle)
+    served = law.expect(lambda t: np.maximum(t, 0), high=AGE) + AGE * (1 - failed)
+    assert value(given, "restricted_mean", time=AGE) == close(served)
     assert value(given, "mgf", at=-0.01) == close(law.expect(lambda t: np.exp(-0.01 * t)))
     assert law.cdf(value(given, "median")) == close(max(0.5, law.dead))
     rank = {"rank": 2, "size": 3, "time": AGE}

@@ -133,6 +133,18 @@ def test_the_other_analyses_take_it():
         assert (own.estimate, own.lower) == pytest.approx((other.estimate, other.lower), rel=1e-4)
 
 
+@pytest.mark.parametrize("confidence", [0.6, 0.95])
+def test_with_no_failures_decisions_rest_on_the_bound(confidence):
+    saved, costs = through_json(saved_fit("no_failures")), {"planned_cost": 1, "failure_cost": 9}
+    scale = 800 * math.sqrt(12 / -math.log(1 - confidence))
+    known = hazfit.replacement(model="weibull", parameters={"shape": 2, "scale": scale}, **costs)
+    ours = hazfit.replacement(saved=saved, confidence=confidence, **costs)
+    assert ours.age.lower == pytest.approx(known.age.estimate)
+    asked = {"at_risk": [400], "horizons": [200], "most_at_risk": 1, "confidence": confidence}
+    (unit,) = hazfit.forecast(saved=saved, **asked).most_at_risk
+    assert unit.probability == pytest.approx(-math.expm1((400**2 - 600**2) / scale**2))
+
+
 def test_each_unit_of_a_fleet_is_at_its_own_age_and_load():
     fit = hazfit.fit(LOADED, ON_LOAD, save=True)
     ages, loads = np.array([0, 900, 300, 900]), np.array([1, 2, 4, 2])

@@ -10,7 +10,7 @@ from hazfit.analyses.fit.fit import numeric_measures
 from hazfit.analyses.fit.missing import never_reached, unreached
 from hazfit.analyses.fit.predictions import LifeQuantities
 from hazfit.analyses.fit.results import Prediction
-from hazfit.analyses.joint import Party, ask, caveats_on, of_party, parties_of
+from hazfit.analyses.joint import Answered, Party, ask, caveats_on, of_party, parties_of
 from hazfit.answers.errors import InputError, is_finite_number, pointer_to, quoted, unknown_name
 from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability
 from hazfit.answers.records import Caveat, Record, finite
@@ -19,7 +19,7 @@ from hazfit.distributions.systems import Arrangement, SystemLife
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.jet import value_of
 from hazfit.quantities.quantity import Quantity, Subject
-from hazfit.requests.options import Bounds, IntervalsUsed
+from hazfit.requests.options import Bounds, FitOptions, IntervalsUsed
 from hazfit.requests.sources import MOST_MENTIONS, SystemArguments
 
 _FORMS = 'a source\'s name, {"series": […]}, {"parallel": […]} or {"at_least": 2, "of": […]}'
@@ -59,39 +59,60 @@ class _Whole(Subject):
         return SystemLife([part.of(lifetimes) for part in self.parts], self.block)
 
 
+@dataclass(frozen=True)
+class Assembly:
+    """A system's fitted parts, and how they are put together."""
+
+    parties: Sequence[Party]
+    block: Arrangement
+
+    @classmethod
+    def of(cls, request: SystemArguments) -> "Assembly":
+        block = read_structure(request.structure, list(request.sources))
+        numeric_measures(request.fit_options)  # They are checked before anything is fitted.
+        return cls(parties_of(request.sources, request.fit_options, "/sources"), block)
+
+    @property
+    def lifetime(self) -> SystemLife:
+        return SystemLife([party.lifetime for party in self.parties], self.block)
+
+    def predicted(self, options: FitOptions) -> tuple[Prediction, Answered]:
+        requests, block = numeric_measures(options), self.block
+        asked: list[LifeQuantities] = []
+
+        def question(subjects: list[Subject], parts: list[Distribution]) -> list[Quantity]:
+            whole, own = _Whole(parts=subjects, block=block), SystemLife(parts, block).structure
+            asked.append(LifeQuantities.of(whole, own, options, requests))
+            return asked[-1].quantities
+
+        answered = ask(self.parties, options, question)
+        figures = dict(zip(asked[0].quantities, answered.figures, strict=True))
+        return asked[0].read(figures, self.lifetime, {}), answered
+
+
 @quietly
 def system(sources: Mapping[str, Any], structure: Any, **options: Any) -> SystemReliability:
     """Lives, reliabilities and measures of parts in series, in parallel or k out of n."""
     request = SystemArguments.of({"sources": sources, "structure": structure, **options})
-    settings, block = request.fit_options, read_structure(structure, list(request.sources))
-    requests, parties = (
-        numeric_measures(settings),
-        parties_of(request.sources, settings, "/sources"),
-    )
-    asked: list[LifeQuantities] = []
+    return system_of(Assembly.of(request), request.fit_options)
 
-    def question(subjects: list[Subject], parts: list[Distribution]) -> list[Quantity]:
-        whole, own = _Whole(parts=subjects, block=block), SystemLife(parts, block).structure
-        asked.append(LifeQuantities.of(whole, own, settings, requests))
-        return asked[-1].quantities
 
-    answered = ask(parties, settings, question)
-    lifetime = SystemLife([party.lifetime for party in parties], block)
-    found = asked[0].read(
-        dict(zip(asked[0].quantities, answered.figures, strict=True)), lifetime, {}
-    )
-    time = float(max(request.times) if len(request.times) else lifetime.quantile(0.1).item())
+@quietly
+def system_of(assembly: Assembly, options: FitOptions) -> SystemReliability:
+    parties, lifetime = assembly.parties, assembly.lifetime
+    found, answered = assembly.predicted(options)
+    time = float(max(options.times) if len(options.times) else lifetime.quantile(0.1).item())
     warnings = [*caveats_on(parties, answered), *_on_the_reach(parties, found)]
     if (lost := unreached([found])) and np.isfinite(lifetime.ends[1]).any():
         warnings.append(never_reached(lost))
     return SystemReliability(
-        confidence=request.confidence,
-        bounds=request.bounds,
+        confidence=options.confidence,
+        bounds=options.bounds,
         interval_method=answered.method,
         quantiles=found.quantiles,
         reliability=found.reliability,
         measures=found.measures,
-        importance=dict(zip(request.sources, _shares(lifetime, time), strict=True)),
+        importance=dict(zip((own.name for own in parties), _shares(lifetime, time), strict=True)),
         importance_time=finite(time),
         warnings=warnings,
     )

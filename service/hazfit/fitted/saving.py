@@ -93,7 +93,14 @@ def reopened(saved: SavedFit, options: FitOptions) -> list[Fitted]:
     """One for each of its models."""
     if not hasattr(saved, "memo"):
         remember(saved, [SavedEstimate.of(each) for each in saved.models])
-    return [Fitted([estimate], options, estimate.saved.extent) for estimate in saved.memo]
+    return [Fitted([_placed(own, options)], options, own.saved.extent) for own in saved.memo]
+
+
+def _placed(estimate: SavedEstimate, options: FitOptions) -> SavedEstimate:
+    """With no failures the point is the bound at this confidence, as it is in a fit to data."""
+    if estimate.saved.per_log_hazard is None:
+        return estimate
+    return replace(estimate, point=np.log(-np.log1p([-options.confidence])))
 
 
 def _draws(fitted: Fitted, estimate: PointEstimate, columns: int) -> tuple[Drawn, Drawn]:

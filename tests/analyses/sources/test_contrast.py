@@ -43,6 +43,18 @@ def test_all_pairs_are_adjusted_by_holm():
     assert found.summary.endswith("no other difference is shown.")
 
 
+def test_the_sentence_claims_no_more_pairs_than_were_compared():
+    samples = {name: lives(12, 2, scale) for name, scale in (("a", 1000), ("b", 900), ("c", 1100))}
+    found = hazfit.contrast(sources=fitted("weibull", **samples), interval_method="wald")
+    assert found.summary.endswith("between the B10 life of a and that of any other.")
+
+
+def test_a_life_that_is_surely_zero_is_a_difference():
+    dead = fitted({"family": "weibull", "generators": ["dead_on_arrival"]}, b=[0] * 20 + lives(20))
+    found = hazfit.contrast(sources=fitted("weibull", a=lives(40)) | dead, quantiles=[0.1])
+    assert found.summary.startswith("A difference is shown")
+
+
 def test_the_log_rank_test_is_scipys():
     one, other = (stopped(np.round(GROUPS[name], -2).tolist(), 1200) for name in "ab")
     censored = (stats.CensoredData(d["failures"], right=d["right_censored"]) for d in (one, other))

@@ -1,7 +1,7 @@
 """One contrast, from the request to the finished result."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import combinations
@@ -52,16 +52,24 @@ def contrast(data: Data | None = None, **arguments: Any) -> Contrast:
     """The ratios of lives and the differences in reliability between groups, with tests."""
     request = ContrastArguments.of({"data": data, **arguments})
     options = replace(request.fit_options, measures=())
-    if not len(request.quantiles):
-        raise InputError("Give at least one, such as 0.1 for the B10 life.", "/quantiles")
     parties = contrasted(request, options)
+    return contrast_of(parties, options, request.reference, request.pairs == "all")
+
+
+@quietly
+def contrast_of(
+    parties: Sequence[Party], options: FitOptions, reference: str | None, all_pairs: bool
+) -> Contrast:
+    """Of sources that are already fitted."""
+    if not len(options.quantiles):
+        raise InputError("Give at least one, such as 0.1 for the B10 life.", "/quantiles")
     by_name = {party.name: party for party in parties}
-    reference = parties[0].name if request.reference is None else request.reference
+    reference = parties[0].name if reference is None else reference
     if reference not in by_name:
         raise unknown_name("source", reference, by_name, "/reference")
     others = [party for party in parties if party.name != reference]
     pairs = {party.name: (party, by_name[reference]) for party in others}
-    if request.pairs == "all":
+    if all_pairs:
         further = {f"{b.name} vs {a.name}": (b, a) for a, b in combinations(others, 2)}
         if len(further) + len(pairs) > _MOST_PAIRS or further.keys() & pairs:
             detail = (
@@ -70,16 +78,16 @@ def contrast(data: Data | None = None, **arguments: Any) -> Contrast:
             raise InputError(detail, "/pairs")
         pairs |= further
     answers = [_answered(pair, options) for pair in pairs.values()]
-    headline = headline_of(request.quantiles)
+    headline = headline_of(options.quantiles)
     p_values = [p_value_of(each.figures[0][headline], options.level) for each in answers]
     rows = zip(pairs.items(), answers, p_values, holm(p_values), strict=True)
     contrasts = {
         name: PairContrast(
             source=one.name,
             reference=other.name,
-            life_ratios=quantiles(found.figures[0], request.quantiles),
+            life_ratios=quantiles(found.figures[0], options.quantiles),
             reliability_differences=reliabilities(
-                found.figures[1], list(map(float, request.times))
+                found.figures[1], list(map(float, options.times))
             ),
             outlives=Estimate(*found.figures[2][0]),
             p_value=p_value,
@@ -101,8 +109,8 @@ def contrast(data: Data | None = None, **arguments: Any) -> Contrast:
         contrasts=contrasts,
         checks=checks,
         sources=sources,
-        confidence=request.confidence,
-        bounds=request.bounds,
+        confidence=options.confidence,
+        bounds=options.bounds,
         interval_method=method,
         warnings=warnings,
     )
@@ -134,6 +142,13 @@ def contrasted(request: ContrastArguments, options: FitOptions) -> list[Party]:
         raise InputError(
             f"Every unit has the same {quoted(request.by)}: there is one group.", "/by"
         )
+    return fitted_apart(sample, groups, request, options)
+
+
+def fitted_apart(
+    sample: Sample, groups: Mapping[str, Sample], request: ContrastArguments, options: FitOptions
+) -> list[Party]:
+    """One model for each group. `sample` holds them all, and sets the terms' reference."""
     model = _common_family(groups.values()) if request.model is None else Model.of(request.model)
     if request.by in model.structure.covariates:
         detail = "Each group gets a fit of its own, so the model needs no term for `by`. Drop it."
@@ -192,7 +207,10 @@ def _checks(parties: Sequence[Party]) -> dict[str, Check]:
         has_terms and any(are_one_fit(*two) for two in combinations(each, 2))
     ):
         return {}
-    estimates = [e for own in each if len(own.fits) == 1 and (e := own.best.point_estimate)]
+    if any(own.best.options.is_robust for own in each):  # The tests take rows as independent.
+        return {}
+    by_likelihood = (own for own in each if len(own.fits) == 1 and own.best.options.method == "mle")
+    estimates = [e for own in by_likelihood if (e := own.best.point_estimate)]
     found = likelihood_ratios(estimates, samples) if len(estimates) == len(each) else {}
     if not has_terms and (ranks := log_rank(samples)):
         found["log_rank"] = ranks

@@ -22,6 +22,8 @@ def headline_of(fractions: Sequence[float]) -> int:
 def p_value_of(ratio: Figures, level: float) -> float | None:
     """Two-sided, from the bound on the side of 1 (Altman and Bland, 2011)."""
     estimate, _, lower, upper = ratio
+    if estimate == upper == 0:  # That many are surely dead on arrival.
+        return 0.0
     if not estimate or level <= 0.5 or not (bound := (lower if estimate > 1 else upper)):
         return None
     if bound == estimate:
@@ -61,6 +63,8 @@ def summary(
         rest = "; no other difference is shown" * (len(shown) < len(pairs))
         return f"A difference is shown: {_listed([clause(pair) for pair in shown])}{rest}."
     detail = f": {clause(pairs[0])}" if len(pairs) == 1 else f" in the {life} of any pair"
+    if len(pairs) > 1 and len({pair.reference for pair in pairs}) == 1:
+        detail = f" between the {life} of {pairs[0].reference} and that of any other"
     overall = checks.get("same_distribution") or checks.get("log_rank")
     if overall and overall.p_value < 1 - options.confidence:
         where = f" in the {life}" * (len(pairs) == 1)

@@ -39,6 +39,7 @@ class Policy:
     model: Model
     curve: CostCurve
     bounder: Bounder | None
+    is_weibayes: bool
 
 
 def replacement(data: Data | None = None, **arguments: Any) -> Replacement:
@@ -108,7 +109,7 @@ def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -
     result.warnings.extend(at_the_reference(chosen, given))
     if used and setting:
         result.warnings.extend(beyond_the_range([used], fitted))
-    return Policy(result, chosen, curve, bounder)
+    return Policy(result, chosen, curve, bounder, weighted.is_weibayes)
 
 
 def _result(
