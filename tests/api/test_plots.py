@@ -167,3 +167,20 @@ def test_a_files_report_has_auto_bounds_and_its_fit_has_walds(client):
     assert answer(client.post("/v1/files/fit", files=file, data=form))["interval_method"] == "wald"
     chosen = client.post("/v1/files/report", files=file, data=form | {"interval_method": "wald"})
     assert "95% Wald bounds" in chosen.text
+
+
+def test_saved_fits_contrasts_and_systems_are_drawn(client):
+    fit = answer(client.post("/v1/fit", json={"data": CENSORED, "model": "weibull", "save": True}))
+    saved = {"saved": fit["saved"]}
+    sources = {"sources": {"old": saved, "new": WEIBULL}}
+    system = sources | {"structure": {"series": ["old", "new"]}}
+    for kind, request in (("survival", saved), ("contrast", sources), ("system", system)):
+        plot = numbers(client, kind, request | {"title": MARKUP})
+        assert (plot["kind"], plot["title"]) == (kind, MARKUP)
+        assert {"curve", "lower", "upper"} <= {series["role"] for series in plot["series"]}
+
+
+@pytest.mark.parametrize("path", ["/v1/report", "/v1/plots/cdf"])
+def test_save_is_refused(client, path):
+    response = client.post(path, json={"data": CENSORED, "save": True})
+    assert (response.status_code, "/save" in response.text) == (422, True)

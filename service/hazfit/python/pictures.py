@@ -7,7 +7,7 @@ from functools import partial
 from html import escape
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, cast, get_args
+from typing import TYPE_CHECKING, Any, cast, get_args
 
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.errors import InputError, unknown_name
@@ -18,7 +18,9 @@ from hazfit.python.keywords import PlotKeywords, ReportKeywords, takes
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.groups import GroupOutcome, answer_each_group, check_groups_to_report
 from hazfit.reporting.plots import Plot, PlotKind
-from hazfit.reporting.requested import plot_of_models, question_of
+from hazfit.reporting.plots.records import DecisionPlotKind
+from hazfit.reporting.requested import plot_of_models, question_of, refuse_save
+from hazfit.reporting.source_plots import contrast_plot, system_plot
 from hazfit.requests.arguments import (
     ForecastArguments,
     PlotArguments,
@@ -26,6 +28,7 @@ from hazfit.requests.arguments import (
     ReportArguments,
 )
 from hazfit.requests.declaration import Declaration
+from hazfit.requests.sources import ContrastArguments, SystemArguments
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +36,8 @@ if TYPE_CHECKING:
 _DECISIONS: dict[str, tuple[Callable[..., Plot], type[Declaration]]] = {
     "forecast": (forecast_plot, ForecastArguments),
     "replacement": (replacement_plot, ReplacementArguments),
+    "contrast": (contrast_plot, ContrastArguments),
+    "system": (system_plot, SystemArguments),
 }
 
 
@@ -56,7 +61,7 @@ class Report(str):
 def plot(
     data: AnyData | None = None,
     model: ModelSpec | None = None,
-    kind: PlotKind | Literal["forecast", "replacement"] = "probability",
+    kind: PlotKind | DecisionPlotKind = "probability",
     *,
     title: str | None = None,
     unit: str | None = None,
@@ -64,8 +69,9 @@ def plot(
 ) -> "Figure":
     """Fit `model`, or compare `models`, and draw them over the data as a matplotlib figure.
 
-    A `model` with `parameters` is drawn as it is, with or without data. The arguments are those of
-    POST /v1/plots/{kind}. Warnings on how a table was read are given as Python's own.
+    A `model` with `parameters` is drawn as it is, with or without data, and so is a `saved` fit.
+    The arguments are those of POST /v1/plots/{kind}. Warnings on how a table was read are given as
+    Python's own.
     """
     from hazfit.python.figures import editable_figure
 
@@ -76,7 +82,11 @@ def plot(
     of_models = partial(plot_of_models, cast(PlotKind, kind))
     make, declaration = _DECISIONS.get(kind, (of_models, PlotArguments))
     source = GivenData.of(data, with_fleets_as_columns(options), declaration, model=model)
-    source.require_one_group()
+    if kind == "contrast" and source.table and source.table.groups:
+        groups = {group.name: group.data for group in source.table.groups}
+        make = partial(make, groups=groups)
+    else:
+        source.require_one_group()
     if source.table:
         unit = unit or source.table.reading.unit
         for warning in source.table.warnings:
@@ -95,6 +105,7 @@ def report(data: AnyData, model: ModelSpec | None = None, **options: Any) -> Rep
     from hazfit.reporting.report import render_report
 
     _refuse_fits(data, model)
+    refuse_save(options)
     labels = {name: options.pop(name, None) for name in ("title", "unit")}
     source = GivenData.of(data, options, ReportArguments, model=model)
     question = question_of(model=model, **source.options).for_report()

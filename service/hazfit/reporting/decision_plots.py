@@ -14,6 +14,7 @@ from hazfit.distributions.model import Model
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.reporting.plots.axes import axis_over
 from hazfit.reporting.plots.records import Plot, PlotSeries, SeriesRole
+from hazfit.reporting.requested import refuse_save
 from hazfit.reporting.text import number, percent
 from hazfit.requests.arguments import MOST_HORIZONS, ForecastArguments
 from hazfit.requests.options import Bounds
@@ -27,6 +28,7 @@ _SIDES: tuple[SeriesRole, SeriesRole] = ("lower", "upper")
 def forecast_plot(
     *, horizons: Sequence[float], title: str | None = None, unit: str | None = None, **request: Any
 ) -> Plot:
+    refuse_save(request)
     asked = list(ForecastArguments(horizons=horizons).horizons)
     if not max(asked):
         raise InputError("There is nothing to draw. Give a horizon above 0.", "/horizons")
@@ -40,13 +42,15 @@ def forecast_plot(
         ],
         dtype=float,
     ).T
-    lead, series = result.models[0].model, []
-    if np.isfinite(expected).any():
+    lead, series = result.models[0].model if result.models else None, []
+    if result.groups:
+        series += _by_group(result, request["by"], times)
+    elif lead and np.isfinite(expected).any():
         name = lead.label if len(result.models) == 1 else f"{len(result.models)} models averaged"
         series.append(PlotSeries.of("curve", f"Expected: {name}", times, expected, lead))
-    name = _bounds_name(result.confidence, result.bounds, "prediction")
-    series += _band(name, times, (lower, upper), lead)
-    if result.fit is not None and np.isfinite([plain_lower, plain_upper]).any():
+    name = name_of_bounds(result.confidence, result.bounds, "prediction")
+    series += band_series(name, times, (lower, upper), lead)
+    if request.get("parameters") is None and np.isfinite([plain_lower, plain_upper]).any():
         both = np.concatenate((plain_lower, [np.nan], plain_upper))
         there_and_back = np.concatenate((times, [np.nan], times))
         series.append(
@@ -55,11 +59,20 @@ def forecast_plot(
     return Plot(
         "forecast",
         title or "Failures to come",
-        axis_over(_in_unit("Time from now", unit), "linear", times, margin=0.01),
+        axis_over(in_unit("Time from now", unit), "linear", times, margin=0.01),
         axis_over("Failures from now", "linear", [0, 1], expected, upper, plain_upper),
         series,
         _notes_on(result),
     )
+
+
+def _by_group(result: Forecast, by: str, times: Array) -> list[PlotSeries]:
+    """The total comes first, so that it has the colour of its band."""
+    named = {f"{by} = {name}": own for name, own in result.groups.items()}
+    each = {"Expected in all": result, **named}
+    counts = {k: np.array([f.expected for f in own.forecasts], float) for k, own in each.items()}
+    known = {name: own for name, own in counts.items() if np.isfinite(own).any()}
+    return [PlotSeries.of("curve", name, times, own, group=name) for name, own in known.items()]
 
 
 def _notes_on(result: Forecast) -> list[str]:
@@ -72,13 +85,14 @@ def _notes_on(result: Forecast) -> list[str]:
 
 @quietly
 def replacement_plot(*, title: str | None = None, unit: str | None = None, **request: Any) -> Plot:
+    refuse_save(request)
     policy = best_policy(**request)
     result, curve = policy.result, policy.curve
     ages = np.linspace(0, 1, _CURVE_POINTS + 1)[1:] * _reach(policy)
     ages = np.union1d(ages, [age for _, age in curve.minima if age < ages[-1]])
     rates, to_failure = np.exp(curve.log_rate(ages)), float(np.exp(curve.log_rate_to_failure))
-    if result.fit and result.fit.interval_method == "weibayes":
-        name = _bounds_name(result.confidence, "upper", "confidence")
+    if policy.is_weibayes:
+        name = name_of_bounds(result.confidence, "upper", "confidence")
         series = [PlotSeries.of("upper", name, ages, rates, policy.model)]
         return _cost_plot(policy, series, rates, title, unit)
 
@@ -90,8 +104,8 @@ def replacement_plot(*, title: str | None = None, unit: str | None = None, **req
         band = [rates * np.exp(np.interp(ages, knots, side, np.nan)) for side in sides]
         unwanted = {"upper": 0, "lower": 1}.get(result.bounds)
         band = [side * np.nan if index == unwanted else side for index, side in enumerate(band)]
-        name = _bounds_name(result.confidence, result.bounds, "confidence")
-        series += _band(name, ages, band, policy.model)
+        name = name_of_bounds(result.confidence, result.bounds, "confidence")
+        series += band_series(name, ages, band, policy.model)
     series.append(PlotSeries.of("reference", "Run to failure", [0, ages[-1]], [to_failure] * 2))
     if curve.best_age is not None:
         name = f"Best age: {number(curve.best_age)}"
@@ -128,22 +142,24 @@ def _cost_plot(
     return Plot(
         "replacement",
         title or "Cost of replacing at each age",
-        axis_over(_in_unit("Replacement age", unit), "linear", [0], ages, margin=0.01),
+        axis_over(in_unit("Replacement age", unit), "linear", [0], ages, margin=0.01),
         axis_over(f"Cost rate (1/{unit})" if unit else "Cost rate", "linear", [0, top]),
         series,
         notes,
     )
 
 
-def _band(name: str, x: Array, sides: Sequence[Array], model: Model) -> list[PlotSeries]:
+def band_series(
+    name: str, x: Array, sides: Sequence[Array], model: Model | None
+) -> list[PlotSeries]:
     pairs = zip(_SIDES, sides, strict=True)
     return [PlotSeries.of(role, name, x, y, model) for role, y in pairs if np.isfinite(y).any()]
 
 
-def _bounds_name(confidence: float, bounds: Bounds, kind: str) -> str:
+def name_of_bounds(confidence: float, bounds: Bounds, kind: str) -> str:
     side = f"{kind} bounds" if bounds == "two_sided" else f"{bounds} {kind} bound"
     return f"{percent(confidence)} {side}"
 
 
-def _in_unit(name: str, unit: str | None) -> str:
+def in_unit(name: str, unit: str | None) -> str:
     return f"{name} ({unit})" if unit else name

@@ -141,14 +141,16 @@ def _mark(drawn: Axis, axis: PlotAxis, length: float) -> int:
 def _draw_series(axes: Axes, plot: Plot) -> dict[str, tuple[Artist, ...]]:
     """Gives the legend's entries. A group's line and its points share one."""
     legend: dict[str, tuple[Artist, ...]] = {}
-    sides: list[tuple[Array, Array]] = []
+    sides: dict[str | None, list[tuple[Array, Array]]] = {}
     looks = _looks(plot.series)
+    of_group = {plot.series[i].group: rank for i, rank in looks.items() if plot.series[i].group}
     for index, series in enumerate(plot.series):
         x, y = _placed(plot.x_axis, series.x), _placed(plot.y_axis, series.y)
         beside = legend.get(series.label, ()) if series.group else ()
         if series.role in ("lower", "upper"):
-            sides.append((x, y))
-            drawn = _draw_bound(axes, sides)
+            sides.setdefault(series.group, []).append((x, y))
+            drawn = _draw_bound(axes, sides[series.group], _COLOURS[of_group.get(series.group, 0)])
+            beside = ()
         elif index in looks:
             drawn = _draw_coloured(axes, series, x, y, looks[index])
         else:
@@ -190,13 +192,13 @@ def _draw_coloured(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int
     return axes.plot(x, y, color=colour, zorder=3 + rank / 20, **style)[0]
 
 
-def _draw_bound(axes: Axes, sides: list[tuple[Array, Array]]) -> Artist:
+def _draw_bound(axes: Axes, sides: list[tuple[Array, Array]], colour: str) -> Artist:
     """The last of the sides. The second one closes the band, where both exist."""
-    (line,) = axes.plot(*sides[-1], color=_COLOURS[0], linewidth=0.8)
+    (line,) = axes.plot(*sides[-1], color=colour, linewidth=0.8)
     if len(sides) == 1:
         return line
     (x, y), (other_x, other_y) = sides
-    shade: dict[str, Any] = {"color": _COLOURS[0], "alpha": 0.13, "linewidth": 0}
+    shade: dict[str, Any] = {"color": colour, "alpha": 0.13, "linewidth": 0}
     if np.array_equal(x, other_x, equal_nan=True):
         return axes.fill_between(x, y, other_y, **shade)
     return axes.fill_betweenx(y, x, other_x, **shade)

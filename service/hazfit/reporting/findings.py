@@ -15,6 +15,7 @@ from hazfit.quantities.of_models import EndFraction
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
 from hazfit.reporting.figures import NEVER, NO_LIMIT, NOT_COMPUTED, Speller
 from hazfit.reporting.text import number, percent, rough_percent, setting_name
+from hazfit.requests.options import Bounds, IntervalsUsed
 
 FINDING = "composite_recommended"
 """The one warning that is reported as a finding, and not as a caveat."""
@@ -147,7 +148,17 @@ def doubts(analysis: Analysis) -> list[str]:
     return [warning.message for warning in warnings if warning.code != FINDING]
 
 
-def bounds_name(fit: Fit, with_method: bool = True) -> str:
+@dataclass(frozen=True, slots=True)
+class Bounded:
+    """Whose bounds these are and how they were made, where there is no `Fit` to say so."""
+
+    model: Model
+    confidence: float
+    bounds: Bounds
+    interval_method: IntervalsUsed | None
+
+
+def bounds_name(fit: Fit | Bounded, with_method: bool = True) -> str:
     """Such as `95% Wald bounds`."""
     if fit.interval_method is None:
         return "no bounds"

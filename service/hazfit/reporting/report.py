@@ -14,8 +14,9 @@ from hazfit.files import Table
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.drawing import NARROW, WIDE, draw
+from hazfit.reporting.group_contrast import contrast_of_groups
 from hazfit.reporting.groups import GroupOutcome
-from hazfit.reporting.plots import PlotKind, Scene, make_plot
+from hazfit.reporting.plots import Plot, PlotKind, Scene, make_plot
 from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
 from hazfit.reporting.text import printable, shortened
 from hazfit.version import __version__
@@ -41,6 +42,10 @@ _CAPTIONS: dict[PlotKind, str] = {
     "pp": "A check on the middle of the distribution.",
     "qq": "A check on the tails.",
 }
+_ON_ALL_GROUPS = (
+    "A group further to the right lives longer. Where lines cross, which group is better depends "
+    "on the age."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +89,10 @@ def render_report(
         else:
             sections.append((part.name, _section(part.outcome, unit), ""))
         progress(done / len(parts))
+    contrast = contrast_of_groups(parts, unit) if len(parts) > 1 else None
     return _template().render(
+        contrast=contrast,
+        all_groups=contrast and contrast.plot and _picture(contrast.plot, _ON_ALL_GROUPS, True),
         title=title or "Life data analysis",
         sections=sections,
         is_grouped=parts[0].name is not None,
@@ -126,9 +134,13 @@ def _pictures(scene: Scene, in_the_answer: Sequence[str]) -> Iterator[_Picture]:
         new_notes = [note for note in plot.notes if note not in said]
         said.update(new_notes)
         is_wide = kind in ("probability", "life_stress")
-        svg = draw(replace(plot, notes=new_notes), "svg", WIDE if is_wide else NARROW)
-        address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-        yield _Picture(plot.title, _CAPTIONS[kind], address, is_wide)
+        yield _picture(replace(plot, notes=new_notes), _CAPTIONS[kind], is_wide)
+
+
+def _picture(plot: Plot, caption: str, is_wide: bool) -> _Picture:
+    svg = draw(plot, "svg", WIDE if is_wide else NARROW)
+    address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    return _Picture(plot.title, caption, address, is_wide)
 
 
 def _wanted(scene: Scene) -> Iterator[tuple[PlotKind, str | None]]:

@@ -67,6 +67,8 @@ class PlotArguments(ReportArguments):
     """The life data. They are not needed to draw models with given parameters."""
     parameters: kinds.Parameters | None = None
     """Values for the parameters of `model`, which is then drawn without being fitted."""
+    saved: kinds.Saved | None = None
+    """A saved fit, in place of `model` and `parameters`. It is drawn with its band."""
     distributions: kinds.Distributions = ()
     """Several models with given parameters, which are drawn without being fitted."""
     parameter: str | None = None

@@ -6,6 +6,7 @@ from typing import Annotated, Any, get_args
 from fastapi import APIRouter, Path, Response
 from fastapi.responses import HTMLResponse
 
+from hazfit.answers.errors import InputError
 from hazfit.api.examples import (
     ARRHENIUS,
     CAPACITORS,
@@ -16,11 +17,17 @@ from hazfit.api.examples import (
     examples,
 )
 from hazfit.api.pictures import AS_A_PICTURE, AcceptHeader, FormatQuery, picture_response
-from hazfit.api.schemas.reports import PlotRequest, ReportRequest
+from hazfit.api.schemas.reports import (
+    ContrastPlotRequest,
+    PlotRequest,
+    ReportRequest,
+    SystemPlotRequest,
+)
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.reporting.groups import GroupOutcome
 from hazfit.reporting.plots import PlotKind
-from hazfit.reporting.requested import plot_of_models, question_of
+from hazfit.reporting.requested import plot_of_models, question_of, refuse_save
+from hazfit.reporting.source_plots import contrast_plot, system_plot
 
 router = APIRouter(prefix="/v1", tags=["Plots and reports"], route_class=WorkerRoute)
 
@@ -46,6 +53,40 @@ _REPORTS = examples(
         "An accelerated test": _ACCELERATED_TEST,
     }
 )
+# Made up: hours to failure of two designs of seal.
+_SEALS = {
+    "old": {"data": {"failures": [310, 460, 580, 690, 810, 950, 1130, 1420]}, "model": "weibull"},
+    "new": {"data": {"failures": [720, 990, 1210, 1400, 1630, 1880, 2260]}, "model": "weibull"},
+}
+_CONTRASTS = examples({"Two designs": {"sources": _SEALS, "unit": "hours"}})
+_PUMP = {
+    "sources": {"seal": _SEALS["new"], "motor": WEIBULL},
+    "structure": {"series": ["seal", {"parallel": ["motor", "motor"]}]},
+}
+_SYSTEMS = examples({"A seal and two motors": _PUMP})
+
+
+# These two are ahead of /plots/{kind}, which would take them.
+@router.post("/plots/contrast", summary="Draw groups on one probability plot", **AS_A_PICTURE)
+def plot_contrast(
+    request: Annotated[ContrastPlotRequest, _CONTRASTS],
+    format: FormatQuery = None,
+    accept: AcceptHeader = "",
+) -> Response:
+    """Each source's line over its own data, with the contrast's finding. The answer is SVG, unless
+    `format` or the Accept header asks for PNG or for the plot's numbers as JSON."""
+    return picture_response(contrast_plot(**request.arguments), format, accept)
+
+
+@router.post("/plots/system", summary="Draw a system's reliability", **AS_A_PICTURE)
+def plot_system(
+    request: Annotated[SystemPlotRequest, _SYSTEMS],
+    format: FormatQuery = None,
+    accept: AcceptHeader = "",
+) -> Response:
+    """The system's reliability with its band, beside that of one unit of each part. The answer is
+    SVG, unless `format` or the Accept header asks for PNG or for the plot's numbers as JSON."""
+    return picture_response(system_plot(**request.arguments), format, accept)
 
 
 @router.post("/plots/{kind}", summary="Draw a plot", **AS_A_PICTURE)
@@ -57,6 +98,7 @@ def plot(
 ) -> Response:
     """Fits the models as /v1/compare does, and draws the best over the data, with confidence
     bounds on the first. A `model` with `parameters` is drawn as it is, with or without data.
+    So is a `saved` fit, with its band.
 
     The answer is SVG, unless `format` or the Accept header asks for PNG or for the plot's numbers
     as JSON."""
@@ -67,6 +109,7 @@ def plot(
 def report(request: Annotated[ReportRequest, _REPORTS]) -> HTMLResponse:
     """One self-contained page that prints well: the answer in plain words with its
     warnings, then the ranking, the plots and the estimates."""
+    refuse_save(request.arguments)
     analysis = question_of(**request.arguments).for_report().answer(request.data)
     return report_response([GroupOutcome(None, analysis)], title=request.title, unit=request.unit)
 
@@ -74,6 +117,9 @@ def report(request: Annotated[ReportRequest, _REPORTS]) -> HTMLResponse:
 def report_response(parts: Sequence[GroupOutcome], **presentation: Any) -> HTMLResponse:
     from hazfit.reporting.report import render_report  # Only now is matplotlib loaded.
 
+    for part in parts:  # For a file, the request is not seen here.
+        if not isinstance(part.outcome, InputError):
+            refuse_save(vars(part.outcome.options))
     # As an attachment, Swagger UI offers it as a link and does not print its source.
     headers = {"Content-Disposition": 'attachment; filename="report.html"'}
     return HTMLResponse(render_report(parts, **presentation), headers=headers)

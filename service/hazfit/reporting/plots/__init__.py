@@ -10,7 +10,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.settings import at_the_reference, check_covariates
 from hazfit.numerics.arrays import quietly
 from hazfit.reporting.analysis import HEADLINE_LIVES, Question
-from hazfit.reporting.plots.curves import Curve, given_curve
+from hazfit.reporting.plots.curves import Curve, given_curve, saved_curve
 from hazfit.reporting.plots.kinds.agreement import pp_plot, qq_plot
 from hazfit.reporting.plots.kinds.life_stress import life_stress_plot
 from hazfit.reporting.plots.kinds.posterior import posterior_plot
@@ -33,6 +33,7 @@ __all__ = [
     "fit_and_plot",
     "given_curve",
     "make_plot",
+    "saved_curve",
 ]
 
 _MAKERS: dict[PlotKind, Callable[[Scene], Plot]] = {
@@ -72,6 +73,7 @@ def make_plot(
         plot = _MAKERS[kind](scene)
     unplaced = (c for curve in scene.given for c in at_the_reference(curve.model, curve.covariates))
     notes = [*plot.notes, *(caveat.message for caveat in unplaced if kind not in _BY_COVARIATE)]
+    notes += (note for curve in scene.given for note in curve.notes)
     return replace(plot, title=title or plot.title, notes=list(dict.fromkeys(notes)))
 
 

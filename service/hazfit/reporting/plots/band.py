@@ -8,7 +8,7 @@ import numpy as np
 
 from hazfit.analyses.fit.results import Fit
 from hazfit.numerics.arrays import Array, Mask
-from hazfit.reporting.findings import bounds_name
+from hazfit.reporting.findings import Bounded, bounds_name
 from hazfit.reporting.plots.records import PlotSeries
 from hazfit.uncertainty.intervals import Gaps
 
@@ -22,7 +22,7 @@ _NOISE = 1e-3
 @dataclass(frozen=True, slots=True)
 class Band:
     sides: dict[Side, Array]
-    fit: Fit | None = None
+    fit: Fit | Bounded | None = None
     gaps: Gaps = Gaps()  # noqa: RUF009
     owner: str | None = None
     """The line that it belongs to, where there are several."""

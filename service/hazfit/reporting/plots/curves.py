@@ -8,14 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
+from hazfit.analyses.decision import caveats_of
 from hazfit.analyses.fit.results import Fit
+from hazfit.analyses.sources import WeightedFits
 from hazfit.answers.errors import InputError
 from hazfit.covariates.conditions import Covariates, Setting
 from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
+from hazfit.fitted.fitted import Fitted
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots.records import PlotSeries
 from hazfit.reporting.text import number, setting_name
+from hazfit.requests.options import FitOptions
+from hazfit.saved.given import given_by, on_the_best_alone
+from hazfit.saved.reading import read_saved
+
+_IRREGULAR = {"boundary": ", boundary", "not_converged": ", not converged"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +35,9 @@ class Curve:
     """None for the reference, or where there are no terms."""
     group: str | None = None
     """Where it stands for one condition or component among others, the name of that."""
+    saved: Fitted | None = None
+    """For a saved fit, what gives its band."""
+    notes: tuple[str, ...] = ()
 
     @property
     def condition(self) -> Covariates:
@@ -71,6 +82,20 @@ def given_curve(
     label = f"{model.label}: {free}" if free else model.label
     label += f", at {setting_name(covariates)}" if covariates else ""
     return Curve(label, model, distribution, covariates)
+
+
+def saved_curve(
+    saved: Any, options: FitOptions, pointer: str = "", covariates: Covariates | None = None
+) -> Curve:
+    """A saved fit's best model."""
+    whole = read_saved(saved, f"{pointer}/saved")
+    given, weighted = given_by(None, None, whole, pointer), WeightedFits.of_saved(whole, options)
+    curve = given_curve(given.model, given.parameters, pointer, covariates)
+    model, status = weighted.best.model, whole.models[0].status
+    label = f"{model.label} (saved{_IRREGULAR.get(status, '')})"
+    label += f", at {setting_name(covariates)}" if covariates else ""
+    notes = tuple(c.message for c in (*caveats_of(weighted), *on_the_best_alone(whole)))
+    return replace(curve, label=label, saved=weighted.best, notes=notes)
 
 
 def fitted_curve(fit: Fit, use: Covariates) -> Curve | None:

@@ -23,7 +23,7 @@ PlotKind: TypeAlias = Literal[
     "residuals",
     "posterior",
 ]
-DecisionPlotKind: TypeAlias = Literal["forecast", "replacement"]
+DecisionPlotKind: TypeAlias = Literal["forecast", "replacement", "contrast", "system"]
 AxisScale: TypeAlias = Literal[
     "linear",
     "log",
@@ -77,7 +77,7 @@ class PlotSeries(Record):
     y: list[float | None]
     """Vertical values. A null is a gap."""
     group: str | None = None
-    """Its condition or component, where there are several. Draw each group in one colour."""
+    """Its condition, component or source, if there are several. Draw each group in one colour."""
 
     @classmethod
     def of(

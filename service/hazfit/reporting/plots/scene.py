@@ -8,11 +8,12 @@ import numpy as np
 
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.errors import InputError
-from hazfit.covariates.conditions import Covariates
+from hazfit.covariates.conditions import Covariates, Setting
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model
 from hazfit.quantities.quantity import EVERYONE, Quantity, Subject
 from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
+from hazfit.reporting.findings import Bounded
 from hazfit.reporting.plots.band import Band
 from hazfit.reporting.plots.conditions import carried, check_given
 from hazfit.reporting.plots.curves import Curve, fitted_curve
@@ -82,7 +83,7 @@ class Scene:
 
     @property
     def subject(self) -> Subject:
-        return self.analysis.subject if self.analysis else EVERYONE
+        return Subject(Setting.at(self.use, "/at/0")) if self.use else EVERYONE
 
     @property
     def has_conditions(self) -> bool:
@@ -150,6 +151,14 @@ class Scene:
 
     def band(self, quantity: Quantity) -> Band:
         """The best model's confidence band for the quantity."""
+        if self.analysis is None and self.given and (saved := self.given[0].saved):
+            found, options = saved.estimate([quantity]), saved.options
+            _, _, lower, upper = found.table(quantity)
+            whose = Bounded(saved.model, options.confidence, options.bounds, saved.interval_method)
+            name = self.given[0].label if len(self.given) > 1 else None
+            return Band({"lower": lower, "upper": upper}, whose, found.gaps, name).where(
+                np.isfinite
+            )
         if self.analysis is None or self.analysis.interval_method is None:
             return Band({})
         lower, upper, gaps = self.analysis.bounds(quantity)

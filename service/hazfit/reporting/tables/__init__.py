@@ -74,6 +74,7 @@ def _estimate_tables(analysis: Analysis, unit: str | None) -> Iterator[TextTable
         whose = where.lstrip() if analysis.use else f"under {fit.model.label}"
         yield from sheet.population(whose, own.quantiles, own.reliability, own.measures)
         yield sheet.reliabilities(f"Reliability{where} {survived}", own.conditional_reliability)
+        yield sheet.remaining_lives(f"Remaining life{where} {survived}", own.remaining_lives)
     yield from on_terms(analysis, sheet)
     yield from on_components(fit, sheet, at_use)
     if analysis.comparison and (average := analysis.comparison.averaged) and len(analysis.fits) > 1:

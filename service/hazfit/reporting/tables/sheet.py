@@ -70,6 +70,11 @@ class Sheet:
         yield self.bounded(f"Life {whose}{in_unit}", lives, numbers, notes)
         yield self.reliabilities(f"Reliability {whose}", reliability)
 
+    def remaining_lives(self, title: str, lives: Sequence[Quantile]) -> TextTable:
+        ordered = sorted(lives, key=lambda life: life.p)
+        in_unit = f" ({self.unit})" if self.unit else ""
+        return self.bounded(title + in_unit, {life_name(life.p): life for life in ordered})
+
     def reliabilities(self, title: str, reliability: Sequence[Reliability]) -> TextTable:
         return self.bounded(title, {f"at {self.age(r.time)}": r for r in reliability}, percentages)
 

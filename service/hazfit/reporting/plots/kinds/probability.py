@@ -24,7 +24,7 @@ from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.plots.window import line_times
 
 # The probability scale, and the plot's name over log time and over time itself.
-_PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
+PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
     SMALLEST_EXTREME: ("smallest_extreme", "Weibull", "Smallest extreme value"),
     LARGEST_EXTREME: ("largest_extreme", "Inverse Weibull", "Largest extreme value"),
     NORMAL: ("normal", "Lognormal", "Normal"),
@@ -43,7 +43,7 @@ def probability_plot(scene: Scene) -> Plot:
     scene, structure = layers.scene, scene.lead_model.structure
     papers = {family.paper for family in structure.families}
     shared_paper = papers.pop() if structure.components and len(papers) == 1 else None
-    scale, log_name, linear_name = _PAPERS[structure.paper or shared_paper or SMALLEST_EXTREME]
+    scale, log_name, linear_name = PAPERS[structure.paper or shared_paper or SMALLEST_EXTREME]
     is_log = scene.is_positive and not structure.support.is_linear
 
     placed = [observed.on_paper(is_log) for _, observed in layers.data]
