@@ -4,6 +4,7 @@ import doctest
 import json
 import math
 import re
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import stats
 
 import hazfit
 from hazfit.analyses.compare.candidates import DEFAULT_FAMILIES
+from hazfit.saved.format import Extent, SavedDraws, SavedFit, SavedModel
 
 BOLTZMANN = 8.617333262e-5
 ROOT = Path(__file__).parents[1]
@@ -70,10 +72,17 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("page", ["accelerated.md", "field-data.md"])
+@pytest.mark.parametrize("page", ["accelerated.md", "field-data.md", "saved-fits.md"])
 def test_the_examples_print_what_they_show(page):
     failed, attempted = doctest.testfile(str(ROOT / "docs" / page), False, encoding="utf-8")
     assert attempted > 0 == failed
+
+
+def test_every_stored_field_is_documented():
+    rows = table_rows("saved-fits.md", "The stored format")
+    documented = {name for row in rows for name in re.findall(r"`(\w+)`", row[0])}
+    records = (SavedFit, SavedModel, SavedDraws, Extent)
+    assert documented == {field.name for record in records for field in fields(record)}
 
 
 @pytest.mark.parametrize(
