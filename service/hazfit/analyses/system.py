@@ -1,7 +1,7 @@
 """The life of a system, from the separate fits of its parts."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.systems import Arrangement, SystemLife
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.jet import value_of
+from hazfit.quantities.of_measures import MeasureQuantity
+from hazfit.quantities.of_systems import SystemMean
 from hazfit.quantities.quantity import Quantity, Subject
 from hazfit.requests.options import Bounds, FitOptions, IntervalsUsed
 from hazfit.requests.sources import MOST_MENTIONS, SystemArguments
@@ -82,7 +84,11 @@ class Assembly:
 
         def question(subjects: list[Subject], parts: list[Distribution]) -> list[Quantity]:
             whole, own = _Whole(parts=subjects, block=block), SystemLife(parts, block).structure
-            asked.append(LifeQuantities.of(whole, own, options, requests))
+            measures = [
+                (SystemMean if each.name == "mean" else MeasureQuantity)(each, own.support, whole)
+                for each in requests
+            ]
+            asked.append(replace(LifeQuantities.of(whole, own, options, ()), measures=measures))
             return asked[-1].quantities
 
         answered = ask(self.parties, options, question)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import expit, logit
 
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.parameters import POSITIVE, REAL
 from hazfit.distributions.support import Support
 from hazfit.measures import Request
@@ -27,7 +28,7 @@ class MeasureQuantity(Quantity):
     def scaled(self, place: TracedPoints, which: Index | None = None) -> Operand:
         space, (count, size) = place.space, place.points.shape
         if not place.variables:  # there is one distribution then, or one for each point
-            natural = self.request.values(self.subject.of(place.lifetimes))
+            natural = self.values(self.subject.of(place.lifetimes))
             return np.broadcast_to(self._to_scale(natural), count)[:, None]
         steps = _DIFFERENCE_STEP * space.scales
         moves = np.diag(steps)
@@ -37,7 +38,7 @@ class MeasureQuantity(Quantity):
         )
         points = (offsets[:, None] + place.points).reshape(len(offsets) * count, size)
         batch = space.take(np.tile(np.arange(count), len(offsets)))
-        natural = self.request.values(self.subject.of(batch.lifetimes_at(points)))
+        natural = self.values(self.subject.of(batch.lifetimes_at(points)))
         values = np.broadcast_to(self._to_scale(natural), len(points)).reshape(-1, count, 1)
         centre, ahead, behind = values[0], values[1 : size + 1], values[size + 1 : 2 * size + 1]
         slopes = list((ahead - behind) / (2 * steps[:, None, None]))
@@ -49,6 +50,9 @@ class MeasureQuantity(Quantity):
         for (i, j), both in zip(pairs, values[2 * size + 1 :], strict=True):
             bends[i, j] = (both - ahead[i] - ahead[j] + centre) / (steps[i] * steps[j])
         return combine(centre, place.variables, slopes, list(bends))
+
+    def values(self, lifetime: Distribution) -> Array:
+        return self.request.values(lifetime)
 
     def label(self, index: int) -> str:
         return self.subject.naming(self.name)

@@ -5,6 +5,11 @@ import pytest
 from scipy import integrate, stats
 
 import hazfit
+from hazfit.distributions.distribution import Distribution
+from hazfit.distributions.model import Model
+from hazfit.distributions.systems import Arrangement, SystemLife
+from hazfit.measures import parse_measures
+from hazfit.quantities.of_systems import SystemMean
 from tests.saved.kinds import FEW, lives
 
 
@@ -52,6 +57,27 @@ def test_a_hundred_mentions_share_their_uncertainty(needed):
     each = stats.beta(101 - needed, needed).ppf(0.1)
     (theirs,) = hazfit.fit(FEW, "weibull", quantiles=[each], **options).quantiles
     assert (ours.estimate, ours.lower) == pytest.approx((theirs.estimate, theirs.lower), rel=1e-5)
+
+
+@pytest.mark.parametrize("model", ["weibull", "lognormal", "loglogistic"])
+def test_the_bounds_on_the_mean_of_one_part_are_that_parts(model):
+    saved = hazfit.fit(lives(6, 1.5), model, interval_method="auto", save=True, replicates=19).saved
+    ours = hazfit.system({"part": {"saved": saved}}, "part").measures[0]
+    theirs = hazfit.predict(saved=saved).measures[0]
+    assert ours.estimate == pytest.approx(theirs.estimate)
+    assert ours.lower == pytest.approx(theirs.lower, rel=0.03)
+
+
+def test_the_mean_at_many_draws_is_the_closed_form():
+    """Weibulls of one shape in series are a Weibull. The extreme rows need the general rule."""
+    shapes, scales = np.geomspace(0.1, 60, 80), np.geomspace(10, 1e4, 80)
+    part = Distribution(Model("weibull").structure, list(np.log([shapes, scales])[:, :, None]))
+    whole = SystemLife([part], Arrangement(3, (0, 0, 0)))
+    (request,) = parse_measures([{"name": "mean"}])
+    with np.errstate(all="ignore"):
+        means = SystemMean(request, whole.support).values(whole)
+    expected = stats.weibull_min(shapes, scale=scales * 3 ** (-1 / shapes)).mean()
+    assert means == pytest.approx(expected, rel=1e-5)
 
 
 LIMITED = {

@@ -12,6 +12,7 @@ from hazfit.posterior.estimate import PosteriorEstimate, posterior_for
 from hazfit.posterior.weighted import WeightedDraws, weighted_quantiles
 from hazfit.quantities.linearisation import values_in_blocks
 from hazfit.quantities.of_lifetimes import Lives
+from hazfit.quantities.of_systems import SystemMean
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import IntervalsUsed
 from hazfit.search.estimates import ParameterEstimate, PointEstimate
@@ -91,7 +92,8 @@ class FromDraws(Uncertainty):
         """Piece by piece: a quantity, its values at the draws, and the weights of the draws."""
         has_papers = all(estimate.model.structure.paper for estimate in self.estimates)
         for quantity in (quantity for quantity in quantities if quantity.size):
-            is_costly = quantity.is_costly and not (quantity.name == "mean" and has_papers)
+            is_closed_form = quantity.name == "mean" and not isinstance(quantity, SystemMean)
+            is_costly = quantity.is_costly and not (is_closed_form and has_papers)
             space, weights = self._few if is_costly or quantity.size > _MANY else self._all
             for piece in quantity.pieces(max(_VALUES_AT_ONCE // len(weights), 1)):
                 values = values_in_blocks(piece, space, np.empty((len(weights), 0)), is_costly)
