@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
 from typing import NamedTuple
@@ -160,7 +160,7 @@ def caveats_on(parties: Sequence[Party], answered: Answered) -> Iterator[Caveat]
 
 
 def of_party(name: str, warnings: Iterable[Caveat]) -> Iterator[Caveat]:
-    return (Caveat(warning.code, f"{quoted(name)}: {warning.message}") for warning in warnings)
+    return (replace(own, message=f"{quoted(name)}: {own.message}") for own in warnings)
 
 
 def _first_twin(party: Party, parties: Sequence[Party], twins_share: bool) -> int:
