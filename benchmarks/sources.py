@@ -17,7 +17,7 @@ from benchmarks.samples import censored_weibull, five_covariates, oven_test, two
 from benchmarks.timing import as_text, medians, peak_mib
 from hazfit.execution.cores import usable_cores
 
-QUESTIONS = ("ratio of B10s", "series B10", "parallel B10", "stress-strength")
+QUESTIONS = ("ratio of B10s", "series B10", "parallel B10", "stress-strength", "six in series")
 
 
 def tested(rng: Rng, scale: float):
@@ -44,14 +44,21 @@ def outcome(seed: int) -> list[bool]:
         optimize.brentq(lambda t: a.cdf(t) * b.cdf(t) - 0.1, 1e-9, 1e9),
         a.sf(b.ppf((np.arange(20_000) + 0.5) / 20_000)).mean(),
     ]
+    more = [tested(rng, 1000) for _ in range(4)]
+    lives = [a, b, *(truth for truth, _ in more)]
+    truths.append(optimize.brentq(lambda t: np.prod([own.sf(t) for own in lives]) - 0.9, 0, 1e9))
+    fitted = [first, second, *(source for _, source in more)]
+    saved += [{"saved": hazfit.fit(**own, save=True, replicates=19)} for own in fitted[2:]]
     held = []
-    for one, other in ((first, second), saved):
+    for one, other, *rest in (fitted, saved):
+        six = dict(zip("abcdef", (one, other, *rest), strict=True))
         sources, asked = {"a": one, "b": other}, {"quantiles": [0.1]}
         system = partial(hazfit.system, sources, measures=[], **asked)
         found = [
             hazfit.contrast(sources=sources, **asked).contrasts["b"].life_ratios[0],
             *(system({kind: ["a", "b"]}).quantiles[0] for kind in ("series", "parallel")),
             hazfit.stress_strength(one, other),
+            hazfit.system(six, {"series": list(six)}, measures=[], **asked).quantiles[0],
         ]
         pairs = zip(found, truths, strict=True)
         held += [(own.lower or 0) <= truth <= (own.upper or np.inf) for own, truth in pairs]

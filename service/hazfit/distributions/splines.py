@@ -199,7 +199,9 @@ def _basis(z: Array, knots: Array, order: int) -> Array:
 
     def cube(knot: float) -> Array:
         beyond = np.maximum(z - knot, 0)
-        return np.asarray(math.perm(3, order) * beyond ** (3 - order) * (beyond > 0))
+        return np.asarray(
+            math.prod([beyond] * (3 - order), start=math.perm(3, order) * (beyond > 0))
+        )
 
     first, *inner, last = knots.tolist()
     lines = [

@@ -138,7 +138,7 @@ def _by_fraction(found: Predicted, extent: Extent) -> Iterator[str]:
         if q.p * extent.n < 0.099 or q.p > 1.5 * seen:
             yield f"the {q.p:g} quantile"
     for r in found.reliability:
-        if 1 - (r.estimate or 0) > 1.5 * seen:
+        if (r.estimate or 0) < max(1 - 1.5 * seen, (1 - seen) ** 4):
             yield f"the reliability at {r.time:g}"
     yield from (m.name for m in found.measures if _looks_beyond(m, seen, math.inf))
 
