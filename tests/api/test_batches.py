@@ -123,3 +123,13 @@ def test_every_id_comes_back_once_though_a_dask_worker_is_killed(on_dask, dask_c
                     dask_cluster.workers[0].kill()
     assert sorted(fitted) == sorted(member["id"] for member in datasets)
     assert line == {"complete": True}
+
+
+def test_in_a_batch_of_counts_a_set_of_fractions_fails_alone(client):
+    columns = {"count": [0, 1, 1, 2, 4], "proportion": [0.1, 0.3, 0.35, 0.6, 0.8]}
+    datasets = [{"id": kind, "data": {"values": values}} for kind, values in columns.items()]
+    results = client.post("/v1/batch", json={"datasets": datasets, "model": "poisson"}).json()
+    counted, refused = results["results"]
+    assert counted["fit"]["kind"] == "count"
+    assert counted["fit"]["parameters"]["mean"]["estimate"] == pytest.approx(1.6)
+    assert "fraction" in refused["error"]["detail"]

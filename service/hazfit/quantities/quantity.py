@@ -40,6 +40,10 @@ class Subject:
     source: int = 0
     """The index of the model within a joint space."""
 
+    @property
+    def is_a_system(self) -> bool:
+        return False
+
     def naming(self, quantity: str) -> str:
         if self.component is None:
             return quantity
@@ -71,6 +75,7 @@ class Quantity(ABC):
     is_costly = False
     """Whether each value takes a quadrature."""
     name = "a quantity"
+    subject = EVERYONE
     domain: Domain = REAL
     """Its working scale is the interval scale, unless `natural` and `slope` say otherwise."""
 

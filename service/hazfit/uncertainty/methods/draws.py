@@ -12,6 +12,7 @@ from hazfit.posterior.estimate import PosteriorEstimate, posterior_for
 from hazfit.posterior.weighted import WeightedDraws, weighted_quantiles
 from hazfit.quantities.linearisation import values_in_blocks
 from hazfit.quantities.of_lifetimes import Lives
+from hazfit.quantities.of_systems import SystemMean
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import IntervalsUsed
 from hazfit.search.estimates import ParameterEstimate, PointEstimate
@@ -19,7 +20,7 @@ from hazfit.uncertainty.draws import Drawn, ParameterDraws
 from hazfit.uncertainty.ends import LOG_OF_NO_LIFE
 from hazfit.uncertainty.interface import Linearised, Uncertainty
 from hazfit.uncertainty.intervals import Sides, levels_of, widest
-from hazfit.uncertainty.methods.wald import Wald
+from hazfit.uncertainty.methods.wald import Wald, wald_bounds
 from hazfit.uncertainty.saved import SavedEstimate
 
 _VALUES_AT_ONCE = 400_000
@@ -44,6 +45,11 @@ class FromDraws(Uncertainty):
             if (inside := self._inside_the_region(len(weights), level)).any():
                 extremes = [side * np.fmax.reduce(side * values[inside]) for side in sides]
                 found[-1] = widest(sides, found[-1], np.array(extremes))
+        if len(self.estimates) > 1 and any(q.subject.is_a_system for q in asked.quantities):
+            # Each part's draws lean towards a higher hazard, and in a system those leanings add up.
+            by_wald = wald_bounds(asked.values, asked.errors, level, sides)
+            drawn = np.hstack(found)
+            return np.where(np.isnan(drawn), drawn, widest(sides, drawn, by_wald))
         return np.hstack(found)
 
     def draws(self, count: int) -> list[Drawn]:
@@ -91,7 +97,8 @@ class FromDraws(Uncertainty):
         """Piece by piece: a quantity, its values at the draws, and the weights of the draws."""
         has_papers = all(estimate.model.structure.paper for estimate in self.estimates)
         for quantity in (quantity for quantity in quantities if quantity.size):
-            is_costly = quantity.is_costly and not (quantity.name == "mean" and has_papers)
+            is_closed_form = quantity.name == "mean" and not isinstance(quantity, SystemMean)
+            is_costly = quantity.is_costly and not (is_closed_form and has_papers)
             space, weights = self._few if is_costly or quantity.size > _MANY else self._all
             for piece in quantity.pieces(max(_VALUES_AT_ONCE // len(weights), 1)):
                 values = values_in_blocks(piece, space, np.empty((len(weights), 0)), is_costly)
