@@ -21,7 +21,7 @@ _LEAST_SHARE = 0.03
 
 
 @dataclass(frozen=True)
-class StudentT:
+class ProposalPart:
     share: float
     mean: Array
     root: Array
@@ -30,7 +30,7 @@ class StudentT:
 
 @dataclass(frozen=True)
 class Proposal:
-    components: Sequence[StudentT]
+    components: Sequence[ProposalPart]
     to_log_sigma: Array
     """A point times this matrix is, for each location, the log of its sigma; and 0 elsewhere."""
 
@@ -42,7 +42,7 @@ class Proposal:
             # The anchor leaves each location uncorrelated with its sigma.
             lead = np.vecdot(root, along) / np.maximum(np.vecdot(along, along), 1e-300)
             own = (root - lead[:, None] * along) / sigma[:, None]
-            components.append(StudentT(share, lead / sigma, own, mode - lead))
+            components.append(ProposalPart(share, lead / sigma, own, mode - lead))
         return cls(components, to_log_sigma)
 
     @property
@@ -100,7 +100,7 @@ class Proposal:
             )
         return np.array(logs)
 
-    def _refitted(self, part: StudentT, points: Array, weights: Array) -> StudentT:
+    def _refitted(self, part: ProposalPart, points: Array, weights: Array) -> ProposalPart:
         share, weights = float(weights.sum()), weights / weights.sum()
         shrink = np.exp(-(points @ self.to_log_sigma))
         # Regress location/sigma on 1/sigma. A tiny sigma is damped, or one draw would decide.
@@ -116,7 +116,9 @@ class Proposal:
         kept = (len(mean) + 2) / (len(mean) + 2 + 1 / (weights @ weights))
         covariance += kept * (part.root @ part.root.T - covariance)
         try:
-            return StudentT(max(share, _LEAST_SHARE), mean, np.linalg.cholesky(covariance), anchor)
+            return ProposalPart(
+                max(share, _LEAST_SHARE), mean, np.linalg.cholesky(covariance), anchor
+            )
         except np.linalg.LinAlgError:
             return part
 

@@ -1,7 +1,7 @@
 """Every reported quantity with its gradient, from which the delta method gives standard errors."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +17,7 @@ from hazfit.quantities.of_measures import MeasureQuantity
 from hazfit.quantities.quantity import EVERYONE, Quantity, TracedPoints
 
 _QUADRATURES_AT_ONCE = 1024
+_ON_ONE_TAPE, _NODES_OF_A_QUADRATURE = 8000, 250
 _TWO_FREE = ("weibull", "lognormal", "loglogistic", "inverse_weibull")
 
 
@@ -28,17 +29,33 @@ def linearised(
         return closed[None, :, 0], closed[None, :, 1:]
     total = sum(quantity.size for quantity in quantities)
     values, gradients = np.empty((len(points), total)), np.zeros((len(points), total, space.size))
-    with Tape(points) as tape:
-        place, start = TracedPoints.on(tape, space, points), 0
-        for quantity in quantities:
-            columns = slice(start, start := start + quantity.size)
-            if not quantity.size:
-                continue
-            scaled = quantity.scaled(place)
-            values[:, columns] = value_of(scaled)
-            if isinstance(scaled, Jet):
-                gradients[:, columns] = scaled.gradient.transpose(1, 2, 0)
+    start = 0
+    for block in _blocks(quantities):
+        with Tape(points) as tape:
+            place = TracedPoints.on(tape, space, points)
+            for quantity in block:
+                columns = slice(start, start := start + quantity.size)
+                scaled = quantity.scaled(place)
+                values[:, columns] = value_of(scaled)
+                if isinstance(scaled, Jet):
+                    gradients[:, columns] = scaled.gradient.transpose(1, 2, 0)
     return values, gradients
+
+
+def _blocks(quantities: Sequence[Quantity]) -> Iterator[list[Quantity]]:
+    """A tape holds every step of its quantities until it ends, so each takes a limited number."""
+    block: list[Quantity] = []
+    load = 0
+    for quantity in (quantity for quantity in quantities if quantity.size):
+        cost = _NODES_OF_A_QUADRATURE if quantity.is_costly else 1
+        is_large = quantity.size * cost > _ON_ONE_TAPE
+        for piece in quantity.pieces(_ON_ONE_TAPE // cost) if is_large else (quantity,):
+            if block and load + piece.size * cost > _ON_ONE_TAPE:
+                yield block
+                block, load = [], 0
+            block.append(piece)
+            load += piece.size * cost
+    yield block
 
 
 def scaled_values(quantities: Sequence[Quantity], space: Coordinates, points: Array) -> Array:

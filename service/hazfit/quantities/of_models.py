@@ -97,6 +97,12 @@ class CumulativeIncidence(Quantity):
             share = share + lifetime.log_cdf_at(clock)
         return where(started, share - log1m_exp(share), -np.inf)
 
+    def pieces(self, most: int) -> Sequence[Quantity]:
+        if self._times is None:
+            return (self,)
+        parts = np.split(self._times[0], range(most, self.size, most))
+        return [CumulativeIncidence(self._subject, self._component, own.tolist()) for own in parts]
+
 
 class EndFraction(Quantity):
     """The fraction that is dead on arrival, or that ever fails."""

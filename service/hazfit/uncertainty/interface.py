@@ -12,7 +12,7 @@ import numpy as np
 from hazfit.likelihood.coordinates import block_diagonal, side_by_side_space
 from hazfit.numerics.arrays import Array
 from hazfit.quantities.linearisation import linearised, standard_errors
-from hazfit.quantities.of_lifetimes import Lives
+from hazfit.quantities.of_lifetimes import Lives, ParameterValue
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import FitOptions, IntervalsUsed
 from hazfit.search.estimates import ParameterEstimate
@@ -81,7 +81,8 @@ class Uncertainty(ABC):
         table, loadings = np.full((4, len(asked.values)), np.nan), None
         table[0] = asked.values
         if root is not None and all(has_valid_information(e, self.options) for e in self.estimates):
-            table[3], loadings = asked.errors, asked.gradients @ root
+            parameters = sum(isinstance(quantity, ParameterValue) for quantity in quantities)
+            table[3], loadings = asked.errors, asked.gradients[:parameters] @ root
         table[rows_of(sides)] = self.bounds(asked, level, sides)
         if self.name and any(
             estimate.space.model.structure.is_partial for estimate in self.estimates

@@ -36,7 +36,7 @@ class Intervals:
     figures: dict[Quantity, list[Figures]]
     gaps: Gaps = Gaps()  # noqa: RUF009
     loadings: Array | None = None
-    """Rows whose inner products are the covariances of the first quantities, as reported."""
+    """Rows whose inner products are the covariances of the parameters, which come first."""
 
     @classmethod
     def of(

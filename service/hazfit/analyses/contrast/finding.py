@@ -48,6 +48,7 @@ def summary(
         pair for pair in pairs if pair.adjusted_p_value is not None and pair.adjusted_p_value < risk
     ]
     ratios = [pair.life_ratios[headline] for pair in pairs]
+    known = [pair for pair, ratio in zip(pairs, ratios, strict=True) if ratio.estimate is not None]
 
     def clause(pair: PairContrast) -> str:
         own = pair.life_ratios[headline]
@@ -57,7 +58,6 @@ def summary(
     if all(ratio.estimate is None for ratio in ratios):
         return f"The {life} can't be compared, since it is 0, negative or never reached."
     if all(ratio.lower is None and ratio.upper is None for ratio in ratios):
-        known = [pair for pair, ratio in zip(pairs, ratios, strict=True) if ratio.estimate]
         return f"With no bounds to say how surely, {_listed([clause(pair) for pair in known])}."
     if shown:
         rest = "; no other difference is shown" * (len(shown) < len(pairs))
@@ -67,7 +67,7 @@ def summary(
         detail = f" between the {life} of {pairs[0].reference} and that of any other"
     if options.bounds != "two_sided":
         way = "longer" if options.bounds == "lower" else "shorter"
-        return f"No {way} {life} is shown: {_listed([clause(p) for p, r in zip(pairs, ratios, strict=True) if r.estimate is not None])}."
+        return f"No {way} {life} is shown: {_listed(list(map(clause, known)))}."
     overall = checks.get("same_distribution") or checks.get("log_rank")
     if overall and overall.p_value < 1 - options.confidence:
         where = f" in the {life}" * (len(pairs) == 1)

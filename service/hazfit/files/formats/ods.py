@@ -12,20 +12,20 @@ CONTENT = "content.xml"
 
 def survey_ods(archive: Archive) -> dict[str, Survey]:
     """All the sheets, since calamine loads them all at once."""
-    surveys: dict[str, _SheetSurvey] = {}
+    surveys: dict[str, _TableSurvey] = {}
     survey = None
     for tag, attributes, text in archive.elements(CONTENT):
         if tag == "table" and not text:
             name = attributes["table:name"]
             if name in surveys or len(surveys) > MOST_PARTS:
                 raise zipfile.BadZipFile
-            survey = surveys[name] = _SheetSurvey(name, archive.limits)
+            survey = surveys[name] = _TableSurvey(name, archive.limits)
         elif survey:
             survey.note(tag, attributes, text)
     return {name: archive.admit(survey) for name, survey in surveys.items()}
 
 
-class _SheetSurvey(Survey):
+class _TableSurvey(Survey):
     def __init__(self, name: str, limits: SizeLimits) -> None:
         super().__init__()
         self._name, self._limits = name, limits
