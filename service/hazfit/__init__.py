@@ -7,13 +7,21 @@ from hazfit.analyses.demonstration import demonstration
 from hazfit.analyses.entries import families, family, generators
 from hazfit.analyses.evaluation import evaluate, sample
 from hazfit.analyses.simulate.simulation import simulate
-from hazfit.analyses.stress_strength import stress_strength
-from hazfit.analyses.system import system
 from hazfit.answers.errors import InputError
 from hazfit.measures import measures
 from hazfit.measures.maximum_entropy import maximum_entropy
 from hazfit.measures.pairs.stochastic_order import stochastic_order
-from hazfit.python.functions import compare, contrast, describe, fit, forecast, predict, replacement
+from hazfit.python.functions import (
+    compare,
+    contrast,
+    describe,
+    fit,
+    forecast,
+    predict,
+    replacement,
+    stress_strength,
+    system,
+)
 from hazfit.saved.reading import load
 from hazfit.version import __version__ as __version__
 

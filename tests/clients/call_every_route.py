@@ -1,6 +1,6 @@
 """Calls each operation through a generated client. It runs in the generator's own environment.
 
-Arguments: the service's URL, and a file to upload. Prints operation → the type of its answer.
+Arguments: the service's URL, and a folder of files to upload. Prints operation → the type of its answer.
 """
 
 import importlib
@@ -15,7 +15,7 @@ import httpx
 from hazfit_client import Client
 from hazfit_client.types import File
 
-url, upload = sys.argv[1], Path(sys.argv[2])
+url, folder = sys.argv[1], Path(sys.argv[2])
 
 
 def first_example(documented):
@@ -36,6 +36,8 @@ def call(operation):
             needed = {
                 n: form["properties"][n]["examples"][0] for n in form["required"] if n != "file"
             }
+            has_groups = operation["operationId"] == "contrast_file"
+            upload = folder / ("insulation.csv" if has_groups else "pumps.csv")
             file = File(io.BytesIO(upload.read_bytes()), upload.name)
             arguments["body"] = body(file=file, **needed)
     response = module.sync_detailed(client=Client(url), **arguments)

@@ -50,7 +50,7 @@ def test_a_generated_python_client_calls_every_route(service, tmp_path):
     service.client.get("/openapi.json", timeout=120)
     assert_gives_b10(follow_recipe("Python", service, tmp_path))
     shutil.copy(Path(__file__).with_name("call_every_route.py"), tmp_path)
-    command = f"python call_every_route.py {service.url} {ROOT / 'examples/pumps.csv'}"
+    command = f"python call_every_route.py {service.url} {ROOT / 'examples'}"
     kinds = json.loads(run(command, tmp_path))
     assert "NoneType" not in kinds.values()
     expected = {"fit": "Fit", "batch": "Batch", "fit_file": "FileFit", "plot": "File"}

@@ -45,6 +45,35 @@ POWER_SUPPLIES = {
     }
 }
 WEIBULL = {"model": "weibull", "parameters": {"shape": 1.5, "scale": 1000}}
+# The fit of PUMPS, less its draws and warnings, to be short.
+SAVED = {
+    "format": 1,
+    "models": [
+        {
+            "model": {"family": "weibull", "generators": [], "fixed": {}},
+            "weight": 1.0,
+            "status": "converged",
+            "interval_method": "wald",
+            "working": {"shape": 0.680634, "scale": 7.590021},
+            "covariance_root": {"shape": [0.291918, -0.021347], "scale": [0.0, 0.179481]},
+            "per_log_hazard": None,
+            "draws": None,
+            "refits": None,
+            "extent": {
+                "n": 12,
+                "n_failures": 8,
+                "youngest": 0.0,
+                "oldest": 2500.0000000024997,
+                "first_entry": None,
+                "last_cutoff": None,
+                "fraction_reached": None,
+                "covariates": {},
+            },
+            "warnings": [],
+        }
+    ],
+    "warnings": [],
+}
 
 
 def examples(by_title: dict[str, dict[str, Any]]) -> Any:

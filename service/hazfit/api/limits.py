@@ -19,7 +19,7 @@ class Limits(BaseModel):
     max_body_bytes: PositiveInt = 64 * MIB
     max_unpacked_bytes: PositiveInt = 256 * MIB
     max_answer_bytes: PositiveInt = 256 * MIB
-    max_nesting: PositiveInt = 16
+    max_nesting: PositiveInt = 64
     max_rows: PositiveInt = 2_000_000
     max_datasets: PositiveInt = 10_000
     max_list_length: PositiveInt = 10_000

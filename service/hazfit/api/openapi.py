@@ -34,6 +34,7 @@ why. Errors are problem documents (RFC 9457) that name the place and the remedy.
 _TAGS = {
     "Fitting": "From life data to estimates.",
     "Files": "The same, from a spreadsheet or a text file.",
+    "Across fits": "Predictions, contrasts and systems, from data or from saved fits.",
     "Decisions": "Forecasts, replacement ages and test plans.",
     "Plots and reports": "Pictures of a fit, and one page that explains it.",
     "Many at once": "Work that is spread over all the workers, and can be streamed.",

@@ -4,12 +4,13 @@ from typing import Annotated, Any
 
 import typer
 
-from hazfit.cli import decisions
+from hazfit.cli import decisions, sources
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
     AsJson,
     File,
     Report,
+    Save,
     Title,
     Unit,
     arguments_of,
@@ -43,22 +44,24 @@ def main(
 
 def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) -> None:
     @app.command(name, help=summary)
-    @with_flags_of(declaration, *left_out)
+    @with_flags_of(declaration, "save", *left_out)
     def command(
         file: File,
         as_json: AsJson = False,
+        save: Save = None,
         report: Report = None,
         title: Title = None,
         unit: Unit = None,
         **flags: Any,
     ) -> None:
         question = question_of(**arguments_of(declaration, flags))
-        run(question, file, read_options(flags), Output(as_json, report, title, unit))
+        run(question, file, read_options(flags), Output(as_json, save, report, title, unit))
 
 
 _add_analysis("fit", "Fit a model to the life data in a file.", FitArguments)
 _COMPARE = "Fit several models to the life data in a file, and rank them."
 _add_analysis("compare", _COMPARE, CompareArguments, "start")
+app.add_typer(sources.app)
 app.add_typer(decisions.app)
 
 

@@ -1,7 +1,7 @@
 """The commands that turn a lifetime into a decision."""
 
-import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -9,80 +9,96 @@ from typing import Annotated, Any, Literal, TypeVar
 import typer
 
 import hazfit
+from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.joint import of_party
+from hazfit.analyses.replacement.results import Replacement
 from hazfit.answers.errors import InputError
-from hazfit.answers.records import Caveat, Record
-from hazfit.cli.flags import AsJson, Title, Unit, arguments_of, read_options, with_flags_of
-from hazfit.cli.printing import print_decision
-from hazfit.cli.running import check_destination, progress_bar, table_in, writing
-from hazfit.files import ReadOptions, Table
+from hazfit.cli.flags import AsJson, DataFile, Save, Title, Unit, arguments_of, with_flags_of
+from hazfit.cli.running import (
+    check_destination,
+    exit_if_some_failed,
+    progress_bar,
+    put_out,
+    refuse_reading,
+    table_for,
+    write_saved,
+    writing,
+)
+from hazfit.files import Table
+from hazfit.python.source_tables import group_forecast_table
 from hazfit.reporting import decision_tables, file_decisions
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.plots import Plot
-from hazfit.reporting.requested import question_of
 from hazfit.reporting.tables import TextTable
 from hazfit.requests.arguments import (
     DemonstrationArguments,
     ForecastArguments,
     ReplacementArguments,
 )
+from hazfit.saved.format import SavedFit
 
 app = typer.Typer()
 
 _Result = TypeVar("_Result")
 _FORMATS: dict[str, Literal["svg", "png"]] = {".svg": "svg", ".png": "png"}
 
-_File = Annotated[
-    Path | None,
-    typer.Argument(
-        metavar="FILE", help="Life data: CSV, text, a workbook or JSON; - for standard input."
-    ),
-]
 _Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also draw it, to a .svg or .png file.")
 ]
 
 
 @app.command()
-@with_flags_of(ForecastArguments)
+@with_flags_of(ForecastArguments, "save")
 def forecast(
-    file: _File = None,
+    file: DataFile = None,
     as_json: AsJson = False,
+    save: Save = None,
     plot: _Plot = None,
     title: Title = None,
     unit: Unit = None,
     **flags: Any,
 ) -> None:
     """Forecast how many units will fail. Those that fail are not replaced."""
-    request = arguments_of(ForecastArguments, flags)
-    table = _table(file, flags, plot, request)
-    result = _answer(hazfit.forecast, table, request)
+    table, request = _request(ForecastArguments, file, flags, plot, save)
+    result = _answer(hazfit.forecast, table, request | {"save": save is not None})
     result = file_decisions.file_forecast(result, table) if table else result
+    if save:
+        parts = {None: result} if result.fit else result.groups
+        write_saved({name: _saved(own) for name, own in parts.items()}, save)
     if plot:
         _draw(partial(forecast_plot, title=title, unit=unit), table, request, plot)
-    _put_out(result, decision_tables.forecast_tables(result), result.warnings, table, as_json)
+    by_group = [group_forecast_table(result.groups)] * bool(result.groups)
+    put_out(result, [*by_group, *decision_tables.forecast_tables(result)], table, as_json)
 
 
 @app.command()
-@with_flags_of(ReplacementArguments)
+@with_flags_of(ReplacementArguments, "save")
 def replacement(
-    file: _File = None,
+    file: DataFile = None,
     as_json: AsJson = False,
+    save: Save = None,
     plot: _Plot = None,
     title: Title = None,
     unit: Unit = None,
     **flags: Any,
 ) -> None:
     """Find the replacement age with the lowest long-run cost."""
-    request = arguments_of(ReplacementArguments, flags)
-    table = _table(file, flags, plot, request)
+    table, request = _request(ReplacementArguments, file, flags, plot, save)
     if table and not as_json:
         request.setdefault("interval_method", "auto")
-    result = _answer(hazfit.replacement, table, request)
+    if table and table.groups:
+        if plot:
+            raise InputError("--plot draws one population, and the file has groups. Split it.")
+        _replace_each_group(table, request, save, as_json)
+        return
+    result = _answer(hazfit.replacement, table, request | {"save": save is not None})
     result = file_decisions.file_replacement(result, table) if table else result
+    if save:
+        write_saved({None: _saved(result)}, save)
     if plot:
         unit = unit or (table.reading.unit if table else None)
         _draw(partial(replacement_plot, title=title, unit=unit), table, request, plot)
-    _put_out(result, [decision_tables.replacement_table(result)], result.warnings, table, as_json)
+    put_out(result, [decision_tables.replacement_table(result)], table, as_json)
 
 
 @app.command()
@@ -90,29 +106,64 @@ def replacement(
 def demonstration(as_json: AsJson = False, **flags: Any) -> None:
     """Plan a test that shows a reliability."""
     plan = hazfit.demonstration(**arguments_of(DemonstrationArguments, flags))
-    _put_out(plan, [decision_tables.demonstration_table(plan)], plan.warnings, None, as_json)
+    put_out(plan, [decision_tables.demonstration_table(plan)], None, as_json)
 
 
-def _table(
-    file: Path | None, flags: Mapping[str, Any], plot: Path | None, request: Mapping[str, Any]
-) -> Table | None:
+def _request(
+    declaration: type,
+    file: Path | None,
+    flags: Mapping[str, Any],
+    plot: Path | None,
+    save: Path | None,
+) -> tuple[Table | None, dict[str, Any]]:
+    request = arguments_of(declaration, flags, default_model=flags["saved"] is None)
     if plot:
         if plot.suffix.lower() not in _FORMATS:
             raise InputError("Give --plot a name that ends in .svg or .png.")
         check_destination(plot, file, "--plot")
-    reading = read_options(flags)
-    if file is None:
-        if reading != ReadOptions():
-            raise InputError("A flag says how to read a file, but no FILE is given.")
-        return None
-    return table_in(file, reading, question_of(**request))
+    if save:
+        check_destination(save, file, "--save")
+    if file:
+        return table_for(declaration, file, flags, request)
+    refuse_reading(flags)
+    if file_decisions.is_fitted(request):
+        raise InputError("Give a FILE to fit, a --saved fit, or the model's --parameters.")
+    return None, request
 
 
 def _answer(question: Callable[..., _Result], table: Table | None, request: Any) -> _Result:
-    if table is None and "parameters" not in request:
-        raise InputError("Give a FILE to fit, or the model's --parameters.")
     with progress_bar("Working"):
         return file_decisions.on_table(question, table, request) if table else question(**request)
+
+
+def _saved(result: Forecast | Replacement) -> SavedFit:
+    fitted = (result.comparison if isinstance(result, Forecast) else None) or result.fit
+    assert fitted is not None
+    assert fitted.saved is not None
+    return fitted.saved
+
+
+def _replace_each_group(
+    table: Table, request: dict[str, Any], save: Path | None, as_json: bool
+) -> None:
+    with progress_bar("Working"):
+        asked = request | {"save": save is not None}
+        result = file_decisions.file_replacements(hazfit.replacement, table, asked)
+    found = {group.name: group.replacement for group in result.groups if group.replacement}
+    if save:
+        write_saved({name: _saved(own) for name, own in found.items()}, save)
+    if not as_json:
+        own = (w for name, policy in found.items() for w in of_party(name, policy.warnings))
+        result = replace(result, warnings=[*result.warnings, *own])
+    put_out(result, _policy_tables(found), table, as_json)
+    errors = [(group.name, group.error) for group in result.groups if group.error]
+    exit_if_some_failed(errors, len(result.groups))
+
+
+def _policy_tables(policies: Mapping[str, Replacement]) -> Iterator[TextTable]:
+    for name, policy in policies.items():
+        table = decision_tables.replacement_table(policy)
+        yield replace(table, title=f"Group {name}: {table.title.lower()}")
 
 
 def _draw(make: Callable[..., Plot], table: Table | None, request: Any, path: Path) -> None:
@@ -121,16 +172,3 @@ def _draw(make: Callable[..., Plot], table: Table | None, request: Any, path: Pa
     picture = draw(_answer(make, table, request), _FORMATS[path.suffix.lower()])
     with writing(path):
         path.write_bytes(picture)
-
-
-def _put_out(
-    result: Record,
-    tables: Iterable[TextTable],
-    warnings: list[Caveat],
-    table: Table | None,
-    as_json: bool,
-) -> None:
-    if as_json:
-        typer.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
-    else:
-        print_decision(tables, [w for w in warnings if not table or w not in table.warnings], table)

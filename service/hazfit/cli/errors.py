@@ -12,7 +12,7 @@ from typer.core import TyperGroup
 from hazfit.answers.errors import InputError
 from hazfit.files import ReadOptions
 from hazfit.reporting.text import printable
-from hazfit.requests import arguments
+from hazfit.requests import arguments, sources
 
 BAD_INPUT = 2
 
@@ -22,15 +22,25 @@ _RECORDS = (
     arguments.ForecastArguments,
     arguments.ReplacementArguments,
     arguments.DemonstrationArguments,
+    sources.PredictArguments,
+    sources.ContrastArguments,
+    sources.SystemArguments,
+    sources.StressStrengthArguments,
     ReadOptions,
 )
 _ALL_FLAGS = {f.name: "--" + f.name.replace("_", "-") for r in _RECORDS for f in fields(r)}
 _ALL_FLAGS["terms"] = "--term"
 del _ALL_FLAGS["data"]
 # In a message, these words mostly stand for something other than the flag.
-_AMBIGUOUS = ("parameters", "covariates", "shape", "reliability")
+_AMBIGUOUS = ("parameters", "covariates", "shape", "reliability", "reference")
 _FLAGS = {name: flag for name, flag in _ALL_FLAGS.items() if name not in _AMBIGUOUS}
-_PARTS = {"fixed": "fix", "generators": "generator", "terms": "term", "components": "component"}
+_PARTS = {
+    "fixed": "fix",
+    "generators": "generator",
+    "terms": "term",
+    "components": "component",
+    "priors": "prior",
+}
 _PLACES = {f"/model/{part}": f"--{flag}" for part, flag in _PARTS.items()} | {
     f"/{name}": flag for name, flag in _ALL_FLAGS.items()
 }

@@ -23,6 +23,15 @@ File = Annotated[
         metavar="FILE", help="A CSV or text file, a workbook or JSON; - for standard input."
     ),
 ]
+DataFile = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="FILE", help="Life data: CSV, text, a workbook or JSON; - for standard input."
+    ),
+]
+Save = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also write the fit as JSON, for --saved.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the service's JSON, not tables.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write an HTML report.")]
 Title = Annotated[str | None, typer.Option(metavar="TEXT", help="The title of the report or plot.")]
@@ -41,6 +50,8 @@ _SPELLINGS: dict[Any, _Spelling] = {
     Sequence[kinds.Condition]: ("NAME=VALUE", values.settings),
     kinds.Models: ("NAME,NAME|all|JSON", values.models),
     kinds.Parameters: ("NAME=VALUE", partial(values.json_or, values.assignments)),
+    kinds.Saved: ("FILE", values.saved),
+    kinds.SystemStructure: ("JSON|@FILE", partial(values.json_or, lambda name, _: name)),
     kinds.Condition: ("NAME=VALUE", partial(values.json_or, values.setting)),
     kinds.InService: ("AGE,AGE|JSON|@FILE", partial(values.json_or, values.numbers)),
     kinds.YetToStart: ("START=COUNT|JSON|@FILE", partial(values.json_or, values.shipments)),
@@ -48,11 +59,16 @@ _SPELLINGS: dict[Any, _Spelling] = {
 _AS_JSON: _Spelling = ("JSON|@FILE", partial(values.json_or, values.only_json))
 
 
-def with_flags_of(declaration: type, *left_out: str) -> Callable[[_Command], _Command]:
-    """Gives a command that takes `**flags` one flag for each declared option."""
+def with_flags_of(
+    declaration: type, *left_out: str, fits_files: bool = False
+) -> Callable[[_Command], _Command]:
+    """Gives a command that takes `**flags` one flag for each declared option.
+
+    One that `fits_files` gets those for a model and for reading, though it declares no `data`.
+    """
     options, of_model = options_of(declaration), dict[str, Any]()
-    if "data" in options:
-        of_model = MODEL_FLAGS | TERM_FLAG if "model" in options else TERM_FLAG
+    if "data" in options or fits_files:
+        of_model = MODEL_FLAGS | TERM_FLAG if "model" in options or fits_files else TERM_FLAG
         options = options | options_of(ReadOptions)
     added = [_parameter(name, annotation, None) for name, annotation in of_model.items()]
     skipped = (*_NOT_PLAIN_FLAGS, *left_out)
@@ -67,9 +83,11 @@ def with_flags_of(declaration: type, *left_out: str) -> Callable[[_Command], _Co
     return decorate
 
 
-def arguments_of(declaration: type, flags: Mapping[str, Any]) -> dict[str, Any]:
+def arguments_of(
+    declaration: type, flags: Mapping[str, Any], default_model: bool = True
+) -> dict[str, Any]:
     """The flags as keywords for the Python function, which then lacks only `data`."""
-    given = model_arguments(flags) if "term" in flags else {}
+    given = model_arguments(flags, default_model) if "term" in flags else {}
     for name, option in options_of(declaration).items():
         if name not in _NOT_PLAIN_FLAGS and flags.get(name) not in (None, [], ()):
             spelling = _spelling(_plain(option.type))
@@ -104,7 +122,7 @@ def _flag(name: str, option: Option) -> inspect.Parameter:
         kind, text = list[str], f"{text} Repeat the flag for each."
     if name == "method":  # Its default depends on the model.
         default = None
-    if name == "interval_method":
+    if name == "interval_method" and default == "wald":
         default, text = None, f"{text} By default auto for tables and reports, and wald for JSON."
     panel = next(
         (title for title, of in _PANELS.items() if option == options_of(of).get(name)), None

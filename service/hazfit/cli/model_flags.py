@@ -28,7 +28,10 @@ def _repeatable(metavar: str, text: str) -> Any:
 
 
 _Texts = list[str] | None
-_MODEL = "A family, mixture or competing; or a model as JSON. By default, weibull."
+_MODEL = (
+    "A family, mixture or competing; or a model as JSON. By default, weibull; but predict, "
+    "contrast, system and stress-strength choose among the usual families."
+)
 _COMPONENT = "With --model mixture or competing, a family, or MODE=FAMILY."
 _TERM = (
     "A column that changes the life, with any of a relation, a unit and on=, reference=, "
@@ -49,9 +52,11 @@ MODEL_FLAGS = {
 TERM_FLAG = {"term": Annotated[_Texts, _repeatable("COLUMN", _TERM)]}
 
 
-def model_arguments(flags: Mapping[str, Any]) -> dict[str, Any]:
+def model_arguments(flags: Mapping[str, Any], default_model: bool = True) -> dict[str, Any]:
     """One model with the terms in it, or else the terms to add to each of several models."""
     terms = _terms(flags["term"])
+    if not (default_model or terms or flags.get("models") or any(map(flags.get, MODEL_FLAGS))):
+        return {}
     if "model" in flags and not flags.get("models"):
         return {"model": _model(terms, flags)}
     if any(map(flags.get, MODEL_FLAGS)):

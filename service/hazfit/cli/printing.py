@@ -38,13 +38,16 @@ def print_parts(parts: Sequence[GroupOutcome], table: Table, unit: str | None) -
 
 
 def print_decision(
-    tables: Iterable[TextTable], warnings: Iterable[Caveat], source: Table | None
+    tables: Iterable[TextTable], warnings: Iterable[Caveat], source: Table | None, finding: str = ""
 ) -> None:
     console = _console()
     if source:
         _say(console, " ".join(source.reading.sentences), "dim")
     for table in tables:
         _print_table(console, table)
+    if finding:
+        console.print()
+        _say(console, finding, "bold")
     _print_list(console, "Take care", [w.message for w in warnings])
     if source:
         _print_list(console, "Check how the file was read", [w.message for w in source.warnings])

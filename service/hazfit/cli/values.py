@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from hazfit.answers.errors import InputError, quoted
+from hazfit.saved.format import SavedFit
+from hazfit.saved.reading import load
 
 _PAIR = re.compile(r"([^=,\d][^=]*|\d[^=,]*)=([^,=]+)(?:,|$)")
 
@@ -95,6 +97,13 @@ def shipments(text: str, pointer: str) -> list[dict[str, float]]:
 def models(text: str, pointer: str) -> Any:
     named = listed(text, pointer)
     return "all" if named == ["all"] else named
+
+
+def saved(path: str, pointer: str) -> SavedFit:
+    try:
+        return load(path.removeprefix("@"))
+    except OSError as error:
+        raise InputError(f"Can't read {path}: {error.strerror}.", pointer) from None
 
 
 def only_json(_text: str, pointer: str) -> Any:

@@ -1,34 +1,39 @@
 """How each kind of result is printed. Importing this module registers the displays."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from hazfit.analyses.compare.results import Comparison
+from hazfit.analyses.contrast.results import Contrast
 from hazfit.analyses.demonstration import Demonstration
 from hazfit.analyses.description import Description
 from hazfit.analyses.evaluation import Draws, Evaluation
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.predict.results import Predictions
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.analyses.simulate.results import Simulation
 from hazfit.analyses.stress_strength import StressStrength
+from hazfit.analyses.system import SystemReliability
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, Record, counted, display_of, fields_of
 from hazfit.distributions.model import Model
 from hazfit.measures.answers import Measures
 from hazfit.measures.maximum_entropy import MaximumEntropy
 from hazfit.measures.pairs.stochastic_order import StochasticOrder
+from hazfit.python import source_tables
+from hazfit.python.source_tables import life_rows, row
 from hazfit.python.views import SummaryTable, View
 from hazfit.reporting.findings import CRITERIA, bounds_name
+from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import (
     MISSING,
     digits_to_separate,
     number,
-    numbers,
     percent,
-    percentages,
     shortened,
 )
+from hazfit.saved.format import SavedFit
 
 _MOST_ESTIMATES, _MOST_MODELS, _LONGEST_CELL = 30, 8, 40
 _MOST_ROWS, _FIRST_ROWS = 12, 5  # Of a longer list, only the first rows are shown.
@@ -42,7 +47,7 @@ def _fit(fit: Fit) -> View:
     scores = {"log L": fit.log_likelihood, "AICc": fit.criteria.aicc}
     facts = [counted(fit.n, "unit"), counted(fit.n_failures, "failure")]
     facts += [f"{name} {score:.2f}" for name, score in scores.items() if score is not None]
-    rows = [*_parameter_rows(fit), *_life_rows(fit)]
+    rows = [*_parameter_rows(fit), *life_rows(fit)]
     # Where there is no maximum, the word "estimate" would claim too much.
     headings = ["", "estimate" if fit.is_regular else "best point", "lower", "upper"]
     summary = f"{', '.join(facts)}; {bounds_name(fit)}. {_reading(fit)}"
@@ -53,21 +58,9 @@ def _fit(fit: Fit) -> View:
 
 def _parameter_rows(fit: Fit) -> Iterator[list[str]]:
     for name, estimate in fit.parameters.items():
-        yield _row(f"{name} (fixed)" if name in fit.model.fixed else name, estimate)
+        yield row(f"{name} (fixed)" if name in fit.model.fixed else name, estimate)
     for combination in fit.combinations:
-        yield _row(combination.formula, combination)
-
-
-def _life_rows(fit: Fit) -> Iterator[list[str]]:
-    for life in fit.quantiles:
-        yield _row(f"B{percent(life.p).removesuffix('%')} life", life)
-    for measure in fit.measures:
-        arguments = "".join(f", {name} {value:g}" for name, value in measure.arguments.items())
-        yield _row(measure.name + arguments, measure)
-    for chance in fit.reliability:
-        yield _row(f"reliability at {number(chance.time, 12)}", chance, percentages)
-    for chance in fit.conditional_reliability:
-        yield _row(f"conditional reliability at {number(chance.time, 12)}", chance, percentages)
+        yield row(combination.formula, combination)
 
 
 def _setting(fit: Fit) -> str:
@@ -125,14 +118,65 @@ def _forecast(forecast: Forecast) -> View:
     ]
     labels = [each.model.label for each in forecast.models]
     title = f"Forecast: {labels[0] if len(labels) == 1 else counted(len(labels), 'model')}"
+    if not labels:
+        title = f"Forecast: the total of {counted(len(forecast.groups), 'group')}"
+    by_group = [source_tables.group_forecast_table(forecast.groups)] * bool(forecast.groups)
     units = f"{forecast.n_at_risk:,} at risk, {forecast.n_future:,} yet to start"
     grid = _cut(["failures", "expected", "lower", "upper"], rows, _MOST_ESTIMATES)
     parts = [
         f"{units}; {percent(forecast.confidence)} bounds. {_reading(forecast)}",
         *grid,
+        *_parts(by_group),
         forecast.note,
     ]
     return View(title, parts, forecast.warnings)
+
+
+@display_of.register
+def _predictions(result: Predictions) -> View:
+    first, *others = source_tables.prediction_tables(result)
+    parts = [_reading(result), *_parts([first])[1:], *_parts(others)]
+    return View(first.title, parts, result.warnings)
+
+
+@display_of.register
+def _contrast(result: Contrast) -> View:
+    parts = [result.summary, _reading(result), *_parts(source_tables.contrast_tables(result))]
+    return View(f"Contrast with {result.reference}", parts, result.warnings)
+
+
+@display_of.register
+def _system(result: SystemReliability) -> View:
+    shares, lives = source_tables.system_tables(result)
+    return View(lives.title, _parts([lives, shares])[1:], result.warnings)
+
+
+@display_of.register
+def _stress_strength(result: StressStrength) -> View:
+    table = source_tables.stress_strength_table(result)
+    return View(table.title, _parts([table])[1:], result.warnings)
+
+
+@display_of.register
+def _saved(saved: SavedFit) -> View:
+    best = saved.models[0]
+    rows = [
+        [own.model.label, own.status.replace("_", " "), _decimals(own.weight)]
+        for own in saved.models
+    ]
+    facts = f"From {counted(best.extent.n, 'unit')}, {counted(best.extent.n_failures, 'failure')}."
+    parts = [facts, *_cut(["", "status", "weight"], rows, _MOST_MODELS)]
+    return View(
+        f"Saved fit, format {saved.format}", parts, _distinct(*saved.warnings, *best.warnings)
+    )
+
+
+def _parts(tables: Iterable[TextTable]) -> list[str | SummaryTable]:
+    parts: list[str | SummaryTable] = []
+    for table in tables:
+        headings = [heading.lower() for heading in table.headings]
+        parts += [f"{table.title}:", *_cut(headings, table.rows, _MOST_ESTIMATES), *table.notes]
+    return parts
 
 
 def _by_fields(result: Record) -> View:
@@ -147,7 +191,7 @@ def _by_fields(result: Record) -> View:
     parts: list[str | SummaryTable] = [
         _reading(result),
         SummaryTable(
-            ["", "estimate", "lower", "upper"], [_row(*item) for item in estimates.items()]
+            ["", "estimate", "lower", "upper"], [row(*item) for item in estimates.items()]
         ),
         SummaryTable(
             [], [[name, _cell(value)] for name, value in singles.items() if value is not None]
@@ -168,7 +212,6 @@ for _kind in (
     Measures,
     Replacement,
     StochasticOrder,
-    StressStrength,
 ):
     display_of.register(_kind, _by_fields)
 
@@ -216,10 +259,6 @@ def _cell(value: Any) -> str:
 
 def _named(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {_cell(value)}" for name, value in values.items())
-
-
-def _row(name: str, of: Estimate, formatted: Callable[..., list[str]] = numbers) -> list[str]:
-    return [name, *formatted(of.estimate, of.lower, of.upper)]
 
 
 def _decimals(value: float | None) -> str:

@@ -9,6 +9,8 @@ from typing import Any, Protocol, TypeAlias
 from hazfit.answers.errors import InputError, quoted
 from hazfit.data.sample import Data
 
+_OF_A_UNIT = ("age", "start", "count", "usage_rate", "age_limit", "id", "covariates", "history")
+
 
 class Frame(Protocol):
     """A pandas, Polars or Arrow table, or any other that narwhals serves."""
@@ -78,11 +80,17 @@ def columns_of(native: Any) -> dict[str, Any]:
 
 def with_fleets_as_columns(options: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        name: columns_of(value)
+        name: _fleet(columns_of(value))
         if name in ("at_risk", "future", "units") and is_frame(value)
         else value
         for name, value in options.items()
     }
+
+
+def _fleet(columns: dict[str, Any]) -> dict[str, Any]:
+    """A table is flat, so any column that is no field of a unit is a covariate."""
+    covariates = {name: columns.pop(name) for name in list(columns) if name not in _OF_A_UNIT}
+    return columns | {"covariates": covariates} if covariates else columns
 
 
 def _as_table(native: Any) -> Any:

@@ -1,12 +1,15 @@
 """The analyses that take `data`, as Python users call them: on tables too, with typed options."""
 
 from collections.abc import Callable, Mapping
+from os import PathLike
 from types import NoneType
 from typing import Any, TypeVar
 
 import numpy as np
 
 from hazfit.analyses import description
+from hazfit.analyses import stress_strength as loading
+from hazfit.analyses import system as systems
 from hazfit.analyses.compare import comparison
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.contrast import contrast as contrasting
@@ -19,15 +22,18 @@ from hazfit.analyses.predict import prediction
 from hazfit.analyses.predict.results import Predictions
 from hazfit.analyses.replacement import replacement as replacing
 from hazfit.analyses.replacement.results import Replacement
+from hazfit.analyses.stress_strength import StressStrength
+from hazfit.analyses.system import SystemReliability
 from hazfit.data.sample import Sample
 from hazfit.distributions.model import ModelSpec
 from hazfit.python import keywords
 from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.keywords import takes
-from hazfit.requests import arguments, sources
+from hazfit.requests import arguments
 from hazfit.requests.declaration import Declaration
 from hazfit.requests.kinds import Models
 from hazfit.requests.options import Criterion
+from hazfit.requests.sources import ContrastArguments, PredictArguments
 
 _Result = TypeVar("_Result")
 _AS_THEY_ARE = (dict, Sample, list, tuple, np.ndarray, NoneType)
@@ -75,6 +81,7 @@ def forecast(
     """How many units will fail from now until each horizon. Failed units are not replaced.
 
     The arguments are the fields of POST /v1/forecast. `at_risk` and `future` may be tables too.
+    A table's group column is the default for `by`.
     """
     others = with_fleets_as_columns(options)
     return _answered(forecasting.forecast, arguments.ForecastArguments, data, others, model=model)
@@ -83,10 +90,11 @@ def forecast(
 @takes(keywords.ReplacementKeywords)
 def replacement(
     data: AnyData | None = None, model: ModelSpec | None = None, **options: Any
-) -> Replacement:
+) -> Replacement | Any:
     """The age at which replacing a working unit gives the lowest long-run cost rate.
 
-    The arguments are the fields of POST /v1/replacement.
+    The arguments are the fields of POST /v1/replacement. A table with groups gets `groups` instead,
+    each with its `name` and `replacement`.
     """
     return _answered(
         replacing.replacement, arguments.ReplacementArguments, data, options, model=model
@@ -99,10 +107,14 @@ def predict(
 ) -> Predictions:
     """Lives, reliabilities and measures with bounds, from data, a `saved` fit or `parameters`.
 
-    The arguments are the fields of POST /v1/predict. `units` may be a table too.
+    The arguments are the fields of POST /v1/predict. `units` may be a table or a file's path too.
     """
+    if isinstance(options.get("units"), PathLike):
+        from hazfit.python.given_sources import on_fleet_file
+
+        return on_fleet_file(predict, data, model=model, **options)
     others = with_fleets_as_columns(options)
-    return _answered(prediction.predict, sources.PredictArguments, data, others, model=model)
+    return _answered(prediction.predict, PredictArguments, data, others, model=model)
 
 
 @takes(keywords.ContrastKeywords)
@@ -111,9 +123,45 @@ def contrast(
 ) -> Contrast:
     """How groups differ: the `sources`, or those that `by` marks in the data.
 
-    The arguments are the fields of POST /v1/contrast.
+    The arguments are the fields of POST /v1/contrast. For a table, `by` is a column: by default its
+    group column, or else the only one that could name groups.
     """
-    return _answered(contrasting.contrast, sources.ContrastArguments, data, options, model=model)
+
+    def of(named: Any) -> Contrast:
+        given = options | {"sources": named}
+        return _answered(contrasting.contrast, ContrastArguments, data, given, model=model)
+
+    return _of_sources(of, options.get("sources"), "/sources")
+
+
+@takes(keywords.SystemKeywords)
+def system(sources: Mapping[str, Any], structure: Any, **options: Any) -> SystemReliability:
+    """Lives, reliabilities and measures of parts in series, in parallel or k out of n.
+
+    The arguments are the fields of POST /v1/system. A source's `data` may be a table too.
+    """
+    return _of_sources(lambda own: systems.system(own, structure, **options), sources, "/sources")
+
+
+@takes(keywords.StressStrengthKeywords)
+def stress_strength(
+    strength: Mapping[str, Any], stress: Mapping[str, Any], **options: Any
+) -> StressStrength:
+    """P(strength > stress), for two independent sources.
+
+    The arguments are the fields of POST /v1/stress-strength. A source's `data` may be a table too.
+    """
+    both = {"strength": strength, "stress": stress}
+    return _of_sources(lambda own: loading.stress_strength(**own, **options), both, "")
+
+
+def _of_sources(analysis: Callable[[Any], _Result], named: Any, parent: str) -> _Result:
+    each = named.values() if isinstance(named, Mapping) else ()
+    if all(isinstance(s.get("data"), _AS_THEY_ARE) for s in each if isinstance(s, Mapping)):
+        return analysis(named)
+    from hazfit.python.given_sources import on_sources
+
+    return on_sources(analysis, named, parent)
 
 
 def _answered(

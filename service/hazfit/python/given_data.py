@@ -3,28 +3,43 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from hazfit.analyses.compare.results import Comparison
+from hazfit.analyses.contrast.results import Contrast
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.joint import of_party
+from hazfit.analyses.predict.results import Predictions
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.answers.errors import InputError, quoted, unknown_name
+from hazfit.answers.records import display_of
 from hazfit.files import Group, Table
 from hazfit.files.refusals import listed
 from hazfit.python.frames import censored_data, is_frame
 from hazfit.python.reading import READ_OPTIONS, Origin, ReadTable, as_text
-from hazfit.reporting.analysis import Question
-from hazfit.reporting.file_decisions import file_forecast, file_replacement, within_warranty
+from hazfit.python.source_tables import row
+from hazfit.python.views import SummaryTable, View
+from hazfit.reporting.file_decisions import (
+    FileReplacements,
+    file_contrast,
+    file_forecast,
+    file_predictions,
+    file_replacement,
+    file_replacements,
+    read_for,
+    within_warranty,
+)
 from hazfit.reporting.file_results import with_reading
-from hazfit.reporting.groups import check_modes, naming_rows
+from hazfit.reporting.groups import naming_rows
+from hazfit.requests.arguments import ReplacementArguments
 from hazfit.requests.declaration import Declaration
 from hazfit.saved.format import Savable, remember
 
 Result = TypeVar("Result")
 
-_MODELS = ("model", "models", "terms")
 DATA_OPTIONS = (*READ_OPTIONS, "group")
 
 
@@ -55,13 +70,15 @@ class GivenData:
                 raise InputError(detail, f"/{name}")
             return cls(censored_data(data) or data, others)
         wanted = on_data.pop("group", None)
-        models = {name: value for name, value in (others | arguments).items() if name in _MODELS}
-        question = Question(**models, options=others)
-        table = _table(data, on_data, question.columns)
-        check_modes(question, table)
-        others = dict(within_warranty(table, others))
+        read, asked = partial(_table, data, on_data), others | arguments
         if wanted is None:
-            return cls(table.data, others, table)
+            earlier = data.origin.options if isinstance(data, ReadTable) else {}
+            column = as_text({**earlier, **on_data}.get("group_column"))
+            table, asked = read_for(declaration, read, asked, column)
+            return cls(table.data, {k: v for k, v in asked.items() if k not in arguments}, table)
+        table, _ = read_for(Declaration, read, asked, None)
+        if "age_limit" in declaration.__dataclass_fields__:
+            others = within_warranty(table, others)
         group = _group(table, as_text(wanted))
         return cls(group.data, others, replace(table, data=group.data, groups=()), group.name)
 
@@ -70,7 +87,8 @@ class GivenData:
             names = listed(quoted(group.name) for group in self.table.groups)
             raise InputError(
                 f"The table has groups ({names}), which are never pooled unasked. Choose one with "
-                "`group`, or set `group_column` to `none`. `hazfit.report` takes them all.",
+                "`group`, or set `group_column` to `none`. `hazfit.contrast` and "
+                "`hazfit.report` take them all.",
                 "/group",
             )
 
@@ -94,6 +112,9 @@ def answered(
 ) -> Result:
     """`analysis(data, **arguments, **options)`. Warnings on the reading come before its own."""
     source = GivenData.of(data, options, declaration, **arguments)
+    if declaration is ReplacementArguments and source.table and source.table.groups:
+        each = cast(Any, analysis), source.table, {**arguments, **source.options}
+        return cast(Result, file_replacements(*each))
     source.require_one_group()
     with source.naming_rows():
         result: Any = analysis(source.data, **arguments, **source.options)
@@ -103,6 +124,16 @@ def answered(
     return answer
 
 
+@display_of.register
+def _policies(result: FileReplacements) -> View:
+    found = {group.name: group.replacement for group in result.groups if group.replacement}
+    rows = [row(f"{name}: {own.policy.replace('_', ' ')}", own.age) for name, own in found.items()]
+    failed = [f"{group.name}: {group.error}" for group in result.groups if group.error]
+    own = (w for name, policy in found.items() for w in of_party(name, policy.warnings))
+    parts: list[str | SummaryTable] = [SummaryTable(["", "age", "lower", "upper"], rows), *failed]
+    return View("Replacement, by group", parts, [*result.warnings, *own])
+
+
 def _with_reading(result: Any, table: Table) -> Any:
     """Adds how the table was read, as the routes for files do."""
     match result:
@@ -110,6 +141,10 @@ def _with_reading(result: Any, table: Table) -> Any:
             return file_forecast(result, table)
         case Replacement():
             return file_replacement(result, table)
+        case Predictions():
+            return file_predictions(result, table)
+        case Contrast():
+            return file_contrast(result, table)
         case Comparison():
             return with_reading(naming_rows(result, table), table)
         case Fit():

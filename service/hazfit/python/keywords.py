@@ -117,11 +117,26 @@ if TYPE_CHECKING:
     @dataclass(frozen=True, kw_only=True)
     class PredictKeywords(_DataAndModel, _Fitting, sources.PredictArguments):
         horizons: _Numbers = ...
-        units: kinds.Units | Frame | None = ...
+        units: kinds.Units | Frame | PathLike[str] | None = ...
 
     @dataclass(frozen=True)
     class ContrastKeywords(_DataAndModel, _Fitting, sources.ContrastArguments):
         sources: Mapping[str, Mapping[str, Any]] | None = ...
+
+    @dataclass(frozen=True)
+    class _Parts:
+        sources: Mapping[str, Mapping[str, Any]]
+        structure: str | Mapping[str, Any]
+
+    @dataclass(frozen=True, kw_only=True)
+    class SystemKeywords(_Parts, sources.SystemArguments):
+        quantiles: _Numbers = ...
+        times: _Numbers = ...
+
+    @dataclass(frozen=True)
+    class StressStrengthKeywords(sources.StressStrengthArguments):
+        strength: Mapping[str, Any]
+        stress: Mapping[str, Any]
 
     @dataclass(frozen=True)
     class _Kind(_DataAndModel):
@@ -139,4 +154,6 @@ else:
     ForecastKeywords, PlotKeywords = arguments.ForecastArguments, arguments.PlotArguments
     ReplacementKeywords = arguments.ReplacementArguments
     PredictKeywords, ContrastKeywords = sources.PredictArguments, sources.ContrastArguments
+    SystemKeywords = sources.SystemArguments
+    StressStrengthKeywords = sources.StressStrengthArguments
     ReadKeywords = dataclass(type("ReadKeywords", (), {}))

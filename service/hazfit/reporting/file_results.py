@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import TypeAlias
 
+from hazfit.analyses.compare.average import savable_comparison
 from hazfit.analyses.compare.results import Comparison
+from hazfit.analyses.fit.fit import savable
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, Record
 from hazfit.files import Reading, Table
+from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.groups import GroupOutcome
 
 
@@ -57,12 +60,24 @@ class FileGroups(Record):
 FileResult: TypeAlias = FileFit | FileComparison | FileGroups
 
 
+def saved_result(analysis: Analysis) -> Fit | Comparison:
+    """The result with its saved form, or with the means to make it."""
+    if isinstance(analysis.result, Comparison):
+        return savable_comparison(analysis.result, analysis.fitter)
+    return savable(analysis.result, analysis.fitter)
+
+
+def _as_asked(analysis: Analysis) -> Fit | Comparison:
+    is_missing = analysis.options.save and analysis.result.saved is None
+    return saved_result(analysis) if is_missing else analysis.result
+
+
 def file_result(parts: Sequence[GroupOutcome], table: Table) -> FileResult:
     if table.groups:
         return FileGroups(list(map(group_result, parts)), table.reading, list(table.warnings))
     (part,) = parts
     assert not isinstance(part.outcome, InputError)
-    return with_reading(part.outcome.result, table)
+    return with_reading(_as_asked(part.outcome), table)
 
 
 def with_reading(result: Fit | Comparison, table: Table) -> FileFit | FileComparison:
@@ -76,5 +91,10 @@ def group_result(part: GroupOutcome) -> GroupResult:
     assert part.name is not None
     if isinstance(part.outcome, InputError):
         return GroupResult(part.name, None, None, part.outcome.detail)
-    comparison = part.outcome.comparison
-    return GroupResult(part.name, None if comparison else part.outcome.lead, comparison, None)
+    try:
+        result = _as_asked(part.outcome)
+    except InputError as error:
+        return GroupResult(part.name, None, None, error.detail)
+    if isinstance(result, Comparison):
+        return GroupResult(part.name, None, result, None)
+    return GroupResult(part.name, result, None, None)

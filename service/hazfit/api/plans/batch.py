@@ -18,6 +18,7 @@ from hazfit.api.plans.plan import Plan, progress_line, results_of
 from hazfit.api.problems import InvalidFieldsError, problem_for
 from hazfit.api.schemas.batches import BatchRequest, Dataset
 from hazfit.api.schemas.data import count_rows
+from hazfit.api.schemas.load import FITS_IN_A_POSTERIOR
 from hazfit.api.schemas.options import WithFitOptions
 from hazfit.api.validation import validate
 from hazfit.data.sample import Sample
@@ -117,7 +118,7 @@ def _cut(request: BatchRequest) -> Iterator[_Chunk]:
 
 def runs_of(rows: list[int], request: WithFitOptions, model: ModelSpec | None) -> Iterator[slice]:
     """Cuts data sets with so many rows into runs, each of which is work enough for a task."""
-    fits_of_each = request.model_count * request.refits
+    fits_of_each = request.model_count * (request.refits + FITS_IN_A_POSTERIOR * request.save)
     costs = [fits_of_each * (_COST_OF_A_FIT + request.points + count) for count in rows]
     enough: float = _COST_OF_A_TASK
     if model is None or Model.of(model) != Model("weibull"):

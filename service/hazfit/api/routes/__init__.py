@@ -10,11 +10,13 @@ from hazfit.api.routes import (
     operation,
     page,
     reports,
+    sources,
 )
 
 ROUTERS = (
     fits.router,
     files.router,
+    sources.router,
     decisions.router,  # Ahead of /plots/{kind}, which would take its plots.
     reports.router,
     batches.router,

@@ -14,6 +14,7 @@ from hazfit.api.plans.spread import Spread
 from hazfit.api.schemas.batches import Batch, BatchRequest, BatchResult
 from hazfit.api.schemas.distributions import SimulateRequest
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
+from hazfit.saved.given import given_by
 
 router = APIRouter(prefix="/v1", tags=["Many at once"], route_class=WorkerRoute)
 
@@ -58,9 +59,10 @@ def simulate(request: Annotated[SimulateRequest, _STUDIES]) -> Spread:
     With `Accept: application/x-ndjson`, lines of progress come first, then the answer on one
     line, and the last line has `complete`."""
     censoring = request.censoring.model_dump(exclude_none=True) if request.censoring else None
+    given = given_by(request.model, request.parameters, request.saved)
     study = Study.of(
-        request.model,
-        request.parameters,
+        given.model,
+        given.parameters,
         request.sample_sizes,
         request.replicates,
         seed=request.seed,

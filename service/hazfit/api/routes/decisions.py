@@ -8,7 +8,7 @@ import hazfit
 from hazfit.analyses.demonstration import Demonstration
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.api.examples import WEIBULL, examples
+from hazfit.api.examples import CAPACITORS, SAVED, WEIBULL, examples
 from hazfit.api.pictures import AS_A_PICTURE, AcceptHeader, FormatQuery, picture_response
 from hazfit.api.schemas.decisions import (
     DemonstrationRequest,
@@ -51,11 +51,20 @@ _FORECASTS: dict[str, dict[str, Any]] = {
         "at_risk": [{"age": 200, "count": 50}, {"id": "P-7", "age": 900, "usage_rate": 100}],
         "most_at_risk": 1,
     },
+    "A saved fit": {"saved": SAVED, "horizons": [100], "at_risk": [{"age": 600, "count": 50}]},
+    "By group, with the total": {
+        "data": CAPACITORS,
+        "model": "weibull",
+        "by": "temperature",
+        "horizons": [100],
+        "future": [{"start": 0, "count": 50, "covariates": {"temperature": 125}}],
+    },
 }
 _COSTS = {"planned_cost": 200, "failure_cost": 1500}
 _REPLACEMENTS: dict[str, dict[str, Any]] = {
     "From data": {"data": _BELTS, "model": "weibull", "interval_method": "profile", **_COSTS},
     "Given parameters": {**WEIBULL, **_COSTS},
+    "A saved fit": {"saved": SAVED, **_COSTS},
 }
 _CLAIM = {"reliability": 0.95, "mission_time": 1000, "confidence": 0.9, "shape": 2}
 _PLANS: dict[str, dict[str, Any]] = {

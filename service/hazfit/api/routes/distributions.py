@@ -7,16 +7,16 @@ from fastapi import APIRouter
 import hazfit
 from hazfit.analyses.evaluation import Draws, Evaluation
 from hazfit.analyses.stress_strength import StressStrength
-from hazfit.api.examples import WEIBULL, examples
+from hazfit.api.examples import SAVED, TURBOCHARGERS, WEIBULL, examples
 from hazfit.api.schemas.distributions import (
     EvaluateRequest,
     MaximumEntropyRequest,
     MeasuresRequest,
     SampleRequest,
     StochasticOrderRequest,
-    StressStrengthRequest,
 )
 from hazfit.api.schemas.measures import MeasureValues
+from hazfit.api.schemas.sources import StressStrengthRequest
 from hazfit.api.worker_route import WorkerRoute
 from hazfit.measures import Measures
 from hazfit.measures.maximum_entropy import MaximumEntropy
@@ -24,7 +24,12 @@ from hazfit.measures.pairs.stochastic_order import StochasticOrder
 
 router = APIRouter(prefix="/v1", tags=["Distributions"], route_class=WorkerRoute)
 
-_EVALUATIONS = examples({"Weibull": WEIBULL | {"times": [100, 1000], "quantiles": [0.1, 0.5]}})
+_EVALUATIONS = examples(
+    {
+        "Weibull": WEIBULL | {"times": [100, 1000], "quantiles": [0.1, 0.5]},
+        "A saved fit": {"saved": SAVED, "times": [100, 1000]},
+    }
+)
 _SAMPLES = examples({"Weibull": WEIBULL | {"size": 10, "seed": 1}})
 _WANTED = [
     {"name": "renyi_entropy", "order": 0.5},
@@ -34,7 +39,15 @@ _WANTED = [
 ]
 _MEASURES = examples({"Chosen measures": WEIBULL | {"measures": _WANTED}, "A summary": WEIBULL})
 _LOGNORMAL = {"model": "lognormal", "parameters": {"mu": 5.5, "sigma": 0.5}}
-_LOADS = examples({"Weibull against lognormal": {"strength": WEIBULL, "stress": _LOGNORMAL}})
+_LOADS = examples(
+    {
+        "Weibull against lognormal": {"strength": WEIBULL, "stress": _LOGNORMAL},
+        "A strength from data": {
+            "strength": {"data": TURBOCHARGERS, "model": "weibull"},
+            "stress": {"model": "normal", "parameters": {"mu": 2, "sigma": 0.4}},
+        },
+    }
+)
 _PAIRS = examples({"Curves that cross": {"first": _LOGNORMAL, "second": WEIBULL}})
 _CONSTRAINTS = examples({"A Gini index of 0.4": {"mean": 10, "general_index": 6, "order": 2}})
 
@@ -62,8 +75,9 @@ def sample(request: Annotated[SampleRequest, _SAMPLES]) -> Draws:
 
 @router.post("/stress-strength", summary="Find the probability that strength exceeds stress")
 def stress_strength(request: Annotated[StressStrengthRequest, _LOADS]) -> StressStrength:
-    """P(strength > stress) for any two models, with its complement to full precision."""
-    return hazfit.stress_strength(request.strength.arguments, request.stress.arguments)
+    """P(strength > stress) for any two sources, with its complement to full precision. From data or
+    saved fits it has confidence bounds."""
+    return hazfit.stress_strength(**request.arguments)
 
 
 @router.post("/stochastic-order", summary="Check whether one lifetime is smaller than another")

@@ -11,15 +11,24 @@ from hazfit.api.form_body import MULTIPART
 from hazfit.api.openapi import ALSO_STREAMS
 from hazfit.api.plans.spread import Spread
 from hazfit.api.routes.reports import report_response
-from hazfit.api.schemas.file_decisions import ForecastForm, ReplacementForm
+from hazfit.api.schemas.file_decisions import (
+    ContrastForm,
+    ForecastForm,
+    PredictForm,
+    ReplacementForm,
+)
 from hazfit.api.schemas.files import CompareForm, FitForm, ReadForm, ReportForm
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
 from hazfit.files import Table
 from hazfit.reporting.file_decisions import (
+    FileContrast,
     FileForecast,
+    FilePredictions,
     FileReplacement,
+    FileReplacements,
+    file_contrast,
     file_forecast,
-    file_replacement,
+    file_predictions,
 )
 from hazfit.reporting.file_results import (
     FileComparison,
@@ -92,13 +101,32 @@ def forecast_file(
     form: Annotated[ForecastForm, Form(media_type=MULTIPART)], limits: GivenLimits
 ) -> FileForecast:
     """The answer of /v1/forecast, with `reading`. For a Nevada chart, `horizons` count periods
-    after its last column."""
+    after its last column. A file with a group column gets a forecast for each in `groups`, and
+    their total at the top level."""
     return file_forecast(*form.decided(hazfit.forecast, limits))
 
 
 @router.post("/replacement", summary="Find the best replacement age from a file")
 def replacement_file(
     form: Annotated[ReplacementForm, Form(media_type=MULTIPART)], limits: GivenLimits
-) -> FileReplacement:
-    """The answer of /v1/replacement, with `reading`."""
-    return file_replacement(*form.decided(hazfit.replacement, limits))
+) -> FileReplacement | FileReplacements:
+    """The answer of /v1/replacement, with `reading`. A file with a group column gets `groups`
+    instead: one policy for each."""
+    return form.policies(hazfit.replacement, limits)
+
+
+@router.post("/predict", summary="Predict from a file, or for a fleet in a file")
+def predict_file(
+    form: Annotated[PredictForm, Form(media_type=MULTIPART)], limits: GivenLimits
+) -> FilePredictions:
+    """The answer of /v1/predict, with `reading`. With `saved` or `parameters` nothing is fitted,
+    and `file` is the fleet: a column `age`, one for each covariate, and perhaps `id`."""
+    return file_predictions(*form.predicted(hazfit.predict, limits))
+
+
+@router.post("/contrast", summary="Find how the groups of a file differ")
+def contrast_file(
+    form: Annotated[ContrastForm, Form(media_type=MULTIPART)], limits: GivenLimits
+) -> FileContrast:
+    """The answer of /v1/contrast, with `reading`."""
+    return file_contrast(*form.decided(hazfit.contrast, limits))

@@ -49,6 +49,7 @@ _FITS = examples(
             "data": TURBOCHARGERS,
             "model": {"family": "weibull", "generators": ["beta"], "fixed": {"beta.b": 2}},
         },
+        "A fit to keep": {"data": PUMPS, "model": "weibull", "save": True},
         "Bootstrap bounds and p-values": {
             "data": PUMPS,
             "model": "weibull",

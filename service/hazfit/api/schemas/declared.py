@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 from pydantic import AfterValidator, Field, create_model
 
-from hazfit.api.schemas import fields, models, units
+from hazfit.api.schemas import fields, models, saved, units
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import DataField
 from hazfit.api.schemas.distributions import GivenDistribution
@@ -42,9 +42,9 @@ _JSON_TYPES: dict[Any, Any] = {
         list[Annotated[GivenDistribution, _AS_ARGUMENTS]],
         Field(max_length=MOST_CURVES, fail_fast=True),
     ],
-    kinds.Saved: dict[str, Any],
+    kinds.Saved: saved.SavedField,
     kinds.Fleet | None: units.AtRiskField,
-    kinds.SystemStructure: Any,
+    kinds.SystemStructure: saved.StructureField,
     kinds.Condition: models.Covariates,
     kinds.Measure: NumericMeasure,
     kinds.InService | None: units.AtRiskField,

@@ -9,8 +9,10 @@ from hazfit.api.schemas.fields import Count, Fraction, Replicates, Seed, ShortLi
 from hazfit.api.schemas.load import weight_of
 from hazfit.api.schemas.measures import FEW_MEASURES, AnyMeasure
 from hazfit.api.schemas.models import Covariates, ModelField, ParametersField
+from hazfit.api.schemas.saved import SavedField
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
+from hazfit.saved.given import given_by
 
 _FEW_DRAWS = 20_000
 
@@ -18,15 +20,19 @@ _FEW_DRAWS = 20_000
 class WithParameters(Body):
     """A model and its parameters."""
 
-    model: ModelField
+    model: ModelField | None = None
     """A family's name or alias in any letter case, or an object."""
-    parameters: ParametersField
+    parameters: ParametersField | None = None
     """Name → value, for every parameter that the model does not fix."""
+    saved: SavedField | None = None
+    """A saved fit, in place of `model` and `parameters`. Its estimates are treated as known."""
 
     @property
     def is_composite(self) -> bool:
         """Its quantiles need root finding, so an integral can take as long as a second."""
-        return not isinstance(self.model, str) and bool(self.model.get("components"))
+        if self.saved is not None:
+            return bool(self.saved.models[0].model.components)
+        return isinstance(self.model, dict) and bool(self.model.get("components"))
 
 
 class GivenDistribution(WithParameters):
@@ -54,19 +60,6 @@ class MeasuresRequest(GivenDistribution):
     def effort(self) -> Effort:
         is_short = len(self.measures or ()) <= FEW_MEASURES and not self.is_composite
         return Effort.ORDINARY if is_short else Effort.LONG
-
-
-class StressStrengthRequest(Body):
-    """Two independent distributions, in the same unit."""
-
-    strength: GivenDistribution
-    """The load that a unit can bear."""
-    stress: GivenDistribution
-    """The load that is applied to it."""
-
-    def effort(self) -> Effort:
-        is_long = self.strength.is_composite or self.stress.is_composite
-        return Effort.LONG if is_long else Effort.ORDINARY
 
 
 class StochasticOrderRequest(Body):
@@ -143,6 +136,7 @@ class SimulateRequest(WithParameters):
         what = "Too many replicates over all the sizes"
         total = len(self.sample_sizes) * self.replicates
         limits.check("max_replicates", total, what, "Split the request.", "/replicates")
-        model = Model.of(self.model).named_by(self.parameters)
+        given = given_by(self.model, self.parameters, self.saved)
+        model = Model.of(given.model).named_by(given.parameters)
         limits.check_work(sum(self.sample_sizes), weight_of(model), self.replicates)
         return self

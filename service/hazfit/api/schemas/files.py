@@ -61,18 +61,21 @@ class ReadForm(_WithReadOptions):
     def effort(self) -> Effort:
         return Effort.ORDINARY if len(self.file.content) <= _SMALL_FILE_BYTES else Effort.LONG
 
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(**{name: getattr(self, name) for name in _choices})
+
     def table(self, limits: Limits, covariates: Sequence[str] = ()) -> Table:
-        options = ReadOptions(**{name: getattr(self, name) for name in _choices})
         return read_table(
             self.file.content,
-            options,
+            self.read_options,
             covariates=covariates,
             max_rows=limits.max_rows,
             max_unpacked_bytes=limits.max_unpacked_bytes,
         )
 
 
-class AnalysisForm(ReadForm, WithFitOptions):
+class ModelForm(ReadForm):
     model_config = ConfigDict(json_schema_extra=_describe)
 
     terms: TermsField | None = None
@@ -84,17 +87,21 @@ class AnalysisForm(ReadForm, WithFitOptions):
         names = self.model_fields_set | (vars(self).keys() & {"model"})
         return {name: getattr(self, name) for name in names - {"file", *_choices}}
 
-    def table_for(self, question: Question, limits: Limits) -> Table:
-        table = self.table(limits, question.columns)
-        check_modes(question, table)
-        return table
-
-    @field_validator("measures", mode="before")
+    @field_validator("measures", mode="before", check_fields=False)
     @classmethod
     def _take_bare_names(cls, entries: Any) -> Any:
         if not isinstance(entries, list):
             return entries
         return [{"name": entry} if isinstance(entry, str) else entry for entry in entries]
+
+
+class AnalysisForm(ModelForm, WithFitOptions):
+    model_config = ConfigDict(json_schema_extra=_describe)
+
+    def table_for(self, question: Question, limits: Limits) -> Table:
+        table = self.table(limits, question.columns)
+        check_modes(question, table)
+        return table
 
     def effort(self) -> Effort:
         return WithFitOptions.effort(self)
@@ -115,9 +122,7 @@ class AnalysisForm(ReadForm, WithFitOptions):
         except InputError as error:
             raise table.locate(error) from None
         self.check_fits(limits, rows, len(table.groups) or 1, conditions)
-        what = "Too many estimates (quantiles, times and measures × models × groups)"
-        estimates = self.points * self.model_count * len(table.groups)
-        limits.check("max_estimates", estimates, what, "Ask for fewer, or split the file.")
+        self.check_groups(limits, len(table.groups))
         return FileJob(question, table, self, limits)
 
 

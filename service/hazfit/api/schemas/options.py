@@ -8,19 +8,26 @@ from pydantic import ValidationInfo, model_validator
 from hazfit.analyses.compare.candidates import USUAL_COMPOSITES, candidate_models
 from hazfit.api.limits import Limits
 from hazfit.api.schemas.body import Body
-from hazfit.api.schemas.data import CELLS_IN_A_ROW, rows_with_steps
+from hazfit.api.schemas.data import rows_with_steps
 from hazfit.api.schemas.declared import with_fields
 from hazfit.api.schemas.fields import limits_in
-from hazfit.api.schemas.load import coefficients_of, subjects_of, weight_of
+from hazfit.api.schemas.load import (
+    FITS_IN_A_POSTERIOR,
+    check_width,
+    coefficients_of,
+    subjects_of,
+    weight_of,
+)
 from hazfit.api.schemas.measures import FEW_MEASURES
+from hazfit.api.schemas.saved import weighty_models
 from hazfit.covariates.conditions import Conditions
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
 from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.choice import most_failures_to_bootstrap
 
-_FITS_IN_A_POSTERIOR = 50
-"""On a large sample, its fewest draws cost about as much as so many fits."""
+_SAVED_REFITS, _ROWS_IN_A_SAVED_REFIT = 999, 200
+"""A saved fit holds refits only where the failures are few."""
 _FEW_MODELS = 20  # More than the usual families.
 _FIT_OPTIONS = frozenset(FitOptions.__dataclass_fields__)
 
@@ -50,14 +57,13 @@ class WithFitOptions(Body):
         conditions = conditions or self._conditions
         resampled = min(rows, self._rows_for_auto * datasets) * self.replicates
         models = sum(weight_of(model, conditions) for model in self.candidates)
-        limits.check_work(
-            rows * (_FITS_IN_A_POSTERIOR if self.is_bayesian else self.refits) + resampled, models
-        )
+        fits = FITS_IN_A_POSTERIOR if self.is_bayesian else self.refits
+        if self.save:
+            fits += FITS_IN_A_POSTERIOR
+            resampled += min(rows, _ROWS_IN_A_SAVED_REFIT * datasets) * _SAVED_REFITS
+        limits.check_work(rows * fits + resampled, models)
         widest = max(coefficients_of(model, conditions) for model in self.candidates)
-        what = f"Too many rows, counting each once for every {CELLS_IN_A_ROW} coefficients"
-        limits.check(
-            "max_rows", rows * widest // CELLS_IN_A_ROW, what, "Use fewer terms or levels."
-        )
+        check_width(limits, rows * widest)
         if self.membership:
             by_default = not any(vars(self).get(name) for name in ("model", "models"))
             every = (*self.candidates, *USUAL_COMPOSITES * by_default)
@@ -68,6 +74,11 @@ class WithFitOptions(Body):
             )
             limits.check("max_estimates", shares, what, remedy, "/membership")
 
+    def check_groups(self, limits: Limits, groups: int) -> None:
+        what = "Too many estimates (quantiles, times and measures × models × groups)"
+        estimates = self.points * self.model_count * groups
+        limits.check("max_estimates", estimates, what, "Ask for fewer, or split the file.")
+
     @cached_property
     def candidates(self) -> list[Model]:
         """The models that are sure to be fitted. All requests name them by the same three fields.
@@ -75,6 +86,8 @@ class WithFitOptions(Body):
         The composites that a comparison tries after a poor fit are not counted, because that would
         refuse requests that an earlier release accepted. The deadline limits them.
         """
+        if saved := vars(self).get("saved"):
+            return [own.model for own in weighty_models(saved)]
         model, models, terms = (vars(self).get(name) for name in ("model", "models", "terms"))
         if model is not None:
             return candidate_models([Model.of(model)], terms or ())
@@ -118,7 +131,7 @@ class WithFitOptions(Body):
         is_plain = (self.interval_method, self.search, self.refits) == ("wald", "standard", 1)
         return (
             is_plain
-            and not self.is_bayesian
+            and not (self.is_bayesian or self.save)
             and len(self.measures) * max(len(self.at), 1) <= FEW_MEASURES
         )
 

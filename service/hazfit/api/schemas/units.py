@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Required
 
+import numpy as np
 from pydantic import Field, PlainValidator, ValidationInfo, with_config
 from typing_extensions import TypedDict
 
@@ -79,14 +80,22 @@ class FutureUnits(TypedDict, total=False):
 def padded_rows(units: Any) -> int:
     """The rows in a field that is not yet checked, with each history padded to the longest."""
     if isinstance(units, dict):
-        rows, histories = _length(units.get("age") or units.get("start")), units.get("history")
+        rows = max(_length(units.get(name)) for name in ("age", "start"))
+        histories = units.get("history")
     else:
         rows, histories = _length(units), [row.get("history") for row in _objects(units)]
     return rows * max([1, *map(_length, histories if isinstance(histories, list) else ())])
 
 
+def levels_in(units: Any, name: str) -> set[str]:
+    """The values of one covariate, in a field that is not yet checked."""
+    rows = _objects([units] if isinstance(units, dict) else units)
+    cells = [own.get(name) for own in _objects([row.get("covariates") for row in rows])]
+    return {str(cell) for own in cells for cell in (own if isinstance(own, list) else [own])}
+
+
 def _length(cells: Any) -> int:
-    return len(cells) if isinstance(cells, list) else 0
+    return len(cells) if isinstance(cells, list | np.ndarray) else 0
 
 
 def _objects(rows: Any) -> list[dict[str, Any]]:
