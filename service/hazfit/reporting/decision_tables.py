@@ -36,10 +36,11 @@ def forecast_tables(result: Forecast) -> Iterator[TextTable]:
     if rows := [[number(entry.horizon), *_costs(entry.cost)] for entry in entries if entry.cost]:
         yield TextTable("Cost from now", ["Horizon", *_FIGURES], rows, [])
     to_come = f" and {result.n_future} yet to start" if result.n_future else ""
+    is_estimated = not result.models or any(model.method for model in result.models)
     notes = [
         f"Of {result.n_at_risk} units in service{to_come}. {result.note}",
         f"The bounds are at {percent(result.confidence)}"
-        + (", and allow for the uncertainty of the fit." if result.fit else ", for chance alone."),
+        + (", and allow for the uncertainty of the fit." if is_estimated else ", for chance alone."),
     ]
     rows = [[number(entry.horizon), *_counts(entry)] for entry in entries]
     yield TextTable("Failures from now", ["Horizon", *_FIGURES], rows, notes)
@@ -57,7 +58,7 @@ def replacement_table(result: Replacement) -> TextTable:
         end = "on" if near.upper is None else f"to {number(near.upper)}"
         ages = f"Ages from {number(near.lower)} {end}"
         notes.append(f"{ages} cost within {percent(near.tolerance)} of the best.")
-    if result.fit:
+    if result.fit or result.cost_rate.lower or result.cost_rate.upper:
         notes.append(f"The bounds are at {percent(result.confidence)}.")
     title = "Run to failure" if result.policy == "run_to_failure" else "Replace at a fixed age"
     return TextTable(title, ["", "Estimate", "Lower", "Upper"], rows, notes)

@@ -86,9 +86,9 @@ class WithFitOptions(Body):
         The composites that a comparison tries after a poor fit are not counted, because that would
         refuse requests that an earlier release accepted. The deadline limits them.
         """
-        if saved := vars(self).get("saved"):
-            return [own.model for own in weighty_models(saved)]
         model, models, terms = (vars(self).get(name) for name in ("model", "models", "terms"))
+        if (saved := vars(self).get("saved")) and not (model or models or terms):
+            return [own.model for own in weighty_models(saved)]
         if model is not None:
             return candidate_models([Model.of(model)], terms or ())
         return candidate_models(models, terms or ())
