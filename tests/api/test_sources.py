@@ -204,6 +204,12 @@ BY_LINE = [{"age": 1, "covariates": {"line": line}} for line in range(50)]
             {},
         ),
         (
+            SystemRequest,
+            {"sources": dict.fromkeys("abcdefghij", SOURCE), "structure": "a", "measures": []},
+            {"measures": [{"name": "mean"}]},
+            {},
+        ),
+        (
             ForecastRequest,
             WEIBULL | {"horizons": [1], "at_risk": BY_LINE},
             {"by": "line"},

@@ -31,6 +31,7 @@ ACCELERATED = {
 POWER_LAW = {"family": "weibull", "terms": [{"covariate": "volts", "relation": "log"}]}
 CALLS = {
     "compare": lambda: hazfit.compare(DATA),
+    "contrast": lambda: hazfit.contrast(ACCELERATED, "weibull", by="volts"),
     "demonstration": lambda: hazfit.demonstration(
         reliability=0.9, mission_time=100, confidence=0.9, shape=2, units=10
     ),
@@ -40,12 +41,14 @@ CALLS = {
     "forecast": lambda: hazfit.forecast(DATA, "weibull", horizons=[10, 100], replicates=19),
     "maximum_entropy": lambda: hazfit.maximum_entropy(1, 0.5, 2),
     "measures": lambda: hazfit.measures(**GIVEN),
+    "predict": lambda: hazfit.predict(**GIVEN, units=range(5000), horizons=[100]),
     "read": lambda: hazfit.read({"hours": TIMES}),
     "replacement": lambda: hazfit.replacement(DATA, "weibull", planned_cost=1, failure_cost=9),
     "sample": lambda: hazfit.sample(**GIVEN, size=5000),
     "simulate": lambda: hazfit.simulate(**GIVEN, sample_sizes=[20], replicates=20),
     "stochastic_order": lambda: hazfit.stochastic_order(GIVEN, OTHER),
     "stress_strength": lambda: hazfit.stress_strength(GIVEN, OTHER),
+    "system": lambda: hazfit.system({"a": GIVEN}, {"parallel": ["a", "a"]}),
 }
 
 
@@ -76,7 +79,7 @@ def test_there_is_one_version(client):
 
 
 def test_every_function_with_an_answer_is_tried():
-    others = {"InputError", "families", "family", "generators", "plot", "report"}
+    others = {"InputError", "families", "family", "generators", "load", "plot", "report"}
     assert CALLS.keys() == set(hazfit.__all__) - others
 
 

@@ -1,11 +1,12 @@
 """The OpenAPI document: what FastAPI derives from the routes, and what it can't know."""
 
 import copy
+import json
 import threading
 import warnings
 from dataclasses import is_dataclass
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from fastapi import FastAPI, Request, Response
 from fastapi.openapi.utils import get_openapi
@@ -15,7 +16,7 @@ from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.routing import Route
 
 from hazfit.answers.records import Record
-from hazfit.api.answers import NDJSON, json_response
+from hazfit.api.answers import JSON, NDJSON, json_response
 from hazfit.api.middleware.guard import is_open
 from hazfit.api.plans.plan import StreamEnd, StreamProgress
 from hazfit.api.problems import PROBLEM_JSON, Problem
@@ -106,6 +107,7 @@ def _document(app: FastAPI, secured: bool, root_path: str) -> dict[str, Any]:
             servers=[{"url": root_path}] if root_path else None,
             separate_input_output_schemas=False,
         )
+    _restore_examples(document, app)
     components = document["components"]
     unlisted = TypeAdapter(Problem | StreamProgress | StreamEnd).json_schema(
         ref_template=_REFERENCE
@@ -130,6 +132,15 @@ def _documented(route: APIRoute) -> APIRoute:
     documented.methods = set(documented.methods or ()) - {"HEAD"}  # It would repeat the id.
     documented.operation_id = route.name
     return documented
+
+
+def _restore_examples(document: dict[str, Any], app: FastAPI) -> None:
+    """FastAPI drops their nulls, and a saved fit needs its own."""
+    for route in app.routes:
+        body = route.body_field if isinstance(route, WorkerRoute) else None
+        if body and (given := getattr(body.field_info, "openapi_examples", None)):
+            operation = document["paths"][cast(WorkerRoute, route).path]["post"]
+            operation["requestBody"]["content"][JSON]["examples"] = json.loads(json.dumps(given))
 
 
 def _describe_inherited_fields(schemas: dict[str, Any], base: type[Record]) -> None:

@@ -23,7 +23,7 @@ from hazfit.reporting.text import (
 )
 
 _FIGURES = ["Estimate", "Lower", "Upper"]
-_MOST_UNITS = 20
+_MOST_UNITS = 10
 _TESTS = {
     "same_distribution": "One distribution for all",
     "common_shape": "One shape for all",

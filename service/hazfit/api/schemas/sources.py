@@ -38,7 +38,10 @@ from hazfit.uncertainty.choice import most_failures_to_bootstrap
 
 _DRAWS_FROM_DATA = 4000
 _FAMILIES_FOR_GROUPS = 3
+_DRAWS_IN_A_QUADRATURE, _ESTIMATES_IN_A_QUADRATURE = 150, 400
 _FEW_CELLS = 50_000
+_BYTES_OF_A_FIGURE = 80
+"""An estimate and its two bounds, as JSON."""
 _WALD_IN_DRAWS = 10
 """A unit's figure with its gradient costs about as much as it does under so many draws."""
 
@@ -57,6 +60,7 @@ class _Load:
     """The values of the parameters under which each figure may be worked out."""
     fits: int
     """Its rows, times the number of fits of each."""
+    is_estimated: bool
 
     @classmethod
     def of(cls, source: Mapping[str, Any], method: str, replicates: int) -> "_Load":
@@ -78,7 +82,8 @@ class _Load:
             resampled = min(rows, most_failures_to_bootstrap(widest)) * replicates
         size = widest + max(len(own.structure.names) for own in models)
         weight = sum(weight_of(own, conditions) for own in models)
-        return cls(rows, weight, widest, size, draws, (rows * refits + resampled) * weight)
+        fits = (rows * refits + resampled) * weight
+        return cls(rows, weight, widest, size, draws, fits, bool(rows or saved))
 
 
 class _OfSources(Body):
@@ -166,6 +171,8 @@ class PredictRequest(_OfSources):
         limits, (load,) = limits_in(info), self.loads
         what, remedy = "Too many estimates (units × (horizons + 1))", "Split the fleet."
         limits.check("max_estimates", self._unit_figures, what, remedy, "/units")
+        size = self._unit_figures * _BYTES_OF_A_FIGURE
+        limits.check("max_answer_bytes", size, "Too many bytes to answer", remedy, "/units")
         what = "Too much work (units × (horizons + 1) × models × draws)"
         work = self._unit_figures * load.weight * max(load.draws, _WALD_IN_DRAWS)
         remedy = "Split the fleet, or set `interval_method` to `wald`."
@@ -220,6 +227,20 @@ class SystemRequest(_OfSources):
     def figures(self) -> int:
         asked = len(self.quantiles) + len(self.times) + len(self.measures)
         return max(asked, 1) * min(_mentions(self.structure), MOST_MENTIONS)
+
+    @model_validator(mode="after")
+    def _limit_the_measures(self, info: ValidationInfo) -> Self:
+        """A quadrature holds every source at the nodes of every source, at many points at once."""
+        estimated = [load for load in self.loads if load.is_estimated]
+        size = sum(load.parameters for load in estimated)
+        points = 2 * size + 1
+        if any(load.draws > 1 for load in estimated):  # Second differences too, or else draws.
+            points = max(points + size * (size - 1) // 2, _DRAWS_IN_A_QUADRATURE)
+        cells = bool(self.measures) * len(self.loads) ** 2 * points * _ESTIMATES_IN_A_QUADRATURE
+        what = "Too many estimates for a measure of this system, such as the default mean life"
+        remedy = "Set `measures` to [], or `interval_method` to `wald`, or give fewer sources."
+        limits_in(info).check("max_estimates", cells, what, remedy, "/measures")
+        return self
 
     def effort(self) -> Effort:
         return max(super().effort(), Effort.LONG)  # Every life needs root finding.
