@@ -1,6 +1,6 @@
 """Calls each operation through a generated client. It runs in the generator's own environment.
 
-Arguments: the service's URL, and a folder of files to upload. Prints operation → the type of its answer.
+Arguments: the service's URL, and a folder of uploads. Prints operation → the type of its answer.
 """
 
 import importlib

@@ -38,7 +38,7 @@ from hazfit.uncertainty.choice import most_failures_to_bootstrap
 
 _DRAWS_FROM_DATA = 4000
 _FAMILIES_FOR_GROUPS = 3
-_DRAWS_IN_A_QUADRATURE, _ESTIMATES_IN_A_QUADRATURE = 150, 400
+_DRAWS_IN_A_QUADRATURE, _ESTIMATES_IN_A_QUADRATURE = 150, 600
 _FEW_CELLS = 50_000
 _BYTES_OF_A_FIGURE = 80
 """An estimate and its two bounds, as JSON."""
