@@ -9,7 +9,7 @@ from hazfit.numerics.jet import value_of
 from hazfit.quantities.of_measures import MeasureQuantity
 
 _NODES, _REACH = 161, 40.0
-_FEWEST_ROWS, _AGREEMENT = 64, 1e-5
+_FEW_CELLS, _AGREEMENT = 256, 1e-5
 
 
 class SystemMean(MeasureQuantity):
@@ -20,7 +20,7 @@ class SystemMean(MeasureQuantity):
         if not isinstance(lifetime, SystemLife) or lifetime.support.is_linear:
             return super().values(lifetime)
         rows = max(np.size(value_of(own)) for own in lifetime.working)
-        if rows < _FEWEST_ROWS or np.isfinite(lifetime.ends[1]).any():
+        if rows * len(lifetime.parts) ** 2 < _FEW_CELLS or np.isfinite(lifetime.ends[1]).any():
             return super().values(lifetime)
         means, is_sure = _by_trapezoids(lifetime, rows)
         if not is_sure.all():
@@ -30,7 +30,7 @@ class SystemMean(MeasureQuantity):
 
 def _by_trapezoids(lifetime: SystemLife, rows: int) -> tuple[Array, Mask]:
     """Over log time, with nodes that are densest where the typical row has its failures."""
-    some = lifetime.take(slice(None, None, rows // 8))
+    some = lifetime.take(slice(None, None, max(rows // 8, 1)))
     early, late = np.log(np.median(some.quantile([0.5, 0.9]).reshape(-1, 2), axis=0))
     width = np.clip(2 * (late - early), 1e-3, 4)
     steps, step = np.linspace(-1, 1, _NODES, retstep=True)

@@ -6,6 +6,7 @@ from dataclasses import fields
 from itertools import starmap
 from os import PathLike
 from pathlib import Path
+from types import NoneType
 from typing import Any, get_args
 
 import numpy as np
@@ -83,8 +84,13 @@ class _Fields:
     """An object that has just the fields of a record."""
 
     def __init__(self, given: Any, record: Any, pointer: str) -> None:
-        self._given, self.pointer = given, pointer
-        _check_keys(given, [field.name for field in fields(record)], pointer)
+        # Some serialisers leave out what is null.
+        nulls = {f.name: None for f in fields(record) if NoneType in get_args(f.type)}
+        self._given, self.pointer = (
+            nulls | dict(given) if isinstance(given, Mapping) else given,
+            pointer,
+        )
+        _check_keys(self._given, [field.name for field in fields(record)], pointer)
 
     def get(self, name: str, is_sound: Callable[[Any], Any], may_be_null: bool = False) -> Any:
         value = self._given[name]
