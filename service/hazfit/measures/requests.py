@@ -42,9 +42,13 @@ class Request:
         """One for each row: ±∞ where it diverges, NaN where it is undefined or imprecise."""
         rows = distribution.rows
         is_closed_form = self.name == "mean" and distribution.structure.paper
-        if rows <= _ROWS_AT_ONCE or is_closed_form:
+        # Each part of a system is evaluated at the nodes of every other part.
+        step = max(
+            16 * _ROWS_AT_ONCE // max(len(distribution.structure.components) ** 3 // 4, 16), 1
+        )
+        if rows <= step or is_closed_form:
             return self.values_for(life_of(distribution))
-        blocks = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, rows, _ROWS_AT_ONCE))
+        blocks = (slice(first, first + step) for first in range(0, rows, step))
         return np.concatenate([self.values(distribution.take(block)) for block in blocks])
 
     @quietly

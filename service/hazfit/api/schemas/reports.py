@@ -1,11 +1,12 @@
 """Requests for a plot or a report."""
 
-from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.declared import with_fields
 from hazfit.api.schemas.options import WithData
+from hazfit.api.schemas.sources import ContrastRequest, SystemRequest
 from hazfit.execution.dispatcher import Effort
 from hazfit.requests.arguments import Labels, PlotArguments, ReportArguments
-from hazfit.requests.sources import ContrastArguments, SystemArguments
+
+_POINTS_OF_A_BAND = 40
 
 
 @with_fields(ReportArguments)
@@ -22,18 +23,18 @@ class PlotRequest(WithData):
 
 
 @with_fields(Labels)
-@with_fields(ContrastArguments)
-class ContrastPlotRequest(Body):
+class ContrastPlotRequest(ContrastRequest):
     """Groups to draw on one probability plot."""
 
-    def effort(self) -> Effort:
-        return Effort.LONG
+    @property
+    def figures(self) -> int:
+        return super().figures + _POINTS_OF_A_BAND
 
 
 @with_fields(Labels)
-@with_fields(SystemArguments)
-class SystemPlotRequest(Body):
+class SystemPlotRequest(SystemRequest):
     """A system whose reliability is to be drawn, with that of its parts."""
 
-    def effort(self) -> Effort:
-        return Effort.LONG
+    @property
+    def figures(self) -> int:
+        return super().figures + _POINTS_OF_A_BAND * len(self.sources)
