@@ -206,7 +206,7 @@ BY_LINE = [{"age": 1, "covariates": {"line": line}} for line in range(50)]
         (
             SystemRequest,
             {"sources": dict.fromkeys("abcdefghij", SOURCE), "structure": "a", "measures": []},
-            {"measures": [{"name": "mean"}]},
+            {"measures": [{"name": "variance"}]},
             {},
         ),
         (
