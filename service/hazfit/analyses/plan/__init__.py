@@ -1,0 +1,1 @@
+"""Plans for life tests and accelerated tests."""
