@@ -13,7 +13,16 @@ from hazfit.answers.errors import InputError
 from hazfit.measures import measures
 from hazfit.measures.maximum_entropy import maximum_entropy
 from hazfit.measures.pairs.stochastic_order import stochastic_order
-from hazfit.python.functions import compare, contrast, describe, fit, forecast, predict, replacement
+from hazfit.python.functions import (
+    compare,
+    contrast,
+    describe,
+    fit,
+    forecast,
+    plan,
+    predict,
+    replacement,
+)
 from hazfit.saved.reading import load
 from hazfit.version import __version__ as __version__
 
@@ -32,6 +41,7 @@ __all__ = [
     "load",
     "maximum_entropy",
     "measures",
+    "plan",
     "plot",
     "predict",
     "read",

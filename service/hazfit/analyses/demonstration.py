@@ -1,4 +1,4 @@
-"""The size of a test that shows a reliability, where life is Weibull with a known shape."""
+"""The size of a test that shows a reliability, pass/fail, or with a known Weibull shape."""
 
 import math
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ class Demonstration(Record):
     units: int
     """How many units to test. One that fails is not replaced."""
     test_time: float
-    """How long to run each."""
+    """How long to run each. In a pass/fail test it is 1: each unit has one trial."""
     allowed_failures: int
     """The most failures with which the test is passed."""
     achieved_confidence: float
@@ -45,9 +45,9 @@ class Demonstration(Record):
 def demonstration(
     *,
     reliability: float,
-    mission_time: float,
+    mission_time: float | None = None,
     confidence: float,
-    shape: float,
+    shape: float | None = None,
     allowed_failures: int = 0,
     units: int | None = None,
     test_time: float | None = None,
@@ -55,9 +55,17 @@ def demonstration(
 ) -> Demonstration:
     """Plan a test that shows `reliability` at `mission_time`, as POST /v1/demonstration does.
 
-    Give `test_time` to get the units, or `units` to get the time. Bad input raises InputError.
+    Give `test_time` to get the units, or `units` to get the time. For a pass/fail test give
+    neither, and no `mission_time` or `shape`. Bad input raises InputError.
     """
     log_claim = _log_hazard(_fraction(reliability, "reliability", 0.99))
+    if is_pass_fail := mission_time is None and shape is None:
+        _refuse_beside_pass_fail(units=units, test_time=test_time)
+        # A trial is one whole mission, so the shape drops out.
+        mission_time = test_time = shape = 1.0
+    elif mission_time is None or shape is None:
+        detail = "Give both `mission_time` and `shape`, or for a pass/fail test neither."
+        raise InputError(detail, "/shape" if shape is None else "/mission_time")
     log_mission = math.log(_positive(mission_time, "mission_time"))
     risk, shape = 1 - _fraction(confidence, "confidence", 0.9), _positive(shape, "shape")
     allowed = _whole(allowed_failures, "allowed_failures", 0, _MOST_ALLOWED_FAILURES)
@@ -68,7 +76,7 @@ def demonstration(
     if units is None:
         test_time = _positive(test_time, "test_time")
         log_severity = shape * (math.log(test_time) - log_mission)
-        units = _fewest_units(allowed, log_claim + log_severity, risk)
+        units = _fewest_units(allowed, log_claim + log_severity, risk, is_pass_fail)
         achieved = 1 - _chance_to_pass(units, allowed, log_claim + log_severity)
     else:
         units = _whole(units, "units", 1, LARGEST_COUNT)
@@ -92,6 +100,15 @@ def demonstration(
     return plan
 
 
+def _refuse_beside_pass_fail(**given: float | None) -> None:
+    for name in (name for name, value in given.items() if value is not None):
+        raise InputError(
+            "With no `mission_time` or `shape` the test is pass/fail, and the answer is its "
+            f"units. Leave `{name}` out, or give those two.",
+            f"/{name}",
+        )
+
+
 def _log_hazard(reliability: float) -> float:
     return math.log(-math.log(reliability))
 
@@ -112,11 +129,13 @@ def _log_hazard_passed_with(chance: float, units: int, allowed: int) -> float:
     return float(np.log(-np.log(betaincinv(units - allowed, allowed + 1, chance))))
 
 
-def _fewest_units(allowed: int, log_hazard: float, risk: float) -> int:
+def _fewest_units(allowed: int, log_hazard: float, risk: float, is_pass_fail: bool) -> int:
     def suffice(units: int) -> bool:
         return _chance_to_pass(units, allowed, log_hazard) <= risk * _ROUNDING
 
     too_few, enough = allowed, LARGEST_COUNT
+    if is_pass_fail and not suffice(enough):
+        raise InputError("That would take over 10^15 units. Claim less.", "/reliability")
     if not suffice(enough):
         detail = "So short a test would take over 10^15 units. Give a longer `test_time`."
         raise InputError(detail, "/test_time")

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hazfit.cli import decisions
+from hazfit.cli import decisions, plans
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
     AsJson,
@@ -60,6 +60,7 @@ _add_analysis("fit", "Fit a model to the life data in a file.", FitArguments)
 _COMPARE = "Fit several models to the life data in a file, and rank them."
 _add_analysis("compare", _COMPARE, CompareArguments, "start")
 app.add_typer(decisions.app)
+app.add_typer(plans.app)
 
 
 @app.command()

@@ -90,7 +90,8 @@ def replacement(
 def demonstration(as_json: AsJson = False, **flags: Any) -> None:
     """Plan a test that shows a reliability."""
     plan = hazfit.demonstration(**arguments_of(DemonstrationArguments, flags))
-    _put_out(plan, [decision_tables.demonstration_table(plan)], plan.warnings, None, as_json)
+    table = decision_tables.demonstration_table(plan, flags["mission_time"] is not None)
+    _put_out(plan, [table], plan.warnings, None, as_json)
 
 
 def _table(

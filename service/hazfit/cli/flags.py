@@ -13,7 +13,7 @@ from hazfit.cli import values
 from hazfit.cli.errors import with_flags
 from hazfit.cli.model_flags import MODEL_FLAGS, TERM_FLAG, model_arguments
 from hazfit.files import ReadOptions
-from hazfit.requests import kinds
+from hazfit.requests import kinds, plans
 from hazfit.requests.declaration import Option, options_of, type_and_range, without_none
 from hazfit.requests.options import FitOptions
 
@@ -44,6 +44,8 @@ _SPELLINGS: dict[Any, _Spelling] = {
     kinds.Condition: ("NAME=VALUE", partial(values.json_or, values.setting)),
     kinds.InService: ("AGE,AGE|JSON|@FILE", partial(values.json_or, values.numbers)),
     kinds.YetToStart: ("START=COUNT|JSON|@FILE", partial(values.json_or, values.shipments)),
+    plans.StressRange: ("NAME=HIGHEST|JSON", partial(values.json_or, values.stress)),
+    Sequence[plans.GivenLevel]: ("N@NAME=VALUE;…|JSON", partial(values.json_or, values.levels)),
 }
 _AS_JSON: _Spelling = ("JSON|@FILE", partial(values.json_or, values.only_json))
 

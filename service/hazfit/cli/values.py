@@ -92,6 +92,21 @@ def shipments(text: str, pointer: str) -> list[dict[str, float]]:
     return [{"start": start, "count": count} for start, count in pairs]
 
 
+def stress(text: str, pointer: str) -> dict[str, Any]:
+    """From text such as `temperature=120`."""
+    (name, highest), *others = setting(text, pointer).items()
+    if others:
+        raise InputError("Give one covariate and its highest value, as in load=120.", pointer)
+    return {"covariate": name, "highest": highest}
+
+
+def levels(text: str, pointer: str) -> list[dict[str, Any]]:
+    parts = [item.partition("@") for item in text.split(";")]
+    if not all(at for _, at, _ in parts):
+        raise InputError("Give each level's units, as in '60@load=80;30@load=120'.", pointer)
+    return [{"units": _number(n, pointer), "covariates": setting(s, pointer)} for n, _, s in parts]
+
+
 def models(text: str, pointer: str) -> Any:
     named = listed(text, pointer)
     return "all" if named == ["all"] else named

@@ -9,6 +9,7 @@ from hazfit.analyses.description import Description
 from hazfit.analyses.evaluation import Draws, Evaluation
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.plan.results import LifeTestPlan
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.analyses.simulate.results import Simulation
 from hazfit.analyses.stress_strength import StressStrength
@@ -20,6 +21,7 @@ from hazfit.measures.maximum_entropy import MaximumEntropy
 from hazfit.measures.pairs.stochastic_order import StochasticOrder
 from hazfit.python.views import SummaryTable, View
 from hazfit.reporting.findings import CRITERIA, bounds_name
+from hazfit.reporting.plan_tables import plan_tables
 from hazfit.reporting.text import (
     MISSING,
     digits_to_separate,
@@ -103,6 +105,13 @@ def _comparison(comparison: Comparison) -> View:
         [_reading(comparison), *_cut(headings, rows, _MOST_MODELS), failed or ""],
         _distinct(*comparison.warnings, *comparison.ranking[0].warnings),
     )
+
+
+@display_of.register
+def _plan(plan: LifeTestPlan) -> View:
+    precision, levels = plan_tables(plan)
+    parts = (p for t in (levels, precision) for p in (SummaryTable(t.headings, t.rows), *t.notes))
+    return View(levels.title, list(parts), plan.warnings)
 
 
 @display_of.register

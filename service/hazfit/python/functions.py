@@ -15,6 +15,8 @@ from hazfit.analyses.fit import fit as fitting
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast import forecast as forecasting
 from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.plan import plan as planning
+from hazfit.analyses.plan.results import LifeTestPlan
 from hazfit.analyses.predict import prediction
 from hazfit.analyses.predict.results import Predictions
 from hazfit.analyses.replacement import replacement as replacing
@@ -24,7 +26,7 @@ from hazfit.distributions.model import ModelSpec
 from hazfit.python import keywords
 from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.keywords import takes
-from hazfit.requests import arguments, sources
+from hazfit.requests import arguments, plans, sources
 from hazfit.requests.declaration import Declaration
 from hazfit.requests.kinds import Models
 from hazfit.requests.options import Criterion
@@ -114,6 +116,17 @@ def contrast(
     The arguments are the fields of POST /v1/contrast.
     """
     return _answered(contrasting.contrast, sources.ContrastArguments, data, options, model=model)
+
+
+@takes(keywords.PlanKeywords)
+def plan(
+    data: AnyData | None = None, model: ModelSpec | None = None, **options: Any
+) -> LifeTestPlan:
+    """Judge, size or design a life test or an accelerated test. `data` are a pilot test's.
+
+    The arguments are the fields of POST /v1/plan.
+    """
+    return _answered(planning.plan, plans.PlanArguments, data, options, model=model)
 
 
 def _answered(

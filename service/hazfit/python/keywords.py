@@ -15,7 +15,7 @@ from typing import IO, TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar, cast
 
 from hazfit.numerics.arrays import Array
 from hazfit.python.frames import AnyData, Frame
-from hazfit.requests import arguments, kinds, sources
+from hazfit.requests import arguments, kinds, plans, sources
 from hazfit.requests.options import Criterion
 
 _Keywords = ParamSpec("_Keywords")
@@ -123,12 +123,22 @@ if TYPE_CHECKING:
     class ContrastKeywords(_DataAndModel, _Fitting, sources.ContrastArguments):
         sources: Mapping[str, Mapping[str, Any]] | None = ...
 
+    @dataclass(frozen=True, kw_only=True)
+    class PlanKeywords(_DataAndModel, _OneGroup, plans.PlanArguments):
+        levels: Sequence[Mapping[str, Any]] | None = ...
+        stress: Mapping[str, Any] | None = ...
+        inspections: _Numbers | None = ...
+
     @dataclass(frozen=True)
     class _Kind(_DataAndModel):
-        kind: PlotKind | Literal["forecast", "replacement"] = ...
+        kind: PlotKind | Literal["forecast", "replacement", "plan"] = ...
 
     @dataclass(frozen=True, kw_only=True)
-    class PlotKeywords(ForecastKeywords, ReplacementKeywords, _Kind, arguments.PlotArguments):
+    class PlotKeywords(
+        ForecastKeywords, ReplacementKeywords, PlanKeywords, _Kind, arguments.PlotArguments
+    ):
+        duration: float = ...
+        view: Literal["precision", "levels"] = ...
         horizons: _Numbers = ...
         planned_cost: float = ...
         failure_cost: float | None = ...
@@ -139,4 +149,5 @@ else:
     ForecastKeywords, PlotKeywords = arguments.ForecastArguments, arguments.PlotArguments
     ReplacementKeywords = arguments.ReplacementArguments
     PredictKeywords, ContrastKeywords = sources.PredictArguments, sources.ContrastArguments
+    PlanKeywords = plans.PlanArguments
     ReadKeywords = dataclass(type("ReadKeywords", (), {}))

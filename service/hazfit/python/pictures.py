@@ -17,6 +17,7 @@ from hazfit.python.given_data import GivenData
 from hazfit.python.keywords import PlotKeywords, ReportKeywords, takes
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.groups import GroupOutcome, answer_each_group, check_groups_to_report
+from hazfit.reporting.plan_plots import plan_plot
 from hazfit.reporting.plots import Plot, PlotKind
 from hazfit.reporting.requested import plot_of_models, question_of
 from hazfit.requests.arguments import (
@@ -26,6 +27,7 @@ from hazfit.requests.arguments import (
     ReportArguments,
 )
 from hazfit.requests.declaration import Declaration
+from hazfit.requests.plans import PlanPlotArguments
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
 _DECISIONS: dict[str, tuple[Callable[..., Plot], type[Declaration]]] = {
     "forecast": (forecast_plot, ForecastArguments),
     "replacement": (replacement_plot, ReplacementArguments),
+    "plan": (plan_plot, PlanPlotArguments),
 }
 
 
@@ -56,7 +59,7 @@ class Report(str):
 def plot(
     data: AnyData | None = None,
     model: ModelSpec | None = None,
-    kind: PlotKind | Literal["forecast", "replacement"] = "probability",
+    kind: PlotKind | Literal["forecast", "replacement", "plan"] = "probability",
     *,
     title: str | None = None,
     unit: str | None = None,

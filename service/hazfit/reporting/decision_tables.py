@@ -63,10 +63,10 @@ def replacement_table(result: Replacement) -> TextTable:
     return TextTable(title, ["", "Estimate", "Lower", "Upper"], rows, notes)
 
 
-def demonstration_table(plan: Demonstration) -> TextTable:
+def demonstration_table(plan: Demonstration, is_timed: bool) -> TextTable:
     rows = [
         ["Units", str(plan.units)],
-        ["Test time for each", number(plan.test_time, 6)],
+        ["Test time for each", number(plan.test_time, 6) if is_timed else "one trial"],
         ["Failures allowed", str(plan.allowed_failures)],
         ["Confidence on passing", percent(plan.achieved_confidence)],
         ["Reliability that passes 9 times in 10", percent(plan.reliability_to_pass)],

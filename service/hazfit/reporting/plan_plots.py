@@ -61,7 +61,7 @@ def _precision(plan: Planned, unit: str | None) -> Plot:
     y_label = f"Factor to either {percent(result.confidence)} bound"
     return Plot(
         "plan",
-        f"Precision of the {life_name(result.quantile)}",
+        f"Precision of the {life_name(result.quantile)} life",
         axis_over("Units", "log", sizes, margin=0.01),
         axis_over(y_label, "log" if max(heights) > 10 else "linear", heights),
         series,

@@ -14,7 +14,7 @@ def plan_tables(plan: LifeTestPlan) -> Iterator[TextTable]:
     notes = [
         f"The bounds at {percent(plan.confidence)} will be the estimate divided and multiplied "
         f"by the factor. The planning values of {plan.model.label} are {values}, which put the "
-        f"{life_name(plan.quantile)}{use} at {number(plan.life)}."
+        f"{life_name(plan.quantile)} life{use} at {number(plan.life)}."
     ]
     rows = [["In large samples", _factor(plan.precision)]]
     if simulated := plan.simulated:
@@ -28,7 +28,9 @@ def plan_tables(plan: LifeTestPlan) -> Iterator[TextTable]:
         [f"If {off.parameter} is {number(off.value)}", _factor(off.precision)]
         for off in plan.sensitivity
     ]
-    yield TextTable(f"Precision of the {life_name(plan.quantile)}", ["", "Factor"], rows, notes)
+    yield TextTable(
+        f"Precision of the {life_name(plan.quantile)} life", ["", "Factor"], rows, notes
+    )
     rows = [
         [setting_name(own.covariates) or "All", str(own.units), number(own.expected_failures, 3)]
         for own in plan.levels

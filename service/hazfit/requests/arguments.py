@@ -142,11 +142,12 @@ class ReplacementArguments(FitOptions):
 class DemonstrationArguments(Declaration):
     reliability: kinds.Fraction
     """The reliability to demonstrate at `mission_time`, such as 0.99."""
-    mission_time: kinds.Positive
-    """The age at which that reliability is claimed."""
+    mission_time: kinds.Positive | None = None
+    """The age at which that reliability is claimed. For a pass/fail test, leave out this and
+    `shape`: the answer is then the number of units."""
     confidence: kinds.Fraction
     """The confidence level of the demonstration, such as 0.9."""
-    shape: kinds.Positive
+    shape: kinds.Positive | None = None
     """The Weibull shape, which is treated as known. 1 is a constant hazard."""
     allowed_failures: kinds.Whole = 0
     """The largest number of failures with which the test is passed."""

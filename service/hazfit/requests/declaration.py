@@ -134,6 +134,10 @@ def _checked(hint: Any, value: Any, name: str, place: str) -> Any:
         raise InputError("Expected a whole number.", place)
     if container is Sequence and _parts(item)[0] is float:
         _check_numbers(value, _parts(item)[1], name, place)
+    if container is Sequence and is_declaration(item):
+        if not isinstance(value, list | tuple):
+            raise InputError("Expected a list of objects.", place)
+        value = [_nested(item, one, f"{place}/{index}") for index, one in enumerate(value)]
     if allowed:
         allowed.check(len(value) if container else value, name, place)
     if container is Mapping and is_declaration(item):

@@ -75,7 +75,9 @@ def planned(request: PlanArguments) -> Planned:
             PlannedLevel(dict(level), int(count), float(count * chance))
             for level, count, chance in zip(levels, units, failing, strict=True)
         ],
-        simulated=Rehearsal(goal, values, levels, units, failing).run(request.replicates, request.seed),
+        simulated=Rehearsal(goal, values, levels, units, failing).run(
+            request.replicates, request.seed
+        ),
         spread=None if draws is None else spread_over(goal, draws, levels, units),
         sensitivity=if_off(goal, working, levels, units) if draws is None else [],
         warnings=[],
@@ -93,7 +95,9 @@ def _goal(request: PlanArguments, model: Model) -> Goal:
     (use,) = _checked(model, Conditions.of([given], "/covariates"))
     duration, times = float(request.duration), request.inspections
     inspections = None if times is None else np.union1d(times, [duration])
-    return Goal(model, use, float(request.quantile), float(request.confidence), duration, inspections)
+    return Goal(
+        model, use, float(request.quantile), float(request.confidence), duration, inspections
+    )
 
 
 def _levels(

@@ -22,7 +22,9 @@ def from_priors(
 ) -> tuple[Model, Array]:
     """The completed model, and working values: the priors' medians, and then `count` draws."""
     parameters = {} if parameters is None else parameters
-    model = model.named_by([*model.priors, *(parameters if isinstance(parameters, Mapping) else ())])
+    model = model.named_by(
+        [*model.priors, *(parameters if isinstance(parameters, Mapping) else ())]
+    )
     structure, rng = model.structure, np.random.default_rng(seed)
     given = structure.checked(parameters, "/parameters")
     for name in given.keys() & model.fixed.keys():
@@ -42,7 +44,8 @@ def from_priors(
         prior, place = model.priors[name], pointer_to("/model/priors", name)
         if is_on_life(name, structure):
             index, part = _scale_for(name, structure, columns, place)
-            domain = (structure if part is None else structure.components[part].structure).support.domain
+            owner = structure if part is None else structure.components[part].structure
+            domain = owner.support.domain
         elif name not in structure.names:
             raise unknown_name("parameter", name, (*structure.names, LIFE), place)
         elif name in known:

@@ -48,7 +48,9 @@ class Rehearsal:
         """None if no `replicates` were asked for, and the test is too large."""
         work = (self._rows + _ROWS_FOR_A_FIT) * self._cost
         if replicates is None:
-            replicates = min(max(int(_USUAL_WORK / work) // 100 * 100, FEWEST_BY_DEFAULT), USUAL_REPLICATES)
+            replicates = min(
+                max(int(_USUAL_WORK / work) // 100 * 100, FEWEST_BY_DEFAULT), USUAL_REPLICATES
+            )
             if work * replicates > _MOST_BY_DEFAULT:
                 return None
         if work * replicates > _MOST_WORK or self._rows > MOST_ROWS:
@@ -88,7 +90,7 @@ class Rehearsal:
         is_plain = structure.paper and all(effect.on == "life" for effect in structure.effects)
         if is_plain:
             return self._width * (1 if self.goal.inspections is None else 8)
-        return self._width * 10 * self._space.size
+        return self._width * 4 * self._space.size
 
     @cached_property
     def _conditions(self) -> Conditions:

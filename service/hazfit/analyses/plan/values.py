@@ -1,7 +1,8 @@
 """The planning values: given, fitted, saved, or the medians of priors."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from hazfit.analyses.plan.priors import from_priors
 from hazfit.analyses.sources import WeightedFits
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat
-from hazfit.distributions.distribution import Distribution, with_values
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
@@ -73,12 +74,12 @@ class PlanningValues:
     def lifetime(self) -> Distribution:
         return Distribution(self.model.structure, list(self.working))
 
-    def natural(self, given: object = None) -> dict[str, float]:
+    def natural(self, given: Mapping[str, Any] | None) -> dict[str, float]:
         """Values that were `given` come back exactly."""
-        pairs = zip(self.model.structure.parameters, self.working, strict=True)
-        if given is not None and self.draws is None and isinstance(given, dict):
-            return with_values(self.model, given)[1]
-        return {p.name: float(p.domain.to_natural(w)) for p, w in pairs} | self.model.fixed
+        structure = self.model.structure
+        pairs = zip(structure.parameters, self.working, strict=True)
+        values = {p.name: float(p.domain.to_natural(w)) for p, w in pairs}
+        return values | structure.checked(given or {}, "/parameters") | self.model.fixed
 
 
 def _with_the_lost(drawn: ParameterDraws) -> Array:

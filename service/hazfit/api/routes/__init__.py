@@ -9,6 +9,7 @@ from hazfit.api.routes import (
     fits,
     operation,
     page,
+    plans,
     reports,
 )
 
@@ -16,6 +17,7 @@ ROUTERS = (
     fits.router,
     files.router,
     decisions.router,  # Ahead of /plots/{kind}, which would take its plots.
+    plans.router,
     reports.router,
     batches.router,
     distributions.router,

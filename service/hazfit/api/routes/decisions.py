@@ -61,6 +61,7 @@ _CLAIM = {"reliability": 0.95, "mission_time": 1000, "confidence": 0.9, "shape":
 _PLANS: dict[str, dict[str, Any]] = {
     "How many units": {**_CLAIM, "test_time": 1500, "true_reliability": 0.99},
     "How long, with a failure allowed": {**_CLAIM, "units": 20, "allowed_failures": 1},
+    "A pass/fail test": {"reliability": 0.95, "confidence": 0.9},
 }
 
 
@@ -81,7 +82,8 @@ def replacement(request: Annotated[ReplacementRequest, examples(_REPLACEMENTS)])
 @router.post("/demonstration", summary="Plan a demonstration test")
 def demonstration(request: Annotated[DemonstrationRequest, examples(_PLANS)]) -> Demonstration:
     """The units, or the test time, that show a reliability with a given confidence, where life is
-    Weibull with a known shape. Also how good the product must be to pass."""
+    Weibull with a known shape or each unit just passes or fails. Also how good the product must be
+    to pass."""
     return hazfit.demonstration(**request.arguments)
 
 

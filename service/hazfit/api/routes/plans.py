@@ -38,7 +38,7 @@ _PLANS: dict[str, dict[str, Any]] = {
         "data": CAPACITORS,
         "model": {"family": "weibull", "terms": [ARRHENIUS]},
         "covariates": {"temperature": 40},
-        "duration": 3000,
+        "duration": 700,
         "stress": {"covariate": "temperature", "highest": 125},
         "precision": 2,
     },

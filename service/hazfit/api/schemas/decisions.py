@@ -98,4 +98,5 @@ class ReplacementPlotRequest(ReplacementRequest):
 
 @with_fields(DemonstrationArguments)
 class DemonstrationRequest(Body):
-    """A reliability to demonstrate, and either `units` or `test_time`."""
+    """A reliability to demonstrate, and either `units` or `test_time`. A pass/fail test has
+    neither."""

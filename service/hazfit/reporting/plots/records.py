@@ -23,7 +23,7 @@ PlotKind: TypeAlias = Literal[
     "residuals",
     "posterior",
 ]
-DecisionPlotKind: TypeAlias = Literal["forecast", "replacement"]
+DecisionPlotKind: TypeAlias = Literal["forecast", "replacement", "plan"]
 AxisScale: TypeAlias = Literal[
     "linear",
     "log",

@@ -116,11 +116,11 @@ def _stress(scene: Scene, covariate: str | None) -> _Stress:
     if low == high:
         detail = f"There is only one value of {quoted(name)} to draw. Give more in `at`."
         raise InputError(detail, "/at")
-    axis = _stress_axis(term, low, high)
+    axis = stress_axis(term, low, high)
     return _Stress(term, scene.use, axis, replace(axis, minimum=low, maximum=high))
 
 
-def _stress_axis(term: Term, low: float, high: float) -> PlotAxis:
+def stress_axis(term: Term, low: float, high: float) -> PlotAxis:
     label = term.covariate + (f" ({_UNITS[term.unit]})" if term.unit else "")
     if term.relation == "log":
         return axis_over(f"{label}, on a log scale", "log", low, high, margin=0.06)
