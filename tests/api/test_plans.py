@@ -55,7 +55,7 @@ def test_every_interface_gives_the_same_plan(client, request_, flags):
 
 def test_the_route_refuses_one_level(client):
     response = client.post("/v1/plan", json=VALUES | {"levels": LEVELS[1:]})
-    assert "two values or more" in problem(response, 422)["detail"]
+    assert "two values or more" in problem(response, 422, "invalid_input")["detail"]
 
 
 def test_the_work_is_limited():
@@ -65,16 +65,15 @@ def test_the_work_is_limited():
 
 def test_the_command_plans_from_a_file_or_its_saved_fit(tmp_path):
     term, saved = ("--term", "temperature:arrhenius:celsius"), tmp_path / "fit.json"
-    asked = (
-        ["--covariates", "temperature=50", "--duration", "2000", "--stress", "temperature=130", "--units", "90"]
-    )
+    flags = "--covariates temperature=50 --duration 2000 --stress temperature=130 --units 90"
+    asked = flags.split()
     picture = tmp_path / "levels.svg"
     text = command("plan", PILOT, *term, *asked, "--plot", picture, "--view", "levels")
     assert "Test 90 units until 2000" in text
     assert "End of the test" in picture.read_text()
-    saved.write_text(
-        json.dumps(json.loads(command("fit", PILOT, *term, "--save", "--json"))["saved"])
-    )
+    heat = {"covariate": "temperature", "relation": "arrhenius", "unit": "celsius"}
+    fit = hazfit.fit(PILOT, {"family": "weibull", "terms": [heat]}, save=True)
+    saved.write_text(json.dumps(fit.saved.to_dict()))
     assert "Test 90 units until 2000" in command("plan", "--saved", f"@{saved}", *asked)
 
 

@@ -110,8 +110,10 @@ def _comparison(comparison: Comparison) -> View:
 @display_of.register
 def _plan(plan: LifeTestPlan) -> View:
     precision, levels = plan_tables(plan)
-    parts = (p for t in (levels, precision) for p in (SummaryTable(t.headings, t.rows), *t.notes))
-    return View(levels.title, list(parts), plan.warnings)
+    parts: list[str | SummaryTable] = []
+    for table in (levels, precision):
+        parts += [SummaryTable(table.headings, table.rows), *table.notes]
+    return View(levels.title, parts, plan.warnings)
 
 
 @display_of.register

@@ -44,12 +44,12 @@ def outcomes(lifetime, inspections):
     chances = [[cdf(0.0), 1 - cdf(END)]]
     for density in densities:
         if inspections is None:
-            logs = np.linspace(np.log(END) - 25, np.log(END), 20_001)
-            weights = np.r_[1, np.tile([4, 2], 10_000)[:-1], 1] * (logs[1] - logs[0]) / 3
+            logs = np.linspace(np.log(END) - 25, np.log(END), 4001)
+            weights = np.r_[1, np.tile([4, 2], 2000)[:-1], 1] * (logs[1] - logs[0]) / 3
             chances.append(density(np.exp(logs)) * np.exp(logs) * weights)
         else:
             edges = np.log([1e-12, *inspections, END])
-            logs = np.linspace(edges[:-1], edges[1:], 4001)
+            logs = np.linspace(edges[:-1], edges[1:], 1001)
             chances.append(integrate.simpson(density(np.exp(logs)) * np.exp(logs), x=logs, axis=0))
     return np.concatenate(chances)
 

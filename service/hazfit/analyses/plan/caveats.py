@@ -27,11 +27,11 @@ def caveats_on(plan: LifeTestPlan, is_designed: bool) -> Iterator[Caveat]:
             "quantile will rest on the family's shape, which the precision takes for granted. "
             "Give a longer `duration`, or a smaller `quantile`.",
         )
-    if is_designed and plan.levels[0].covariates == plan.covariates:
+    if is_designed and plan.life <= plan.duration:
         yield Caveat(
             "stress_not_needed",
-            "The best low level is the use condition itself. A plain life test there may do as "
-            "well, and needs no relation: plan one with the model's terms left out.",
+            "Even in use, units reach this life within `duration`. A plain life test there may do "
+            "as well, and needs no relation: plan one with the model's terms left out.",
         )
     if plan.spread and plan.spread.upper is None:
         yield Caveat(
@@ -52,8 +52,8 @@ def _on_the_simulation(plan: LifeTestPlan) -> Iterator[Caveat]:
     if simulated.no_estimate >= _OFTEN:
         yield Caveat(
             "may_give_no_estimate",
-            f"{simulated.no_estimate:.0%} of the simulated tests ended with no estimate. The "
-            f"simulated precision describes the others, and so flatters the plan. {_MORE}",
+            f"{simulated.no_estimate:.0%} of the simulated tests ended with no regular estimate. "
+            f"The simulated precision describes the others, and so flatters the plan. {_MORE}",
         )
     if simulated.log_std_error:
         ratio = simulated.log_std_error / plan.log_std_error

@@ -40,6 +40,15 @@ class Stress:
         if any(term.levels for term in terms):
             detail = f"{quoted(name)} is categorical, so it has no range. Give `levels` instead."
             raise InputError(detail, "/stress/covariate")
+        slopes = [
+            structure.names[index]
+            for effect in structure.all_effects
+            for index, term in zip(effect.indices, effect.owners, strict=True)
+            if name in (term.covariate, term.times)
+        ]
+        if all(slope in goal.model.fixed for slope in slopes):
+            detail = f"The effect of {quoted(name)} is fixed, so there is nothing to design. Give"
+            raise InputError(f"{detail} `levels`, with all the units at the highest.", "/stress")
         in_use, highest = float(goal.use[name]), float(given.highest)
         lowest = in_use if given.lowest is None else float(given.lowest)
         for field, value in (("highest", highest), ("lowest", lowest)):
@@ -93,8 +102,9 @@ def best_design(
     """
     middle, gradient = MIDDLE_SHARE * has_middle, goal.log_life(working[None])[1][0]
     top = goal.information(working[None], [stress.at(stress.highest)])[0, 0]
-    places = np.linspace(0, _NEAREST, 2 * _GRID)
-    widest = shares = np.linspace(LEAST_SHARE, 1 - middle - LEAST_SHARE, _GRID)
+    places: Array = np.linspace(0, _NEAREST, 2 * _GRID)
+    widest: Array = np.linspace(LEAST_SHARE, 1 - middle - LEAST_SHARE, _GRID)
+    shares = widest
     for zoom in range(_ZOOMS):
         values = stress.values(np.append(places, (places + 1) / 2) if has_middle else places)
         each = goal.information(working[None], [stress.at(v) for v in values.tolist()])[0]
@@ -136,12 +146,12 @@ def fewest_units(
     goal: Goal, each: Array, gradient: Array, failing: Array, shares: Array, precision: float
 ) -> Array:
     """The units at each level that reach `precision`. `each` is a unit's information at each."""
-    wanted = (math.log(precision) / goal.deviate) ** 2 * (1 + 1e-12)
+    wanted = (np.log(precision) / goal.deviate) ** 2 * (1 + 1e-12)
 
     def variance(counts: Array) -> float:
         return float(variance_of(np.tensordot(counts, each, 1), gradient))
 
-    least = max(variance(shares) / wanted, FEWEST_FAILURES / (failing @ shares), len(gradient))
+    least = max(variance(shares) / wanted, FEWEST_FAILURES / float(failing @ shares), len(gradient))
     if not least <= MOST_UNITS:
         detail = "That precision takes over 10^9 units. Ask for less, or give a longer `duration`."
         raise InputError(detail, "/precision")

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from hazfit.analyses.plan.information import Goal
-from hazfit.analyses.plan.refusals import FEWEST_FAILURES
+from hazfit.analyses.plan.refusals import FEWEST_DRAWS, FEWEST_FAILURES
 from hazfit.analyses.plan.results import PrecisionIfOff, PrecisionSpread
 from hazfit.answers.records import finite
 from hazfit.covariates.conditions import Covariates
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.numerics.arrays import Array
 
+_USUAL_CELLS = 20_000_000
 _OFF = (0.8, 1.2)
 _PERCENTILES = (0.1, 0.5, 0.9)
 
@@ -19,6 +20,8 @@ _PERCENTILES = (0.1, 0.5, 0.9)
 def spread_over(
     goal: Goal, draws: Array, levels: Sequence[Covariates], units: Array
 ) -> PrecisionSpread:
+    count = min(max(_USUAL_CELLS // (goal.cells * len(levels)), FEWEST_DRAWS), len(draws))
+    draws = draws[np.arange(count) * len(draws) // count]
     factors, usable = np.full(len(draws), np.inf), ~np.isnan(draws).any(1)
     if usable.any():
         factors[usable] = _outcomes(goal, draws[usable], levels, units)[0]

@@ -45,6 +45,15 @@ class Goal:
     def deviate(self) -> float:
         return float(-ndtri((1 - self.confidence) / 2))
 
+    @property
+    def cells(self) -> int:
+        """About how many numbers it takes to find the information of one unit."""
+        parts = max(len(self.model.components), 1)
+        nodes = _WATCHED_NODES * parts if self.inspections is None else len(self.inspections)
+        if self.inspections is not None and self.model.structure.has_modes:
+            nodes *= NODES
+        return nodes * parts * len(redundancy_of(self.model).estimated)
+
     def factor(self, log_variance: Array) -> Array:
         """From the estimate to either bound; infinite where that is no estimate."""
         factor = np.exp(self.deviate * np.sqrt(log_variance))
@@ -67,11 +76,7 @@ class Goal:
     def information(self, working: Array, levels: Sequence[Covariates]) -> Array:
         """Of one unit, (rows of working values, levels, coordinates, coordinates)."""
         space, conditions = _space(self.model, working), conditions_of(levels)
-        parts = max(len(self.model.components), 1)
-        nodes = _WATCHED_NODES * parts if self.inspections is None else len(self.inspections)
-        if self.inspections is not None and self.model.structure.has_modes:
-            nodes *= NODES
-        step = max(_CELLS_AT_ONCE // (nodes * parts * space.size), 1)
+        step = max(_CELLS_AT_ONCE // self.cells, 1)
         whose, where = np.divmod(np.arange(len(working) * len(levels)), len(levels))
         blocks = []
         for first in range(0, len(whose), step):

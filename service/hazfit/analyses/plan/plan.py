@@ -42,6 +42,7 @@ def planned(request: PlanArguments) -> Planned:
     values = PlanningValues.of(request)
     refusals.check_model(values)
     goal, working = _goal(request, values.model), values.working
+    refusals.check_work(goal, request)
     refusals.check_life(goal, values)
     levels, shares, place = _levels(request, goal, working)
     refusals.check_thresholds(goal, values, levels)

@@ -56,6 +56,7 @@ def from_priors(
         scores = np.append(0, rng.permutation(even))
         columns[index] = density_of(prior, name, domain, place).at_score(scores)
         if is_on_life(name, structure):
+            assert prior.p is not None
             lives.append((index, part, float(logit(prior.p)), place))
     _complete_weights(structure, columns, count + 1)
     if missing := [name for index, name in enumerate(structure.names) if index not in columns]:

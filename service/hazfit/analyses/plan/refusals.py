@@ -16,6 +16,9 @@ from hazfit.requests.plans import PlanArguments
 
 MOST_PARAMETERS = 30
 FEWEST_FAILURES = 1.0
+FEWEST_DRAWS = 2 * MOST_PARAMETERS
+"""The sensitivity takes no more evaluations than these do."""
+_UNITS_IN_A_DESIGN, _MOST_CELLS = 300 + 3 * FEWEST_DRAWS, 1e8
 _NEAR_THE_START = np.array([-14.0, -12.0])
 _REGULAR_POWER = 2.001
 
@@ -47,6 +50,24 @@ def check_support(model: Model) -> None:
                 "use `demonstration`.",
                 "/model",
             )
+        if family.has_kink or family.kind == "maxima":
+            flaw = (
+                "density has a corner" if family.has_kink else "range can end at an unknown value"
+            )
+            raise InputError(
+                f"The usual theory of a plan can fail for {family.name}, whose {flaw}. Plan with a "
+                "smooth family, such as logistic, gumbel_max or weibull.",
+                "/model",
+            )
+
+
+def check_work(goal: Goal, request: PlanArguments) -> None:
+    units = _UNITS_IN_A_DESIGN if request.stress else len(request.levels or [0]) * FEWEST_DRAWS
+    if goal.cells * units > _MOST_CELLS:
+        raise InputError(
+            "This plan is too much work. Give fewer levels, inspections or components.",
+            "/model" if goal.inspections is None else "/inspections",
+        )
 
 
 def check_model(values: PlanningValues) -> None:

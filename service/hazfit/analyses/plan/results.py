@@ -48,7 +48,7 @@ class PrecisionSpread(Record):
     """The share of the draws under which the plan can't estimate the life. They count as the
     worst in the figures above."""
     draws: int
-    """The number of draws."""
+    """The number of draws: about 400, or down to 60 where each is slow."""
 
 
 @dataclass(frozen=True, slots=True)
