@@ -1,11 +1,10 @@
-"""The time and memory of a test plan, with its simulation. Run: python benchmarks/plans.py"""
+"""The time and memory of a test plan, with its simulation. Run: python -m benchmarks.plans"""
 
 from functools import partial
 from typing import Any
 
-from timing import as_text, medians, peak_mib
-
 import hazfit
+from benchmarks.timing import as_text, medians, peak_mib
 
 _TERM = {"covariate": "temperature", "relation": "arrhenius", "unit": "celsius", "reference": 50}
 _VALUES = {"shape": 1.667, "scale": 11533.0, "life.temperature": 0.726}

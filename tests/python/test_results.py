@@ -40,6 +40,7 @@ CALLS = {
     "forecast": lambda: hazfit.forecast(DATA, "weibull", horizons=[10, 100], replicates=19),
     "maximum_entropy": lambda: hazfit.maximum_entropy(1, 0.5, 2),
     "measures": lambda: hazfit.measures(**GIVEN),
+    "plan": lambda: hazfit.plan(**GIVEN, duration=500, units=20, replicates=19),
     "read": lambda: hazfit.read({"hours": TIMES}),
     "replacement": lambda: hazfit.replacement(DATA, "weibull", planned_cost=1, failure_cost=9),
     "sample": lambda: hazfit.sample(**GIVEN, size=5000),
