@@ -36,6 +36,7 @@ WarningCode = TypeAliasType(
         "few_clusters",
         "few_expected_failures",
         "few_failures",
+        "hazard_floor",
         "hidden_rows",
         "higher_at_boundary",
         "implausible_age",

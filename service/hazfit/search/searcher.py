@@ -294,6 +294,7 @@ def has_one_peak(space: ParameterSpace, clocked: Sample) -> bool:
     stepped = structure.effects and conditions and conditions.until is not None
     truncated = clocked.is_truncated or clocked.cutoff is not None
     on_life = all(effect.on == "life" for effect in structure.effects)
+    on_life |= bool(structure.family and structure.family.basis)  # it is linear in any gamma
     plain = structure.family and structure.family.one_peak and not structure.generators
     return bool((structure.paper or plain) and on_life and not (truncated or stepped))
 
