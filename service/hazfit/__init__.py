@@ -7,8 +7,6 @@ from hazfit.analyses.demonstration import demonstration
 from hazfit.analyses.entries import families, family, generators
 from hazfit.analyses.evaluation import evaluate, sample
 from hazfit.analyses.simulate.simulation import simulate
-from hazfit.analyses.stress_strength import stress_strength
-from hazfit.analyses.system import system
 from hazfit.answers.errors import InputError
 from hazfit.measures import measures
 from hazfit.measures.maximum_entropy import maximum_entropy
@@ -22,6 +20,8 @@ from hazfit.python.functions import (
     plan,
     predict,
     replacement,
+    stress_strength,
+    system,
 )
 from hazfit.saved.reading import load
 from hazfit.version import __version__ as __version__

@@ -9,7 +9,6 @@ import typer
 from hazfit.analyses.plan.plan import Planned, planned
 from hazfit.answers.errors import InputError
 from hazfit.cli.flags import AsJson, Title, Unit, arguments_of, read_options, with_flags_of
-from hazfit.cli.model_flags import MODEL_FLAGS, TERM_FLAG
 from hazfit.cli.printing import print_decision
 from hazfit.cli.running import check_destination, progress_bar, table_in, writing
 from hazfit.files import ReadOptions
@@ -42,9 +41,8 @@ def plan(
     **flags: Any,
 ) -> None:
     """Plan a life test or an accelerated test: its units, its levels and its precision."""
-    request, reading = arguments_of(PlanPlotArguments, flags), read_options(flags)
-    if "saved" in request and not any(map(flags.get, MODEL_FLAGS | TERM_FLAG)):
-        request.pop("model", None)  # The default family, which nobody asked for.
+    request = arguments_of(PlanPlotArguments, flags, default_model=flags["saved"] is None)
+    reading = read_options(flags)
     if plot:
         if plot.suffix.lower() not in _FORMATS:
             raise InputError("Give --plot a name that ends in .svg or .png.")

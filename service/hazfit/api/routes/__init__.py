@@ -11,11 +11,13 @@ from hazfit.api.routes import (
     page,
     plans,
     reports,
+    sources,
 )
 
 ROUTERS = (
     fits.router,
     files.router,
+    sources.router,
     decisions.router,  # Ahead of /plots/{kind}, which would take its plots.
     plans.router,
     reports.router,
