@@ -23,7 +23,7 @@ PlotKind: TypeAlias = Literal[
     "residuals",
     "posterior",
 ]
-DecisionPlotKind: TypeAlias = Literal["forecast", "replacement", "contrast", "system"]
+DecisionPlotKind: TypeAlias = Literal["forecast", "replacement", "contrast", "system", "plan"]
 AxisScale: TypeAlias = Literal[
     "linear",
     "log",
