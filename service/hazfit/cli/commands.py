@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hazfit.cli import decisions, sources
+from hazfit.cli import decisions, plans, sources
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
     AsJson,
@@ -63,6 +63,7 @@ _COMPARE = "Fit several models to the life data in a file, and rank them."
 _add_analysis("compare", _COMPARE, CompareArguments, "start")
 app.add_typer(sources.app)
 app.add_typer(decisions.app)
+app.add_typer(plans.app)
 
 
 @app.command()

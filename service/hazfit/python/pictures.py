@@ -17,6 +17,7 @@ from hazfit.python.given_data import GivenData
 from hazfit.python.keywords import PlotKeywords, ReportKeywords, takes
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.groups import GroupOutcome, answer_each_group, check_groups_to_report
+from hazfit.reporting.plan_plots import plan_plot
 from hazfit.reporting.plots import Plot, PlotKind
 from hazfit.reporting.plots.records import DecisionPlotKind
 from hazfit.reporting.requested import plot_of_models, question_of, refuse_save
@@ -28,6 +29,7 @@ from hazfit.requests.arguments import (
     ReportArguments,
 )
 from hazfit.requests.declaration import Declaration
+from hazfit.requests.plans import PlanPlotArguments
 from hazfit.requests.sources import ContrastArguments, SystemArguments
 
 if TYPE_CHECKING:
@@ -38,6 +40,7 @@ _DECISIONS: dict[str, tuple[Callable[..., Plot], type[Declaration]]] = {
     "replacement": (replacement_plot, ReplacementArguments),
     "contrast": (contrast_plot, ContrastArguments),
     "system": (system_plot, SystemArguments),
+    "plan": (plan_plot, PlanPlotArguments),
 }
 
 

@@ -9,6 +9,7 @@ from hazfit.api.routes import (
     fits,
     operation,
     page,
+    plans,
     reports,
     sources,
 )
@@ -18,6 +19,7 @@ ROUTERS = (
     files.router,
     sources.router,
     decisions.router,  # Ahead of /plots/{kind}, which would take its plots.
+    plans.router,
     reports.router,
     batches.router,
     distributions.router,

@@ -119,4 +119,5 @@ class ReplacementPlotRequest(ReplacementRequest):
 
 @with_fields(DemonstrationArguments)
 class DemonstrationRequest(Body):
-    """A reliability to demonstrate, and either `units` or `test_time`."""
+    """A reliability to demonstrate, and either `units` or `test_time`. A pass/fail test has
+    neither."""
