@@ -328,3 +328,13 @@ def test_replacement_believes_in_units_that_never_fail_only_once_they_are_shown(
     )
     assert limited.fit.parameters["limited.fraction"].estimate < 0.999
     assert limited.age.estimate == pytest.approx(plain.age.estimate)
+
+
+def test_a_few_counts_that_no_poisson_could_give_are_a_poor_fit():
+    assert "poor_fit" in codes(hazfit.fit([0, 1, 2, 0, 1, 3, 900], "poisson"))
+    assert "poor_fit" not in codes(hazfit.fit([0, 1, 2, 0, 1, 3, 5], "poisson"))
+
+
+def test_a_discrete_weibull_whose_q_rounds_to_one_says_so():
+    heights = np.random.default_rng(0).normal(170, 9, 50).round()
+    assert "value_not_finite" in codes(hazfit.fit(heights, "discrete_weibull"))

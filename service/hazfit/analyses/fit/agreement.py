@@ -27,6 +27,7 @@ _AS_INTERVALS = "Give each failure as the interval that it was rounded from (`in
 _COARSE = f"The times are rounded so coarsely that it changes the estimates. {_AS_INTERVALS}"
 _FINE = 0.03
 """A rounding step below this many spreads of the data is too small to affect the misfit test."""
+_WILD = 1e-6
 _MOST_SORTED = 20_000
 _REFIT_STEPS = 8
 """From the fit to the rounded times, Newton's method needs about four."""
@@ -36,7 +37,8 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
     some = thinned(sample)
     found = _misfit(estimate, estimate.clocked if some is sample else _clocked(estimate, some))
     if estimate.space.support.is_discrete:
-        yield from [Caveat("poor_fit", _where(found, estimate, sample, options))] if found else []
+        message = _where(found, estimate, sample, options) if found else _wild_count(estimate, some)
+        yield from [Caveat("poor_fit", message)] if message else []
         return
     ties = Ties.of(
         sample.take(np.arange(0, sample.rows, sample.rows // _MOST_SORTED))
@@ -52,6 +54,17 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
         yield from _of_each_mode(estimate)
     if reason:
         yield Caveat("tied_times", reason)
+
+
+def _wild_count(estimate: PointEstimate, sample: Sample) -> str | None:
+    """A Poisson has no spread of its own to adjust, so even a few counts can contradict it."""
+    own, rarest = residuals(estimate.lifetime, _clocked(estimate, sample)), _WILD / sample.n
+    if not ((own.lower - own.entry > -np.log(rarest)) | (own.upper - own.entry < rarest)).any():
+        return None
+    return (
+        f"The data contradict {estimate.space.model.label}: some count is one that it would give "
+        "in fewer than one such sample in a million. Check that count, or try negative_binomial."
+    )
 
 
 def _is_only_rounding(estimate: PointEstimate, sample: Sample) -> bool:

@@ -27,7 +27,7 @@ from hazfit.answers.errors import quoted
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import Caveat, counted
 from hazfit.data.sample import Sample
-from hazfit.distributions.parameters import THRESHOLD
+from hazfit.distributions.parameters import RELIABILITY, THRESHOLD
 from hazfit.distributions.splines import SplineLaw
 from hazfit.fitted.fitted import Fitted
 from hazfit.likelihood.sandwich import clusters_of
@@ -284,6 +284,17 @@ def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
         yield Caveat(
             "criterion_undefined",
             "AICc needs more than k + 1 units, and HQIC more than one. Use AIC instead.",
+        )
+    parameters = fit.model.structure.parameters
+    if near := [
+        p.name
+        for p in parameters
+        if p.domain is RELIABILITY and fit.estimates.get(p.name, 0) > 1 - 1e-10
+    ]:
+        yield Caveat(
+            "value_not_finite",
+            f"{near[0]} is too close to 1 for floating point, so don't pass it on. The quantiles "
+            "are sound, and a saved fit keeps them. For counts so far from 0, try `measurement`.",
         )
     lost = unreached(fit.predictions or (fit,))
     if lost and can_last_for_ever(fit.model):
