@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
+from hazfit.answers.errors import InputError, pointer_to, unknown_name
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.catalog.generators import GENERATORS
 from hazfit.distributions.catalog.records import Family, Generator
@@ -15,6 +16,7 @@ from hazfit.distributions.formulas.formula import (
 )
 from hazfit.distributions.splines import SPLINE_FIELDS, Spline, family_of_spline, read_spline
 
+MOST_GENERATORS = 3
 DEFINED_BY = {"formula": FORMULA_FIELDS, "spline": SPLINE_FIELDS}
 
 
@@ -54,3 +56,21 @@ def family_named(name: str) -> Family:
 
 def generator_named(name: str | Formula) -> Generator:
     return generator_of_formula(name) if isinstance(name, Formula) else GENERATORS[name]
+
+
+def read_generators(names: Any, pointer: str) -> tuple[str | Formula, ...]:
+    if not isinstance(names, list | tuple) or len(names) > MOST_GENERATORS:
+        raise InputError(f"Give a list of at most {MOST_GENERATORS} generators.", pointer)
+    return tuple(_generator(name, f"{pointer}/{index}") for index, name in enumerate(names))
+
+
+def _generator(given: Any, pointer: str) -> str | Formula:
+    if isinstance(given, Formula):
+        return given
+    if isinstance(given, Mapping):
+        for key in given.keys() - set(FORMULA_FIELDS):
+            raise unknown_name("field", key, FORMULA_FIELDS, pointer_to(pointer, key))
+        return read_formula(given, pointer, is_generator=True)
+    if not isinstance(given, str) or given.lower() not in GENERATORS:
+        raise unknown_name("generator", given, GENERATORS, pointer)
+    return given.lower()

@@ -2,33 +2,32 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import lru_cache
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
 from hazfit.answers.errors import InputError, is_finite_number, pointer_to, quoted, unknown_name
 from hazfit.answers.records import Record
 from hazfit.covariates.conditions import LONGEST_NAME, Conditions, level_name
-from hazfit.covariates.effects import ON_THE_LAW, Effect
+from hazfit.covariates.effects import ON_THE_LAW
 from hazfit.covariates.terms import Term, completed, completed_by_names, read_terms
+from hazfit.distributions.assembly import labels_of, structure_of
 from hazfit.distributions.catalog.families import find_family
-from hazfit.distributions.catalog.generators import END_GENERATORS, GENERATORS
+from hazfit.distributions.catalog.generators import END_GENERATORS
 from hazfit.distributions.definitions import (
     DEFINED_BY,
     DefinedFamily,
-    family_named,
-    generator_named,
     read_definition,
+    read_generators,
 )
-from hazfit.distributions.formulas.formula import FORMULA_FIELDS, Formula, Span, read_formula
-from hazfit.distributions.parameters import REAL, SHARE, Parameter
+from hazfit.distributions.formulas.formula import Formula, Span
+from hazfit.distributions.parameters import REAL, Parameter
 from hazfit.distributions.priors import Prior, read_priors
 from hazfit.distributions.splines import Link, Spline
-from hazfit.distributions.structure import Component, Structure, checked_value, generator_prefixes
+from hazfit.distributions.structure import Structure, checked_value
 from hazfit.numerics.arrays import Array
 
 COMPOSITES = ("mixture", "competing")
-MOST_GENERATORS, MOST_COMPONENTS = 3, 4
+MOST_COMPONENTS = 4
 MOST_COEFFICIENTS = 100
 """The work of a step grows with the square of their number."""
 
@@ -92,7 +91,7 @@ class Model(Record):
     @property
     def structure(self) -> Structure:
         """Until the terms are completed, each has one coefficient."""
-        return _structure(self.family, self.generators, self.terms, self.components)
+        return structure_of(self.family, self.generators, self.terms, self.components)
 
     @property
     def has_terms(self) -> bool:
@@ -188,7 +187,7 @@ def _read(spec: ModelSpec, pointer: str) -> Model:
         family = find_family(spec.get("family"), f"{pointer}/family").name
     model = Model(
         family,
-        _generator_names(spec.get("generators") or (), f"{pointer}/generators"),
+        read_generators(spec.get("generators") or (), f"{pointer}/generators"),
         {},
         read_terms(spec.get("terms") or (), f"{pointer}/terms"),
         _components(family, spec.get("components") or (), f"{pointer}/components"),
@@ -237,7 +236,7 @@ def _with_priors(model: Model, given: Any, pointer: str) -> Model:
     """A composite holds all the priors, under its own names for its components' parameters."""
     priors, pairs = (
         read_priors(given, pointer),
-        zip(_labels(model.components), model.components, strict=True),
+        zip(labels_of(model.components), model.components, strict=True),
     )
     for name, prior in (
         (f"{label}.{k}", v) for label, part in pairs for k, v in part.priors.items()
@@ -248,24 +247,6 @@ def _with_priors(model: Model, given: Any, pointer: str) -> Model:
             )
     parts = tuple(replace(part, priors={}) for part in model.components)
     return replace(model, priors=priors, components=parts)
-
-
-def _generator_names(names: Any, pointer: str) -> tuple[str | Formula, ...]:
-    if not isinstance(names, list | tuple) or len(names) > MOST_GENERATORS:
-        raise InputError(f"Give a list of at most {MOST_GENERATORS} generators.", pointer)
-    return tuple(_generator(name, f"{pointer}/{index}") for index, name in enumerate(names))
-
-
-def _generator(given: Any, pointer: str) -> str | Formula:
-    if isinstance(given, Formula):
-        return given
-    if isinstance(given, Mapping):
-        for key in given.keys() - set(FORMULA_FIELDS):
-            raise unknown_name("field", key, FORMULA_FIELDS, pointer_to(pointer, key))
-        return read_formula(given, pointer, is_generator=True)
-    if not isinstance(given, str) or given.lower() not in GENERATORS:
-        raise unknown_name("generator", given, GENERATORS, pointer)
-    return given.lower()
 
 
 def _mode(given: Any, pointer: str) -> str | None:
@@ -294,7 +275,7 @@ def _components(family: str, specs: Any, pointer: str) -> tuple[Model, ...]:
             detail = "A spline is as flexible as a composite, and can't be a part of one."
             raise InputError(f"{detail} Give it more `knots` instead.", f"{pointer}/{index}")
         parts.append(_read(spec, f"{pointer}/{index}"))
-    labels = _labels(parts)
+    labels = labels_of(parts)
     for index, label in enumerate(labels):
         if label in labels[:index]:
             detail = f"Two components are called {quoted(label)}. Give each its own mode."
@@ -359,42 +340,3 @@ def _holding(model: Model, given: Any, pointer: str) -> Model:
     if held and (abs(sum(held) - 1) > 1e-9 if len(held) == len(parts) else sum(held) >= 1):
         raise InputError("The weights must add up to 1, with some left for any not fixed.", pointer)
     return replace(model, fixed=fixed, components=tuple(parts))
-
-
-def _labels(components: Iterable[Model]) -> list[str]:
-    return [part.mode or str(number) for number, part in enumerate(components, 1)]
-
-
-@lru_cache(maxsize=1024)
-def _structure(
-    family: str,
-    generators: tuple[str | Formula, ...],
-    terms: tuple[Term, ...],
-    parts: tuple[Model, ...],
-) -> Structure:
-    parameters, components = [] if parts else list(family_named(family).parameters), []
-    for label, part in zip(_labels(parts), parts, strict=True):
-        start = len(parameters)
-        parameters += [own.within(f"{label}.") for own in part.structure.parameters]
-        end, weight = len(parameters), None
-        if family == "mixture":
-            weight = end
-            parameters.append(Parameter(f"{label}.weight", SHARE))
-        components.append(Component(label, part.mode, part.structure, range(start, end), weight))
-    for name, prefix in zip(generators, generator_prefixes(generators), strict=True):
-        parameters += [parameter.within(prefix) for parameter in generator_named(name).parameters]
-    names, effects = [parameter.name for parameter in parameters], []
-    for on in dict.fromkeys(term.on for term in terms):
-        scope = range(len(names)) if on in ON_THE_LAW else range(i := names.index(on), i + 1)
-        effects.append(Effect(on, tuple(t for t in terms if t.on == on), len(parameters), scope))
-        parameters += [Parameter(name, REAL) for name in effects[-1].names]
-    over = tuple(map(generator_named, generators))
-    rebuild = _structure, (family, generators, terms, parts)
-    return Structure(
-        None if parts else family_named(family),
-        tuple(components),
-        over,
-        tuple(effects),
-        tuple(parameters),
-        rebuild,
-    )

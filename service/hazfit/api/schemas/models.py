@@ -17,8 +17,8 @@ from hazfit.covariates.terms import (
 )
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.catalog.generators import GENERATORS
-from hazfit.distributions.definitions import DEFINED_BY
-from hazfit.distributions.model import COMPOSITES, MOST_COMPONENTS, MOST_GENERATORS
+from hazfit.distributions.definitions import DEFINED_BY, MOST_GENERATORS
+from hazfit.distributions.model import COMPOSITES, MOST_COMPONENTS
 
 _BRANCHES = {
     dict: "<object>",
