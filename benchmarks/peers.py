@@ -78,7 +78,7 @@ def races(caller: Caller) -> Iterator[Race]:
             f"{family}, 100 points", target, 21, in_process(small, family), peers, survreg=in_r
         )
     yield from _of_larger_models()
-    yield from _of_measurements()
+    yield from of_measurements()
     ours, peers = in_process(large, "weibull"), on(large, rivals.WEIBULL)
     yield Race("Weibull, 1,000,000 points, in process", 15, 3, ours, peers)
     ours, peers = in_process(KEVLAR, "ew"), on(KEVLAR, rivals.EXPONENTIATED_WEIBULL)
@@ -138,7 +138,7 @@ def _of_larger_models() -> Iterator[Race]:
     yield Race("two-Weibull mixture, 200 points", 10, 5, ours, peers)
 
 
-def _of_measurements() -> Iterator[Race]:
+def of_measurements() -> Iterator[Race]:
     """SciPy gives estimates alone. A ranking's height is the sum over its families."""
 
     def in_scipy(laws: Iterable[stats.rv_continuous], values: np.ndarray) -> float:
