@@ -59,7 +59,7 @@ class Structure:
             (family.support for family in self.families), key=lambda own: (own.lower, -own.upper)
         )
 
-    @property
+    @cached_property
     def is_positive(self) -> bool:
         """Whether some part of it describes positive times alone."""
         return any(not family.support.is_linear for family in self.families)
@@ -68,21 +68,21 @@ class Structure:
     def may_be_bounded(self) -> bool:
         return any(family.kind in ("maxima", "proportion") for family in self.families)
 
-    @property
+    @cached_property
     def operations(self) -> int:
         """Of the formulas in it; 0 for a model from the catalog alone."""
         inner = sum(part.structure.operations for part in self.components)
         return inner + sum(own.operations for own in (self.family, *self.generators) if own)
 
-    @property
+    @cached_property
     def has_kink(self) -> bool:
         return any(family.has_kink for family in self.families)
 
-    @property
+    @cached_property
     def scale_free(self) -> bool:
         return any(family.scale_free for family in self.families)
 
-    @property
+    @cached_property
     def paper(self) -> Law | None:
         """The standard distribution on whose probability plot the cdf is linear, if any."""
         bent = self.generators or any(effect.on in ("hazard", "odds") for effect in self.effects)

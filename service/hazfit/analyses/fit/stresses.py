@@ -77,7 +77,7 @@ def scales_every_life(model: Model) -> bool:
 
 def on_the_reference(model: Model) -> Iterator[Caveat]:
     """A family is closed under a term if one of its free parameters has the same effect."""
-    for part in model.components or (model,):
+    for part in (part for part in model.components or (model,) if part.terms):
         own = Model(part.family, part.generators).structure
         free = [name for name in own.names if name not in part.fixed]
         moves_life = any(p.time for p in own.parameters if p.name in free)
