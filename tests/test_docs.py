@@ -74,7 +74,15 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["accelerated.md", "field-data.md", "measurements.md", "planning.md", "saved-fits.md"]
+    "page",
+    [
+        "accelerated.md",
+        "field-data.md",
+        "measurements.md",
+        "planning.md",
+        "saved-fits.md",
+        "papers.md",
+    ],
 )
 def test_the_examples_print_what_they_show(page):
     failed, attempted = doctest.testfile(str(ROOT / "docs" / page), False, encoding="utf-8")

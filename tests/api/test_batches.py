@@ -102,6 +102,10 @@ def on_dask(dask_cluster, tmp_path_factory):
     ("route", "request_"),
     [
         ("batch", {"datasets": fleet(10), "model": "gamma"}),
+        (
+            "batch",
+            {"datasets": fleet(2), "models": [{"family": "formula", "cdf": "tanh(t/b)"}, "spline"]},
+        ),
         ("simulate", STUDY),
         ("fit", FIT | {"interval_method": "bootstrap", "replicates": 99, "seed": 2}),
     ],

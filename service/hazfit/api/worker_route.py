@@ -32,6 +32,7 @@ from hazfit.api.plans.plan import Plan, as_stream
 from hazfit.api.plans.shared_loops import answer_or_share
 from hazfit.api.route_signature import NO_DEPENDS, RouteSignature
 from hazfit.api.schemas.body import Body
+from hazfit.api.schemas.formulas import may_hold_formula
 from hazfit.api.validation import validate
 from hazfit.execution.dispatcher import Dispatcher, Effort
 
@@ -127,7 +128,7 @@ class _Call:
 
     async def run(self, raw: bytes, dispatcher: Dispatcher) -> Response | Plan:
         effort = Effort.ORDINARY if len(raw) <= _LARGE_BODY_BYTES else Effort.LONG
-        if len(raw) <= _SMALL_BODY_BYTES and self.form_type is None:
+        if len(raw) <= _SMALL_BODY_BYTES and self.form_type is None and not may_hold_formula(raw):
             effort = Effort.QUICK
         answer = await dispatcher.run(partial(self.answer_within, effort, raw), effort)
         if isinstance(answer, _Deferred):

@@ -17,6 +17,7 @@ from hazfit.cli.flags import (
     read_options,
     with_flags_of,
 )
+from hazfit.cli.paper_table import PaperTable
 from hazfit.cli.running import Output, run
 from hazfit.reporting.requested import question_of
 from hazfit.requests.arguments import CompareArguments, FitArguments
@@ -43,8 +44,10 @@ def main(
 
 
 def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) -> None:
+    ranks = declaration is CompareArguments
+
     @app.command(name, help=summary)
-    @with_flags_of(declaration, "save", *left_out)
+    @with_flags_of(declaration, "save", *left_out, more={"table": PaperTable} if ranks else {})
     def command(
         file: File,
         as_json: AsJson = False,
@@ -55,7 +58,8 @@ def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) ->
         **flags: Any,
     ) -> None:
         question = question_of(**arguments_of(declaration, flags))
-        run(question, file, read_options(flags), Output(as_json, save, report, title, unit))
+        output = Output(as_json, save, report, title, unit, flags.get("table"))
+        run(question, file, read_options(flags), output)
 
 
 _add_analysis("fit", "Fit a model to the life data in a file.", FitArguments)

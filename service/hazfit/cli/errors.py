@@ -40,6 +40,10 @@ _PARTS = {
     "terms": "term",
     "components": "component",
     "priors": "prior",
+    "cdf": "cdf",
+    "ranges": "range",
+    "knots": "knots",
+    "link": "link",
 }
 _PLACES = {f"/model/{part}": f"--{flag}" for part, flag in _PARTS.items()} | {
     f"/{name}": flag for name, flag in _ALL_FLAGS.items()

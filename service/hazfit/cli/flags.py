@@ -11,6 +11,7 @@ import typer
 
 from hazfit.cli import values
 from hazfit.cli.errors import with_flags
+from hazfit.cli.formula_flags import FORMULA_FLAGS, with_defined
 from hazfit.cli.model_flags import MODEL_FLAGS, TERM_FLAG, model_arguments
 from hazfit.files import ReadOptions
 from hazfit.requests import kinds, plans
@@ -62,19 +63,25 @@ _AS_JSON: _Spelling = ("JSON|@FILE", partial(values.json_or, values.only_json))
 
 
 def with_flags_of(
-    declaration: type, *left_out: str, fits_files: bool = False
+    declaration: type,
+    *left_out: str,
+    fits_files: bool = False,
+    more: Mapping[str, Any] | None = None,
 ) -> Callable[[_Command], _Command]:
     """Gives a command that takes `**flags` one flag for each declared option.
 
     One that `fits_files` gets those for a model and for reading, though it declares no `data`.
+    `more` holds the annotations of further flags, by name.
     """
     options, of_model = options_of(declaration), dict[str, Any]()
     if "data" in options or fits_files:
         of_model = MODEL_FLAGS | TERM_FLAG if "model" in options or fits_files else TERM_FLAG
+        of_model = of_model | FORMULA_FLAGS if "models" in options else of_model
         options = options | options_of(ReadOptions)
     added = [_parameter(name, annotation, None) for name, annotation in of_model.items()]
     skipped = (*_NOT_PLAIN_FLAGS, *left_out)
     added += [_flag(name, option) for name, option in options.items() if name not in skipped]
+    added += [_parameter(name, annotation, None) for name, annotation in (more or {}).items()]
 
     def decorate(command: _Command) -> _Command:
         *own, _ = inspect.signature(command).parameters.values()
@@ -94,6 +101,8 @@ def arguments_of(
         if name not in _NOT_PLAIN_FLAGS and flags.get(name) not in (None, [], ()):
             spelling = _spelling(_plain(option.type))
             given[name] = spelling[1](flags[name], f"/{name}") if spelling else flags[name]
+    if "model" not in given and any(map(flags.get, FORMULA_FLAGS)):
+        given["models"] = with_defined(given.get("models"), flags)
     if issubclass(declaration, FitOptions):  # A bad option is reported before a large file is read.
         FitOptions.of({name: given[name] for name in options_of(FitOptions) if name in given})
     return given

@@ -7,6 +7,7 @@ from typing import Annotated, Any, get_args
 import typer
 
 from hazfit.answers.errors import InputError, quoted
+from hazfit.cli.formula_flags import FORMULA_FLAGS, defined
 from hazfit.cli.values import assignments, json_or, number_or_text
 from hazfit.covariates.terms import Relation, TemperatureUnit, Term, read_terms
 from hazfit.distributions.model import Model
@@ -29,7 +30,7 @@ def _repeatable(metavar: str, text: str) -> Any:
 
 _Texts = list[str] | None
 _MODEL = (
-    "A family, mixture or competing; or a model as JSON. By default, weibull; but predict, "
+    "A family, spline, mixture or competing; or a model as JSON. By default, weibull; but predict, "
     "contrast, system and stress-strength choose among the usual families."
 )
 _COMPONENT = "With --model mixture or competing, a family, or MODE=FAMILY."
@@ -42,13 +43,14 @@ _PRIOR = (
     "A range that holds a parameter with probability 0.99, as in shape=1.5..3 or B10=100..5000. "
     "Add @0.9 for another probability, or give the priors as JSON."
 )
-MODEL_FLAGS = {
+_OF_ONE_MODEL = {
     "model": Annotated[str | None, typer.Option(metavar="NAME", help=_MODEL)],
     "component": Annotated[_Texts, _repeatable("FAMILY", _COMPONENT)],
     "generator": Annotated[_Texts, _repeatable("NAME", "A generator over the family.")],
     "fix": Annotated[_Texts, _repeatable("NAME=VALUE", "A parameter to hold.")],
     "prior": Annotated[_Texts, _repeatable("NAME=LOW..HIGH", _PRIOR)],
 }
+MODEL_FLAGS = _OF_ONE_MODEL | FORMULA_FLAGS
 TERM_FLAG = {"term": Annotated[_Texts, _repeatable("COLUMN", _TERM)]}
 
 
@@ -59,7 +61,7 @@ def model_arguments(flags: Mapping[str, Any], default_model: bool = True) -> dic
         return {}
     if "model" in flags and not flags.get("models"):
         return {"model": _model(terms, flags)}
-    if any(map(flags.get, MODEL_FLAGS)):
+    if any(map(flags.get, _OF_ONE_MODEL)):
         raise InputError("Give either `model`, or `models` to average over.", "/model")
     return {"terms": terms}
 
@@ -71,6 +73,7 @@ def _model(terms: tuple[Term, ...], flags: Mapping[str, Any]) -> Model:
     spec = json_or(lambda name, _: {"family": name}, text, "/model")
     if not isinstance(spec, dict):
         raise InputError("Give one model: a family's name, or a JSON object.", "/model")
+    spec = defined(spec, flags)
     added = {
         "components": [json_or(_component, one, "/model/components") for one in components],
         "generators": flags["generator"],

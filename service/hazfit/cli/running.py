@@ -17,6 +17,7 @@ from hazfit.analyses.joint import about_group
 from hazfit.answers.errors import InputError, quoted
 from hazfit.cli.errors import complain, with_flags
 from hazfit.cli.flags import read_options
+from hazfit.cli.paper_table import check_format, table_text
 from hazfit.cli.printing import print_decision, print_parts
 from hazfit.files import ReadOptions, Table, read_table
 from hazfit.python.reading import LOCAL_LIMITS
@@ -33,7 +34,12 @@ from hazfit.reporting.tables import TextTable
 from hazfit.saved.format import SavedFit, saved_form
 
 _SOME_GROUPS_FAILED = 1
-_WRITTEN = {"--report": "The report", "--plot": "The plot", "--save": "The saved fit"}
+_WRITTEN = {
+    "--report": "The report",
+    "--plot": "The plot",
+    "--save": "The saved fit",
+    "--table": "The table",
+}
 _STANDARD_INPUT = Path("-")
 
 
@@ -44,6 +50,7 @@ class Output:
     report: Path | None
     title: str | None
     unit: str | None
+    table: Path | None = None
 
 
 def run(question: Question, file: Path, reading: ReadOptions, output: Output) -> None:
@@ -53,6 +60,9 @@ def run(question: Question, file: Path, reading: ReadOptions, output: Output) ->
     if output.report:
         check_destination(output.report, file, "--report")
         check_groups_to_report(table)
+    if output.table:
+        check_format(output.table)
+        check_destination(output.table, file, "--table")
     shown = question.for_report()
     if output.report or not output.as_json:
         parts = _answered(shown, table)
@@ -62,6 +72,9 @@ def run(question: Question, file: Path, reading: ReadOptions, output: Output) ->
         question = replace(question, options={**question.options, "quantiles": quantiles})
     if output.as_json:
         parts = _answered(question, table)  # JSON has the service's defaults, even beside a report.
+    if output.table:
+        with writing(output.table):
+            output.table.write_text(table_text(parts, output.table), encoding="utf-8")
     if output.save:
         with progress_bar("Saving"):
             write_saved(dict(_saved_fits(parts)), output.save)

@@ -12,6 +12,7 @@ from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.quantities.linearisation import linearised, scaled_values, standard_errors
 from hazfit.quantities.quantity import Quantity
+from hazfit.requests.options import Method
 from hazfit.search.estimators.first_failure import FirstFailure, is_shifted_exponential
 from hazfit.search.refits import refit
 from hazfit.uncertainty.methods.exact.first_failure import first_failure_bounds
@@ -36,10 +37,12 @@ def fit_each(
     starts: Array,
     quantities: Sequence[Quantity],
     level: float,
+    method: Method = "mle",
 ) -> BatchFigures:
-    if is_shifted_exponential(space.model) and not space.model.terms:
+    """A rank regression has no curvature, so its bounds mean nothing."""
+    if method == "mle" and is_shifted_exponential(space.model) and not space.model.terms:
         return _at_first_failures(space, batch, quantities, level)
-    refits = refit(space, batch, "mle", starts)
+    refits = refit(space, batch, method, starts)
     values, gradients = linearised(quantities, refits.space, refits.points)
     lower, upper = wald_bounds(values, standard_errors(gradients, refits.roots), level, (-1, 1))
     boundary = sum(map(refits.is_at_a_boundary, range(len(values))))

@@ -115,7 +115,9 @@ def _simulation(study: Simulation) -> View:
     rows = [
         [f"n = {result.size}: {name}", *(_cell(getattr(figures, key)) for key in shown)]
         for result in study.results
-        for name, figures in result.parameters.items()
+        for name, figures in (
+            result.parameters | {f"quantile {life.p:g}": life for life in result.quantiles}
+        ).items()
     ]
     title = f"Simulation of {study.model.label}: {counted(study.replicates, 'replicate')}"
     return View(title, _cut(["", *shown], rows, _MOST_ESTIMATES), study.warnings)

@@ -18,6 +18,7 @@ from hazfit.reporting.group_contrast import contrast_of_groups
 from hazfit.reporting.groups import GroupOutcome
 from hazfit.reporting.plots import Plot, PlotKind, Scene, make_plot
 from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
+from hazfit.reporting.tables.paper import paper_table
 from hazfit.reporting.text import printable, shortened
 from hazfit.version import __version__
 
@@ -67,6 +68,7 @@ class _Section:
     remarks: list[str]
     doubts: list[str]
     ranking: TextTable | None
+    for_papers: TextTable | None
     pictures: list[_Picture]
     estimates: list[TextTable]
 
@@ -119,6 +121,7 @@ def _section(analysis: Analysis, unit: str | None) -> _Section:
         remarks=remarks,
         doubts=findings.doubts(analysis),
         ranking=ranking_table(analysis.comparison) if analysis.comparison else None,
+        for_papers=paper_table(analysis.comparison) if analysis.comparison else None,
         pictures=list(_pictures(scene, remarks)),
         estimates=estimate_tables(analysis, unit),
     )

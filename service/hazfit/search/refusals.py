@@ -208,20 +208,17 @@ def _check_alike_effects(sample: Sample, model: Model) -> None:
             independent_root(scaled_covariance(np.array(list(columns.values())))[1], list(columns))
 
 
-def _check_method(sample: Sample, model: Model, options: FitOptions) -> None:
-    structure, method = model.structure, options.method
+def check_method_suits(model: Model, method: str) -> None:
+    """For spacings and ranks, whatever the data."""
+    structure = model.structure
     beyond = {
         "terms": model.has_terms,
         "counts": structure.support.is_discrete,
         "a density with a kink": structure.has_kink,
         "components": bool(model.components),
         "`dead_on_arrival`": structure.has_dead_fraction,
-        "a `cutoff`": sample.cutoff is not None,
-        "a `weight`": sample.weight is not None,
-        "a failure at time 0": structure.is_positive and sample.upper.min() == 0,
     }
-    for what in (what for what, present in beyond.items() if present):
-        raise InputError(f"Method `{method}` can't take {what}. Use `mle`.", "/method")
+    _refuse_any(beyond, method)
     if method.startswith("rank") and not structure.paper:
         with_paper = ", ".join(name for name, family in FAMILIES.items() if family.paper)
         raise InputError(
@@ -229,6 +226,22 @@ def _check_method(sample: Sample, model: Model, options: FitOptions) -> None:
             f"mps, or one of: {with_paper}.",
             "/method",
         )
+
+
+def _refuse_any(beyond: dict[str, bool], method: str) -> None:
+    for what in (what for what, present in beyond.items() if present):
+        raise InputError(f"Method `{method}` can't take {what}. Use `mle`.", "/method")
+
+
+def _check_method(sample: Sample, model: Model, options: FitOptions) -> None:
+    structure, method = model.structure, options.method
+    check_method_suits(model, method)
+    beyond = {
+        "a `cutoff`": sample.cutoff is not None,
+        "a `weight`": sample.weight is not None,
+        "a failure at time 0": structure.is_positive and sample.upper.min() == 0,
+    }
+    _refuse_any(beyond, method)
     if method.startswith("rank") and sample.entry.min() > structure.support.lower:
         raise InputError(
             "No unit was seen from new, so ranks can't say what fraction had failed before the "

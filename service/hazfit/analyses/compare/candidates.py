@@ -148,6 +148,15 @@ def every_model(sample: Sample, terms: Terms, kind: Kind) -> list[Model]:
     )
 
 
+def named_rivals(kind: Kind, is_all: bool) -> list[str]:
+    """The kind's usual families, or all of them, for a list that is made before data are seen."""
+    if is_all and kind not in _IF_POSITIVE:
+        return _of_kinds(kind)
+    if is_all:
+        return [*_USUAL["measurement"], "cauchy", "gev"]
+    return list(_USUAL.get(kind, DEFAULT_FAMILIES))
+
+
 def _of_kinds(*kinds: Kind) -> list[str]:
     return [name for name, family in FAMILIES.items() if family.kind in kinds]
 

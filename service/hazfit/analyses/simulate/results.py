@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from hazfit.analyses.simulate.estimators import StudiedMethod
 from hazfit.answers.records import Caveat, Record
 from hazfit.distributions.model import Model
 
@@ -21,9 +22,17 @@ class EstimatorFigures(Record):
     mse: float | None
     """The mean squared error."""
     coverage: float | None
-    """The fraction of Wald intervals that contained the true value."""
+    """The fraction of Wald intervals that contained the true value. Null for rank regression."""
     note: str | None
     """Why the figures are null, where they are."""
+
+
+@dataclass(frozen=True, slots=True)
+class LifeFigures(EstimatorFigures):
+    """The performance of the estimator of one life. With terms, it is at their reference."""
+
+    p: float
+    """The fraction failed at that life."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,11 +63,13 @@ class SizeResult(Record):
     """Replicates by status."""
     censored_fraction: float
     """The share of all units that were censored."""
+    quantiles: list[LifeFigures]
+    """Figures for each of the requested `quantiles`."""
 
 
 @dataclass(frozen=True, slots=True)
 class Simulation(Record):
-    """A Monte Carlo study of the maximum likelihood estimator."""
+    """A Monte Carlo study of an estimator."""
 
     model: Model
     """The model, in canonical form."""
@@ -72,3 +83,5 @@ class Simulation(Record):
     """One entry for each sample size."""
     warnings: list[Caveat]
     """Warnings about the study."""
+    method: StudiedMethod
+    """The estimator that was studied."""

@@ -1,4 +1,4 @@
-"""Monte Carlo studies of the maximum likelihood estimator.
+"""Monte Carlo studies of an estimator.
 
 A study is cut into blocks with seeds of their own, so the result does not depend on where, or in
 what order, the blocks are run.
@@ -11,9 +11,16 @@ from typing import Any
 import numpy as np
 
 from hazfit.analyses.simulate.censoring import CensoringPlan
-from hazfit.analyses.simulate.results import EstimatorFigures, Simulation, SizeResult, StatusCounts
+from hazfit.analyses.simulate.estimators import StudiedMethod, check_study, true_lives
+from hazfit.analyses.simulate.results import (
+    EstimatorFigures,
+    LifeFigures,
+    Simulation,
+    SizeResult,
+    StatusCounts,
+)
 from hazfit.answers.errors import InputError
-from hazfit.answers.records import Caveat, counted, finite
+from hazfit.answers.records import Caveat, counted, fields_of, finite
 from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution, with_values
@@ -24,7 +31,7 @@ from hazfit.likelihood.clock import ClockSpan, as_observed
 from hazfit.likelihood.redundancy import redundancy_of
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, quietly
-from hazfit.quantities.of_lifetimes import ParameterValue
+from hazfit.quantities.of_lifetimes import Lives, ParameterValue
 from hazfit.requests.kinds import Saved
 from hazfit.requests.options import FitOptions
 from hazfit.saved.given import given_by
@@ -48,7 +55,7 @@ class Block:
 @dataclass(frozen=True, slots=True)
 class BlockOutcome:
     estimates: Array
-    """Of the regular replicates: (replicates, estimated parameters)."""
+    """Of the regular replicates: (replicates, estimated parameters and then lives)."""
     covered: Array
     boundary: int
     failed: int
@@ -65,6 +72,8 @@ class Study:
     confidence: float
     censoring: CensoringPlan
     conditions: Conditions | None = None
+    method: StudiedMethod = "mle"
+    quantiles: tuple[float, ...] = ()
 
     @classmethod
     @quietly
@@ -78,6 +87,8 @@ class Study:
         confidence: float = 0.95,
         censoring: Mapping[str, Any] | None = None,
         covariates: Sequence[Covariates] = (),
+        method: StudiedMethod = "mle",
+        quantiles: Sequence[float] = (),
     ) -> "Study":
         model, values = with_values(model, parameters)
         if model.priors:
@@ -86,7 +97,12 @@ class Study:
             )
         conditions = _conditions(model, covariates)
         truth = _truth(model, values, conditions)
-        FitOptions(confidence=confidence, seed=seed)
+        FitOptions(confidence=confidence, seed=seed, quantiles=quantiles)
+        check_study(model, method, quantiles)
+        fractions = tuple(map(float, quantiles))
+        if not np.isfinite(true_lives(Distribution.of(model, values), fractions)).all():
+            detail = "One of these lives is 0, or is never reached. Leave it out."
+            raise InputError(detail, "/quantiles")
         if not len(sample_sizes):
             raise InputError("Give at least one sample size.", "/sample_sizes")
         for index, size in enumerate(sample_sizes):
@@ -108,6 +124,7 @@ class Study:
             model = replace(model, fixed=model.fixed | {parameter.name: values[parameter.name]})
         sizes = tuple(sample_sizes)
         study = cls(model, values, sizes, replicates, seed, confidence, plan, conditions)
+        study = replace(study, method=method, quantiles=fractions)
         space = study._space(truth, min(sizes))
         if model.components and space.size and not space.redundancy.held:
             # Fits sort components of the same family, so the true values must be sorted too.
@@ -137,12 +154,16 @@ class Study:
         reported = [*space.estimated, *space.redundancy.derived]
         quantities = [ParameterValue(space, index) for index in reported]
         level = (1 + self.confidence) / 2
-        found = fit_each(space, batch, self._starts(space, truth), quantities, level)
-        true, values = np.array(truth.working)[reported], found.estimates
+        lives = [Lives(self.quantiles, truth.support)] if self.quantiles else []
+        starts = self._starts(space, truth)
+        found = fit_each(space, batch, starts, [*quantities, *lives], level, self.method)
+        true = np.append(np.array(truth.working)[reported], self._true_lives())
+        values = found.estimates
         # A threshold of 0 has no log, and is within any interval that reaches down to 0.
         reaches = (found.lower <= true) | (np.isinf(true) & (np.exp(found.lower) == 0))
         for column, quantity in enumerate(quantities):
             values[:, column] = quantity.domain.to_natural(values[:, column])
+        values[:, len(reported) :] = truth.support.domain.to_natural(values[:, len(reported) :])
         covered = reaches & (true <= found.upper)
         return BlockOutcome(values, covered, found.boundary, found.failed, _censored_units(batch))
 
@@ -159,9 +180,11 @@ class Study:
             f"{counted(lost, 'replicate')} had no regular maximum (see `counts`). The figures "
             "describe the others, and so flatter the estimator. Larger samples have fewer.",
         )
-        return Simulation(
-            self.model, self.replicates, self.seed, self.confidence, results, [warning] * (lost > 0)
-        )
+        settings = self.model, self.replicates, self.seed, self.confidence
+        return Simulation(*settings, results, [warning] * (lost > 0), self.method)
+
+    def _true_lives(self) -> Array:
+        return true_lives(Distribution.of(self.model, self.parameters), self.quantiles)
 
     def _space(self, truth: Distribution, size: int) -> ParameterSpace:
         if self.conditions is None and not truth.components:
@@ -201,13 +224,20 @@ class Study:
                 note = "Fixed, not estimated."
             elif index in redundancy.held or index in redundancy.stand_ins:
                 note = "Not identifiable: no data can tell it from another parameter."
-            elif len(estimates) < 2:
-                note = "Fewer than two replicates had a regular maximum."
             if note:
                 figures[name] = EstimatorFigures(true, None, None, None, None, None, note)
             else:
                 column = (*redundancy.estimated, *redundancy.derived).index(index)
-                figures[name] = _figures(true, estimates[:, column], covered[:, column])
+                figures[name] = _figures(
+                    true, estimates[:, column], covered[:, column], self.method
+                )
+        truths = self.model.structure.support.domain.to_natural(self._true_lives()).tolist()
+        lives = [
+            LifeFigures(
+                **fields_of(_figures(true, estimates[:, j], covered[:, j], self.method)), p=p
+            )
+            for j, (p, true) in enumerate(zip(self.quantiles, truths, strict=True), -len(truths))
+        ]
         regular = len(estimates)
         boundary = sum(outcome.boundary for outcome in outcomes)
         failed = sum(outcome.failed for outcome in outcomes)
@@ -216,7 +246,7 @@ class Study:
             *maxima, boundary, self.replicates - regular - boundary - failed, failed
         )
         censored = sum(outcome.censored for outcome in outcomes) / (size * self.replicates)
-        return SizeResult(size, figures, counts, censored)
+        return SizeResult(size, figures, counts, censored, lives)
 
 
 def simulate(
@@ -230,15 +260,17 @@ def simulate(
     covariates: Sequence[Covariates] = (),
     *,
     saved: Saved | None = None,
+    method: StudiedMethod = "mle",
+    quantiles: Sequence[float] = (),
 ) -> Simulation:
     """Draw `replicates` samples of each size, fit the model to each, and sum up the estimates.
 
     For a model with terms, the units are dealt in turn among the settings in `covariates`.
+    `method` is the estimator, and `quantiles` the fractions failed whose lives are studied too.
     """
     model, parameters, _ = given_by(model, parameters, saved)
-    study = Study.of(
-        model, parameters, sample_sizes, replicates, seed, confidence, censoring, covariates
-    )
+    design = sample_sizes, replicates, seed, confidence, censoring, covariates
+    study = Study.of(model, parameters, *design, method, quantiles)
     return study.summarise([study.run(block) for block in study.blocks()])
 
 
@@ -270,9 +302,15 @@ def _censored_units(batch: Sample) -> float:
     return float((batch.count * batch.is_right_censored).sum())
 
 
-def _figures(true: float, estimates: Array, covered: Array) -> EstimatorFigures:
+def _figures(true: float, estimates: Array, covered: Array, method: str) -> EstimatorFigures:
+    if len(estimates) < 2:
+        few = "Fewer than two replicates had a regular maximum."
+        return EstimatorFigures(true, None, None, None, None, None, few)
     mean = estimates.mean()
     numbers = (mean, mean - true, estimates.std(ddof=1), ((estimates - true) ** 2).mean())
     a, b, c, d = map(finite, numbers)
     note = "Too large for floating point." if None in (a, b, c, d) else None
+    if method.startswith("rank"):
+        note = note or "Rank regression has no Wald intervals, so there is no coverage."
+        return EstimatorFigures(true, a, b, c, d, None, note)
     return EstimatorFigures(true, a, b, c, d, float(covered.mean()), note)

@@ -30,6 +30,7 @@ _STUDIES = examples(
     {
         "Complete samples": _STUDY,
         "Censored samples": _STUDY | {"censoring": {"fraction": 0.3, "scheme": "time"}},
+        "Spacings, and the B10 life": _STUDY | {"method": "mps", "quantiles": [0.1]},
     }
 )
 
@@ -54,7 +55,8 @@ def batch(request: Annotated[BatchRequest, _BATCHES], limits: GivenLimits) -> Ba
 )
 def simulate(request: Annotated[SimulateRequest, _STUDIES]) -> Spread:
     """Draws samples from a known distribution, fits each, and gives the mean, bias, standard
-    error, mean squared error and interval coverage of each parameter.
+    error, mean squared error and interval coverage of each parameter, and of the lives at
+    `quantiles`.
 
     With `Accept: application/x-ndjson`, lines of progress come first, then the answer on one
     line, and the last line has `complete`."""
@@ -69,6 +71,8 @@ def simulate(request: Annotated[SimulateRequest, _STUDIES]) -> Spread:
         confidence=request.confidence,
         censoring=censoring,
         covariates=request.covariates,
+        method=request.method,
+        quantiles=request.quantiles,
     )
     blocks = ((partial(study.run, block), block.replicates) for block in study.blocks())
     return Spread(blocks, study.summarise)

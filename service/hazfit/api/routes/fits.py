@@ -49,6 +49,14 @@ _FITS = examples(
             "data": TURBOCHARGERS,
             "model": {"family": "weibull", "generators": ["beta"], "fixed": {"beta.b": 2}},
         },
+        "Your own family, from its cdf": {
+            "data": PUMPS,
+            "model": {"family": "formula", "cdf": "1 - (1 + (t/b)^a)^(-2)", "name": "Burr, k = 2"},
+        },
+        "A spline, for data that no family fits": {
+            "data": TURBOCHARGERS,
+            "model": {"family": "spline", "knots": 2, "link": "hazard"},
+        },
         "A fit to keep": {"data": PUMPS, "model": "weibull", "save": True},
         "Bootstrap bounds and p-values": {
             "data": PUMPS,

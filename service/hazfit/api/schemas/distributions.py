@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
+from hazfit.analyses.simulate.estimators import MOST_QUANTILES, StudiedMethod
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.fields import Count, Fraction, Replicates, Seed, ShortList, limits_in
 from hazfit.api.schemas.load import weight_of
@@ -126,6 +127,12 @@ class SimulateRequest(WithParameters):
     """By default the samples are complete."""
     covariates: ShortList[Covariates] = Field(default_factory=list)
     """For a model with terms, the test's conditions. Units are assigned to them in rotation."""
+    method: StudiedMethod = "mle"
+    """The estimator to study. The rank regressions have no coverage."""
+    quantiles: ShortList[Fraction] = Field(
+        default_factory=list, json_schema_extra={"maxItems": MOST_QUANTILES}
+    )
+    """Fractions failed whose lives are studied as the parameters are: 0.1 is the B10 life."""
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:

@@ -8,6 +8,7 @@ from typing_extensions import TypeAliasType, TypedDict
 
 from hazfit.api.schemas.body import STRICT, refuse_unknown_fields
 from hazfit.api.schemas.fields import WHOLE, ShortDict, ShortList, limited_length
+from hazfit.api.schemas.formulas import FamilyDefinition, FormulaObject
 from hazfit.covariates.terms import (
     HIGHEST_POWER,
     MOST_LEVELS,
@@ -66,6 +67,11 @@ _ALIASES = [alias for family in FAMILIES.values() for alias in family.aliases]
 _FAMILY_NAMES = _names_in_any_case([*FAMILIES, *COMPOSITES, *DEFINED_BY], _ALIASES)
 FamilyName = TypeAliasType("FamilyName", Annotated[str, _FAMILY_NAMES])
 GeneratorName = TypeAliasType("GeneratorName", Annotated[str, _names_in_any_case(GENERATORS)])
+_Generator = Annotated[
+    Annotated[GeneratorName, Tag("<text>")]
+    | Annotated[FormulaObject, _only_fields_of(FormulaObject), Tag("<object>")],
+    _either('a name such as "beta", or an object with `cdf`'),
+]
 
 CovariateValue = Annotated[
     Annotated[float, Tag("<number>")]
@@ -131,13 +137,13 @@ ParametersField = ShortDict[
 
 
 @with_config(STRICT)
-class PriorModel(TypedDict, total=False):
+class PriorModel(FamilyDefinition, total=False):
     """The distribution of a prior."""
 
     family: Required[FamilyName]
-    """A name or alias from /v1/families."""
-    generators: Annotated[list[GeneratorName], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
-    """Names from /v1/generators."""
+    """A name or alias from /v1/families, or `formula`."""
+    generators: Annotated[list[_Generator], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
+    """Names from /v1/generators, or formulas in `G`."""
     fixed: ShortDict[float]
     """Parameters that are given here instead of in `parameters`."""
 
@@ -170,13 +176,13 @@ _Priors = ShortDict[Annotated[PriorObject, _only_fields_of(PriorObject)]]
 
 
 @with_config(STRICT)
-class ComponentObject(TypedDict, total=False):
+class ComponentObject(FamilyDefinition, total=False):
     """One part of a mixture, or one competing mode: a model of one family."""
 
     family: Required[FamilyName]
-    """A name or alias from /v1/families."""
-    generators: Annotated[list[GeneratorName], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
-    """Names from /v1/generators. They apply in order, the first directly to the family."""
+    """A name or alias from /v1/families, or `formula`."""
+    generators: Annotated[list[_Generator], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
+    """Names from /v1/generators, or formulas in `G`. The first applies directly to the family."""
     fixed: ShortDict[float]
     """Its parameters to hold at a value, named without the component's prefix."""
     terms: TermsField
@@ -197,13 +203,14 @@ _Component = Annotated[
 
 
 @with_config(STRICT)
-class ModelObject(TypedDict, total=False):
+class ModelObject(FamilyDefinition, total=False):
     """A family or a composite, with generators over it, terms and fixed parameters."""
 
     family: Required[FamilyName]
-    """A name or alias from /v1/families; or `mixture` or `competing`, with `components`."""
-    generators: Annotated[list[GeneratorName], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
-    """Names from /v1/generators. They apply in order, the first directly to the family."""
+    """A name or alias from /v1/families; `mixture` or `competing`, with `components`; `formula`,
+    with `cdf`; or `spline`."""
+    generators: Annotated[list[_Generator], Field(fail_fast=True), _at_most(MOST_GENERATORS)]
+    """Names from /v1/generators, or formulas in `G`. The first applies directly to the family."""
     fixed: ShortDict[float]
     """Parameters to hold at a value. A generator's is spelled `generator.parameter`, a
     coefficient `life.temperature`, and a component's `1.shape`."""
