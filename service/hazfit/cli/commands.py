@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hazfit.cli import decisions, sources
+from hazfit.cli import decisions, describing, sources
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
     AsJson,
@@ -39,7 +39,7 @@ def main(
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Fit lifetime distributions to censored data."""
+    """Fit distributions to lives, measurements, extremes, proportions and counts."""
 
 
 def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) -> None:
@@ -58,9 +58,10 @@ def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) ->
         run(question, file, read_options(flags), Output(as_json, save, report, title, unit))
 
 
-_add_analysis("fit", "Fit a model to the life data in a file.", FitArguments)
-_COMPARE = "Fit several models to the life data in a file, and rank them."
+_add_analysis("fit", "Fit a model to the data in a file.", FitArguments)
+_COMPARE = "Fit several models to the data in a file, and rank them."
 _add_analysis("compare", _COMPARE, CompareArguments, "start")
+app.add_typer(describing.app)
 app.add_typer(sources.app)
 app.add_typer(decisions.app)
 

@@ -35,7 +35,7 @@ Save = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print the service's JSON, not tables.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write an HTML report.")]
 Title = Annotated[str | None, typer.Option(metavar="TEXT", help="The title of the report or plot.")]
-Unit = Annotated[str | None, typer.Option(metavar="TEXT", help="The unit of time, for labels.")]
+Unit = Annotated[str | None, typer.Option(metavar="TEXT", help="The unit of the data, for labels.")]
 
 _Command = Callable[..., None]
 _Spelling = tuple[str, Callable[[Any, str], Any]]
@@ -69,7 +69,7 @@ def with_flags_of(
     options, of_model = options_of(declaration), dict[str, Any]()
     if "data" in options or fits_files:
         of_model = MODEL_FLAGS | TERM_FLAG if "model" in options or fits_files else TERM_FLAG
-        options = options | options_of(ReadOptions)
+        options = options | {k: v for k, v in options_of(ReadOptions).items() if k not in options}
     added = [_parameter(name, annotation, None) for name, annotation in of_model.items()]
     skipped = (*_NOT_PLAIN_FLAGS, *left_out)
     added += [_flag(name, option) for name, option in options.items() if name not in skipped]

@@ -10,6 +10,7 @@ from hazfit.answers.errors import InputError, quoted
 from hazfit.cli.values import assignments, json_or, number_or_text
 from hazfit.covariates.terms import Relation, TemperatureUnit, Term, read_terms
 from hazfit.distributions.model import Model
+from hazfit.reporting.analysis import USUAL_MODELS
 
 _WORDS = (
     {relation: ("relation", relation) for relation in get_args(Relation)}
@@ -29,7 +30,8 @@ def _repeatable(metavar: str, text: str) -> Any:
 
 _Texts = list[str] | None
 _MODEL = (
-    "A family, mixture or competing; or a model as JSON. By default, weibull; but predict, "
+    "A family, mixture or competing; or a model as JSON. By default, weibull, or by --kind "
+    "normal, gev, beta or poisson; but predict, "
     "contrast, system and stress-strength choose among the usual families."
 )
 _COMPONENT = "With --model mixture or competing, a family, or MODE=FAMILY."
@@ -66,7 +68,8 @@ def model_arguments(flags: Mapping[str, Any], default_model: bool = True) -> dic
 
 def _model(terms: tuple[Term, ...], flags: Mapping[str, Any]) -> Model:
     """The flags add to a model that is given as JSON."""
-    text = "weibull" if flags["model"] is None else flags["model"]
+    kind = flags.get("kind") or ("maxima" if flags.get("return_periods") else "")
+    text = USUAL_MODELS.get(kind, "weibull") if flags["model"] is None else flags["model"]
     components, fix = flags["component"] or (), flags["fix"]
     spec = json_or(lambda name, _: {"family": name}, text, "/model")
     if not isinstance(spec, dict):

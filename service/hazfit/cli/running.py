@@ -21,7 +21,7 @@ from hazfit.cli.printing import print_decision, print_parts
 from hazfit.files import ReadOptions, Table, read_table
 from hazfit.python.reading import LOCAL_LIMITS
 from hazfit.reporting.analysis import Question
-from hazfit.reporting.file_decisions import read_for
+from hazfit.reporting.file_decisions import kind_implied_by, read_for
 from hazfit.reporting.file_results import file_result, saved_result
 from hazfit.reporting.groups import (
     GroupOutcome,
@@ -112,6 +112,7 @@ def table_for(
     declaration: Any, file: Path, flags: Mapping[str, Any], request: Mapping[str, Any]
 ) -> tuple[Table, dict[str, Any]]:
     reading, content = read_options(flags), cache(partial(content_of, file))
+    reading = replace(reading, kind=reading.kind or kind_implied_by(request))
 
     def read(covariates: Sequence[str]) -> Table:
         return read_table(content(), reading, covariates=covariates, **LOCAL_LIMITS)
@@ -121,12 +122,13 @@ def table_for(
 
 
 def refuse_reading(flags: Mapping[str, Any]) -> None:
-    if read_options(flags) != ReadOptions():
+    if replace(read_options(flags), kind=None) != ReadOptions():
         raise InputError("A flag says how to read a file, but no FILE is given.")
 
 
 def table_in(file: Path, reading: ReadOptions, question: Question) -> Table:
     covariates = question.columns  # A bad model is reported before a large file is read.
+    reading = replace(reading, kind=reading.kind or question.kind)
     with progress_bar("Reading"):
         table = read_table(content_of(file), reading, covariates=covariates, **LOCAL_LIMITS)
     check_modes(question, table)

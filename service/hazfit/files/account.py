@@ -7,6 +7,7 @@ import numpy as np
 
 from hazfit.answers.errors import InputError, quoted
 from hazfit.data.sample import Sample
+from hazfit.distributions.catalog.records import Kind
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Grid, filled, text_of
 from hazfit.files.cells.kinds import folded, is_missing
@@ -15,7 +16,7 @@ from hazfit.files.layouts.lifetimes import Lifetimes
 from hazfit.files.layouts.roles import Roles, clues
 from hazfit.files.layouts.rows import RowReader
 from hazfit.files.layouts.traits import covariate_in
-from hazfit.files.options import NONE, whole_number
+from hazfit.files.options import NONE, kind_of_values, whole_number
 from hazfit.files.refusals import listed
 from hazfit.files.results import ColumnReading, FileRow, Reading, SkippedRows
 
@@ -43,6 +44,7 @@ _ROLE_WORDS = {
     "cutoff": "the cutoffs",
     "group": "the groups",
 }
+_OF_VALUES = {"time": "the values", "count": "their frequencies"}
 _MEANING_WORDS = {
     "failure": "a failure",
     "right_censored": "a suspension",
@@ -71,11 +73,12 @@ def reading_of(reader: RowReader, lives: Lifetimes) -> Reading:
         sentences=(),
         first_rows=_first_rows(roles),
         warranty_limit=whole_number(roles.options, "warranty_limit"),
+        kind=kind_of_values(roles.options),
     )
     return replace(reading, sentences=tuple(_sentences(reading, roles, lives)))
 
 
-def reading_of_json(sample: Sample, encoding: str) -> Reading:
+def reading_of_json(sample: Sample, encoding: str, kind: Kind | None) -> Reading:
     return Reading(
         format="json",
         encoding=encoding,
@@ -90,8 +93,12 @@ def reading_of_json(sample: Sample, encoding: str) -> Reading:
         rows_read=len(sample.lower),
         rows_skipped=0,
         skipped=(),
-        sentences=("Read as JSON, in the form of the service's `data`.", _tally(sample)),
+        sentences=(
+            "Read as JSON, in the form of the service's `data`.",
+            _tally(sample, bool(kind) or sample.has_values),
+        ),
         first_rows=(),
+        kind=kind,
     )
 
 
@@ -137,6 +144,7 @@ def _skipped_runs(grid: Grid) -> tuple[SkippedRows, ...]:
 
 
 def _sentences(reading: Reading, roles: Roles, lives: Lifetimes) -> Iterator[str]:
+    noun = "value" if reading.kind else "time"
     if reading.sheet is not None:
         yield f"Read the sheet {quoted(reading.sheet)} of an {reading.format} workbook."
     elif reading.format == "text":
@@ -145,16 +153,17 @@ def _sentences(reading: Reading, roles: Roles, lives: Lifetimes) -> Iterator[str
         mark = "point" if reading.decimal == "." else "comma"
         yield f"Read as {reading.encoding} text, with {cells} and a decimal {mark}."
     if roles.grid.is_list:
-        yield "The file is a plain list: every cell is a time."
+        yield f"The file is a plain list: every cell is a {noun}."
     else:
         row = reading.header_row
         if reading.format != "columns":
             yield f"The headings are in row {row}." if row else "There is no header."
-        uses = [f"{words} from {roles[key]}" for key, words in _ROLE_WORDS.items() if key in roles]
+        named = _ROLE_WORDS | _OF_VALUES if reading.kind else _ROLE_WORDS
+        uses = [f"{words} from {roles[key]}" for key, words in named.items() if key in roles]
         if roles.returns:
             uses.append(f"the returns from {roles.returns[0]} to {roles.returns[-1]}")
         if roles.samples:
-            uses.append(f"the times of one group from each of {listed(roles.samples)}")
+            uses.append(f"the {noun}s of one group from each of {listed(roles.samples)}")
         if roles.covariates:
             uses.append(f"the covariates from {listed(dict.fromkeys(roles.covariates.values()))}")
         yield f"Took {', '.join(uses)}."
@@ -172,16 +181,20 @@ def _sentences(reading: Reading, roles: Roles, lives: Lifetimes) -> Iterator[str
         yield f"Dates are in the order {reading.date_order}."
     if reading.unit:
         yield f"The unit is {quoted(reading.unit)}."
-    yield _tally(lives)
+    yield _tally(lives, lives.are_values)
     if reading.skipped:
         yield f"Skipped: {listed(map(_span, reading.skipped))}."
 
 
-def _tally(lives: Lifetimes | Sample) -> str:
+def _tally(lives: Lifetimes | Sample, are_values: bool) -> str:
     exact, suspended = lives.lower == lives.upper, np.isinf(lives.upper)
     kinds = {"failed": exact, "suspended": suspended, "failed within bounds": ~exact & ~suspended}
+    if are_values:
+        below = np.isinf(lives.lower)
+        kinds = {"exact": exact, "below a limit": below, "above a limit": suspended}
+        kinds["between limits"] = ~(exact | below | suspended)
     parts = [f"{lives.count[of].sum():,.0f} {kind}" for kind, of in kinds.items() if of.any()]
-    return f"Units found: {', '.join(parts)}."
+    return f"{'Values' if are_values else 'Units'} found: {', '.join(parts)}."
 
 
 def _span(run: SkippedRows) -> str:

@@ -39,6 +39,9 @@ def skipped_rows(grid: Grid) -> Iterator[Caveat]:
 
 
 def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+    if lives.are_values:
+        yield from _on_values(roles, lives)
+        return
     yield from list(_repeated_units(roles, lives)) or _ages_at_repair(roles, lives)
     yield from _pooled(roles, lives)
     yield from _on_modes(roles, lives)
@@ -68,6 +71,25 @@ def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
     yield from _on_times(roles, lives)
     if all_failed and (lives.lower == lives.upper).all() and not roles.is_life_table:
         yield from _runouts(lives)
+
+
+def _on_values(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+    """Signs, zeros, ties and repeated names are all ordinary in numbers that are not lives."""
+    dated = [c for c in roles.free if c.holds_dates or clues.holds_calendar_years(c)]
+    if unused := [c for c in roles.free if c not in dated and _may_matter(c, all_failed=True)]:
+        yield Caveat(
+            "columns_ignored",
+            f"Not used: {listed(unused)}. If one tells unlike rows apart, name it as "
+            "`group_column` or as a covariate in `terms`. If it says how often each value occurs, "
+            "name it as `count_column`.",
+        )
+    sizes = np.unique(np.abs(lives.upper[lives.lower == lives.upper]))[-2:]
+    if len(sizes) == 2 and sizes[1] in _NINES and sizes[1] > 3 * sizes[0]:
+        yield Caveat(
+            "placeholders",
+            f"{sizes[1]:.0f} or its negative was read as a value. If it stands for a missing one, "
+            "remove those rows.",
+        )
 
 
 def _on_times(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:

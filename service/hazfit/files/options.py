@@ -1,8 +1,10 @@
 """Choices that override the reader's guesses."""
 
 from dataclasses import dataclass, fields
+from typing import cast, get_args
 
 from hazfit.answers.errors import quoted
+from hazfit.distributions.catalog.records import Kind
 from hazfit.files.cells.kinds import folded
 from hazfit.files.refusals import OptionError
 
@@ -14,6 +16,7 @@ _CHOICES = {
     "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "date_order": {order: order for order in ("dmy", "mdy", "ymd")},
     "layout": {layout: layout for layout in LAYOUTS},
+    "kind": {kind: kind for kind in get_args(Kind)},
     "returns_at": {place: place for place in ("within_period", "period_end")},
     "stray_commas": {kind: kind for kind in ("thousands", "decimal", NONE)},
 }
@@ -97,6 +100,9 @@ class ReadOptions:
     units_on_test: str | None = None
     """How many units started the test, in each group or at each stress. Those that the table
     doesn't list are suspended at its last time."""
+    kind: str | None = None
+    """What the numbers are: `lifetime` (the default), `measurement`, `maxima`, `proportion` or
+    `count`. It also picks a comparison's candidates and the words of a report."""
 
     def __post_init__(self) -> None:
         for field in fields(self):  # Forms send an untouched field as empty text.
@@ -111,6 +117,12 @@ def choice(options: ReadOptions, name: str) -> str | None:
         allowed = ", ".join(map(repr, meanings))
         raise OptionError(f"`{name}` is {quoted(given)}. Choose from: {allowed}.")
     return None if given is None else meanings[given.strip().lower()]
+
+
+def kind_of_values(options: ReadOptions) -> Kind | None:
+    """None for lives."""
+    kind = choice(options, "kind")
+    return None if kind == "lifetime" else cast(Kind | None, kind)
 
 
 def whole_number(options: ReadOptions, name: str) -> int | None:

@@ -26,7 +26,7 @@ def pack(lives: Lifetimes, chosen: Index) -> TracedData:
     lower, upper = lives.lower[listed], lives.upper[listed]
     bounded = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
     sections = {
-        "failures": (lower == upper, lower),
+        "values" if lives.are_values else "failures": (lower == upper, lower),
         "right_censored": (np.isinf(upper), lower),
         "left_censored": (np.isinf(lower), upper),
         "interval_censored": (bounded, np.column_stack((lower, upper))),

@@ -18,7 +18,7 @@ from hazfit.files.formats.objects import grid_of_columns
 from hazfit.files.layouts.lifetimes import Lifetimes, lives_in
 from hazfit.files.layouts.roles import Roles
 from hazfit.files.layouts.sheets import sheet_of_lives
-from hazfit.files.options import ReadOptions, names_set
+from hazfit.files.options import ReadOptions, kind_of_values, names_set
 from hazfit.files.packing import pack, pack_groups, pack_modes, pack_samples
 from hazfit.files.refusals import OptionError, QuestionsError
 from hazfit.files.results import Group, Table
@@ -73,10 +73,11 @@ def _load_sheet(content: bytes, options: ReadOptions, limits: SizeLimits) -> Gri
 
 
 def _json_table(decoded: Decoded, options: ReadOptions, limits: SizeLimits) -> Table:
-    if misfits := [name for name in names_set(options) if name != "encoding"]:
+    if misfits := [name for name in names_set(options) if name not in ("encoding", "kind")]:
         raise OptionError(f"`{misfits[0]}` is for tables, and the file is JSON. Leave it out.")
     data, sample = read_data_object(decoded.text, limits)
-    return Table(data, (), reading_of_json(sample, decoded.encoding), tuple(decoded.warnings))
+    reading = reading_of_json(sample, decoded.encoding, kind_of_values(options))
+    return Table(data, (), reading, tuple(decoded.warnings))
 
 
 class _Reading:

@@ -6,6 +6,7 @@ from typing import Any
 
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, Record
+from hazfit.distributions.catalog.records import Kind
 from hazfit.numerics.arrays import Index
 
 _ROW_POINTER = re.compile(r"/data/(\w+)/(\d+)")
@@ -98,6 +99,8 @@ class Reading(Record):
     """Up to ten rows of data, to show beside `columns`."""
     warranty_limit: int | None = None
     """The last period of service in which a Nevada chart records returns, if it was given."""
+    kind: Kind | None = None
+    """What the numbers were read as. Null for lives."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -33,6 +33,7 @@ from hazfit.reporting.text import (
     percent,
     shortened,
 )
+from hazfit.reporting.vocabulary import OF_LIVES, words_for
 from hazfit.saved.format import SavedFit
 
 _MOST_ESTIMATES, _MOST_MODELS, _LONGEST_CELL = 30, 8, 40
@@ -45,9 +46,15 @@ def _fit(fit: Fit) -> View:
     if fit.method != "mle":
         title += f", by {fit.method}"
     scores = {"log L": fit.log_likelihood, "AICc": fit.criteria.aicc}
-    facts = [counted(fit.n, "unit"), counted(fit.n_failures, "failure")]
+    words = words_for(fit.kind)
+    facts = [
+        counted(fit.n, words.unit),
+        *[counted(fit.n_failures, "failure")] * (words is OF_LIVES),
+    ]
     facts += [f"{name} {score:.2f}" for name, score in scores.items() if score is not None]
-    rows = [*_parameter_rows(fit), *life_rows(fit)]
+    if (test := fit.goodness_of_fit.chi_squared) and test.p_value is not None:
+        facts.append(f"chi-squared p = {number(test.p_value, 2)}")
+    rows = [*_parameter_rows(fit), *life_rows(fit, words)]
     # Where there is no maximum, the word "estimate" would claim too much.
     headings = ["", "estimate" if fit.is_regular else "best point", "lower", "upper"]
     summary = f"{', '.join(facts)}; {bounds_name(fit)}. {_reading(fit)}"
@@ -73,7 +80,8 @@ def _setting(fit: Fit) -> str:
         return f"All are at the reference, {_named(references)}. Give `at` to predict elsewhere."
     more = " See `predictions` for the rest." * (len(fit.predictions) > 1)
     use = _named(fit.predictions[0].covariates)
-    return f"Lives are at {use}; parameters at {_named(references)}.{more}"
+    lives = words_for(fit.kind).lives.capitalize()
+    return f"{lives} are at {use}; parameters at {_named(references)}.{more}"
 
 
 @display_of.register
@@ -219,7 +227,9 @@ for _kind in (
 def _reading(result: Record) -> str:
     """Dates and durations become numbers in a unit that the user did not choose."""
     reading = getattr(result, "reading", None)
-    return f"Times are in {reading.unit}." if reading and reading.unit else ""
+    if not (reading and reading.unit):
+        return ""
+    return f"{words_for(reading.kind or 'lifetime').time}s are in {reading.unit}."
 
 
 def _listing(name: str, items: Sequence[Any]) -> list[str | SummaryTable]:

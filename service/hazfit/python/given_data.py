@@ -29,6 +29,7 @@ from hazfit.reporting.file_decisions import (
     file_predictions,
     file_replacement,
     file_replacements,
+    kind_implied_by,
     read_for,
     within_warranty,
 )
@@ -60,17 +61,28 @@ class GivenData:
         """The models among the `arguments` and the options say which covariates to read."""
         on_data = {name: value for name, value in options.items() if name in DATA_OPTIONS}
         others = {name: value for name, value in options.items() if name not in on_data}
+        # The reader and most analyses both take `kind`.
+        takes_kind = "kind" in declaration.__dataclass_fields__
+        kind = on_data.pop("kind", None)
+        if kind is None and isinstance(data, ReadTable):
+            kind = data.reading.kind
+        if takes_kind and kind is not None:
+            others["kind"] = kind
         for name in others.keys() - declaration.__dataclass_fields__:
             raise declaration.unknown(name, DATA_OPTIONS)
         if isinstance(data, str):  # Text may come from anyone, so it never opens a file.
             raise InputError("Text is not data. For a file, give `hazfit.read(path)`.", "/data")
         if not (isinstance(data, ReadTable | PathLike) or is_frame(data)):
-            for name in on_data:
+            for name in (*on_data, *["kind"] * (kind is not None and not takes_kind)):
                 detail = f"`{name}` is for tables. For a dict of columns, use `hazfit.read`."
                 raise InputError(detail, f"/{name}")
             return cls(censored_data(data) or data, others)
         wanted = on_data.pop("group", None)
-        read, asked = partial(_table, data, on_data), others | arguments
+        asked = others | arguments
+        kind = kind or kind_implied_by(asked)
+        if kind != (data.reading.kind if isinstance(data, ReadTable) else None):
+            on_data["kind"] = kind
+        read = partial(_table, data, on_data)
         if wanted is None:
             earlier = data.origin.options if isinstance(data, ReadTable) else {}
             column = as_text({**earlier, **on_data}.get("group_column"))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, cast, get_args
 
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.errors import InputError, unknown_name
+from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.model import ModelSpec
 from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.given_data import GivenData
@@ -63,6 +64,7 @@ def plot(
     model: ModelSpec | None = None,
     kind: PlotKind | DecisionPlotKind = "probability",
     *,
+    data_kind: Kind | None = None,
     title: str | None = None,
     unit: str | None = None,
     **options: Any,
@@ -71,11 +73,15 @@ def plot(
 
     A `model` with `parameters` is drawn as it is, with or without data, and so is a `saved` fit.
     The arguments are those of POST /v1/plots/{kind}. Warnings on how a table was read are given as
-    Python's own.
+    Python's own. As `kind` is the plot's, that of the data is `data_kind`.
     """
     from hazfit.python.figures import editable_figure
 
     kinds = (*get_args(PlotKind), *_DECISIONS)
+    if kind in get_args(Kind):
+        raise InputError(f"`kind` is the plot's here. Give data_kind={kind!r}.", "/kind")
+    if data_kind is not None:
+        options["kind"] = data_kind
     if kind not in kinds:
         raise unknown_name("kind of plot", kind, kinds, "/kind")
     _refuse_fits(data, model)

@@ -11,6 +11,7 @@ from hazfit.analyses.stress_strength import StressStrength
 from hazfit.analyses.system import SystemReliability
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import counted
+from hazfit.reporting.findings import return_level_name
 from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import (
     MISSING,
@@ -21,6 +22,7 @@ from hazfit.reporting.text import (
     percentages,
     setting_name,
 )
+from hazfit.reporting.vocabulary import OF_LIVES, Words, kind_of_models, words_for
 
 _FIGURES = ["Estimate", "Lower", "Upper"]
 _MOST_UNITS = 20
@@ -32,20 +34,26 @@ _TESTS = {
 _Format = Callable[..., list[str]]
 
 
-def life_rows(own: Fit | Prediction | Predictions | SystemReliability) -> Iterator[list[str]]:
+def life_rows(
+    own: Fit | Prediction | Predictions | SystemReliability, words: Words = OF_LIVES
+) -> Iterator[list[str]]:
+    for level in () if isinstance(own, SystemReliability) else own.return_levels:
+        yield row(return_level_name(level), level)
     for life in own.quantiles:
-        yield row(f"{_b(life.p)} life", life)
+        yield row(words.quantile_in_prose(life.p), life)
     for measure in own.measures:
         arguments = "".join(f", {name} {value:g}" for name, value in measure.arguments.items())
         yield row(measure.name + arguments, measure)
     for chance in own.reliability:
-        yield row(f"reliability at {number(chance.time, 12)}", chance, percentages)
+        yield row(f"{words.reliability_at} {number(chance.time, 12)}", chance, percentages)
     if isinstance(own, SystemReliability):
         return
     for chance in own.conditional_reliability:
-        yield row(f"conditional reliability at {number(chance.time, 12)}", chance, percentages)
+        yield row(
+            f"conditional {words.reliability_at} {number(chance.time, 12)}", chance, percentages
+        )
     for life in own.remaining_lives:
-        yield row(f"remaining {_b(life.p)} life", life)
+        yield row(f"remaining {words.quantile_in_prose(life.p)}", life)
 
 
 def row(name: str, of: Estimate, formatted: _Format = numbers) -> list[str]:
@@ -58,7 +66,7 @@ def prediction_tables(result: Predictions) -> Iterator[TextTable]:
     each: list[tuple[str, Prediction | Predictions]]
     each = [(f" at {setting_name(own.covariates)}", own) for own in result.predictions]
     for where, own in each or [("", result)]:
-        rows = list(life_rows(own))
+        rows = list(life_rows(own, words_for(kind_of_models(result.models))))
         yield TextTable(f"Predictions{where}: {model}", ["", *_FIGURES], rows, [_bounds(result)])
     if result.units:
         yield from _unit_tables(result.units)
@@ -66,11 +74,11 @@ def prediction_tables(result: Predictions) -> Iterator[TextTable]:
 
 def contrast_tables(result: Contrast) -> Iterator[TextTable]:
     """Without the summary, which the caller puts where it will be seen."""
-    rows = []
+    rows, words = [], words_for(kind_of_models(own.model for own in result.sources.values()))
     for name, own in result.sources.items():
-        rows += [row(f"{name}: {_b(life.p)} life", life) for life in own.quantiles]
+        rows += [row(f"{name}: {words.quantile_in_prose(life.p)}", life) for life in own.quantiles]
         rows += [
-            row(f"{name}: reliability at {number(chance.time, 12)}", chance, percentages)
+            row(f"{name}: {words.reliability_at} {number(chance.time, 12)}", chance, percentages)
             for chance in own.reliability
         ]
     notes = [

@@ -3,23 +3,29 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 from hazfit.analyses.compare.candidates import Models, Terms, candidate_models, with_default_method
 from hazfit.analyses.compare.comparison import compare_with
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.fit import check_membership, fit_with, numeric_measures
 from hazfit.analyses.fit.results import Fit
+from hazfit.analyses.kinds import kind_of
 from hazfit.covariates.conditions import Setting, Value
 from hazfit.data.sample import Data, Sample
+from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.fitted.fitted import Fitted, Fitter
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.quantities.quantity import EVERYONE, Quantity, Subject
+from hazfit.reporting.vocabulary import OF_LIVES, Words, kind_of_models, words_for
 from hazfit.requests.options import B_LIVES, Criterion, FitOptions, IntervalsUsed
 from hazfit.uncertainty.intervals import Gaps
 
-HEADLINE_LIVES = {0.1: "B10 life", 0.5: "Median life"}
+HEADLINE_LIVES = OF_LIVES.headlines
+USUAL_MODELS = {"measurement": "normal", "maxima": "gev", "proportion": "beta", "count": "poisson"}
+"""What is fitted where one model is wanted and none is named. For lives it is the Weibull."""
+_PERCENTILES, _RETURN_PERIODS = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99), (10, 50, 100)
 _FOR_PEOPLE = {"interval_method": "auto"}
 
 
@@ -35,6 +41,10 @@ class Analysis:
     @property
     def options(self) -> FitOptions:
         return self.fitter.options
+
+    @property
+    def words(self) -> Words:
+        return words_for(self.result.kind)
 
     @property
     def comparison(self) -> Comparison | None:
@@ -134,6 +144,8 @@ class Question:
         named = self.models if self.model is None else [self.model]
         sample, options = Sample.of(data), FitOptions.of(with_default_method(self.options, named))
         numeric_measures(options)
+        if self.shown_in == "report":
+            options = _to_report(options, kind_of(sample, options, self._named))
         fitter = Fitter(sample, options)
         first = fitter.for_ranking() if self.shown_in == "plot" else fitter
         if self.model is None:
@@ -144,6 +156,32 @@ class Question:
         return Analysis(fitter, fit_with(first, model))
 
     @property
+    def _named(self) -> list[Model]:
+        return [] if self.model is None and self.models in (None, "all") else self.candidates
+
+    @property
+    def kind(self) -> Kind | None:
+        """What a file's numbers are read as, where the request says or implies it."""
+        if (asked := self.options.get("kind")) is not None:
+            return cast(Kind, asked)
+        kinds = {kind_of_models([model]) for model in self._named}
+        if len(kinds) == 1 and kinds != {"lifetime"}:
+            return kinds.pop()
+        if len(self.options.get("return_periods", ())):
+            return "maxima"
+        return None if kinds <= {"lifetime"} else "measurement"
+
+    @property
     def candidates(self) -> list[Model]:
         models = self.models if self.model is None else [Model.of(self.model)]
         return candidate_models(models, self.terms or ())
+
+
+def _to_report(options: FitOptions, kind: Kind) -> FitOptions:
+    """Values matter in both tails, and maxima by their return levels."""
+    if kind == "lifetime":
+        return options
+    asked = _PERCENTILES if tuple(options.quantiles) == B_LIVES else options.quantiles
+    quantiles = list(dict.fromkeys([*asked, *words_for(kind).headlines]))
+    periods = list(options.return_periods) or _RETURN_PERIODS * (kind == "maxima")
+    return replace(options, quantiles=quantiles, return_periods=periods)

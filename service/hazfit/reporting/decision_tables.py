@@ -40,7 +40,9 @@ def forecast_tables(result: Forecast) -> Iterator[TextTable]:
     notes = [
         f"Of {result.n_at_risk} units in service{to_come}. {result.note}",
         f"The bounds are at {percent(result.confidence)}"
-        + (", and allow for the uncertainty of the fit." if is_estimated else ", for chance alone."),
+        + (
+            ", and allow for the uncertainty of the fit." if is_estimated else ", for chance alone."
+        ),
     ]
     rows = [[number(entry.horizon), *_counts(entry)] for entry in entries]
     yield TextTable("Failures from now", ["Horizon", *_FIGURES], rows, notes)

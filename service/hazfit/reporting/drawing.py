@@ -28,6 +28,7 @@ from hazfit.reporting.ticks import ticks
 _COLOURS: tuple[str, ...] = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _COLOURS += ("#882255", "#999933", "#332288", "#44AA99", "#AA4499", "#117733")  # Paul Tol's.
 _DASHES = ((0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (9, 2)))
+_HATCHES = ("", "////", "....", "----", "xxxx", "||||")
 _MARKERS = "os^Dv<>PX*hp"
 _INK, _GREY, _PALE = "#1a1a1a", "#666666", "#d9d9d9"
 _STYLE: dict[Any, Any] = {
@@ -182,6 +183,9 @@ def _draw_coloured(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int
     style: dict[str, Any] = {"linestyle": dash, "linewidth": 1.7}
     if series.role == "region":
         return axes.fill(x, y, facecolor=(colour, 0.2), edgecolor=colour, linewidth=0.7)[0]
+    if series.role == "bars":
+        hatch = _HATCHES[rank % len(_HATCHES)]
+        return axes.fill(*_outline(x, y), facecolor=colour, edgecolor="white", lw=0, hatch=hatch)[0]
     if series.role == "steps":
         style = {"linewidth": 0.8}
     elif series.role == "points":
@@ -190,6 +194,12 @@ def _draw_coloured(axes: Axes, series: PlotSeries, x: Array, y: Array, rank: int
     elif is_minor:
         style["linewidth"] = 1.2
     return axes.plot(x, y, color=colour, zorder=3 + rank / 20, **style)[0]
+
+
+def _outline(edges: Array, y: Array) -> tuple[Array, Array]:
+    floor, heights = np.full(len(y), -1), np.nan_to_num(y, nan=-1)
+    across = np.column_stack((edges[:-1], edges[:-1], edges[1:], edges[1:])).ravel()
+    return across, np.column_stack((floor, heights, heights, floor)).ravel()
 
 
 def _draw_bound(axes: Axes, sides: list[tuple[Array, Array]], colour: str) -> Artist:
@@ -209,9 +219,7 @@ def _draw_data(axes: Axes, series: PlotSeries, x: Array, y: Array, time_is_up: b
         case "suspensions" if time_is_up:
             return axes.plot(x, y, "^", color=_GREY, markerfacecolor="none", zorder=2.6)[0]
         case "bars":
-            floor, heights = np.full(len(y), -1), np.nan_to_num(y, nan=-1)
-            outline = np.column_stack((x[:-1], x[:-1], x[1:], x[1:])).ravel()
-            tops = np.column_stack((floor, heights, heights, floor)).ravel()
+            outline, tops = _outline(x, y)
             return axes.fill(outline, tops, facecolor=_PALE, edgecolor="#a6a6a6", linewidth=0.6)[0]
         case "region":
             return axes.fill(x, y, facecolor=_PALE, edgecolor=_INK, linewidth=0.9, zorder=0.9)[0]

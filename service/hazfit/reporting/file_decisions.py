@@ -112,6 +112,10 @@ def read_for(
     return table, arguments if is_contrast else within_warranty(table, arguments)
 
 
+def kind_implied_by(arguments: Mapping[str, Any]) -> str | None:
+    return _question(arguments).kind
+
+
 def _question(arguments: Mapping[str, Any]) -> Question:
     model, models, terms = map(arguments.get, ("model", "models", "terms"))
     return Question(model=model, models=models, terms=terms, options=arguments)

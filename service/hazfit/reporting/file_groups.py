@@ -15,6 +15,7 @@ from hazfit.files.results import TracedData
 _Table = TypeVar("_Table", bound=Table)
 _BOUNDS: dict[str, Callable[[Any], Sequence[Any]]] = {
     "failures": lambda time: (time, time),
+    "values": lambda value: (value, value),
     "right_censored": lambda time: (time, None),
     "left_censored": lambda time: (None, time),
     "interval_censored": lambda pair: pair,

@@ -8,11 +8,11 @@ from scipy.special import expit
 
 from hazfit.analyses.compare.results import ModelAverage
 from hazfit.analyses.fit.results import Fit
-from hazfit.answers.estimates import Quantile
+from hazfit.answers.estimates import Quantile, ReturnLevel
 from hazfit.answers.records import Caveat, counted
 from hazfit.distributions.model import Model
 from hazfit.quantities.of_models import EndFraction
-from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
+from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.figures import NEVER, NO_LIMIT, NOT_COMPUTED, Speller
 from hazfit.reporting.text import number, percent, rough_percent, setting_name
 from hazfit.requests.options import Bounds, IntervalsUsed
@@ -84,22 +84,19 @@ def verdict(analysis: Analysis) -> str:
 
 def census(analysis: Analysis) -> str:
     """How many units there are, and what is known of them."""
-    sample = analysis.sample
+    sample, words = analysis.sample, analysis.words
     exact = int(sample.count @ sample.is_exact)
-    kinds = {
-        "failed": exact,
-        "failed within known bounds": sample.n_failures - exact,
-        "still working when last seen": sample.n - sample.n_failures,
-    }
+    counts = exact, sample.n_failures - exact, sample.n - sample.n_failures
+    kinds = dict(zip(words.tallies, counts, strict=True))
     listed = ", ".join(f"{count} {kind}" for kind, count in kinds.items() if count)
     late = int(sample.count @ (sample.entry > 0))
-    entries = f" Of these, {late} came under observation late." if late else ""
+    entries = f" Of these, {late} {words.late}." if late else ""
     if sample.cutoff is not None:
         cut = int(sample.count @ (sample.cutoff < math.inf))
-        entries += f" {cut} are in the data only because they failed by a cutoff."
+        entries += f" {cut} are in the data only because they {words.cut}."
     if sample.weight is not None:
         entries += " They are weighted."
-    return f"The data hold {counted(sample.n, 'unit')}: {listed}.{entries}"
+    return f"The data hold {counted(sample.n, words.unit)}: {listed}.{entries}"
 
 
 def headline_lives(analysis: Analysis, unit: str | None) -> list[HeadlineLife]:
@@ -108,7 +105,15 @@ def headline_lives(analysis: Analysis, unit: str | None) -> list[HeadlineLife]:
     average = advised_average(analysis)
     by_fraction = {quantile.p: quantile for quantile in (average or analysis.lead).quantiles}
     how = ", averaged over the models" * bool(average)
-    return [_life(name, by_fraction[p], analysis, unit, how) for p, name in HEADLINE_LIVES.items()]
+    named = {name: by_fraction[p] for p, name in analysis.words.headlines.items()}
+    if levels := sorted((average or analysis.lead).return_levels, key=lambda level: level.period):
+        named = {} if analysis.result.kind == "maxima" else named
+        named |= {return_level_name(own).capitalize(): own for own in (levels[0], levels[-1])}
+    return [_life(name, quantile, analysis, unit, how) for name, quantile in named.items()]
+
+
+def return_level_name(level: ReturnLevel) -> str:
+    return f"{number(level.period, 12)}-period return level"
 
 
 def advised_average(analysis: Analysis) -> ModelAverage | None:
@@ -190,7 +195,9 @@ def _life(
         fit, analysis.gaps_of_average if how else analysis.fitted.gaps
     ).figures(quantile)
     suffix, level = f" {unit}" if unit else "", f"With {_level(fit)}"
-    meaning = f"the age by which {percent(quantile.p)} of units have failed"
+    meaning = analysis.words.quantile_means.format(percent(quantile.p))
+    if isinstance(quantile, ReturnLevel):
+        meaning = f"exceeded on average once in {number(quantile.period, 12)} periods"
     if analysis.use:
         name += f" at {setting_name(analysis.use)}"
     name += how
@@ -224,17 +231,19 @@ def _on_missing(side: str, why: str) -> str:
 
 def _on_what_is_bounded(analysis: Analysis, unit: str | None) -> Iterator[str]:
     """A fit with no maximum has no estimate, but it may still have a profile bound."""
-    b10 = next(quantile for quantile in analysis.lead.quantiles if quantile.p == 0.1)
-    if b10.estimate is not None and (b10.lower, b10.upper) != (None, None):
-        life = _life(HEADLINE_LIVES[0.1], b10, analysis, unit)
+    words = analysis.words
+    key = next(quantile for quantile in analysis.lead.quantiles if quantile.p == words.key_fraction)
+    if key.estimate is not None and (key.lower, key.upper) != (None, None):
+        life = _life(words.headlines[key.p], key, analysis, unit)
         yield f"The data still bound the {life.name}. {life.bounds}"
 
 
 def _on_the_condition(analysis: Analysis) -> Iterator[str]:
     if analysis.use and not analysis.options.at:
         yield (
-            "No use condition was given, so these are not lives in use. They hold at the model's "
-            f"reference, {setting_name(analysis.use)}. Give the use condition in `at`."
+            f"No use condition was given, so these are not {analysis.words.lives} in use. They "
+            f"hold at the model's reference, {setting_name(analysis.use)}. Give the use "
+            "condition in `at`."
         )
 
 
@@ -247,6 +256,10 @@ def _on_components(analysis: Analysis, unit: str | None) -> Iterator[str]:
 
     for part in fit.components:
         share = rough_percent(part.share.estimate)
+        if fit.kind != "lifetime":
+            name, median = part_name(part.model, part.name), life(part.quantiles, 0.5)
+            yield f"{name} accounts for {share} of all values, and has a median {median}."
+            continue
         words = f"{part_name(part.model, part.name)} accounts for {share} of all failures, past "
         words += "and to come. "
         if part.quantiles_without:

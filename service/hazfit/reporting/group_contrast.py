@@ -13,13 +13,14 @@ from hazfit.answers.errors import InputError, quoted
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import some
 from hazfit.fitted.saving import lasting
-from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
+from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.decision_plots import name_of_bounds
 from hazfit.reporting.groups import GroupOutcome
 from hazfit.reporting.plots import Plot
 from hazfit.reporting.plots.kinds.groups import groups_plot
 from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import number, rough_percent, setting_name
+from hazfit.reporting.vocabulary import Words
 
 _NONE = "The groups can't be compared."
 _MOST_FOR_ALL_PAIRS = 4
@@ -54,14 +55,17 @@ def contrast_of_groups(parts: Sequence[GroupOutcome], unit: str | None) -> Group
             _NONE, [f"That takes two with estimates. There are none for {left_out}."]
         )
     first = next(iter(usable.values()))
-    options = replace(first.options, quantiles=tuple(HEADLINE_LIVES), times=(), measures=())
+    options = replace(first.options, quantiles=tuple(first.words.headlines), times=(), measures=())
     method = "auto" if options.interval_method == "exact" else options.interval_method
-    options = replace(options, survived_to=None, interval_method=method)  # No ratio is exact.
+    options = replace(
+        options, survived_to=None, return_periods=(), events_per_period=1, interval_method=method
+    )  # No ratio is exact.
     fits = _fits_to_compare(usable)
     try:
         parties = [_party(name, usable[name], fit, first) for name, fit in fits.items()]
         result = contrast_of(parties, options, None, len(parties) <= _MOST_FOR_ALL_PAIRS)
-        plot = groups_plot(parties, options, unit)
+        are_counts = first.lead.model.structure.support.is_discrete
+        plot = None if are_counts else groups_plot(parties, options, unit, first.result.kind)
     except InputError as error:
         return GroupContrast(_NONE, [error.detail])
     remarks = list(_remarks(parties))
@@ -70,7 +74,7 @@ def contrast_of_groups(parts: Sequence[GroupOutcome], unit: str | None) -> Group
     # Each group's own warnings follow, under its name.
     told = [warning.message for own in usable.values() for warning in own.lead.warnings]
     doubts = [w.message for w in result.warnings if not w.message.endswith(tuple(told))]
-    return GroupContrast(result.summary, remarks, _table(result), doubts, plot)
+    return GroupContrast(result.summary, remarks, _table(result, first.words), doubts, plot)
 
 
 def _has_estimates(analysis: Analysis) -> bool:
@@ -126,7 +130,7 @@ def _remarks(parties: Sequence[Party]) -> Iterator[str]:
         yield f"They are compared at {setting_name(use)}."
 
 
-def _table(result: Contrast) -> TextTable:
+def _table(result: Contrast, words: Words) -> TextTable:
     is_several = len(result.contrasts) > 1
     rows = [
         [
@@ -137,10 +141,12 @@ def _table(result: Contrast) -> TextTable:
         ]
         for pair in result.contrasts.values()
     ]
-    headings = ["", "B10 ratio", "Median ratio", "Outlives", "p-value"]
+    names = [name.removesuffix(" life") for name in words.headlines.values()]
+    headings = ["", *(f"{name} ratio" for name in names), words.outlives, "p-value"]
     notes = [
-        "A ratio above 1 means that the first group lives longer. Outlives is the chance that one "
-        "of its units outlives one of the other's. The p-value is for equal B10 lives"
+        f"A ratio above 1 means that the first group {words.larger}. {words.outlives} is the "
+        f"chance that {words.outliving} one of the other's. The p-value is for equal {names[0]} "
+        + words.lives
         + ", and is adjusted for the number of pairs by Holm's method" * is_several
         + "."
     ]
@@ -149,7 +155,7 @@ def _table(result: Contrast) -> TextTable:
     if any("–" in cell for row in rows for cell in row[1:]):
         notes.append("A dash stands for a figure that has no limit, or could not be computed.")
     bounds = name_of_bounds(result.confidence, result.bounds, "confidence")
-    return TextTable(f"Ratios of lives, with {bounds}", headings, rows, notes)
+    return TextTable(f"Ratios of {words.lives}, with {bounds}", headings, rows, notes)
 
 
 def _with_bounds(ratio: Estimate) -> str:

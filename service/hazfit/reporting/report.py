@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -13,38 +13,23 @@ from hazfit.answers.errors import InputError
 from hazfit.files import Table
 from hazfit.reporting import findings
 from hazfit.reporting.analysis import Analysis
+from hazfit.reporting.captions import CAPTIONS, ON_RETURN_LEVELS
 from hazfit.reporting.drawing import NARROW, WIDE, draw
 from hazfit.reporting.group_contrast import contrast_of_groups
 from hazfit.reporting.groups import GroupOutcome
 from hazfit.reporting.plots import Plot, PlotKind, Scene, make_plot
 from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
 from hazfit.reporting.text import printable, shortened
+from hazfit.reporting.vocabulary import OF_LIVES
 from hazfit.version import __version__
 
 _LONGEST_FILE_NAME = 255
 _MOST_STRESSES, _MOST_PRIORS = 4, 6
 _NOT_UNDER_TERMS = ("ttt", "pp", "qq")
 """With terms, the residual plot replaces these, since it keeps the conditions separate."""
-_CAPTIONS: dict[PlotKind, str] = {
-    "probability": "Where a model fits, the points follow its line. A bend or a break in the "
-    "points may mean a second cause of failure.",
-    "life_stress": "How life changes with this covariate. Beyond the data, a line rests on the "
-    "relation alone.",
-    "residuals": "Where the model is right, every group follows the line. A group that lies to one "
-    "side has another life, and one with another slope has another spread.",
-    "posterior": "What was assumed before the data, and what follows from both. Where the two "
-    "curves are alike, the answer rests on the prior.",
-    "survival": "The fraction still working at each age.",
-    "hazard": "The rate at which working units fail. A rise means wear-out, and a fall means early "
-    "failures.",
-    "density": "How the failures are spread over time.",
-    "ttt": "Points above the diagonal mean a rising hazard, and points below it a falling one.",
-    "pp": "A check on the middle of the distribution.",
-    "qq": "A check on the tails.",
-}
 _ON_ALL_GROUPS = (
-    "A group further to the right lives longer. Where lines cross, which group is better depends "
-    "on the age."
+    "A group further to the right {0.larger}. Where lines cross, which group is ahead depends "
+    "on the {0.age}."
 )
 
 
@@ -90,10 +75,14 @@ def render_report(
             sections.append((part.name, _section(part.outcome, unit), ""))
         progress(done / len(parts))
     contrast = contrast_of_groups(parts, unit) if len(parts) > 1 else None
+    words = next((p.outcome.words for p in parts if isinstance(p.outcome, Analysis)), OF_LIVES)
     return _template().render(
+        words=words,
         contrast=contrast,
-        all_groups=contrast and contrast.plot and _picture(contrast.plot, _ON_ALL_GROUPS, True),
-        title=title or "Life data analysis",
+        all_groups=contrast
+        and contrast.plot
+        and _picture(contrast.plot, _ON_ALL_GROUPS.format(words), True),
+        title=title or words.title,
         sections=sections,
         is_grouped=parts[0].name is not None,
         table=table,
@@ -109,6 +98,8 @@ def _section(analysis: Analysis, unit: str | None) -> _Section:
         analysis=analysis,
         unit=unit,
         times=options.times,
+        return_periods=tuple(options.return_periods),
+        events_per_period=options.events_per_period,
         at=[each.covariates for each in analysis.lead.predictions],
     )
     return _Section(
@@ -126,15 +117,21 @@ def _section(analysis: Analysis, unit: str | None) -> _Section:
 
 def _pictures(scene: Scene, in_the_answer: Sequence[str]) -> Iterator[_Picture]:
     said = set(in_the_answer)
-    for kind, name in _wanted(scene):
+    are_counts = scene.lead_model.structure.support.is_discrete
+    captions = CAPTIONS[
+        "count" if are_counts else "measurement" if scene.kind == "count" else scene.kind
+    ]
+    if scene.return_periods:
+        captions = {"return_level": ON_RETURN_LEVELS, **captions}
+    for kind, name in _wanted(scene, captions):
         try:
             plot = make_plot(kind, scene, parameter=name, covariate=name)
         except InputError:  # Not every kind of data has every plot.
             continue
         new_notes = [note for note in plot.notes if note not in said]
         said.update(new_notes)
-        is_wide = kind in ("probability", "life_stress")
-        yield _picture(replace(plot, notes=new_notes), _CAPTIONS[kind], is_wide)
+        is_wide = kind in ("probability", "life_stress", "return_level", "counts")
+        yield _picture(replace(plot, notes=new_notes), captions[kind], is_wide)
 
 
 def _picture(plot: Plot, caption: str, is_wide: bool) -> _Picture:
@@ -143,8 +140,8 @@ def _picture(plot: Plot, caption: str, is_wide: bool) -> _Picture:
     return _Picture(plot.title, caption, address, is_wide)
 
 
-def _wanted(scene: Scene) -> Iterator[tuple[PlotKind, str | None]]:
-    for kind in _CAPTIONS:
+def _wanted(scene: Scene, kinds: Iterable[PlotKind]) -> Iterator[tuple[PlotKind, str | None]]:
+    for kind in kinds:
         if kind == "life_stress":
             yield from ((kind, name) for name in list(scene.use)[:_MOST_STRESSES])
         elif kind == "posterior":

@@ -45,6 +45,7 @@ def refuse_save(options: Mapping[str, Any]) -> None:
 
 def plot_of_models(
     kind: PlotKind,
+    /,
     *,
     data: Data | None = None,
     model: ModelSpec | None = None,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from pydantic import ConfigDict, Field, create_model, field_validator
+from pydantic import ConfigDict, Field, create_model, field_validator, model_validator
 
 from hazfit.answers.errors import InputError
 from hazfit.api.form_body import Upload, describe_as_form
@@ -17,7 +17,8 @@ from hazfit.api.schemas.options import WithFitOptions
 from hazfit.data.sample import Sample
 from hazfit.execution.dispatcher import Effort
 from hazfit.files import ReadOptions, Table, read_table
-from hazfit.reporting.analysis import Question
+from hazfit.reporting.analysis import USUAL_MODELS, Question
+from hazfit.reporting.file_decisions import kind_implied_by
 from hazfit.reporting.groups import check_modes
 from hazfit.requests.arguments import CompareArguments, FitArguments, ReportArguments
 from hazfit.requests.declaration import options_of
@@ -63,7 +64,12 @@ class ReadForm(_WithReadOptions):
 
     @property
     def read_options(self) -> ReadOptions:
-        return ReadOptions(**{name: getattr(self, name) for name in _choices})
+        given = {name: getattr(self, name) for name in _choices}
+        return ReadOptions(**given | {"kind": given["kind"] or self.implied_kind})
+
+    @property
+    def implied_kind(self) -> str | None:
+        return None
 
     def table(self, limits: Limits, covariates: Sequence[str] = ()) -> Table:
         return read_table(
@@ -85,7 +91,13 @@ class ModelForm(ReadForm):
     def arguments(self) -> dict[str, Any]:
         """Without the file and how to read it. A form's `model` may have a default of its own."""
         names = self.model_fields_set | (vars(self).keys() & {"model"})
-        return {name: getattr(self, name) for name in names - {"file", *_choices}}
+        # `kind` is the reader's, and also that of any request which has the options of a fit.
+        unread = {"kind"} if "return_periods" in vars(self) else set()
+        return {name: getattr(self, name) for name in names - {"file", *_choices.keys() - unread}}
+
+    @property
+    def implied_kind(self) -> str | None:
+        return kind_implied_by(self.arguments)
 
     @field_validator("measures", mode="before", check_fields=False)
     @classmethod
@@ -131,7 +143,15 @@ class FitForm(AnalysisForm):
     """A file, and a model to fit to its data. Only the file is required."""
 
     model: ModelField = "weibull"
-    """A family's name or alias, or a model object as JSON."""
+    """A family's name or alias, or a model object as JSON. Left out, it follows `kind`: weibull,
+    normal, gev, beta or poisson."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _suit_the_kind(cls, fields: Any) -> Any:
+        kind = fields.get("kind") or ("maxima" if fields.get("return_periods") else "")
+        usual = USUAL_MODELS.get(kind) if isinstance(kind, str) else None
+        return {"model": usual} | fields if usual else fields
 
     def effort(self) -> Effort:
         is_plain = isinstance(self.model, str) or not {"terms", "components"} & self.model.keys()

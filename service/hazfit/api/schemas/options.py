@@ -1,11 +1,17 @@
 """The base of every request that fits a model: how much work it is, and the limits on that."""
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from pydantic import ValidationInfo, model_validator
 
-from hazfit.analyses.compare.candidates import USUAL_COMPOSITES, candidate_models
+from hazfit.analyses.compare.candidates import (
+    USUAL_COMPOSITES,
+    candidate_models,
+    default_models,
+    every_model,
+)
+from hazfit.analyses.kinds import kind_of
 from hazfit.api.limits import Limits
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import rows_with_steps
@@ -21,6 +27,9 @@ from hazfit.api.schemas.load import (
 from hazfit.api.schemas.measures import FEW_MEASURES
 from hazfit.api.schemas.saved import weighty_models
 from hazfit.covariates.conditions import Conditions
+from hazfit.covariates.terms import read_terms
+from hazfit.data.sample import Sample
+from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
 from hazfit.requests.options import FitOptions
@@ -91,7 +100,20 @@ class WithFitOptions(Body):
             return [own.model for own in weighty_models(saved)]
         if model is not None:
             return candidate_models([Model.of(model)], terms or ())
-        return candidate_models(models, terms or ())
+        if models not in (None, "all") or (kind := self._kind) == "lifetime":
+            return candidate_models(models, terms or ())
+        # A file's data are not read yet, and positive ones get the most candidates.
+        sample = vars(self).get("data") or Sample.of([1.0])
+        if models == "all":
+            return every_model(sample, terms or (), kind)
+        return default_models(sample, read_terms(terms or (), "/terms"), kind)
+
+    @property
+    def _kind(self) -> Kind:
+        if self.kind is not None or self.return_periods:
+            return cast(Kind, self.kind or "maxima")
+        sample = vars(self).get("data")
+        return "lifetime" if sample is None else kind_of(sample, FitOptions())
 
     @property
     def options(self) -> dict[str, Any]:

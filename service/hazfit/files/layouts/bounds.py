@@ -14,6 +14,7 @@ from hazfit.files.layouts.rows import (
     Part,
     RowReader,
 )
+from hazfit.files.options import kind_of_values
 from hazfit.numerics.arrays import Array, Index
 
 
@@ -21,7 +22,8 @@ def bounds_of(rows: RowReader, status: Index) -> tuple[Array, Array]:
     if "upper" in rows.roles:
         return _within_bounds(rows, status)
     times = rows.times("time")
-    rows.refuse("time", np.isnan(times.values), "gives no time. Fill it in or remove the row.")
+    noun = "value" if kind_of_values(rows.roles.options) else "time"
+    rows.refuse("time", np.isnan(times.values), f"gives no {noun}. Fill it in or remove the row.")
     lower, upper = at_times(rows.roles["time"], times, status)
     if "lower" not in rows.roles:
         rows.refuse("status", status == INTERVAL, "needs two bounds. Set `lower_column`.")
@@ -60,7 +62,7 @@ def _within_bounds(rows: RowReader, status: Index) -> tuple[Array, Array]:
 def _without_placeholders(rows: RowReader, lower: Array, upper: Array) -> Array:
     """Some programs write −1 for the upper bound of a unit that has not failed."""
     open_ended = (upper == -1) & (lower >= 0)
-    if not open_ended.any() or (lower < 0).any():
+    if kind_of_values(rows.roles.options) or not open_ended.any() or (lower < 0).any():
         return upper
     message = f"In the {rows.roles['upper']}, -1 was read as no bound: those units did not fail."
     rows.roles.grid.warnings.append(Caveat("placeholders", message))

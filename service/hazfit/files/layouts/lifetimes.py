@@ -11,14 +11,21 @@ from hazfit.files.cells.units import Unit
 from hazfit.files.layouts import nevada, traits
 from hazfit.files.layouts.bounds import bounds_of, side_by_side
 from hazfit.files.layouts.life_tables import tallied, unlisted
-from hazfit.files.layouts.roles import SIDES, Roles, counts, curves, outcomes, spare, times
+from hazfit.files.layouts.roles import SIDES, Roles, counts, curves, outcomes, spare, times, values
 from hazfit.files.layouts.rows import Part, RowReader
 from hazfit.files.layouts.samples import cast_samples, read_samples
 from hazfit.files.layouts.service_dates import between_dates
 from hazfit.files.layouts.sheets import settle_cells
 from hazfit.files.layouts.stray_commas import mend_stray_commas
 from hazfit.files.layouts.trimming import trim
-from hazfit.files.options import NEVADA_LAYOUTS, ReadOptions, choice, names_set, whole_number
+from hazfit.files.options import (
+    NEVADA_LAYOUTS,
+    ReadOptions,
+    choice,
+    kind_of_values,
+    names_set,
+    whole_number,
+)
 from hazfit.files.refusals import FileError, OptionError, QuestionsError
 from hazfit.numerics.arrays import Array, Index
 
@@ -45,6 +52,8 @@ class Lifetimes:
     """Which of its row's parts each is, such as which sample."""
     extras: dict[str, np.ndarray]
     """`mode`, `weight`, `cutoff` and `covariates` as JSON values, where the table has them."""
+    are_values: bool = False
+    """Whether the numbers are not lives."""
 
 
 def lives_in(
@@ -74,10 +83,11 @@ def lives_in(
         np.any([(part.count > 0) & test(part.upper) for part in parts], axis=0)
         for test in (np.isfinite, np.isinf)
     )
-    if not chart:
+    if not (chart or kind_of_values(options)):
         counts.ask_about_counts(roles, suspended)
         _complete_unit(rows)
-    traits.cast_mode(roles, failed, suspended)
+    if not kind_of_values(options):
+        traits.cast_mode(roles, failed, suspended)
     if units := whole_number(options, "units_on_test"):
         parts.append(unlisted(rows, parts, units))
     return _joined(rows, parts), rows
@@ -93,7 +103,7 @@ def _chart_in(grid: Grid, options: ReadOptions) -> nevada.Chart | None:
     is_certain = any(signs.values())
     if is_certain and misfits:
         raise OptionError(f"`{misfits[0]}` has no meaning for a Nevada chart. Leave it out.")
-    if not is_certain and (layout or misfits):
+    if not is_certain and (layout or misfits or kind_of_values(options)):
         return None
     chart = nevada.find_chart(grid, is_certain) if grid.format != "columns" else None
     if is_certain and chart is None:
@@ -108,6 +118,12 @@ def _cast(grid: Grid, options: ReadOptions, covariates: Sequence[str]) -> Roles:
     roles = Roles(grid, options, covariates)
     if choice(options, "layout") == "samples":
         cast_samples(roles)
+        return roles
+    if kind_of_values(options):
+        values.cast_values(roles)
+        if mend_stray_commas(roles):
+            return _cast(grid, options, covariates)
+        outcomes.check_outcomes(roles)
         return roles
     times.cast_times(roles)
     if mend_stray_commas(roles):
@@ -185,5 +201,8 @@ def _joined(rows: RowReader, parts: list[Part]) -> Lifetimes:
         extras["weight"] = weights[source]
     if roles.covariates:
         extras["covariates"] = np.array(traits.covariates_of(rows), dtype=object)[source]
+    are_values = kind_of_values(roles.options) is not None
     file_rows = np.array(roles.grid.numbers)[source]
-    return Lifetimes(source, lower, upper, count, entry[source], file_rows, places, extras)
+    return Lifetimes(
+        source, lower, upper, count, entry[source], file_rows, places, extras, are_values
+    )

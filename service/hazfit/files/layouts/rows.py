@@ -15,12 +15,13 @@ from hazfit.files.cells.numerals import Numbers, find_decimal, read_numbers
 from hazfit.files.cells.statuses import MOST_VALUES, status_meanings
 from hazfit.files.cells.units import Unit
 from hazfit.files.layouts.roles import SIDES, Roles
-from hazfit.files.options import choice
+from hazfit.files.options import choice, kind_of_values
 from hazfit.files.refusals import FileError
 from hazfit.numerics.arrays import Array, Index, Mask
 
 _NUMERIC_ROLES = ("time", "lower", "upper", *SIDES, "entry", "count", "weight", "cutoff")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])(?!000)\d{3}").fullmatch
+_INCLUSIVE = re.compile(r"[=≥≤]|[+＋]$").search
 _DATED_ROLES = ("start_date", "end_date", "as_of")
 # Each row's status is a position here. All after the suspension are kinds of failure.
 _MEANINGS = ("unstated", "right_censored", "failure", "left_censored", "interval_censored")
@@ -78,6 +79,8 @@ class RowReader:
 
     def times_in(self, column: Column) -> Numbers:
         numbers = read_numbers(column, self.decimal)
+        if kind_of_values(self.roles.options) == "count":
+            _settle_limits_of_counts(column, numbers)
         if (unit := numbers.unit) and self.unit and not unit.agrees_with(self.unit):
             raise FileError(
                 f"The {column} is in {quoted(unit)}, but other times are in {quoted(self.unit)}. "
@@ -108,6 +111,16 @@ class RowReader:
     def refuse(self, role: str, bad: Mask, problem: str, pointer: str = "/file") -> None:
         if bad.any():
             self.roles[role].refuse(bad, problem, pointer)
+
+
+def _settle_limits_of_counts(column: Column, numbers: Numbers) -> None:
+    """The data's limits are X > c and X ≤ c. So 5+ and ≥5 become >4, and <3 becomes ≤2."""
+    cells = column.cells()
+    for index in np.flatnonzero(numbers.above | numbers.below):
+        is_strict = not _INCLUSIVE(text_of(cells[index]))
+        limit = numbers.values[index]
+        is_exclusive = is_strict == numbers.below[index]
+        numbers.values[index] = np.ceil(limit) - 1 if is_exclusive else np.floor(limit)
 
 
 def _mark_in_chart(roles: Roles) -> str | None:

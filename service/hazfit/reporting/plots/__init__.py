@@ -9,15 +9,17 @@ from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Sample
 from hazfit.distributions.settings import at_the_reference, check_covariates
 from hazfit.numerics.arrays import quietly
-from hazfit.reporting.analysis import HEADLINE_LIVES, Question
+from hazfit.reporting.analysis import Question
 from hazfit.reporting.plots.curves import Curve, given_curve, saved_curve
 from hazfit.reporting.plots.kinds.agreement import pp_plot, qq_plot
+from hazfit.reporting.plots.kinds.counts import counts_plot
 from hazfit.reporting.plots.kinds.life_stress import life_stress_plot
 from hazfit.reporting.plots.kinds.posterior import posterior_plot
 from hazfit.reporting.plots.kinds.probability import probability_plot
 from hazfit.reporting.plots.kinds.profile import profile_plot
 from hazfit.reporting.plots.kinds.rates import density_plot, hazard_plot
 from hazfit.reporting.plots.kinds.residuals import residual_plot
+from hazfit.reporting.plots.kinds.return_level import return_level_plot
 from hazfit.reporting.plots.kinds.tails import fraction_plot
 from hazfit.reporting.plots.kinds.ttt import ttt_plot
 from hazfit.reporting.plots.records import Plot, PlotKind
@@ -45,7 +47,11 @@ _MAKERS: dict[PlotKind, Callable[[Scene], Plot]] = {
     "pp": pp_plot,
     "qq": qq_plot,
     "ttt": ttt_plot,
+    "return_level": return_level_plot,
+    "counts": counts_plot,
 }
+_NOT_FOR_COUNTS = ("probability", "density", "hazard", "pp", "qq", "ttt", "residuals")
+"""These take ties for chance, and a probability for a density."""
 _BY_PARAMETER: dict[PlotKind, Callable[[Scene, str | None], Plot]] = {
     "profile": profile_plot,
     "posterior": posterior_plot,
@@ -65,6 +71,9 @@ def make_plot(
     covariate: str | None = None,
 ) -> Plot:
     """Raises `InputError` where the scene lacks what this kind of plot needs."""
+    if kind in _NOT_FOR_COUNTS and any(c.distribution.support.is_discrete for c in scene.curves):
+        detail = f"A `{kind}` plot is for continuous models, not counts. Draw `counts` or `cdf`."
+        raise InputError(detail, "/kind")
     if kind in _BY_COVARIATE:
         plot = _BY_COVARIATE[kind](scene, covariate)
     elif kind in _BY_PARAMETER:
@@ -98,6 +107,9 @@ def fit_and_plot(
     asked = Conditions.of(question.options.get("at", ()), "/at/{row}")
     analysis, at = None, [asked.setting(row, asked.columns) for row in range(asked.size)]
     if sample is not None and (question.names_models or (not given and kind != "ttt")):
+        is_for_counts = kind == "counts" and not question.names_models
+        if is_for_counts and question.options.get("kind") is None:
+            question = replace(question, options={**question.options, "kind": "count"})
         analysis = question.for_plot().answer(sample)
     elif at and not any(map(_takes_a_condition, given)):
         raise InputError("No model here takes its condition from `at`. Leave it out.", "/at")
@@ -108,7 +120,10 @@ def fit_and_plot(
         unit=unit,
         times=question.options.get("times", ()),
         at=at,
-        fractions=question.options.get("quantiles") or tuple(HEADLINE_LIVES),
+        fractions=question.options.get("quantiles") or (),
+        asked_kind=question.options.get("kind"),
+        return_periods=tuple(question.options.get("return_periods", ())),
+        events_per_period=question.options.get("events_per_period", 1),
         most_fits=USUAL_CURVES if question.models in (None, "all") else MOST_CURVES,
     )
     return make_plot(kind, scene, title, parameter, covariate)

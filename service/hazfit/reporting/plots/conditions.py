@@ -52,6 +52,9 @@ def carried(sample: Sample, target: Distribution) -> Sample:
 
     For a term on life, that is the age times the acceleration factor.
     """
+    if target.support.is_discrete:
+        detail = "A count has no equivalent under another condition. Draw `counts`."
+        raise InputError(detail, "/data")
     if not can_carry(sample, target):
         raise InputError(
             "The terms change how many units can ever fail, or are dead on arrival, so the data "

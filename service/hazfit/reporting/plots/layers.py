@@ -64,7 +64,7 @@ def _by_condition(scene: Scene, tested: Sequence[tuple[Covariates, Sample]]) -> 
         if not _same(scene.use, setting):
             name = setting_name(setting) + ", no failures" * (not sample.n_failures)
             curves.append(curve := lead.at(setting).named(name))
-        data.append((curve.group, Observed(sample, curve)))
+        data.append((curve.group, Observed(sample, curve, scene.words)))
     for asked in scene.at[1:_MOST_PREDICTED]:
         setting = {name: asked[name] for name in scene.use}
         if not any(_same(setting, curve.condition) for curve in curves):

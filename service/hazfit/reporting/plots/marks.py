@@ -29,5 +29,5 @@ def suspension_times(times: Array, axis: PlotAxis) -> Array:
     return times[thinned(shares(axis, times), np.zeros(len(times)), _MOST_SUSPENSIONS)]
 
 
-def suspensions(times: Array, heights: Array) -> list[PlotSeries]:
-    return [PlotSeries.of("suspensions", "Suspensions", times, heights)] if len(times) else []
+def suspensions(times: Array, heights: Array, label: str) -> list[PlotSeries]:
+    return [PlotSeries.of("suspensions", label, times, heights)] if len(times) else []

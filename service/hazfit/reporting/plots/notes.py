@@ -49,8 +49,8 @@ def on_conditions(scene: Scene, by_each: bool = False) -> Iterator[str]:
     if scene.is_carried:
         whom = "each model" if by_each else scene.lead_model.label
         yield (
-            f"The data are not as recorded: {whom} carries each age to its equivalent at "
-            f"{setting_name(scene.use)}."
+            f"The data are not as recorded: {whom} carries each {scene.words.age} to its "
+            f"equivalent at {setting_name(scene.use)}."
         )
     if len(scene.at) > 1 and scene.use and not scene.is_split:
         yield "Only the first condition of `at` is drawn."

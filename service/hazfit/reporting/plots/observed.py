@@ -12,14 +12,16 @@ from hazfit.data.turnbull import Turnbull, turnbull
 from hazfit.numerics.arrays import Array
 from hazfit.reporting.plots.curves import Curve
 from hazfit.reporting.text import number
+from hazfit.reporting.vocabulary import OF_LIVES, Words
 
 _FEWEST_BINS, _MOST_BINS = 4, 60
 
 
 class Observed:
-    def __init__(self, sample: Sample, curve: Curve | None = None) -> None:
+    def __init__(self, sample: Sample, curve: Curve | None = None, words: Words = OF_LIVES) -> None:
         """`curve` supplies the failures that truncation hides from every unit."""
         self.sample, self.curve = without_new_units(sample), curve
+        self.words = words
         self.first_entry = float(self.sample.entry.min())
         self.last_cutoff = np.inf if sample.cutoff is None else float(sample.cutoff.max())
 
@@ -55,7 +57,8 @@ class Observed:
         sample = self.sample
         lower = sample.lower[np.isfinite(sample.lower) & (sample.lower != 0)]
         ends = np.where(sample.is_right_censored, sample.lower, sample.upper)
-        if self.curve and not self.curve.distribution.support.is_linear and ends.max() > 0:
+        support = self.curve.distribution.support if self.curve else None
+        if support and not (support.is_linear or support.is_discrete) and ends.max() > 0:
             ends = ends[ends != 0]  # Units dead on arrival don't keep time off a log axis.
         return np.array([lower.min(initial=ends.min()), ends.max()])
 
@@ -154,6 +157,10 @@ class Observed:
 
     def notes_on_adjustment(self, group: str | None = None) -> Iterator[str]:
         whom = "their line" if group else self.curve and self.curve.label
+        if self.words is not OF_LIVES:
+            if self.window != (0, 1):
+                yield f"The data are adjusted for the values that {whom} puts beyond truncation."
+            return
         if self.window[0] > 0:
             age = "its first entry" if group else f"age {number(self.first_entry)}"
             yield (

@@ -22,6 +22,8 @@ PlotKind: TypeAlias = Literal[
     "life_stress",
     "residuals",
     "posterior",
+    "return_level",
+    "counts",
 ]
 DecisionPlotKind: TypeAlias = Literal["forecast", "replacement", "contrast", "system"]
 AxisScale: TypeAlias = Literal[

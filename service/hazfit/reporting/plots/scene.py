@@ -10,15 +10,17 @@ from hazfit.analyses.fit.results import Fit
 from hazfit.answers.errors import InputError
 from hazfit.covariates.conditions import Covariates, Setting
 from hazfit.data.sample import Sample
+from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.model import Model
 from hazfit.quantities.quantity import EVERYONE, Quantity, Subject
-from hazfit.reporting.analysis import HEADLINE_LIVES, Analysis
+from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.findings import Bounded
 from hazfit.reporting.plots.band import Band
 from hazfit.reporting.plots.conditions import carried, check_given
 from hazfit.reporting.plots.curves import Curve, fitted_curve
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.text import setting_name
+from hazfit.reporting.vocabulary import Words, kind_of_models, words_for
 
 MOST_CURVES = 6
 """More can't be told apart by colour."""
@@ -36,11 +38,26 @@ class Scene:
     times: Sequence[float] = ()
     """Ages that the time axis must reach."""
     at: Sequence[Covariates] = ()
-    fractions: Sequence[float] = tuple(HEADLINE_LIVES)
-    """The lives to draw against stress."""
+    fractions: Sequence[float] = ()
+    """The lives to draw against stress, if not the headline ones."""
     most_fits: int = USUAL_CURVES
     is_split: bool = False
     """Whether the plot shows each tested condition separately, so that no ages are converted."""
+    asked_kind: Kind | None = None
+    return_periods: Sequence[float] = ()
+    events_per_period: float = 1
+
+    @cached_property
+    def kind(self) -> Kind:
+        if self.analysis:
+            return self.analysis.result.kind
+        kind = self.asked_kind or kind_of_models(curve.model for curve in self.given)
+        are_values = self.return_periods or (self.sample and self.sample.has_values)
+        return "measurement" if are_values and kind == "lifetime" and not self.asked_kind else kind
+
+    @property
+    def words(self) -> Words:
+        return words_for(self.kind)
 
     @cached_property
     def fits(self) -> Sequence[Fit]:
@@ -112,14 +129,14 @@ class Scene:
         if self.sample is None:
             return None
         sample = carried(self.sample, self.lead.distribution) if self.is_carried else self.sample
-        return Observed(sample, self.curves[0] if self.curves else None)
+        return Observed(sample, self.curves[0] if self.curves else None, self.words)
 
     def observed_by(self, curve: Curve) -> Observed:
         """The data converted to the use condition by this model, which is the fair test of it."""
         assert self.sample is not None
         assert self.observed is not None
         if self.is_carried and curve is not self.lead and curve.model.has_terms:
-            return Observed(carried(self.sample, curve.distribution), curve)
+            return Observed(carried(self.sample, curve.distribution), curve, self.words)
         return self.observed
 
     @property

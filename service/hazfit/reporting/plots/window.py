@@ -30,8 +30,9 @@ def time_axis(scene: Scene, curves: Sequence[Curve] = ()) -> PlotAxis:
         # One long tail must not squeeze the other curves into a corner.
         shown, middle = np.concatenate((early, bulk, [np.median(late)])), middles.min()
     shown = np.append(shown[np.isfinite(shown)], scene.times)
-    label, last = scene.in_unit("Time"), shown.max(initial=-np.inf)
-    if scene.is_positive and last > _SKEW_FOR_LOG * middle:
+    label, last = scene.in_unit(scene.words.time), shown.max(initial=-np.inf)
+    are_counts = scene.kind == "count"
+    if scene.is_positive and not are_counts and last > _SKEW_FOR_LOG * middle:
         return axis_over(label, "log", shown)
     first = shown.min(initial=np.inf)
     starts_at_zero = first == last > 0 or 0 <= first <= _NEAR_ZERO * last
@@ -44,4 +45,7 @@ def line_times(axis: PlotAxis, curve: Curve) -> Array:
     times = np.union1d(
         grid(axis, _LINE_POINTS), busy[(busy > axis.minimum) & (busy < axis.maximum)]
     )
+    if curve.distribution.support.is_discrete:  # Each jump is drawn upright.
+        whole = np.unique(np.floor(times[times >= 0]))
+        return np.union1d(times, np.append(whole, np.nextafter(whole, -1)).clip(min=axis.minimum))
     return times if curve.distribution.support.is_linear else times[times != 0]

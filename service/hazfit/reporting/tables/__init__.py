@@ -5,7 +5,8 @@ from dataclasses import astuple
 
 from hazfit.analyses.compare.results import Comparison
 from hazfit.analyses.fit.results import Fit, Prediction
-from hazfit.answers.estimates import Estimate
+from hazfit.answers.estimates import Estimate, Quantile, ReturnLevel
+from hazfit.diagnostics.tallies import ChiSquared, Tally
 from hazfit.quantities.of_models import Intercept
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.figures import NEVER, Speller, is_never_reached
@@ -14,6 +15,7 @@ from hazfit.reporting.tables.components import on_components
 from hazfit.reporting.tables.sheet import Sheet, TextTable, decimals
 from hazfit.reporting.tables.terms import notes_on_coefficients, on_terms
 from hazfit.reporting.text import MISSING, number, numbers, percent, rough_percent, setting_name
+from hazfit.reporting.vocabulary import Words, words_for
 
 __all__ = ["TextTable", "estimate_tables", "ranking_table"]
 
@@ -29,7 +31,10 @@ _TESTS = {
 
 def ranking_table(comparison: Comparison) -> TextTable:
     ranking, criterion = comparison.ranking, comparison.criterion
-    has_b10 = any(quantile.p == 0.1 for quantile in ranking[0].quantiles)
+    words = words_for(comparison.kind)
+    key, has_key = words.quantile(words.key_fraction), _key(ranking[0], words) is not None
+    if isinstance(level := _key(ranking[0], words), ReturnLevel):
+        key = f"{number(level.period, 12)}-period level"
     rows = [
         [
             fit.model.label,
@@ -39,7 +44,7 @@ def ranking_table(comparison: Comparison) -> TextTable:
             decimals(getattr(fit.criteria, criterion)),
             decimals(fit.delta),
             decimals(fit.weight),
-            *([_b10(fit)] if has_b10 else []),
+            *([_key_figure(fit, words)] if has_key else []),
         ]
         for fit in ranking
     ]
@@ -47,11 +52,11 @@ def ranking_table(comparison: Comparison) -> TextTable:
     notes = ["Δ is the distance from the best. Models within 2 of it are about as plausible."]
     if any(not fit.is_regular for fit in ranking):
         notes.append("A model with no regular maximum is listed last, and is not ranked.")
-    if has_b10 and (lead := ranking[0]).model.has_terms:
+    if has_key and (lead := ranking[0]).model.has_terms:
         use = setting_name(lead.predictions[0].covariates) if lead.predictions else ""
-        notes.append(f"B10 is at {use or 'the reference'}.")
+        notes.append(f"{key} is at {use or 'the reference'}.")
     notes += [f"{failed.model.label} failed: {failed.detail}" for failed in comparison.failed]
-    return TextTable("Ranking", headings + ["B10"] * has_b10, rows, notes)
+    return TextTable("Ranking", headings + [key] * has_key, rows, notes)
 
 
 def estimate_tables(analysis: Analysis, unit: str | None) -> list[TextTable]:
@@ -68,25 +73,36 @@ def _estimate_tables(analysis: Analysis, unit: str | None) -> Iterator[TextTable
     yield _priors(fit)
     at_use = f" at {setting_name(analysis.use)}" if analysis.use else ""
     places = [f" at {setting_name(each.covariates)}" for each in fit.predictions] or [at_use]
-    survived = f"after surviving to {number(analysis.options.survived_to, 12)}"
+    words, events = analysis.words, analysis.options.events_per_period
+    survived = f"{words.survived} {number(analysis.options.survived_to, 12)}"
     outlooks: Sequence[Fit | Prediction] = fit.predictions or [fit]
     for where, own in zip(places, outlooks, strict=True):
         whose = where.lstrip() if analysis.use else f"under {fit.model.label}"
+        yield sheet.return_levels(whose, own.return_levels, events)
         yield from sheet.population(whose, own.quantiles, own.reliability, own.measures)
-        yield sheet.reliabilities(f"Reliability{where} {survived}", own.conditional_reliability)
-        yield sheet.remaining_lives(f"Remaining life{where} {survived}", own.remaining_lives)
+        yield sheet.reliabilities(
+            f"{words.reliability}{where} {survived}", own.conditional_reliability
+        )
+        yield sheet.remaining_lives(
+            f"Remaining {words.life.lower()}{where} {survived}", own.remaining_lives
+        )
     yield from on_terms(analysis, sheet)
     yield from on_components(fit, sheet, at_use)
     if analysis.comparison and (average := analysis.comparison.averaged) and len(analysis.fits) > 1:
         # Under `auto`, each model has a method of its own.
         one_method = analysis.options.interval_method != "auto"
-        yield from Sheet(Speller(fit, analysis.gaps_of_average), unit, one_method).population(
-            f"averaged over the models{at_use}",
+        sheet = Sheet(Speller(fit, analysis.gaps_of_average), unit, one_method)
+        whose = f"averaged over the models{at_use}"
+        yield sheet.return_levels(whose, average.return_levels, events)
+        yield from sheet.population(
+            whose,
             average.quantiles,
             average.reliability,
             notes=["These bounds allow for the uncertainty about which model is right."],
         )
     yield _goodness(fit)
+    if test := fit.goodness_of_fit.chi_squared:
+        yield _chi_squared(fit, test)
 
 
 def _parameters(fit: Fit, sheet: Sheet) -> TextTable:
@@ -141,8 +157,29 @@ def _goodness(fit: Fit) -> TextTable:
     return TextTable(f"Goodness of fit of {fit.model.label}", headings, rows, notes)
 
 
-def _b10(fit: Fit) -> str:
-    life = next(quantile for quantile in fit.quantiles if quantile.p == 0.1)
-    if not fit.is_regular:
+def _chi_squared(fit: Fit, test: ChiSquared) -> TextTable:
+    def name(cell: Tally) -> str:
+        if cell.most is None:
+            return f"{cell.least} or more"
+        return str(cell.least) + f" to {cell.most}" * (cell.most > cell.least)
+
+    rows = [[name(cell), str(cell.observed), number(cell.expected)] for cell in test.cells]
+    note = "There are too few values for a test."
+    if test.p_value is not None:
+        note = f"χ² = {number(test.statistic)}, df = {test.df}, p = {number(test.p_value, 2)}. "
+        note += "A small p-value says that the data contradict the model."
+    headings = ["Count", "Observed", "Expected"]
+    return TextTable(f"Chi-squared test of {fit.model.label}", headings, rows, [note])
+
+
+def _key(fit: Fit, words: Words) -> Quantile | None:
+    """The quantile by which models are set side by side."""
+    if fit.return_levels:
+        return max(fit.return_levels, key=lambda level: level.period)
+    return next((own for own in fit.quantiles if own.p == words.key_fraction), None)
+
+
+def _key_figure(fit: Fit, words: Words) -> str:
+    if (life := _key(fit, words)) is None or not fit.is_regular:
         return MISSING
     return NEVER if is_never_reached(life, fit) else number(life.estimate)

@@ -14,18 +14,20 @@ def on_components(fit: Fit, sheet: Sheet, where: str) -> Iterator[TextTable]:
     """`where` names the condition, under terms."""
     names = [part_name(part.model, part.name) for part in fit.components]
     shares = {name: part.share for name, part in zip(names, fit.components, strict=True)}
-    table = sheet.bounded(f"Shares of all failures, past and to come{where}", shares, percentages)
+    table = sheet.bounded(sheet.words.shares + where, shares, percentages)
     table.headings.append("In the data")
     for row, part in zip(table.rows, fit.components, strict=True):
         row.append(number(part.failures and round(part.failures, 1)))
-    table.notes.insert(0, "The last column counts the failures so far that each accounts for.")
+    counted = sheet.words.failures.lower()
+    table.notes.insert(0, f"The last column counts the {counted} so far that each accounts for.")
     yield table
+    whose = "Units failed" if fit.kind == "lifetime" else sheet.words.failed
     for title, part in zip(names, fit.components, strict=True):
         name = title[0].lower() + title[1:]
         alone, without = f"of {name} alone{where}", f"with {name} designed out{where}"
         yield from sheet.population(alone, part.quantiles, part.reliability, part.measures)
         failed = {f"by {sheet.age(point.time)}": point for point in part.cumulative_incidence}
-        yield sheet.bounded(f"Units failed of {name}{where}", failed, percentages)
+        yield sheet.bounded(f"{whose} of {name}{where}", failed, percentages)
         yield from sheet.population(without, part.quantiles_without, part.reliability_without)
     rows = [
         [_when(row), *(MISSING if p is None else f"{p:.1%}" for p in row.probabilities.values())]

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability
+from hazfit.answers.estimates import Estimate, MeasureEstimate, Quantile, Reliability, ReturnLevel
 from hazfit.reporting.figures import NO_LIMIT, NOT_COMPUTED, Speller
 from hazfit.reporting.findings import bounds_name
-from hazfit.reporting.text import MISSING, life_name, number, numbers, percentages
+from hazfit.reporting.text import MISSING, number, numbers, percentages
+from hazfit.reporting.vocabulary import Words, words_for
 
 _MEANINGS = {
     NO_LIMIT: "at this confidence, the data set no bound on that side.",
@@ -31,6 +32,18 @@ class Sheet:
     speller: Speller
     unit: str | None
     names_the_method: bool = True
+
+    @property
+    def words(self) -> Words:
+        return words_for(self.speller.fit.kind)
+
+    def return_levels(self, whose: str, levels: Sequence[ReturnLevel], events: float) -> TextTable:
+        ordered = sorted(levels, key=lambda level: level.period)
+        named = {f"{number(level.period, 12)} periods": level for level in ordered}
+        note = f"Each is exceeded on average once in so many periods, of {number(events)} "
+        note += "value each." if events == 1 else "values each."
+        in_unit = f" ({self.unit})" if self.unit else ""
+        return self.bounded(f"Return levels {whose}{in_unit}", named, notes=[note])
 
     def bounded(
         self,
@@ -63,17 +76,21 @@ class Sheet:
         notes: Sequence[str] = (),
     ) -> Iterator[TextTable]:
         ordered = sorted(quantiles, key=lambda quantile: quantile.p)
-        lives: dict[str, Estimate] = {life_name(quantile.p): quantile for quantile in ordered}
+        lives: dict[str, Estimate] = {
+            self.words.quantile(quantile.p): quantile for quantile in ordered
+        }
         lives |= {_measure_name(measure): measure for measure in measures}
         notes = [*notes, *(f"{_measure_name(m)}: {m.note}" for m in measures if m.note)]
         in_unit = f" ({self.unit})" if self.unit else ""
-        yield self.bounded(f"Life {whose}{in_unit}", lives, numbers, notes)
-        yield self.reliabilities(f"Reliability {whose}", reliability)
+        yield self.bounded(f"{self.words.life} {whose}{in_unit}", lives, numbers, notes)
+        yield self.reliabilities(f"{self.words.reliability} {whose}", reliability)
 
     def remaining_lives(self, title: str, lives: Sequence[Quantile]) -> TextTable:
         ordered = sorted(lives, key=lambda life: life.p)
         in_unit = f" ({self.unit})" if self.unit else ""
-        return self.bounded(title + in_unit, {life_name(life.p): life for life in ordered})
+        return self.bounded(
+            title + in_unit, {self.words.quantile(life.p): life for life in ordered}
+        )
 
     def reliabilities(self, title: str, reliability: Sequence[Reliability]) -> TextTable:
         return self.bounded(title, {f"at {self.age(r.time)}": r for r in reliability}, percentages)

@@ -10,9 +10,9 @@ from hazfit.reporting.tables.sheet import Sheet, TextTable
 from hazfit.reporting.text import number, setting_name
 
 _OF_THE_MODEL = {
-    "common_shape": "the spread of life differs between the conditions",
+    "common_shape": "the spread of {} differs between the conditions",
     "common_effect": "the components respond differently to the conditions",
-    "lack_of_fit": "life at the tested conditions does not follow the terms",
+    "lack_of_fit": "{} at the tested conditions does not follow the terms",
 }
 _ACTS_ON = {"life": "life", "hazard": "the hazard", "odds": "the odds of failure"}
 
@@ -27,12 +27,15 @@ def notes_on_coefficients(fit: Fit) -> Iterator[str]:
             if meaning := _meaning(term, structure.support):
                 yield f"{structure.names[index]} is {meaning}."
     for on in dict.fromkeys(effect.on for effect in structure.all_effects):
-        yield f"With a positive coefficient, {_ACTS_ON.get(on, on)} rises with the term."
+        acted_on = (
+            on.replace("life", "the value") if fit.kind != "lifetime" else _ACTS_ON.get(on, on)
+        )
+        yield f"With a positive coefficient, {acted_on} rises with the term."
 
 
 def on_terms(analysis: Analysis, sheet: Sheet) -> Iterator[TextTable]:
     fit = analysis.lead
-    for own in fit.predictions or (fit,):
+    for own in (fit.predictions or (fit,)) if fit.kind == "lifetime" else ():
         use = setting_name(own.covariates if isinstance(own, Prediction) else analysis.use)
         factors = {setting_name(factor.covariates): factor for factor in own.acceleration}
         if all(factor.is_constant for factor in own.acceleration):
@@ -49,8 +52,9 @@ def on_terms(analysis: Analysis, sheet: Sheet) -> Iterator[TextTable]:
         for name, check in fit.checks.items()
     ]
     notes = ["A small p-value for a term says that the term matters."]
+    subject = "life" if fit.kind == "lifetime" else "the value"
     notes += [
-        f"One for `{name}` says that {text}."
+        f"One for `{name}` says that {text.format(subject)}."
         for name, text in _OF_THE_MODEL.items()
         if name in fit.checks
     ]

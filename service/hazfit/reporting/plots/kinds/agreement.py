@@ -25,8 +25,9 @@ def pp_plot(scene: Scene) -> Plot:
         for curve, observed, times, failed in _positions(scene, "P–P")
     ]
     reach = np.nanmax(np.concatenate(pairs, axis=1), initial=0)
-    x_axis = axis_over("Observed fraction failed", "linear", [0, 1 if reach > 0.6 else reach])
-    axes = x_axis, replace(x_axis, label="Model's fraction failed")
+    fraction = scene.words.failed.lower()
+    x_axis = axis_over(f"Observed {fraction}", "linear", [0, 1 if reach > 0.6 else reach])
+    axes = x_axis, replace(x_axis, label=f"Model's {fraction}")
     return _against_diagonal("pp", "P–P plot", scene, pairs, axes)
 
 
@@ -40,7 +41,7 @@ def qq_plot(scene: Scene) -> Plot:
     of_lead = axis_over(label, scale, pairs[0])
     near = [x[np.abs(shares(of_lead, x) - 0.5) < 1] for x, _ in pairs]
     x_axis = axis_over(label, scale, pairs[0], *near)
-    axes = x_axis, replace(x_axis, label=scene.in_unit("Observed time"))
+    axes = x_axis, replace(x_axis, label=scene.in_unit(f"Observed {scene.words.time.lower()}"))
     return _against_diagonal("qq", scene.titled("Q–Q plot"), scene, pairs, axes)
 
 

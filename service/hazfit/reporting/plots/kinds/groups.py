@@ -7,7 +7,7 @@ import numpy as np
 
 from hazfit.analyses.joint import Party
 from hazfit.answers.errors import InputError
-from hazfit.distributions.laws import SMALLEST_EXTREME
+from hazfit.distributions.catalog.records import Kind
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.quantities.of_lifetimes import Reliabilities
 from hazfit.quantities.quantity import Subject
@@ -16,12 +16,13 @@ from hazfit.reporting.plots import marks
 from hazfit.reporting.plots.axes import axis_over, grid
 from hazfit.reporting.plots.band import Band
 from hazfit.reporting.plots.curves import Curve
-from hazfit.reporting.plots.kinds.probability import PAPERS
+from hazfit.reporting.plots.kinds.probability import PAPERS, USUAL_PAPERS
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.plots.window import line_times
 from hazfit.reporting.text import setting_name, shortened
+from hazfit.reporting.vocabulary import kind_of_models, words_for
 from hazfit.requests.options import FitOptions
 
 _MOST_BANDS, _COLOURS, _KNOTS, _LONGEST_NAME = 3, 12, 25, 60
@@ -29,18 +30,25 @@ _WITHOUT_POINTS, _ALWAYS_SHOWN = np.array([0.01, 0.99]), 0.1
 
 
 @quietly
-def groups_plot(parties: Sequence[Party], options: FitOptions, unit: str | None) -> Plot:
+def groups_plot(
+    parties: Sequence[Party], options: FitOptions, unit: str | None, kind: Kind | None = None
+) -> Plot:
     curves = [_curve(party) for party in parties]
     structures = [curve.model.structure for curve in curves]
+    if any(structure.support.is_discrete for structure in structures):
+        detail = "A `contrast` plot is for continuous models. Draw `counts` for each group."
+        raise InputError(detail, "/model")
+    kind = kind or kind_of_models(curve.model for curve in curves)
+    words = words_for(kind)
     papers = {structure.paper for structure in structures}
-    scale, log_name, linear_name = PAPERS[(len(papers) == 1 and papers.pop()) or SMALLEST_EXTREME]
+    scale, log_name, linear_name = PAPERS[(len(papers) == 1 and papers.pop()) or USUAL_PAPERS[kind]]
     is_log = not any(structure.support.is_linear for structure in structures)
     seen = [_observed(party, curve) for party, curve in zip(parties, curves, strict=True)]
     placed = [own.on_paper(is_log) if own else (np.empty(0), np.empty(0)) for own in seen]
     ages, fractions = zip(*map(_reach, curves, placed), strict=True)
-    time = f"Time ({unit})" if unit else "Time"
+    time = f"{words.time} ({unit})" if unit else words.time
     x_axis = axis_over(time, "log" if is_log else "linear", *ages, options.times, margin=0.08)
-    y_axis = axis_over("Fraction failed", scale, *fractions, [_ALWAYS_SHOWN], margin=0.08)
+    y_axis = axis_over(words.failed, scale, *fractions, [_ALWAYS_SHOWN], margin=0.08)
 
     series, bounds, notes = [], [], list(_notes(parties, curves, seen))
     for party, curve, (x, y) in zip(parties, curves, placed, strict=True):

@@ -18,7 +18,8 @@ from hazfit.reporting.plots.conditions import can_carry, carried
 from hazfit.reporting.plots.curves import Curve
 from hazfit.reporting.plots.records import AxisScale, Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Scene
-from hazfit.reporting.text import life_name, setting_name
+from hazfit.reporting.text import setting_name
+from hazfit.reporting.vocabulary import OF_LIVES, Words
 
 _MOST_LEVELS, _MOST_LIVES, _MOST_SUSPENSIONS = 12, 4, 150
 _LINE_POINTS, _BAND_POINTS = 61, 13
@@ -61,7 +62,10 @@ class _Stress:
 
 def life_stress_plot(scene: Scene, covariate: str | None) -> Plot:
     stress, lead = _stress(scene, covariate), scene.lead
-    name, fractions = stress.term.covariate, scene.fractions[:_MOST_LIVES]
+    name, fractions = (
+        stress.term.covariate,
+        (scene.fractions or tuple(scene.words.headlines))[:_MOST_LIVES],
+    )
     lines, said = _lines(scene, stress, fractions)
     knots, support = stress.values(_BAND_POINTS), lead.distribution.support
     band = scene.band(LifeAcrossConditions(fractions[0], support, stress.setting(knots)))
@@ -72,9 +76,14 @@ def life_stress_plot(scene: Scene, covariate: str | None) -> Plot:
     if not (np.isfinite(ages) & (ages > support.lower)).any():
         detail = "These lives are 0 or never reached. Give other `quantiles`."
         raise InputError(detail, "/quantiles")
-    y_axis = axis_over(scene.in_unit("Life"), support.clock, ages, margin=0.1)
-    series, thinning = _points(sample, stress, y_axis) if sample else ([], [])
-    series += lines + band.series(partial(stress.line, knots), life_name(fractions[0]))
+    y_axis = axis_over(
+        scene.in_unit(scene.words.life),
+        "linear" if support.is_discrete else support.clock,
+        ages,
+        margin=0.1,
+    )
+    series, thinning = _points(sample, stress, y_axis, scene.words) if sample else ([], [])
+    series += lines + band.series(partial(stress.line, knots), scene.words.quantile(fractions[0]))
     if scene.at and not stress.term.levels:
         place, label = stress.places([scene.use[name]] * 2), f"Use: {setting_name(scene.use)}"
         series.append(PlotSeries.of("reference", label, place, [y_axis.minimum, y_axis.maximum]))
@@ -83,7 +92,7 @@ def life_stress_plot(scene: Scene, covariate: str | None) -> Plot:
     said = [*notes.on_models(scene), *said, *on_data, *thinning, *band.notes()]
     said += notes.on_pooling(scene)
     others = {other: value for other, value in scene.use.items() if other != name}
-    title = f"Life against {name}" + f", at {setting_name(others)}" * bool(others)
+    title = f"{scene.words.life} against {name}" + f", at {setting_name(others)}" * bool(others)
     return Plot("life_stress", title, stress.axis, y_axis, series, said)
 
 
@@ -142,7 +151,7 @@ def _lines(
 
     def line(curve: Curve, p: float) -> PlotSeries:
         lives = curve.distribution.under(*setting).quantile(np.full(len(values), p))
-        label = f"{life_name(p)}: {curve.label}"
+        label = f"{scene.words.quantile(p)}: {curve.label}"
         return replace(curve, label=label).series(*stress.line(values, lives))
 
     lines, said = [line(scene.lead, p) for p in fractions], []
@@ -151,7 +160,7 @@ def _lines(
             lines.append(line(rival, fractions[0]))
         except InputError:
             said.append(f"{rival.label} is not drawn: its terms can't take these values.")
-    if any(y is None or y == 0 for each in lines for y in each.y):
+    if scene.kind == "lifetime" and any(y is None or y == 0 for each in lines for y in each.y):
         said.append("A line stops where its life is 0, or is never reached.")
     if len(scene.fractions) > len(fractions):
         said.append(f"Only the first {len(fractions)} of `quantiles` are drawn.")
@@ -178,13 +187,15 @@ def _at_use_otherwise(scene: Scene, name: str) -> tuple[Sample | None, list[str]
     if not can_carry(sample, target):
         return None, ["The data are not drawn: the other covariates change how many can fail."]
     others = setting_name({key: value for key, value in scene.use.items() if key != name})
-    said.append(f"The data are not as recorded: the model carries each age to {others}.")
+    said.append(
+        f"The data are not as recorded: the model carries each {scene.words.age} to {others}."
+    )
     moved = carried(sample, target)
     return replace(moved, conditions=conditions, condition=sample.condition), said
 
 
 def _points(
-    sample: Sample, stress: _Stress, y_axis: PlotAxis
+    sample: Sample, stress: _Stress, y_axis: PlotAxis, words: Words
 ) -> tuple[list[PlotSeries], list[str]]:
     assert sample.conditions is not None
     values, which = sample.conditions.columns[stress.term.covariate].distinct
@@ -194,9 +205,9 @@ def _points(
         pairs = np.unique(across[rows] + 1j * up[rows])
         return pairs.real, pairs.imag
 
-    label = "Found failed" if sample.has_intervals else "Failures"
+    label = "Found failed" if sample.has_intervals and words is OF_LIVES else words.failures
     failures = distinct(np.flatnonzero(~sample.is_right_censored))
     series, said = marks.points(label, *failures, (stress.axis, y_axis))
     x, y = distinct(np.flatnonzero(sample.is_right_censored & (up >= y_axis.minimum)))
     kept = thinned(shares(stress.axis, x), shares(y_axis, y), _MOST_SUSPENSIONS)
-    return series + marks.suspensions(x[kept], y[kept]), said
+    return series + marks.suspensions(x[kept], y[kept], words.suspensions), said

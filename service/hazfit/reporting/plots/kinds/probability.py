@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLEST_EXTREME, Law
 from hazfit.numerics.arrays import Array
 from hazfit.quantities.of_lifetimes import Lives
@@ -30,6 +31,14 @@ PAPERS: dict[Law, tuple[AxisScale, str, str]] = {
     NORMAL: ("normal", "Lognormal", "Normal"),
     LOGISTIC: ("logistic", "Log-logistic", "Logistic"),
 }
+USUAL_PAPERS: dict[Kind, Law] = {
+    "lifetime": SMALLEST_EXTREME,
+    "measurement": NORMAL,
+    "maxima": LARGEST_EXTREME,
+    "proportion": NORMAL,
+    "count": NORMAL,
+}
+"""For a model that is straight on none."""
 _LINE_POINTS = 161
 _RUG = 4
 """The index of the line point at which suspensions are marked, clear of the axis and its ticks."""
@@ -43,8 +52,10 @@ def probability_plot(scene: Scene) -> Plot:
     scene, structure = layers.scene, scene.lead_model.structure
     papers = {family.paper for family in structure.families}
     shared_paper = papers.pop() if structure.components and len(papers) == 1 else None
-    scale, log_name, linear_name = PAPERS[structure.paper or shared_paper or SMALLEST_EXTREME]
+    paper = structure.paper or shared_paper
+    scale, log_name, linear_name = PAPERS[paper or USUAL_PAPERS[scene.kind]]
     is_log = scene.is_positive and not structure.support.is_linear
+    is_log &= structure.support.upper > 1
 
     placed = [observed.on_paper(is_log) for _, observed in layers.data]
     times, failed = (np.concatenate([[], *(each[i] for each in placed)]) for i in (0, 1))
@@ -87,7 +98,9 @@ def _data(
 ) -> tuple[list[PlotSeries], list[str]]:
     series, said = [], []
     for (group, observed), (times, failed) in zip(layers.data, placed, strict=True):
-        label = "Turnbull estimate" if observed.sample.has_intervals else "Failures"
+        label = (
+            "Turnbull estimate" if observed.sample.has_intervals else layers.scene.words.failures
+        )
         points, thinning = marks.points(group or label, times, failed, axes, group=group)
         series += points
         said += [*thinning, *observed.notes(group), *observed.notes_on_adjustment(group)]
@@ -96,7 +109,9 @@ def _data(
     if whole := layers.scene.observed:
         on_paper = whole.suspensions >= axes[0].minimum
         stopped = marks.suspension_times(whole.suspensions[on_paper], axes[0])
-        series += marks.suspensions(stopped, np.full(len(stopped), rug))
+        series += marks.suspensions(
+            stopped, np.full(len(stopped), rug), layers.scene.words.suspensions
+        )
         if not on_paper.all():
             said.append("The earliest suspensions lie off the plot. They count all the same.")
     return series, said
@@ -106,12 +121,12 @@ def _fraction_axis(layers: Layers, scale: AxisScale, failed: Array) -> PlotAxis:
     dead, ever = layers.curves[0].ends if layers.curves else (0, 1)
     shown = failed if len(failed) else dead + (ever - dead) * _WITHOUT_POINTS
     levels = [min(_ALWAYS_SHOWN, ever), dead, ceiling(layers) or 0]
-    return axis_over("Fraction failed", scale, shown, levels, margin=0.08)
+    return axis_over(layers.scene.words.failed, scale, shown, levels, margin=0.08)
 
 
 def _time_axis(layers: Layers, is_log: bool, points: Array, lines: list[Array]) -> PlotAxis:
     scene = layers.scene
-    label = scene.in_unit("Time")
+    label = scene.in_unit(scene.words.time)
     scale: AxisScale = "log" if is_log else "linear"
     bulk = [curve.lives(_WITHOUT_POINTS) for curve in layers.curves if _levels_off(curve)]
     if scene.observed is None:

@@ -41,7 +41,7 @@ def residual_plot(scene: Scene, covariate: str | None) -> Plot:
     if not len(x):
         raise InputError(_NOTHING_TO_PLACE, "/data")
     x_axis = axis_over("Cox–Snell residual", "log", x, -np.log1p(-y))
-    y_axis = axis_over("Fraction failed", "smallest_extreme", y, margin=0.08)
+    y_axis = axis_over(scene.words.failed, "smallest_extreme", y, margin=0.08)
     ends = grid(x_axis, _LINE_POINTS)
     # As on the probability plot, the use condition has the model's own colour.
     use = setting_name(scene.use) if setting_name(scene.use) in placed else None
@@ -51,7 +51,9 @@ def residual_plot(scene: Scene, covariate: str | None) -> Plot:
     said = [f"The model is {lead.label}."]
     said += notes.on_the_verdict(scene.analysis) if scene.analysis else ()
     for name, (x, y) in placed.items():
-        points, thinning = marks.points(name or "Failures", x, y, (x_axis, y_axis), group=name)
+        points, thinning = marks.points(
+            name or scene.words.failures, x, y, (x_axis, y_axis), group=name
+        )
         series += points or [PlotSeries.of("points", f"{name}: no failures", x, y, group=name)]
         said += thinning
     said += notes.on_pooling(scene, names)

@@ -20,6 +20,7 @@ from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Scene
 from hazfit.reporting.plots.window import line_times, time_axis
+from hazfit.reporting.vocabulary import Words
 
 _MOST_STEPS = 600
 _ZOOM_BELOW = 0.6
@@ -42,10 +43,10 @@ def fraction_plot(kind: Literal["cdf", "survival"], scene: Scene) -> Plot:
     beside += ceiling_series(ceiling(layers), x_axis, surviving=not is_cdf)
     # A rare component's own line spans 0 to 1, and must not widen a zoomed axis.
     of_populations = lines if scene.is_split else lines[: len(scene.curves)]
-    y_axis = _fraction_axis(series + of_populations + beside, is_cdf)
+    y_axis = _fraction_axis(series + of_populations + beside, is_cdf, scene.words)
     if is_cdf and scene.curves and not scene.is_split:
         lines += contributions("cdf", scene.curves[0], line_times(x_axis, scene.curves[0]))
-    title = scene.titled("Fraction failed" if is_cdf else "Reliability")
+    title = scene.titled(scene.words.cdf if is_cdf else scene.words.reliability)
     said += [*band.notes_on_order(), *band.notes()]
     return Plot(kind, title, x_axis, y_axis, series + lines + beside, said)
 
@@ -86,14 +87,14 @@ def _estimate(
         estimate = PlotSeries.of("region", label, *outline, group=group)
     else:
         estimate = PlotSeries.of("steps", label, latest, y, group=group)
-    return [estimate, *marks.suspensions(stopped, height(at_stops))]
+    return [estimate, *marks.suspensions(stopped, height(at_stops), observed.words.suspensions)]
 
 
-def _fraction_axis(series: list[PlotSeries], is_cdf: bool) -> PlotAxis:
+def _fraction_axis(series: list[PlotSeries], is_cdf: bool, words: Words) -> PlotAxis:
     """All of 0 to 1, unless so few failed that the lines would lie flat along one edge."""
     heights = np.concatenate([np.array(each.y, dtype=float) for each in series])
     most_failed = np.nanmax(heights if is_cdf else 1 - heights, initial=0)
     reach = most_failed if 0 < most_failed < _ZOOM_BELOW else 1.0
     if is_cdf:
-        return axis_over("Fraction failed", "linear", [0, reach], margin=0.02)
-    return axis_over("Fraction surviving", "linear", [1 - reach, 1], margin=0.02)
+        return axis_over(words.failed, "linear", [0, reach], margin=0.02)
+    return axis_over(words.surviving, "linear", [1 - reach, 1], margin=0.02)

@@ -21,7 +21,9 @@ _SHAPES = {"bathtub": "bathtub-shaped", "unimodal": "rising, then falling"}
 
 
 def ttt_plot(scene: Scene) -> Plot:
-    x_axis = axis_over("Share of the failures", "linear", [0, 1], margin=0.02)
+    x_axis = axis_over(
+        f"Share of the {scene.words.failures.lower()}", "linear", [0, 1], margin=0.02
+    )
     y_axis = axis_over("Scaled total time on test", "linear", [0, 1], margin=0.02)
     series = [PlotSeries.of("reference", "Constant hazard", [0, 1], [0, 1])]
     said = [*notes.on_models(scene), *notes.on_conditions(scene)]
@@ -29,7 +31,7 @@ def ttt_plot(scene: Scene) -> Plot:
     of_data = observed and _of_data(observed.sample)
     if of_data:
         dots, thinning = marks.points(
-            "Failures", of_data.fraction, of_data.scaled, (x_axis, y_axis)
+            scene.words.failures, of_data.fraction, of_data.scaled, (x_axis, y_axis)
         )
         series, said = series + dots, said + thinning
         if (shape := hazard_shape(of_data)) != "unclear":
