@@ -45,7 +45,11 @@ def line_times(axis: PlotAxis, curve: Curve) -> Array:
     times = np.union1d(
         grid(axis, _LINE_POINTS), busy[(busy > axis.minimum) & (busy < axis.maximum)]
     )
-    if curve.distribution.support.is_discrete:  # Each jump is drawn upright.
-        whole = np.unique(np.floor(times[times >= 0]))
-        return np.union1d(times, np.append(whole, np.nextafter(whole, -1)).clip(min=axis.minimum))
+    if curve.distribution.support.is_discrete:
+        return with_jumps(times, np.floor(times))
     return times if curve.distribution.support.is_linear else times[times != 0]
+
+
+def with_jumps(times: Array, counts: Array) -> Array:
+    """Adds a point on either side of each count, so that its jump is drawn upright."""
+    return np.union1d(times, np.append(counts, np.nextafter(counts, -1)).clip(min=times[0]))

@@ -19,7 +19,7 @@ from hazfit.reporting.plots.layers import (
 from hazfit.reporting.plots.observed import Observed
 from hazfit.reporting.plots.records import Plot, PlotAxis, PlotSeries
 from hazfit.reporting.plots.scene import Scene
-from hazfit.reporting.plots.window import line_times, time_axis
+from hazfit.reporting.plots.window import line_times, time_axis, with_jumps
 from hazfit.reporting.vocabulary import Words
 
 _MOST_STEPS = 600
@@ -59,6 +59,8 @@ def fraction_band(scene: Scene, axis: PlotAxis, is_cdf: bool) -> tuple[Array, Ba
         lives = scene.curves[0].lives(np.linspace(0, 1, count // 2 + 2)[1:-1])
         busy = lives[(lives > axis.minimum) & (lives < axis.maximum)]
     ages = np.union1d(grid(axis, count - len(busy)), busy)
+    if scene.curves and scene.curves[0].distribution.support.is_discrete and np.ptp(ages) < count:
+        ages = with_jumps(ages[[0, -1]], np.arange(np.ceil(ages[0]), ages[-1]))
     # A bound of exactly 1 at age 0 does not show that this side has real bounds.
     band = scene.band(Reliabilities(ages.tolist(), None, scene.subject)).where(lambda r: r < 1)
     return ages, band.complement() if is_cdf else band
