@@ -25,7 +25,7 @@ from hazfit.reporting.text import (
 from hazfit.reporting.vocabulary import OF_LIVES, Words, kind_of_models, words_for
 
 _FIGURES = ["Estimate", "Lower", "Upper"]
-_MOST_UNITS = 20
+_MOST_UNITS = 10
 _TESTS = {
     "same_distribution": "One distribution for all",
     "common_shape": "One shape for all",
