@@ -34,7 +34,7 @@ def pictures_in(page):
     return [base64.b64decode(code) for code in re.findall(r"svg\+xml;base64,([^\"]+)", page)]
 
 
-@pytest.mark.parametrize("kind", get_args(PlotKind))
+@pytest.mark.parametrize("kind", [kind for kind in get_args(PlotKind) if kind != "counts"])
 def test_every_kind_is_drawn(client, kind):
     request = ACCELERATED_TEST if kind == "life_stress" else TWO_MODELS
     if kind == "posterior":

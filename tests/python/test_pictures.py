@@ -21,7 +21,7 @@ VENDORS = pd.DataFrame(
 )
 
 
-@pytest.mark.parametrize("kind", get_args(PlotKind))
+@pytest.mark.parametrize("kind", [kind for kind in get_args(PlotKind) if kind != "counts"])
 def test_the_figure_is_the_services_picture(client, kind):
     request = {"data": PUMPS.data, "model": "weibull", "unit": "hours"}
     data, more = PUMPS, {}

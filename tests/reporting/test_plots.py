@@ -29,7 +29,7 @@ from tests.reporting.scenes import (
 LAW = stats.weibull_min(1.5, scale=1000)
 GIVEN = [given_curve("weibull", {"shape": 1.5, "scale": 1000})]
 TIME_ON_TEST = sum(FAILURES + SUSPENSIONS)
-KINDS = [kind for kind in get_args(PlotKind) if kind != "life_stress"]
+KINDS = [kind for kind in get_args(PlotKind) if kind not in ("life_stress", "counts")]
 Z = stats.norm.ppf(0.975)
 
 

@@ -24,7 +24,7 @@ from hazfit.requests.arguments import DescribeArguments
 app = typer.Typer()
 
 _MOST_STEPS = 20
-_OF_THE_HAZARD = ("ttt", "hazard")
+_OF_THE_HAZARD = ("no_ttt", "hazard")
 
 
 @app.command("describe")

@@ -1,6 +1,6 @@
 """Predictions, contrasts and systems as tables of text, for displays and the terminal alike."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from heapq import nlargest
 
 from hazfit.analyses.contrast.results import Contrast
@@ -11,11 +11,11 @@ from hazfit.analyses.stress_strength import StressStrength
 from hazfit.analyses.system import SystemReliability
 from hazfit.answers.estimates import Estimate
 from hazfit.answers.records import counted
+from hazfit.distributions.model import Model
 from hazfit.reporting.findings import return_level_name
 from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import (
     MISSING,
-    life_name,
     number,
     numbers,
     percent,
@@ -66,7 +66,7 @@ def prediction_tables(result: Predictions) -> Iterator[TextTable]:
     each: list[tuple[str, Prediction | Predictions]]
     each = [(f" at {setting_name(own.covariates)}", own) for own in result.predictions]
     for where, own in each or [("", result)]:
-        rows = list(life_rows(own, words_for(kind_of_models(result.models))))
+        rows = list(life_rows(own, _words(result, result.models)))
         yield TextTable(f"Predictions{where}: {model}", ["", *_FIGURES], rows, [_bounds(result)])
     if result.units:
         yield from _unit_tables(result.units)
@@ -74,16 +74,16 @@ def prediction_tables(result: Predictions) -> Iterator[TextTable]:
 
 def contrast_tables(result: Contrast) -> Iterator[TextTable]:
     """Without the summary, which the caller puts where it will be seen."""
-    rows, words = [], words_for(kind_of_models(own.model for own in result.sources.values()))
+    rows, words = [], _words(result, (own.model for own in result.sources.values()))
     for name, own in result.sources.items():
         rows += [row(f"{name}: {words.quantile_in_prose(life.p)}", life) for life in own.quantiles]
         rows += [
             row(f"{name}: {words.reliability_at} {number(chance.time, 12)}", chance, percentages)
             for chance in own.reliability
         ]
+    seen = "{0.n_failures:,} of {0.n:,} units failed." if words is OF_LIVES else "{0.n:,} values."
     notes = [
-        f"{name}: {own.model.label}, "
-        + ("given." if own.n is None else f"{own.n_failures:,} of {own.n:,} units failed.")
+        f"{name}: {own.model.label}, " + ("given." if own.n is None else seen.format(own))
         for name, own in result.sources.items()
     ]
     yield TextTable("Each on its own", ["", *_FIGURES], rows, notes)
@@ -94,12 +94,12 @@ def contrast_tables(result: Contrast) -> Iterator[TextTable]:
     if rows:
         yield TextTable("Tests", ["", "Statistic", "df", "p-value"], rows, [])
     for pair in result.contrasts.values():
-        rows = [row(f"ratio of {_b(life.p)} lives", life) for life in pair.life_ratios]
+        rows = [row(f"ratio of {_plural(life.p, words)}", life) for life in pair.life_ratios]
         rows += [
-            row(f"difference in reliability at {number(gap.time, 12)}", gap)
+            row(f"difference in {words.reliability_at} {number(gap.time, 12)}", gap)
             for gap in pair.reliability_differences
         ]
-        rows.append(row("chance of outliving", pair.outlives, percentages))
+        rows.append(row(f"chance of {words.outliving_another}", pair.outlives, percentages))
         title = f"{pair.source} against {pair.reference}"
         yield TextTable(title, ["", *_FIGURES], rows, [_bounds(result)])
 
@@ -154,8 +154,14 @@ def _unit_tables(units: UnitPredictions) -> Iterator[TextTable]:
         yield table(f"Chance of failing within {number(risk.horizon, 12)}", risk, percentages)
 
 
-def _b(fraction: float) -> str:
-    return life_name(fraction).removesuffix(" (median)")
+def _words(result: object, models: Iterable[Model]) -> Words:
+    """These answers name no kind, so it is the one that a table was read as, or the models'."""
+    reading = getattr(result, "reading", None)
+    return words_for((reading and reading.kind) or kind_of_models(models))
+
+
+def _plural(fraction: float, words: Words) -> str:
+    return f"{words.quantile_in_prose(fraction)}s".replace("lifes", "lives")
 
 
 def _bounds(result: Predictions | Contrast | SystemReliability | StressStrength) -> str:

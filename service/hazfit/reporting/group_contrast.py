@@ -20,7 +20,7 @@ from hazfit.reporting.plots import Plot
 from hazfit.reporting.plots.kinds.groups import groups_plot
 from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import number, rough_percent, setting_name
-from hazfit.reporting.vocabulary import Words
+from hazfit.reporting.vocabulary import OF_LIVES, Words
 
 _NONE = "The groups can't be compared."
 _MOST_FOR_ALL_PAIRS = 4
@@ -74,7 +74,21 @@ def contrast_of_groups(parts: Sequence[GroupOutcome], unit: str | None) -> Group
     # Each group's own warnings follow, under its name.
     told = [warning.message for own in usable.values() for warning in own.lead.warnings]
     doubts = [w.message for w in result.warnings if not w.message.endswith(tuple(told))]
-    return GroupContrast(result.summary, remarks, _table(result, first.words), doubts, plot)
+    if first.words is OF_LIVES:
+        return GroupContrast(result.summary, remarks, _table(result, first.words), doubts, plot)
+    of_ratios = {w.message for w in result.warnings if w.code == "value_not_finite"}
+    doubts = [doubt for doubt in doubts if doubt not in of_ratios]
+    return GroupContrast(_on_values(result), remarks, _table(result, first.words), doubts, plot)
+
+
+def _on_values(result: Contrast) -> str:
+    """The contrast's own sentence is on a ratio, which means nothing where 0 is arbitrary."""
+    test = result.checks.get("same_distribution") or result.checks.get("log_rank")
+    if test is None:
+        return "No one test covers these groups. See the table."
+    differ = test.p_value < 1 - result.confidence
+    finding = "The groups' distributions differ" if differ else "No difference is shown"
+    return f"{finding} (p = {number(test.p_value, 2)})."
 
 
 def _has_estimates(analysis: Analysis) -> bool:

@@ -42,6 +42,7 @@ class Words:
     larger: str
     outlives: str
     outliving: str
+    outliving_another: str
 
 
 def _percentile(fraction: float) -> str:
@@ -78,6 +79,7 @@ OF_LIVES = Words(
     larger="lives longer",
     outlives="Outlives",
     outliving="one of its units outlives",
+    outliving_another="outliving",
 )
 OF_VALUES = Words(
     title="Distribution analysis",
@@ -106,6 +108,7 @@ OF_VALUES = Words(
     larger="has larger values",
     outlives="Exceeds",
     outliving="one of its values exceeds",
+    outliving_another="being larger",
 )
 
 

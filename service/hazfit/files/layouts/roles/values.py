@@ -41,7 +41,8 @@ def _cast_values(roles: Roles) -> None:
     if len(candidates) != 1:
         raise _which(roles, candidates)
     roles["time"] = candidates[0]
-    if set(numbers) - {*candidates, *frequencies}:
+    passed_over = set(numbers) - {*candidates, *frequencies}
+    if not all(clues.holds_calendar_years(c) or c.suggested_role == "label" for c in passed_over):
         message = f"The values were taken from the {candidates[0]}. If not so, set `time_column`."
         roles.grid.warnings.append(Caveat("column_guessed", message))
 

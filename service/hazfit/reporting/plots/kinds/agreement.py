@@ -100,6 +100,9 @@ def _against_diagonal(
         said += own_notes
         if not ((x >= ends[0]) & (x <= ends[1])).all():
             said.append(f"Some points of {curve.label} lie off the plot.")
+    if scene.kind != "lifetime" and observed.is_truncated:
+        said.append("Data and models describe the values that truncation leaves.")
+        return Plot(kind, title, *axes, series, said)
     if observed.first_entry not in (0, -np.inf):
         age = number(observed.first_entry)
         said.append(f"Data and models describe units that reach age {age}, the first observed.")
