@@ -9,6 +9,8 @@ from hazfit.execution.dispatcher import Effort
 from tests.api.calls import answer, problem
 from tests.reporting.test_values import CALLS, FLOODS, OFFSETS, SHARES
 
+_PREDICT = {"kind": "maxima", "model": "normal", "return_periods": "50"}
+
 
 def upload(client, route, values, **fields):
     file = {"file": ("data.csv", "\n".join(map(str, values)))}
@@ -23,6 +25,8 @@ def test_the_file_routes_take_a_kind(client):
     best = answer(upload(client, "compare", FLOODS, return_periods="10,100"))
     assert (best["kind"], best["reading"]["kind"]) == ("maxima", "maxima")
     assert len(best["averaged"]["return_levels"]) == 2
+    levels = answer(upload(client, "predict", FLOODS, **_PREDICT))["return_levels"]
+    assert levels[0]["period"] == 50
     refusal = problem(upload(client, "fit", [1, 2.5, 3], kind="count"), 422, "invalid_input")
     assert "Row 2" in refusal["detail"]
 

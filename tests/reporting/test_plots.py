@@ -203,12 +203,16 @@ def test_late_entry_does_not_bend_a_true_model_away_from_the_data(kind):
 
 
 def test_every_family_can_be_drawn_over_late_entries():
-    rows = [{"lower": life, "upper": life, "entry": 0.2} for life in (0.5, 1, 2)]
-    sample = Sample.of({"observations": rows})
     for name, family in FAMILIES.items():
+        others = {"count": (0, 1, 2, 5), "proportion": (0.2, 0.3, 0.5, 0.8)}
+        entry, *lives = others.get(family.kind, (0.2, 0.5, 1, 2))
+        sample = Sample.of(
+            {"observations": [{"lower": t, "upper": t, "entry": entry} for t in lives]}
+        )
         values = {p.name: 0.1 if p.name == "threshold" else 0.9 for p in family.parameters}
         scene = Scene(sample=sample, given=[given_curve(name, values)])
-        for kind in set(KINDS) - {"profile", "posterior"}:
+        kinds = ("counts", "cdf", "survival", "return_level") if family.kind == "count" else KINDS
+        for kind in set(kinds) - {"profile", "posterior"}:
             drawn = [series for series in make_plot(kind, scene).series if series.model]
             assert len(drawn[0].x) == len(drawn[0].y) >= 3, (name, kind)
 

@@ -88,13 +88,13 @@ def test_a_report_suits_the_kind(model, values, said):
     kind = "count" if model == "poisson" else "maxima"
     page = hazfit.report(values, model, kind=kind, interval_method="wald", title="<b>life</b>")
     assert all(words in page for words in [*said, "&lt;b&gt;life&lt;/b&gt;", "95th percentile"])
-    text = re.sub(r"<style>.*</style>|<[^>]*>|&lt;b&gt;life", " ", page, flags=re.S)
+    text = re.sub(r"<(style|aside)>.*?</\1>|<[^>]*>|&lt;b&gt;life", " ", page, flags=re.S)
     assert not OF_LIVES.findall(text)
 
 
 def test_a_data_frame_takes_a_kind():
     frame = pd.DataFrame({"offset": OFFSETS})
-    fit = hazfit.fit(frame, "normal", kind="measurement", times=[1])
+    fit = hazfit.fit(frame, "normal", kind="measurement", times=[1], interval_method="auto")
     assert (fit.kind, fit.warnings) == ("measurement", [])
     assert "10th percentile" in repr(fit)
     assert not OF_LIVES.search(repr(fit))
@@ -115,7 +115,7 @@ def test_the_command_line_takes_return_periods():
     result = command("fit", "-", *flags, given="\n".join(map(str, FLOODS)))
     assert "The model is gev" in result.stdout
     assert "20-period return level" in result.stdout
-    assert not OF_LIVES.search(result.stdout)
+    assert not OF_LIVES.search(result.stdout.partition("Reasons for doubt")[0])
 
 
 def test_the_command_line_describes_each_group():

@@ -46,6 +46,10 @@ class _AskingForm(ModelForm):
     """The JSON request with the same fields."""
     declaration: ClassVar[type[Declaration]]
 
+    @property
+    def declares_kind(self) -> bool:
+        return "kind" in self.declaration.__dataclass_fields__
+
     def decided(self, decide: Callable[..., _Result], limits: Limits) -> tuple[_Result, Table]:
         """The answer, within the limits of the JSON route, and the table that it is about."""
         table, given = self._read(limits)

@@ -88,11 +88,15 @@ class ModelForm(ReadForm):
     """Terms to add to each model, as JSON. A term's `covariate` is the heading of a column."""
 
     @property
+    def declares_kind(self) -> bool:
+        """Whether `kind` is an option of the analysis, as well as of the reader."""
+        return True
+
+    @property
     def arguments(self) -> dict[str, Any]:
         """Without the file and how to read it. A form's `model` may have a default of its own."""
         names = self.model_fields_set | (vars(self).keys() & {"model"})
-        # `kind` is the reader's, and also that of any request which has the options of a fit.
-        unread = {"kind"} if "return_periods" in vars(self) else set()
+        unread = {"kind"} if self.declares_kind else set()
         return {name: getattr(self, name) for name in names - {"file", *_choices.keys() - unread}}
 
     @property
