@@ -1,6 +1,6 @@
 """A finished fit or comparison, kept with the data and the options that gave it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, Literal, Self, cast
@@ -167,7 +167,7 @@ class Question:
         kinds = {kind_of_models([model]) for model in self._named}
         if len(kinds) == 1 and kinds != {"lifetime"}:
             return kinds.pop()
-        if len(self.options.get("return_periods", ())):
+        if isinstance(periods := self.options.get("return_periods"), Sized) and len(periods):
             return "maxima"
         return None if kinds <= {"lifetime"} else "measurement"
 
