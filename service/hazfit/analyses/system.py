@@ -57,6 +57,10 @@ class _Whole(Subject):
     parts: Sequence[Subject]
     block: Arrangement
 
+    @property
+    def is_a_system(self) -> bool:
+        return True
+
     def of(self, lifetimes: Sequence[Distribution]) -> Distribution:
         return SystemLife([part.of(lifetimes) for part in self.parts], self.block)
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hazfit.cli import decisions, describing, sources
+from hazfit.cli import decisions, describing, plans, sources
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
     AsJson,
@@ -64,6 +64,7 @@ _add_analysis("compare", _COMPARE, CompareArguments, "start")
 app.add_typer(describing.app)
 app.add_typer(sources.app)
 app.add_typer(decisions.app)
+app.add_typer(plans.app)
 
 
 @app.command()

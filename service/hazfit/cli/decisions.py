@@ -106,7 +106,8 @@ def replacement(
 def demonstration(as_json: AsJson = False, **flags: Any) -> None:
     """Plan a test that shows a reliability."""
     plan = hazfit.demonstration(**arguments_of(DemonstrationArguments, flags))
-    put_out(plan, [decision_tables.demonstration_table(plan)], None, as_json)
+    table = decision_tables.demonstration_table(plan, flags["mission_time"] is not None)
+    put_out(plan, [table], None, as_json)
 
 
 def _request(

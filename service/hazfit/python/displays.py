@@ -10,6 +10,7 @@ from hazfit.analyses.description import Description
 from hazfit.analyses.evaluation import Draws, Evaluation
 from hazfit.analyses.fit.results import Fit
 from hazfit.analyses.forecast.results import Forecast
+from hazfit.analyses.plan.results import LifeTestPlan
 from hazfit.analyses.predict.results import Predictions
 from hazfit.analyses.replacement.results import Replacement
 from hazfit.analyses.simulate.results import Simulation
@@ -25,6 +26,7 @@ from hazfit.python import source_tables
 from hazfit.python.source_tables import life_rows, row
 from hazfit.python.views import SummaryTable, View
 from hazfit.reporting.findings import CRITERIA, bounds_name
+from hazfit.reporting.plan_tables import plan_tables
 from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import (
     MISSING,
@@ -104,6 +106,15 @@ def _comparison(comparison: Comparison) -> View:
         [_reading(comparison), *_cut(headings, rows, _MOST_MODELS), failed or ""],
         _distinct(*comparison.warnings, *comparison.ranking[0].warnings),
     )
+
+
+@display_of.register
+def _plan(plan: LifeTestPlan) -> View:
+    precision, levels = plan_tables(plan)
+    parts: list[str | SummaryTable] = []
+    for table in (levels, precision):
+        parts += [SummaryTable(table.headings, table.rows), *table.notes]
+    return View(levels.title, parts, plan.warnings)
 
 
 @display_of.register

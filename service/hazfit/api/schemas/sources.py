@@ -236,9 +236,10 @@ class SystemRequest(_OfSources):
         points = 2 * size + 1
         if any(load.draws > 1 for load in estimated):  # Second differences too, or else draws.
             points = max(points + size * (size - 1) // 2, _DRAWS_IN_A_QUADRATURE)
-        cells = bool(self.measures) * len(self.loads) ** 2 * points * _ESTIMATES_IN_A_QUADRATURE
-        what = "Too many estimates for a measure of this system, such as the default mean life"
-        remedy = "Set `measures` to [], or `interval_method` to `wald`, or give fewer sources."
+        has_others = any(dict(measure)["name"] != "mean" for measure in self.measures)
+        cells = has_others * len(self.loads) ** 2 * points * _ESTIMATES_IN_A_QUADRATURE
+        what = "Too many estimates for a measure of this system other than its mean"
+        remedy = "Ask only for the mean, set `interval_method` to `wald`, or give fewer sources."
         limits_in(info).check("max_estimates", cells, what, remedy, "/measures")
         return self
 

@@ -25,7 +25,7 @@ PlotKind: TypeAlias = Literal[
     "return_level",
     "counts",
 ]
-DecisionPlotKind: TypeAlias = Literal["forecast", "replacement", "contrast", "system"]
+DecisionPlotKind: TypeAlias = Literal["forecast", "replacement", "contrast", "system", "plan"]
 AxisScale: TypeAlias = Literal[
     "linear",
     "log",

@@ -20,7 +20,7 @@ from hazfit.uncertainty.draws import Drawn, ParameterDraws
 from hazfit.uncertainty.ends import LOG_OF_NO_LIFE
 from hazfit.uncertainty.interface import Linearised, Uncertainty
 from hazfit.uncertainty.intervals import Sides, levels_of, widest
-from hazfit.uncertainty.methods.wald import Wald
+from hazfit.uncertainty.methods.wald import Wald, wald_bounds
 from hazfit.uncertainty.saved import SavedEstimate
 
 _VALUES_AT_ONCE = 400_000
@@ -45,6 +45,11 @@ class FromDraws(Uncertainty):
             if (inside := self._inside_the_region(len(weights), level)).any():
                 extremes = [side * np.fmax.reduce(side * values[inside]) for side in sides]
                 found[-1] = widest(sides, found[-1], np.array(extremes))
+        if len(self.estimates) > 1 and any(q.subject.is_a_system for q in asked.quantities):
+            # Each part's draws lean towards a higher hazard, and in a system those leanings add up.
+            by_wald = wald_bounds(asked.values, asked.errors, level, sides)
+            drawn = np.hstack(found)
+            return np.where(np.isnan(drawn), drawn, widest(sides, drawn, by_wald))
         return np.hstack(found)
 
     def draws(self, count: int) -> list[Drawn]:
