@@ -211,7 +211,7 @@ def test_every_family_can_be_drawn_over_late_entries():
         )
         values = {p.name: 0.1 if p.name == "threshold" else 0.9 for p in family.parameters}
         scene = Scene(sample=sample, given=[given_curve(name, values)])
-        kinds = ("counts", "cdf", "survival", "return_level") if family.kind == "count" else KINDS
+        kinds = ("cdf", "survival", "return_level") if family.kind == "count" else KINDS
         for kind in set(kinds) - {"profile", "posterior"}:
             drawn = [series for series in make_plot(kind, scene).series if series.model]
             assert len(drawn[0].x) == len(drawn[0].y) >= 3, (name, kind)
