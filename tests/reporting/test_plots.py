@@ -29,7 +29,7 @@ from tests.reporting.scenes import (
 LAW = stats.weibull_min(1.5, scale=1000)
 GIVEN = [given_curve("weibull", {"shape": 1.5, "scale": 1000})]
 TIME_ON_TEST = sum(FAILURES + SUSPENSIONS)
-KINDS = [kind for kind in get_args(PlotKind) if kind != "life_stress"]
+KINDS = [kind for kind in get_args(PlotKind) if kind not in ("life_stress", "counts")]
 Z = stats.norm.ppf(0.975)
 
 
@@ -211,7 +211,8 @@ def test_every_family_can_be_drawn_over_late_entries():
         )
         values = {p.name: 0.1 if p.name == "threshold" else 0.9 for p in family.parameters}
         scene = Scene(sample=sample, given=[given_curve(name, values)])
-        for kind in set(KINDS) - {"profile", "posterior"}:
+        kinds = ("cdf", "survival", "return_level") if family.kind == "count" else KINDS
+        for kind in set(kinds) - {"profile", "posterior"}:
             drawn = [series for series in make_plot(kind, scene).series if series.model]
             assert len(drawn[0].x) == len(drawn[0].y) >= 3, (name, kind)
 

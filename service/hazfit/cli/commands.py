@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hazfit.cli import decisions, plans, sources
+from hazfit.cli import decisions, describing, plans, sources
 from hazfit.cli.errors import OneLineErrors
 from hazfit.cli.flags import (
     AsJson,
@@ -40,7 +40,7 @@ def main(
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Fit lifetime distributions to censored data."""
+    """Fit distributions to lives, measurements, extremes, proportions and counts."""
 
 
 def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) -> None:
@@ -62,9 +62,10 @@ def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) ->
         run(question, file, read_options(flags), output)
 
 
-_add_analysis("fit", "Fit a model to the life data in a file.", FitArguments)
-_COMPARE = "Fit several models to the life data in a file, and rank them."
+_add_analysis("fit", "Fit a model to the data in a file.", FitArguments)
+_COMPARE = "Fit several models to the data in a file, and rank them."
 _add_analysis("compare", _COMPARE, CompareArguments, "start")
+app.add_typer(describing.app)
 app.add_typer(sources.app)
 app.add_typer(decisions.app)
 app.add_typer(plans.app)

@@ -103,8 +103,10 @@ def contrast_of(
         warnings += of_party(party.name, own)
     if any(life.estimate is None for pair in contrasts.values() for life in pair.life_ratios):
         warnings.append(_NO_RATIO)
+    fits = (party.weighted.fit for party in parties)
+    of_lives = all(fit.kind == "lifetime" for fit in fits if fit)
     return Contrast(
-        summary=summary(list(contrasts.values()), headline, checks, options),
+        summary=summary(list(contrasts.values()), headline, checks, options, of_lives),
         reference=reference,
         contrasts=contrasts,
         checks=checks,

@@ -41,9 +41,14 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 
 def summary(
-    pairs: Sequence[PairContrast], headline: int, checks: Mapping[str, Check], options: FitOptions
+    pairs: Sequence[PairContrast],
+    headline: int,
+    checks: Mapping[str, Check],
+    options: FitOptions,
+    of_lives: bool,
 ) -> str:
-    life, risk = f"B{100 * pairs[0].life_ratios[headline].p:g} life", 2 * (1 - options.level)
+    percent, risk = 100 * pairs[0].life_ratios[headline].p, 2 * (1 - options.level)
+    life = f"B{percent:g} life" if of_lives else f"{percent:g}% point"
     shown = [
         pair for pair in pairs if pair.adjusted_p_value is not None and pair.adjusted_p_value < risk
     ]
@@ -66,7 +71,7 @@ def summary(
     if len(pairs) > 1 and len({pair.reference for pair in pairs}) == 1:
         detail = f" between the {life} of {pairs[0].reference} and that of any other"
     if options.bounds != "two_sided":
-        way = "longer" if options.bounds == "lower" else "shorter"
+        way = "greater" if options.bounds == "lower" else "smaller"
         return f"No {way} {life} is shown: {_listed(list(map(clause, known)))}."
     overall = checks.get("same_distribution") or checks.get("log_rank")
     if overall and overall.p_value < 1 - options.confidence:
