@@ -89,6 +89,10 @@ def test_from_a_file_to_its_report_by_keyboard_on_a_narrow_screen(page):
     page.get_by_role("combobox", name="Model").select_option(label="lognormal")
     expect(page.locator("#report")).to_contain_text("Your choices have changed")
 
+    page.get_by_label("Or paste columns").fill("Hours\n100\n200\n600")
+    expect(page.locator("#file-name")).to_be_hidden()
+    expect(report_on(page, "exponential").get_by_role("row", name="mean")).to_contain_text("300")
+
 
 def test_pasted_columns_are_settled_by_clicking(page):
     page.evaluate("text => navigator.clipboard.writeText(text)", UNCLEAR)
@@ -140,6 +144,12 @@ def test_a_stress_and_a_use_condition_reach_the_report(page):
     expect(page.get_by_role("columnheader", name="Load")).to_contain_text("covariate")
     page.get_by_label("Use at Load").fill("1")
     expect(report_on(page, "exponential").locator(".lives")).to_contain_text("3466 hours")
+
+    # A correction in the box is what is analysed, though nobody asks for it to be read.
+    page.get_by_label("Or paste columns").fill(f"Hours,Load\n{rows}".replace("800,", "2800,"))
+    expect(page.locator("#report")).to_be_hidden()
+    click(page, "Make the report")
+    expect(page.locator("#account")).to_contain_text("2800")
 
 
 def test_a_bad_cell_is_named(page):

@@ -1,15 +1,16 @@
 // The page's steps: take the data, read them, settle the questions, make the report.
 
 import { offerChoices, offerFamilies, reportFields } from "./analysis.js";
-import { button, byId, problemBox } from "./dom.js";
+import { button, byId, element, problemBox } from "./dom.js";
 import { showOverrides, suggestColumns, watchOverrides } from "./overrides.js";
 import { showAccount, showAnswers, showQuestions } from "./reading.js";
 import { hideReport, markReportOutdated, showReport } from "./report.js";
 import { Problem, cancel, get, post } from "./service.js";
-import { watchSources } from "./source.js";
+import { shownFile, watchSources } from "./source.js";
 import { forgetStresses, stressColumns } from "./stresses.js";
 
-let file = null;
+let file = null; // What was last read. Only while it is `shownFile()` is it analysed.
+let isUnread = false; // Whether the account and the choices are behind the data.
 let answers = []; // Each has `question`, `label` and the form `fields` that it sets.
 let turn = 0; // Counts the requests, so that one which was overtaken shows nothing.
 let stressesShown = ""; // The columns that the account on show has as covariates.
@@ -24,10 +25,21 @@ function startOver(newFile) {
   suggestColumns([]);
 }
 
-function clearReading() {
+function dropResults() {
   turn += 1;
   cancel();
   hideReport();
+}
+
+function showEdited() {
+  isUnread = true;
+  dropResults();
+  const text = "The data have changed, and will be read again before a report is made.";
+  byId("account").replaceChildren(element("p", { className: "caution" }, text));
+}
+
+function clearReading() {
+  dropResults();
   showAnswers(answers, takeBack);
   showOverrides(readingFields());
   byId("analysis").hidden = true;
@@ -50,24 +62,44 @@ async function tableWith(fields, onProblem) {
 }
 
 async function read() {
+  takeShownData();
   clearReading();
   if (await readInPlace()) byId("reading-heading").focus();
 }
 
+function takeShownData() {
+  if (shownFile() !== file) startOver(shownFile());
+}
+
+function refuse(detail) {
+  takeShownData();
+  showRefusal(new Problem({ title: "Nothing was read", detail }));
+}
+
 async function readInPlace() {
+  takeShownData();
+  if (!file) {
+    refuse("Choose a file, or paste columns.");
+    return false;
+  }
+  showAnswers(answers, takeBack);
+  showOverrides(readingFields());
+  isUnread = true;
   const table = await tableWith(readingFields(), showRefusal);
   if (!table) return false;
+  isUnread = false;
   showAccount(table);
   suggestColumns(table.reading.columns);
   offerChoices(table.reading, modesIn(table.data));
   byId("analysis").hidden = false;
   stressesShown = "";
-  showStressesAsRead();
+  await showStressesAsRead();
   return true;
 }
 
 /** A column that has become a stress is no longer unused, and no longer to be warned of. */
 async function showStressesAsRead() {
+  if (isUnread) return void (await readInPlace());
   if (stressColumns() === stressesShown) return;
   stressesShown = stressColumns();
   byId("analysis-problem").replaceChildren();
@@ -105,6 +137,8 @@ function takeBack(given) {
 }
 
 async function makeReport() {
+  if ((isUnread || shownFile() !== file) && !(await readInPlace())) return;
+  if (isUnread) return; // They were edited again meanwhile.
   const ownTurn = (turn += 1);
   const asked = reportFields();
   byId("analysis-problem").replaceChildren();
@@ -126,16 +160,7 @@ function showAnalysisProblem(problem) {
   return box;
 }
 
-watchSources(
-  (newFile) => {
-    startOver(newFile);
-    read();
-  },
-  (detail) => {
-    startOver(null);
-    showRefusal(new Problem({ title: "Nothing was read", detail }));
-  },
-);
+watchSources({ use: read, edited: showEdited, refuse });
 
 watchOverrides((fields) => {
   const label = Object.entries(fields).map(([name, value]) => `${name}: ${value}`).join("; ");
@@ -149,8 +174,6 @@ byId("group").onchange = ({ target }) => {
   answers = answers.filter((given) => given.question !== question);
   const fields = { group_column: target.value };
   answers.push({ question, label: target.selectedOptions[0].text, fields });
-  showAnswers(answers, takeBack);
-  showOverrides(readingFields());
   readInPlace();
 };
 

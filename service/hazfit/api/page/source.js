@@ -16,28 +16,50 @@ function example() {
   return ["Hours\tStatus\tTemperature (°C)", ...rows].join("\n");
 }
 
-/** Calls `use` with each new file, and `refuse` with a message where one can't be had. */
-export function watchSources(use, refuse) {
-  const [picker, pasted] = [byId("file"), byId("pasted")];
+const [picker, pasted] = [byId("file"), byId("pasted")];
+let upload = null;
+let inBox = { text: "", file: null };
+
+/** The data on show: the text in the box, or else the file that is named beside it. */
+export function shownFile() {
+  const text = pasted.value;
+  if (!text.trim()) return upload;
+  if (text !== inBox.text) inBox = { text, file: new File([text], "pasted columns") };
+  return inBox.file;
+}
+
+function showSource() {
+  byId("file-name").textContent = upload && !pasted.value.trim() ? upload.name : "";
+}
+
+/** Calls `use` to have the data read, `edited` as they are typed, and `refuse` with a message. */
+export function watchSources({ use, edited, refuse }) {
+  function replace(file, text) {
+    [upload, pasted.value, pasted.scrollTop] = [file, text, 0];
+    showSource();
+  }
 
   async function useFiles([file, ...others]) {
     if (!file) return;
-    byId("file-name").textContent = pasted.value = "";
+    replace(null, "");
+    edited();
     if (others.length) return refuse("Give one file at a time.");
     // A copy, so that the report is of the bytes that were shown even if the file is saved again.
     const bytes = await file.arrayBuffer().catch(() => null);
     if (!bytes) return refuse("The browser could not open that. Give a file, not a folder.");
-    byId("file-name").textContent = file.name;
-    use(new File([bytes], file.name));
+    replace(new File([bytes], file.name), "");
+    use();
   }
 
   function useText(text) {
-    pasted.value = text;
-    pasted.scrollTop = 0;
-    byId("file-name").textContent = "";
-    use(new File([text], "pasted columns"));
+    replace(null, text);
+    use();
   }
 
+  pasted.oninput = () => {
+    showSource();
+    edited();
+  };
   picker.onchange = async () => {
     await useFiles(picker.files);
     picker.value = ""; // Or choosing the same file again, once mended, would do nothing.
@@ -45,7 +67,7 @@ export function watchSources(use, refuse) {
   byId("example").onclick = () => useText(example());
   byId("paste-form").onsubmit = (event) => {
     event.preventDefault();
-    useText(pasted.value);
+    use();
   };
   document.addEventListener("paste", (event) => {
     const text = event.clipboardData.getData("text/plain");
