@@ -1,5 +1,6 @@
 """The page at /app, used as a person would."""
 
+import re
 from contextlib import contextmanager
 
 import pytest
@@ -13,6 +14,7 @@ UNCLEAR = """Installed,Removed,Flag
 02/03/2020,,0
 04/05/2020,06/07/2022,1
 """
+MODES = "Hours,Failure mode\n" + "".join(f"{90 + 17 * i},Mode{1 + i % 2}\n" for i in range(12))
 MARKUP = "<img src=x onerror=alert(1)>"
 DROP = """([name, text]) => {
   const dataTransfer = new DataTransfer();
@@ -145,11 +147,24 @@ def test_a_stress_and_a_use_condition_reach_the_report(page):
     page.get_by_label("Use at Load").fill("1")
     expect(report_on(page, "exponential").locator(".lives")).to_contain_text("3466 hours")
 
+    page.get_by_text("Title, confidence and more").click()
+    page.get_by_label("Title").fill("Rig 4")
     # A correction in the box is what is analysed, though nobody asks for it to be read.
     page.get_by_label("Or paste columns").fill(f"Hours,Load\n{rows}".replace("800,", "2800,"))
     expect(page.locator("#report")).to_be_hidden()
     click(page, "Make the report")
     expect(page.locator("#account")).to_contain_text("2800")
+    # The mean is now 1000 at a load of 10, and still 50 at 100: the median is 20,000 · ln 2.
+    report = page.frame_locator("iframe")
+    expect(report.locator(".lives")).to_contain_text(re.compile("13,?86"))
+    expect(report.locator("h1")).to_have_text("Rig 4")
+
+    page.evaluate(DROP, ["modes.csv", MODES])
+    expect(page.locator("#lost")).to_contain_text("“Load” is no longer a stress")
+    expect(page.get_by_label("Title")).to_have_value("")
+    report_on(page, "Two competing causes (a Weibull for each failure mode)")
+    expect(report.locator("body")).to_contain_text("Mode2 accounts for")
+    expect(report.locator("body")).not_to_contain_text("Mode Mode")
 
 
 def test_a_bad_cell_is_named(page):

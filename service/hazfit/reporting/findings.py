@@ -172,6 +172,8 @@ def _level(fit: Fit) -> str:
 
 
 def part_name(model: Model, label: str) -> str:
+    if model.mode is not None and label[:4].lower() == "mode" and not label[4:5].isalpha():
+        return label
     return f"Component {label}" if model.mode is None else f"Mode {label}"
 
 

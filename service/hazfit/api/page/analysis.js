@@ -9,12 +9,14 @@ const COMPARISONS = {
   "Compare the usual families": {},
   "Compare every family (slower)": { models: "all" },
 };
+const COMPETING = "Two competing causes (Weibull)";
 const COMPOSITES = {
   "Two populations (Weibull mixture)": { family: "mixture", components: ["weibull", "weibull"] },
-  "Two competing causes (Weibull)": { family: "competing", components: ["weibull", "weibull"] },
+  [COMPETING]: { family: "competing", components: ["weibull", "weibull"] },
   "Only a fraction can fail (Weibull)": { family: "weibull", generators: ["limited"] },
 };
 
+const models = new Map(); // An option's value → the form fields that it stands for.
 let families = COMMON;
 let modes = [];
 
@@ -23,28 +25,38 @@ export function offerFamilies(names) {
   offerModels();
 }
 
+/** Returns a sentence for each choice that these data can't take. */
 export function offerChoices({ columns }, modesRead) {
+  const isLost = byId("model").value === COMPETING && modes.length > 1 && modesRead.length < 2;
   modes = modesRead;
   offerModels();
   offerGroups(columns);
-  offerStresses(columns);
+  const lost = offerStresses(columns);
+  if (isLost) lost.push("There are no failure modes to tell the competing causes apart.");
+  return lost;
 }
 
 function offerModels() {
-  // An option's value is the form fields that it stands for, as JSON.
-  const group = (label, entries) =>
-    element("optgroup", { label }, entries.map(([text, v]) => option(JSON.stringify(v), text)));
+  models.clear();
+  const offer = ([name, fields, text = name]) => {
+    models.set(name, fields);
+    return option(name, text);
+  };
+  const group = (label, entries) => element("optgroup", { label }, entries.map(offer));
   const single = (names) => names.map((family) => [family, { model: { family } }]);
-  const composites = Object.entries(COMPOSITES);
-  if (modes.length > 1) {
+  const composites = Object.entries(COMPOSITES).map(([name, model]) => {
+    if (name !== COMPETING || modes.length < 2) return [name, { model }];
+    // Where the causes are known, a model that must guess them is of no use.
     const components = modes.map((mode) => ({ family: "weibull", mode }));
-    composites.unshift(["A Weibull for each failure mode", { family: "competing", components }]);
-  }
+    const count = modes.length === 2 ? "Two" : modes.length;
+    const text = `${count} competing causes (a Weibull for each failure mode)`;
+    return [name, { model: { ...model, components } }, text];
+  });
   refill(
     byId("model"),
     group("Let the data choose", Object.entries(COMPARISONS)),
     group("Common families", single(COMMON)),
-    group("More than one kind of unit or failure", composites.map(([t, model]) => [t, { model }])),
+    group("More than one kind of unit or failure", composites),
     group("Other families", single(families.filter((name) => !COMMON.includes(name)))),
   );
 }
@@ -62,7 +74,7 @@ function offerGroups(columns) {
 }
 
 export function reportFields() {
-  const fields = JSON.parse(byId("model").value);
+  const fields = structuredClone(models.get(byId("model").value));
   const separate = fields.model?.family === "competing" && byId("separate").checked;
   if (terms().length) (fields.model ?? fields).terms = terms().map((t) => ({ ...t, separate }));
   if (useConditions().length) fields.at = useConditions();

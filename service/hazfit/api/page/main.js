@@ -6,23 +6,57 @@ import { showOverrides, suggestColumns, watchOverrides } from "./overrides.js";
 import { showAccount, showAnswers, showQuestions } from "./reading.js";
 import { hideReport, markReportOutdated, showReport } from "./report.js";
 import { Problem, cancel, get, post } from "./service.js";
-import { shownFile, watchSources } from "./source.js";
-import { forgetStresses, stressColumns } from "./stresses.js";
+import { isCorrection, shownFile, watchSources } from "./source.js";
+import { forgetIdleStresses, stressColumns } from "./stresses.js";
+
+const GROUPING = "Analyse separately by";
 
 let file = null; // What was last read. Only while it is `shownFile()` is it analysed.
 let isUnread = false; // Whether the account and the choices are behind the data.
 let answers = []; // Each has `question`, `label` and the form `fields` that it sets.
+let grouping = null; // The earlier data's answer on groups, until these have been read.
+const lost = []; // A sentence for each choice that was dropped, until it is shown.
 let turn = 0; // Counts the requests, so that one which was overtaken shows nothing.
 let stressesShown = ""; // The columns that the account on show has as covariates.
 
 const readingFields = () => Object.assign({}, ...answers.map(({ fields }) => fields));
 
+/** A correction keeps every choice. Other data keep those that can be checked against them. */
 function startOver(newFile) {
-  [file, answers] = [newFile, []];
-  forgetStresses();
-  byId("analysis-form").elements.unit.value = ""; // It would mislabel the new data.
+  const isSame = isCorrection(newFile, file);
+  file = newFile;
+  if (isSame) return;
+  for (const { question, label, fields } of answers) {
+    if (question === GROUPING) grouping = { question, label, fields };
+    else lost.push(`The answer “${label}” was for the earlier data.`);
+  }
+  answers = [];
+  for (const [name, words] of [["title", "title"], ["unit", "unit of time"]]) {
+    const input = byId("analysis-form").elements[name];
+    if (input.value) lost.push(`The ${words} “${input.value}” was for the earlier data.`);
+    input.value = "";
+  }
+  forgetIdleStresses();
   byId("overrides").open = false;
   suggestColumns([]);
+}
+
+function showLost() {
+  const heading = element("strong", {}, "These choices no longer apply");
+  const items = lost.splice(0).map((text) => element("li", {}, text));
+  byId("lost").replaceChildren(...(items.length ? [heading, element("ul", {}, items)] : []));
+}
+
+/** Whether the earlier data's grouping was taken up, so that these must be read again. */
+function regroup() {
+  const earlier = grouping;
+  grouping = null;
+  if (!earlier || earlier.fields.group_column === byId("group").value) return false;
+  const isIt = ({ value, text }) => value === earlier.fields.group_column && text === earlier.label;
+  const applies = [...byId("group").options].some(isIt);
+  if (applies) answers.push(earlier);
+  else lost.push(`“${earlier.label}” no longer splits the data into groups.`);
+  return applies;
 }
 
 function dropResults() {
@@ -90,7 +124,9 @@ async function readInPlace() {
   isUnread = false;
   showAccount(table);
   suggestColumns(table.reading.columns);
-  offerChoices(table.reading, modesIn(table.data));
+  lost.push(...offerChoices(table.reading, modesIn(table.data)));
+  if (regroup()) return readInPlace();
+  showLost();
   byId("analysis").hidden = false;
   stressesShown = "";
   await showStressesAsRead();
@@ -137,8 +173,11 @@ function takeBack(given) {
 }
 
 async function makeReport() {
-  if ((isUnread || shownFile() !== file) && !(await readInPlace())) return;
-  if (isUnread) return; // They were edited again meanwhile.
+  if (isUnread || shownFile() !== file) {
+    if (!(await readInPlace()) || isUnread) return;
+    // The report would not be the one that was asked for.
+    if (byId("lost").hasChildNodes()) return byId("lost").focus();
+  }
   const ownTurn = (turn += 1);
   const asked = reportFields();
   byId("analysis-problem").replaceChildren();
@@ -170,10 +209,9 @@ watchOverrides((fields) => {
 });
 
 byId("group").onchange = ({ target }) => {
-  const question = "Analyse separately by";
-  answers = answers.filter((given) => given.question !== question);
+  answers = answers.filter(({ question }) => question !== GROUPING);
   const fields = { group_column: target.value };
-  answers.push({ question, label: target.selectedOptions[0].text, fields });
+  answers.push({ question: GROUPING, label: target.selectedOptions[0].text, fields });
   readInPlace();
 };
 

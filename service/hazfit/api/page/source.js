@@ -17,6 +17,7 @@ function example() {
 }
 
 const [picker, pasted] = [byId("file"), byId("pasted")];
+const textOf = new WeakMap(); // Of each file that was made from the box.
 let upload = null;
 let inBox = { text: "", file: null };
 
@@ -25,7 +26,17 @@ export function shownFile() {
   const text = pasted.value;
   if (!text.trim()) return upload;
   if (text !== inBox.text) inBox = { text, file: new File([text], "pasted columns") };
+  textOf.set(inBox.file, text);
   return inBox.file;
+}
+
+/** Whether `file` is `earlier` mended: the same name or, if pasted, the headings and most rows. */
+export function isCorrection(file, earlier) {
+  if (!file || !earlier || file.name !== earlier.name) return false;
+  if (!textOf.has(file) || !textOf.has(earlier)) return true;
+  const [now, before] = [file, earlier].map((each) => textOf.get(each).trim().split("\n"));
+  const known = new Set(now);
+  return now[0] === before[0] && 2 * before.filter((line) => known.has(line)).length > before.length;
 }
 
 function showSource() {

@@ -22,12 +22,17 @@ let candidates = []; // Each has a column, its name and a select.
 const relations = new Map(); // Name → the chosen key of RELATIONS. It outlasts a new reading.
 let uses = [new Map()]; // Each is name → the text given.
 
-export function forgetStresses() {
-  relations.clear();
-  uses = [new Map()];
+/** Other data take over only the choices that are in force. */
+export function forgetIdleStresses() {
+  const names = new Set(chosen().map(({ name }) => name));
+  for (const map of [relations, ...uses]) {
+    for (const name of map.keys()) if (!names.has(name)) map.delete(name);
+  }
 }
 
+/** Returns a sentence for each choice that these columns can't take. */
 export function offerStresses(columns) {
+  const before = chosen().map((stress) => ({ ...stress, at: uses.map((u) => u.get(stress.name)) }));
   candidates = columns.filter(canBeStress).map((column) => {
     const name = nameOf(column, columns);
     const keys = Object.keys(column.kind === "number" ? RELATIONS : LEVELS);
@@ -46,6 +51,17 @@ export function offerStresses(columns) {
   byId("stress-fields").replaceChildren(...fields);
   byId("stresses").hidden = !fields.length;
   showUses();
+  return before.flatMap(lostOf);
+}
+
+function lostOf({ column, name, select, at }) {
+  const title = `“${titleOf(column)}”`;
+  if (!chosen().some((stress) => stress.name === name)) {
+    const also = at.some(Boolean) ? ", and its use condition is gone" : "";
+    return [`${title} is no longer a stress (${select.value})${also}.`];
+  }
+  const gone = at.filter((value, index) => value && !uses[index].get(name));
+  return gone.map((value) => `${title} no longer has the level “${value}” for a use condition.`);
 }
 
 function canBeStress({ role, kind, values, names_rows: namesRows }) {
