@@ -166,6 +166,12 @@ def test_a_stress_and_a_use_condition_reach_the_report(page):
     expect(report.locator("body")).to_contain_text("Mode2 accounts for")
     expect(report.locator("body")).not_to_contain_text("Mode Mode")
 
+    # No other column shows that the comma is the decimal mark.
+    page.evaluate(DROP, ["gaps.csv", "Hours;Gap\n10;1,5\n30;1,5\n200;2,5\n600;2,5\n"])
+    page.get_by_role("combobox", name="Gap").select_option("A life for each level")
+    page.get_by_label("Use at Gap").select_option(index=2)
+    expect(report_on(page, "exponential").locator(".lives")).to_contain_text("277.3 hours")
+
 
 def test_a_bad_cell_is_named(page):
     page.get_by_label("Drop a file").set_input_files(ROOT / "tests/reference/files/bad_cell.csv")

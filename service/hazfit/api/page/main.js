@@ -120,7 +120,7 @@ async function readInPlace() {
   showOverrides(readingFields());
   isUnread = true;
   const table = await tableWith(readingFields(), showRefusal);
-  if (!table) return false;
+  if (!table || !(await settleCommas(table.reading))) return false;
   isUnread = false;
   showAccount(table);
   suggestColumns(table.reading.columns);
@@ -130,6 +130,29 @@ async function readInPlace() {
   byId("analysis").hidden = false;
   stressesShown = "";
   await showStressesAsRead();
+  return true;
+}
+
+/**
+ * Only the columns in use decide the decimal mark, so an unused 2,5 can be text until it is a
+ * stress. This gives such columns the values that they will have then. False if it is overtaken.
+ */
+async function settleCommas({ columns }) {
+  const unsettled = columns.filter(
+    ({ role, kind, values }) =>
+      role === "ignored" && kind === "text" && values?.some((v) => /^[-+−]?[\d.]*,\d/.test(v)),
+  );
+  for (const column of unsettled) {
+    const fields = { ...readingFields(), covariate_columns: String(column.number) };
+    let isRefused = false;
+    const table = await tableWith(fields, (problem) => {
+      isRefused = problem.errors.length > 0 || problem.questions.length > 0;
+      if (!isRefused) showRefusal(problem);
+    });
+    if (!table && !isRefused) return false;
+    const asStress = table?.reading.columns.find(({ number }) => number === column.number);
+    if (asStress) Object.assign(column, { kind: asStress.kind, values: asStress.values });
+  }
   return true;
 }
 

@@ -120,11 +120,10 @@ export function terms() {
 }
 
 export function useConditions() {
-  const setting = (use) =>
-    chosen().map(({ name, column }) => [
-      name,
-      column.kind === "number" ? Number(use.get(name)) : use.get(name),
-    ]);
+  // A control holds text, but a level must go back as the number or the word that it came as.
+  const valueIn = ({ kind, values }, text) =>
+    values?.find((value) => String(value) === text) ?? (kind === "number" ? Number(text) : text);
+  const setting = (use) => chosen().map(({ name, column }) => [name, valueIn(column, use.get(name))]);
   const given = uses.filter((use) => chosen().some(({ name }) => use.get(name)));
   return given.map((use) => Object.fromEntries(setting(use)));
 }
