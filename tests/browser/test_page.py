@@ -64,6 +64,7 @@ def tab_to(page, name):
 
 def test_from_a_file_to_its_report_by_keyboard_on_a_narrow_screen(page):
     page.set_viewport_size({"width": 320, "height": 640})
+    expect(page.get_by_role("link", name="API documentation")).to_have_attribute("target", "_blank")
     with page.expect_file_chooser() as chooser:
         page.keyboard.press("Tab")
         page.keyboard.press("Tab")
