@@ -176,6 +176,25 @@ def test_a_stress_and_a_use_condition_reach_the_report(page):
     expect(report_on(page, "exponential").locator(".lives")).to_contain_text("277.3 hours")
 
 
+def test_advice_names_the_pages_controls(page):
+    page.evaluate(DROP, ["zero.csv", "Hours\n0\n120\n250\n310\n480\n"])
+    report_on(page, "weibull")
+    model = "Some units dead on arrival (Weibull)"
+    expect(page.get_by_role("alert")).to_contain_text(f"choose the model “{model}”")
+    expect(report_on(page, model).locator("body")).to_contain_text("Tick “Test the fit”")
+
+    page.evaluate(DROP, ["none.csv", "Hours,Status\n300,running\n400,running\n"])
+    report_on(page, "weibull")
+    model = "Weibull with an assumed shape"
+    expect(page.get_by_role("alert")).to_contain_text(f"choose the model “{model}”")
+    page.get_by_role("combobox", name="Model").select_option(label=model)
+    page.get_by_role("spinbutton", name="Assumed shape").fill("2")
+    page.get_by_text("Title, confidence and more", exact=True).click()
+    page.locator("[name=bounds]").select_option("lower")
+    # B10 is at least 500 · √(ln 0.9 / ln 0.05).
+    expect(report_on(page, model).locator("body")).to_contain_text("93.77")
+
+
 def test_a_bad_cell_is_named(page):
     page.get_by_label("Drop a file").set_input_files(ROOT / "tests/reference/files/bad_cell.csv")
     expect(page.get_by_role("alert")).to_contain_text("Row ")

@@ -1,5 +1,6 @@
 // What to fit: the form that becomes the fields of POST /v1/files/report.
 
+import { ASSUMED_SHAPE, DEAD_ON_ARRIVAL } from "./advice.js";
 import { byId, element, option, refill } from "./dom.js";
 import { nameOf, titleOf } from "./reading.js";
 import { offerStresses, terms, useConditions } from "./stresses.js";
@@ -14,6 +15,7 @@ const COMPOSITES = {
   "Two populations (Weibull mixture)": { family: "mixture", components: ["weibull", "weibull"] },
   [COMPETING]: { family: "competing", components: ["weibull", "weibull"] },
   "Only a fraction can fail (Weibull)": { family: "weibull", generators: ["limited"] },
+  [DEAD_ON_ARRIVAL]: { family: "weibull", generators: ["dead_on_arrival"] },
 };
 
 const models = new Map(); // An option's value → the form fields that it stands for.
@@ -55,11 +57,15 @@ function offerModels() {
   refill(
     byId("model"),
     group("Let the data choose", Object.entries(COMPARISONS)),
-    group("Common families", single(COMMON)),
+    group("Common families", [...single(COMMON), [ASSUMED_SHAPE, { model: { family: "weibull" } }]]),
     group("More than one kind of unit or failure", composites),
     group("Other families", single(families.filter((name) => !COMMON.includes(name)))),
   );
 }
+
+byId("model").onchange = ({ target }) => {
+  byId("shape-field").hidden = byId("shape").disabled = target.value !== ASSUMED_SHAPE;
+};
 
 function offerGroups(columns) {
   const splits = ({ role, values, names_rows: namesRows }) =>
@@ -75,6 +81,7 @@ function offerGroups(columns) {
 
 export function reportFields() {
   const fields = structuredClone(models.get(byId("model").value));
+  if (!byId("shape").disabled) fields.model.fixed = { shape: Number(byId("shape").value) };
   const separate = fields.model?.family === "competing" && byId("separate").checked;
   if (terms().length) (fields.model ?? fields).terms = terms().map((t) => ({ ...t, separate }));
   if (useConditions().length) fields.at = useConditions();

@@ -1,5 +1,7 @@
 // Builds the page from nodes. A string always becomes text, never markup.
 
+import { forThePage } from "./advice.js";
+
 export const byId = (id) => document.getElementById(id);
 
 export function element(tag, properties = {}, ...children) {
@@ -20,7 +22,9 @@ export const theirs = (text) => element("bdi", {}, text);
 
 /** A message from the service, with the names between its backticks set as code. */
 export const prose = (message) =>
-  message.split(/`([\w-]+)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
+  forThePage(message)
+    .split(/`([\w-]+)`/)
+    .map((part, index) => (index % 2 ? element("code", {}, part) : part));
 
 export function list(messages) {
   return element("ul", {}, messages.map((message) => element("li", {}, prose(message))));

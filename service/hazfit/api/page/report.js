@@ -1,10 +1,12 @@
 // Shows the report, and offers it for download.
 
+import { reportForThePage } from "./advice.js";
 import { byId } from "./dom.js";
 
 const [frame, link, note] = [byId("frame"), byId("download"), byId("report-note")];
 
-export function showReport(html, fileName) {
+export function showReport(served, fileName) {
+  const html = reportForThePage(served);
   URL.revokeObjectURL(link.href);
   link.href = URL.createObjectURL(new Blob([html], { type: "text/html" }));
   link.download = `${fileName.replace(/\.\w+$/, "")} report.html`;
