@@ -46,6 +46,7 @@ function offerModels() {
   };
   const group = (label, entries) => element("optgroup", { label }, entries.map(offer));
   const single = (names) => names.map((family) => [family, { model: { family } }]);
+  const assumed = [ASSUMED_SHAPE, { model: { family: "weibull" } }];
   const composites = Object.entries(COMPOSITES).map(([name, model]) => {
     if (name !== COMPETING || modes.length < 2) return [name, { model }];
     // Where the causes are known, a model that must guess them is of no use.
@@ -57,7 +58,7 @@ function offerModels() {
   refill(
     byId("model"),
     group("Let the data choose", Object.entries(COMPARISONS)),
-    group("Common families", [...single(COMMON), [ASSUMED_SHAPE, { model: { family: "weibull" } }]]),
+    group("Common families", [...single(COMMON), assumed]),
     group("More than one kind of unit or failure", composites),
     group("Other families", single(families.filter((name) => !COMMON.includes(name)))),
   );

@@ -36,7 +36,8 @@ export function isCorrection(file, earlier) {
   if (!textOf.has(file) || !textOf.has(earlier)) return true;
   const [now, before] = [file, earlier].map((each) => textOf.get(each).trim().split("\n"));
   const known = new Set(now);
-  return now[0] === before[0] && 2 * before.filter((line) => known.has(line)).length > before.length;
+  const kept = before.filter((line) => known.has(line));
+  return now[0] === before[0] && 2 * kept.length > before.length;
 }
 
 function showSource() {

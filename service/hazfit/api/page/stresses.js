@@ -32,7 +32,8 @@ export function forgetIdleStresses() {
 
 /** Returns a sentence for each choice that these columns can't take. */
 export function offerStresses(columns) {
-  const before = chosen().map((stress) => ({ ...stress, at: uses.map((u) => u.get(stress.name)) }));
+  const withUses = (stress) => ({ ...stress, at: uses.map((use) => use.get(stress.name)) });
+  const before = chosen().map(withUses);
   candidates = columns.filter(canBeStress).map((column) => {
     const name = nameOf(column, columns);
     const keys = Object.keys(column.kind === "number" ? RELATIONS : LEVELS);
@@ -123,7 +124,8 @@ export function useConditions() {
   // A control holds text, but a level must go back as the number or the word that it came as.
   const valueIn = ({ kind, values }, text) =>
     values?.find((value) => String(value) === text) ?? (kind === "number" ? Number(text) : text);
-  const setting = (use) => chosen().map(({ name, column }) => [name, valueIn(column, use.get(name))]);
+  const setting = (use) =>
+    chosen().map(({ name, column }) => [name, valueIn(column, use.get(name))]);
   const given = uses.filter((use) => chosen().some(({ name }) => use.get(name)));
   return given.map((use) => Object.fromEntries(setting(use)));
 }
