@@ -1,5 +1,6 @@
 """The page at /app, used as a person would."""
 
+import re
 from contextlib import contextmanager
 
 import pytest
@@ -13,6 +14,7 @@ UNCLEAR = """Installed,Removed,Flag
 02/03/2020,,0
 04/05/2020,06/07/2022,1
 """
+MODES = "Hours,Failure mode\n" + "".join(f"{90 + 17 * i},Mode{1 + i % 2}\n" for i in range(12))
 MARKUP = "<img src=x onerror=alert(1)>"
 DROP = """([name, text]) => {
   const dataTransfer = new DataTransfer();
@@ -62,6 +64,7 @@ def tab_to(page, name):
 
 def test_from_a_file_to_its_report_by_keyboard_on_a_narrow_screen(page):
     page.set_viewport_size({"width": 320, "height": 640})
+    expect(page.get_by_role("link", name="API documentation")).to_have_attribute("target", "_blank")
     with page.expect_file_chooser() as chooser:
         page.keyboard.press("Tab")
         page.keyboard.press("Tab")
@@ -78,6 +81,8 @@ def test_from_a_file_to_its_report_by_keyboard_on_a_narrow_screen(page):
     expect(report.locator(".verdict")).to_have_css("font-weight", "600")
     wait_until(lambda: report.locator("img").first.evaluate("image => image.naturalWidth"))
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
+    assert report.locator(".ranking .table").evaluate("n => n.scrollWidth <= n.clientWidth")
+    assert report.locator("img").first.evaluate("image => image.width") > 400
     wait_until(lambda: report.locator("html").evaluate("n => n.scrollHeight <= innerHeight"))
 
     tab_to(page, "Download the report")
@@ -88,6 +93,10 @@ def test_from_a_file_to_its_report_by_keyboard_on_a_narrow_screen(page):
 
     page.get_by_role("combobox", name="Model").select_option(label="lognormal")
     expect(page.locator("#report")).to_contain_text("Your choices have changed")
+
+    page.get_by_label("Or paste columns").fill("Hours\n100\n200\n600")
+    expect(page.locator("#file-name")).to_be_hidden()
+    expect(report_on(page, "exponential").get_by_role("row", name="mean")).to_contain_text("300")
 
 
 def test_pasted_columns_are_settled_by_clicking(page):
@@ -140,6 +149,50 @@ def test_a_stress_and_a_use_condition_reach_the_report(page):
     expect(page.get_by_role("columnheader", name="Load")).to_contain_text("covariate")
     page.get_by_label("Use at Load").fill("1")
     expect(report_on(page, "exponential").locator(".lives")).to_contain_text("3466 hours")
+
+    page.get_by_text("Title, confidence and more").click()
+    page.get_by_label("Title").fill("Rig 4")
+    # A correction in the box is what is analysed, though nobody asks for it to be read.
+    page.get_by_label("Or paste columns").fill(f"Hours,Load\n{rows}".replace("800,", "2800,"))
+    expect(page.locator("#report")).to_be_hidden()
+    click(page, "Make the report")
+    expect(page.locator("#account")).to_contain_text("2800")
+    # The mean is now 1000 at a load of 10, and still 50 at 100: the median is 20,000 · ln 2.
+    report = page.frame_locator("iframe")
+    expect(report.locator(".lives")).to_contain_text(re.compile("13,?86"))
+    expect(report.locator("h1")).to_have_text("Rig 4")
+
+    page.evaluate(DROP, ["modes.csv", MODES])
+    expect(page.locator("#lost")).to_contain_text("“Load” is no longer a stress")
+    expect(page.get_by_label("Title")).to_have_value("")
+    report_on(page, "Two competing causes (a Weibull for each failure mode)")
+    expect(report.locator("body")).to_contain_text("Mode2 accounts for")
+    expect(report.locator("body")).not_to_contain_text("Mode Mode")
+
+    # No other column shows that the comma is the decimal mark.
+    page.evaluate(DROP, ["gaps.csv", "Hours;Gap\n10;1,5\n30;1,5\n200;2,5\n600;2,5\n"])
+    page.get_by_role("combobox", name="Gap").select_option("A life for each level")
+    page.get_by_label("Use at Gap").select_option(index=2)
+    expect(report_on(page, "exponential").locator(".lives")).to_contain_text("277.3 hours")
+
+
+def test_advice_names_the_pages_controls(page):
+    page.evaluate(DROP, ["zero.csv", "Hours\n0\n120\n250\n310\n480\n"])
+    report_on(page, "weibull")
+    model = "Some units dead on arrival (Weibull)"
+    expect(page.get_by_role("alert")).to_contain_text(f"choose the model “{model}”")
+    expect(report_on(page, model).locator("body")).to_contain_text("Tick “Test the fit”")
+
+    page.evaluate(DROP, ["none.csv", "Hours,Status\n300,running\n400,running\n"])
+    report_on(page, "weibull")
+    model = "Weibull with an assumed shape"
+    expect(page.get_by_role("alert")).to_contain_text(f"choose the model “{model}”")
+    page.get_by_role("combobox", name="Model").select_option(label=model)
+    page.get_by_role("spinbutton", name="Assumed shape").fill("2")
+    page.get_by_text("Title, confidence and more", exact=True).click()
+    page.locator("[name=bounds]").select_option("lower")
+    # B10 is at least 500 · √(ln 0.9 / ln 0.05).
+    expect(report_on(page, model).locator("body")).to_contain_text("93.77")
 
 
 def test_a_bad_cell_is_named(page):

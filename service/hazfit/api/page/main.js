@@ -1,33 +1,79 @@
 // The page's steps: take the data, read them, settle the questions, make the report.
 
 import { offerChoices, offerFamilies, reportFields } from "./analysis.js";
-import { button, byId, problemBox } from "./dom.js";
+import { button, byId, element, problemBox } from "./dom.js";
 import { showOverrides, suggestColumns, watchOverrides } from "./overrides.js";
 import { showAccount, showAnswers, showQuestions } from "./reading.js";
 import { hideReport, markReportOutdated, showReport } from "./report.js";
 import { Problem, cancel, get, post } from "./service.js";
-import { watchSources } from "./source.js";
-import { forgetStresses, stressColumns } from "./stresses.js";
+import { isCorrection, shownFile, watchSources } from "./source.js";
+import { forgetIdleStresses, stressColumns } from "./stresses.js";
 
-let file = null;
+const GROUPING = "Analyse separately by";
+
+let file = null; // What was last read. Only while it is `shownFile()` is it analysed.
+let isUnread = false; // Whether the account and the choices are behind the data.
 let answers = []; // Each has `question`, `label` and the form `fields` that it sets.
+let grouping = null; // The earlier data's answer on groups, until these have been read.
+const lost = []; // A sentence for each choice that was dropped, until it is shown.
 let turn = 0; // Counts the requests, so that one which was overtaken shows nothing.
 let stressesShown = ""; // The columns that the account on show has as covariates.
 
 const readingFields = () => Object.assign({}, ...answers.map(({ fields }) => fields));
 
+/** A correction keeps every choice. Other data keep those that can be checked against them. */
 function startOver(newFile) {
-  [file, answers] = [newFile, []];
-  forgetStresses();
-  byId("analysis-form").elements.unit.value = ""; // It would mislabel the new data.
+  const isSame = isCorrection(newFile, file);
+  file = newFile;
+  if (isSame) return;
+  for (const { question, label, fields } of answers) {
+    if (question === GROUPING) grouping = { question, label, fields };
+    else lost.push(`The answer “${label}” was for the earlier data.`);
+  }
+  answers = [];
+  for (const [name, words] of [["title", "title"], ["unit", "unit of time"]]) {
+    const input = byId("analysis-form").elements[name];
+    if (input.value) lost.push(`The ${words} “${input.value}” was for the earlier data.`);
+    input.value = "";
+  }
+  forgetIdleStresses();
   byId("overrides").open = false;
   suggestColumns([]);
 }
 
-function clearReading() {
+function showLost() {
+  const heading = element("strong", {}, "These choices no longer apply");
+  const items = lost.splice(0).map((text) => element("li", {}, text));
+  byId("lost").replaceChildren(...(items.length ? [heading, element("ul", {}, items)] : []));
+}
+
+/** Whether the earlier data's grouping was taken up, so that these must be read again. */
+function regroup() {
+  const earlier = grouping;
+  grouping = null;
+  if (!earlier || earlier.fields.group_column === byId("group").value) return false;
+  const isIt = ({ value, text }) => value === earlier.fields.group_column && text === earlier.label;
+  const applies = [...byId("group").options].some(isIt);
+  if (applies) answers.push(earlier);
+  else lost.push(`“${earlier.label}” no longer splits the data into groups.`);
+  return applies;
+}
+
+function dropResults() {
   turn += 1;
   cancel();
   hideReport();
+}
+
+function showEdited() {
+  isUnread = true;
+  dropResults();
+  const text = "The data have changed, and will be read again before a report is made.";
+  byId("account").replaceChildren(element("p", { className: "caution" }, text));
+}
+
+function clearReading() {
+  dropResults();
   showAnswers(answers, takeBack);
   showOverrides(readingFields());
   byId("analysis").hidden = true;
@@ -50,24 +96,69 @@ async function tableWith(fields, onProblem) {
 }
 
 async function read() {
+  takeShownData();
   clearReading();
   if (await readInPlace()) byId("reading-heading").focus();
 }
 
+function takeShownData() {
+  if (shownFile() !== file) startOver(shownFile());
+}
+
+function refuse(detail) {
+  takeShownData();
+  showRefusal(new Problem({ title: "Nothing was read", detail }));
+}
+
 async function readInPlace() {
+  takeShownData();
+  if (!file) {
+    refuse("Choose a file, or paste columns.");
+    return false;
+  }
+  showAnswers(answers, takeBack);
+  showOverrides(readingFields());
+  isUnread = true;
   const table = await tableWith(readingFields(), showRefusal);
-  if (!table) return false;
+  if (!table || !(await settleCommas(table.reading))) return false;
+  isUnread = false;
   showAccount(table);
   suggestColumns(table.reading.columns);
-  offerChoices(table.reading, modesIn(table.data));
+  lost.push(...offerChoices(table.reading, modesIn(table.data)));
+  if (regroup()) return readInPlace();
+  showLost();
   byId("analysis").hidden = false;
   stressesShown = "";
-  showStressesAsRead();
+  await showStressesAsRead();
+  return true;
+}
+
+/**
+ * Only the columns in use decide the decimal mark, so an unused 2,5 can be text until it is a
+ * stress. This gives such columns the values that they will have then. False if it is overtaken.
+ */
+async function settleCommas({ columns }) {
+  const unsettled = columns.filter(
+    ({ role, kind, values }) =>
+      role === "ignored" && kind === "text" && values?.some((v) => /^[-+−]?[\d.]*,\d/.test(v)),
+  );
+  for (const column of unsettled) {
+    const fields = { ...readingFields(), covariate_columns: String(column.number) };
+    let isRefused = false;
+    const table = await tableWith(fields, (problem) => {
+      isRefused = problem.errors.length > 0 || problem.questions.length > 0;
+      if (!isRefused) showRefusal(problem);
+    });
+    if (!table && !isRefused) return false;
+    const asStress = table?.reading.columns.find(({ number }) => number === column.number);
+    if (asStress) Object.assign(column, { kind: asStress.kind, values: asStress.values });
+  }
   return true;
 }
 
 /** A column that has become a stress is no longer unused, and no longer to be warned of. */
 async function showStressesAsRead() {
+  if (isUnread) return void (await readInPlace());
   if (stressColumns() === stressesShown) return;
   stressesShown = stressColumns();
   byId("analysis-problem").replaceChildren();
@@ -105,6 +196,11 @@ function takeBack(given) {
 }
 
 async function makeReport() {
+  if (isUnread || shownFile() !== file) {
+    if (!(await readInPlace()) || isUnread) return;
+    // The report would not be the one that was asked for.
+    if (byId("lost").hasChildNodes()) return byId("lost").focus();
+  }
   const ownTurn = (turn += 1);
   const asked = reportFields();
   byId("analysis-problem").replaceChildren();
@@ -126,16 +222,7 @@ function showAnalysisProblem(problem) {
   return box;
 }
 
-watchSources(
-  (newFile) => {
-    startOver(newFile);
-    read();
-  },
-  (detail) => {
-    startOver(null);
-    showRefusal(new Problem({ title: "Nothing was read", detail }));
-  },
-);
+watchSources({ use: read, edited: showEdited, refuse });
 
 watchOverrides((fields) => {
   const label = Object.entries(fields).map(([name, value]) => `${name}: ${value}`).join("; ");
@@ -145,12 +232,9 @@ watchOverrides((fields) => {
 });
 
 byId("group").onchange = ({ target }) => {
-  const question = "Analyse separately by";
-  answers = answers.filter((given) => given.question !== question);
+  answers = answers.filter(({ question }) => question !== GROUPING);
   const fields = { group_column: target.value };
-  answers.push({ question, label: target.selectedOptions[0].text, fields });
-  showAnswers(answers, takeBack);
-  showOverrides(readingFields());
+  answers.push({ question: GROUPING, label: target.selectedOptions[0].text, fields });
   readInPlace();
 };
 
