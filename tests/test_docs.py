@@ -72,7 +72,9 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("page", ["accelerated.md", "field-data.md", "saved-fits.md"])
+@pytest.mark.parametrize(
+    "page", ["accelerated.md", "formulas.md", "field-data.md", "saved-fits.md"]
+)
 def test_the_examples_print_what_they_show(page):
     failed, attempted = doctest.testfile(str(ROOT / "docs" / page), False, encoding="utf-8")
     assert attempted > 0 == failed

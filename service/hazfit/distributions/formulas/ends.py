@@ -28,7 +28,8 @@ from hazfit.distributions.formulas.tree import (
 from hazfit.numerics.jet import value_of
 
 _FAR = np.array([[10.0, 40.0, 160.0, 640.0, 2560.0]])
-_ROUNDING = 1e-13
+_MIDDLE = np.array([[-1.3, 0.1, 1.7]])
+_ROUNDING, _LONGEST_SERIES = 1e-13, 8
 
 
 class Near(NamedTuple):
@@ -45,6 +46,7 @@ class End:
 
     def __init__(self, side: int, arguments: Sequence[Argument]) -> None:
         self._side, self._far = side, Evaluation(side * _FAR, arguments)
+        self._middle = Evaluation(_MIDDLE, arguments)
         self._known: dict[Node, Near] = {}
 
     def near(self, node: Node) -> Near:
@@ -61,6 +63,8 @@ class End:
             return Near(own := _steady(node), own)
         if node is tree.SHARE and self._side > 0:
             return Near(node, ONE, negate(tree.REST))
+        if node.operation == "product" and (erlang := self._as_erlang(node)):
+            return self.near(erlang)
         inputs = list(map(self.near, node.inputs))
         whole = tree.rebuilt(node, [own.whole for own in inputs])
         if inputs and all(own.limit is not None for own in inputs):
@@ -142,14 +146,39 @@ class End:
             case "expm1", -1:
                 return Near(whole, tree.MINUS_ONE, call("exp", x))
             case "atan", (1 | -1) as way:
-                return Near(
-                    whole, constant(way * math.pi / 2), negate(call("atan", divide(ONE, x)))
+                # −atan(1/x) is the gap only while x keeps its sign; the second form always is.
+                half = call("atan", call("exp", multiply(constant(-way), call("asinh", x))))
+                gap = (
+                    negate(call("atan", divide(ONE, x)))
+                    if x.sign
+                    else multiply(constant(-2 * way), half)
                 )
+                return Near(whole, constant(way * math.pi / 2), gap)
             case "normal_cdf", 1:
                 return Near(whole, ONE, negate(call("normal_cdf", negate(x))))
             case "gamma_cdf", 1:
                 return Near(whole, ONE, negate(call("gamma_tail", inputs[0].whole, x)))
         return None
+
+    def _as_erlang(self, product: Node) -> Node | None:
+        """For small x, (1 + x + x²/2 + …)·exp(−x) is 1 to a higher order than the gaps can see."""
+        exponents = (negate(f.inputs[0]) for f in product.inputs if f.operation == "exp")
+        for x in exponents:
+            for series in (factor for factor in product.inputs if factor.operation == "sum"):
+                count = len(series.inputs)
+                if x.sign <= 0 or count > _LONGEST_SERIES or self._trend(x) != 0:
+                    continue
+                terms = (
+                    multiply(constant(1 / math.factorial(n)), tree.whole_power(x, n))
+                    for n in range(count)
+                )
+                if self._is_one(divide(series, add(*terms))):
+                    rest = divide(product, multiply(series, call("exp", negate(x))))
+                    return multiply(rest, subtract(ONE, call("gamma_cdf", constant(count), x)))
+        return None
+
+    def _is_one(self, ratio: Node) -> bool:
+        return bool((np.abs(value_of(self._middle.value(ratio)) - 1) < _ROUNDING).all())
 
     def _divided(self, product: Node) -> Node:
         """With each sum's one endless term drawn out, so that t/(1 + t) becomes 1/(1/t + 1)."""
@@ -165,8 +194,26 @@ class End:
                 base = multiply(
                     endless[0], add(*(divide(term, endless[0]) for term in base.inputs))
                 )
-            factors.append(tree.whole_power(base, n))
+            factors.append(tree.whole_power(self._out_of_root(base), n))
         return multiply(*factors)
+
+    def _out_of_root(self, node: Node) -> Node:
+        """sqrt(1 + t²) as t·sqrt(1/t² + 1), for a positive t. Anything else is left as it is."""
+        half = constant(0.5)
+        logged = divide(node.inputs[0], half) if node.operation == "exp" else node
+        if logged is node or logged.operation != "log" or logged.inputs[0].operation != "sum":
+            return node
+        terms = logged.inputs[0].inputs
+        endless = [term for term in terms if self._trend(term)]
+        if len(endless) != 1:
+            return node
+        factors = endless[0].inputs if endless[0].operation == "product" else endless
+        squares = [factor for factor in factors if factor.varies]
+        if not all(own.operation == "power" and own.number % 2 == 0 for own in squares):
+            return node
+        root = multiply(*(tree.whole_power(own.inputs[0], int(own.number) // 2) for own in squares))
+        rest = add(*(divide(term, multiply(*squares)) for term in terms))
+        return multiply(root, tree.power(rest, half)) if root.sign > 0 else node
 
     def _trend(self, node: Node) -> int | None:
         """0 if it tends to 0, ±1 if to ±∞, and None otherwise."""

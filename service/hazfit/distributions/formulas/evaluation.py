@@ -139,7 +139,7 @@ class Evaluation:
             case "power":
                 own_log, sign = self.size(inputs[0])
                 return Size(own_log * node.number, sign if node.number % 2 else 1.0)
-            case "sum":
+            case "sum" if node.sign or not all(map(_is_plain, inputs)):
                 return _of_sum(list(map(self.size, inputs)), node.sign)
             case "expm1" | "log1p":
                 return _near_zero(operation, self.size(inputs[0]))
@@ -179,6 +179,15 @@ class Evaluation:
         if node.operation == "beta_cdf":
             return LogitBeta(a, b).log_cdf(x - rest)
         return LogitBeta(a, b).log_pdf(x - rest) - x - rest
+
+
+def _is_plain(node: Node) -> bool:
+    """A term such as −mu, which can't underflow, and whose log would spoil its derivatives at 0."""
+    if node.operation == "product":
+        return all(map(_is_plain, node.inputs))
+    return node.operation in ("constant", "value", "log") or (
+        node.operation == "parameter" and not node.sign
+    )
 
 
 def _signed(size: Operand, sign: Plain) -> Operand:

@@ -17,10 +17,11 @@ from hazfit.distributions.bounded_laws import BelowOne
 from hazfit.distributions.catalog.generators import GENERATORS
 from hazfit.distributions.catalog.records import Family, Generator
 from hazfit.distributions.formulas import tree
-from hazfit.distributions.formulas.evaluation import Argument
+from hazfit.distributions.formulas.evaluation import Argument, Evaluation
 from hazfit.distributions.formulas.law import Compiled, FormulaLaw
 from hazfit.distributions.formulas.scaling import with_scaling
 from hazfit.distributions.formulas.syntax import parse
+from hazfit.distributions.formulas.tree import Node
 from hazfit.distributions.formulas.validity import CLOCKS, check_distribution
 from hazfit.distributions.laws import LOGISTIC
 from hazfit.distributions.parameters import POSITIVE, REAL, Parameter, between
@@ -35,8 +36,9 @@ FORMS = ("cdf", "survival", "cumulative_hazard")
 MOST_OPERATIONS = 1000
 _SUPPORTS = {support.name: support for support in (POSITIVE_TIMES, REAL_LINE, UNIT_INTERVAL)}
 _TRIED = 24
-_OFF_CENTRE = {False: 1e-13, True: 1e-5}
-"""A formula may be 0/0 where a parameter is 1 or 0. Derivatives need more room than values."""
+_OFF_CENTRE = {False: 2.0**-43, True: 1e-5}
+"""A formula may be 0/0 where a parameter is 1 or 0. Derivatives need more room than values.
+The step for values is a power of 2, so that its exp, less 1, is not rounded."""
 
 
 @dataclass(frozen=True)
@@ -151,9 +153,11 @@ class _Prepared(NamedTuple):
     compiled: Compiled
     parameters: tuple[Parameter, ...]
     spans: tuple[Span, ...]
+    singular: tuple[bool, ...]
 
     def law(self, working: Sequence[Operand], centre: Plain = 0.0) -> FormulaLaw:
-        return FormulaLaw(self.compiled, list(map(_argument, self.spans, working)), centre)
+        arguments = list(map(_argument, self.spans, working, self.singular))
+        return FormulaLaw(self.compiled, arguments, centre)
 
 
 @lru_cache(maxsize=256)
@@ -186,7 +190,6 @@ def _prepared(formula: Formula, is_generator: bool) -> _Prepared:
     points = _ordinary(len(names))
     values = {p.name: p.domain.to_natural(own) for p, own in zip(parameters, points.T, strict=True)}
     arguments = list(map(_argument, spans, points.T[:, :, None]))
-    check_distribution(cdf, arguments, values, (next(iter(variables)), scale(CLOCKS)), place)
     try:
         compiled = Compiled.of(cdf, list(map(_argument, spans, points[0])))
     except (RecursionError, OverflowError, ZeroDivisionError):
@@ -196,7 +199,20 @@ def _prepared(formula: Formula, is_generator: bool) -> _Prepared:
             f"With its derivatives, this takes over {MOST_OPERATIONS:,} operations. Simplify it."
         )
         raise InputError(detail, place)
-    return _Prepared(compiled, parameters, spans)
+    variable = next(iter(variables)), scale(CLOCKS)
+    check_distribution(cdf, compiled, arguments, values, variable, place)
+    singular = tuple(_may_be_singular(cdf, spans, points[0], j) for j in range(len(spans)))
+    return _Prepared(compiled, parameters, spans, singular)
+
+
+def _may_be_singular(cdf: Node, spans: Sequence[Span], point: Array, place: int) -> bool:
+    """A real parameter may carry the data's unit, so it is kept off 0 only if it has to be."""
+    if spans[place] != "real":
+        return True
+    arguments = list(map(_argument, spans, point))
+    arguments[place] = Argument(np.zeros(()), None)
+    logs = Evaluation(np.array([-0.7, 0.4]), arguments).size(cdf).log
+    return not np.isfinite(value_of(logs)).all()
 
 
 def _ordinary(size: int) -> Array:
@@ -213,10 +229,10 @@ def _parameter(name: str, span: Span) -> Parameter:
     return Parameter(name, REAL) if span == "real" else Parameter(name, POSITIVE, exponential=True)
 
 
-def _argument(span: Span, working: Operand) -> Argument:
-    least, plain = _OFF_CENTRE[isinstance(working, Jet)], value_of(working)
-    if (np.abs(plain) < least).any():
-        working = working + np.where(np.abs(plain) < least, least - plain, 0)
+def _argument(span: Span, working: Operand, is_singular: bool = True) -> Argument:
+    least, plain = _OFF_CENTRE[is_singular and isinstance(working, Jet)], value_of(working)
+    if (is_close := np.abs(plain) < (least if is_singular else 1e-100)).any():
+        working = working + np.where(is_close, least - plain, 0)
     if not isinstance(span, tuple):
         return Argument(working, None) if span == "real" else Argument(None, working)
     low, high = span

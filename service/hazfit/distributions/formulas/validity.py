@@ -6,6 +6,7 @@ import numpy as np
 
 from hazfit.answers.errors import InputError
 from hazfit.distributions.formulas.evaluation import Argument, Evaluation
+from hazfit.distributions.formulas.law import Compiled
 from hazfit.distributions.formulas.tree import Node
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.jet import value_of
@@ -18,15 +19,15 @@ _ORDINARY = 6.0
 
 def check_distribution(
     cdf: Node,
+    compiled: Compiled,
     arguments: Sequence[Argument],
     values: Mapping[str, Array],
     variable: tuple[str, Array],
     pointer: str,
 ) -> None:
     """Each row is a set of parameter values. `variable` is its name and its value at each clock."""
-    log, sign = Evaluation(CLOCKS, arguments).size(cdf)
     rows = max((len(own) for own in values.values()), default=1)
-    table = np.broadcast_to(sign * np.exp(value_of(log)), (rows, CLOCKS.size))
+    table = np.broadcast_to(_cdf(cdf, compiled, Evaluation(CLOCKS, arguments)), (rows, CLOCKS.size))
     known, highest = ~np.isnan(table), np.fmax.accumulate(table, axis=1)
     places = np.arange(CLOCKS.size)
     first, last = known.argmax(1)[:, None], CLOCKS.size - 1 - known[:, ::-1].argmax(1)[:, None]
@@ -53,3 +54,18 @@ def check_distribution(
                 f"is {table[row, column]:.6g}. Correct the formula, or narrow the `ranges`.",
                 pointer,
             )
+
+
+def _cdf(written: Node, compiled: Compiled, at: Evaluation) -> Array:
+    """By the form that is exact in each tail: as written, rounding can make a sound cdf fail."""
+
+    def value(node: Node) -> Array:
+        log, sign = at.size(node)
+        return np.asarray(sign * np.exp(value_of(log)))
+
+    early = value(compiled.lower.tail)
+    if compiled.upper is None:
+        found = -np.expm1(-early)
+    else:
+        found = np.where(early < 0.5, early, 1 - value(compiled.upper.tail))
+    return np.where(np.isnan(found), value(written), found)
