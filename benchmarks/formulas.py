@@ -4,6 +4,7 @@ How many of the best known maxima they reach, and their processor time over the 
 """
 
 import argparse
+import sys
 import time
 
 import numpy as np
@@ -37,8 +38,10 @@ def main() -> None:
         (fit, ours), (_, theirs) = (timed_fit(data, model, search) for model in models)
         ratios.setdefault(family, []).append(ours / theirs)
         shortfall = best["log_likelihood"] - fit.log_likelihood
+        outcome = f"{fit.status}, {shortfall:.3g} lower, {ours:.3f} s against {theirs:.3f} s"
+        print(f"{family} on {case['dataset']}: {outcome}", file=sys.stderr)
         if not fit.is_regular or shortfall > SAME_HEIGHT:
-            missed.append(f"{family} on {case['dataset']}: {fit.status}, {shortfall:.3g} lower")
+            missed.append(f"{family} on {case['dataset']}: {outcome}")
     medians = {family: float(np.median(own)) for family, own in ratios.items()}
     print("| family | time as a formula, over the catalog's |\n| --- | --- |")
     for family in sorted(medians, key=medians.get):

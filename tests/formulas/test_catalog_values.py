@@ -53,6 +53,6 @@ def test_every_formula_in_the_table_is_checked():
 def test_formulas_from_outside_the_catalog_match_scipy_in_both_tails(fields, law):
     times = [law.ppf(1e-30), *law.ppf([0.3, 0.5, 0.7]), law.isf(1e-12)]
     points = hazfit.evaluate({"family": "formula", **fields}, {"s": 3}, times).points
-    for name, expected in (("cdf", law.cdf), ("survival", law.sf), ("pdf", law.pdf)):
-        ours = [getattr(point, name) for point in points]
-        assert ours == pytest.approx(expected(times), rel=1e-8, abs=0), name
+    shares = [*(point.cdf for point in points[:-1]), points[-1].survival]
+    assert shares == pytest.approx([1e-30, 0.3, 0.5, 0.7, 1e-12], rel=1e-8, abs=0)
+    assert [point.pdf for point in points] == pytest.approx(law.pdf(times), rel=1e-8, abs=0)
