@@ -25,9 +25,11 @@ def timed_fit(data, model, search: str):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", nargs="*", help="the data sets; all ten by default")
-    sets = parser.parse_args().sets
+    parser.add_argument("--common", action="store_true", help="no maxima that need `thorough`")
+    given = parser.parse_args()
     cases = [c for c in reference("best_fits") if c.get("interior")]
-    cases = [case for case in cases if not sets or case["dataset"] in sets]
+    cases = [case for case in cases if not given.sets or case["dataset"] in given.sets]
+    cases = [case for case in cases if not (given.common and case["interior"]["rare"])]
     ratios, missed = dict[str, list[float]](), []
     for case in cases:
         data, family, best = dataset(case["dataset"]), case["family"], case["interior"]

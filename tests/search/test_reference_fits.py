@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hazfit
+from hazfit.distributions.catalog.families import FAMILIES
 from tests.references import dataset, reference
 
 CLASSICAL = [
@@ -75,7 +76,7 @@ def test_published_fits_hold(row):
 def test_no_family_scores_below_a_sub_model(name):
     fits = whole_catalog(name)
     assert len(fits) == 48
-    for entry in hazfit.families():
+    for entry in (e for e in hazfit.families() if FAMILIES[e.name].kind == "lifetime"):
         assert fits[entry.name].status != "not_converged"
         for sub in (fits[relative.name] for relative in entry.sub_models):
             if sub.is_regular:

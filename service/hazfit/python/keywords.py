@@ -15,7 +15,7 @@ from typing import IO, TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar, cast
 
 from hazfit.numerics.arrays import Array
 from hazfit.python.frames import AnyData, Frame
-from hazfit.requests import arguments, kinds, sources
+from hazfit.requests import arguments, kinds, plans, sources
 from hazfit.requests.options import Criterion
 
 _Keywords = ParamSpec("_Keywords")
@@ -117,18 +117,43 @@ if TYPE_CHECKING:
     @dataclass(frozen=True, kw_only=True)
     class PredictKeywords(_DataAndModel, _Fitting, sources.PredictArguments):
         horizons: _Numbers = ...
-        units: kinds.Units | Frame | None = ...
+        units: kinds.Units | Frame | PathLike[str] | None = ...
 
     @dataclass(frozen=True)
     class ContrastKeywords(_DataAndModel, _Fitting, sources.ContrastArguments):
         sources: Mapping[str, Mapping[str, Any]] | None = ...
 
+    @dataclass(frozen=True, kw_only=True)
+    class PlanKeywords(_DataAndModel, _OneGroup, plans.PlanArguments):
+        levels: Sequence[Mapping[str, Any]] | None = ...
+        stress: Mapping[str, Any] | None = ...
+        inspections: _Numbers | None = ...
+
     @dataclass(frozen=True)
-    class _Kind(_DataAndModel):
-        kind: PlotKind | Literal["forecast", "replacement"] = ...
+    class _Parts:
+        sources: Mapping[str, Mapping[str, Any]]
+        structure: str | Mapping[str, Any]
 
     @dataclass(frozen=True, kw_only=True)
-    class PlotKeywords(ForecastKeywords, ReplacementKeywords, _Kind, arguments.PlotArguments):
+    class SystemKeywords(_Parts, sources.SystemArguments):
+        quantiles: _Numbers = ...
+        times: _Numbers = ...
+
+    @dataclass(frozen=True)
+    class StressStrengthKeywords(sources.StressStrengthArguments):
+        strength: Mapping[str, Any]
+        stress: Mapping[str, Any]
+
+    @dataclass(frozen=True)
+    class _Kind(_DataAndModel):
+        kind: PlotKind | Literal["forecast", "replacement", "plan"] = ...
+
+    @dataclass(frozen=True, kw_only=True)
+    class PlotKeywords(
+        ForecastKeywords, ReplacementKeywords, PlanKeywords, _Kind, arguments.PlotArguments
+    ):
+        duration: float = ...
+        view: Literal["precision", "levels"] = ...
         horizons: _Numbers = ...
         planned_cost: float = ...
         failure_cost: float | None = ...
@@ -139,4 +164,7 @@ else:
     ForecastKeywords, PlotKeywords = arguments.ForecastArguments, arguments.PlotArguments
     ReplacementKeywords = arguments.ReplacementArguments
     PredictKeywords, ContrastKeywords = sources.PredictArguments, sources.ContrastArguments
+    PlanKeywords = plans.PlanArguments
+    SystemKeywords = sources.SystemArguments
+    StressStrengthKeywords = sources.StressStrengthArguments
     ReadKeywords = dataclass(type("ReadKeywords", (), {}))

@@ -9,13 +9,17 @@ from hazfit.api.routes import (
     fits,
     operation,
     page,
+    plans,
     reports,
+    sources,
 )
 
 ROUTERS = (
     fits.router,
     files.router,
+    sources.router,
     decisions.router,  # Ahead of /plots/{kind}, which would take its plots.
+    plans.router,
     reports.router,
     batches.router,
     distributions.router,

@@ -8,7 +8,7 @@ import hazfit
 from hazfit.analyses.demonstration import Demonstration
 from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.replacement.results import Replacement
-from hazfit.api.examples import WEIBULL, examples
+from hazfit.api.examples import CAPACITORS, SAVED, WEIBULL, examples
 from hazfit.api.pictures import AS_A_PICTURE, AcceptHeader, FormatQuery, picture_response
 from hazfit.api.schemas.decisions import (
     DemonstrationRequest,
@@ -51,16 +51,26 @@ _FORECASTS: dict[str, dict[str, Any]] = {
         "at_risk": [{"age": 200, "count": 50}, {"id": "P-7", "age": 900, "usage_rate": 100}],
         "most_at_risk": 1,
     },
+    "A saved fit": {"saved": SAVED, "horizons": [100], "at_risk": [{"age": 600, "count": 50}]},
+    "By group, with the total": {
+        "data": CAPACITORS,
+        "model": "weibull",
+        "by": "temperature",
+        "horizons": [100],
+        "future": [{"start": 0, "count": 50, "covariates": {"temperature": 125}}],
+    },
 }
 _COSTS = {"planned_cost": 200, "failure_cost": 1500}
 _REPLACEMENTS: dict[str, dict[str, Any]] = {
     "From data": {"data": _BELTS, "model": "weibull", "interval_method": "profile", **_COSTS},
     "Given parameters": {**WEIBULL, **_COSTS},
+    "A saved fit": {"saved": SAVED, **_COSTS},
 }
 _CLAIM = {"reliability": 0.95, "mission_time": 1000, "confidence": 0.9, "shape": 2}
 _PLANS: dict[str, dict[str, Any]] = {
     "How many units": {**_CLAIM, "test_time": 1500, "true_reliability": 0.99},
     "How long, with a failure allowed": {**_CLAIM, "units": 20, "allowed_failures": 1},
+    "A pass/fail test": {"reliability": 0.95, "confidence": 0.9},
 }
 
 
@@ -81,7 +91,8 @@ def replacement(request: Annotated[ReplacementRequest, examples(_REPLACEMENTS)])
 @router.post("/demonstration", summary="Plan a demonstration test")
 def demonstration(request: Annotated[DemonstrationRequest, examples(_PLANS)]) -> Demonstration:
     """The units, or the test time, that show a reliability with a given confidence, where life is
-    Weibull with a known shape. Also how good the product must be to pass."""
+    Weibull with a known shape or each unit just passes or fails. Also how good the product must be
+    to pass."""
     return hazfit.demonstration(**request.arguments)
 
 
