@@ -77,6 +77,7 @@ def test_links_lead_somewhere(page):
     "page",
     [
         "accelerated.md",
+        "formulas.md",
         "field-data.md",
         "measurements.md",
         "planning.md",

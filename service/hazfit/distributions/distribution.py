@@ -232,7 +232,7 @@ class Distribution(Lifetime):
     @property
     def rows(self) -> int:
         """How many distributions the batch holds."""
-        return max(value_of(value).size for value in (*self.working, *self._stretches))
+        return max((value_of(own).size for own in (*self.working, *self._stretches)), default=1)
 
     def take(self, rows: slice | Mask) -> "Distribution":
         """Some of the batch, under the same setting, with no derivatives."""

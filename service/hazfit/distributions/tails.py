@@ -267,23 +267,31 @@ def _general_tail(law: Law, side: int) -> Tail:
 
 def _measured_tail(law: Law, side: int) -> Tail:
     """For a formula, from how far apart three very deep quantiles lie."""
-    depths = np.array([[1e4, 1e6, 1e8, 12, 24, 100, 200]])
-    first, second, third, near, far, *heavy = np.hsplit(side * law.invert(side * depths), 7)
-    ratio, step = (third - second) / (second - first), np.log(100)
-    power = _snapped(step / np.log(ratio), 1e-3)
-    slope = _snapped(np.where(power == 1, 0.99e8 / (third - second), 1e8 / third**power), 1e-6)
-    rate = _snapped(step / (third - second), 1e-3)
-    steep = _chosen(ratio > 0.9, Tail(1, rate, 4 * step - rate * third, np.nan), Tail(2))
+    depths = np.array([[1e4, 1e6, 1e8, 6, 12, 24, 100, 200]])
+    points = side * law.invert(side * depths)
+    deep, shallow, heavy = points[:, :3], points[:, 3:6], points[:, 6:]
+    by_logs = _snapped(100 / np.log(heavy[:, 1:] / heavy[:, :1]), 1e-6)
+    # Where a formula cancels too far to be followed so deep, three nearer quantiles must serve.
+    is_followed = np.abs(side * value_of(law.to_logit(side * deep[:, :1])[0]) / 1e4 - 1) < 1e-3
     found = _chosen(
-        ratio > 1.5, Tail(0, power, np.log(slope), np.where(power == 1, 0, np.nan)), steep
+        is_followed, _tail_through(deep, 1e8, 100, 1e-6), _tail_through(shallow, 24, 2, 0.02)
     )
-    by_logs = Tail(-1, log_factor=np.log(_snapped(100 / np.log(heavy[1] / heavy[0]), 1e-6)))
-    # Where a formula cancels too far to be followed so deep, its tail is taken to be a power.
-    shallow = Tail(0, log_factor=np.log(_snapped(12 / (far - near), 1e-2)))
+    is_heavy = heavy[:, 1:] > 1e3 * np.abs(heavy[:, :1])
+    return _chosen(is_heavy, Tail(-1, log_factor=np.log(by_logs)), found)
+
+
+def _tail_through(points: Array, deepest: float, factor: float, within: float) -> Tail:
+    """From three points, each of whose depths is `factor` times the one before."""
+    first, second, third = np.hsplit(points, 3)
+    ratio, step = (third - second) / (second - first), np.log(factor)
+    power, rate = (
+        _snapped(step / own, max(within, 1e-3)) for own in (np.log(ratio), third - second)
+    )
+    by_line = deepest * (1 - 1 / factor) / (third - second)
+    slope = _snapped(np.where(power == 1, by_line, deepest / third**power), within)
+    steep = _chosen(ratio > 0.9, Tail(1, rate, np.log(deepest) - rate * third, np.nan), Tail(2))
     return _chosen(
-        heavy[1] > 1e3 * np.abs(heavy[0]),
-        by_logs,
-        _chosen(np.isfinite(ratio) & (ratio > 0), found, shallow),
+        ratio > 1.2, Tail(0, power, np.log(slope), np.where(power == 1, 0, np.nan)), steep
     )
 
 
