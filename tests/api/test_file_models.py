@@ -112,7 +112,6 @@ def test_a_replacement_age_is_that_of_the_json_route(client):
     ("fields", "pointer"),
     [
         ({}, "/horizons"),
-        ({"horizons": "1", "group_column": "Temp (C)"}, "/group_column"),
         ({"horizons": "1", "model": "weibull", "models": "gamma"}, "/model"),
         ({"horizons": "1", "at_risk": "many"}, "/at_risk"),
     ],
@@ -121,3 +120,17 @@ def test_a_forecast_that_is_refused(client, fields, pointer):
     assert (
         refusal(upload(client, "forecast", STRESSED, **fields))["errors"][0]["pointer"] == pointer
     )
+
+
+def test_a_forecast_is_by_the_group_column(client):
+    forecast = answer(upload(client, "forecast", STRESSED, horizons="1", group_column="Temp (C)"))
+    by_group = [group["forecasts"][0]["expected"] for group in forecast["groups"].values()]
+    assert len(by_group) == forecast["n_at_risk"] == 1  # Only one level has a unit still running.
+    assert forecast["forecasts"][0]["expected"] == pytest.approx(sum(by_group))
+
+
+@pytest.mark.parametrize("route", ["read", "fit", "compare", "report", "predict", "contrast"])
+def test_an_unknown_kind_is_refused_with_the_choices(client, route):
+    response = upload(client, route, "1\n2\n3\n", kind="weights")
+    assert response.status_code == 422
+    assert "'measurement'" in response.text

@@ -128,6 +128,7 @@ def test_a_bad_request_names_its_place(client, path, request_, pointer):
 
 def test_the_report_opens_with_the_answer_and_needs_no_other_file(client):
     request = {"data": CENSORED, "models": ["exponential", "gompertz"], "criterion": "aicc"}
+    request |= {"interval_method": "wald"}  # On so few failures, that is a reason for doubt.
     response = client.post("/v1/report", json=request | {"title": MARKUP, "unit": "<i>h"})
     page = response.text
     assert response.headers["content-type"] == "text/html; charset=utf-8"

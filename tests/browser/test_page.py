@@ -81,7 +81,8 @@ def test_from_a_file_to_its_report_by_keyboard_on_a_narrow_screen(page):
     expect(report.locator(".verdict")).to_have_css("font-weight", "600")
     wait_until(lambda: report.locator("img").first.evaluate("image => image.naturalWidth"))
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
-    assert report.locator(".ranking .table").evaluate("n => n.scrollWidth <= n.clientWidth")
+    ranking = report.locator(".ranking:not(.papers) .table")
+    assert ranking.evaluate("n => n.scrollWidth <= n.clientWidth")
     assert report.locator("img").first.evaluate("image => image.width") > 400
     wait_until(lambda: report.locator("html").evaluate("n => n.scrollHeight <= innerHeight"))
 

@@ -31,6 +31,7 @@ def test_complete_data_give_the_textbook_statistics(as_counts):
     expected = (*textbook(u), w * (1 + 0.5 / n), a * (1 + 0.75 / n + 2.25 / n**2))
     tests = fit.goodness_of_fit.to_dict()
     assert tests.pop("note") is None
+    assert tests.pop("chi_squared") is None  # That test is for counts.
     assert [test["statistic"] for test in tests.values()] == pytest.approx(expected, rel=1e-9)
     assert {test["p_value"] for test in tests.values()} == {None}
     printed = stats.kstest(times, fitted_weibull(fit).cdf).pvalue

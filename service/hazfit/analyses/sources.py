@@ -127,7 +127,8 @@ class WeightedFits:
             detail = (
                 "Give one of: `data` to fit, a `saved` fit, or a `model` with its `parameters`."
             )
-            raise InputError(detail, "/data" if source.data is None else "/parameters")
+            is_empty = source.data is None and source.model is None
+            raise InputError(detail, "/data" if is_empty else "/parameters")
         if source.data is None:
             if source.model is None:
                 raise InputError("Name the `model` that `parameters` belong to.", "/model")

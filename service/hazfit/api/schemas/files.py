@@ -17,6 +17,8 @@ from hazfit.api.schemas.options import WithFitOptions
 from hazfit.data.sample import Sample
 from hazfit.execution.dispatcher import Effort
 from hazfit.files import ReadOptions, Table, read_table
+from hazfit.files.options import choice
+from hazfit.files.refusals import OptionError
 from hazfit.reporting.analysis import USUAL_MODELS, Question
 from hazfit.reporting.file_decisions import kind_implied_by
 from hazfit.reporting.groups import check_modes
@@ -102,6 +104,15 @@ class ModelForm(ReadForm):
     @property
     def implied_kind(self) -> str | None:
         return kind_implied_by(self.arguments)
+
+    @field_validator("kind", check_fields=False)
+    @classmethod
+    def _check_the_kind(cls, kind: str | None) -> str | None:
+        """The analysis is set up before the file is read, so it can't leave this to the reader."""
+        try:
+            return choice(ReadOptions(kind=kind), "kind")
+        except OptionError as error:
+            raise ValueError(str(error)) from None
 
     @field_validator("measures", mode="before", check_fields=False)
     @classmethod
