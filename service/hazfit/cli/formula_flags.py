@@ -9,9 +9,9 @@ import typer
 from hazfit.analyses.compare.candidates import named_rivals
 from hazfit.answers.errors import InputError, quoted
 from hazfit.cli.values import number_or_text, numbers
-from hazfit.distributions.catalog.records import Kind
 from hazfit.distributions.model import Model
 from hazfit.distributions.splines import SPLINE_FIELDS
+from hazfit.reporting.analysis import kind_asked_for
 
 _CDF = (
     "Your own family, by its cdf in t, as in '1 - exp(-(t/b)^a)'. Put NAME= in front to name it. "
@@ -54,8 +54,7 @@ def with_defined(models: Any, flags: Mapping[str, Any]) -> list[Any]:
     """The candidates of a comparison. Each formula is one more."""
     formulas, spline = _formulas(flags), _spline(flags)
     if not isinstance(models, list):
-        implied: Kind = "maxima" if flags.get("return_periods") else "lifetime"
-        models = named_rivals(flags.get("kind") or implied, is_all=models == "all")
+        models = named_rivals(kind_asked_for(flags) or "lifetime", is_all=models == "all")
     if spline and not any(_is(model, "spline") for model in models):
         raise InputError("--knots and --link belong to a spline. Add spline to --models.")
     specs = ({"family": model} if isinstance(model, str) else model for model in models)

@@ -11,7 +11,7 @@ from hazfit.cli.formula_flags import FORMULA_FLAGS, defined
 from hazfit.cli.values import assignments, json_or, number_or_text
 from hazfit.covariates.terms import Relation, TemperatureUnit, Term, read_terms
 from hazfit.distributions.model import Model
-from hazfit.reporting.analysis import USUAL_MODELS
+from hazfit.reporting.analysis import USUAL_MODELS, kind_asked_for
 
 _WORDS = (
     {relation: ("relation", relation) for relation in get_args(Relation)}
@@ -70,7 +70,7 @@ def model_arguments(flags: Mapping[str, Any], default_model: bool = True) -> dic
 
 def _model(terms: tuple[Term, ...], flags: Mapping[str, Any]) -> Model:
     """The flags add to a model that is given as JSON."""
-    kind = flags.get("kind") or ("maxima" if flags.get("return_periods") else "")
+    kind = kind_asked_for(flags) or ""
     text = USUAL_MODELS.get(kind, "weibull") if flags["model"] is None else flags["model"]
     components, fix = flags["component"] or (), flags["fix"]
     spec = json_or(lambda name, _: {"family": name}, text, "/model")

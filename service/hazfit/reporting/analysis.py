@@ -185,3 +185,8 @@ def _to_report(options: FitOptions, kind: Kind) -> FitOptions:
     quantiles = list(dict.fromkeys([*asked, *words_for(kind).headlines]))
     periods = list(options.return_periods) or _RETURN_PERIODS * (kind == "maxima")
     return replace(options, quantiles=quantiles, return_periods=periods)
+
+
+def kind_asked_for(options: Mapping[str, Any]) -> Kind | None:
+    """The `kind` that a form or the flags give. Return periods alone imply maxima."""
+    return options.get("kind") or ("maxima" if options.get("return_periods") else None)

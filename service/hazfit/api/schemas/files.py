@@ -19,7 +19,7 @@ from hazfit.execution.dispatcher import Effort
 from hazfit.files import ReadOptions, Table, read_table
 from hazfit.files.options import choice
 from hazfit.files.refusals import OptionError
-from hazfit.reporting.analysis import USUAL_MODELS, Question
+from hazfit.reporting.analysis import USUAL_MODELS, Question, kind_asked_for
 from hazfit.reporting.file_decisions import kind_implied_by
 from hazfit.reporting.groups import check_modes
 from hazfit.requests.arguments import CompareArguments, FitArguments, ReportArguments
@@ -164,7 +164,7 @@ class FitForm(AnalysisForm):
     @model_validator(mode="before")
     @classmethod
     def _suit_the_kind(cls, fields: Any) -> Any:
-        kind = fields.get("kind") or ("maxima" if fields.get("return_periods") else "")
+        kind = kind_asked_for(fields)
         usual = USUAL_MODELS.get(kind) if isinstance(kind, str) else None
         return {"model": usual} | fields if usual else fields
 
