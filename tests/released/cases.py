@@ -44,6 +44,8 @@ def _upload(route, text, **form):
 
 _FLEET = [{"id": "a", "data": PUMPS}, {"id": 2, "data": RETURNS}, {"id": "bad", "data": {}}]
 _MEASURES = [{"name": "variance"}, {"name": "residual_life", "order": 1, "time": 500}]
+_PUMP = {"data": PUMPS, "model": "weibull"}
+_BURR = {"cdf": "(1 + (t/b)^(-a))^(-2)", "ranges": {"a": "positive", "b": "positive"}}
 
 REQUESTS = {
     "weibull": _fit(times=[500, 1000], survived_to=300),
@@ -78,6 +80,19 @@ REQUESTS = {
     "stress-strength": _post("stress-strength", {"strength": WEIBULL, "stress": LOGNORMAL}),
     "stochastic order": _post("stochastic-order", {"first": LOGNORMAL, "second": WEIBULL}),
     "maximum entropy": _post("maximum-entropy", {"mean": 10, "general_index": 6, "order": 2}),
+    "formula": _fit({"family": "formula"} | _BURR, quantiles=[0.1]),
+    "counts": _fit("poisson", {"values": [0, 2, 1, 4, 3, 1, 2, 0, 5, 2]}, quantiles=[0.5]),
+    "predict": _post("predict", _PUMP | {"times": [500], "interval_method": "wald"}),
+    "contrast": _post(
+        "contrast", {"sources": {"old": _PUMP, "new": WEIBULL}, "interval_method": "wald"}
+    ),
+    "system": _post(
+        "system",
+        {"sources": {"pump": _PUMP, "valve": WEIBULL}, "structure": {"series": ["pump", "valve"]}}
+        | {"interval_method": "wald"},
+    ),
+    "replacement": _post("replacement", WEIBULL | {"planned_cost": 200, "failure_cost": 1500}),
+    "plan": _post("plan", WEIBULL | {"duration": 600, "units": 40, "seed": 1}),
     "plot": _post("plots/survival", WEIBULL),
     "plot as PNG": _post("plots/density", WEIBULL, headers={"Accept": "image/png"}),
     "plot as numbers": _post("plots/cdf?format=json", WEIBULL, "series", "x", "y"),
