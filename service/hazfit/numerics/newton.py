@@ -23,6 +23,8 @@ FLAT = 1e-6
 _SETTLED_GAIN = 1e-11
 _SETTLED_GAIN_ON_A_RIDGE = 1e-8
 _ROUNDING = 2e-13
+_MOST_CORRECTIONS, _RECOVERABLE = 3, 0.75
+"""A failed step is corrected if going back across the ridge promises this share of its loss."""
 
 
 @dataclass(slots=True)
@@ -65,7 +67,7 @@ def climb(
     kept = np.zeros((len(rows), size + 3, size))
     kept[:, 0] = trial
     radius, length = np.ones(len(rows)), np.zeros(len(rows))
-    promised, correcting = np.zeros(len(rows)), np.zeros(len(rows), bool)
+    promised, corrections = np.zeros((2, len(rows)))
     for number in range(most_steps):
         value, gradient, hessian = objective(trial, rows)
         usable = np.isfinite(value + np.add.reduce(hessian, (1, 2)) + np.add.reduce(gradient, 1))
@@ -78,14 +80,16 @@ def climb(
         result.hessian[improved], kept[better] = hessian[better], model[better]
 
         # A straight step leaves a curved ridge. Rather than shorten it, step back onto the ridge.
-        repairable = usable & ~(better | correcting)
-        if repairable.any():
-            repairable &= rise + _step(model, 0.25 * length)[1] > 0
-        correcting = repairable
-        grown = np.where(rise > 0.4 * promised, np.maximum(radius, 2 * length), radius)
+        across, regained = _step_across(model, 0.25 * length)
+        correcting = usable & ~better & (regained > -_RECOVERABLE * rise)
+        correcting &= corrections < _MOST_CORRECTIONS
+        corrections = (corrections + 1) * correcting
+        grown = np.where(rise + regained > 0.4 * promised, np.maximum(radius, 2 * length), radius)
         radius = np.where(better, grown, np.where(correcting, radius, 0.3 * length))
-        base = np.where(correcting[:, None, None], model, kept)
-        along, gain = _step(base, np.where(correcting, 0.25 * length, radius))
+        base, (along, gain) = kept, _step(kept, radius)
+        if correcting.any():
+            base = np.where(correcting[:, None, None], model, kept)
+            along[correcting] = across[correcting]
         trial = _moved(base[:, 0], (base[:, 3:] @ along[:, :, None])[:, :, 0], box)
         length = np.where(correcting, length, np.maximum.reduce(np.abs(along), 1))
         promised = np.where(correcting, promised, gain)
@@ -101,7 +105,7 @@ def climb(
             if not live.any():
                 break
             rows, trial, kept, radius = rows[live], trial[live], kept[live], radius[live]
-            length, promised, correcting = length[live], promised[live], correcting[live]
+            length, promised, corrections = length[live], promised[live], corrections[live]
     return result
 
 
@@ -159,6 +163,13 @@ def _step(model: Array, radius: Array) -> tuple[Array, Array]:
     slopes, curvatures = model[:, 1], model[:, 2]
     along = slopes / np.fmax(np.fmax(curvatures, np.abs(slopes) / radius[:, None]), 1e-300)
     return along, np.vecdot(along, slopes - 0.5 * curvatures * along)
+
+
+def _step_across(model: Array, reach: Array) -> tuple[Array, Array]:
+    """Newton's step along only those axes on which it is within reach, and its gain."""
+    slopes, curvatures = model[:, 1], model[:, 2]
+    along = np.where(np.abs(slopes) < curvatures * reach[:, None], slopes / curvatures, 0)
+    return along, 0.5 * np.vecdot(along, slopes)
 
 
 def _moved(point: Array, move: Array, box: tuple[Array, Array]) -> Array:
