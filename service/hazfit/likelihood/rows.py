@@ -1,6 +1,7 @@
 """A sample's rows, sorted by the kind of probability that each contributes."""
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +17,8 @@ have negative weights. A failure of known mode counts in its kind, and in `mode`
 
 _NARROW = 1e-7
 """An interval this narrow, as a share of the data's spread, is its density times its width."""
+_WORTH_MERGING = 0.9
+"""The share of distinct rows below which a copy without the repeats pays."""
 
 
 class RowGroup(NamedTuple):
@@ -28,7 +31,7 @@ class RowGroup(NamedTuple):
     condition: Index | None = None
     mode: str | None = None
 
-    def part(self, rows: Index | slice, columns: slice = slice(None)) -> "RowGroup":
+    def part(self, rows: Index | slice, columns: Index | slice = slice(None)) -> "RowGroup":
         until = None if self.until is None else self.until[rows, columns]
         condition = None if self.condition is None else self.condition[rows, columns]
         weight, clock = self.weight[rows, columns], self.clock[rows, columns]
@@ -83,8 +86,8 @@ class LikelihoodData:
             entry = np.where(cutoff < np.inf, -np.inf, entry)
         if clocked.is_truncated:
             groups += rows("entered", entry > -np.inf, entry, sign=-1)
-        if support.is_discrete and condition is None and len(weight) == 1:
-            groups = list(map(_tallied, groups))
+        if len(weight) == 1:
+            groups = [g if g.kind == "exact" else _tallied(g, support.is_discrete) for g in groups]
         by_mode = []
         for code, mode in enumerate(clocked.modes):
             own = np.atleast_2d(np.equal(clocked.mode, code))  # type: ignore[arg-type]
@@ -100,13 +103,16 @@ class LikelihoodData:
         return LikelihoodData(groups, self.constant[rows], self.conditions, by_mode)
 
 
-def _tallied(group: RowGroup) -> RowGroup:
-    """Counts repeat, so equal rows are merged."""
-    bounds = np.vstack([own for own in (group.clock, group.until) if own is not None])
-    distinct, places = np.unique(bounds, axis=1, return_inverse=True)
-    weight = np.bincount(places.ravel(), group.weight[0]).astype(float)[None]
-    until = None if group.until is None else distinct[1:]
-    return group._replace(weight=weight, clock=distinct[:1], until=until)
+def _tallied(group: RowGroup, sort: bool) -> RowGroup:
+    """Merges equal neighbours, such as the survivors of a test. Counts repeat in any order."""
+    keys = [own for own in (group.clock, group.until, group.condition) if own is not None]
+    if sort:
+        return _tallied(group.part(slice(None), np.lexsort([key[0] for key in keys])), False)
+    changes = reduce(np.logical_or, (key[0, 1:] != key[0, :-1] for key in keys))
+    if np.count_nonzero(changes) >= _WORTH_MERGING * len(changes):
+        return group
+    firsts = np.append(0, np.flatnonzero(changes) + 1)
+    return group.part(slice(None), firsts)._replace(weight=np.add.reduceat(group.weight, firsts, 1))
 
 
 def _gathered(

@@ -121,27 +121,32 @@ _Side = tuple[Callable[..., Array], Array]
 
 
 def _by_side(upper: Mask, shapes: tuple[Array, ...], below: _Side, above: _Side) -> Array:
-    """Run each side's fraction on just the columns in which some row needs it."""
+    """Run each side's fraction on just the rows and columns that have a point on that side."""
     upper = np.atleast_1d(upper)
     if shapes[0].shape[-1] > 1:  # the fractions want one shape along the last axis
         shapes = tuple(np.broadcast_to(shape, upper.shape)[..., None] for shape in shapes)
         below, above = ((fraction, at[..., None]) for fraction, at in (below, above))
         return _by_side(upper[..., None], shapes, below, above)[..., 0]
+    width = upper.shape[-1]
+    flat = upper.reshape(-1, width)
+    each = [np.broadcast_to(shape, (*upper.shape[:-1], 1)).reshape(-1, 1) for shape in shapes]
     result = None
-    for on_side, (fraction, argument) in ((~upper, below), (upper, above)):
-        columns = np.flatnonzero(on_side.reshape(-1, upper.shape[-1]).any(0))
-        if not len(columns):
+    for on_side, (fraction, argument) in ((~flat, below), (flat, above)):
+        rows, columns = np.flatnonzero(on_side.any(1)), np.flatnonzero(on_side.any(0))
+        if not len(rows):
             continue
-        at = np.where(on_side, argument, 0.0)
-        if result is None and len(columns) > 0.8 * upper.shape[-1]:  # too few to spare by gathering
-            result = fraction(at, *shapes)
+        at = np.where(on_side, np.broadcast_to(argument, upper.shape).reshape(flat.shape), 0.0)
+        if result is None and len(rows) * len(columns) > 0.9 * flat.size:  # too few to spare
+            result = fraction(at, *each)
             continue
-        parts = fraction(at.take(columns, -1), *shapes)
+        block = np.ix_(rows, columns)
+        parts = fraction(at[block], *(shape[rows] for shape in each))
         if result is None:
-            result = np.zeros((len(parts), *upper.shape))
-        result[..., columns] = np.where(on_side.take(columns, -1), parts, result.take(columns, -1))
+            result = np.zeros((len(parts), *flat.shape))
+        cells = slice(None), rows[:, None], columns
+        result[cells] = np.where(on_side[block], parts, result[cells])
     assert result is not None
-    return result
+    return result.reshape(-1, *upper.shape)
 
 
 def _beta_side(x: Array, a: Array, b: Array, derive: bool) -> Array:

@@ -134,12 +134,11 @@ def compare_with(
             fits = fits + _fit_all(ranker, usual_splines(sample, shared), None)[0]
             ranking = _ranked(fits, criterion)
     elif models is None and kind == "lifetime" and (tried := limited_populations(sample, shared)):
-        more, bar = (
-            _fit_all(ranker, tried, None)[0],
-            _score(ranking[0], criterion) - _CLEARLY_BETTER,
-        )
-        if any(fit.is_regular and _score(fit, criterion) < bar for fit in more):
-            fits = fits + more
+        # They are seldom kept, so their costly bounds wait until they are.
+        trials, _ = _fit_all(fitter.for_ranking(), tried, None)
+        bar = _score(ranking[0], criterion) - _CLEARLY_BETTER
+        if any(fit.is_regular and _score(fit, criterion) < bar for fit in trials):
+            fits = fits + _fit_all(ranker, tried, None)[0]
             ranking = _ranked(fits, criterion)
 
     if objection := why_no_ranking(fits, sample, criterion):
