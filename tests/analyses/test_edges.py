@@ -338,3 +338,10 @@ def test_a_few_counts_that_no_poisson_could_give_are_a_poor_fit():
 def test_a_discrete_weibull_whose_q_rounds_to_one_says_so():
     heights = np.random.default_rng(0).normal(170, 9, 50).round()
     assert "value_not_finite" in codes(hazfit.fit(heights, "discrete_weibull"))
+
+
+def test_a_remaining_life_that_is_lost_in_the_rounding_of_the_age_is_null():
+    for seed in range(5):
+        lives = 1e-100 * np.random.default_rng(seed).weibull(1.5, 40)
+        fit = hazfit.fit(lives, "weibull", survived_to=0.2, measures=[])
+        assert [life.estimate for life in fit.remaining_lives] == [None] * 4

@@ -139,3 +139,28 @@ def test_a_long_list_of_times_gets_the_bounds_of_a_short_one_in_modest_memory():
     assert peak < 100 * 2**20
     for one, other in zip(few.reliability, many.reliability[::500], strict=True):
         assert (other.lower, other.upper) == pytest.approx((one.lower, one.upper), rel=1e-3)
+
+
+@pytest.mark.parametrize("family", ["weibull", "lomax"])
+def test_bounds_at_many_fractions_lie_on_the_profile(family):
+    """Most of them come from the envelope of the others."""
+    rng = np.random.default_rng(3)
+    lives, fractions = rng.pareto(2, 25), rng.uniform(0.001, 0.9, 900)
+    columns = {"time": np.minimum(lives, 2), "failed": lives < 2, "entry": np.zeros(25)}
+    options = {"interval_method": "profile", "quantiles": fractions.tolist(), "measures": []}
+    fit = hazfit.fit({"columns": columns}, family, **options)
+    for life in fit.quantiles[:6]:
+        for bound in (life.lower, life.upper):
+            height = brute_force(family, columns, bound, life.p)
+            assert height == pytest.approx(fit.log_likelihood - DROP, abs=0.002)
+
+
+def test_a_fit_at_the_spike_is_also_bounded_along_a_threshold_of_zero():
+    """The region then holds every plain Weibull that is likely enough, with its early life."""
+    failures = [1.11, 1.98, 9.85, 10.9, 12.1, 14.4, 18.1, 34.3, 38.9, 42.7, 68.3, 68.5, 84.9, 85.9]
+    data = {"failures": [*failures, 89.1, 91.8], "right_censored": [92.2] * 164}
+    plain, delayed = (
+        hazfit.fit(data, family, interval_method="profile", quantiles=[0.01], confidence=confidence)
+        for family, confidence in (("weibull", 0.8), ("weibull_3p", 0.95))
+    )
+    assert delayed.quantiles[0].lower < min(failures[0], plain.quantiles[0].lower)

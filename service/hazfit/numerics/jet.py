@@ -4,7 +4,7 @@ Values are shaped (batch, points). Gradients run forward, and only where they ar
 Hessian of a weighted sum comes from one backward sweep, so no array has a k × k axis per point.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -139,6 +139,25 @@ def linear(coefficients: Sequence[Operand], columns: Array) -> Operand:
         slopes = np.array([jet.gradient.ravel() for jet in jets.values()])
         result._gradient = (slopes.T @ matrix[list(jets)])[:, None]
     return result
+
+
+def implicit(
+    root: Array, function: Callable[[Operand], tuple[Operand, Array]], variables: Sequence[Jet]
+) -> Operand:
+    """The `root` at which `function` has a constant value, with its two derivatives.
+
+    The function gives its value and the log of its slope, and is evaluated once. The root is held
+    fixed to find its gradient, and then moves with that gradient to find its curvature.
+    """
+    tape = variables[0]._tape
+    moving, first = Jet(root, tape), len(tape)
+    moving._gradient = np.zeros((len(variables), 1, 1))
+    value, log_slope = function(moving)
+    solution = moving + (value - value_of(value)) * -np.exp(-log_slope)
+    moving._gradient = solution.gradient
+    for node in tape[first:-1]:
+        node._gradient = None
+    return solution
 
 
 def pooled_log_sum(logs: Operand, run: int) -> Operand:

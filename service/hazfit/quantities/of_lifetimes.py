@@ -14,8 +14,8 @@ from hazfit.distributions.support import Support
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log, log1m_exp, log_add_exp, log_hazard_to_logit, where
-from hazfit.numerics.jet import Operand, combine, value_of
-from hazfit.quantities.quantity import EVERYONE, Quantity, Subject, TracedPoints
+from hazfit.numerics.jet import Operand, combine, implicit, value_of
+from hazfit.quantities.quantity import EVERYONE, Curve, Quantity, Subject, TracedPoints
 
 
 class ParameterValue(Quantity):
@@ -43,7 +43,7 @@ class ParameterValue(Quantity):
         return self._factor * self.domain.natural_slope(scaled)
 
 
-class Lives(Quantity):
+class Lives(Curve):
     """Life quantiles, with bounds computed on the clock scale."""
 
     def __init__(
@@ -56,33 +56,34 @@ class Lives(Quantity):
         logits = logit(np.array(self.fractions, dtype=float, ndmin=2))
         logits = logits if which is None else logits[0, which, None]
         lifetime = self.subject.of(place.lifetimes)
-        clock = life_at(lifetime, logits + np.zeros((len(place.points), 1)), which is not None)
+        clock = life_at(lifetime, logits + np.zeros((len(place.points), 1)), place)
         return clock - log1m_exp(clock) if self.domain is SHARE else clock
 
     def label(self, index: int) -> str:
         return self.subject.naming(f"the {self.fractions[index]:g} quantile")
 
-    def pieces(self, most: int) -> Sequence[Quantity]:
-        parts = _slices(self.size, most)
-        return [Lives(self.fractions[part], self.support, self.subject) for part in parts]
+    @property
+    def arguments(self) -> Array:
+        return np.array(self.fractions, dtype=float)
+
+    def take(self, entries: Index | slice) -> "Lives":
+        return Lives(self.arguments[entries].tolist(), self.support, self.subject)
 
     def on(self, support: Support) -> "Lives":
         return Lives(self.fractions, support, self.subject)
 
 
-def life_at(lifetime: Lifetime, logits: Array, with_curvature: bool) -> Operand:
+def life_at(lifetime: Lifetime, logits: Array, place: TracedPoints) -> Operand:
     """`clock_at` with derivatives. They are NaN for a life of 0, or one that is never reached."""
     root = lifetime.clock_at(logits)
+    if not place.variables:
+        return root
     reached = np.isfinite(root)
-    clock: Operand = root if reached.all() else np.where(reached, root, 0)
-    # Each Newton step from the exact root gets one more order of its derivatives right.
-    for _ in range(1 + with_curvature):
-        standard, log_slope = lifetime.pivot_at(clock)
-        clock = (standard - value_of(standard)) * -np.exp(-log_slope) + clock
+    clock = implicit(np.where(reached, root, 0), lifetime.pivot_at, place.variables)
     return clock if reached.all() else combine(root, (clock,), (np.where(reached, 1, np.nan),))
 
 
-class Reliabilities(Quantity):
+class Reliabilities(Curve):
     """Reliabilities. They may be conditional on having reached an age, or each its own age."""
 
     domain = RELIABILITY
@@ -121,15 +122,14 @@ class Reliabilities(Quantity):
     def label(self, index: int) -> str:
         return self.subject.naming(f"the reliability at {self.times[0, index]:g}")
 
-    def pieces(self, most: int) -> Sequence[Quantity]:
-        return [
-            type(self)(
-                self.times[0, part],
-                None if self.ages is None else _entries(self.ages, part),
-                self.subject.for_entries(part),
-            )
-            for part in _slices(self.size, most)
-        ]
+    @property
+    def arguments(self) -> Array | None:
+        has_one_age = self.ages is None or self.ages.size == 1
+        return self.times[0] if has_one_age and self.subject.has_one_condition else None
+
+    def take(self, entries: Index | slice) -> "Reliabilities":
+        ages = None if self.ages is None else _entries(self.ages, entries)
+        return type(self)(self.times[0, entries], ages, self.subject.for_entries(entries))
 
 
 class FailureChances(Reliabilities):
@@ -144,7 +144,7 @@ class FailureChances(Reliabilities):
         return "a unit's failure probability"
 
 
-class RemainingLives(Quantity):
+class RemainingLives(Curve):
     """The further time within which a fraction of the units of an age will fail."""
 
     domain = POSITIVE
@@ -164,6 +164,8 @@ class RemainingLives(Quantity):
         spent = lifetime.log_cumulative_hazard_at(now)
         goal = log_add_exp(spent, np.log(-np.log1p(-fractions)))
         root = lifetime.clock_at(value_of(log_hazard_to_logit(value_of(goal))[0]))
+        # Far beyond every life, what remains is lost in the rounding of the age.
+        root = np.where(np.abs(root - now) < 1e-11 * np.abs(now), np.nan, root)
         reached = np.isfinite(root)
         clock: Operand = np.where(reached, root, now + 1)
         # Each Newton step from the exact root gets one more order of its derivatives right.
@@ -182,15 +184,13 @@ class RemainingLives(Quantity):
         fraction = _entries(self.fractions, np.array([index])).item()
         return self.subject.naming(f"the {fraction:g} quantile of the remaining life")
 
-    def pieces(self, most: int) -> Sequence[Quantity]:
-        return [
-            RemainingLives(
-                _entries(self.fractions, part),
-                _entries(self.ages, part),
-                self.subject.for_entries(part),
-            )
-            for part in _slices(self.size, most)
-        ]
+    @property
+    def arguments(self) -> Array | None:
+        return self.fractions[0] if self.ages.size == 1 and self.subject.has_one_condition else None
+
+    def take(self, entries: Index | slice) -> "RemainingLives":
+        fractions, ages = _entries(self.fractions, entries), _entries(self.ages, entries)
+        return RemainingLives(fractions, ages, self.subject.for_entries(entries))
 
 
 def _clock_of(lifetime: Distribution, ages: Array) -> Array:
@@ -208,7 +208,3 @@ def _off_the_ends(lifetime: Distribution, clock: Array, log_hazard: Operand) -> 
 
 def _entries(row: Array, entries: Index | slice) -> Array:
     return row if row.size == 1 else row[0, entries]
-
-
-def _slices(size: int, most: int) -> list[slice]:
-    return [slice(first, first + most) for first in range(0, size, most)]

@@ -14,7 +14,7 @@ from hazfit.numerics.arrays import Array, Index
 from hazfit.numerics.elementary import log, log1m_exp, where
 from hazfit.numerics.jet import Operand
 from hazfit.quantities.of_lifetimes import life_at
-from hazfit.quantities.quantity import Quantity, Subject, TracedPoints
+from hazfit.quantities.quantity import Curve, Quantity, Subject, TracedPoints
 
 
 class Intercept(Quantity):
@@ -49,7 +49,7 @@ class AccelerationFactors(Quantity):
             at_use = effects[0].at(whole.working, self._use.setting) if self._use.setting else 0.0
             return at_use - effects[0].at(whole.working, tested)
         use, there = (
-            life_at(lifetime, np.zeros((len(place.points), 1)), which is not None)
+            life_at(lifetime, np.zeros((len(place.points), 1)), place)
             for lifetime in (self._use.of([whole]), whole.under(*tested))
         )
         return log(use) - log(there) if whole.support.is_linear else use - there
@@ -66,10 +66,10 @@ class LifeAcrossConditions(Quantity):
         conditions, rows = self._setting
         rows = rows if which is None else rows[which, None]
         logits = np.full((len(place.points), rows.shape[-1]), self._logit)
-        return life_at(place.lifetimes[0].under(conditions, rows), logits, which is not None)
+        return life_at(place.lifetimes[0].under(conditions, rows), logits, place)
 
 
-class CumulativeIncidence(Quantity):
+class CumulativeIncidence(Curve):
     """The chance of having failed of one component by each time; with no times, its share of all
     the failures there will be."""
 
@@ -97,11 +97,13 @@ class CumulativeIncidence(Quantity):
             share = share + lifetime.log_cdf_at(clock)
         return where(started, share - log1m_exp(share), -np.inf)
 
-    def pieces(self, most: int) -> Sequence[Quantity]:
-        if self._times is None:
-            return (self,)
-        parts = np.split(self._times[0], range(most, self.size, most))
-        return [CumulativeIncidence(self._subject, self._component, own.tolist()) for own in parts]
+    @property
+    def arguments(self) -> Array | None:
+        return None if self._times is None else self._times[0]
+
+    def take(self, entries: Index | slice) -> "CumulativeIncidence":
+        times = None if self._times is None else self._times[0, entries].tolist()
+        return CumulativeIncidence(self._subject, self._component, times)
 
 
 class EndFraction(Quantity):

@@ -51,9 +51,13 @@ class Subject:
             f"{quantity} {'without' if self.designed_out else 'of'} component {self.component + 1}"
         )
 
+    @property
+    def has_one_condition(self) -> bool:
+        return self.setting is None or self.setting.rows.size == 1
+
     def for_entries(self, entries: Index | slice) -> "Subject":
         """For some entries of a quantity, where each has a condition of its own."""
-        if self.setting is None or self.setting.rows.size == 1:
+        if self.setting is None or self.has_one_condition:
             return self
         return replace(self, setting=Setting(self.setting.conditions, self.setting.rows[entries]))
 
@@ -106,3 +110,18 @@ class Quantity(ABC):
     def on(self, support: Support) -> "Quantity":
         """The same quantity of a model with this support."""
         return self
+
+
+class Curve(Quantity):
+    """One function at any number of arguments, such as the reliability at several times."""
+
+    @property
+    @abstractmethod
+    def arguments(self) -> Array | None:
+        """None where the entries also differ in something else, such as their condition."""
+
+    @abstractmethod
+    def take(self, entries: Index | slice) -> "Curve": ...
+
+    def pieces(self, most: int) -> Sequence[Quantity]:
+        return [self.take(slice(first, first + most)) for first in range(0, self.size, most)]

@@ -12,7 +12,7 @@ from hazfit.uncertainty.choice import needs_the_whole_likelihood
 from hazfit.uncertainty.interface import Linearised, Uncertainty
 from hazfit.uncertainty.intervals import Sides, widest
 from hazfit.uncertainty.methods.draws import FromDraws
-from hazfit.uncertainty.methods.profile.region import Region
+from hazfit.uncertainty.methods.profile.curves import region_bounds
 from hazfit.uncertainty.methods.profile.surface import has_a_top, joint_surface, surface_of
 from hazfit.uncertainty.methods.wald import wald_bounds
 
@@ -56,6 +56,6 @@ def profile_bounds(
         deviate = float(np.sqrt(chdtri(2, 2 * ndtr(-deviate))))
     surfaces = {j: surface_of(estimate, deviate) for j, estimate in fitted.items()}
     surface = surfaces[0] if len(estimates) == 1 else joint_surface(estimates, surfaces)
-    region = Region(surface, quantities, outwards, deviate)
-    bounds, way = region.bounds(), outwards[:, None]
+    bounds = region_bounds(surface, quantities, at_estimate, outwards, deviate)
+    way = outwards[:, None]
     return np.where(way * (at_estimate - bounds) > 0, at_estimate, bounds)

@@ -42,12 +42,13 @@ class Region:
         self.way = sides[side].astype(float)
         # Both are multiplied by the direction, so that further out is always larger.
         self.closed, self.inside = np.full((2, len(side)), -np.inf)
-        self.at = np.full((len(side), self.space.size), np.nan)
-        """The point that gives each bound."""
+        self.at, self.on_contour = np.full((2, len(side), self.space.size), np.nan)
+        """For each bound, the last point inside the region, and the point nearest to the bound."""
 
-    def bounds(self) -> Array:
+    def bounds(self, known: Sequence[Array] = ()) -> Array:
         """The first peak is the fit. The others are further local maxima, whose neighbourhoods the
-        bounds also cover. Each bound is then searched for again from the `spares`."""
+        bounds also cover. Each bound is then searched for again from the `spares`, and from any
+        points of the region that are `known`."""
         peaks, spares = self.surface.peaks, self.surface.spares
         starts = footholds(self.profiler.likelihood, peaks, self.level)
         points = np.array([start.point for start in starts])
@@ -78,7 +79,7 @@ class Region:
                 self.deviate,
             )
             done = (ends - values[peak, rows]) * self.way[rows] > 0
-            self._close(rows[done], ends[done], at[done])
+            self._close(rows[done], ends[done], at[done], at[done])
             wanted[peak[done], rows[done]] = False
 
         # Without a usable standard error, go by the data's spread, or else by a tenth.
@@ -90,7 +91,7 @@ class Region:
         is_measure = np.array([isinstance(owner, MeasureQuantity) for owner in self.owners])[
             self.column
         ]
-        seen = [peak.point for peak in peaks if not peak.regular]
+        seen = [*known, *(peak.point for peak in peaks if not peak.regular)]
         for chosen in (~is_measure, is_measure):
             peak, rows = np.nonzero(wanted & chosen)
             if len(rows):
@@ -225,7 +226,7 @@ class Region:
             return
         way, levels = self.way[rows], (self.top, self.deviate)
         strides = reach * (0.2 if resumed else 1)
-        ends, seen, at = walk(
+        ends, seen, at, on_contour = walk(
             self.profiler,
             starts,
             self.column[rows],
@@ -238,12 +239,12 @@ class Region:
             self._ends_of_the_data(rows),
         )
         np.fmax.at(self.inside, rows, np.where(np.isnan(ends), seen * way, np.nan))
-        self._close(rows, ends, at)
+        self._close(rows, ends, at, on_contour)
 
-    def _close(self, rows: Index, ends: Array, at: Array) -> None:
-        for row, end, point in zip(rows, ends * self.way[rows], at, strict=True):
+    def _close(self, rows: Index, ends: Array, at: Array, on_contour: Array) -> None:
+        for j, (row, end) in enumerate(zip(rows, ends * self.way[rows], strict=True)):
             if end > self.closed[row]:
-                self.closed[row], self.at[row] = end, point
+                self.closed[row], self.at[row], self.on_contour[row] = end, at[j], on_contour[j]
 
 
 @dataclass

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazfit.data.sample import Sample
+from hazfit.distributions.parameters import THRESHOLD
 from hazfit.likelihood.coordinates import JointSpace, block_diagonal
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.objective import LogObjective, Sum
@@ -45,7 +46,12 @@ def surface_of(estimate: PointEstimate, deviate: float) -> Surface:
             objective = Sum.of(likelihood, CollapsePenalty(space, searcher.component_failures))
             inside = posterior_for(estimate, 0).points[:_MOST_SCATTERED]
             inside = inside[objective.values(inside) > peaks[0].value - deviate**2 / 2]
-        return Surface(objective, peaks, searcher.spare_starts(space), inside, likelihood)
+        spares = searcher.spare_starts(space)
+        if searcher is not estimate.searcher:
+            # The corrected likelihood has no spike, and often a second ridge at a threshold of 0.
+            is_threshold = [parameter.domain is THRESHOLD for parameter in space.parameters]
+            spares = np.where(is_threshold, -AT_THE_SPIKE, peaks[0].point)[None]
+        return Surface(objective, peaks, spares, inside, likelihood)
 
     return estimate.once(("surface", round(deviate, 9)), explored)
 

@@ -27,7 +27,7 @@ def walk(
     travelled: Array,
     known: Array,
     pinned: Array,
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array]:
     """Find where the signed root of the deviance reaches its level, going one way from each point.
 
     `levels` are the top and that deviate, and `travelled` is how far each origin already lies from
@@ -35,14 +35,15 @@ def walk(
     not passed `pinned`, which is also times the direction, can't be running off.
 
     Gives the bounds: infinite where the region goes on for ever, NaN where the walk got stuck or
-    was beaten. Then the furthest values seen inside the region, and where.
+    was beaten. Then the furthest values seen inside the region, their points, and the points
+    that are nearest to the bounds.
     """
     top, deviate = levels
     # Distances from the origin.
     inside, outside = np.zeros(len(points)), np.full(len(points), np.inf)
     found, last_root = np.full(len(points), np.nan), np.zeros(len(points))
     distance, rate = strides.copy(), np.zeros(len(points))
-    stalls, points = np.zeros(len(points)), points.copy()
+    stalls, points, at_bounds = np.zeros(len(points)), points.copy(), points.copy()
     horizon = np.where(profiler.is_logarithmic[columns], _ENDLESS, 1e4 * strides + 2 * _ENDLESS)
     goals = 2 * columns + (directions > 0)  # walks with one goal seek the same bound
     rows = np.flatnonzero(np.isfinite(origins + strides))
@@ -89,6 +90,7 @@ def walk(
 
         closed = (np.abs(root - deviate) < _CLOSE) & (np.abs(newton - reached) < 0.01 * reached)
         found[rows[closed]] = np.where(hemmed, np.inf, newton)[closed]
+        at_bounds[rows[within | closed]] = point[within | closed]
         endless = near > horizon[rows]
         endless |= (
             within
@@ -109,7 +111,7 @@ def walk(
     at_a_cliff &= directions * origins + inside > pinned
     found[at_a_cliff & _is_far_out(profiler, points)] = np.inf
     found[(inside > _RUN_OFF) & profiler.likelihood.is_at_its_limit(points)] = np.inf
-    return origins + directions * found, origins + directions * inside, points
+    return origins + directions * found, origins + directions * inside, points, at_bounds
 
 
 def _is_far_out(profiler: Profiler, points: Array) -> Mask:
