@@ -1,6 +1,7 @@
 """Outside answers and data sets. Public sets are not ours to copy, so they may be absent."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -26,3 +27,18 @@ def _load(path):
         if (folder / path).exists():
             return json.loads((folder / path).read_text())
     return pytest.skip(f"{path} needs ../shared/reference")
+
+
+def differences(found, expected, place=""):
+    """Where two answers differ by more than the last Newton step can move a covariance."""
+    if isinstance(expected, dict) and list(found) == list(expected):
+        for key in expected:
+            yield from differences(found[key], expected[key], f"{place}/{key}")
+    elif isinstance(expected, list) and len(found) == len(expected):
+        for index, pair in enumerate(zip(found, expected, strict=True)):
+            yield from differences(*pair, f"{place}/{index}")
+    elif isinstance(expected, float) and isinstance(found, float):
+        if not math.isclose(found, expected, rel_tol=1e-5, abs_tol=1e-13 * ("covariance" in place)):
+            yield place, found, expected
+    elif type(found) is not type(expected) or found != expected:
+        yield place, found, expected

@@ -8,6 +8,7 @@ import pytest
 import hazfit
 from tests.api.calls import FIT, KEVLAR, NDJSON, WEIBULL, answer, fleet, lines, problem
 from tests.processes import Service
+from tests.references import differences
 
 STUDY = WEIBULL | {
     "sample_sizes": [20, 200],
@@ -21,10 +22,10 @@ def test_each_result_equals_the_single_fit(client):
     datasets = fleet(70)
     options = {"model": "weibull", "times": [2], "confidence": 0.9}
     results = answer(client.post("/v1/batch", json={"datasets": datasets} | options))["results"]
-    assert results == [
-        {"id": member["id"], "fit": hazfit.fit(member["data"], **options).to_dict()}
-        for member in datasets
+    expected = [
+        {"id": m["id"], "fit": hazfit.fit(m["data"], **options).to_dict()} for m in datasets
     ]
+    assert not list(differences(results, expected))
 
 
 def test_a_batch_can_compare(client):

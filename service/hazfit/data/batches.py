@@ -41,7 +41,7 @@ def side_by_side(batches: Sequence[Sample]) -> Sample:
     return replace(batches[0], **columns)
 
 
-def some_of(batch: Sample, samples: slice) -> Sample:
+def some_of(batch: Sample, samples: Index | slice) -> Sample:
     chosen: dict[str, Any] = {name: cells[samples] for name, cells in _columns(batch).items()}
     return replace(batch, **chosen)
 

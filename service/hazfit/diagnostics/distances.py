@@ -20,25 +20,27 @@ from hazfit.numerics.jet import value_of
 _BLOCK = 10_000
 
 
-def for_complete_data(distribution: Lifetime, failures: RowGroup, n: int) -> Array:
+def for_complete_data(distribution: Lifetime, failures: RowGroup, n: int | Array) -> Array:
     """All six statistics."""
     exact = _sorted(failures)
-    weight = exact.weight
+    weight, each = exact.weight, np.asarray(n)[..., None]
     last = weight.cumsum(-1)
     first = last - weight
     log_cdf, log_survival = _log_tails(distribution, exact.clock)
     # Chen and Balakrishnan restandardise the normal scores, and measure those as well.
     score = ndtri_exp(np.minimum(log_cdf, log_survival)) * np.sign(log_survival - log_cdf)
-    score -= np.vecdot(weight, score)[..., None] / n
-    score /= np.sqrt(np.vecdot(weight, score * score)[..., None] / (n - 1 or np.nan))
+    score -= np.vecdot(weight, score)[..., None] / each
+    score /= np.sqrt(
+        np.vecdot(weight, score * score)[..., None] / np.where(each > 1, each - 1, np.nan)
+    )
     near = log_ndtr(-np.abs(score))
     far = np.log1p(-np.exp(near))
     both_cdfs = np.array((log_cdf, np.where(score < 0, near, far)))
     both_survivals = np.array((log_survival, np.where(score < 0, far, near)))
-    largest, squared, weighted = _jump_sums(both_cdfs, both_survivals, first / n, last / n)
+    largest, squared, weighted = _jump_sums(both_cdfs, both_survivals, first / each, last / each)
 
     # Σ |n·u − (i − ½)| over the ranks i of each tie, in closed form.
-    place = n * np.exp(log_cdf)
+    place = each * np.exp(log_cdf)
     split = np.minimum(np.maximum(np.rint(place), first), last)
     gaps = (split - first) * (place - (first + split) / 2)
     gaps += (last - split) * ((last + split) / 2 - place) + weight / 2
@@ -48,7 +50,9 @@ def for_complete_data(distribution: Lifetime, failures: RowGroup, n: int) -> Arr
     return np.array((largest[0], w[0], a[0], liao_shimokawa, *starred)).T
 
 
-def against_product_limit(distribution: Lifetime, groups: Sequence[RowGroup], n: int) -> Array:
+def against_product_limit(
+    distribution: Lifetime, groups: Sequence[RowGroup], n: int | Array
+) -> Array:
     """The first three statistics, on exact, right-censored and late-entry rows."""
     runs = [_sorted(group) for group in groups]
     failures, entered = runs[0], runs[-1]

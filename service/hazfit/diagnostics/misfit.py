@@ -13,8 +13,9 @@ import numpy as np
 from scipy.linalg.lapack import dposv, dpotrf, dtrtrs
 from scipy.special import chdtrc, gammainc
 
+from hazfit.data.batches import members, some_of
 from hazfit.data.sample import Sample
-from hazfit.numerics.arrays import Array, Index, greatest, least
+from hazfit.numerics.arrays import Array, Index, Mask, greatest, least
 
 LEVEL = 0.01
 FEWEST_FAILURES = 10
@@ -114,6 +115,43 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
         statistic = min(statistic, 2 * _gain(directions, seen, expected) - of_the_estimates)
     p_value = float(chdtrc(freedom, max(statistic, 0)))
     return Misfit(p_value, *_worst_stretch(edges, seen, expected)) if p_value < LEVEL else None
+
+
+def misfits(residuals: Sample, has_free_spread: bool) -> Mask:
+    """Which of a batch of exact and right-censored samples contradict their fitted models.
+
+    The score statistic is found for all at once. Only those that come near its level are tested.
+    """
+    lower, weight = np.minimum(residuals.lower, 1e6) * (residuals.count > 0), residuals.count
+    count, last = len(lower), lower.max(1, keepdims=True)
+    marks = -np.log1p(_MARKS * np.expm1(-last))
+    edges = np.hstack((marks[:, :-1:2], last))
+    directions = np.tile(_DIRECTIONS, (count, 1, 1))
+    directions[:, 1] = np.log(marks[:, 1::2] / np.minimum(last, 1))
+    cells = np.minimum(_CELLS * np.expm1(-lower) / np.expm1(-last), _CELLS - 1).astype(np.intp)
+    places = (cells + _CELLS * np.arange(count)[:, None]).ravel()
+    units, seen, within = (
+        np.bincount(places, (weight * each).ravel(), count * _CELLS).reshape(count, _CELLS)
+        for each in (1, residuals.is_exact, lower - np.take_along_axis(edges, cells, 1))
+    )
+    expected, failures = within + units @ _LATER_CELLS.T * np.diff(edges), seen.sum(1)
+    variance = (directions * expected[:, None]) @ directions.mT * _RIDGE
+    scores, estimated = np.vecdot(directions, (seen - expected)[:, None]), (True, has_free_spread)
+    # Eliminating each direction in turn leaves the others' scores independent of it.
+    statistic = np.zeros(count)
+    for j in range(len(_DIRECTIONS)):
+        statistic += (j >= sum(estimated)) * scores[:, j] ** 2 / variance[:, j, j]
+        lean = variance[:, j] / variance[:, j, j, None]
+        scores, variance = (
+            scores - lean * scores[:, j, None],
+            variance - lean[..., None] * variance[:, None, j],
+        )
+    # One degree of freedom is the fewest that the test can have.
+    doubtful = ~(chdtrc(1, statistic) > LEVEL) | (failures > 10 * _CELLS)
+    rows = np.flatnonzero(doubtful & (failures >= FEWEST_FAILURES))
+    found = np.zeros(count, bool)
+    found[rows] = [bool(misfit(own, estimated)) for own in members(some_of(residuals, rows))]
+    return found
 
 
 def _early_excess(residuals: Sample, weight: Array, first_cell: Array) -> Misfit | None:

@@ -11,7 +11,7 @@ from hazfit.likelihood.clock import finite_bounds
 from hazfit.saved.format import Extent
 from hazfit.search.estimates import PointEstimate
 
-_HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
+HAIR = 1 + 1e-12  # covers the rounding in exp(log t)
 
 
 def extent_of(estimate: PointEstimate, sample: Sample) -> Extent:
@@ -22,7 +22,7 @@ def extent_of(estimate: PointEstimate, sample: Sample) -> Extent:
         n=sample.n,
         n_failures=estimate.clocked.n_failures,
         youngest=float(finite_bounds(sample).min()) if is_linear else 0.0,
-        oldest=float(last if is_linear else space.support.time_of(np.array(last)) * _HAIR),
+        oldest=float(last if is_linear else space.support.time_of(np.array(last)) * HAIR),
         first_entry=first_entry if math.isfinite(first_entry) else None,
         last_cutoff=None if cutoff is None else float(cutoff[np.isfinite(cutoff)].max()),
         fraction_reached=_fraction_reached(estimate) if space.whitenings else None,

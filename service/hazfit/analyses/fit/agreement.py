@@ -16,6 +16,7 @@ from hazfit.diagnostics.residuals import residuals
 from hazfit.likelihood.clock import on_clock
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.rows import LikelihoodData
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, greatest
 from hazfit.numerics.newton import climb
 from hazfit.requests.options import FitOptions
@@ -45,7 +46,7 @@ def disagreements(estimate: PointEstimate, sample: Sample, options: FitOptions) 
         if sample.rows > 2 * _MOST_SORTED
         else sample
     )
-    reason = ties and _why_ties_matter(ties, estimate, options)
+    reason = ties and why_ties_matter(ties, estimate.space, options, estimate.root is not None)
     if found and ties and _is_only_rounding(estimate, some):
         found, reason = None, reason or _COARSE
     if found:
@@ -70,7 +71,7 @@ def _wild_count(estimate: PointEstimate, sample: Sample) -> str | None:
 def _is_only_rounding(estimate: PointEstimate, sample: Sample) -> bool:
     """Whether the misfit vanishes if times were rounded to the nearest step, up or down."""
     space, ties = estimate.space, Ties.of(sample)
-    if ties is None or np.median(_relative_steps(ties, estimate)) < _FINE:
+    if ties is None or np.median(_relative_steps(ties, space)) < _FINE:
         return False
     for lead in (0.5, 1, 0):
         clocked, point = _clocked(estimate, ties.unrounded(sample, lead)), estimate.point
@@ -179,10 +180,12 @@ def _where(found: Misfit, estimate: PointEstimate, sample: Sample, options: FitO
     )
 
 
-def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -> str | None:
-    space, units, total = estimate.space, ties.units, float(ties.units.sum())
+def why_ties_matter(
+    ties: Ties, space: ParameterSpace, options: FitOptions, is_regular: bool
+) -> str | None:
+    units, total = ties.units, float(ties.units.sum())
     first = f"{units[0]:,.0f} failures tie at the earliest time, {ties.times[0]:g}"
-    if options.method == "mps" and space.has_threshold and units[0] > 1 and estimate.root is None:
+    if options.method == "mps" and space.has_threshold and units[0] > 1 and not is_regular:
         return f"{first}. Spacings can't remove the spike at a tie. {_AS_INTERVALS}"
     if units[0] >= max(5, 0.03 * total, 3 * units[1:4].max(initial=0)) and len(units) > 1:
         return (
@@ -192,11 +195,9 @@ def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -
     # A tie is a jump in the data's cdf, which moves Kolmogorov's statistic by half its height.
     if options.p_values and units.max() - 1 > 0.25 * np.sqrt(total):
         return f"Ties make the p-values reject even a true model. {_AS_INTERVALS}"
-    if _is_coarse(ties, estimate):
+    if _is_coarse(ties, space):
         return _COARSE
-    step = float(
-        np.median(np.repeat(_relative_steps(ties, estimate), units.clip(max=50).astype(int)))
-    )
+    step = float(np.median(np.repeat(_relative_steps(ties, space), units.clip(max=50).astype(int))))
     if step > max(
         _FINE, 6 / np.sqrt(total)
     ):  # half a step is three standard errors of the location
@@ -207,13 +208,12 @@ def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -
     return None
 
 
-def _is_coarse(ties: Ties, estimate: PointEstimate) -> bool:
+def _is_coarse(ties: Ties, space: ParameterSpace) -> bool:
     """Whether rounding bias (Sheppard's step²/12) is large against the spread's standard error."""
     total = float(ties.units.sum())
-    bias = float(ties.units @ np.minimum(_relative_steps(ties, estimate), 4) ** 2) / total / 24
+    bias = float(ties.units @ np.minimum(_relative_steps(ties, space), 4) ** 2) / total / 24
     return bool(bias > max(0.01, 0.5 / np.sqrt(2 * total)) and ties.units.max() > 2)
 
 
-def _relative_steps(ties: Ties, estimate: PointEstimate) -> Array:
-    space = estimate.space
+def _relative_steps(ties: Ties, space: ParameterSpace) -> Array:
     return (ties.steps if space.support.is_linear else ties.steps / ties.times) / space.span.spread

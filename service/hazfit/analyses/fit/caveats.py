@@ -9,6 +9,7 @@ from hazfit.analyses.fit.missing import (
     FAILURES_FOR_WALD,
     can_last_for_ever,
     never_reached,
+    on_few_failures,
     on_few_failures_for_wald,
     on_the_gaps,
     unreached,
@@ -38,7 +39,6 @@ from hazfit.search.estimates import PointEstimate
 from hazfit.uncertainty.choice import is_rough, needs_the_profile, threshold_is_irregular
 from hazfit.uncertainty.intervals import Gaps
 
-FAILURES_PER_PARAMETER = 5
 _ENOUGH_CLUSTERS = 30
 _UNKNOWN = Estimate(None, None, None, None)
 _WEAK = 1.0
@@ -174,15 +174,8 @@ def _on_the_variance(sample: Sample, options: FitOptions) -> Iterator[Caveat]:
 
 def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     space = estimate.space
-    unknown = space.size - len(fit.model.priors)
-    if fit.n_failures < FAILURES_PER_PARAMETER * unknown:
-        yield Caveat(
-            "few_failures",
-            f"The data hold only {counted(fit.n_failures, 'failure')} for "
-            f"{counted(unknown, 'parameter')}{' without a prior' * bool(fit.model.priors)}; "
-            f"{FAILURES_PER_PARAMETER} for each is a working minimum. Fix a parameter from "
-            "experience, choose a simpler family, or gather more failures.",
-        )
+    priors = len(fit.model.priors)
+    yield from on_few_failures(fit.n_failures, space.size - priors, has_priors=bool(priors))
     yield from doubtful_components(fit, estimate)
     if fit.covariance and estimate.root is not None and (names := _weak(fit, estimate)):
         yield Caveat(

@@ -8,12 +8,23 @@ from hazfit.distributions.model import Model
 from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.intervals import Gaps
 
-FAILURES_FOR_WALD = 50
+FAILURES_PER_PARAMETER, FAILURES_FOR_WALD = 5, 50
 NO_BOUNDS = Caveat(
     "no_standard_errors",
     "A fit has no regular maximum or no valid standard errors, so these bounds don't exist. Ask "
     "for interval_method `auto`.",
 )
+
+
+def on_few_failures(failures: int, unknown: int, has_priors: bool = False) -> Iterator[Caveat]:
+    if failures < FAILURES_PER_PARAMETER * unknown:
+        yield Caveat(
+            "few_failures",
+            f"The data hold only {counted(failures, 'failure')} for "
+            f"{counted(unknown, 'parameter')}{' without a prior' * has_priors}; "
+            f"{FAILURES_PER_PARAMETER} for each is a working minimum. Fix a parameter from "
+            "experience, choose a simpler family, or gather more failures.",
+        )
 
 
 def on_few_failures_for_wald(failures: int, options: FitOptions) -> Iterator[Caveat]:

@@ -16,7 +16,7 @@ from hazfit.fitted.fitted import Fitted
 from hazfit.numerics.arrays import Array
 from hazfit.saved.format import Extent
 
-_ENOUGH_SEEN = 0.45
+ENOUGH_SEEN = 0.45
 """A measure integrates over all ages, so it extrapolates if under about half of F is observed."""
 _UP_TO_A_TIME = (
     "restricted_mean",
@@ -45,7 +45,8 @@ def beyond_the_data(
     if (extent := fitted.extent) is None:
         return
     if extent.fraction_reached is None:
-        beyond = _by_age(predictions[0], fitted.lifetime, extent, survived_to or 0)
+        seen, is_partial = _seen(fitted.lifetime, extent), fitted.model.structure.is_partial
+        beyond = by_age(predictions[0], extent, seen, survived_to or 0, is_partial)
     else:
         beyond = [name for own in predictions for name in _by_fraction(own, extent)]
     if isinstance(knots := fitted.model.knots, tuple):
@@ -101,19 +102,30 @@ def beyond_the_range(at: Sequence[Covariates], fitted: Fitted) -> Iterator[Cavea
         )
 
 
-def _by_age(found: Predicted, lifetime: Distribution, extent: Extent, age: float) -> list[str]:
+def _seen(lifetime: Distribution, extent: Extent) -> float:
+    """The fraction of all lives that end within the ages observed."""
+    failed = extent.n_failures / extent.n
+    if failed >= ENOUGH_SEEN and extent.first_entry is None and extent.last_cutoff is None:
+        return failed
+    first = -1e300 if extent.first_entry is None else extent.first_entry
+    last = extent.oldest if extent.last_cutoff is None else max(extent.oldest, extent.last_cutoff)
+    return float(np.ptp(lifetime.cdf(np.array([first, last]))))
+
+
+def by_age(
+    found: Predicted, extent: Extent, seen: float, age: float = 0, is_partial: bool = False
+) -> list[str]:
+    """The names of the answers that lie far beyond the ages in the data."""
     last, far = extent.oldest, 2 * extent.oldest - extent.youngest
     first_entry = -math.inf if extent.first_entry is None else extent.first_entry
-    seen = failed = extent.n_failures / extent.n
+    failed = extent.n_failures / extent.n
     if extent.last_cutoff is not None:
         last = far = max(last, extent.last_cutoff)
-    if failed < _ENOUGH_SEEN or extent.first_entry is not None or extent.last_cutoff is not None:
-        seen = float(np.ptp(lifetime.cdf(np.array([max(first_entry, -1e300), last]))))
     beyond = [
         f"the {q.p:g} quantile"
         for q in (*found.quantiles, *found.return_levels)
         if min(q.p, 1 - q.p) * extent.n < 0.099
-        or (q.estimate is None and not lifetime.structure.is_partial)
+        or (q.estimate is None and not is_partial)
         or (q.estimate or 0) > (last if q.p > 5 * failed else far)
         or (q.estimate is not None and q.estimate < first_entry)
     ]
@@ -148,4 +160,4 @@ def _looks_beyond(measure: MeasureEstimate, seen: float, last: float) -> bool:
     time = measure.arguments.get("time", -math.inf)
     if measure.name in _UP_TO_A_TIME:
         return time > last
-    return measure.estimate is not None and (seen < _ENOUGH_SEEN or time > last)
+    return measure.estimate is not None and (seen < ENOUGH_SEEN or time > last)

@@ -2,15 +2,16 @@
 
 import asyncio
 import pickle
-from collections.abc import AsyncGenerator, Callable, Iterator
+from collections.abc import AsyncGenerator, Callable, Iterator, Mapping
 from contextlib import aclosing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 from starlette.responses import Response
 
 import hazfit
+from hazfit.analyses.fit.together import can_go_together, fit_together
 from hazfit.answers.errors import InputError
 from hazfit.api.answers import JSON, to_json
 from hazfit.api.limits import Limits
@@ -25,6 +26,7 @@ from hazfit.data.sample import Sample
 from hazfit.distributions.model import Model, ModelSpec
 from hazfit.execution.dispatcher import Dispatcher
 from hazfit.execution.tasks import WorkerLostError
+from hazfit.requests.options import FitOptions
 
 # Costs are in rows. A task of Weibull fits should take about 20 ms: long beside the hop to a
 # worker, and short enough to keep the cores evenly loaded. Other models can take a hundred times
@@ -32,6 +34,7 @@ from hazfit.execution.tasks import WorkerLostError
 _COST_OF_A_FIT = 200
 _COST_OF_A_TASK = 10_000
 _FEWEST_TASKS = 32
+_QUICKER_TOGETHER = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,17 +44,26 @@ class _Job:
     key: Literal["fit", "comparison"]
     compute: Callable[[Sample], object]
     limits: Limits
+    together: Callable[[list[Sample]], Mapping[int, object]] | None = None
+    """Answers those of the samples that can be fitted as one array problem."""
 
     def run(self, first: int, pickled_members: bytes) -> list[bytes]:
-        members = enumerate(pickle.loads(pickled_members), first)
-        return [self._result(index, member) for index, member in members]
-
-    def _result(self, index: int, member: dict[str, Any]) -> bytes:
-        try:
-            answer = self.compute(validate(Dataset, member, self.limits).data)
-            return to_json({"id": member["id"], self.key: answer})
-        except Exception as error:
-            return _failure(member["id"], _within_batch(index, error))
+        members = dict(enumerate(pickle.loads(pickled_members), first))
+        samples, results = dict[int, Sample](), dict[int, bytes]()
+        for index, member in members.items():
+            try:
+                samples[index] = validate(Dataset, member, self.limits).data
+            except Exception as error:
+                results[index] = _failure(member["id"], _within_batch(index, error))
+        answers = self.together(list(samples.values())) if self.together else {}
+        for place, (index, sample) in enumerate(samples.items()):
+            name = members[index]["id"]
+            try:
+                answer = answers.get(place) or self.compute(sample)
+                results[index] = to_json({"id": name, self.key: answer})
+            except Exception as error:
+                results[index] = _failure(name, _within_batch(index, error))
+        return [results[index] for index in members]
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,15 +76,19 @@ class _Chunk:
 
 class BatchPlan(Plan):
     def __init__(self, request: BatchRequest, limits: Limits) -> None:
+        options, together = FitOptions.of(request.options), None
         if request.model is not None:
-            fit = partial(hazfit.fit, model=request.candidates[0], **request.options)
-            self._job = _Job("fit", fit, limits)
+            (model,) = request.candidates
+            if can_go_together(model, options):
+                together = partial(fit_together, model=model, options=options)
+            fit = partial(hazfit.fit, model=model, **request.options)
+            self._job = _Job("fit", fit, limits, together)
         else:
             shared = {k: v for k, v in request.arguments.items() if k not in ("datasets", "model")}
             compare = partial(hazfit.compare, **shared)
             self._job = _Job("comparison", compare, limits)
         self._total = len(request.datasets)
-        self._chunks = list(_cut(request))
+        self._chunks = list(_cut(request, together is not None))
 
     async def whole(self, dispatcher: Dispatcher) -> Response:
         parts = [b""] * len(self._chunks)
@@ -109,19 +125,21 @@ class BatchPlan(Plan):
                 yield index, results
 
 
-def _cut(request: BatchRequest) -> Iterator[_Chunk]:
+def _cut(request: BatchRequest, go_together: bool) -> Iterator[_Chunk]:
     rows = [count_rows(member.get("data")) for member in request.datasets]
-    for run in runs_of(rows, request, request.model):
+    for run in runs_of(rows, request, request.model, go_together):
         members = request.datasets[run]
         yield _Chunk(run.start, [member["id"] for member in members], pickle.dumps(members))
 
 
-def runs_of(rows: list[int], request: WithFitOptions, model: ModelSpec | None) -> Iterator[slice]:
+def runs_of(
+    rows: list[int], request: WithFitOptions, model: ModelSpec | None, go_together: bool = False
+) -> Iterator[slice]:
     """Cuts data sets with so many rows into runs, each of which is work enough for a task."""
     fits_of_each = request.model_count * (request.refits + FITS_IN_A_POSTERIOR * request.save)
     costs = [fits_of_each * (_COST_OF_A_FIT + request.points + count) for count in rows]
-    enough: float = _COST_OF_A_TASK
-    if model is None or Model.of(model) != Model("weibull"):
+    enough: float = _COST_OF_A_TASK * (_QUICKER_TOGETHER if go_together else 1)
+    if not go_together and (model is None or Model.of(model) != Model("weibull")):
         enough = min(enough, sum(costs) / _FEWEST_TASKS)
     first = cost = 0
     for end, member_cost in enumerate(costs, 1):

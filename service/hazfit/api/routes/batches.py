@@ -39,8 +39,8 @@ _STUDIES = examples(
     "/batch", summary="Fit many data sets", response_model=Batch, responses=stream_of(BatchResult)
 )
 def batch(request: Annotated[BatchRequest, _BATCHES], limits: GivenLimits) -> BatchPlan:
-    """Each result equals that of /v1/fit or /v1/compare. A bad data set gets an `error` under its
-    own id, and the rest succeed.
+    """Each result equals that of /v1/fit or /v1/compare, to rounding. A bad data set gets an
+    `error` under its own id, and the rest succeed.
 
     With `Accept: application/x-ndjson`, results and progress come one to a line as they are
     ready, in any order, and the last line has `complete`."""
