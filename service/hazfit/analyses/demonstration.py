@@ -1,18 +1,18 @@
 """The size of a test that shows a reliability, pass/fail, or with a known Weibull shape."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Integral
-from typing import Any
 
 import numpy as np
 from scipy.special import betainc, betaincc, betainccinv, betaincinv
 
-from hazfit.answers.errors import InputError, is_finite_number
+from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, Record, counted
 from hazfit.data.sample import LARGEST_COUNT
 from hazfit.numerics.arrays import quietly
+from hazfit.requests.arguments import DemonstrationArguments
 
 _MOST_ALLOWED_FAILURES = 1_000_000
 _LIKELY = 0.9
@@ -58,7 +58,8 @@ def demonstration(
     Give `test_time` to get the units, or `units` to get the time. For a pass/fail test give
     neither, and no `mission_time` or `shape`. Bad input raises InputError.
     """
-    log_claim = _log_hazard(_fraction(reliability, "reliability", 0.99))
+    DemonstrationArguments(**locals())  # The declaration checks each argument's type and range.
+    log_claim = _log_hazard(reliability)
     if is_pass_fail := mission_time is None and shape is None:
         _refuse_beside_pass_fail(units=units, test_time=test_time)
         # A trial is one whole mission, so the shape drops out.
@@ -66,15 +67,16 @@ def demonstration(
     elif mission_time is None or shape is None:
         detail = "Give both `mission_time` and `shape`, or for a pass/fail test neither."
         raise InputError(detail, "/shape" if shape is None else "/mission_time")
-    log_mission = math.log(_positive(mission_time, "mission_time"))
-    risk, shape = 1 - _fraction(confidence, "confidence", 0.9), _positive(shape, "shape")
+    log_mission = math.log(mission_time)
+    risk, shape = 1 - float(confidence), float(shape)
     allowed = _whole(allowed_failures, "allowed_failures", 0, _MOST_ALLOWED_FAILURES)
     if (units is None) == (test_time is None):
         detail = "Give either `units`, to find the test time, or `test_time`, to find the units."
         raise InputError(detail, "/units")
 
     if units is None:
-        test_time = _positive(test_time, "test_time")
+        assert test_time is not None
+        test_time = float(test_time)
         log_severity = shape * (math.log(test_time) - log_mission)
         units = _fewest_units(allowed, log_claim + log_severity, risk, is_pass_fail)
         achieved = 1 - _chance_to_pass(units, allowed, log_claim + log_severity)
@@ -91,7 +93,7 @@ def demonstration(
 
     chance = None
     if true_reliability is not None:
-        log_truth = _log_hazard(_fraction(true_reliability, "true_reliability", 0.995))
+        log_truth = _log_hazard(true_reliability)
         chance = _chance_to_pass(units, allowed, log_truth + log_severity)
     log_needed = _log_hazard_passed_with(_LIKELY, units, allowed) - log_severity
     needed = float(np.exp(-np.exp(log_needed)))
@@ -133,16 +135,12 @@ def _fewest_units(allowed: int, log_hazard: float, risk: float, is_pass_fail: bo
     def suffice(units: int) -> bool:
         return _chance_to_pass(units, allowed, log_hazard) <= risk * _ROUNDING
 
-    too_few, enough = allowed, LARGEST_COUNT
-    if is_pass_fail and not suffice(enough):
+    if is_pass_fail and not suffice(LARGEST_COUNT):
         raise InputError("That would take over 10^15 units. Claim less.", "/reliability")
-    if not suffice(enough):
+    if not suffice(LARGEST_COUNT):
         detail = "So short a test would take over 10^15 units. Give a longer `test_time`."
         raise InputError(detail, "/test_time")
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if suffice(middle) else (middle, enough)
-    return enough
+    return bisect_left(range(LARGEST_COUNT), True, lo=allowed + 1, key=suffice)
 
 
 def _caveats(
@@ -170,20 +168,7 @@ def _caveats(
         )
 
 
-def _positive(value: Any, name: str) -> float:
-    if not (is_finite_number(value) and value > 0):
-        raise InputError(f"`{name}` must be a number above 0.", f"/{name}")
-    return float(value)
-
-
-def _fraction(value: Any, name: str, example: float) -> float:
-    if not (is_finite_number(value) and 0 < value < 1):
-        raise InputError(f"Give a fraction between 0 and 1, such as {example}.", f"/{name}")
-    return float(value)
-
-
-def _whole(value: Any, name: str, least: int, most: int) -> int:
-    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not (is_whole and least <= value <= most):
+def _whole(value: int, name: str, least: int, most: int) -> int:
+    if not least <= value <= most:
         raise InputError(f"`{name}` must be a whole number from {least} to {most:,}.", f"/{name}")
     return int(value)

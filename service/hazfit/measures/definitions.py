@@ -8,26 +8,29 @@ from hazfit.measures import entropies, moments, order_statistics, shapes, spread
 from hazfit.measures.life import Life
 from hazfit.measures.mean import mean
 from hazfit.numerics.arrays import Array
+from hazfit.requests.declaration import Range
 
-Range: TypeAlias = Literal["positive", "negative", "fraction", "real"]
+Codomain: TypeAlias = Literal["positive", "negative", "fraction", "real"]
 
-_HIGHEST_ORDER = 1000
-_MOST_UNITS = 1_000_000
+_ANY = Range("{name}: a finite number.")
+_POSITIVE = Range("{name}: a finite number > 0.", above=0)
+_FRACTION = Range("{name}: a finite number > 0 and < 1.", above=0, below=1)
+_ORDERS = Range("{name}: a finite number >= -1000 and <= 1000.", at_least=-1000, at_most=1000)
+_POSITIVE_ORDERS = Range("{name}: a finite number > 0 and <= 1000.", above=0, at_most=1000)
+_POWERS = Range("{name}: a finite number >= 0 and <= 1000000.", at_least=0, at_most=10**6)
+_UNITS = Range("{name}: a whole number >= 1 and <= 1000000.", at_least=1, at_most=10**6)
 
 
 @dataclass(frozen=True)
 class Argument:
-    """A number that a measure takes. Its bounds are named as in pydantic."""
+    """A number that a measure takes."""
 
     name: str
     description: str
     example: float
+    allowed: Range = _ANY
     type: Callable[[float], float] = float
     required: bool = True
-    gt: float | None = None
-    ge: float | None = None
-    lt: float | None = None
-    le: float | None = None
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,8 @@ class Measure:
     compute: Callable[..., Array] | None
     """From a `Life` and the arguments to a column of values; None for a label."""
     arguments: tuple[Argument, ...] = ()
-    range: Range = "positive"
-    whole_line_range: Range | None = None
+    range: Codomain = "positive"
+    whole_line_range: Codomain | None = None
     """The range for a model that allows negative times, where that differs."""
     shape: Callable[[Life], shapes.Shape | None] | None = None
 
@@ -53,19 +56,16 @@ _MOMENT_ORDER = Argument(
     "order",
     "The power of the lifetime; 0, 1, 2 and so on for a model that allows negative times.",
     2,
-    ge=-_HIGHEST_ORDER,
-    le=_HIGHEST_ORDER,
+    _ORDERS,
 )
-_ORDER = Argument("order", "The power in the definition.", 2, gt=0, le=_HIGHEST_ORDER)
+_ORDER = Argument("order", "The power in the definition.", 2, _POSITIVE_ORDERS)
 _LIFE_ORDER = replace(_ORDER, description="The power; 1 gives the mean.", example=1)
 _TIME = Argument("time", "A time, in the unit of the parameters.", 1.5)
 _AGE = replace(_TIME, description="An age that the unit has survived to.", required=False)
-_P = Argument("p", "The fraction of units, those that fail first.", 0.3, gt=0, lt=1)
+_P = Argument("p", "The fraction of units, those that fail first.", 0.3, _FRACTION)
 _RANK_AND_SIZE = (
-    Argument(
-        "rank", "Which failure: 1 is the first, `size` the last.", 2, int, ge=1, le=_MOST_UNITS
-    ),
-    Argument("size", "The number of independent units.", 5, int, ge=1, le=_MOST_UNITS),
+    Argument("rank", "Which failure: 1 is the first, `size` the last.", 2, _UNITS, int),
+    Argument("size", "The number of independent units.", 5, _UNITS, int),
 )
 _SYSTEM = "A system that needs k of its n units fails at rank n − k + 1."
 _LABELS = (
@@ -121,7 +121,7 @@ _ALL = (
         "E[X^order·F(X)^power].",
         moments.probability_weighted_moment,
         _MOMENT_ORDER,
-        Argument("power", "The power of the cdf.", 1, ge=0, le=_MOST_UNITS),
+        Argument("power", "The power of the cdf.", 1, _POWERS),
     ),
     Measure(
         "mgf",
@@ -133,7 +133,7 @@ _ALL = (
         "pgf",
         "The probability generating function, E[at^X].",
         moments.pgf,
-        (Argument("at", "The function's argument.", 0.5, gt=0),),
+        (Argument("at", "The function's argument.", 0.5, _POSITIVE),),
     ),
     _real(
         "galton_skewness",
@@ -167,7 +167,7 @@ _ALL = (
         "restricted_mean",
         "∫ S from 0 to `time`: the mean time in service up to that age.",
         moments.restricted_mean,
-        (replace(_TIME, gt=0, ge=None),),
+        (replace(_TIME, allowed=_POSITIVE),),
     ),
     Measure(
         "reversed_residual_life",

@@ -1,6 +1,6 @@
 """A measure with its arguments, checked and ready to apply to any batch of distributions."""
 
-import operator
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,7 @@ from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.support import Support
 from hazfit.measures.blend import life_of
 from hazfit.measures.counts import CountSums
-from hazfit.measures.definitions import MEASURES, Argument, Range
+from hazfit.measures.definitions import MEASURES, Argument, Codomain
 from hazfit.measures.life import IMPRECISE, Life
 from hazfit.numerics.arrays import Array, quietly
 
@@ -30,7 +30,7 @@ class Request:
     def is_numeric(self) -> bool:
         return MEASURES[self.name].is_numeric
 
-    def range(self, support: Support) -> Range:
+    def range(self, support: Support) -> Codomain:
         """Where values lie. One may be at the range's end, as the mode 0 of an exponential is."""
         measure = MEASURES[self.name]
         if support.upper == 1 and self.name in ("mean", "median"):
@@ -43,9 +43,8 @@ class Request:
         rows = distribution.rows
         is_closed_form = self.name == "mean" and distribution.structure.paper
         # Each part of a system is evaluated at the nodes of every other part.
-        step = max(
-            16 * _ROWS_AT_ONCE // max(len(distribution.structure.components) ** 3 // 4, 16), 1
-        )
+        cost = max(len(distribution.structure.components) ** 3 // 4, 16)
+        step = max(16 * _ROWS_AT_ONCE // cost, 1)
         if rows <= step or is_closed_form:
             return self.values_for(life_of(distribution))
         blocks = (slice(first, first + step) for first in range(0, rows, step))
@@ -103,23 +102,7 @@ def _parsed(entry: Any, pointer: str) -> Request:
 
 
 def _checked(argument: Argument, value: Any, measure: str, pointer: str) -> float:
-    bounds = [
-        (holds, bound, f"{sign} {bound}")
-        for holds, bound, sign in (
-            (operator.gt, argument.gt, ">"),
-            (operator.ge, argument.ge, ">="),
-            (operator.lt, argument.lt, "<"),
-            (operator.le, argument.le, "<="),
-        )
-        if bound is not None
-    ]
-    is_whole = argument.type is int
-    if (
-        is_finite_number(value)
-        and not (is_whole and value % 1)
-        and all(holds(value, bound) for holds, bound, _ in bounds)
-    ):
-        return argument.type(value)
-    kind = "a whole number" if is_whole else "a finite number"
-    wanted = f"{kind} {' and '.join(text for *_, text in bounds)}".rstrip()
-    raise InputError(f"{measure} needs `{argument.name}`: {wanted}.", f"{pointer}/{argument.name}")
+    is_number = is_finite_number(value) and not (argument.type is int and value % 1)
+    needs, place = f"{measure} needs `{argument.name}`", f"{pointer}/{argument.name}"
+    argument.allowed.check(value if is_number else math.nan, needs, place)  # NaN is in no range.
+    return argument.type(value)

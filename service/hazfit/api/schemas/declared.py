@@ -1,6 +1,5 @@
 """Gives a request body the fields of a declaration, in the types of JSON."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING
 from functools import cache
@@ -17,7 +16,6 @@ from hazfit.reporting.plots import MOST_CURVES
 from hazfit.requests import kinds
 from hazfit.requests.declaration import (
     Option,
-    Range,
     is_declaration,
     options_of,
     type_and_range,
@@ -89,7 +87,8 @@ def _json_type(hint: Any) -> Any:
         return _json_type(without_none(hint)) | None
     kind, allowed = type_and_range(hint)
     if allowed:  # Only documented here. The core checks the range, and says how to mend it.
-        return Annotated[_json_type(kind), Field(json_schema_extra=_keywords(allowed, kind))]
+        keywords = fields.range_keywords(allowed, of_length=bool(get_origin(kind)))
+        return Annotated[_json_type(kind), Field(json_schema_extra=keywords)]
     if get_origin(hint) in (Sequence, Mapping):
         container = fields.ShortList if get_origin(hint) is Sequence else fields.ShortDict
         return cast(Any, container)[_json_type(get_args(hint)[-1])]
@@ -97,10 +96,3 @@ def _json_type(hint: Any) -> Any:
         nested = create_model(hint.__name__, __base__=Body, __doc__=hint.__doc__)
         return Annotated[with_fields(hint)(nested), _AS_ARGUMENTS]
     return hint
-
-
-def _keywords(allowed: Range, kind: Any) -> dict[str, Any]:
-    least, most = ("minItems", "maxItems") if get_origin(kind) else ("minimum", "maximum")
-    ends = {"exclusiveMinimum": allowed.above, "exclusiveMaximum": allowed.below}
-    ends |= {least: allowed.at_least, most: allowed.at_most}
-    return {keyword: end for keyword, end in ends.items() if math.isfinite(end)}

@@ -1,10 +1,12 @@
 """Field types that several requests share."""
 
+import math
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from hazfit.api.limits import Limits
+from hazfit.requests.declaration import Range
 
 _Item = TypeVar("_Item")
 
@@ -23,6 +25,14 @@ def limited_length(limit: str, what: str) -> BeforeValidator:
         return value
 
     return BeforeValidator(check)
+
+
+def range_keywords(allowed: Range, of_length: bool = False) -> dict[str, Any]:
+    """A range in the words of JSON Schema."""
+    least, most = ("minItems", "maxItems") if of_length else ("minimum", "maximum")
+    ends = {"exclusiveMinimum": allowed.above, "exclusiveMaximum": allowed.below}
+    ends |= {least: allowed.at_least, most: allowed.at_most}
+    return {keyword: end for keyword, end in ends.items() if math.isfinite(end)}
 
 
 def _limited_replicates(replicates: int, info: ValidationInfo) -> int:

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, WithJsonSchema, with_config
 from typing_extensions import TypeAliasType, TypedDict
 
 from hazfit.answers.records import Record
+from hazfit.api.schemas.fields import range_keywords
 from hazfit.distributions.model import Model
 from hazfit.measures import MEASURES, Argument, Measure, TurningPoint
 
@@ -33,17 +34,11 @@ def _variant(measure: Measure) -> dict[str, Any]:
 
 def _argument(argument: Argument) -> dict[str, Any]:
     kind = "integer" if argument.type is int else "number"
-    bounds = {
-        "exclusiveMinimum": argument.gt,
-        "minimum": argument.ge,
-        "exclusiveMaximum": argument.lt,
-        "maximum": argument.le,
-    }
     return {
         "type": kind if argument.required else [kind, "null"],
         "description": argument.description,
         "examples": [argument.example],
-        **{keyword: bound for keyword, bound in bounds.items() if bound is not None},
+        **range_keywords(argument.allowed),
     }
 
 
