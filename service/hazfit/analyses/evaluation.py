@@ -12,12 +12,11 @@ from scipy.special import logit as logit_of
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat, Record, counted, finite
 from hazfit.covariates.conditions import Covariates
-from hazfit.distributions.distribution import Distribution, with_values
+from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.distributions.settings import at_the_reference
 from hazfit.numerics.arrays import Array, quietly
 from hazfit.requests.kinds import Saved
-from hazfit.saved.given import given_by
+from hazfit.saved.given import given_distribution
 
 _NULL_VALUES = Caveat(
     "value_not_finite",
@@ -96,8 +95,7 @@ def evaluate(
     saved: Saved | None = None,
 ) -> Evaluation:
     """Density, tails and hazards at `times`, and the lives at the fractions `quantiles`."""
-    model, parameters, inherited = given_by(model, parameters, saved)
-    distribution = Distribution.of(model, parameters, covariates=covariates)
+    checked, distribution, on_the_model = given_distribution(model, parameters, saved, covariates)
     at, fractions = np.asarray(times, dtype=float), np.asarray(quantiles, dtype=float)
     if not np.isfinite(at).all():
         raise InputError("A time must be a finite number.", f"/times/{np.isfinite(at).argmin()}")
@@ -110,18 +108,15 @@ def evaluate(
     table = _functions(distribution, at) if len(at) else np.empty((0, 7))
     lives = distribution.quantile(fractions) if len(fractions) else fractions
     never = logit_of(fractions) >= distribution.ends[1]
-    warnings = (
-        [] if np.isfinite(table).all() and np.isfinite(lives[~never]).all() else [_NULL_VALUES]
-    )
+    is_whole = np.isfinite(table).all() and np.isfinite(lives[~never]).all()
+    warnings = [] if is_whole else [_NULL_VALUES]
     if never.any():
         warnings.append(_never_reached(distribution, "A life at that fraction or above is null."))
-    checked = with_values(model, parameters)[0]
-    warnings += [*at_the_reference(checked, covariates), *inherited]
     return Evaluation(
         checked,
         [Point(t, *map(finite, row)) for t, row in zip(at.tolist(), table.tolist(), strict=True)],
         [QuantilePoint(p, finite(t)) for p, t in zip(fractions.tolist(), lives, strict=True)],
-        warnings,
+        warnings + on_the_model,
     )
 
 
@@ -136,8 +131,7 @@ def sample(
     saved: Saved | None = None,
 ) -> Draws:
     """`size` random lifetimes. With no seed, one is chosen and returned."""
-    model, parameters, inherited = given_by(model, parameters, saved)
-    distribution = Distribution.of(model, parameters, covariates=covariates)
+    _, distribution, warnings = given_distribution(model, parameters, saved, covariates)
     if size < 1:
         raise InputError("Ask for at least one value.", "/size")
     if seed is not None and seed < 0:
@@ -155,13 +149,13 @@ def sample(
             "point. Use less extreme parameters.",
             "/parameters",
         )
-    warnings = at_the_reference(with_values(model, parameters)[0], covariates) + inherited
     if not never.any():
         return Draws(values.tolist(), seed, warnings)
-    nulls = (
+    warning = _never_reached(
+        distribution,
         f"The others are null, here {counted(int(never.sum()), 'value')}. To make data of them, "
+        "suspend them at the end of your test.",
     )
-    warning = _never_reached(distribution, nulls + "suspend them at the end of your test.")
     return Draws(list(map(finite, values.tolist())), seed, [warning, *warnings])
 
 

@@ -6,16 +6,14 @@ from typing import Any
 
 from hazfit.answers.records import Caveat, Record, finite
 from hazfit.covariates.conditions import Covariates
-from hazfit.distributions.distribution import Distribution, with_values
 from hazfit.distributions.model import Model, ModelSpec
-from hazfit.distributions.settings import at_the_reference
 from hazfit.measures.blend import life_of
 from hazfit.measures.definitions import MEASURES, SUMMARY
 from hazfit.measures.life import IMPRECISE, Life
 from hazfit.measures.requests import Request, parse_measures
 from hazfit.numerics.arrays import quietly
 from hazfit.requests.kinds import Saved
-from hazfit.saved.given import given_by
+from hazfit.saved.given import given_distribution
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,15 +39,14 @@ def measures(
     saved: Saved | None = None,
 ) -> Measures:
     """Moments, entropies and the like, such as [{"name": "moment", "order": 2}], or a summary."""
-    model, parameters, inherited = given_by(model, parameters, saved)
-    life = life_of(Distribution.of(model, parameters, covariates=covariates))
+    checked, distribution, warnings = given_distribution(model, parameters, saved, covariates)
+    life = life_of(distribution)
     wanted = [{"name": name} for name in SUMMARY] if measures is None else measures
     entries = [
         {"name": request.name, **request.arguments, **_answer(request, life)}
         for request in parse_measures(wanted)
     ]
-    checked = with_values(model, parameters)[0]
-    return Measures(checked, entries, at_the_reference(checked, covariates) + inherited)
+    return Measures(checked, entries, warnings)
 
 
 def _answer(request: Request, life: Life) -> dict[str, Any]:

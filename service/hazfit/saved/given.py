@@ -7,7 +7,10 @@ import numpy as np
 
 from hazfit.answers.errors import InputError
 from hazfit.answers.records import Caveat
-from hazfit.distributions.model import ModelSpec
+from hazfit.covariates.conditions import Covariates
+from hazfit.distributions.distribution import Distribution, with_values
+from hazfit.distributions.model import Model, ModelSpec
+from hazfit.distributions.settings import at_the_reference
 from hazfit.saved.format import SavedFit
 from hazfit.saved.reading import read_saved
 
@@ -45,6 +48,21 @@ def given_by(
         if p.name in best.working
     }
     return Given(best.model, values, [*best.warnings, *on_the_best_alone(whole), _AT_THE_ESTIMATES])
+
+
+def given_distribution(
+    model: ModelSpec | None,
+    parameters: Mapping[str, Any] | None,
+    saved: Any,
+    covariates: Covariates | None,
+    pointer: str = "",
+) -> tuple[Model, Distribution, list[Caveat]]:
+    """The model in canonical form, its distribution under the covariates, and the warnings."""
+    model, parameters, inherited = given_by(model, parameters, saved, pointer)
+    distribution = Distribution.of(model, parameters, pointer, covariates)
+    checked, _ = with_values(model, parameters)
+    whose = f" for `{pointer[1:]}`" if pointer else ""
+    return checked, distribution, at_the_reference(checked, covariates, whose) + inherited
 
 
 def refuse_beside_saved(others: Mapping[str, Any], pointer: str = "") -> None:

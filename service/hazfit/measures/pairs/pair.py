@@ -7,12 +7,11 @@ import numpy as np
 
 from hazfit.answers.errors import InputError, pointer_to, unknown_name
 from hazfit.answers.records import Caveat
-from hazfit.distributions.distribution import Distribution, with_values
-from hazfit.distributions.settings import at_the_reference, refuse_counts
+from hazfit.distributions.settings import refuse_counts
 from hazfit.measures.blend import life_of
 from hazfit.measures.life import Life
 from hazfit.numerics.arrays import Array
-from hazfit.saved.given import given_by
+from hazfit.saved.given import given_distribution
 
 _FIELDS = ("model", "parameters", "saved", "covariates")
 
@@ -24,13 +23,10 @@ def given_life(given: Any, pointer: str) -> tuple[Life, list[Caveat]]:
     for key in given:
         if key not in _FIELDS:
             raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
-    covariates, whose = given.get("covariates"), f" for `{pointer[1:]}`"
-    model, values, inherited = given_by(
-        given.get("model"), given.get("parameters"), given.get("saved"), pointer
-    )
-    life = life_of(Distribution.of(model, values, pointer, covariates))
-    refuse_counts(life.distribution.structure, "A stochastic order", f"{pointer}/model")
-    return life, at_the_reference(with_values(model, values)[0], covariates, whose) + inherited
+    model, parameters, saved, covariates = map(given.get, _FIELDS)
+    _, distribution, warnings = given_distribution(model, parameters, saved, covariates, pointer)
+    refuse_counts(distribution.structure, "A stochastic order", f"{pointer}/model")
+    return life_of(distribution), warnings
 
 
 def translated(clock: Array, source: Life, target: Life) -> Array:
