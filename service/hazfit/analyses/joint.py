@@ -23,6 +23,7 @@ from hazfit.distributions.settings import at_the_reference, check_covariates, re
 from hazfit.fitted.fitted import Fitted
 from hazfit.numerics.arrays import quietly
 from hazfit.numerics.jet import value_of
+from hazfit.posterior.weighted import systematic_sample
 from hazfit.quantities.quantity import Quantity, Subject
 from hazfit.requests.options import FitOptions, IntervalsUsed
 from hazfit.requests.sources import Source
@@ -174,16 +175,12 @@ def _first_twin(party: Party, parties: Sequence[Party], twins_share: bool) -> in
 
 def are_one_fit(one: WeightedFits, other: WeightedFits) -> bool:
     """No two samples give the same estimates to the last bit."""
-    first, second = (
-        (
-            own.weights,
-            own.best.model,
-            own.best.extent,
-            list(map(float, map(value_of, own.best.lifetime.working))),
-        )
-        for own in (one, other)
-    )
-    return first == second
+
+    def identity(own: WeightedFits) -> tuple[object, ...]:
+        estimates = [float(value_of(value)) for value in own.best.lifetime.working]
+        return own.weights, own.best.model, own.best.extent, estimates
+
+    return identity(one) == identity(other)
 
 
 def _combinations(weights: Sequence[Sequence[float]]) -> dict[tuple[int, ...], float]:
@@ -191,10 +188,8 @@ def _combinations(weights: Sequence[Sequence[float]]) -> dict[tuple[int, ...], f
     if math.prod(map(len, weights)) <= _MOST_COMBINATIONS:
         every = product(*(range(len(own)) for own in weights))
         return {c: math.prod(own[j] for own, j in zip(weights, c, strict=True)) for c in every}
-    rng, places = (
-        np.random.default_rng(0),
-        (np.arange(_MOST_COMBINATIONS) + 0.5) / _MOST_COMBINATIONS,
-    )
-    picks = [rng.permutation(np.searchsorted(np.cumsum(own), places)).tolist() for own in weights]
+    rng = np.random.default_rng(0)
+    samples = (systematic_sample(np.array(own), _MOST_COMBINATIONS) for own in weights)
+    picks = [rng.permutation(sample).tolist() for sample in samples]
     counts = sorted(Counter(zip(*picks, strict=True)).items())
     return {combination: count / _MOST_COMBINATIONS for combination, count in counts}

@@ -84,30 +84,18 @@ class WeightedFits:
         total = sum(fit.weight or 0 for fit in kept)
         best = Fit(**{field.name: getattr(kept[0], field.name) for field in fields(Fit)})
         weights = [(fit.weight or 0) / total for fit in kept]
-        warnings, fits = (
-            lasting([*best.warnings, *comparison.warnings]),
-            [fitter.fit(fit.model) for fit in kept],
-        )
-        return cls(
-            fits,
-            weights,
-            best,
-            savable_comparison(comparison, fitter),
-            list(dict.fromkeys(warnings)),
-            sample,
-        )
+        warnings = list(dict.fromkeys(lasting([*best.warnings, *comparison.warnings])))
+        fits = [fitter.fit(fit.model) for fit in kept]
+        return cls(fits, weights, best, savable_comparison(comparison, fitter), warnings, sample)
 
     @classmethod
     def of_saved(
         cls, saved: SavedFit, options: FitOptions, is_complete: bool = False
     ) -> "WeightedFits":
         """If `is_complete`, with the models whose weight was too small for draws to be saved."""
-        if saved.models[0].interval_method == "posterior":
-            options = (
-                replace(options, method="bayes")
-                if options.interval_method in ("wald", "auto")
-                else options
-            )
+        is_posterior = saved.models[0].interval_method == "posterior"
+        if is_posterior and options.interval_method in ("wald", "auto"):
+            options = replace(options, method="bayes")
         least = 0 if is_complete else min(LEAST_WEIGHT, saved.models[0].weight) * 0.999
         pairs = zip(reopened(saved, options), saved.models, strict=True)
         kept = [(fitted, own.weight) for fitted, own in pairs if own.weight > least]
@@ -198,6 +186,6 @@ def _simpler(fitted: Fitted) -> Model | None:
     return plausible if plausible and not can_last_for_ever(plausible) else None
 
 
-def usual_method(saved: SavedFit) -> IntervalMethod:
-    """The request that gives a saved fit's own method."""
-    return "wald" if saved.models[0].interval_method == "wald" else "auto"
+def usual_method(saved: SavedFit | None) -> IntervalMethod:
+    """The default for a prediction: `auto`, or the request that gives a saved fit's own method."""
+    return "wald" if saved and saved.models[0].interval_method == "wald" else "auto"

@@ -12,6 +12,7 @@ from hazfit.measures.blend import life_of
 from hazfit.measures.pairs.stress_strength import chances_of
 from hazfit.numerics.arrays import quietly
 from hazfit.quantities.of_pairs import Exceedance
+from hazfit.quantities.quantity import Subject
 from hazfit.requests.options import Bounds, IntervalsUsed
 from hazfit.requests.sources import StressStrengthArguments
 
@@ -46,45 +47,28 @@ def stress_strength(
 ) -> StressStrength:
     """P(strength > stress), for two independent sources."""
     request = StressStrengthArguments.of({"strength": strength, "stress": stress, **options})
-    settings, sources = (
-        request.fit_options,
-        {"strength": request.strength, "stress": request.stress},
-    )
+    settings = request.fit_options
+    sources = {"strength": request.strength, "stress": request.stress}
     capacity, load = parties = parties_of(sources, settings, "")
     reliability, failure, warnings = chances_of(life_of(capacity.lifetime), life_of(load.lifetime))
+    error = lower = upper = method = None
     if all(party.weighted.is_known for party in parties):
         for party in parties:
-            warnings += at_the_reference(
-                party.weighted.best.model, party.covariates, f" for `{party.name}`"
-            )
-        return StressStrength(
-            reliability,
-            failure,
-            warnings,
-            None,
-            None,
-            None,
-            request.confidence,
-            request.bounds,
-            None,
-        )
-    found = ask(parties, settings, lambda s, _: [Exceedance(s[0], s[1], "the reliability")], False)
-    (((middle, error, lower, upper),),) = found.figures
-    is_blended = found.method == "posterior" or any(len(p.weighted.fits) > 1 for p in parties)
-    if (is_blended or reliability is None) and middle is not None:
-        reliability, failure = middle, 1 - middle
-    warnings += [*caveats_on(parties, found), *_on_the_tails(failure, parties)]
-    return StressStrength(
-        reliability,
-        failure,
-        warnings,
-        error,
-        lower,
-        upper,
-        request.confidence,
-        request.bounds,
-        found.method,
-    )
+            whose = f" for `{party.name}`"
+            warnings += at_the_reference(party.weighted.best.model, party.covariates, whose)
+    else:
+        found = ask(parties, settings, _exceedance, twins_share=False)
+        (((middle, error, lower, upper),),), method = found.figures, found.method
+        is_averaged = method == "posterior" or any(len(p.weighted.fits) > 1 for p in parties)
+        if (is_averaged or reliability is None) and middle is not None:
+            reliability, failure = middle, 1 - middle
+        warnings += [*caveats_on(parties, found), *_on_the_tails(failure, parties)]
+    interval = error, lower, upper, request.confidence, request.bounds, method
+    return StressStrength(reliability, failure, warnings, *interval)
+
+
+def _exceedance(subjects: list[Subject], _lifetimes: object) -> list[Exceedance]:
+    return [Exceedance(subjects[0], subjects[1], "the reliability")]
 
 
 def _on_the_tails(failure: float | None, parties: Sequence[Party]) -> Iterator[Caveat]:

@@ -112,7 +112,7 @@ def system_of(assembly: Assembly, options: FitOptions) -> SystemReliability:
     parties, lifetime = assembly.parties, assembly.lifetime
     found, answered = assembly.predicted(options)
     time = float(max(options.times) if len(options.times) else lifetime.quantile(0.1).item())
-    warnings = [*caveats_on(parties, answered), *_on_the_reach(parties, found)]
+    warnings = [*caveats_on(parties, answered), *_on_extrapolation(parties, found)]
     if (lost := unreached([found])) and np.isfinite(lifetime.ends[1]).any():
         warnings.append(never_reached(lost))
     return SystemReliability(
@@ -168,7 +168,7 @@ def _shares(lifetime: SystemLife, time: float) -> list[float | None]:
     return [finite(np.exp(value_of(log)).item()) for log in logs]
 
 
-def _on_the_reach(parties: Sequence[Party], found: Prediction) -> Iterator[Caveat]:
+def _on_extrapolation(parties: Sequence[Party], found: Prediction) -> Iterator[Caveat]:
     ages = {f"the {q.p:g} quantile": q.estimate or 0 for q in found.quantiles}
     ages |= {f"the reliability at {r.time:g}": r.time for r in found.reliability}
     ages |= {

@@ -26,6 +26,10 @@ def level_name(value: Value) -> str:
     return str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else repr(value)
 
 
+def is_numeric_array(cells: Any) -> bool:
+    return getattr(getattr(cells, "dtype", None), "kind", "") in ("f", "i", "u")
+
+
 @dataclass(frozen=True, eq=False)
 class CovariateColumn:
     """One covariate, shaped (conditions, steps). A cell is a number, a text, or missing."""
@@ -39,7 +43,7 @@ class CovariateColumn:
     @classmethod
     def of(cls, cells: Any, steps: int, locate: Callable[[int], str]) -> "CovariateColumn":
         texts: dict[str, int]
-        if getattr(getattr(cells, "dtype", None), "kind", "") in ("f", "i", "u"):
+        if is_numeric_array(cells):
             numbers, codes, texts = np.asarray(cells, dtype=float), None, {}
         else:
             numbers, codes, texts = _sorted_out(list(cells), lambda cell: locate(cell // steps))
@@ -193,9 +197,8 @@ def _sorted_out(
         elif isinstance(cell, str) and len(cell) <= LONGEST_NAME:
             codes[index] = texts.setdefault(str(cell), len(texts))
         elif isinstance(cell, int | float | np.integer | np.floating):
-            numbers[index] = (
-                math.inf if isinstance(cell, int) and abs(cell) > 1e308 else float(cell)
-            )
+            overflows = isinstance(cell, int) and abs(cell) > 1e308
+            numbers[index] = math.inf if overflows else float(cell)
         elif cell is not None:
             detail = f"Expected a number, or a text of up to {LONGEST_NAME} characters."
             raise InputError(detail, locate(index))

@@ -10,6 +10,7 @@ from hazfit.answers.errors import InputError, pointer_to, quoted, unknown_name
 from hazfit.distributions.parameters import REAL, SHARE, THRESHOLD, Domain
 from hazfit.distributions.priors import LIFE, Prior, is_on_life
 from hazfit.distributions.settings import refuse_counts
+from hazfit.distributions.structure import Structure
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
 from hazfit.numerics.jet import Operand, Tape, combine, value_of
@@ -139,27 +140,29 @@ def _given_term(
     )
 
 
+def component_of_life(name: str, structure: Structure, pointer: str) -> int | None:
+    """The component whose life a prior is on. None for a model that has no components."""
+    if name == LIFE and structure.components:
+        detail = f"Give the life of one component, such as `{structure.labels[0]}.{LIFE}`."
+        raise InputError(detail, pointer)
+    return None if name == LIFE else structure.labels.index(name.removesuffix(f".{LIFE}"))
+
+
 def _life_term(
     space: ParameterSpace, name: str, prior: Prior, free: list[int], pointer: str
 ) -> PriorTerm:
     structure, subject, support = space.structure, EVERYONE, space.support
-    if name != LIFE:
-        subject = Subject(component=structure.labels.index(name.removesuffix(f".{LIFE}")))
-        part = structure.components[subject.component or 0]
+    if (component := component_of_life(name, structure, pointer)) is not None:
+        subject, part = Subject(component=component), structure.components[component]
         free, support = [index for index in free if index in part.indices], part.structure.support
-    elif structure.components:
-        detail = f"Give the life of one component, such as `{structure.labels[0]}.{LIFE}`."
-        raise InputError(detail, pointer)
     refuse_counts(structure, "A prior on `life`", pointer)
     owner = next((index for index in free if structure.parameters[index].time), None)
     if owner is None:
         detail = "A prior on `life` takes the place of the scale's. It needs a scale that is free"
         raise InputError(f"{detail}, and has no prior of its own.", pointer)
     assert prior.p is not None
-    density, life = (
-        density_of(prior, name, support.domain, pointer),
-        Lives([prior.p], support, subject),
-    )
+    density = density_of(prior, name, support.domain, pointer)
+    life = Lives([prior.p], support, subject)
     return PriorTerm(name, space.column(owner), density, support.domain, life=life)
 
 
@@ -167,15 +170,12 @@ def _default_terms(space: ParameterSpace, taken: Collection[int]) -> Iterator[Pr
     structure = space.structure
     weights = [space.column(index) for index in structure.weights if index in space.estimated]
     if weights and not set(weights) & set(taken):
-        for column, index in zip(
-            cycle(weights),
-            sorted({*space.redundancy.derived, *(space.estimated[j] for j in weights)}),
-        ):
-            density = WeightDensity(1, len(weights))
+        every_weight = sorted({*space.redundancy.derived, *(space.estimated[j] for j in weights)})
+        for column, index in zip(cycle(weights), every_weight):
+            density: Density = WeightDensity(1, len(weights))
             yield PriorTerm(structure.names[index], column, density, SHARE, index, is_default=True)
         taken = {*taken, *weights}
     for column, parameter in enumerate(space.parameters):
         if column not in taken:
-            yield PriorTerm(
-                parameter.name, column, weak_density(space, column), REAL, is_default=True
-            )
+            density = weak_density(space, column)
+            yield PriorTerm(parameter.name, column, density, REAL, is_default=True)

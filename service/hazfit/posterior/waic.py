@@ -17,16 +17,12 @@ def waic(searcher: Searcher, structure: Structure, draws: WeightedDraws) -> floa
     count = min(max(_MOST_CELLS // clocked.rows, _FEWEST_DRAWS), _MOST_DRAWS)
     # The first points of a Sobol sequence are spread more evenly than a resample would be.
     if draws.effective > 0.4 * len(draws.weights):
-        working, weights = (
-            draws.working[:count],
-            draws.weights[:count] / draws.weights[:count].sum(),
-        )
+        working = draws.working[:count]
+        weights = draws.weights[:count] / draws.weights[:count].sum()
     else:
         working, weights = draws.working[draws.thinned(count)], np.full(count, 1 / count)
-    lifetime, total = (
-        Distribution(structure, list(working.T[:, :, None])),
-        searcher.data.constant[0],
-    )
+    lifetime = Distribution(structure, list(working.T[:, :, None]))
+    total = searcher.data.constant[0]
     for block in in_blocks(clocked, _CELLS_AT_ONCE // count):
         logs = np.zeros((len(weights), block.rows))
         for rows, term in unit_terms(lifetime, block, searcher.span.spread):

@@ -30,9 +30,13 @@ class WeightedDraws:
 
     def thinned(self, count: int) -> Index:
         """The rows of so many equally likely draws, by systematic resampling."""
-        running = np.cumsum(self.weights[self.order])
-        places = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
-        return np.asarray(self.order[places])
+        return np.asarray(self.order[systematic_sample(self.weights[self.order], count)])
+
+
+def systematic_sample(weights: Array, count: int) -> Index:
+    """The indices of `count` picks at even steps along the cumulative weight."""
+    running = np.cumsum(weights)
+    return np.asarray(np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1]))
 
 
 def weighted_quantiles(values: Array, weights: Array, levels: Array) -> Array:

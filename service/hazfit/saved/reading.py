@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
-from itertools import starmap
 from os import PathLike
 from pathlib import Path
 from types import NoneType
@@ -86,10 +85,8 @@ class _Fields:
     def __init__(self, given: Any, record: Any, pointer: str) -> None:
         # Some serialisers leave out what is null.
         nulls = {f.name: None for f in fields(record) if NoneType in get_args(f.type)}
-        self._given, self.pointer = (
-            nulls | dict(given) if isinstance(given, Mapping) else given,
-            pointer,
-        )
+        self._given = nulls | dict(given) if isinstance(given, Mapping) else given
+        self.pointer = pointer
         _check_keys(self._given, [field.name for field in fields(record)], pointer)
 
     def get(self, name: str, is_sound: Callable[[Any], Any], may_be_null: bool = False) -> Any:
@@ -126,8 +123,7 @@ class _Fields:
 
         listed = self.get("warnings", lambda v: isinstance(v, list) and len(v) <= _MOST_WARNINGS)
         each = (_Fields(w, Caveat, f"{self.pointer}/warnings/{j}") for j, w in enumerate(listed))
-        texts = ((own.get("code", is_text), own.get("message", is_text)) for own in each)
-        return list(starmap(Caveat, texts))
+        return [Caveat(own.get("code", is_text), own.get("message", is_text)) for own in each]
 
 
 def _model(given: Any, pointer: str) -> SavedModel:

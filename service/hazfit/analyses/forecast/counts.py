@@ -1,8 +1,9 @@
 """The distribution of a failure count: a sum of binomials, one for each row of identical units."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
-from typing import Protocol
+from typing import TypeAlias
 
 import numpy as np
 from scipy.special import betainc, logit, ndtr
@@ -16,15 +17,6 @@ _NEARLY_NORMAL = 200.0
 """Above this variance, a normal approximation with a skewness term is accurate to 1e-4."""
 _SMALLEST_CHANCE = 1e-9
 _ROUNDING = 1e-13
-
-
-class CountDistribution(Protocol):
-    mean: float
-    low: float
-    high: float
-    """The count lies between these two."""
-
-    def cdf(self, count: float) -> float: ...
 
 
 def cumulants(units: Array, chances: Array) -> Array:
@@ -91,14 +83,19 @@ class PredictiveCount:
         return float(total + (self._certain <= count).sum()) / self._draws
 
 
-def bound(laws: Sequence[CountDistribution], weights: Sequence[float], level: float) -> int:
+CountDistribution: TypeAlias = ExactCount | PredictiveCount
+"""Each has a `mean` and a `cdf`, and lies between its `low` and its `high`."""
+
+
+def bound(parts: Sequence[CountDistribution], weights: Sequence[float], level: float) -> int:
     """The smallest k with P(count ≤ k) ≥ `level`, under a mixture of distributions."""
-    short, enough = int(min(law.low for law in laws)) - 1, int(max(law.high for law in laws))
-    while enough - short > 1:
-        middle = (short + enough) // 2
-        reached = sum(weight * law.cdf(middle) for weight, law in zip(weights, laws, strict=True))
-        short, enough = (short, middle) if reached >= level - _ROUNDING else (middle, enough)
-    return enough
+
+    def is_enough(count: int) -> bool:
+        pairs = zip(weights, parts, strict=True)
+        return sum(weight * part.cdf(count) for weight, part in pairs) >= level - _ROUNDING
+
+    low, high = int(min(part.low for part in parts)), int(max(part.high for part in parts))
+    return bisect_left(range(high), True, lo=low, key=is_enough)
 
 
 def _pooled(units: Array, chances: Array) -> tuple[Array, Array]:

@@ -12,11 +12,7 @@ from hazfit.analyses.forecast.checks import caveats, check_fleet
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.analyses.forecast.outlook import FleetCounts
 from hazfit.analyses.forecast.reading import Reader, entries_of
-from hazfit.analyses.forecast.results import (
-    Forecast,
-    ModelForecast,
-    UnitAtRisk,
-)
+from hazfit.analyses.forecast.results import Forecast, ModelForecast, UnitAtRisk
 from hazfit.analyses.forecast.total import TotalCounts
 from hazfit.analyses.forecast.units import by_group, fleets_of
 from hazfit.analyses.joint import about_group, of_party
@@ -27,7 +23,6 @@ from hazfit.data.sample import Data, Sample
 from hazfit.distributions.model import Model
 from hazfit.numerics.arrays import quietly
 from hazfit.requests.arguments import ForecastArguments
-from hazfit.requests.options import FitOptions
 from hazfit.saved.given import refuse_beside_saved
 from hazfit.saved.reading import read_saved
 from hazfit.uncertainty.draws import Drawn, ParameterDraws
@@ -36,7 +31,7 @@ NOTE = "A unit that fails is not replaced: each unit can add one failure at most
 
 
 @dataclass(frozen=True)
-class _Outlook:
+class _Population:
     """One population's forecast, with the counts behind it."""
 
     result: Forecast
@@ -54,17 +49,15 @@ def forecast(data: Data | None = None, **arguments: Any) -> Forecast:
     recorded = [*(sample.covariates if sample else ()), *filter(None, [request.by])]
     if request.by is not None and sample and _is_fitted_apart(request):
         return _of_separate_fits(request, sample, given, recorded)
-    weighted = _source(request, sample, request.fit_options)
+    weighted = _source(request, sample)
     drawn = weighted.uncertainty.draws(request.replicates)
-    total = _outlook(request, weighted, drawn, given, recorded).result
+    total = _forecast_of(request, weighted, drawn, given, recorded).result
     if request.by is None:
         return total
-    groups = {
-        name: replace(
-            _outlook(request, weighted, drawn, own, recorded).result, fit=None, comparison=None
-        )
-        for name, own in by_group(given, request.by).items()
-    }
+    groups = {}
+    for name, own in by_group(given, request.by).items():
+        result = _forecast_of(request, weighted, drawn, own, recorded).result
+        groups[name] = replace(result, fit=None, comparison=None)
     return replace(total, groups=groups)
 
 
@@ -84,7 +77,8 @@ def _check(request: ForecastArguments) -> None:
         )
 
 
-def _source(request: ForecastArguments, sample: Sample | None, options: FitOptions) -> WeightedFits:
+def _source(request: ForecastArguments, sample: Sample | None) -> WeightedFits:
+    options = request.fit_options
     if request.saved is not None:
         return WeightedFits.of_saved(read_saved(request.saved), options)
     if request.model is not None:
@@ -94,13 +88,13 @@ def _source(request: ForecastArguments, sample: Sample | None, options: FitOptio
     return WeightedFits.of_several(sample, request.models, request.criterion, terms, options)
 
 
-def _outlook(
+def _forecast_of(
     request: ForecastArguments,
     weighted: WeightedFits,
     drawn: Sequence[Drawn],
     given: Sequence[Fleet],
     recorded: Sequence[str],
-) -> _Outlook:
+) -> _Population:
     for fleet in given:
         check_fleet(fleet, weighted, recorded)
     asked = list(map(float, request.horizons))
@@ -114,6 +108,10 @@ def _outlook(
     by_model = [FleetCounts(fit.lifetime, own, fleets, rising) for fit, own in pairs]
     entries, means = entries_of(by_model, reader, request.failure_cost)
     n_future = sum(int(fleet.count.sum()) for fleet in fleets if fleet.is_future)
+    models = [
+        ModelForecast(fit.model, weight, [means[h][j] for h in asked], own.method if own else None)
+        for j, ((fit, own), weight) in enumerate(zip(pairs, weighted.weights, strict=True))
+    ]
     result = Forecast(
         forecasts=[entries[horizon] for horizon in asked],
         n_at_risk=units - n_future,
@@ -122,22 +120,14 @@ def _outlook(
         bounds=request.bounds,
         note=NOTE,
         most_at_risk=_most_at_risk(given[0], weighted, rising[-1], request.most_at_risk),
-        models=[
-            ModelForecast(
-                fit.model,
-                weighted.weights[j],
-                [means[h][j] for h in asked],
-                d.method if d else None,
-            )
-            for j, (fit, d) in enumerate(pairs)
-        ],
+        models=models,
         fit=weighted.fit,
         comparison=weighted.comparison,
         warnings=[],
         groups={},
     )
     result.warnings.extend(caveats(result, weighted, drawn, fleets))
-    return _Outlook(result, by_model, reader)
+    return _Population(result, by_model, reader)
 
 
 def _is_fitted_apart(request: ForecastArguments) -> bool:
@@ -152,20 +142,20 @@ def _of_separate_fits(
     request: ForecastArguments, sample: Sample, given: Sequence[Fleet], recorded: Sequence[str]
 ) -> Forecast:
     assert request.by is not None
-    samples, outlooks = split_by(sample, request.by), {}
+    samples, populations = split_by(sample, request.by), {}
     for name, own in by_group(given, request.by).items():
         if name not in samples:
             raise unknown_name("group", name, samples, own[0].locate(int(own[0].row[0])))
         with about_group(name):
-            weighted = _source(request, samples[name], request.fit_options)
+            weighted = _source(request, samples[name])
         drawn = weighted.uncertainty.draws(request.replicates)
-        outlooks[name] = _outlook(request, weighted, drawn, own, recorded)
-    return _total(request, outlooks)
+        populations[name] = _forecast_of(request, weighted, drawn, own, recorded)
+    return _total(request, populations)
 
 
-def _total(request: ForecastArguments, outlooks: Mapping[str, _Outlook]) -> Forecast:
-    groups = {name: outlook.result for name, outlook in outlooks.items()}
-    readers = [outlook.reader for outlook in outlooks.values()]
+def _total(request: ForecastArguments, populations: Mapping[str, _Population]) -> Forecast:
+    groups = {name: population.result for name, population in populations.items()}
+    readers = [population.reader for population in populations.values()]
     reader = Reader(
         weights=[1.0],
         options=readers[0].options,
@@ -174,7 +164,7 @@ def _total(request: ForecastArguments, outlooks: Mapping[str, _Outlook]) -> Fore
         units=sum(own.units for own in readers),
         draws=[None],
     )
-    by_model = [outlook.by_model for outlook in outlooks.values()]
+    by_model = [population.by_model for population in populations.values()]
     counts = TotalCounts(by_model, [own.weights for own in readers], request.seed)
     entries, _ = entries_of([counts], reader, request.failure_cost)
     riskiest = (unit for own in groups.values() for unit in own.most_at_risk)

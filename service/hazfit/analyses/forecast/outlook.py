@@ -57,7 +57,7 @@ class FleetCounts:
         by_fleet = (fleet.chances(self.lifetime, self.horizons) for fleet in self.fleets)
         for index, chances in enumerate(zip(*by_fleet, strict=True)):
             joined = np.concatenate([np.reshape(part, (2, -1)) for part in chances], axis=1)
-            cumulative, period = self._laws(units, joined, drawn, index)
+            cumulative, period = self._pairs(units, joined, drawn, index)
             yield cumulative, period
 
     def counts_by_mode(self) -> Iterator[dict[str, CountPair]]:
@@ -71,7 +71,7 @@ class FleetCounts:
         by_fleet = (fleet.chances_by_mode(self.lifetime, self.horizons) for fleet in fleets)
         for index, chances in enumerate(zip(*by_fleet, strict=True)):
             joined = np.concatenate([part.reshape(len(labels), -1) for part in chances], axis=1)
-            yield dict(zip(labels, self._laws(units, joined, drawn, index), strict=True))
+            yield dict(zip(labels, self._pairs(units, joined, drawn, index), strict=True))
 
     @cached_property
     def _last_chances(self) -> list[Array]:
@@ -101,7 +101,9 @@ class FleetCounts:
         return np.array([cumulants(fleet.count, table) for table in tables])
 
     @staticmethod
-    def _laws(units: Array, chances: Array, drawn: Array | None, index: int) -> Iterator[CountPair]:
+    def _pairs(
+        units: Array, chances: Array, drawn: Array | None, index: int
+    ) -> Iterator[CountPair]:
         for which, own in enumerate(chances):
             exact = ExactCount(units, own)
             if drawn is None:
@@ -111,3 +113,8 @@ class FleetCounts:
             # Rescaling to the exact mean at the estimate corrects the error of sampling the rows.
             ratio = exact.mean / at_the_estimate if min(exact.mean, at_the_estimate) > 1e-6 else 1
             yield CountPair(exact, PredictiveCount(*(others * ratio)), others * ratio)
+
+
+def common_modes(each: Sequence[list[str]]) -> list[str]:
+    """Counts are split by mode only where every model has the same modes."""
+    return each[0] if all(set(modes) == set(each[0]) for modes in each) else []

@@ -2,34 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from scipy.special import ndtri
 
 from hazfit.analyses.forecast.counts import bound
-from hazfit.analyses.forecast.outlook import CountPair
+from hazfit.analyses.forecast.outlook import CountPair, FleetCounts, common_modes
 from hazfit.analyses.forecast.results import FailureCost, HorizonForecast, ModeCount, Period, PlugIn
+from hazfit.analyses.forecast.total import TotalCounts
 from hazfit.answers.records import finite
 from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.draws import ParameterDraws
 
 _Figures = tuple[float | None, int | None, int | None, PlugIn]
-
-
-class Counts(Protocol):
-    """The distributions of the failure counts: of one model, or of the total of some groups."""
-
-    @property
-    def horizons(self) -> Sequence[float]: ...
-    @property
-    def modes(self) -> list[str]: ...
-    def counts(self) -> Iterator[tuple[CountPair, CountPair]]: ...
-    def counts_by_mode(self) -> Iterator[dict[str, CountPair]]: ...
-
-
-def common_modes(each: Sequence[Counts]) -> list[str]:
-    modes = each[0].modes
-    return modes if all(set(own.modes) == set(modes) for own in each) else []
 
 
 @dataclass(frozen=True)
@@ -43,9 +27,9 @@ class Reader:
     units: int
     draws: Sequence[ParameterDraws | None]
 
-    def figures(self, laws: Sequence[CountPair]) -> _Figures:
+    def figures(self, counts: Sequence[CountPair]) -> _Figures:
         weights = self.weights
-        exact, predictive = [each.plug_in for each in laws], [each.predictive for each in laws]
+        exact, predictive = [each.plug_in for each in counts], [each.predictive for each in counts]
         sides = ((1 - self.options.level, "upper", min), (self.options.level, "lower", max))
         plug_in: list[int | None] = [None, None]
         bounds: list[int | None] = [None, None]
@@ -59,19 +43,19 @@ class Reader:
             plug_in[side] = plain = bound(exact, weights, level)
             # Parameter uncertainty can't narrow an interval, but Monte Carlo noise could.
             widened = full if self.options.method == "bayes" else outer(full, plain)
-            widened = min(outer([widened, *self._plausible_means(laws)]), self.units)
+            widened = min(outer([widened, *self._plausible_means(counts)]), self.units)
             bounds[side] = widened if self.has_bounds else None
-        return self.expected(laws, weights), bounds[0], bounds[1], PlugIn(*plug_in)
+        return self.expected(counts, weights), bounds[0], bounds[1], PlugIn(*plug_in)
 
-    def _plausible_means(self, laws: Sequence[CountPair]) -> Iterator[int]:
+    def _plausible_means(self, counts: Sequence[CountPair]) -> Iterator[int]:
         """The extremes of the expected count over the draws inside the likelihood's region.
 
         A second peak may fit the data as well as the first, and yet hold few of the draws.
         """
         level = self.options.level
-        for law, draws, weight in zip(laws, self.draws, self.weights, strict=True):
-            if draws and draws.falls is not None and law.drawn is not None and weight > 1 - level:
-                means = law.drawn[0]
+        for count, draws, weight in zip(counts, self.draws, self.weights, strict=True):
+            if draws and draws.falls is not None and count.drawn is not None and weight > 1 - level:
+                means = count.drawn[0]
                 inside = draws.falls[: len(means)] < max(ndtri(level), 0) ** 2 / 2
                 if inside.any():
                     yield from map(round, (means[inside].min(), means[inside].max()))
@@ -87,14 +71,14 @@ class Reader:
 
 
 def entries_of(
-    by_model: Sequence[Counts], reader: Reader, price: float | None
+    by_model: Sequence[FleetCounts | TotalCounts], reader: Reader, price: float | None
 ) -> tuple[dict[float, HorizonForecast], dict[float, list[float | None]]]:
     """By horizon: the forecast, and each model's own mean."""
-    horizons, modes = by_model[0].horizons, common_modes(by_model)
+    horizons, modes = by_model[0].horizons, common_modes([own.modes for own in by_model])
     by_mode = [counts.counts_by_mode() for counts in by_model if modes]
     entries, means, start = {}, {}, 0.0
-    for horizon, *laws in zip(horizons, *(counts.counts() for counts in by_model), strict=True):
-        total, own = (reader.figures(count) for count in zip(*laws, strict=True))
+    for horizon, *pairs in zip(horizons, *(own.counts() for own in by_model), strict=True):
+        total, own = (reader.figures(count) for count in zip(*pairs, strict=True))
         split = [next(each) for each in by_mode]
         entries[horizon] = HorizonForecast(
             *total,
@@ -103,7 +87,7 @@ def entries_of(
             period=Period(*own, start, _cost(own, price)),
             modes=[ModeCount(*reader.figures([s[m] for s in split]), m) for m in modes if split],
         )
-        means[horizon] = [reader.expected([cumulative], [1.0]) for cumulative, _ in laws]
+        means[horizon] = [reader.expected([cumulative], [1.0]) for cumulative, _ in pairs]
         start = horizon
     return entries, means
 

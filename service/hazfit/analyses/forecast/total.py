@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.analyses.forecast.counts import ExactCount, PredictiveCount, cumulants
-from hazfit.analyses.forecast.outlook import CountPair, FleetCounts
-from hazfit.analyses.forecast.reading import common_modes
+from hazfit.analyses.forecast.outlook import CountPair, FleetCounts, common_modes
 from hazfit.numerics.arrays import Array
+from hazfit.posterior.weighted import systematic_sample
 
 _DRAWS = 4000
 
@@ -26,7 +26,7 @@ class TotalCounts:
 
     @property
     def modes(self) -> list[str]:
-        return common_modes([counts for group in self.groups for counts in group])
+        return common_modes([counts.modes for group in self.groups for counts in group])
 
     def counts(self) -> Iterator[tuple[CountPair, CountPair]]:
         each = (zip(*(counts.counts() for counts in group), strict=True) for group in self.groups)
@@ -43,26 +43,24 @@ class TotalCounts:
         """Given the parameters the counts are independent, so their cumulants add."""
         rng, drawn = np.random.default_rng(self.seed), np.zeros((3, _DRAWS))
         units, chances = [], []
-        for laws, weights in zip(by_group, self.weights, strict=True):
-            units.append(laws[0].plug_in.units)
-            chances.append(np.average([law.plug_in.chances for law in laws], 0, weights))
-            drawn += rng.permutation(_evenly(laws, weights), axis=1)
+        for counts, weights in zip(by_group, self.weights, strict=True):
+            units.append(counts[0].plug_in.units)
+            chances.append(np.average([count.plug_in.chances for count in counts], 0, weights))
+            drawn += rng.permutation(_evenly(counts, weights), axis=1)
         exact = ExactCount(np.concatenate(units), np.concatenate(chances))
         return CountPair(exact, PredictiveCount(*drawn), drawn)
 
 
-def _evenly(laws: Sequence[CountPair], weights: Sequence[float]) -> Array:
+def _evenly(counts: Sequence[CountPair], weights: Sequence[float]) -> Array:
     """Equally likely cumulants of one group's count, over its models and their draws."""
     tables = [
-        cumulants(law.plug_in.units, law.plug_in.chances)[:, None]
-        if law.drawn is None
-        else law.drawn
-        for law in laws
+        cumulants(count.plug_in.units, count.plug_in.chances)[:, None]
+        if count.drawn is None
+        else count.drawn
+        for count in counts
     ]
     pairs = zip(tables, weights, strict=True)
     shares = np.concatenate([np.full(own.shape[1], weight / own.shape[1]) for own, weight in pairs])
-    order = np.argsort((table := np.hstack(tables))[0])
-    running = np.cumsum(shares[order])
-    return table[
-        :, order[np.searchsorted(running, (np.arange(_DRAWS) + 0.5) / _DRAWS * running[-1])]
-    ]
+    table = np.hstack(tables)
+    order = np.argsort(table[0])
+    return table[:, order[systematic_sample(shares[order], _DRAWS)]]

@@ -11,17 +11,13 @@ import numpy as np
 from hazfit.analyses.decision import use_condition
 from hazfit.analyses.forecast.fleet import Fleet
 from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
-from hazfit.covariates.conditions import LONGEST_NAME, Conditions, by_name
+from hazfit.covariates.conditions import LONGEST_NAME, Conditions, by_name, is_numeric_array
 from hazfit.data.groups import rows_by_level
 from hazfit.data.histories import as_steps
 from hazfit.data.sample import LARGEST_COUNT, Sample
 from hazfit.numerics.arrays import Array
 from hazfit.requests.arguments import ForecastArguments
 
-Units: TypeAlias = Sequence[float | Mapping[str, Any]] | Mapping[str, Any] | Array
-"""Ages, rows, or an object of columns."""
-
-_MOST_UNITS = 10**15
 _SHARED_FIELDS = ("count", "usage_rate", "age_limit", "id", "covariates", "history")
 _EXAMPLES = {
     "at_risk": '{"age": 500, "count": 20}',
@@ -72,7 +68,7 @@ def fleets_of(request: ForecastArguments, sample: Sample | None) -> list[Fleet]:
         why = "The data have no suspended units. " * (at_risk is None and sample is not None)
         detail = f"{why}Give the units in service in `at_risk`, or those yet to start in `future`."
         raise InputError(detail, "/at_risk")
-    if units > _MOST_UNITS:
+    if units > LARGEST_COUNT:
         raise InputError("The counts add up to more than 10^15. Check them.", "/at_risk")
     return [fleet.take(np.flatnonzero(fleet.count)) for fleet in fleets if fleet.count.any()]
 
@@ -179,7 +175,7 @@ def _of_columns(key: str, first: str, units: Mapping[str, Any]) -> dict[str, Any
 def _numbers(cells: Any, size: int, name: str, default: float, place: Callable[..., str]) -> Array:
     if cells is None:
         return np.full(size, default)
-    if getattr(getattr(cells, "dtype", None), "kind", "") in ("f", "i", "u"):
+    if is_numeric_array(cells):
         values, absent = np.array(cells, dtype=float), np.zeros(size, bool)
     else:
         plain = {float}.issuperset(map(type, cells))

@@ -81,15 +81,9 @@ class Goal:
         blocks = []
         for first in range(0, len(whose), step):
             own = slice(first, first + step)
-            points, setting = (
-                np.zeros((len(whose[own]), space.size)),
-                Setting(conditions, where[own, None]),
-            )
-            blocks.append(
-                unit_information(
-                    space.take(whose[own]), points, setting, self.duration, self.inspections
-                )
-            )
+            part, setting = space.take(whose[own]), Setting(conditions, where[own, None])
+            points = np.zeros((len(whose[own]), space.size))
+            blocks.append(unit_information(part, points, setting, self.duration, self.inspections))
         return np.concatenate(blocks).reshape(len(working), len(levels), space.size, space.size)
 
     def log_variance(self, working: Array, levels: Sequence[Covariates], units: Array) -> Array:

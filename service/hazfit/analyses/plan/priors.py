@@ -13,6 +13,7 @@ from hazfit.distributions.priors import LIFE, is_on_life
 from hazfit.distributions.structure import Structure
 from hazfit.numerics.arrays import Array
 from hazfit.posterior.densities import density_of
+from hazfit.posterior.prior import component_of_life
 
 _MOST_STEPS, _NUDGE = 30, 1e-4
 
@@ -75,10 +76,7 @@ def _scale_for(
     name: str, structure: Structure, taken: Mapping[int, Array], place: str
 ) -> tuple[int, int | None]:
     """The parameter that a prior on a life stands in for, and its component."""
-    if name == LIFE and structure.components:
-        detail = f"Give the life of one component, such as `{structure.labels[0]}.{LIFE}`."
-        raise InputError(detail, place)
-    part = None if name == LIFE else structure.labels.index(name.removesuffix(f".{LIFE}"))
+    part = component_of_life(name, structure, place)
     own = range(len(structure.names)) if part is None else structure.components[part].indices
     for index in own:
         if structure.parameters[index].time and index not in taken:

@@ -45,11 +45,8 @@ def predict(data: Data | None = None, **arguments: Any) -> Predictions:
         raise InputError("With no failures, life has no upper bound. Ask for `lower`.", "/bounds")
     weighted = weighted.asked(options)
     best, recorded = weighted.best, weighted.sample.covariates if weighted.sample else []
-    at, place = (
-        (options.at, "/at/{row}")
-        if request.covariates is None
-        else ([request.covariates], "/covariates")
-    )
+    at = options.at if request.covariates is None else [request.covariates]
+    place = "/at/{row}" if request.covariates is None else "/covariates"
     known = (*weighted.covariates, *recorded)
     conditions, *_ = [asked_conditions(at, f.model.structure, known, place) for f in weighted.fits]
     wanted = [LifeQuantities.of(s, best.model.structure, options, requests) for s, _ in conditions]
@@ -81,7 +78,7 @@ def predict(data: Data | None = None, **arguments: Any) -> Predictions:
 
 def _with_its_method(request: PredictArguments) -> PredictArguments:
     saved = None if request.saved is None else read_saved(request.saved)
-    method = request.interval_method or (usual_method(saved) if saved else "auto")
+    method = request.interval_method or usual_method(saved)
     return replace(request, saved=saved, interval_method=method)
 
 

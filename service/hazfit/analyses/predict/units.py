@@ -60,7 +60,7 @@ def unit_predictions(
     if quick is not weighted:
         warnings.append(_BY_DRAWS)
     if not weighted.is_weibayes:
-        warnings += _on_the_reach(distinct, table[0, 0], max(horizons, default=0), weighted)
+        warnings += _on_extrapolation(distinct, table[0, 0], max(horizons, default=0), weighted)
     return units, warnings
 
 
@@ -104,7 +104,7 @@ def _listed(column: Array) -> list[float | None]:
     return listed
 
 
-def _on_the_reach(
+def _on_extrapolation(
     fleet: Fleet, medians: Array, horizon: float, weighted: WeightedFits
 ) -> Iterator[Caveat]:
     best = weighted.best

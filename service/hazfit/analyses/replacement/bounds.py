@@ -33,20 +33,12 @@ _LATE = np.array([1.0, 3, 8, 30, 200])
 _ANYWHERE = np.array([-9.0, -6, -4, -3, -2, -1, -0.3, 0.4, 1, 1.5, 2, 3, 4, 6])
 
 
-def _log_rate(rates: CostRates, ages: Array) -> Operand:
-    return rates.log_rate(ages)
-
-
 def _log_rate_to_failure(rates: CostRates, _ages: Array) -> Operand:
     return rates.log_rate_to_failure()
 
 
 def _log_gain(rates: CostRates, ages: Array) -> Operand:
     return rates.log_rate_to_failure() - rates.log_rate(ages)
-
-
-def _rise(rates: CostRates, ages: Array) -> Operand:
-    return rates.rise(ages)
 
 
 class _Cost(Quantity):
@@ -62,7 +54,7 @@ class _Cost(Quantity):
         lifetime = self._at.of(place.lifetimes)
         ages = self._ages[None] if which is None else self._ages[which, None]
         ages = np.broadcast_to(ages, (len(place.points), ages.shape[1]))
-        return self._function(self._costs.of(lifetime, COARSE), ages)
+        return self._function(CostRates(self._costs, ServiceLife(lifetime, COARSE)), ages)
 
 
 class _ShareServed(Quantity):
@@ -107,11 +99,9 @@ class Bounder:
 
     def band(self, ages: Array) -> Array:
         """How far the log rate's lower and upper bounds are from it, at each age."""
-        (table,), method = self._tables([self._cost(_log_rate, ages)])
-        distances: Array = table[2:] - (
-            self.curve.log_rate(ages) if method == "posterior" else table[0]
-        )
-        return distances
+        (table,), method = self._tables([self._cost(CostRates.log_rate, ages)])
+        centre = self.curve.log_rate(ages) if method == "posterior" else table[0]
+        return np.asarray(table[2:] - centre)
 
     def _tables(self, quantities: Sequence[Quantity]) -> tuple[list[Array], str | None]:
         """For each quantity, rows of estimates, standard errors, lower and upper bounds."""
@@ -123,7 +113,7 @@ class Bounder:
         curve, estimate = self.curve, self.fitted.point_estimate
         if (estimate and estimate.first_failure) or not np.isfinite(curve.log_rate_to_failure):
             return PolicyBounds.none()
-        return self._of_running_on() if curve.best_age is None else self._at(curve.best_age)
+        return self._of_running_to_failure() if curve.best_age is None else self._at(curve.best_age)
 
     def _at(self, best: float) -> PolicyBounds:
         curve, here = self.curve, np.array([best])
@@ -132,10 +122,9 @@ class Bounder:
         middle = float(curve.lifetime.logit(here).item())
         logits = np.concatenate((middle - _STEPS, middle + _STEPS, _LATE[middle + 1 < _LATE]))
         ages = np.union1d(self._ages_at(logits), here)
-        wanted = [(_rise, ages), (_log_rate, here), (_log_rate_to_failure, here), (_log_gain, here)]
-        (rise, rate, to_failure, gain), method = self._tables(
-            [self._cost(*each) for each in wanted]
-        )
+        at_best = (CostRates.log_rate, _log_rate_to_failure, _log_gain)
+        wanted = [self._cost(CostRates.rise, ages), *(self._cost(each, here) for each in at_best)]
+        (rise, rate, to_failure, gain), method = self._tables(wanted)
 
         place = int(np.searchsorted(ages, best))
         lower = _crossing(ages[place::-1], -rise[3, place::-1])
@@ -158,15 +147,15 @@ class Bounder:
             method,
         )
 
-    def _of_running_on(self) -> PolicyBounds:
+    def _of_running_to_failure(self) -> PolicyBounds:
         """Bounds under run-to-failure: how much replacement might save, and from what age."""
         curve = self.curve
-        can_pay = curve.costs.failure > curve.costs.planned and not self._only_scale_is_in_doubt
+        can_pay = curve.costs.failure > curve.costs.planned and not self._estimates_only_scale
         ages = self._ages_at(_ANYWHERE) if can_pay else np.empty(0)
         failed = curve.lifetime.cdf(ages).ravel()
         quantities = [
             self._cost(_log_rate_to_failure, np.ones(1)),
-            self._cost(_rise, ages),
+            self._cost(CostRates.rise, ages),
             _ShareServed(failed, curve.lifetime.support, self.subject),
         ]
         (to_failure, rise, served), method = self._tables(quantities)
@@ -186,7 +175,7 @@ class Bounder:
         return _Cost(function, ages, self.curve.costs, self.subject)
 
     @property
-    def _only_scale_is_in_doubt(self) -> bool:
+    def _estimates_only_scale(self) -> bool:
         """If only the scale is estimated, whether replacement pays is known with certainty."""
         space = self.fitted.estimates[0].space
         structure = space.model.structure

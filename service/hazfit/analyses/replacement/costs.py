@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hazfit.analyses.replacement.service_life import FINE, Rule, ServiceLife
+from hazfit.analyses.replacement.service_life import FINE, ServiceLife
 from hazfit.distributions.lifetime import Lifetime, landmarks
 from hazfit.numerics.arrays import Array
 from hazfit.numerics.elementary import log_add_exp
@@ -26,9 +26,6 @@ _SEARCHED = np.r_[-45:-8:2, -8:8:0.25, 8:31:2]
 class Costs:
     planned: float
     failure: float
-
-    def of(self, lifetime: Lifetime, rule: Rule) -> "CostRates":
-        return CostRates(self, ServiceLife(lifetime, rule))
 
 
 @dataclass(frozen=True)
@@ -127,7 +124,7 @@ class CostCurve:
 
     @cached_property
     def _rates(self) -> CostRates:
-        return self.costs.of(self.lifetime, FINE)
+        return CostRates(self.costs, ServiceLife(self.lifetime, FINE))
 
 
 def _root(function: Callable[[Array], Array], level: float, low: float, high: float) -> float:

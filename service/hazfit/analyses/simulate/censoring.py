@@ -46,11 +46,8 @@ class CensoringPlan:
         for key in given:
             if key not in _FIELDS:
                 raise unknown_name("field", key, _FIELDS, pointer_to("/censoring", key))
-        time, fraction, scheme = (
-            given.get("time"),
-            given.get("fraction"),
-            given.get("scheme") or "time",
-        )
+        time, fraction = given.get("time"), given.get("fraction")
+        scheme = given.get("scheme") or "time"
         if scheme not in _SCHEMES:
             raise unknown_name("scheme", scheme, _SCHEMES, "/censoring/scheme")
         if (time is None) == (fraction is None) or (time is not None and scheme != "time"):
@@ -99,10 +96,8 @@ def _outlived_by(truth: Distribution, fraction: float) -> float:
     if expit(-truth.ends[1]).mean() >= fraction:
         return math.inf
     reach = truth.clock_at(np.minimum(truth.ends[1] - 1e-9, 30 + np.zeros(own.shape)))
-    low, high = (
-        max(float(own.min()), -1e300 if truth.support.is_linear else AT_ZERO),
-        float(reach.max()),
-    )
+    low = max(float(own.min()), -1e300 if truth.support.is_linear else AT_ZERO)
+    high = float(reach.max())
     for _ in range(80):
         middle = (low + high) / 2
         outlived = expit(-truth.logit_on(np.array([middle]))).mean() > fraction

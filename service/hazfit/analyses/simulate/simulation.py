@@ -44,7 +44,7 @@ _LANDMARKS = np.array([-2.0, 2.0])
 
 
 @dataclass(frozen=True, slots=True)
-class Block:
+class ReplicateBlock:
     position: int
     """Which of the study's sample sizes it belongs to."""
     size: int
@@ -133,16 +133,18 @@ class Study:
                 return replace(study, parameters=space.natural(ordered))
         return study
 
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[ReplicateBlock]:
         blocks = []
         for position, size in enumerate(self.sample_sizes):
             step = max(1, min(_MOST_IN_A_BLOCK, _POINTS_IN_A_BLOCK // size))
             for first in range(0, self.replicates, step):
-                blocks.append(Block(position, size, first, min(step, self.replicates - first)))
+                blocks.append(
+                    ReplicateBlock(position, size, first, min(step, self.replicates - first))
+                )
         return blocks
 
     @quietly
-    def run(self, block: Block) -> BlockOutcome:
+    def run(self, block: ReplicateBlock) -> BlockOutcome:
         truth = _truth(self.model, self.parameters, self.conditions)
         rng = np.random.default_rng([self.seed, block.size, block.first])
         batch = as_observed(

@@ -77,10 +77,8 @@ class WithFitOptions(Body):
             by_default = not any(vars(self).get(name) for name in ("model", "models"))
             every = (*self.candidates, *USUAL_COMPOSITES * by_default)
             shares = rows * sum(len(model.components) for model in every)
-            what, remedy = (
-                "Too many memberships (rows × components)",
-                "Group equal rows by `count`.",
-            )
+            what = "Too many memberships (rows × components)"
+            remedy = "Group equal rows by `count`."
             limits.check("max_estimates", shares, what, remedy, "/membership")
 
     def check_groups(self, limits: Limits, groups: int) -> None:

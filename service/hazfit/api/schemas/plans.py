@@ -8,10 +8,10 @@ from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.analyses.plan.rehearsal import MOST_ROWS
 from hazfit.analyses.plan.values import DRAWS
 from hazfit.api.schemas.body import Body
-from hazfit.api.schemas.data import CELLS_IN_A_ROW, rows_with_steps
+from hazfit.api.schemas.data import rows_with_steps
 from hazfit.api.schemas.declared import with_fields
 from hazfit.api.schemas.fields import limits_in
-from hazfit.api.schemas.load import coefficients_of, weight_of
+from hazfit.api.schemas.load import check_width, coefficients_of, weight_of
 from hazfit.distributions.model import Model
 from hazfit.execution.dispatcher import Effort
 from hazfit.requests.arguments import Labels
@@ -35,9 +35,7 @@ class PlanRequest(Body):
             models = candidate_models(given, ())
             limits.check_work(rows, sum(weight_of(model, conditions) for model in models), DRAWS)
             widest = max(coefficients_of(model, conditions) for model in models)
-            what = f"Too many rows, counting each once for every {CELLS_IN_A_ROW} coefficients"
-            remedy = "Use fewer terms or levels."
-            limits.check("max_rows", rows * widest // CELLS_IN_A_ROW, what, remedy)
+            check_width(limits, rows * widest)
         if self.replicates is not None:
             units = self.units or sum(level["units"] for level in self.levels or ())
             weight = weight_of(given[0]) if given else 1

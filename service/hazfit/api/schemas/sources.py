@@ -155,7 +155,7 @@ class PredictRequest(_OfSources):
 
     @property
     def method_in_use(self) -> str:
-        return str(self.interval_method or (usual_method(self.saved) if self.saved else "auto"))
+        return str(self.interval_method or usual_method(self.saved))
 
     @property
     def figures(self) -> int:

@@ -32,10 +32,8 @@ def refuse_curve(roles: Roles) -> None:
 
 def _is_curve(time: Column, column: Column, may_rise: bool) -> bool:
     cells = [str(cell).removesuffix("%").strip() for cell in column.sample]
-    times, values = (
-        np.array(clues.rough_numbers(time)),
-        np.array(clues.rough_numbers(column, cells)),
-    )
+    times = np.array(clues.rough_numbers(time))
+    values = np.array(clues.rough_numbers(column, cells))
     if not len(times) == len(values) >= _FEWEST_POINTS or column.heading.has(CONDITIONS):
         return False
     values, gaps = values[times.argsort()], np.diff(np.sort(times))
