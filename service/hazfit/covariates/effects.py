@@ -34,7 +34,7 @@ class Effect:
     first: int
     """The index of its first coefficient among the model's parameters."""
     scope: range
-    """The parameters that it moves: one, or those of the whole law or component."""
+    """The parameters that it moves: one, or those of the whole model or component."""
 
     @cached_property
     def indices(self) -> range:

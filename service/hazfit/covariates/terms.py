@@ -198,7 +198,7 @@ def _consistent(term: Term, pointer: str) -> Term:
         )
         raise InputError(detail, f"{pointer}/unit")
     if relation == "eyring" and term.on != "life":
-        raise InputError("`eyring` is a law of life. Use `arrhenius` here.", f"{pointer}/relation")
+        raise InputError("`eyring` acts only on life. Use `arrhenius` here.", f"{pointer}/relation")
     if term.levels and relation != "categorical":
         raise InputError("`levels` belong to relation `categorical`.", f"{pointer}/levels")
     if reference is None or relation is None:

@@ -9,11 +9,11 @@ import numpy as np
 
 from hazfit.answers.errors import InputError, quoted
 from hazfit.answers.records import Caveat
+from hazfit.files.caveats import skipped_rows
 from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Grid, SizeLimits, text_of
 from hazfit.files.cells.numerals import find_decimal, read_numbers
 from hazfit.files.cells.units import BRACKETED
-from hazfit.files.doubts import skipped_rows
 from hazfit.files.formats import workbook
 from hazfit.files.formats.decoding import decode
 from hazfit.files.formats.delimited import read_text

@@ -7,8 +7,8 @@ import numpy as np
 
 from hazfit.answers.errors import InputError
 from hazfit.files.account import reading_of, reading_of_json
+from hazfit.files.caveats import caveats, skipped_rows
 from hazfit.files.cells.grid import Grid, SizeLimits
-from hazfit.files.doubts import doubts, skipped_rows
 from hazfit.files.follow_ups import FollowUps, UntriedError
 from hazfit.files.formats import workbook
 from hazfit.files.formats.data_object import is_json, read_data_object
@@ -51,7 +51,7 @@ def read_table(
     else:
         load = partial(read_text, decoded, limits=limits)
     may_reload = len(content) <= _LARGEST_RELOAD
-    return _Reading(load, covariates, limits, may_reload).table(options)
+    return _File(load, covariates, limits, may_reload).table(options)
 
 
 def read_columns(
@@ -65,7 +65,7 @@ def read_columns(
         raise OptionError(f"`{misfits[0]}` is for files, and has no meaning for named columns.")
     limits = SizeLimits(2**62, 0)
     grid = grid_of_columns(columns, limits)
-    return _Reading(lambda _: grid, covariates, limits, may_reload=True).table(options)
+    return _File(lambda _: grid, covariates, limits, may_reload=True).table(options)
 
 
 def _load_sheet(content: bytes, options: ReadOptions, limits: SizeLimits) -> Grid:
@@ -80,7 +80,7 @@ def _json_table(decoded: Decoded, options: ReadOptions, limits: SizeLimits) -> T
     return Table(data, (), reading, tuple(decoded.warnings))
 
 
-class _Reading:
+class _File:
     """One file, which is read again in part under each answer to a question about it."""
 
     def __init__(
@@ -138,7 +138,7 @@ def _table_of(
     groups = _groups_of(lives, roles, limits)
     data = pack(lives, np.arange(len(lives.source)))
     unused = np.flatnonzero(np.bincount(lives.source, minlength=len(grid.rows)) == 0)
-    on_columns = list(doubts(roles, lives))  # While the lives still point at the grid's rows.
+    on_columns = list(caveats(roles, lives))  # While the lives still point at the grid's rows.
     grid.skip(dict.fromkeys(unused.tolist(), "a count of 0"))
     warnings = (*grid.warnings, *skipped_rows(grid), *on_columns)
     return Table(data, groups, reading_of(reader, lives), warnings)

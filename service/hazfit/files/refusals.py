@@ -20,7 +20,7 @@ class FileError(InputError):
 
 
 class OptionError(InputError):
-    """A doubt or a fault that an option settles. It points at the first option that it names."""
+    """An ambiguity or a fault that an option settles. It points at the first option named."""
 
     def __init__(self, detail: str, pointer: str = "") -> None:
         super().__init__(

@@ -65,7 +65,7 @@ class Anchor(NamedTuple):
 
     clock: Array
     """−∞ for a time that isn't after the start."""
-    log_lead: Plain = -np.inf
+    log_before: Plain = -np.inf
     """The log of how long before the start it is."""
 
 
@@ -188,7 +188,7 @@ class Life:
 
     def cut(self, side: int, anchor: Anchor, power: float = 1.0) -> parts.Portion:
         """The units that outlive the anchor (side 1), or have failed by then (−1)."""
-        logit = np.where(anchor.log_lead > -np.inf, -np.inf, self.logit_at(anchor.clock))
+        logit = np.where(anchor.log_before > -np.inf, -np.inf, self.logit_at(anchor.clock))
         return parts.Portion(side, anchor.clock, logit, power)
 
     def none_failed(self, anchor: Anchor) -> Mask:
@@ -232,7 +232,7 @@ class Life:
             return np.log(np.abs(gap)), np.sign(gap)
         gap = np.where(anchor.clock == -np.inf, np.inf, gap)
         log_size = np.maximum(clock, anchor.clock) + value_of(log1m_exp(-np.abs(gap)))
-        return np.logaddexp(self.location + log_size, anchor.log_lead), np.sign(gap)
+        return np.logaddexp(self.location + log_size, anchor.log_before), np.sign(gap)
 
     def expect(
         self,

@@ -49,8 +49,8 @@ def maximum_entropy(mean: float, general_index: float, order: float) -> MaximumE
     beta = float(np.exp(_log_index_and_gap(log_alpha, lam)[0] - math.log(general_index)))
     if not sys.float_info.min < beta < math.inf:
         raise InputError(
-            "The law's beta is beyond the range of floating point. Use a unit of time in which "
-            "the mean is nearer 1.",
+            "The distribution's beta is beyond the range of floating point. Use a unit of time in "
+            "which the mean is nearer 1.",
             "/mean",
         )
     return MaximumEntropy(Model("mel"), {"alpha": math.exp(log_alpha), "beta": beta, "lambda": lam})
@@ -62,7 +62,7 @@ def _checked(mean: float, general_index: float, order: float) -> tuple[float, fl
             raise InputError(f"`{name}` must be a finite number > 0.", f"/{name}")
     if not (is_finite_number(order) and 1 < order <= _HIGHEST_ORDER):
         raise InputError(
-            f"`order` must be a number > 1 and <= {_HIGHEST_ORDER}, for the law's lambda is "
+            f"`order` must be a number > 1 and <= {_HIGHEST_ORDER}, because lambda is "
             "1/(order − 1).",
             "/order",
         )
@@ -70,8 +70,8 @@ def _checked(mean: float, general_index: float, order: float) -> tuple[float, fl
     lowest = mean * max(2 - order, 0)
     if not lowest < general_index < mean:
         raise InputError(
-            f"No MEL law has this pair. With this mean and order, give a `general_index` strictly "
-            f"between {lowest:.10g} and {mean:.10g}.",
+            "No MEL distribution has this pair. With this mean and order, give a `general_index` "
+            f"strictly between {lowest:.10g} and {mean:.10g}.",
             "/general_index",
         )
     return float(mean), float(general_index), float(order)
@@ -81,7 +81,7 @@ def _out_of_reach(mean: float, lam: float) -> InputError:
     ends = (_log_index_and_gap(side * _LOG_ALPHA_LIMIT, lam) for side in (1, -1))
     lowest, highest = (mean / (1 + np.exp(log_gap - log_index)) for log_index, log_gap in ends)
     return InputError(
-        "This pair is so near the edge of what is possible that the law's alpha can't be held in "
+        "This pair is so near the edge of what is possible that alpha can't be held in "
         f"floating point. Give a `general_index` between {lowest:.10g} and {highest:.10g}.",
         "/general_index",
     )

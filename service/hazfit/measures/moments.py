@@ -144,14 +144,14 @@ def log_shortfall(life: Life, anchor: Anchor, order: float) -> Array:
 def mean_anchor(life: Life) -> Anchor:
     """The mean, found as a distance from the median so that it is exact to a part of the spread."""
     median = life.median
-    lead = life.expect(
+    offset = life.expect(
         lambda nodes: life.distance(nodes.clock, median), verdict=growth_verdict(life, 1)
     )
     if life.support.is_linear:
-        return Anchor(median.clock + lead.value)
-    log_lead = lead.log - life.location
-    earlier = median.clock + np.log1p(-np.exp(log_lead - median.clock))
-    return Anchor(np.where(lead.sign < 0, earlier, np.logaddexp(median.clock, log_lead)))
+        return Anchor(median.clock + offset.value)
+    log_offset = offset.log - life.location
+    earlier = median.clock + np.log1p(-np.exp(log_offset - median.clock))
+    return Anchor(np.where(offset.sign < 0, earlier, np.logaddexp(median.clock, log_offset)))
 
 
 def growth_verdict(

@@ -20,9 +20,9 @@ def order_statistic_cdf(life: Life, rank: int, size: int, time: float) -> Array:
 
 
 def order_statistic_pdf(life: Life, rank: int, size: int, time: float) -> Array:
-    clock, log_lead = life.anchor(time)
+    clock, log_before = life.anchor(time)
     log_pdf = _log_pdf(life, rank, size, clock)
-    at_start = (clock == -np.inf) & (log_lead == -np.inf)
+    at_start = (clock == -np.inf) & (log_before == -np.inf)
     if at_start.any() and np.isfinite(life.ends[0]).any():
         log_pdf = life.unless(at_start, np.nan, _DEAD, log_pdf)
     elif at_start.any():

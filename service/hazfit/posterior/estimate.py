@@ -62,10 +62,10 @@ def bayesian_estimate(estimator: Estimator, model: Model) -> PointEstimate:
     )
     value = likelihood.values(point[None])[0]
     is_typical = (
-        draws.weights @ (posterior.heights <= value + prior.values(point[None])[0]) > _FAR_BELOW
+        draws.weights @ (posterior.log_targets <= value + prior.values(point[None])[0]) > _FAR_BELOW
     )
     if not is_typical:
-        point = posterior.points[posterior.heights.argmax()]
+        point = posterior.points[posterior.log_targets.argmax()]
         value = likelihood.values(point[None])[0]
     return PosteriorEstimate(
         space,

@@ -25,7 +25,7 @@ class Posterior:
     draws: WeightedDraws
     points: Array
     """The same draws in the search's coordinates."""
-    heights: Array
+    log_targets: Array
     error: float
     """The Monte Carlo error, as a share of a 95% interval's width."""
 
@@ -60,14 +60,14 @@ def posterior_of(
 
     proposal, symmetries = first_proposal(target, prior, origins), relabellings(space, groups)
     cost = clocked.rows * max(len(space.structure.components), 1)
-    points, weights, heights, error = Sampler(
+    points, weights, log_targets, error = Sampler(
         lambda own: target.values(straight.back(own)), proposal, symmetries, probes, cost, seed
     ).sample()
     points = in_order(space, straight.back(points), groups=groups)
     order = np.argsort(-space.distribution_at(points).logit_on(ages[:, 1:])[:, 0])
-    log_likelihoods = heights - prior.values(points) if prior.terms else heights
+    log_likelihoods = log_targets - prior.values(points) if prior.terms else log_targets
     draws = WeightedDraws(space.working_at(points), weights, order, log_likelihoods)
-    return Posterior(prior, draws, points, heights, error)
+    return Posterior(prior, draws, points, log_targets, error)
 
 
 def _prior_centre(prior: LogPrior, is_needed: bool) -> list[Array]:

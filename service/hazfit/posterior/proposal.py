@@ -40,9 +40,9 @@ class Proposal:
         for mode, root, share in zip(modes, roots, shares.tolist(), strict=True):
             sigma, along = np.exp(mode @ to_log_sigma), to_log_sigma.T @ root
             # The anchor leaves each location uncorrelated with its sigma.
-            lead = np.vecdot(root, along) / np.maximum(np.vecdot(along, along), 1e-300)
-            own = (root - lead[:, None] * along) / sigma[:, None]
-            components.append(ProposalPart(share, lead / sigma, own, mode - lead))
+            shift = np.vecdot(root, along) / np.maximum(np.vecdot(along, along), 1e-300)
+            own = (root - shift[:, None] * along) / sigma[:, None]
+            components.append(ProposalPart(share, shift / sigma, own, mode - shift))
         return cls(components, to_log_sigma)
 
     @property

@@ -23,7 +23,7 @@ _MOST_ROUNDS, _ATTEMPTS = 8, 4
 class Sampled(NamedTuple):
     points: Array
     weights: Array
-    heights: Array
+    log_targets: Array
     """The log posterior density of each point, up to a constant."""
     error: float
 
@@ -60,10 +60,10 @@ class Sampler:
         # A second mode or a long ridge is found only by looking, however good the first round is.
         fewest, enough = (1, 0.6) if size <= 3 and len(self.proposal.components) == 1 else (3, 0.45)
         for number in range(1, _MOST_ROUNDS + 1):
-            points, heights, logs = self._drawn(
+            points, log_targets, logs = self._drawn(
                 _MOST_DRAWS + (attempt * _MOST_ROUNDS + number) * 4096, count
             )
-            self._remember(points, heights)
+            self._remember(points, log_targets)
             weights = _normalised(logs)
             efficiency = 1 / (weights @ weights) / count
             is_large = count < _FEWEST_DRAWS * 2 and self.rows * count > _USUAL_CELLS
@@ -77,7 +77,7 @@ class Sampler:
 
     def _run(self, may_start_again: bool) -> Sampled:
         count = min(4096, self._affordable(_MOST_CELLS / 2))
-        points, heights, logs = self._drawn(0, count)
+        points, log_targets, logs = self._drawn(0, count)
         probes = self.probes(points)
         while True:
             weights = _normalised(logs)
@@ -94,17 +94,17 @@ class Sampler:
             )
             if is_good or is_hopeless or len(points) >= self._affordable(cells):
                 if may_start_again and not is_good:
-                    self._learn_from(points, heights, weights)
+                    self._learn_from(points, log_targets, weights)
                 kept = weights > 1e-12
-                return Sampled(points[kept], weights[kept], heights[kept], error)
+                return Sampled(points[kept], weights[kept], log_targets[kept], error)
             more = self._drawn(len(points), len(points))
-            points, heights, logs = map(
-                np.concatenate, zip((points, heights, logs), more, strict=True)
+            points, log_targets, logs = map(
+                np.concatenate, zip((points, log_targets, logs), more, strict=True)
             )
             probes = np.vstack((probes, self.probes(more[0])))
 
-    def _learn_from(self, points: Array, heights: Array, weights: Array) -> None:
-        self._remember(points, heights)
+    def _learn_from(self, points: Array, log_targets: Array, weights: Array) -> None:
+        self._remember(points, log_targets)
         self.proposal = self.proposal.grown(self._facing(points), weights).adapted(*self._pooled())
 
     def _affordable(self, cells: float) -> int:
@@ -115,8 +115,8 @@ class Sampler:
     def _drawn(self, first: int, count: int) -> tuple[Array, Array, Array]:
         """Points, the target there, and their log weights."""
         points = np.clip(np.nan_to_num(self.proposal.draw(first, count, self.seed)), -1e30, 1e30)
-        heights = self.target(points)
-        return points, heights, heights - self._log_pdf(self.proposal, points)
+        log_targets = self.target(points)
+        return points, log_targets, log_targets - self._log_pdf(self.proposal, points)
 
     def _log_pdf(self, proposal: Proposal, points: Array) -> Array:
         return np.asarray(
@@ -131,16 +131,16 @@ class Sampler:
         nearest = np.argmax([self.proposal.log_pdf(image) for image in images], 0)
         return np.asarray(images[nearest, np.arange(len(points))])
 
-    def _remember(self, points: Array, heights: Array) -> None:
-        matters = heights > heights.max() - 40 - 2 * points.shape[1]
+    def _remember(self, points: Array, log_targets: Array) -> None:
+        matters = log_targets > log_targets.max() - 40 - 2 * points.shape[1]
         self._proposals = [*self._proposals[-4:], (self.proposal, len(points))]
-        self._seen = [*self._seen[-4:], (points[matters], heights[matters])]
+        self._seen = [*self._seen[-4:], (points[matters], log_targets[matters])]
 
     def _pooled(self) -> tuple[Array, Array]:
         """The latest rounds together, weighted as if drawn from the mixture of their proposals."""
-        points, heights = map(np.concatenate, zip(*self._seen, strict=True))
+        points, log_targets = map(np.concatenate, zip(*self._seen, strict=True))
         each = [math.log(count) + self._log_pdf(p, points) for p, count in self._proposals]
-        logs = heights - np.logaddexp.reduce(each)
+        logs = log_targets - np.logaddexp.reduce(each)
         # Tempered until enough of the points count, so that the proposal can't collapse onto a few.
         for power in 0.75 ** np.arange(30):
             weights = _normalised(power * logs)

@@ -147,12 +147,12 @@ if TYPE_CHECKING:
         stress: Mapping[str, Any]
 
     @dataclass(frozen=True)
-    class _Kind(_DataAndModel):
+    class _PlotKind(_DataAndModel):
         kind: PlotKind | Literal["forecast", "replacement", "plan"] = ...
 
     @dataclass(frozen=True, kw_only=True)
     class PlotKeywords(
-        ForecastKeywords, ReplacementKeywords, PlanKeywords, _Kind, arguments.PlotArguments
+        ForecastKeywords, ReplacementKeywords, PlanKeywords, _PlotKind, arguments.PlotArguments
     ):
         duration: float = ...
         view: Literal["precision", "levels"] = ...

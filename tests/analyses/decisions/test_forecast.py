@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, stats
 
 import hazfit
-from hazfit.analyses.forecast import outlook
+from hazfit.analyses.forecast import predictive
 from hazfit.uncertainty.resampling import replicates
 from tests.processes import ROOT
 from tests.references import SHARED, reference
@@ -219,7 +219,7 @@ def test_a_sample_of_rows_stands_for_a_large_fleet(monkeypatch):
     ages = np.random.default_rng(2).uniform(0, 50, 3000)
     request = {"horizons": [5, 30], "at_risk": ages, "age_limit": 45, "replicates": 199}
     sampled = hazfit.forecast(RETURNS, "weibull", **request).forecasts
-    monkeypatch.setattr(outlook, "ROWS_FOR_DRAWS", 3000)
+    monkeypatch.setattr(predictive, "ROWS_FOR_DRAWS", 3000)
     for ours, full in zip(
         sampled, hazfit.forecast(RETURNS, "weibull", **request).forecasts, strict=True
     ):

@@ -10,7 +10,7 @@ from hazfit.analyses.compare.candidates import candidate_models
 from hazfit.analyses.decision import check_source, with_its_method
 from hazfit.analyses.forecast.checks import caveats, check_fleet
 from hazfit.analyses.forecast.fleet import Fleet
-from hazfit.analyses.forecast.outlook import FleetCounts
+from hazfit.analyses.forecast.predictive import FleetCounts
 from hazfit.analyses.forecast.reading import Reader, entries_of
 from hazfit.analyses.forecast.results import Forecast, ModelForecast, UnitAtRisk
 from hazfit.analyses.forecast.total import TotalCounts

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from scipy.special import ndtri
 
 from hazfit.analyses.forecast.counts import bound
-from hazfit.analyses.forecast.outlook import CountPair, FleetCounts, common_modes
+from hazfit.analyses.forecast.predictive import CountPair, FleetCounts, common_modes
 from hazfit.analyses.forecast.results import FailureCost, HorizonForecast, ModeCount, Period, PlugIn
 from hazfit.analyses.forecast.total import TotalCounts
 from hazfit.answers.records import finite

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazfit.analyses.forecast.counts import ExactCount, PredictiveCount, cumulants
-from hazfit.analyses.forecast.outlook import CountPair, FleetCounts, common_modes
+from hazfit.analyses.forecast.predictive import CountPair, FleetCounts, common_modes
 from hazfit.numerics.arrays import Array
 from hazfit.posterior.weighted import systematic_sample
 

@@ -8,10 +8,10 @@ import numpy as np
 from hazfit.analyses.plan import refusals
 from hazfit.analyses.plan.caveats import caveats_on
 from hazfit.analyses.plan.design import Stress, best_design, dealt, fewest_units
-from hazfit.analyses.plan.guesses import if_off, spread_over
 from hazfit.analyses.plan.information import Goal, conditions_of, variance_of
-from hazfit.analyses.plan.rehearsal import Rehearsal
 from hazfit.analyses.plan.results import LifeTestPlan, PlannedLevel
+from hazfit.analyses.plan.sensitivity import if_off, spread_over
+from hazfit.analyses.plan.simulation import SimulatedTest
 from hazfit.analyses.plan.values import PlanningValues
 from hazfit.covariates.conditions import Conditions, Covariates
 from hazfit.data.sample import Data
@@ -60,6 +60,7 @@ def planned(request: PlanArguments) -> Planned:
     refusals.check_estimable(goal, information, gradient, place)
 
     variance, draws = variance_of(information, gradient), values.draws
+    test = SimulatedTest(goal, values, levels, units, failing)
     result = LifeTestPlan(
         model=goal.model,
         parameters=values.natural(request.parameters),
@@ -76,9 +77,7 @@ def planned(request: PlanArguments) -> Planned:
             PlannedLevel(dict(level), int(count), float(count * chance))
             for level, count, chance in zip(levels, units, failing, strict=True)
         ],
-        simulated=Rehearsal(goal, values, levels, units, failing).run(
-            request.replicates, request.seed
-        ),
+        simulated=test.run(request.replicates, request.seed),
         spread=None if draws is None else spread_over(goal, draws, levels, units),
         sensitivity=if_off(goal, working, levels, units) if draws is None else [],
         warnings=[],

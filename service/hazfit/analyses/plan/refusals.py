@@ -124,8 +124,8 @@ def check_thresholds(goal: Goal, values: PlanningValues, levels: list[Covariates
 def _starts_gently(lifetime: Distribution) -> bool:
     first, last = (1 / (1 + np.exp(-end)) for end in lifetime.ends)
     times = np.atleast_2d(lifetime.quantile(first + (last - first) * np.exp(_NEAR_THE_START)))
-    leads = np.log(times - np.exp(lifetime.start))
-    return bool((np.diff(_NEAR_THE_START) / np.diff(leads) > _REGULAR_POWER).all())
+    log_ages = np.log(times - np.exp(lifetime.start))
+    return bool((np.diff(_NEAR_THE_START) / np.diff(log_ages) > _REGULAR_POWER).all())
 
 
 def check_failures(expected: float) -> None:

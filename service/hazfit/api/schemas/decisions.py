@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import ValidationInfo, model_validator
 
-from hazfit.analyses.forecast.outlook import ROWS_FOR_DRAWS
+from hazfit.analyses.forecast.predictive import ROWS_FOR_DRAWS
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import rows_with_steps
 from hazfit.api.schemas.declared import with_fields

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import ValidationInfo, model_validator
 
 from hazfit.analyses.compare.candidates import candidate_models
-from hazfit.analyses.plan.rehearsal import MOST_ROWS
+from hazfit.analyses.plan.simulation import MOST_ROWS
 from hazfit.analyses.plan.values import DRAWS
 from hazfit.api.schemas.body import Body
 from hazfit.api.schemas.data import rows_with_steps

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazfit.distributions.formulas import tree
-from hazfit.distributions.formulas.evaluation import Argument, Evaluation
+from hazfit.distributions.formulas.evaluation import Binding, Evaluator
 from hazfit.distributions.formulas.tree import (
     ONE,
     ZERO,
@@ -42,11 +42,11 @@ class Near(NamedTuple):
 
 
 class End:
-    """`side` is −1 or 1. The `arguments` are ordinary values, at which limits are recognised."""
+    """`side` is −1 or 1. The `bindings` are ordinary values, at which limits are recognised."""
 
-    def __init__(self, side: int, arguments: Sequence[Argument]) -> None:
-        self._side, self._far = side, Evaluation(side * _FAR, arguments)
-        self._middle = Evaluation(_MIDDLE, arguments)
+    def __init__(self, side: int, bindings: Sequence[Binding]) -> None:
+        self._side, self._far = side, Evaluator(side * _FAR, bindings)
+        self._middle = Evaluator(_MIDDLE, bindings)
         self._known: dict[Node, Near] = {}
 
     def near(self, node: Node) -> Near:
@@ -74,11 +74,8 @@ class End:
         trend = self._trend(whole)
         if trend == 0:
             return Near(whole, ZERO, whole)
-        if (
-            node.operation == "product"
-            and trend is None
-            and (divided := self._divided(node)) is not node
-        ):
+        is_indeterminate = node.operation == "product" and trend is None
+        if is_indeterminate and (divided := self._divided(node)) is not node:
             return self.near(divided)
         return self._at_infinity(node, whole, inputs) or Near(whole)
 
@@ -100,34 +97,20 @@ class End:
         there = tree.rebuilt(node, limits)
         match node.operation:
             case "power":
-                growth = multiply(constant(node.number), call("log1p", divide(gap, limit)))
-                by_log = multiply(there, call("expm1", growth))
-                return Near(
-                    whole,
-                    there,
-                    negate(divide(gap, multiply(x, limit)))
-                    if node.number == -1
-                    else _of_product([inputs[0]] * int(node.number))
-                    if node.number > 0
-                    else by_log,
-                )
+                return Near(whole, there, _of_power(inputs[0], node.number, there))
             case "exp" | "expm1":
                 return Near(whole, there, multiply(call("exp", limit), call("expm1", gap)))
             case "log" | "log1p":
                 base = self._simplest(limit if node.operation == "log" else add(ONE, limit))
-                return (
-                    None if base is ZERO else Near(whole, there, call("log1p", divide(gap, base)))
-                )
+                if base is ZERO:
+                    return None
+                return Near(whole, there, call("log1p", divide(gap, base)))
             case "sin" | "cos":
-                fall = multiply(
-                    constant(-2), tree.whole_power(call("sin", multiply(constant(0.5), gap)), 2)
-                )
+                half_sine = call("sin", multiply(constant(0.5), gap))
+                fall = multiply(constant(-2), tree.whole_power(half_sine, 2))
                 slope = self._simplest(tree.slope_of(there) if there.inputs else ONE)
-                return Near(
-                    whole,
-                    there,
-                    add(multiply(self._simplest(there), fall), multiply(slope, call("sin", gap))),
-                )
+                step = add(multiply(self._simplest(there), fall), multiply(slope, call("sin", gap)))
+                return Near(whole, there, step)
         if self._simplest(there) is ZERO:
             return Near(whole, ZERO, whole)
         halfway = [
@@ -184,16 +167,11 @@ class End:
         """With each sum's one endless term drawn out, so that t/(1 + t) becomes 1/(1/t + 1)."""
         factors = []
         for factor in product.inputs:
-            base, n = (
-                (factor.inputs[0], int(factor.number))
-                if factor.operation == "power"
-                else (factor, 1)
-            )
+            base, n = tree.base_and_exponent(factor)
             endless = [t for t in base.inputs if base.operation == "sum" and self._trend(t)]
             if len(endless) == 1:
-                base = multiply(
-                    endless[0], add(*(divide(term, endless[0]) for term in base.inputs))
-                )
+                rest = add(*(divide(term, endless[0]) for term in base.inputs))
+                base = multiply(endless[0], rest)
             factors.append(tree.whole_power(self._out_of_root(base), n))
         return multiply(*factors)
 
@@ -244,6 +222,17 @@ def _of_product(factors: Sequence[Near]) -> Node:
         for j, factor in enumerate(factors)
     )
     return add(*terms)
+
+
+def _of_power(base: Near, exponent: float, there: Node) -> Node:
+    """xⁿ − Lⁿ, where L is the limit of x, and Lⁿ is `there`."""
+    limit = base.limit or ZERO
+    if exponent > 0:
+        return _of_product([base] * int(exponent))
+    if exponent == -1:
+        return negate(divide(base.gap, multiply(base.whole, limit)))
+    growth = multiply(constant(exponent), call("log1p", divide(base.gap, limit)))
+    return multiply(there, call("expm1", growth))
 
 
 def _steady(node: Node) -> Node:

@@ -1,12 +1,13 @@
 """Evaluates a tree with derivatives. Sizes go through their logs, so that no tail underflows."""
 
+import operator
 from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from hazfit.distributions.formulas.tree import Node
+from hazfit.distributions.formulas.tree import POSITIVE, Node
 from hazfit.distributions.laws import NORMAL
 from hazfit.distributions.shaped_laws import LogGamma, LogitBeta
 from hazfit.numerics.arrays import Array
@@ -27,20 +28,7 @@ from hazfit.numerics.elementary import (
 from hazfit.numerics.jet import Operand, Plain, combine, value_of
 
 _TINY_LOG, _SMALL_STEP = -20.0, 1e-5
-_BY_LOGS = frozenset(
-    (
-        "time",
-        "share",
-        "rest",
-        "exp",
-        "normal_cdf",
-        "gamma_cdf",
-        "gamma_tail",
-        "gamma_pdf",
-        "beta_cdf",
-        "beta_pdf",
-    )
-)
+_BY_LOGS = frozenset(("time", "share", "rest", *POSITIVE))
 """The operations whose log comes first."""
 
 
@@ -49,16 +37,16 @@ class Size(NamedTuple):
     sign: Plain = 1.0
 
 
-class Argument(NamedTuple):
+class Binding(NamedTuple):
     """A parameter: its value, its log, or both."""
 
     value: Operand | None
     log: Operand | None
 
 
-class Evaluation:
-    def __init__(self, z: Operand, arguments: Sequence[Argument]) -> None:
-        self._z, self._arguments = z, arguments
+class Evaluator:
+    def __init__(self, z: Operand, bindings: Sequence[Binding]) -> None:
+        self._z, self._bindings = z, bindings
         self._values: dict[Node, Operand] = {}
         self._sizes: dict[Node, Size] = {}
 
@@ -79,16 +67,10 @@ class Evaluation:
 
     def _value(self, node: Node) -> Operand:
         operation, inputs = node.operation, node.inputs
-        if (
-            operation == "parameter"
-            and (own := self._arguments[int(node.number)].value) is not None
-        ):
+        if operation == "parameter" and (own := self._bindings[int(node.number)].value) is not None:
             return own
-        if (
-            operation in _BY_LOGS
-            or operation in ("parameter", "power")
-            or (operation == "product" and node.sign and node.varies)
-        ):
+        has_one_sign = operation == "product" and node.sign and node.varies
+        if operation in _BY_LOGS or operation in ("parameter", "power") or has_one_sign:
             size = self.size(node)
             return _signed(exp(size.log), size.sign)
         match operation:
@@ -97,9 +79,9 @@ class Evaluation:
             case "value":
                 return self._z
             case "sum":
-                return reduce(lambda a, b: a + b, map(self.value, inputs))
+                return reduce(operator.add, map(self.value, inputs))
             case "product":
-                return reduce(lambda a, b: a * b, map(self.value, inputs))
+                return reduce(operator.mul, map(self.value, inputs))
             case "log":
                 return self.log(inputs[0])
             case "log1p":
@@ -123,7 +105,7 @@ class Evaluation:
         operation, inputs = node.operation, node.inputs
         if operation in _BY_LOGS:
             return Size(self._log_of_positive(node))
-        if operation == "parameter" and (own := self._arguments[int(node.number)].log) is not None:
+        if operation == "parameter" and (own := self._bindings[int(node.number)].log) is not None:
             return Size(own)
         match operation:
             case "product":
@@ -134,7 +116,7 @@ class Evaluation:
                     if abs(n.number) != 1 or n.operation != "constant"
                 )
                 return Size(
-                    reduce(lambda a, b: a + b, logs), reduce(np.multiply, (s.sign for s in sizes))
+                    reduce(operator.add, logs), reduce(np.multiply, (s.sign for s in sizes))
                 )
             case "power":
                 own_log, sign = self.size(inputs[0])
@@ -204,9 +186,7 @@ def _of_sum(sizes: Sequence[Size], sign: int) -> Size:
         return Size(reduce(log_add_exp, (size.log for size in sizes)), float(sign))
     top = reduce(np.maximum, (value_of(size.log) for size in sizes))
     finite = np.where(np.isfinite(top), top, 0)
-    total = _of_value(
-        reduce(lambda a, b: a + b, (_signed(exp(s.log - finite), s.sign) for s in sizes))
-    )
+    total = _of_value(reduce(operator.add, (_signed(exp(s.log - finite), s.sign) for s in sizes)))
     return Size(total.log + finite, total.sign)
 
 

@@ -17,7 +17,7 @@ from hazfit.distributions.bounded_laws import BelowOne
 from hazfit.distributions.catalog.generators import GENERATORS
 from hazfit.distributions.catalog.records import Family, Generator
 from hazfit.distributions.formulas import tree
-from hazfit.distributions.formulas.evaluation import Argument, Evaluation
+from hazfit.distributions.formulas.evaluation import Binding, Evaluator
 from hazfit.distributions.formulas.law import Compiled, FormulaLaw
 from hazfit.distributions.formulas.scaling import with_scaling
 from hazfit.distributions.formulas.syntax import parse
@@ -156,8 +156,8 @@ class _Prepared(NamedTuple):
     singular: tuple[bool, ...]
 
     def law(self, working: Sequence[Operand], centre: Plain = 0.0) -> FormulaLaw:
-        arguments = list(map(_argument, self.spans, working, self.singular))
-        return FormulaLaw(self.compiled, arguments, centre)
+        bindings = list(map(_binding, self.spans, working, self.singular))
+        return FormulaLaw(self.compiled, bindings, centre)
 
 
 @lru_cache(maxsize=256)
@@ -189,9 +189,9 @@ def _prepared(formula: Formula, is_generator: bool) -> _Prepared:
     parameters = tuple(map(_parameter, names, spans))
     points = _ordinary(len(names))
     values = {p.name: p.domain.to_natural(own) for p, own in zip(parameters, points.T, strict=True)}
-    arguments = list(map(_argument, spans, points.T[:, :, None]))
+    bindings = list(map(_binding, spans, points.T[:, :, None]))
     try:
-        compiled = Compiled.of(cdf, list(map(_argument, spans, points[0])))
+        compiled = Compiled.of(cdf, list(map(_binding, spans, points[0])))
     except (RecursionError, OverflowError, ZeroDivisionError):
         compiled = None
     if compiled is None or compiled.operations > MOST_OPERATIONS:
@@ -200,7 +200,7 @@ def _prepared(formula: Formula, is_generator: bool) -> _Prepared:
         )
         raise InputError(detail, place)
     variable = next(iter(variables)), scale(CLOCKS)
-    check_distribution(cdf, compiled, arguments, values, variable, place)
+    check_distribution(cdf, compiled, bindings, values, variable, place)
     singular = tuple(_may_be_singular(cdf, spans, points[0], j) for j in range(len(spans)))
     return _Prepared(compiled, parameters, spans, singular)
 
@@ -209,9 +209,9 @@ def _may_be_singular(cdf: Node, spans: Sequence[Span], point: Array, place: int)
     """A real parameter may carry the data's unit, so it is kept off 0 only if it has to be."""
     if spans[place] != "real":
         return True
-    arguments = list(map(_argument, spans, point))
-    arguments[place] = Argument(np.zeros(()), None)
-    logs = Evaluation(np.array([-0.7, 0.4]), arguments).size(cdf).log
+    bindings = list(map(_binding, spans, point))
+    bindings[place] = Binding(np.zeros(()), None)
+    logs = Evaluator(np.array([-0.7, 0.4]), bindings).size(cdf).log
     return not np.isfinite(value_of(logs)).all()
 
 
@@ -229,16 +229,16 @@ def _parameter(name: str, span: Span) -> Parameter:
     return Parameter(name, REAL) if span == "real" else Parameter(name, POSITIVE, exponential=True)
 
 
-def _argument(span: Span, working: Operand, is_singular: bool = True) -> Argument:
+def _binding(span: Span, working: Operand, is_singular: bool = True) -> Binding:
     least, plain = _OFF_CENTRE[is_singular and isinstance(working, Jet)], value_of(working)
     if (is_close := np.abs(plain) < (least if is_singular else 1e-100)).any():
         working = working + np.where(is_close, least - plain, 0)
     if not isinstance(span, tuple):
-        return Argument(working, None) if span == "real" else Argument(None, working)
+        return Binding(working, None) if span == "real" else Binding(None, working)
     low, high = span
     if low == 0:
-        return Argument(None, log_expit(working) + math.log(high))
-    return Argument(exp(log_expit(working)) * (high - low) + low, None)
+        return Binding(None, log_expit(working) + math.log(high))
+    return Binding(exp(log_expit(working)) * (high - low) + low, None)
 
 
 def _span(given: Any, pointer: str) -> Span:

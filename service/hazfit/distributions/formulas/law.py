@@ -8,7 +8,7 @@ import numpy as np
 
 from hazfit.distributions.formulas import tree
 from hazfit.distributions.formulas.ends import End
-from hazfit.distributions.formulas.evaluation import Argument, Evaluation
+from hazfit.distributions.formulas.evaluation import Binding, Evaluator
 from hazfit.distributions.formulas.tree import ONE, ZERO, Node
 from hazfit.distributions.laws import SMALLEST_EXTREME, Law, Mapped
 from hazfit.numerics.arrays import Array, Mask
@@ -38,7 +38,7 @@ class Compiled(NamedTuple):
     upper: Form | None
 
     @classmethod
-    def of(cls, cdf: Node, ordinary: Sequence[Argument]) -> "Compiled":
+    def of(cls, cdf: Node, ordinary: Sequence[Binding]) -> "Compiled":
         low, high, survival = End(-1, ordinary), End(1, ordinary), tree.subtract(ONE, cdf)
         if survival.operation == "exp":
             hazard = tree.negate(survival.inputs[0])
@@ -62,7 +62,7 @@ def _is_sound_late(hazard: Node, high: End) -> bool:
 @dataclass
 class FormulaLaw(Law):
     compiled: Compiled
-    arguments: Sequence[Argument]
+    bindings: Sequence[Binding]
     centre: Plain = 0.0
     """Roughly where it lies."""
 
@@ -78,7 +78,7 @@ class FormulaLaw(Law):
             hazard = self._started(z, lambda at: (at.log(self.compiled.lower.tail),))[0]
             return SMALLEST_EXTREME.log_survival(hazard)
 
-        def survival(at: Evaluation, form: Form, is_lower: bool) -> tuple[Operand]:
+        def survival(at: Evaluator, form: Form, is_lower: bool) -> tuple[Operand]:
             return (log1m_exp(at.log(form.tail)) if is_lower else at.log(form.tail),)
 
         return self._by_side(z, survival)[0]
@@ -89,7 +89,7 @@ class FormulaLaw(Law):
             logit, further = SMALLEST_EXTREME.to_logit(log_hazard)
             return logit, log_slope + further
 
-        def mapped(at: Evaluation, form: Form, is_lower: bool) -> Mapped:
+        def mapped(at: Evaluator, form: Form, is_lower: bool) -> Mapped:
             near = at.log(form.tail)
             far = log1m_exp(near)
             return near - far if is_lower else far - near, at.log(form.slope) - near - far
@@ -105,7 +105,7 @@ class FormulaLaw(Law):
             return value_of(value), value_of(log_slope)
 
         own = [
-            Argument(*(None if v is None else value_of(v) for v in each)) for each in self.arguments
+            Binding(*(None if v is None else value_of(v) for v in each)) for each in self.bindings
         ]
         plain = FormulaLaw(self.compiled, own)
         shape = np.broadcast_shapes(
@@ -119,31 +119,31 @@ class FormulaLaw(Law):
         return log_hazard, log_rate - log_hazard
 
     def _started(
-        self, z: Operand, compute: Callable[[Evaluation], Sequence[Operand]]
+        self, z: Operand, compute: Callable[[Evaluator], Sequence[Operand]]
     ) -> Sequence[Operand]:
         """A time of 0 or less arrives as a huge negative z, which a formula may not survive."""
         if not (is_early := np.asarray(value_of(z) < _NONE_YET)).any():
-            return compute(Evaluation(z, self.arguments))
-        found = compute(Evaluation(where(is_early, self.centre, z), self.arguments))
+            return compute(Evaluator(z, self.bindings))
+        found = compute(Evaluator(where(is_early, self.centre, z), self.bindings))
         return [where(is_early, z, own) for own in found]
 
     def _by_side(
-        self, z: Operand, compute: Callable[[Evaluation, Form, bool], Sequence[Operand]]
+        self, z: Operand, compute: Callable[[Evaluator, Form, bool], Sequence[Operand]]
     ) -> Sequence[Operand]:
         lower, upper = self.compiled
         assert upper is not None
-        at = Evaluation(z, self.arguments)
+        at = Evaluator(z, self.bindings)
         log_cdf = value_of(at.log(lower.tail))
         is_lower = np.asarray(
             np.where(np.isnan(log_cdf), value_of(z) < self.centre, log_cdf < _LOWER_FORM_UNTIL)
         )
         if is_lower.all() or not is_lower.any():
             return compute(at, lower if is_lower.all() else upper, bool(is_lower.all()))
-        if not has_derivatives(z, *(v for each in self.arguments for v in each if v is not None)):
+        if not has_derivatives(z, *(v for each in self.bindings for v in each if v is not None)):
             first, second = compute(at, lower, True), compute(at, upper, False)
         else:  # a NaN that is not used would still spoil the derivatives
             first, second = (
-                compute(Evaluation(_only(z, side, log_cdf), self.arguments), form, form is lower)
+                compute(Evaluator(_only(z, side, log_cdf), self.bindings), form, form is lower)
                 for side, form in ((is_lower, lower), (~is_lower, upper))
             )
         return [where(is_lower, one, other) for one, other in zip(first, second, strict=True)]

@@ -25,14 +25,10 @@ def with_scaling(
     movable = [j for j, p in enumerate(parameters) if p.domain in (POSITIVE, REAL)]
     for subset in _subsets(movable):
         trades = _trades([e[:, subset] for e in effects], shifts)
-        timed = (
-            []
-            if trades is None
-            else [
-                _timed(parameters, j, own, points) for j, own in zip(subset, trades.T, strict=True)
-            ]
-        )
-        if timed and all(timed):
+        if trades is None:
+            continue
+        timed = [_timed(parameters, j, t, points) for j, t in zip(subset, trades.T, strict=True)]
+        if all(timed):
             for j, own in zip(subset, timed, strict=True):
                 found[j] = own or found[j]
             break

@@ -51,11 +51,11 @@ def parse(
     """The tree, and its parameters in the order of first mention. The `signed` may be negative."""
     if len(text) > LONGEST_FORMULA:
         raise InputError(f"A formula has at most {LONGEST_FORMULA} characters.", pointer)
-    parser = _Parser(text, variables, signed, pointer)
+    parser = _FormulaParser(text, variables, signed, pointer)
     return parser.whole(), parser.parameters
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(
         self, text: str, variables: Mapping[str, Node], signed: Collection[str], pointer: str
     ) -> None:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakValueDictionary
 
-_POSITIVE = ("exp", "normal_cdf", "gamma_cdf", "gamma_tail", "gamma_pdf", "beta_cdf", "beta_pdf")
+POSITIVE = ("exp", "normal_cdf", "gamma_cdf", "gamma_tail", "gamma_pdf", "beta_cdf", "beta_pdf")
+"""The functions whose values are never negative."""
 _ODD = ("expm1", "log1p", "atan", "asinh")
 
 
@@ -70,16 +71,14 @@ def add(*nodes: Node) -> Node:
 
 
 def multiply(*nodes: Node) -> Node:
-    number, powers = 1.0, dict[Node, float]()
+    number, powers = 1.0, dict[Node, int]()
     for node in (f for n in nodes for f in (n.inputs if n.operation == "product" else (n,))):
         if node.operation == "constant":
             number *= node.number
         else:
-            base, exponent = (
-                (node.inputs[0], node.number) if node.operation == "power" else (node, 1)
-            )
+            base, exponent = base_and_exponent(node)
             powers[base] = powers.get(base, 0) + exponent
-    factors = tuple(whole_power(base, int(n)) for base, n in powers.items() if n)
+    factors = tuple(whole_power(base, n) for base, n in powers.items() if n)
     if not (number and factors):
         return constant(number)
     if len(factors) == 1 and factors[0].operation == "sum" and number != 1:
@@ -87,6 +86,10 @@ def multiply(*nodes: Node) -> Node:
     factors = (constant(number),) * (number != 1) + factors
     sign = math.prod(factor.sign for factor in factors)
     return factors[0] if len(factors) == 1 else _node("product", factors, 0, sign)
+
+
+def base_and_exponent(node: Node) -> tuple[Node, int]:
+    return (node.inputs[0], int(node.number)) if node.operation == "power" else (node, 1)
 
 
 def whole_power(base: Node, exponent: int) -> Node:
@@ -127,7 +130,7 @@ def call(name: str, *inputs: Node) -> Node:
         return ONE if name == "exp" else ZERO
     if first is ONE and name == "log":
         return ZERO
-    return _node(name, inputs, 0, 1 if name in _POSITIVE else first.sign if name in _ODD else 0)
+    return _node(name, inputs, 0, 1 if name in POSITIVE else first.sign if name in _ODD else 0)
 
 
 def rebuilt(node: Node, inputs: list[Node]) -> Node:
@@ -196,10 +199,8 @@ def slope_of(node: Node) -> Node:
             bell = call("exp", multiply(constant(-0.5), whole_power(x, 2)))
             return multiply(constant((2 * math.pi) ** -0.5), bell)
         case "gamma_cdf" | "gamma_tail":
-            return multiply(
-                constant(1 if node.operation == "gamma_cdf" else -1),
-                call("gamma_pdf", *node.inputs),
-            )
+            density = call("gamma_pdf", *node.inputs)
+            return density if node.operation == "gamma_cdf" else negate(density)
     return call("beta_pdf", *node.inputs)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hazfit.answers.errors import InputError
-from hazfit.distributions.formulas.evaluation import Argument, Evaluation
+from hazfit.distributions.formulas.evaluation import Binding, Evaluator
 from hazfit.distributions.formulas.law import Compiled
 from hazfit.distributions.formulas.tree import Node
 from hazfit.numerics.arrays import Array
@@ -20,28 +20,26 @@ _ORDINARY = 6.0
 def check_distribution(
     cdf: Node,
     compiled: Compiled,
-    arguments: Sequence[Argument],
+    bindings: Sequence[Binding],
     values: Mapping[str, Array],
     variable: tuple[str, Array],
     pointer: str,
 ) -> None:
     """Each row is a set of parameter values. `variable` is its name and its value at each clock."""
     rows = max((len(own) for own in values.values()), default=1)
-    table = np.broadcast_to(_cdf(cdf, compiled, Evaluation(CLOCKS, arguments)), (rows, CLOCKS.size))
+    table = np.broadcast_to(_cdf(cdf, compiled, Evaluator(CLOCKS, bindings)), (rows, CLOCKS.size))
     known, highest = ~np.isnan(table), np.fmax.accumulate(table, axis=1)
     places = np.arange(CLOCKS.size)
     first, last = known.argmax(1)[:, None], CLOCKS.size - 1 - known[:, ::-1].argmax(1)[:, None]
     is_bulk = (np.nan_to_num(highest) < 1 - _NEARLY) & (np.abs(CLOCKS) < _ORDINARY)
     is_bulk &= np.nan_to_num(np.fmin.accumulate(table[:, ::-1], axis=1)[:, ::-1], nan=1) > _NEARLY
+    ends_low = (places == last) & (table < 1 - _NEARLY)
     faults = {
         "it leaves the range from 0 to 1": (table < -_ROUNDING) | (table > 1 + _ROUNDING),
         "it falls, having been higher before": table < highest - _ROUNDING,
         "it has no value": ~known & is_bulk,
         "it does not start from 0": (places == first) & (table > _NEARLY),
-        "it does not rise to 1 (for units that never fail, add the generator `limited`)": (
-            places == last
-        )
-        & (table < 1 - _NEARLY),
+        "it does not rise to 1 (for units that never fail, add the generator `limited`)": ends_low,
     }
     for fault, wrong in faults.items():
         if wrong.any():
@@ -56,7 +54,7 @@ def check_distribution(
             )
 
 
-def _cdf(written: Node, compiled: Compiled, at: Evaluation) -> Array:
+def _cdf(written: Node, compiled: Compiled, at: Evaluator) -> Array:
     """By the form that is exact in each tail: as written, rounding can make a sound cdf fail."""
 
     def value(node: Node) -> Array:

@@ -28,7 +28,7 @@ _LAST_REAL_YEAR = 2098
 
 def find_date_order(columns: list[Column]) -> str | None:
     """`dmy` or `mdy`, from any date that reads only one way. None where no date needs it."""
-    doubtful = None
+    ambiguous = None
     dotted = False
     for column in columns:
         for index, cell in enumerate(column.cells()):
@@ -41,10 +41,10 @@ def find_date_order(columns: list[Column]) -> str | None:
             if parts["gap"] == ".":
                 dotted = True  # Nobody writes the month first with dots.
             elif day_first != month_first:
-                doubtful = doubtful or (column, index)
-    if doubtful:
+                ambiguous = ambiguous or (column, index)
+    if ambiguous:
         raise ask(
-            f"{doubtful[0].cell_at(doubtful[1])} could have the day or the month first.",
+            f"{ambiguous[0].cell_at(ambiguous[1])} could have the day or the month first.",
             "Set `date_order` to `dmy` or `mdy`.",
             offer("The day comes first", date_order="dmy"),
             offer("The month comes first", date_order="mdy"),

@@ -40,7 +40,7 @@ class Numbers:
 
 def find_decimal(columns: list[Column], grid: Grid) -> str:
     """The decimal mark. A cell that reads only one way, such as 412,5, settles it for all."""
-    doubtful: list[tuple[Column, int, str]] = []
+    ambiguous: list[tuple[Column, int, str]] = []
     whole: list[int] = []
     for column in columns:
         for index, cell in enumerate(column.cells()):
@@ -55,14 +55,14 @@ def find_decimal(columns: list[Column], grid: Grid) -> str:
             if len(marks) == 1:
                 return marks[0]
             if marks and not digits.endswith("."):
-                doubtful.append((column, index, digits))
-    if not doubtful:
+                ambiguous.append((column, index, digits))
+    if not ambiguous:
         return "."
 
-    column, index, digits = next((cell for cell in doubtful if "," in cell[2]), doubtful[0])
+    column, index, digits = next((cell for cell in ambiguous if "," in cell[2]), ambiguous[0])
     if "," not in digits and grid.separator != ";":
         # 1.312 is nearly always a decimal, unless it stands among the likes of 760.
-        typical = median(abs(float(cell[2].translate(UNGROUPED))) for cell in doubtful)
+        typical = median(abs(float(cell[2].translate(UNGROUPED))) for cell in ambiguous)
         if not 20 * typical < max(whole, default=0) < 1000:
             if grid.separator != ",":
                 message = f"{digits} was read with a decimal point. If not so, set `decimal`."

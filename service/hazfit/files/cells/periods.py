@@ -27,7 +27,7 @@ _YEARS = range(1850, 2100)
 
 
 @dataclass(frozen=True)
-class Period:
+class TimePeriod:
     unit: str | None
     """None for a bare number."""
     index: int
@@ -37,10 +37,10 @@ class Period:
 
 
 @lru_cache(maxsize=4096)
-def period_of(cell: Cell, date_order: str = "dmy") -> Period | None:
+def period_of(cell: Cell, date_order: str = "dmy") -> TimePeriod | None:
     """The period that a label names. A whole date counts in days."""
     if (seconds := seconds_of(cell, date_order)) is not None:
-        return Period("days", int(seconds // SECONDS_A_DAY), True, True)
+        return TimePeriod("days", int(seconds // SECONDS_A_DAY), True, True)
     text = folded(cell)
     tokens = _TOKEN.findall(re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1-\2", text))
     words = [token for token in tokens if not token.isdecimal() and token not in _PADDING]
@@ -49,28 +49,28 @@ def period_of(cell: Cell, date_order: str = "dmy") -> Period | None:
         return None
     if words and words[0] in MONTHS:
         year = numbers[0] + 2000 * (numbers[0] < 100) if numbers else 0
-        return Period("months", 12 * year + MONTHS[words[0]] - 1, True, bool(numbers))
+        return TimePeriod("months", 12 * year + MONTHS[words[0]] - 1, True, bool(numbers))
     unit = _UNITS[words[0]] if words else None
     years = [number for number in numbers if number in _YEARS]
     rest = [number for number in numbers if number not in _YEARS]
     if years and not rest:
-        return Period("years", years[0], True, True)
+        return TimePeriod("years", years[0], True, True)
     if years and (per_year := PER_YEAR.get(unit or "months", 0)) >= rest[0] > 0:
-        return Period(unit or "months", per_year * years[0] + rest[0] - 1, True, True)
+        return TimePeriod(unit or "months", per_year * years[0] + rest[0] - 1, True, True)
     if years and unit == "weeks":
-        return Period(unit, rest[0], False)
+        return TimePeriod(unit, rest[0], False)
     if len(rest) == 1 or (len(rest) == 2 and rest[1] == rest[0] + 1 and "." not in text):
-        return Period(unit, rest[-1], False)
+        return TimePeriod(unit, rest[-1], False)
     return None
 
 
-def in_unit(period: Period, unit: str) -> Period | None:
+def in_unit(period: TimePeriod, unit: str) -> TimePeriod | None:
     """A day as the week, month, quarter or year that holds it."""
     if period.unit == unit or not period.on_calendar:
         return period
     if period.unit != "days":
         return None
     if unit == "weeks":
-        return Period(unit, (period.index - 2) // 7, True, True)  # From Monday.
+        return TimePeriod(unit, (period.index - 2) // 7, True, True)  # From Monday.
     day, per_year = day_at(period.index * SECONDS_A_DAY), PER_YEAR[unit]
-    return Period(unit, day.year * per_year + (day.month - 1) * per_year // 12, True, True)
+    return TimePeriod(unit, day.year * per_year + (day.month - 1) * per_year // 12, True, True)

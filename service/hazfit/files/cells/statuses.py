@@ -198,8 +198,8 @@ def _sortings(unknown: list[str], meanings: dict[str, str]) -> Iterator[Choice]:
     """The ways to sort a few unknown values, or to keep many together, beside the known ones."""
     if any("," in value for value in (*unknown, *meanings)):
         return
-    doubtful = [value for value in unknown if may_be_no_fault(value) or value == _BLANK]
-    subsets = [[], unknown, doubtful, *([value] for value in unknown if len(unknown) <= 3)]
+    benign = [value for value in unknown if may_be_no_fault(value) or value == _BLANK]
+    subsets = [[], unknown, benign, *([value] for value in unknown if len(unknown) <= 3)]
     for suspended in dict.fromkeys(map(tuple, subsets)):
         sorted_ = meanings | {v: SUSPENSION if v in suspended else FAILURE for v in unknown}
         sides = [[v for v in sorted_ if sorted_[v] == side] for side in (FAILURE, SUSPENSION)]

@@ -127,12 +127,8 @@ def _prefixed(word: str) -> tuple[int, str] | None:
     for prefix, factor in _PREFIXES.items():
         rest = word.removeprefix(prefix)
         is_word = word in UNITS and word != "kcycles"
-        if (
-            rest != word
-            and rest in UNITS
-            and not is_word
-            and (prefix == "k" or rest not in _NO_MEGA)
-        ):
+        is_prefixed = rest != word and rest in UNITS and not is_word
+        if is_prefixed and (prefix == "k" or rest not in _NO_MEGA):
             return None if rest in ("s", "d") else (factor, rest)
     return None
 

@@ -15,7 +15,7 @@ from hazfit.files.cells.column import Column
 from hazfit.files.cells.grid import Cell, Grid, Row
 from hazfit.files.cells.headings import Heading
 from hazfit.files.cells.kinds import folded, is_missing, is_number, is_value
-from hazfit.files.cells.periods import PER_YEAR, Period, in_unit, period_of
+from hazfit.files.cells.periods import PER_YEAR, TimePeriod, in_unit, period_of
 from hazfit.files.cells.units import Unit
 from hazfit.files.layouts.roles import Roles, clues
 from hazfit.files.layouts.rows import Part, RowReader
@@ -32,7 +32,7 @@ _BY_DATE, _BY_AGE = NEVADA_LAYOUTS
 class Chart:
     header_row: int
     columns: range
-    first: Period
+    first: TimePeriod
     """What the first column of returns is headed."""
     date_order: str
 
@@ -52,7 +52,7 @@ def find_chart(grid: Grid, is_certain: bool = False) -> Chart | None:
     return None
 
 
-def _consecutive_periods(row: Row, order: str) -> tuple[range, Period] | None:
+def _consecutive_periods(row: Row, order: str) -> tuple[range, TimePeriod] | None:
     """The columns from the earliest period to the latest, which may run right to left."""
     periods = [period_of(cell, order) for cell in row]
     start = next((at for at, period in enumerate(periods) if period), len(row))
@@ -65,7 +65,7 @@ def _consecutive_periods(row: Row, order: str) -> tuple[range, Period] | None:
     return None
 
 
-def _first_of_run(run: list[Period]) -> Period | None:
+def _first_of_run(run: list[TimePeriod]) -> TimePeriod | None:
     for unit in ("months", "quarters", "years", "weeks"):
         alike = [in_unit(period, unit) for period in run]
         places = [period.index for period in alike if period and period.unit in (unit, run[0].unit)]
@@ -161,9 +161,10 @@ def read_chart(rows: RowReader, chart: Chart) -> list[Part]:
     if layout == _BY_DATE:
         offsets = _first_columns(starts, is_dated, returns, written)
         problem = (
-            "was shipped before the first column, so its earlier returns are unknown. Add them"
+            "was shipped before the first column, so its earlier returns are unknown. Add them, "
+            "or put each return under its own period."
         )
-        rows.refuse("count", offsets < 0, f"{problem}, or put each return under its own period.")
+        rows.refuse("count", offsets < 0, problem)
         ages, seen = np.arange(1, width + 1) - offsets[:, None], np.maximum(width - offsets, 0)
     else:
         ages = np.tile(np.arange(1, width + 1), (rows.size, 1))
@@ -183,7 +184,7 @@ def read_chart(rows: RowReader, chart: Chart) -> list[Part]:
     return [*parts, Part(seen.astype(float), np.full(rows.size, np.inf), unfailed)]
 
 
-def _labels(roles: Roles, chart: Chart) -> list[Period]:
+def _labels(roles: Roles, chart: Chart) -> list[TimePeriod]:
     """The shipments' periods, if they are all of the columns' length."""
     cells = roles["shipment"].cells() if "shipment" in roles else []
     periods = [period for cell in cells if (period := period_of(cell, chart.date_order))]

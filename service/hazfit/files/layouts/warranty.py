@@ -16,7 +16,7 @@ def periods_covered(
     """For each shipment, how many of its `seen` periods in service had their returns recorded."""
     if roles.options.warranty_limit is None:
         in_service = (ages >= 1) & (ages <= seen[:, None])
-        if last := _doubtful_end(ages, returns, written, in_service, shipped):
+        if last := _suspected_end(ages, returns, written, in_service, shipped):
             raise ask(
                 f"No shipment has returns after period {last} of its service, though some have "
                 f"served {seen.max()}. Does the chart stop at the end of a warranty?",
@@ -37,7 +37,7 @@ def periods_covered(
     return np.minimum(seen, limit)
 
 
-def _doubtful_end(
+def _suspected_end(
     ages: Index, returns: Array, written: Mask, in_service: Mask, shipped: Array
 ) -> int | None:
     """The age at which every row stops, unless chance explains that none has a later return."""

@@ -261,11 +261,8 @@ def _readings_of_times(roles: Roles, candidates: list[Column]) -> Iterator[Choic
     for first, second in permutations(numbers, 2) if len(numbers) == 2 else ():
         units = first.heading.unit, second.heading.unit
         is_pair = not (units[0] and units[1]) or units[0].agrees_with(units[1])
-        if (
-            is_pair
-            and clues.precedes(first, second)
-            and not any(map(clues.may_describe_unit, numbers))
-        ):
+        are_lives = not any(map(clues.may_describe_unit, numbers))
+        if is_pair and are_lives and clues.precedes(first, second):
             yield from _as_pair(first, second)
         if any(map(clues.has_gaps, numbers)) and second.suggested_role != "failed":
             yield offer(

@@ -18,8 +18,8 @@ def cast_values(roles: Roles) -> None:
     if not roles.has("time", "lower", "upper", "start_date", "end_date", *SIDES):
         _cast_values(roles)
     roles.cast("count", clues.numeric([c for c in roles.free if c.heading.has(_FREQUENCY)]))
-    for role, partners in (("upper", ["lower"]), ("lower", ["upper", "time"])):
-        roles.require(role, *partners)
+    roles.require("upper", "lower")
+    roles.require("lower", "upper", "time")
     roles.require("start_date", "end_date")
     roles.require("end_date", "start_date")
     if roles.is_open("status"):

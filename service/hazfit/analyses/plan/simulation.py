@@ -37,7 +37,7 @@ _FEWEST_ESTIMATES = 10
 
 
 @dataclass(frozen=True)
-class Rehearsal:
+class SimulatedTest:
     goal: Goal
     values: PlanningValues
     levels: Sequence[Covariates]

@@ -16,7 +16,7 @@ from hazfit.files.layouts.roles import SIDES, Roles, clues
 from hazfit.files.layouts.trimming import ABOVE_HEADER, COMMENT, MORE_HEADINGS
 from hazfit.files.pooling import are_unlike
 from hazfit.files.refusals import listed
-from hazfit.numerics.arrays import Index
+from hazfit.numerics.arrays import Array, Index
 
 _NINES = [10.0**digits - 1 for digits in range(3, 13)]
 _OUTCOMES = ("status", "failed", "suspended", "time")
@@ -38,7 +38,7 @@ def skipped_rows(grid: Grid) -> Iterator[Caveat]:
         yield Caveat("rows_skipped", f"Not read as data: {listed(omitted)}.{advice}")
 
 
-def doubts(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
+def caveats(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
     if lives.are_values:
         yield from _on_values(roles, lives)
         return
@@ -83,31 +83,32 @@ def _on_values(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
             "`group_column` or as a covariate in `terms`. If it says how often each value occurs, "
             "name it as `count_column`.",
         )
-    sizes = np.unique(np.abs(lives.upper[lives.lower == lives.upper]))[-2:]
-    if len(sizes) == 2 and sizes[1] in _NINES and sizes[1] > 3 * sizes[0]:
+    if nines := _placeholder(np.abs(lives.upper[lives.lower == lives.upper])):
         yield Caveat(
             "placeholders",
-            f"{sizes[1]:.0f} or its negative was read as a value. If it stands for a missing one, "
+            f"{nines:.0f} or its negative was read as a value. If it stands for a missing one, "
             "remove those rows.",
         )
 
 
+def _placeholder(values: Array) -> float | None:
+    """A number such as 9999 that stands far above all the others."""
+    top = np.unique(values)[-2:]
+    return float(top[1]) if len(top) == 2 and top[1] in _NINES and top[1] > 3 * top[0] else None
+
+
 def _on_times(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
-    if (
-        "time" in roles
-        and clues.holds_calendar_years(roles["time"])
-        and "start_reading" not in roles
-    ):
+    has_years = "time" in roles and clues.holds_calendar_years(roles["time"])
+    if has_years and "start_reading" not in roles:
         yield Caveat(
             "calendar_years",
             f"The {roles['time']} seems to hold calendar years, and was read as lives. To count "
             "from another year, set `start_date_column` and `end_date_column` instead.",
         )
-    latest = np.unique(np.where(np.isfinite(lives.upper), lives.upper, lives.lower))[-2:]
-    if len(latest) == 2 and latest[1] in _NINES and latest[1] > 3 * latest[0]:
+    if nines := _placeholder(np.where(np.isfinite(lives.upper), lives.upper, lives.lower)):
         yield Caveat(
             "placeholders",
-            f"{latest[1]:.0f} was read as a time. If it stands for no time, or for a unit that "
+            f"{nines:.0f} was read as a time. If it stands for no time, or for a unit that "
             "still works, correct those cells.",
         )
     times = np.where(np.isfinite(lives.lower), lives.lower, lives.upper)
