@@ -191,6 +191,7 @@ BY_LINE = [{"age": 1, "covariates": {"line": line}} for line in range(50)]
         (FitRequest, SOURCE, {"save": True}, {"max_work": 1000}),
         (PredictRequest, WEIBULL, {"units": {"age": [1] * 101}}, {"max_estimates": 100}),
         (PredictRequest, SOURCE, {"times": [1] * 2000}, {}),
+        (PredictRequest, SOURCE, {"return_periods": [5] * 2000}, {}),
         (
             ContrastRequest,
             {"sources": dict.fromkeys("ab", SOURCE)},

@@ -160,7 +160,8 @@ class PredictRequest(_OfSources):
     @property
     def figures(self) -> int:
         asked = (len(self.quantiles) + len(self.times)) * (1 if self.survived_to is None else 2)
-        return max(asked + len(self.measures), 1) * max(len(self.at), 1)
+        asked += len(self.measures) + len(self.return_periods)
+        return max(asked, 1) * max(len(self.at), 1)
 
     @property
     def _unit_figures(self) -> int:
