@@ -61,7 +61,9 @@ def test_each_measure_is_a_variant_whose_example_succeeds(client):
         }
         for v in variants
     ]
-    found = answer(client.post("/v1/measures", json=WEIBULL | {"measures": entries}))["measures"]
+    whole = answer(client.post("/v1/measures", json=WEIBULL | {"measures": entries}))
+    assert list(whole) == list(schemas["MeasureValues"]["properties"])
+    found = whole["measures"]
     assert [entry["name"] for entry in found if entry["value"] is not None] == list(MEASURES)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NotRequired
 from pydantic import ConfigDict, WithJsonSchema, with_config
 from typing_extensions import TypeAliasType, TypedDict
 
-from hazfit.answers.records import Record
+from hazfit.answers.records import Caveat, Record
 from hazfit.api.schemas.fields import range_keywords
 from hazfit.distributions.model import Model
 from hazfit.measures import MEASURES, Argument, Measure, TurningPoint
@@ -70,3 +70,5 @@ class MeasureValues(Record):
     """The model, in canonical form."""
     measures: list[MeasureValue]
     """The requested entries, in order."""
+    warnings: list[Caveat]
+    """Reasons to take care."""
