@@ -28,13 +28,8 @@ from hazfit.python.views import SummaryTable, View
 from hazfit.reporting.findings import CRITERIA, bounds_name
 from hazfit.reporting.plan_tables import plan_tables
 from hazfit.reporting.tables import TextTable
-from hazfit.reporting.text import (
-    MISSING,
-    digits_to_separate,
-    number,
-    percent,
-    shortened,
-)
+from hazfit.reporting.tables.sheet import decimals
+from hazfit.reporting.text import digits_to_separate, number, percent, shortened
 from hazfit.reporting.vocabulary import OF_LIVES, words_for
 from hazfit.saved.format import SavedFit
 
@@ -93,7 +88,7 @@ def _comparison(comparison: Comparison) -> View:
         [
             fit.model.label,
             fit.status.replace("_", " "),
-            *map(_decimals, (getattr(fit.criteria, criterion), fit.delta, fit.weight)),
+            *map(decimals, (getattr(fit.criteria, criterion), fit.delta, fit.weight)),
         ]
         for fit in comparison.ranking
     ]
@@ -182,7 +177,7 @@ def _stress_strength(result: StressStrength) -> View:
 def _saved(saved: SavedFit) -> View:
     best = saved.models[0]
     rows = [
-        [own.model.label, own.status.replace("_", " "), _decimals(own.weight)]
+        [own.model.label, own.status.replace("_", " "), decimals(own.weight)]
         for own in saved.models
     ]
     facts = f"From {counted(best.extent.n, 'unit')}, {counted(best.extent.n_failures, 'failure')}."
@@ -282,10 +277,6 @@ def _cell(value: Any) -> str:
 
 def _named(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {_cell(value)}" for name, value in values.items())
-
-
-def _decimals(value: float | None) -> str:
-    return MISSING if value is None else f"{value:.2f}"
 
 
 def _cut(headings: list[str], rows: list[list[str]], most: int) -> list[str | SummaryTable]:
