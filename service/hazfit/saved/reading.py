@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
+from itertools import starmap
 from os import PathLike
 from pathlib import Path
 from types import NoneType
@@ -123,7 +124,8 @@ class _Fields:
 
         listed = self.get("warnings", lambda v: isinstance(v, list) and len(v) <= _MOST_WARNINGS)
         each = (_Fields(w, Caveat, f"{self.pointer}/warnings/{j}") for j, w in enumerate(listed))
-        return [Caveat(own.get("code", is_text), own.get("message", is_text)) for own in each]
+        texts = ((own.get("code", is_text), own.get("message", is_text)) for own in each)
+        return list(starmap(Caveat, texts))
 
 
 def _model(given: Any, pointer: str) -> SavedModel:
