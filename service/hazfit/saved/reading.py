@@ -86,10 +86,8 @@ class _Fields:
     def __init__(self, given: Any, record: Any, pointer: str) -> None:
         # Some serialisers leave out what is null.
         nulls = {f.name: None for f in fields(record) if NoneType in get_args(f.type)}
-        self._given, self.pointer = (
-            nulls | dict(given) if isinstance(given, Mapping) else given,
-            pointer,
-        )
+        self._given = nulls | dict(given) if isinstance(given, Mapping) else given
+        self.pointer = pointer
         _check_keys(self._given, [field.name for field in fields(record)], pointer)
 
     def get(self, name: str, is_sound: Callable[[Any], Any], may_be_null: bool = False) -> Any:
