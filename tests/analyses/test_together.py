@@ -34,7 +34,7 @@ def awkward_data(rng):
         ("weibull", {"times": [0.5, 2], "survived_to": 0.2, "bounds": "lower", "measures": []}),
         ("lognormal", {"quantiles": [0.001, 0.9], "confidence": 0.8, "bounds": "upper"}),
         ("loglogistic", {"return_periods": [20], "measures": []}),
-        ("inverse_weibull", {}),
+        ("inverse_weibull", {"measures": []}),
         ("exponential", {"parameter_count": "declared"}),
         ({"family": "weibull", "fixed": {"shape": 2}}, {}),
     ],

@@ -1,7 +1,8 @@
 """Equal-tailed bounds from draws that follow the whole likelihood, its edges and peaks included."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import ndtri
@@ -16,10 +17,12 @@ from hazfit.quantities.of_systems import SystemMean
 from hazfit.quantities.quantity import Quantity
 from hazfit.requests.options import IntervalsUsed
 from hazfit.search.estimates import ParameterEstimate, PointEstimate
+from hazfit.uncertainty.choice import needs_the_whole_likelihood
 from hazfit.uncertainty.draws import Drawn, ParameterDraws
 from hazfit.uncertainty.ends import LOG_OF_NO_LIFE
 from hazfit.uncertainty.interface import Linearised, Uncertainty
 from hazfit.uncertainty.intervals import Sides, levels_of, widest
+from hazfit.uncertainty.methods.profile.extremes import extremes
 from hazfit.uncertainty.methods.wald import Wald, wald_bounds
 from hazfit.uncertainty.saved import SavedEstimate
 
@@ -43,8 +46,8 @@ class FromDraws(Uncertainty):
         for _, values, weights in self.values(asked.quantities):
             found.append(weighted_quantiles(values, weights, levels))
             if (inside := self._inside_the_region(len(weights), level)).any():
-                extremes = [side * np.fmax.reduce(side * values[inside]) for side in sides]
-                found[-1] = widest(sides, found[-1], np.array(extremes))
+                ends = [side * np.fmax.reduce(side * values[inside]) for side in sides]
+                found[-1] = widest(sides, found[-1], np.array(ends))
         if len(self.estimates) > 1 and any(q.subject.is_a_system for q in asked.quantities):
             # Each part's draws lean towards a higher hazard, and in a system those leanings add up.
             by_wald = wald_bounds(asked.values, asked.errors, level, sides)
@@ -53,17 +56,26 @@ class FromDraws(Uncertainty):
         return np.hstack(found)
 
     def draws(self, count: int) -> list[Drawn]:
-        """Shuffled, so that any run of them is a fair sample."""
+        return self._shuffled(count, [self.options.level])
+
+    def in_order(self, count: int, levels: Collection[float] = ()) -> list[Drawn]:
+        """For each estimate, equally likely draws from the shortest-lived to the longest.
+
+        A few of a composite's give way to the extremes of its confidence region at these `levels`.
+        """
+        return [
+            _with_extremes(self._thinned(j, count), estimate, levels)
+            for j, estimate in enumerate(self.estimates)
+        ]
+
+    def _shuffled(self, count: int, levels: Collection[float] = ()) -> list[Drawn]:
+        """Any run of these is a fair sample."""
         return [
             own.take(np.random.default_rng(self.options_of(j).seed).permutation(count))
             if isinstance(own, ParameterDraws)
             else own
-            for j, own in enumerate(self.in_order(count))
+            for j, own in enumerate(self.in_order(count, levels))
         ]
-
-    def in_order(self, count: int) -> list[Drawn]:
-        """For each estimate, equally likely draws from the shortest-lived to the longest."""
-        return [self._thinned(j, count) for j in range(len(self.estimates))]
 
     def _thinned(self, source: int, count: int) -> Drawn:
         estimate, own = self.estimates[source], self._weighted[source]
@@ -133,7 +145,7 @@ class FromDraws(Uncertainty):
     def _equally_likely(self, count: int) -> tuple[Coordinates, Array | None]:
         """So many draws of all the estimates jointly, and the first one's falls."""
         if count not in self._joint:
-            drawn = [own if isinstance(own, ParameterDraws) else None for own in self.draws(count)]
+            drawn = [d if isinstance(d, ParameterDraws) else None for d in self._shuffled(count)]
             spaces = [
                 LocalSpace.fixed(
                     e.space.model, own.working if own else e.space.working_at(e.point[None])
@@ -146,6 +158,22 @@ class FromDraws(Uncertainty):
     @cached_property
     def _joint(self) -> dict[int, tuple[Coordinates, Array | None]]:
         return {}
+
+
+def _with_extremes(drawn: Drawn, estimate: ParameterEstimate, levels: Collection[float]) -> Drawn:
+    if not (isinstance(drawn, ParameterDraws) and isinstance(estimate, PointEstimate)):
+        return drawn
+    if not (levels and estimate.model.components and needs_the_whole_likelihood(estimate)):
+        return drawn
+    if drawn.falls is None:
+        return drawn
+    found = [estimate.once(("extremes", at), partial(extremes, estimate, at)) for at in levels]
+    points, falls = map(np.concatenate, zip(*found, strict=True))
+    rows = np.linspace(0, len(drawn.falls), len(falls) + 2, dtype=np.intp)[1:-1]
+    mixed = replace(drawn, working=drawn.working.copy(), falls=(all_falls := drawn.falls.copy()))
+    if len(rows):
+        mixed.working[rows], all_falls[rows] = estimate.space.working_at(points), falls
+    return mixed
 
 
 def _can_be_drawn(estimate: ParameterEstimate) -> bool:

@@ -9,9 +9,8 @@ from hazfit.numerics.arrays import Array
 from hazfit.quantities.quantity import Quantity
 from hazfit.search.estimates import ParameterEstimate, PointEstimate
 from hazfit.uncertainty.choice import needs_the_whole_likelihood
-from hazfit.uncertainty.interface import Linearised, Uncertainty
+from hazfit.uncertainty.interface import Linearised, Uncertainty, method_named
 from hazfit.uncertainty.intervals import Sides, widest
-from hazfit.uncertainty.methods.draws import FromDraws
 from hazfit.uncertainty.methods.profile.curves import region_bounds
 from hazfit.uncertainty.methods.profile.surface import has_a_top, joint_surface, surface_of
 from hazfit.uncertainty.methods.wald import wald_bounds
@@ -34,9 +33,8 @@ class Profile(Uncertainty):
             map(needs_the_whole_likelihood, with_data)
         ):
             return bounds
-        return widest(
-            sides, bounds, FromDraws(self.estimates, self.options).bounds(asked, level, sides)
-        )
+        draws = method_named("draws")(self.estimates, self.options)
+        return widest(sides, bounds, draws.bounds(asked, level, sides))
 
 
 def profile_bounds(
