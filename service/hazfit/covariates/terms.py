@@ -256,11 +256,13 @@ def _from_data(term: Term, conditions: Conditions, pointer: str) -> Term:
         )
     relation = term.relation or ("categorical" if column.is_text.all() else "linear")
     if relation != "categorical":
-        numbers = np.unique(column.numbers[~column.is_text])
-        middle = float(numbers[(len(numbers) - 1) // 2]) if len(numbers) else 1.0
         given = replace(term, relation=relation)
         _consistent(given, pointer)
-        return given if term.reference is not None else replace(given, reference=middle)
+        if term.reference is not None:
+            return given
+        numbers = np.unique(column.numbers[~column.is_text])
+        middle = float(numbers[(len(numbers) - 1) // 2]) if len(numbers) else 1.0
+        return replace(given, reference=middle)
     values = term.levels or column.distinct[0]
     if len(values) > MOST_LEVELS:
         raise InputError(

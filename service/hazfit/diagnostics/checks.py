@@ -19,6 +19,7 @@ from hazfit.likelihood.redundancy import alike_targets
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Index
 from hazfit.numerics.jet import value_of
+from hazfit.search import location_scale
 from hazfit.search.estimates import PointEstimate
 from hazfit.search.peaks import MOST_FINAL_STEPS, climbed
 from hazfit.search.refusals import check_information
@@ -269,10 +270,13 @@ def height_of(searcher: Searcher, model: Model, wary: bool = False) -> Height | 
     try:
         if wary:
             check_information(searcher.clocked, model)
+        space = ParameterSpace(model, searcher.span)
+        quick = location_scale.solve(Likelihood(space, searcher.data), value_only=True)
+        if quick and quick.regular[0]:
+            return Height(float(quick.value[0]), space.size)
         result = searcher.search(model)
     except InputError:
         return None
-    space = result.likelihood.space
     if not result.peaks or (space.has_threshold and not result.maximum):
         return None
     return Height(result.best.value, space.size, result.maximum is not None)

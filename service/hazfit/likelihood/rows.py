@@ -1,6 +1,7 @@
 """A sample's rows, sorted by the kind of probability that each contributes."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -48,6 +49,8 @@ class LikelihoodData:
     conditions: Conditions | None = None
     by_mode: tuple[RowGroup, ...] = ()
     """For the models that use the modes."""
+    designs: dict[Hashable, Array] = field(default_factory=dict)
+    """Centred design matrices of the groups' rows, kept for the next model with the same terms."""
 
     @classmethod
     def of(cls, clocked: Sample, support: Support, spread: float) -> "LikelihoodData":

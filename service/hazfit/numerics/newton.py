@@ -20,9 +20,10 @@ Pruner: TypeAlias = Callable[["EndPoints", Index, int], Mask]
 FLAT = 1e-6
 """A curvature below this is a ridge: on a log scale, a standard error above 1,000."""
 
-_SETTLED_GAIN = 1e-11
+SETTLED_GAIN = 1e-11
 _SETTLED_GAIN_ON_A_RIDGE = 1e-8
 _ROUNDING = 2e-13
+_MOST_HASTE = 4.0
 _MOST_CORRECTIONS, _RECOVERABLE = 3, 0.75
 """A failed step is corrected if going back across the ridge promises this share of its loss."""
 
@@ -47,10 +48,12 @@ def climb(
     most_steps: int,
     prune: Pruner | None = None,
     enough: Array | None = None,
+    tolerance: float = SETTLED_GAIN,
 ) -> EndPoints:
     """Maximise from every start. A value that is not finite marks a point to avoid.
 
     A start ends, unsettled, once a whole Newton step promises less than its entry of `enough`.
+    It has reached a peak once the step promises less than `tolerance`, and still takes that step.
     """
     low, high = box
     rows = np.arange(len(starts))
@@ -67,7 +70,7 @@ def climb(
     kept = np.zeros((len(rows), size + 3, size))
     kept[:, 0] = trial
     radius, length = np.ones(len(rows)), np.zeros(len(rows))
-    promised, corrections = np.zeros((2, len(rows)))
+    promised, corrections, flattest, haste = np.zeros((4, len(rows)))
     for number in range(most_steps):
         value, gradient, hessian = objective(trial, rows)
         usable = np.isfinite(value + np.add.reduce(hessian, (1, 2)) + np.add.reduce(gradient, 1))
@@ -87,6 +90,13 @@ def climb(
         grown = np.where(rise + regained > 0.4 * promised, np.maximum(radius, 2 * length), radius)
         radius = np.where(better, grown, np.where(correcting, radius, 0.3 * length))
         base, (along, gain) = kept, _step(kept, radius)
+        # Towards an edge ℓ levels off exponentially. Newton's steps then stay the same size, and
+        # each gains a quarter more than it promised. So they are lengthened.
+        is_levelling = better & (rise > 1.2 * promised) & (gain < 0.45 * promised)
+        is_levelling &= np.abs(np.abs(along[:, 0]) - flattest) < 0.2 * flattest
+        flattest = np.abs(along[:, 0])
+        haste = np.where(is_levelling, np.minimum(2 * haste, _MOST_HASTE), 1)
+        along[:, 0] *= haste
         if correcting.any():
             base = np.where(correcting[:, None, None], model, kept)
             along[correcting] = across[correcting]
@@ -94,9 +104,9 @@ def climb(
         length = np.where(correcting, length, np.maximum.reduce(np.abs(along), 1))
         promised = np.where(correcting, promised, gain)
 
-        live = correcting | (gain > _SETTLED_GAIN_ON_A_RIDGE)
+        live = correcting | (gain > max(tolerance, _SETTLED_GAIN_ON_A_RIDGE))
         if not live.all():
-            live |= _settle(result, rows, kept, gain, radius, ~live, box)
+            live |= _settle(result, rows, kept, gain, radius, ~live, box, tolerance)
         if enough is not None:
             live &= correcting | ~better | (gain > enough[rows]) | (length >= radius)
         if prune is not None:
@@ -106,6 +116,7 @@ def climb(
                 break
             rows, trial, kept, radius = rows[live], trial[live], kept[live], radius[live]
             length, promised, corrections = length[live], promised[live], corrections[live]
+            flattest, haste = flattest[live], haste[live]
     return result
 
 
@@ -192,15 +203,16 @@ def _settle(
     radius: Array,
     slow: Mask,
     box: tuple[Array, Array],
+    tolerance: float,
 ) -> Mask:
     """Records the slow rows that have converged, and returns those that need more steps."""
     point, slopes, curvatures = kept[:, 0], kept[:, 1], kept[:, 2]
     peaked = curvatures[:, 0] > np.maximum(FLAT, 1e-14 * curvatures[:, -1])
     remaining = 0.5 * np.vecdot(slopes, slopes / curvatures)
     # Where rounding has shrunk the region to nothing, a thousandth of a standard error will do.
-    stuck = (gain < 1e-3 * _SETTLED_GAIN) | (radius < 1e-9)
-    arrived = peaked & (remaining < np.where(stuck, 5e-7, _SETTLED_GAIN))
-    done = slow & (arrived | stuck | ~peaked)
+    stuck = (gain < 1e-3 * SETTLED_GAIN) | (radius < 1e-9)
+    arrived = peaked & (remaining < np.where(stuck, max(5e-7, tolerance), tolerance))
+    done = slow & (arrived | stuck | (~peaked & (gain <= _SETTLED_GAIN_ON_A_RIDGE)))
     inside = ((point > box[0]) & (point < box[1])).all(1)
     result.settled[rows[done]] = np.isfinite(result.value[rows[done]])
     found = done & arrived & inside
@@ -209,5 +221,6 @@ def _settle(
         # The last step needs no evaluation, and doubles the correct digits.
         last = kept[found, 3:] @ (slopes / curvatures)[found, :, None]
         result.point[rows[found]] += last[:, :, 0]
+        result.value[rows[found]] += remaining[found]
     unfinished: Mask = slow & ~done
     return unfinished

@@ -17,6 +17,7 @@ from hazfit.distributions.laws import LARGEST_EXTREME, LOGISTIC, NORMAL, SMALLES
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.rows import RowGroup
 from hazfit.numerics.arrays import Array, Mask, everywhere
+from hazfit.numerics.jet import Plain
 from hazfit.numerics.newton import EndPoints
 from hazfit.numerics.special import LOG_ROOT_2PI
 from hazfit.search import weibull
@@ -31,12 +32,17 @@ _FAINT = 1e-3
 """A curvature below this may be a ridge, which the general search must judge."""
 _BLOCK = 16_000
 """The number of points evaluated at once, small enough to stay in the cache."""
+_FEW_ROWS, _LONG_ROW = 16, 2_000
+"""BLAS multiplies a few long rows twice as fast one at a time as all together."""
 _THINNED_ABOVE, _THINNED_TO = 20_000, 4_000
 """A large sample starts from the fit to a part of it, which halves its steps."""
 
 
-def solve(likelihood: Likelihood) -> EndPoints | None:
-    """The maximum for each sample. Where `regular` is false, the general search must decide."""
+def solve(likelihood: Likelihood, value_only: bool = False) -> EndPoints | None:
+    """The maximum for each sample. Where `regular` is false, the general search must decide.
+
+    With `value_only`, the point is rougher, and the log-likelihood is still right to 1e-6.
+    """
     space, data = likelihood.space, likelihood.data
     law = space.structure.paper
     if (
@@ -64,9 +70,12 @@ def solve(likelihood: Likelihood) -> EndPoints | None:
         strides = [max(1, weight.shape[-1] // _THINNED_TO) for weight in weights]
         some = [np.ascontiguousarray(m[..., ::k]) for m, k in zip(rows, strides, strict=True)]
         scaled = [w[..., ::k] * k for w, k in zip(weights, strides, strict=True)]
-        rough = _newton(law, some, scaled, _started(law, some, scaled, known), free)
+        rough = _newton(law, some, scaled, _started(law, some, scaled, known), free, 1)
     start = rough[0] if rough and everywhere(rough[3]) else _started(law, rows, weights, known)
-    theta, value, information, found = _newton(law, rows, weights, start, free)
+    # The quadratic model's error in the gain is about gain^1.5 / √failures.
+    failures = np.add.reduce(weights[0], -1)
+    settled = 3e-5 * np.cbrt(failures) if value_only else _SETTLED
+    theta, value, information, found = _newton(law, rows, weights, start, free, settled)
 
     a = theta.T[0]
     jacobian = np.zeros((*theta.shape, space.size))
@@ -78,7 +87,7 @@ def solve(likelihood: Likelihood) -> EndPoints | None:
         point.T[j], jacobian[..., j] = way * np.log(a / known), way * theta
     information = jacobian.mT @ information @ jacobian
     regular = np.array(found & (a < 1e6) & _is_peaked(information), ndmin=1)
-    value = value - np.add.reduce(weights[0], -1) * math.log(spread) + data.constant
+    value = value - failures * math.log(spread) + data.constant
     hessian = -information.reshape(-1, space.size, space.size)
     return EndPoints(point.reshape(-1, space.size), value, hessian, regular, regular)
 
@@ -95,8 +104,11 @@ def _rows(likelihood: Likelihood, group: RowGroup, mover: int, location: float) 
         assert data.conditions is not None
         assert group.condition is not None
         matrix, offset = whitening.effect.design(data.conditions)
-        design = matrix[:, 0].take(group.condition, 1).swapaxes(0, 1)
-        design -= whitening.centre[:, None]
+        # The checks of a fit use the same design again, each with a coefficient held at 0.
+        key = whitening.effect.terms, group.kind, whitening.centre.tobytes()
+        if (design := data.designs.get(key)) is None:
+            design = data.designs[key] = matrix[:, 0].take(group.condition, 1).swapaxes(0, 1)
+            design -= whitening.centre[:, None]
         np.matmul(whitening.by_coordinate.T / -spread, design, out=rows[:, 2:])
         known = np.array([space.model.fixed.get(name, 0.0) for name in whitening.effect.names])
         if known.any():
@@ -122,7 +134,7 @@ def _started(law: Law, rows: list[Array], weights: list[Array], a: float) -> Arr
 
 
 def _newton(
-    law: Law, rows: list[Array], weights: list[Array], theta: Array, free: slice
+    law: Law, rows: list[Array], weights: list[Array], theta: Array, free: slice, settled: Plain
 ) -> tuple[Array, Array, Array, Mask]:
     """The maximum, ℓ there, its information, and whether it was reached."""
     failures = np.add.reduce(weights[0], -1)
@@ -144,7 +156,7 @@ def _newton(
             logs, slope, bend = curve(times(matrix.mT, trial))
             value += np.vecdot(logs, weight)
             gradient += times(matrix, slope * weight)
-            information += (matrix * (bend * weight)[..., None, :]) @ matrix.mT
+            information += _weighted_squares(matrix, bend * weight)
         better = value >= best - 1e-12 * abs(value)
         newton = np.zeros(theta.shape)
         try:
@@ -156,10 +168,21 @@ def _newton(
         else:
             theta, best = np.where(better[..., None], trial, theta), np.where(better, value, best)
             step = np.where(better[..., None], newton, step / 3)
-        found = better & (abs(np.vecdot(newton, gradient)) < _SETTLED + 1e-17 * abs(value))
-        if everywhere(found | ~np.isfinite(best)):
+        gain = np.vecdot(newton, gradient)
+        found = better & (abs(gain) < settled + 1e-17 * abs(value))
+        if everywhere(found | ~np.isfinite(best + gain * better)):
             break
-    return theta + step, best, information, found
+    return theta + step, best + gain / 2, information, found
+
+
+def _weighted_squares(matrix: Array, weight: Array) -> Array:
+    weighted = matrix * weight[..., None, :]
+    if matrix.ndim > 2 or matrix.shape[1] < _LONG_ROW or len(matrix) > _FEW_ROWS:
+        return weighted @ matrix.mT
+    squares = np.empty((len(matrix), len(matrix)))
+    for j, row in enumerate(weighted):
+        squares[j, j:] = squares[j:, j] = matrix[j:] @ row
+    return squares
 
 
 def _times_each(matrices: Array, vectors: Array) -> Array:
@@ -167,8 +190,12 @@ def _times_each(matrices: Array, vectors: Array) -> Array:
 
 
 def _solved(information: Array, gradient: Array) -> Array:
-    if gradient.ndim > 1:
-        return np.linalg.solve(information, gradient[:, :, None])[:, :, 0]
+    if gradient.ndim > 1:  # One singular sample must not stop the others.
+        usable = (np.linalg.det(information) > 0)[:, None, None]
+        steps = np.linalg.solve(
+            np.where(usable, information, np.eye(gradient.shape[1])), gradient[:, :, None]
+        )
+        return np.where(usable, steps, np.nan)[:, :, 0]
     _, step, singular = dposv(information, gradient)  # NumPy's costs five times as much
     if singular:
         raise np.linalg.LinAlgError

@@ -10,7 +10,7 @@ from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.rows import LikelihoodData
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array, Index, Mask
-from hazfit.numerics.newton import EndPoints, Pruner, climb, covariance_root
+from hazfit.numerics.newton import SETTLED_GAIN, EndPoints, Pruner, climb, covariance_root
 from hazfit.requests.options import Method
 from hazfit.search import location_scale
 from hazfit.search.components import ComponentFailures, in_order
@@ -18,8 +18,10 @@ from hazfit.search.diagnosis import boundary_of
 from hazfit.search.estimators.rank_regression import pivotal_root, regress
 from hazfit.search.estimators.spacings import as_spacings
 from hazfit.search.peaks import peak_of
+from hazfit.search.searcher import has_one_peak
 
 _MOST_STEPS = 100
+_MANY_FAILURES = 500
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,9 @@ def refit(space: ParameterSpace, batch: Sample, method: Method, starts: Array) -
     likelihood = Likelihood(space, criterion)
     best = location_scale.solve(likelihood)
     if best is None:
-        best = _best_of(likelihood, len(failed), starts)
+        best = _best_of(likelihood, len(failed), starts, _tolerance(space, batch))
     elif len(again := np.flatnonzero(any_failed & ~best.regular)):
-        climbed = _best_of(likelihood.take(again), len(again), starts)
+        climbed = _best_of(likelihood.take(again), len(again), starts, SETTLED_GAIN)
         best.settled = best.settled.copy()
         for field in fields(EndPoints):
             getattr(best, field.name)[again] = getattr(climbed, field.name)
@@ -78,7 +80,17 @@ def refit(space: ParameterSpace, batch: Sample, method: Method, starts: Array) -
     return Refits(space, data, best.point, roots, best.regular & usable, usable, best)
 
 
-def _best_of(likelihood: Likelihood, samples: int, starts: Array) -> EndPoints:
+def _tolerance(space: ParameterSpace, batch: Sample) -> float:
+    """A lone peak that rests on many failures is so nearly quadratic that its last steps add
+    nothing. This gain leaves an estimate within 0.001 standard errors, and those within 0.3%."""
+    failures = int((batch.is_exact & (batch.count > 0)).sum(1).min())
+    is_quadratic = (
+        failures >= _MANY_FAILURES and not space.whitenings and has_one_peak(space, batch)
+    )
+    return min(4e-6 * failures, 0.02) if is_quadratic else SETTLED_GAIN
+
+
+def _best_of(likelihood: Likelihood, samples: int, starts: Array, tolerance: float) -> EndPoints:
     each = len(starts)
     state = climb(
         lambda points, rows: likelihood(points, rows // each),
@@ -86,6 +98,7 @@ def _best_of(likelihood: Likelihood, samples: int, starts: Array) -> EndPoints:
         likelihood.space.box,
         _MOST_STEPS,
         _merging(each) if each > 1 else None,
+        tolerance=tolerance,
     )
     value, regular = state.value.reshape(samples, each), state.regular.reshape(samples, each)
     eligible = np.where(regular | ~regular.any(1, keepdims=True), value, -np.inf)

@@ -32,8 +32,10 @@ class Cohorts:
         cutoff = np.full(len(rows), np.inf) if data.cutoff is None else data.cutoff[rows]
         condition = np.zeros(len(rows)) if data.condition is None else data.condition[rows]
         keys = np.column_stack((np.minimum(cuts, cutoff[:, None]), cutoff, condition))
-        distinct, where = np.unique(keys, axis=0, return_inverse=True)
-        counts = np.bincount(where.ravel(), count, len(distinct)).astype(float)
+        order = np.lexsort(keys.T[::-1])  # `np.unique` sorts rows ten times as slowly
+        is_new = np.append(True, (keys[order[1:]] != keys[order[:-1]]).any(1))[: len(keys)]
+        distinct = keys[order[is_new]]
+        counts = np.bincount(np.cumsum(is_new) - 1, count[order], len(distinct)).astype(float)
         return cls(distinct[:, :-2], counts, distinct[:, -2], distinct[:, -1].astype(np.intp))
 
 
