@@ -5,6 +5,7 @@ RUN python -m venv /opt/hazfit
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
 COPY service service
+COPY openapi/openapi.json openapi/
 # With the cluster extra, so that one image is the service, the scheduler and the workers.
 RUN /opt/hazfit/bin/pip install --no-cache-dir --constraint constraints.txt '.[cluster]'
 

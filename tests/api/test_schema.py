@@ -7,6 +7,9 @@ import sys
 
 import pytest
 
+from hazfit.api.app import create_app
+from hazfit.api.openapi import built_schema
+from hazfit.api.settings import Settings
 from hazfit.measures import MEASURES
 from tests.api.calls import WEIBULL, answer
 from tests.processes import ROOT
@@ -21,7 +24,8 @@ JSON_BODIES = {
 
 
 def test_the_committed_schema_is_current(client):
-    is_current = answer(client.get("/openapi.json")) == SCHEMA
+    built = json.loads(json.dumps(built_schema(create_app(Settings()))))
+    is_current = built == SCHEMA == answer(client.get("/openapi.json"))
     assert is_current, "Run `make openapi` and commit the result."
 
 

@@ -28,7 +28,6 @@ def run(command, folder):
 
 def follow_recipe(language, service, folder):
     """Saves the recipe's program, and runs its commands but those that install."""
-    service.client.get("/openapi.json")  # On a busy machine, generators time out on its making.
     section = PAGE.split(f"\n## {language}\n")[1].replace("http://127.0.0.1:8000", service.url)
     commands, program = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)[:2]
     (folder / program.split()[1]).write_text(program)
@@ -47,7 +46,6 @@ def assert_gives_b10(printed):
 @pytest.mark.skipif(not GENERATOR.exists(), reason="`make test` installs the generator.")
 def test_a_generated_python_client_calls_every_route(service, tmp_path):
     # The document is built on first use, and the generator waits only five seconds for it.
-    service.client.get("/openapi.json", timeout=120)
     assert_gives_b10(follow_recipe("Python", service, tmp_path))
     shutil.copy(Path(__file__).with_name("call_every_route.py"), tmp_path)
     command = f"python call_every_route.py {service.url} {ROOT / 'examples'}"

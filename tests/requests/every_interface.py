@@ -16,6 +16,7 @@ import hazfit
 from hazfit.api.app import create_app
 from hazfit.api.form_body import UploadedFile
 from hazfit.api.limits import Limits
+from hazfit.api.openapi import built_schema
 from hazfit.api.routes import decisions, files, fits
 from hazfit.api.schemas.body import Body
 from hazfit.api.settings import Settings
@@ -56,7 +57,7 @@ def main(name, others):
     function, given = getattr(hazfit, name), others | {"probe": 7.5}
     flags = [f"--{key.replace('_', '-')}={str(value).strip('[]')}" for key, value in given.items()]
     form = given | {"file": UploadedFile("life.csv", CSV.encode()), "probe": "7.5"}
-    schemas = create_app(Settings()).openapi()["components"]["schemas"]
+    schemas = built_schema(create_app(Settings()))["components"]["schemas"]
     json_route = getattr(decisions, name, None) or getattr(fits, name)
     return {
         "reached": {

@@ -2,12 +2,13 @@
 
 import copy
 import json
-import threading
 import warnings
 from dataclasses import is_dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any, cast
 
+import orjson
 from fastapi import FastAPI, Request, Response
 from fastapi.openapi.utils import get_openapi
 from fastapi.routing import APIRoute
@@ -23,6 +24,10 @@ from hazfit.api.problems import PROBLEM_JSON, Problem
 from hazfit.api.worker_route import STREAMS, WorkerRoute
 from hazfit.version import __version__
 
+_STORED = (
+    Path(__file__).with_name("openapi.json"),  # in a wheel
+    Path(__file__).parent / "../../../openapi/openapi.json",  # in a checkout
+)
 _REFERENCE = "#/components/schemas/{model}"
 _DESCRIPTION = """\
 Fits lifetime distributions to exact, censored and truncated data. Start with **POST /v1/fit**:
@@ -83,28 +88,42 @@ ALSO_STREAMS: dict[int | str, dict[str, Any]] = {
 
 
 def publish_schema(app: FastAPI, *, secured: bool, root_path: str) -> None:
-    """Make this the application's document. It is built when it is first asked for."""
-    app.openapi = cache(lambda: _document(app, secured, root_path))  # type: ignore[method-assign]
-    building = threading.Lock()
+    """Serves the committed document, since building it takes seconds. A test keeps it current."""
+
+    @cache
+    def document() -> dict[str, Any]:
+        stored = next(filter(Path.exists, _STORED))
+        return _as_deployed(orjson.loads(stored.read_bytes()), secured, root_path)
 
     def serve_schema(_: Request) -> Response:
-        with building:
-            return json_response(app.openapi())
+        return json_response(document())
 
-    # Ahead of FastAPI's own route, which would build it on the event loop and not in a thread.
+    app.openapi = document  # type: ignore[method-assign]
+    # Ahead of FastAPI's own route, which would encode it slowly, and on the event loop.
     app.routes.insert(0, Route("/openapi.json", serve_schema, include_in_schema=False))
 
 
-def _document(app: FastAPI, secured: bool, root_path: str) -> dict[str, Any]:
+def _as_deployed(document: dict[str, Any], secured: bool, root_path: str) -> dict[str, Any]:
+    if root_path:
+        document["info"]["description"] = _DESCRIPTION.format(root_path=root_path)
+        document["servers"] = [{"url": root_path}]
+    if secured:
+        document["components"]["securitySchemes"] = _KEYS
+        for operation in _guarded_operations(document):
+            operation["security"] = [{name: []} for name in _KEYS]
+    return document
+
+
+def built_schema(app: FastAPI) -> dict[str, Any]:
+    """The document of the application's routes, with no keys and no root path."""
     # FastAPI hides this false alarm about its own aliases, but not where the build is deferred.
     with warnings.catch_warnings(action="ignore", category=UnsupportedFieldAttributeWarning):
         document = get_openapi(
             title=app.title,
             version=__version__,
-            description=_DESCRIPTION.format(root_path=root_path),
+            description=_DESCRIPTION.format(root_path=""),
             routes=[_documented(route) for route in app.routes if isinstance(route, APIRoute)],
             tags=[{"name": name, "description": text} for name, text in _TAGS.items()],
-            servers=[{"url": root_path}] if root_path else None,
             separate_input_output_schemas=False,
         )
     _restore_examples(document, app)
@@ -118,13 +137,14 @@ def _document(app: FastAPI, secured: bool, root_path: str) -> dict[str, Any]:
     _name_variants(schemas)
     _list_constants_in_unions(schemas)
     components["schemas"] = dict(sorted(schemas.items()))
-    if secured:
-        components["securitySchemes"] = _KEYS
-    for path, operations in document["paths"].items():
-        if not is_open(path):
-            for operation in operations.values():
-                _complete(operation, secured)
+    for operation in _guarded_operations(document):
+        _add_problems(operation)
     return document
+
+
+def _guarded_operations(document: dict[str, Any]) -> list[dict[str, Any]]:
+    guarded = (methods for path, methods in document["paths"].items() if not is_open(path))
+    return [operation for methods in guarded for operation in methods.values()]
 
 
 def _documented(route: APIRoute) -> APIRoute:
@@ -178,14 +198,12 @@ def _list_constants_in_unions(node: Any) -> None:
         _list_constants_in_unions(child)
 
 
-def _complete(operation: dict[str, Any], secured: bool) -> None:
+def _add_problems(operation: dict[str, Any]) -> None:
     problems = _PROBLEMS | (_PROBLEMS_WITH_A_BODY if "requestBody" in operation else {})
     responses = operation["responses"]
     responses.pop("422", None)
     responses |= {status: problem_response(text) for status, text in problems.items()}
     operation["responses"] = dict(sorted(responses.items()))
-    if secured:
-        operation["security"] = [{name: []} for name in _KEYS]
 
 
 def _reference(kind: type) -> dict[str, str]:

@@ -62,13 +62,26 @@ def with_fields(declaration: type, *left_out: str) -> Callable[[type[_Body]], ty
             for name, option in options.items()
             if name not in own and option != body.declared.get(name)
         }
-        result = create_model(
-            body.__name__, __base__=body, __module__=body.__module__, __doc__=body.__doc__, **added
-        )
+        result = _derived(body, body, added)
         result.declared = {**body.declared, **options}
         return result
 
     return decorate
+
+
+def _derived(base: type[_Body], like: type, added: dict[str, Any]) -> type[_Body]:
+    """The fields have their descriptions already. Searching the source for docstrings would be a
+    third of the start-up, so only subclasses do that."""
+    result = create_model(
+        like.__name__,
+        __base__=base,
+        __module__=like.__module__,
+        __doc__=like.__doc__,
+        __cls_kwargs__={"use_attribute_docstrings": False},
+        **added,
+    )
+    result.model_config["use_attribute_docstrings"] = True
+    return result
 
 
 def _field(option: Option) -> Any:
@@ -93,6 +106,6 @@ def _json_type(hint: Any) -> Any:
         container = fields.ShortList if get_origin(hint) is Sequence else fields.ShortDict
         return cast(Any, container)[_json_type(get_args(hint)[-1])]
     if is_declaration(hint):
-        nested = create_model(hint.__name__, __base__=Body, __doc__=hint.__doc__)
+        nested = _derived(Body, hint, {})
         return Annotated[with_fields(hint)(nested), _AS_ARGUMENTS]
     return hint
