@@ -78,7 +78,7 @@ def test_a_bootstrap_of_a_model_far_from_the_data_is_refused_before_it_draws():
                 "method": "rank_regression_x",
             },
             "/method",
-            "seen from new",
+            "observed from new",
         ),
     ],
 )

@@ -44,8 +44,10 @@ def check_request(sample: Sample, model: Model, options: FitOptions) -> None:
     if options.cluster is not None:
         clusters_of(sample, options.cluster)
     if options.is_robust and (not sample.n_failures or is_shifted_exponential(model)):
-        detail = "A robust variance needs a regular maximum, which no failures or a threshold at"
-        raise InputError(f"{detail} the first failure can't give. Leave it out.", "/variance")
+        detail = "A robust variance can't be computed with no failures, or with a threshold at"
+        raise InputError(
+            f"{detail} the first failure. Leave `variance` and `cluster` out.", "/variance"
+        )
     if options.method != "mle":
         _check_method(sample, model, options)
     if sample.weight is not None and (options.p_values or options.interval_method == "bootstrap"):
@@ -77,12 +79,14 @@ def check_information(clocked: Sample, model: Model) -> None:
     if anywhere(clocked.is_exact):
         return
     if (clocked.lower == clocked.entry).all() and model.structure.support.is_discrete:
-        detail = "Every count is the least that it could be, so the data set no lower limit."
+        detail = (
+            "Every count is the smallest that could be recorded, so the mean can't be estimated."
+        )
         raise InputError(f"{detail} Give the model `priors`.", "/data")
     if (clocked.lower == clocked.entry).all() and clocked.cutoff is None:
         raise InputError(
-            "Every unit had failed by its first check, so life could be as short as one likes. "
-            "Add units that were seen working, or exact failure times.",
+            "Every unit had failed by its first inspection, so the data set no lower limit on "
+            "life. Add units that were seen working, or exact failure times.",
             "/data",
         )
     checks = len(np.unique(np.append(finite_bounds(clocked), clocked.entry))) - 1
@@ -106,8 +110,8 @@ def _check_fractions(clocked: Sample, model: Model, last: str) -> None:
     if unseen.get(last) and f"{last}.fraction" not in model.fixed:
         field = "a `cutoff`" if last == "limited" else "an `entry`"
         raise InputError(
-            f"Every unit has {field}, so the data can't tell the `{last}` fraction. Drop that "
-            "generator, or fix its fraction from the number of units made.",
+            f"Every unit has {field}, so the `{last}` fraction can't be estimated from these "
+            "data. Drop that generator, or fix its fraction from the number of units made.",
             "/model/generators",
         )
 
@@ -164,8 +168,9 @@ def _has_density_at_zero(model: Model) -> bool:
 def _check_modes(sample: Sample, model: Model) -> None:
     if sample.mode is None:
         raise InputError(
-            "The components name modes, but no failure has a `mode`. Give each failure's, or "
-            "leave the modes out of the model, which then finds them for itself.",
+            "The components name modes, but no failure has a `mode`. Give the mode of each "
+            "failure, or leave the modes out of the model, which then treats every cause as "
+            "unknown.",
             "/data",
         )
     known = [part.mode for part in model.components if part.mode is not None]
@@ -177,7 +182,7 @@ def _check_modes(sample: Sample, model: Model) -> None:
                 "these units as suspended."
             )
             sample.refuse(sample.mode == code, detail, "mode")
-    detail = "A unit that is dead on arrival has a cause of its own. Make its `mode` null."
+    detail = "A unit that is dead on arrival belongs to no failure mode. Make its `mode` null."
     sample.refuse(
         (sample.upper == 0) & (sample.mode >= 0) & model.structure.has_dead_fraction, detail, "mode"
     )
@@ -214,7 +219,7 @@ def check_method_suits(model: Model, method: str) -> None:
     beyond = {
         "terms": model.has_terms,
         "counts": structure.support.is_discrete,
-        "a density with a kink": structure.has_kink,
+        "the `laplace` family, whose density has a kink": structure.has_kink,
         "components": bool(model.components),
         "`dead_on_arrival`": structure.has_dead_fraction,
     }
@@ -244,12 +249,12 @@ def _check_method(sample: Sample, model: Model, options: FitOptions) -> None:
     _refuse_any(beyond, method)
     if method.startswith("rank") and sample.entry.min() > structure.support.lower:
         raise InputError(
-            "No unit was seen from new, so ranks can't say what fraction had failed before the "
-            "first entry. Use method `mle`, which allows for entry ages.",
+            "No unit was observed from new, so rank regression can't allow for the failures "
+            "before the first entry age. Use method `mle`, which can.",
             "/method",
         )
     if options.interval_method == "profile":
         raise InputError(
-            "Profile bounds belong to maximum likelihood. Use `bootstrap`, or method `mle`.",
+            "Profile bounds need maximum likelihood. Use `bootstrap`, or method `mle`.",
             "/interval_method",
         )

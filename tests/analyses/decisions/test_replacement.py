@@ -183,13 +183,13 @@ def test_a_constant_hazard_leaves_no_doubt_about_the_policy():
         ("weibull", WEIBULL, 0.5, 0.5 / WEAR.mean(), "whole cost"),
         ("weibull", {"shape": 0.1, "scale": 1}, 10, 10 / math.factorial(10), "doesn't rise"),
         ("loglogistic", {"shape": 1.01, "scale": 1}, 10, 10 / stats.fisk(1.01).mean(), "rise"),
-        ("loglogistic", {"shape": 1, "scale": 1}, 10, 0, "endless"),
+        ("loglogistic", {"shape": 1, "scale": 1}, 10, 0, "infinite"),
         (
             {"family": "weibull", "generators": ["limited"]},
             WEIBULL | {"limited.fraction": 0.9},
             10,
             0,
-            "endless",
+            "infinite",
         ),
     ],
 )

@@ -86,14 +86,14 @@ def candidate_models(models: Models, terms: Terms = ()) -> list[Model]:
         named = [Model.of(spec, f"/models/{index}") for index, spec in enumerate(models)]
     if len({model.structure.has_modes for model in named}) > 1:
         raise InputError(
-            "Models that name modes explain more of the data than those that don't, so their "
-            "likelihoods can't be compared. List only one kind.",
+            "A model with failure modes is fitted to the modes as well as the times, so its "
+            "likelihood can't be compared with that of a model without modes. List only one kind.",
             "/models",
         )
     if len({model.structure.support.is_discrete for model in named}) > 1:
         raise InputError(
-            "A count has probabilities and the others have densities, so their likelihoods can't "
-            "be compared. List only one kind.",
+            "Families for counts are discrete and the others are continuous, so their likelihoods "
+            "can't be compared. List only one kind.",
             "/models",
         )
     return list(dict.fromkeys(with_terms(named, read_terms(terms, "/terms")) if terms else named))

@@ -41,9 +41,9 @@ def why_no_ranking(fits: Sequence[Fit], sample: Sample, criterion: Criterion) ->
         return None
     return Caveat(
         "no_recommendation",
-        f"The data give the fraction failed at only {counted(fractions, 'check')}, which every "
-        "family with as many parameters can match exactly. So no such data could tell families "
-        "apart. Check units at more ages, or choose the family from experience and fit it alone.",
+        f"The data give the fraction failed at only {counted(fractions, 'inspection')}. Any "
+        "family with that many parameters matches them exactly, so the families can't be ranked. "
+        "Inspect units at more ages, or choose the family from experience and fit it alone.",
     )
 
 
@@ -58,8 +58,8 @@ def why_no_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Caveat 
     if any(f.is_regular and f.delta is None and (f.criteria.aic or 0) < bar for f in ranking):
         return Caveat(
             "no_recommendation",
-            f"There are too few units for the {criterion} of some models that fit clearly better "
-            "than the ranked ones. Rank by `aic`, and treat the answer as rough.",
+            "Some models fit clearly better than the ranked ones, but there are too few units to "
+            f"compute their {criterion}. Rank by `aic`, and treat the answer as rough.",
         )
     return None
 
@@ -91,8 +91,8 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
         names = ", ".join(fit.model.label for fit in rivals[:5])
         yield Caveat(
             "no_clear_winner",
-            f"The data don't separate {best.model.label} from {names}, and their answers differ "
-            "by more than the width of its bounds. Use the averaged values.",
+            f"{best.model.label} fits only slightly better than {names}, yet their answers differ "
+            "by more than the width of its confidence interval. Use the averaged values.",
         )
     yield from _on_disagreement(ranked)
     if criterion in ("bic", "hqic") and 1 < best.n_failures < best.n:
@@ -104,9 +104,10 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
         if (other := min(ranked, key=by_failures)) is not best:
             yield Caveat(
                 "depends_on_sample_size",
-                f"{criterion.upper()} counts all {best.n:,} units here, but the information lies "
-                f"in the {best.n_failures:,} failures. Counting those, it would recommend "
-                f"{other.model.label} over {best.model.label}. Rank by `aicc`, or use both.",
+                f"{criterion.upper()} uses all {best.n:,} units as the sample size, but most of "
+                f"the information lies in the {best.n_failures:,} failures. With that as the "
+                f"sample size, it would recommend {other.model.label} over {best.model.label}. "
+                "Rank by `aicc`, or use both models.",
             )
     lead = getattr(best.criteria, criterion) - _PLAUSIBLE_DELTA
     for fit in ranking[len(ranked) :]:
@@ -114,9 +115,9 @@ def on_the_leader(ranking: Sequence[RankedFit], criterion: Criterion) -> Iterato
         if fit.status == "boundary" and score is not None and score < lead:
             yield Caveat(
                 "better_at_boundary",
-                f"{fit.model.label} scores better, but only at an edge, so it is not ranked. The "
-                "data may have a feature, such as a sharp limit, that the ranked models miss: "
-                "look at the probability plot.",
+                f"{fit.model.label} scores better, but is not ranked because its likelihood has "
+                "no regular maximum. The data may have a feature, such as a sharp limit, that the "
+                "ranked models miss: look at the probability plot.",
             )
             break
 
@@ -161,8 +162,9 @@ def _on_disagreement(ranked: Sequence[RankedFit]) -> Iterator[Caveat]:
         if far > _PLAUSIBLE_WEIGHT:
             yield Caveat(
                 "models_disagree",
-                f"Models with {far:.0%} of the weight put the {own.p:g} quantile over a factor of "
-                "3 from the leader's, and outside its bounds. Rely on the averaged bounds.",
+                f"Other models, with {far:.0%} of the weight, put the {own.p:g} quantile outside "
+                "the best model's bounds and more than a factor of 3 from its estimate. Rely on "
+                "the averaged bounds.",
             )
             return
 
@@ -192,7 +194,7 @@ def what_was_found(fit: Fit) -> Caveat:
             f"{float(lifetime.quantile(dead + (1 - dead) * share / 2)):.3g}, and the others show "
             "no sign of failing"
         )
-    where = " Ages are at the terms' reference." * fit.model.has_terms
+    where = " These ages are for the terms' reference condition." * fit.model.has_terms
     return Caveat(
         "composite_recommended",
         f"A composite fits better than any single family. The data look like {words}.{where} "

@@ -105,7 +105,8 @@ def compare_with(
     criterion = "waic" if options.method == "bayes" and criterion == "aicc" else criterion
     if (criterion == "waic") != (options.method == "bayes"):
         raise InputError(
-            "Method `bayes` ranks by `waic`, and no other does. Leave it out.", "/criterion"
+            "Only `waic` can rank Bayesian fits, and it ranks no others. Leave `criterion` out.",
+            "/criterion",
         )
     if options.start:
         raise InputError("Start values belong to one model. Give them to a single fit.", "/start")
@@ -189,8 +190,8 @@ def _fits_poorly(fit: Fit) -> bool:
 def _check_zeros(sample: Sample, models: list[Model]) -> None:
     if sample.upper.min() == 0 and len({model.structure.has_dead_fraction for model in models}) > 1:
         raise InputError(
-            "A failure at time 0 has a chance under `dead_on_arrival`, and a density under other "
-            "models. Those can't be compared, so give every model that generator.",
+            "With a failure at time 0, the likelihood of a model with `dead_on_arrival` can't be "
+            "compared with that of a model without it. Give every model that generator.",
             "/models",
         )
 

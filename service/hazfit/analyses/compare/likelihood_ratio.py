@@ -124,15 +124,18 @@ def _reference(
         larger.boundary is not None and larger.boundary.limit_family == simpler.model.family
     )
     if link.place == "limit" and added == 1 and (larger.is_regular or at_the_null):
-        return "boundary_mixture", "The simpler model lies on an edge of the larger one."
+        return "boundary_mixture", (
+            "The simpler model lies on the boundary of the larger one's parameter space, so the "
+            "p-value is halved."
+        )
     if len(larger.model.components) > len(simpler.model.components):
-        return "withheld", "The chi-squared law does not hold for the number of components."
+        return "withheld", "The chi-squared test is not valid for the number of components."
     if not larger.is_regular:
         return "withheld", "The larger model has no regular maximum."
     if link.place != "inside":
-        return "withheld", "The simpler model lies on an edge where the usual theory fails."
+        return "withheld", "The simpler model is a boundary case, where this test is not valid."
     if not _identifiable_at(larger.model, link, simpler.estimates):
-        return "withheld", "At the simpler model, the larger one's parameters can't be told apart."
+        return "withheld", "Under the simpler model, the extra parameters are not identifiable."
     return "chi_squared", None
 
 

@@ -63,7 +63,10 @@ def summary(
     if all(ratio.estimate is None for ratio in ratios):
         return f"The {life} can't be compared, since it is 0, negative or never reached."
     if all(ratio.lower is None and ratio.upper is None for ratio in ratios):
-        return f"With no bounds to say how surely, {_listed([clause(pair) for pair in known])}."
+        return (
+            "No confidence bounds are available, but by the estimates "
+            f"{_listed([clause(pair) for pair in known])}."
+        )
     if shown:
         rest = "; no other difference is shown" * (len(shown) < len(pairs))
         return f"A difference is shown: {_listed([clause(pair) for pair in shown])}{rest}."

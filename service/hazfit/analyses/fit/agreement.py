@@ -23,8 +23,8 @@ from hazfit.search.estimates import PointEstimate
 
 _CHECK_LEVEL = 0.025
 """The significance level of each of the two checks on the conditions, so 5% in total."""
-_AS_INTERVALS = "Give each failure as the interval that it was rounded from (`interval_censored`)."
-_COARSE = f"The times are rounded so coarsely that it changes the estimates. {_AS_INTERVALS}"
+_AS_INTERVALS = "Give each value as the interval that it was rounded from (`interval_censored`)."
+_COARSE = f"The data are rounded so coarsely that it changes the estimates. {_AS_INTERVALS}"
 _FINE = 0.03
 """A rounding step below this many spreads of the data is too small to affect the misfit test."""
 _WILD = 1e-6
@@ -62,8 +62,9 @@ def _wild_count(estimate: PointEstimate, sample: Sample) -> str | None:
     if not ((own.lower - own.entry > -np.log(rarest)) | (own.upper - own.entry < rarest)).any():
         return None
     return (
-        f"The data contradict {estimate.space.model.label}: some count is one that it would give "
-        "in fewer than one such sample in a million. Check that count, or try negative_binomial."
+        f"The data contradict {estimate.space.model.label}: one count is so extreme that this "
+        "model would give it in fewer than one in a million samples of this size. Check that "
+        "count, or try negative_binomial."
     )
 
 
@@ -93,16 +94,16 @@ def failed_checks(checks: dict[str, Check]) -> Iterator[Caveat]:
     if (check := checks.get("common_effect")) and check.p_value < _CHECK_LEVEL:
         yield Caveat(
             "lack_of_fit",
-            f"The components respond differently to the conditions (p = {check.p_value:.2g}), "
-            "though the model gives them one effect. Life in use may then be far shorter. Give "
-            "each its own: make the term `separate`.",
+            f"The components respond differently to the conditions (p = {check.p_value:.2g}), but "
+            "the model gives them one coefficient. Life in use may then be far shorter than "
+            "estimated. To give each component its own coefficient, make the term `separate`.",
         )
     if (check := checks.get("lack_of_fit")) and check.p_value < _CHECK_LEVEL:
         yield Caveat(
             "lack_of_fit",
-            f"Life at the tested conditions does not follow these terms (p = {check.p_value:.2g}), "
-            "so don't extrapolate with them. Try another relation, a power or an interaction, or "
-            "leave out a stress so high that it changes how units fail.",
+            "The results at the tested conditions do not follow the model's relation (p = "
+            f"{check.p_value:.2g}), so don't extrapolate with it. Try another relation, a power "
+            "or an interaction, or leave out a stress so high that it changes how units fail.",
         )
 
 
@@ -143,15 +144,16 @@ def _of_each_mode(estimate: PointEstimate) -> Iterator[Caveat]:
                 yield Caveat(
                     "poor_fit",
                     f"The failures of mode {quoted(part.mode)} contradict its family: over one "
-                    f"stretch there are about {found.seen:,.0f}, where it expects "
-                    f"{found.expected:,.0f}. Try another family for it, or split the mode.",
+                    f"range of ages there are about {found.seen:,.0f} failures, where the model "
+                    f"expects {found.expected:,.0f}. Try another family for that mode, or split "
+                    "it into two modes.",
                 )
 
 
 def _where(found: Misfit, estimate: PointEstimate, sample: Sample, options: FitOptions) -> str:
     structure, fractions = estimate.space.structure, -np.expm1(-np.array([found.start, found.end]))
     if structure.all_effects or sample.cutoff is not None:
-        stretch = f"Where the model puts {fractions[0]:.1%} to {fractions[1]:.1%} failed"
+        stretch = f"At the ages where the model has {fractions[0]:.1%} to {fractions[1]:.1%} failed"
     else:
         ages = estimate.lifetime.quantile(np.minimum(fractions, 1 - 1e-15))
         start, end = np.minimum(ages, greatest(sample.exits)).tolist()
@@ -183,15 +185,20 @@ def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -
     space, units, total = estimate.space, ties.units, float(ties.units.sum())
     first = f"{units[0]:,.0f} failures tie at the earliest time, {ties.times[0]:g}"
     if options.method == "mps" and space.has_threshold and units[0] > 1 and estimate.root is None:
-        return f"{first}. Spacings can't remove the spike at a tie. {_AS_INTERVALS}"
+        return (
+            f"{first}. With such a tie, method `mps` can't estimate the threshold either. "
+            f"{_AS_INTERVALS}"
+        )
     if units[0] >= max(5, 0.03 * total, 3 * units[1:4].max(initial=0)) and len(units) > 1:
         return (
-            f"{first}, as at a detection limit or a first check. If they failed at some time "
-            "before it, give them as `left_censored`."
+            f"{first}, which suggests a detection limit or a first inspection. If they failed at "
+            "some time before it, give them as `left_censored`."
         )
     # A tie is a jump in the data's cdf, which moves Kolmogorov's statistic by half its height.
     if options.p_values and units.max() - 1 > 0.25 * np.sqrt(total):
-        return f"Ties make the p-values reject even a true model. {_AS_INTERVALS}"
+        return (
+            f"Tied values make the goodness-of-fit tests reject even a true model. {_AS_INTERVALS}"
+        )
     if _is_coarse(ties, estimate):
         return _COARSE
     step = float(
@@ -201,8 +208,8 @@ def _why_ties_matter(ties: Ties, estimate: PointEstimate, options: FitOptions) -
         _FINE, 6 / np.sqrt(total)
     ):  # half a step is three standard errors of the location
         return (
-            "If the times were rounded up or down, and not to the nearest step, every life is off "
-            f"by more than its bounds allow. {_AS_INTERVALS}"
+            "If the values were all rounded up or all rounded down, and not to the nearest step, "
+            f"every percentile is off by more than its bounds allow. {_AS_INTERVALS}"
         )
     return None
 

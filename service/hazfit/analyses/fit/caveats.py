@@ -77,21 +77,24 @@ def caveats(fit: Fit, fitted: Fitted, gaps: Gaps, sample: Sample) -> list[Caveat
 WEIGHTS_AS_COUNTS = Caveat(
     "weights_as_counts",
     "Each `weight` was taken as that many units. If they are sampling weights, the bounds are "
-    "wrong, and mostly far too narrow: ask for `variance` `robust`.",
+    "wrong, and usually far too narrow: set `variance` to `robust`.",
 )
 _WEIBAYES = Caveat(
     "no_failures",
-    "No unit failed, so there are no estimates, only one-sided bounds at the full confidence level "
-    "(Weibayes). They hold only if the fixed shape is right: try the ends of its plausible range.",
+    "No unit failed, so there are no estimates, only one-sided bounds at the full confidence "
+    "level (Weibayes). They hold only if the assumed shape is right, so repeat the fit with the "
+    "lowest and the highest plausible shape.",
 )
 
 
 def _edge(boundary: Boundary | None) -> str:
     if boundary is None:
-        return "parameters run off"
+        return "some parameters tend to the ends of their ranges"
     runs = " and ".join(f"{run.parameter} → {run.limit}" for run in boundary.parameters)
     limit = (
-        f", where the model becomes a {boundary.limit_family} law" if boundary.limit_family else ""
+        f", where the model becomes the {boundary.limit_family} distribution"
+        if boundary.limit_family
+        else ""
     )
     return runs + limit
 
@@ -120,24 +123,25 @@ def _on_the_status(fit: Fit, sample: Sample) -> Iterator[Caveat]:
             remedy = "Use method `mps`, or fix the threshold"
         yield Caveat(
             "boundary",
-            f"There is no acceptable maximum: the fit keeps improving as {_edge(fit.boundary)}. "
-            "The values are the best point found, not estimates, and have no standard errors. "
-            f"{remedy}."
+            "The likelihood has no usable maximum: the fit keeps improving as "
+            f"{_edge(fit.boundary)}. The values shown are only the best point found. They are not "
+            f"estimates, and have no standard errors. {remedy}."
             + " The `profile` interval_method gives the bounds that exist."
             * (not fit.interval_method),
         )
     elif fit.status == "not_converged":
         yield Caveat(
             "not_converged",
-            "The search stopped before it reached a maximum or a clear edge. Don't use these "
-            "values. Try search `thorough`, give `start` values, or fit a simpler family.",
+            "The optimiser stopped before it found a maximum of the likelihood, so don't use "
+            "these values. Try search `thorough`, give `start` values, or fit a simpler family.",
         )
     if fit.combinations:
         formulas = "; ".join(f"{c.name} = {c.formula}" for c in fit.combinations)
         yield Caveat(
             "redundant",
-            f"No data can tell some parameters apart; they determine only {formulas}. The values "
-            "without errors are one of many equal choices. Use `combinations`, or fix one of them.",
+            "Some parameters have the same effect, so no data can estimate them separately. Only "
+            f"this is identifiable: {formulas}. A parameter without a standard error shows one of "
+            "many equally good values. Use `combinations`, or fix one of those parameters.",
         )
     if not fit.is_regular:
         return
@@ -145,16 +149,16 @@ def _on_the_status(fit: Fit, sample: Sample) -> Iterator[Caveat]:
         if other.status == "boundary":
             yield Caveat(
                 "higher_at_boundary",
-                f"This is the best regular maximum, but the fit is better still as "
-                f"{_edge(other.boundary)} (see `other_solutions`). The standard errors describe "
-                "this maximum alone. Prefer a simpler family.",
+                "This is the highest regular maximum of the likelihood, but the fit is better "
+                f"still as {_edge(other.boundary)} (see `other_solutions`). The standard errors "
+                "don't allow for that. Prefer a simpler family.",
             )
     if any(other.status == "converged" for other in fit.other_solutions):
         yield Caveat(
             "second_maximum",
-            "Another maximum fits almost as well, with different parameters (see "
-            "`other_solutions`). Don't interpret the parameters, and use `profile` bounds, which "
-            "take in both.",
+            "The likelihood has another maximum that is almost as high, with different parameters "
+            "(see `other_solutions`). Don't interpret the parameters, and use `profile` bounds, "
+            "which cover both maxima.",
         )
 
 
@@ -178,17 +182,18 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     if fit.n_failures < FAILURES_PER_PARAMETER * unknown:
         yield Caveat(
             "few_failures",
-            f"The data hold only {counted(fit.n_failures, 'failure')} for "
-            f"{counted(unknown, 'parameter')}{' without a prior' * bool(fit.model.priors)}; "
-            f"{FAILURES_PER_PARAMETER} for each is a working minimum. Fix a parameter from "
-            "experience, choose a simpler family, or gather more failures.",
+            "The data hold only "
+            f"{counted(fit.n_failures, 'failure' if fit.kind == 'lifetime' else 'value')} for "
+            f"{counted(unknown, 'parameter')}{' without a prior' * bool(fit.model.priors)}, and "
+            f"at least {FAILURES_PER_PARAMETER} for each parameter are advisable. Fix a parameter "
+            "from experience, choose a simpler family, or gather more data.",
         )
     yield from doubtful_components(fit, estimate)
     if fit.covariance and estimate.root is not None and (names := _weak(fit, estimate)):
         yield Caveat(
             "weakly_determined",
-            f"The data barely determine {', '.join(names)}: very different values fit about "
-            "as well. Lives within the range of the data may still be sound. Use `profile` "
+            f"The data barely determine {', '.join(names)}: very different values fit about as "
+            "well. Percentiles within the range of the data may still be sound. Use `profile` "
             "bounds, fix a parameter, or choose a simpler family.",
         )
     if estimate.root is not None and threshold_is_irregular(estimate):
@@ -201,16 +206,16 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     if low := [p.name for p in shapes if p.limits and (fit.estimates.get(p.name) or 0) < -0.5]:
         yield Caveat(
             "irregular_end",
-            f"With {low[0]} below −0.5 the distribution ends abruptly, and neither standard errors "
-            "nor profile bounds have their usual confidence (Smith, 1985). Treat them as rough.",
+            f"With {low[0]} below −0.5 the distribution ends abruptly, and neither Wald nor "
+            "profile bounds achieve their stated confidence (Smith, 1985). Treat them as rough.",
         )
     law = estimate.lifetime.chain[0].law if fit.model.link else None
     if isinstance(law, SplineLaw) and law.level_stretches:
         yield Caveat(
             "hazard_floor",
-            "The cubic would fall in places, where no unit failed. It is held level there, so the "
-            "hazard is nearly 0, and the gammas alone don't give the distribution. Use fewer "
-            "knots.",
+            "The fitted spline would give a negative hazard at some ages where no unit failed. "
+            "The hazard is set to nearly 0 there, so the gamma coefficients alone don't reproduce "
+            "the distribution. Use fewer knots.",
         )
     if space.structure.scale_free:
         yield Caveat(
@@ -250,11 +255,11 @@ def _on_the_intervals(
             "interval_method `bootstrap`.",
         )
     if method == "wald" and fit.n_parameters:
-        yield from on_few_failures_for_wald(fit.n_failures, fitted.options)
+        yield from on_few_failures_for_wald(fit.n_failures, fitted.options, fit.kind == "lifetime")
     is_few = fit.bootstrap and is_rough(estimate)
     is_hidden = widened and needs_the_profile(estimate) and fit.n_failures < FAILURES_FOR_WALD
     if method == "bootstrap" and (is_few or is_hidden):
-        remedy = "They were widened to take in the" if widened else "Prefer `mle` with"
+        remedy = "They were widened to include the" if widened else "Prefer `mle` with"
         yield Caveat(
             "small_sample_bootstrap",
             f"With {counted(fit.n_failures, 'failure')} under this censoring, bootstrap bounds "
@@ -263,12 +268,14 @@ def _on_the_intervals(
     if fit.bootstrap and fit.bootstrap.failed:
         yield Caveat(
             "bootstrap_failures",
-            f"{fit.bootstrap.failed} of {fit.bootstrap.replicates} resamples had no regular fit. "
+            f"{fit.bootstrap.failed} of {fit.bootstrap.replicates} bootstrap samples had no "
+            "regular fit. "
             + (
-                "The bounds were widened to take in the profile's, which allow for such edges."
+                "To allow for that, the bounds were widened to include the profile-likelihood "
+                "bounds."
                 if widened
-                else "Those with no failure widen the bounds, or leave them null; the rest "
-                "are left out."
+                else "Samples with no failure widen the bounds, or make them null. The other "
+                "unfitted samples are left out."
             ),
         )
     yield from on_the_gaps(gaps, method)
@@ -283,7 +290,8 @@ def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
     elif fit.method == "mle" and (fit.criteria.aicc is None or fit.criteria.hqic is None):
         yield Caveat(
             "criterion_undefined",
-            "AICc needs more than k + 1 units, and HQIC more than one. Use AIC instead.",
+            "There are too few units for AICc, which needs two more than the number of "
+            "parameters, or for HQIC, which needs two. Use AIC instead.",
         )
     parameters = fit.model.structure.parameters
     if near := [
@@ -293,8 +301,9 @@ def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
     ]:
         yield Caveat(
             "value_not_finite",
-            f"{near[0]} is too close to 1 for floating point, so don't pass it on. The quantiles "
-            "are sound, and a saved fit keeps them. For counts so far from 0, try `measurement`.",
+            f"{near[0]} is too close to 1 for floating point, so don't use its printed value in "
+            "other calculations. The quantiles are sound, and a saved fit keeps the full "
+            "precision. For counts this large, set `kind` to `measurement`.",
         )
     lost = unreached(fit.predictions or (fit,))
     if lost and can_last_for_ever(fit.model):
@@ -304,6 +313,6 @@ def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
     if lost or (fit.covariance and any(None in row for row in fit.covariance.matrix)):
         yield Caveat(
             "value_not_finite",
-            "A null value is beyond the range of floating point. If the times are very large or "
-            "very small, give them in another unit.",
+            "A result is null because it is beyond the range of floating point. If the data are "
+            "very large or very small numbers, give them in another unit.",
         )

@@ -11,19 +11,21 @@ from hazfit.uncertainty.intervals import Gaps
 FAILURES_FOR_WALD = 50
 NO_BOUNDS = Caveat(
     "no_standard_errors",
-    "A fit has no regular maximum or no valid standard errors, so these bounds don't exist. Ask "
+    "The bounds are null because a fit has no regular maximum or no valid standard errors. Ask "
     "for interval_method `auto`.",
 )
 
 
-def on_few_failures_for_wald(failures: int, options: FitOptions) -> Iterator[Caveat]:
+def on_few_failures_for_wald(
+    failures: int, options: FitOptions, of_lives: bool = True
+) -> Iterator[Caveat]:
     if failures < FAILURES_FOR_WALD:
         better = "`auto`" if options.method == "mle" else "`bootstrap`"
         remedy = "" if options.is_robust else f" Ask for interval_method {better}."
         yield Caveat(
             "small_sample_wald",
-            f"With {counted(failures, 'failure')}, Wald intervals are too narrow, and tend "
-            f"to overstate early life.{remedy}",
+            f"With {counted(failures, 'failure' if of_lives else 'value')}, Wald intervals are too "
+            f"narrow{', and tend to overstate early life' * of_lives}.{remedy}",
         )
 
 
@@ -61,6 +63,6 @@ def can_last_for_ever(model: Model) -> bool:
 def never_reached(names: Sequence[str]) -> Caveat:
     return Caveat(
         "never_reached",
-        f"Too few units can ever fail to reach {some(names)}, which is null. Ask for a smaller "
-        "fraction, or for the reliability at given `times`.",
+        f"The fraction of units that can ever fail is too small to reach {some(names)}, so that "
+        "life is null. Ask for a smaller fraction, or for the reliability at given `times`.",
     )

@@ -37,22 +37,23 @@ def on_the_posterior(summary: PosteriorSummary, estimate: PosteriorEstimate) -> 
     if names := [name for name, own in summary.priors.items() if own.is_default and _matters(own)]:
         yield Caveat(
             "prior_dominates",
-            f"The data say little of {some(names)}, so the answer leans on the weak default prior "
-            "there. Give `priors` of your own, fix a parameter, or choose a simpler model.",
+            f"The data say little about {some(names)}, so the answer depends on the weak default "
+            "prior. Give `priors` of your own, fix a parameter, or choose a simpler model.",
         )
     if summary.monte_carlo_error > TOLERABLE_ERROR:
         yield Caveat(
             "monte_carlo_error",
-            f"After {summary.draws:,} draws, the medians and bounds are still uncertain by about "
-            f"{summary.monte_carlo_error:.0%} of an interval's width. Narrower priors or a simpler "
-            "model would mend that. Another `seed` shows how much they move.",
+            f"After {summary.draws:,} posterior draws, the medians and bounds still have a Monte "
+            f"Carlo error of about {summary.monte_carlo_error:.0%} of an interval's width. Use "
+            "narrower priors or a simpler model. Repeat the fit with another `seed` to see how "
+            "much the results move.",
         )
     if not estimate.has_typical_medians:
         yield Caveat(
             "second_maximum",
             "The posterior has several peaks or a curved ridge, so the parameters' medians taken "
-            "together fit the data badly. Use the lives and reliabilities, which have medians of "
-            "their own, and don't pass these parameters on.",
+            "together fit the data badly. Don't use these parameter values in other calculations. "
+            "Use the quantiles and reliabilities, which are posterior medians in their own right.",
         )
 
 
@@ -60,7 +61,8 @@ def _conflict(names: list[str], sign: str, estimate: PosteriorEstimate) -> Cavea
     structure, place = estimate.model.structure, ""
     if structure.all_effects and any(is_on_life(name, structure) for name in names):
         place = (
-            f" A prior on a life holds at the terms' `reference`, {reference_in_words(structure)}."
+            " A prior on a life applies at the terms' `reference`, "
+            f"{reference_in_words(structure)}."
         )
     return Caveat(
         "prior_conflict",

@@ -65,9 +65,9 @@ def far_beyond(names: Sequence[str]) -> Iterator[Caveat]:
     if names:
         yield Caveat(
             "extrapolation",
-            f"Far beyond the data: {some(names)}. There the answer rests on the family's shape, "
-            "which the interval takes for granted. Compare several families, or use the "
-            "model-averaged values of a comparison.",
+            f"These results lie far beyond the data: {some(names)}. They depend on the choice of "
+            "family, and their bounds assume that this family is right. Compare several families, "
+            "or use the model-averaged values of a comparison.",
         )
 
 
@@ -96,8 +96,9 @@ def beyond_the_range(at: Sequence[Covariates], fitted: Fitted) -> Iterator[Cavea
     if places:
         yield Caveat(
             "extrapolation",
-            f"Beyond the tested range: {'; '.join(places[:4])}. The bounds take the relation for "
-            "granted there, and no data check it. Compare relations, or test nearer to use.",
+            f"A condition lies beyond the tested range: {'; '.join(places[:4])}. The bounds "
+            "assume that the relation still holds there, which the data can't check. Compare "
+            "several relations, or test nearer to the use condition.",
         )
 
 

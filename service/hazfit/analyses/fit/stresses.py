@@ -93,10 +93,11 @@ def on_the_reference(model: Model) -> Iterator[Caveat]:
                 generator = "proportional_hazards" if on == "hazard" else "marshall_olkin"
                 yield Caveat(
                     "depends_on_reference",
-                    f"With a term on `{on}`, life is {part.family} only at the reference, "
-                    f"{described(part.structure.reference)}. Another reference is another model, "
-                    "with other lives. Choose the `reference` on purpose, put the term on `life`, "
-                    f"or add the generator `{generator}`, under which it doesn't matter.",
+                    f"With a term on `{on}`, the distribution is {part.family} only at the "
+                    f"reference condition, {described(part.structure.reference)}. A different "
+                    "reference would give different results. Choose the `reference` on purpose, "
+                    f"put the term on `life`, or add the generator `{generator}`, with which the "
+                    "reference has no effect.",
                 )
 
 
@@ -113,6 +114,7 @@ def unused_columns(
     if len(sample.modes) > 1 and not structure.has_modes:
         yield Caveat(
             "modes_ignored",
-            f"The failures have {len(sample.modes)} modes, which this model does not use. For each "
-            "one's own life, fit family `competing` with a component for each `mode`.",
+            f"The failures have {len(sample.modes)} modes, which this model does not use. To "
+            "estimate the life for each mode, fit family `competing` with a component for each "
+            "`mode`.",
         )

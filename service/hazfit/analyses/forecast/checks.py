@@ -37,8 +37,9 @@ def check_fleet(fleet: Fleet, weighted: WeightedFits, data_covariates: Sequence[
     if not fleet.is_future and (gone := ~(hazard < _HAZARD_OF_NO_SURVIVAL)).any():
         row = int(gone.argmax())
         raise InputError(
-            f"Under this model no unit survives to the age of {fleet.age[row]:g}, so it has "
-            "nothing to say of this one. Check the age and its unit, or choose another model.",
+            f"Under this model no unit survives to the age of {fleet.age[row]:g}, so it can't "
+            "predict for a unit of that age. Check the age and its unit of time, or choose "
+            "another model.",
             fleet.locate(int(fleet.row[row])),
         )
 
@@ -88,7 +89,8 @@ def _on_the_bounds(weighted: WeightedFits, drawn: Sequence[Drawn]) -> Iterator[C
         yield Caveat(
             "no_failures",
             "No unit has failed, so there is no expected count, and the lower bound is 0. The "
-            "upper bound holds only if the fixed shape is right: try the ends of its range.",
+            "upper bound holds only if the assumed shape is right, so repeat the forecast with "
+            "the lowest and the highest plausible shape.",
         )
     elif reasons := [each for each in drawn if isinstance(each, str)]:
         yield Caveat(
@@ -120,14 +122,15 @@ def _on_the_reach(
         oldest = extent.oldest
         if total > 0 and (beyond := 1 - expected(oldest) / total) > _MUCH:
             remedy = (
-                "The average allows only for the families in it."
+                "The average covers only the families that were compared."
                 if len(weighted.fits) > 1 or weighted.comparison
                 else "Give several `models`, to average over them."
             )
             yield Caveat(
                 "extrapolation",
                 f"{beyond:.0%} of the expected failures come at ages over {oldest:g}, which no "
-                f"unit in the data has reached. There they rest on the family's shape. {remedy}",
+                "unit in the data has reached. That part of the forecast depends on the choice of "
+                f"family. {remedy}",
             )
     if (share := total / (result.n_at_risk + result.n_future)) > _MUCH:
         yield Caveat(

@@ -8,36 +8,38 @@ from hazfit.answers.records import Caveat, some
 from hazfit.covariates.conditions import level_name
 
 _FEW_FAILURES, _OFTEN, _DISAGREES, _BEYOND = 5, 0.01, 1.1, 1.5
-_MORE = "More units or a longer `duration` would mend that."
+_MORE = "Test more units, or give a longer `duration`."
 
 
 def caveats_on(plan: LifeTestPlan, is_designed: bool) -> Iterator[Caveat]:
     if few := [level for level in plan.levels if level.expected_failures < _FEW_FAILURES]:
         yield Caveat(
             "few_expected_failures",
-            f"Under {_FEW_FAILURES} failures are expected: {some(list(map(_failures_at, few)))}. "
-            f"So few may turn out to be none, and say little about the model there. {_MORE}",
+            f"Fewer than {_FEW_FAILURES} failures are expected: "
+            f"{some(list(map(_failures_at, few)))}. The real test may give none, and would then "
+            f"say little about life at that level. {_MORE}",
         )
     yield from _on_the_simulation(plan)
     reached = max(level.expected_failures / level.units for level in plan.levels)
     if plan.quantile > _BEYOND * reached:
         yield Caveat(
             "extrapolation",
-            f"At most {100 * reached:.2g}% of a level's units fail, so the {plan.quantile:g} "
-            "quantile will rest on the family's shape, which the precision takes for granted. "
-            "Give a longer `duration`, or a smaller `quantile`.",
+            f"At most {100 * reached:.2g}% of the units fail at any level, so the "
+            f"{plan.quantile:g} quantile will be an extrapolation, and the precision assumes that "
+            "the family is right. Give a longer `duration`, or a smaller `quantile`.",
         )
     if is_designed and plan.life <= plan.duration:
         yield Caveat(
             "stress_not_needed",
-            "Even in use, units reach this life within `duration`. A plain life test there may do "
-            "as well, and needs no relation: plan one with the model's terms left out.",
+            "Units reach this life within `duration` even at the use condition. A life test at "
+            "that condition may do as well, and assumes no life-stress relation. To plan one, "
+            "leave out the model's terms.",
         )
     if plan.spread and plan.spread.upper is None:
         yield Caveat(
             "may_give_no_estimate",
-            f"Under {plan.spread.no_estimate:.0%} of the plausible planning values this test "
-            f"can't estimate the life. {_MORE}",
+            f"For {plan.spread.no_estimate:.0%} of the plausible planning values, this test can't "
+            f"estimate the life. {_MORE}",
         )
 
 
@@ -52,8 +54,8 @@ def _on_the_simulation(plan: LifeTestPlan) -> Iterator[Caveat]:
     if simulated.no_estimate >= _OFTEN:
         yield Caveat(
             "may_give_no_estimate",
-            f"{simulated.no_estimate:.0%} of the simulated tests ended with no regular estimate. "
-            f"The simulated precision describes the others, and so flatters the plan. {_MORE}",
+            f"{simulated.no_estimate:.0%} of the simulated tests gave no regular estimate. The "
+            f"simulated precision leaves them out, so it is too optimistic. {_MORE}",
         )
     if simulated.log_std_error:
         ratio = simulated.log_std_error / plan.log_std_error

@@ -32,9 +32,9 @@ def caveats(
     for log_rate, age in curve.minima[1:2]:
         yield Caveat(
             "second_minimum",
-            f"The cost rate has another minimum, at the age of {age:.4g}, where it is "
-            f"{math.expm1(log_rate - curve.best_log_rate):.1%} higher. The bounds on the age "
-            "describe the first alone: look at the plot.",
+            f"The cost rate has a second minimum at the age of {age:.4g}, where it is "
+            f"{math.expm1(log_rate - curve.best_log_rate):.1%} higher. The bounds on the best age "
+            "don't cover that minimum, so look at the cost plot too.",
         )
     best = weighted.best
     if best.extent is None or len(best.model.fixed) == len(best.model.structure.names):
@@ -43,7 +43,8 @@ def caveats(
         yield Caveat(
             "no_failures",
             "No unit failed, so there are no estimates, only a lower bound on the age and upper "
-            "bounds on the cost rates: go by `policy`. They hold only if the fixed shape is right.",
+            "bounds on the cost rates. `policy` says whether planned replacement can pay. All of "
+            "this holds only if the assumed shape is right.",
         )
         return
     yield from _on_the_evidence(result, curve, found)
@@ -58,8 +59,9 @@ def _on_the_parts(fit: Fit, used: Model) -> Iterator[Caveat]:
     if fit.model != used and fit.status == "boundary":
         yield Caveat(
             "boundary",
-            f"The best fit of {fit.model.label} is just {used.label}, so the policy and its bounds "
-            "are that model's. The data don't rule out that some units outlast it.",
+            f"The best fit of {fit.model.label} reduces to {used.label}, so the policy and its "
+            "bounds come from that simpler model. The data don't rule out that some units last "
+            "longer than it predicts.",
         )
     elif fit.model != used:
         yield Caveat(
@@ -80,9 +82,9 @@ def _on_the_reach(curve: CostCurve, extent: Extent) -> Iterator[Caveat]:
         return
     yield Caveat(
         "extrapolation",
-        f"{beyond} lies past {oldest:g}, and no unit in the data has come so far in its life. "
-        "So it rests on the family's shape. Try another family too, and fit again as the units "
-        "age.",
+        f"{beyond} lies past {oldest:g}, which is further into life than any unit in the data has "
+        "come. It therefore depends on the choice of family. Try another family too, and fit "
+        "again as the units age.",
     )
 
 
@@ -94,8 +96,8 @@ def _why_not(curve: CostCurve) -> str:
         )
     if curve.log_rate_to_failure == -math.inf:
         return (
-            "under this model the mean life is endless, so the long-run cost rate is 0. If every "
-            "unit wears out in the end, choose a model that says so, such as competing modes."
+            "under this model the mean life is infinite, so the long-run cost rate is 0. If every "
+            "unit wears out in the end, choose a model with wear-out, such as competing modes."
         )
     for log_rate, age in curve.local_minima[:1]:
         if log_rate > curve.log_rate_to_failure + LEAST_SAVING:
@@ -116,10 +118,10 @@ def _on_the_evidence(
             and result.fit.interval_method is not None
             and result.fit.model.structure.has_threshold
         ):
-            remedy = "It hangs on the threshold: go by that parameter's bounds in the `fit`."
+            remedy = "The best age depends on the threshold, so see its bounds in the `fit`."
         yield Caveat(
             "wear_out_not_established",
-            f"There are no bounds, so nothing says how sure the policy is. {remedy}",
+            f"There are no bounds, so the uncertainty of this policy is unknown. {remedy}",
         )
     elif curve.best_age is None:
         if not most < _WORTH_A_WORD:
@@ -139,6 +141,6 @@ def _on_the_evidence(
     elif not least > 0:
         yield Caveat(
             "saving_uncertain",
-            "Some replacement age pays, but this one may cost more than running to failure. A "
-            "later age, within its bounds, risks less of that.",
+            "Planned replacement pays at some age, but at the estimated best age it may cost more "
+            "than running to failure. Choose a later age within the bounds to reduce that risk.",
         )
