@@ -14,7 +14,7 @@ run: .venv/installed
 test: .venv/installed-dev build/generator/installed bytecode
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-# The recipes of docs/clients.md. Those in Java and R are skipped where these are not installed.
+# The recipes of docs/guides/clients.md. Those in Java and R are skipped where these are not installed.
 recipes: .venv/installed-dev build/generator/installed build/typescript/installed
 	$(BIN)/pytest tests/clients
 

@@ -1,4 +1,4 @@
-"""Known truths, and ways of watching them, for the simulations in docs/validation.md."""
+"""Known truths, and ways of watching them, for the simulations in docs/reference/validation.md."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

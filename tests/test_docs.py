@@ -14,15 +14,41 @@ from scipy import stats
 import hazfit
 from hazfit.analyses.compare.candidates import DEFAULT_FAMILIES
 from hazfit.saved.format import Extent, SavedDraws, SavedFit, SavedModel
+from tests.released.surface import run_command
 
 BOLTZMANN = 8.617333262e-5
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDES = [page for page in PAGES if page.parent.name == "guides"]
+TESTED_ELSEWHERE = ("app.md", "clients.md")
+"""`tests/browser` and `tests/clients` follow these guides."""
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def output_of(command):
+    result = run_command(command.replace("\\\n", ""))
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+@pytest.fixture
+def beside_the_examples(tmp_path, monkeypatch):
+    """Examples read `examples/` and write files, which must not land in the checkout."""
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
 
 
 def table_rows(page, heading):
     """The cells of the rows that start with code, from a heading to the next of its level."""
-    section = (ROOT / "docs" / page).read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    text = (ROOT / "docs/reference" / page).read_text()
+    section = text.split(f"\n## {heading}\n")[1].split("\n## ")[0]
     lines = [line for line in section.splitlines() if line.startswith("| `")]
     rows = (re.split(r"(?<!\\)\|", line[1:-1]) for line in lines)
     return [[cell.strip().replace("\\|", "|") for cell in row] for row in rows]
@@ -51,9 +77,9 @@ def test_the_generators_page_is_the_catalog():
 
 
 @pytest.mark.parametrize(
-    "row", table_rows("models.md", "The same laws in SciPy and R"), ids=lambda row: row[0]
+    "row", table_rows("models.md", "The same distributions in SciPy and R"), ids=lambda row: row[0]
 )
-def test_the_scipy_spelling_is_the_same_law(row):
+def test_the_scipy_spelling_is_the_same_distribution(row):
     name, call = (cell.strip("`") for cell in row[:2])
     names = [parameter.name for parameter in hazfit.family(name).parameters]
     values = dict(zip(names, (0.3 if name == "geometric" else 1.3, 0.7, 0.4, 2), strict=False))
@@ -63,7 +89,7 @@ def test_the_scipy_spelling_is_the_same_law(row):
     assert ours == pytest.approx(eval(call, scope).cdf(times), rel=1e-10)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         linked = page.parent / target if target else page
@@ -73,21 +99,35 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def test_the_readme_links_to_every_page():
+    readme = PAGES[0].read_text()
+    assert [name_of(page) for page in PAGES[1:] if f"({name_of(page)})" not in readme] == []
+
+
+@pytest.mark.usefixtures("beside_the_examples")
 @pytest.mark.parametrize(
-    "page",
-    [
-        "accelerated.md",
-        "formulas.md",
-        "field-data.md",
-        "measurements.md",
-        "planning.md",
-        "saved-fits.md",
-        "papers.md",
-    ],
+    "page", [page for page in GUIDES if page.name not in TESTED_ELSEWHERE], ids=name_of
 )
 def test_the_examples_print_what_they_show(page):
-    failed, attempted = doctest.testfile(str(ROOT / "docs" / page), False, encoding="utf-8")
-    assert attempted > 0 == failed
+    python = "\n".join(blocks(page, "pycon"))
+    examples = doctest.DocTestParser().get_doctest(python, {}, page.name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert failed == 0
+    sessions = blocks(page, "console")
+    for session in sessions:
+        command, shown = re.fullmatch(r"\$ hazfit (.*?[^\\])\n(.*)", session, re.DOTALL).groups()
+        printed = "".join(f"{line.rstrip()}\n" for line in output_of(command).splitlines())
+        # A line of three dots stands for any whole lines.
+        pattern = r"(?:.*\n)*?".join(map(re.escape, re.split(r"^\.\.\.\n", shown, flags=re.M)))
+        assert re.fullmatch(pattern, printed), printed
+    assert attempted + len(sessions) > 0
+
+
+@pytest.mark.usefixtures("beside_the_examples")
+def test_the_commands_on_saved_fits_run():
+    (script,) = blocks(ROOT / "docs/reference/cli.md", "sh")
+    for command in re.split(r"^hazfit ", script, flags=re.MULTILINE)[1:]:
+        assert "Estimate" in output_of(command)
 
 
 def test_every_stored_field_is_documented():

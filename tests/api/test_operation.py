@@ -100,7 +100,9 @@ def test_a_bad_setting_is_named(monkeypatch, variable, value):
 
 
 def test_the_manual_lists_exactly_the_settings():
-    listed = re.findall(r"^\| `HAZFIT_(\w+)`", (ROOT / "docs/operations.md").read_text(), re.M)
+    listed = re.findall(
+        r"^\| `HAZFIT_(\w+)`", (ROOT / "docs/reference/operations.md").read_text(), re.M
+    )
     assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
 
 

@@ -14,7 +14,7 @@ from tests.processes import ROOT
 
 GENERATOR = ROOT / "build/generator/bin"
 NODE_MODULES = ROOT / "build/typescript/node_modules"
-PAGE = (ROOT / "docs/clients.md").read_text()
+PAGE = (ROOT / "docs/guides/clients.md").read_text()
 
 
 def run(command, folder):

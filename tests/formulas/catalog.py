@@ -1,4 +1,4 @@
-"""The catalog's families and generators, written as a user would copy them from docs/models.md."""
+"""The families and generators, as a user would copy them from docs/reference/models.md."""
 
 _E, _W = "(1 - exp(-lambda*t))", "(1 - exp(-(lambda*t)^beta))"
 _M, _L = "(1 - (1 + beta*t)*exp(-beta*t))", "(1 - (1 + theta*t/(1 + theta))*exp(-theta*t))"

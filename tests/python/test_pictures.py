@@ -1,6 +1,5 @@
 """`hazfit.plot` and `hazfit.report`, and the examples of the page on Python."""
 
-import doctest
 import io
 from typing import get_args
 
@@ -86,12 +85,3 @@ def test_a_report_has_each_group_and_the_reading(tmp_path):
     assert "Took the times from" in saved
     assert report._repr_html_().count("<") == 2
     assert len(repr(report)) < 100
-
-
-def test_the_examples_in_the_docs(tmp_path, monkeypatch):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs/python.md").read_text().replace("```", "")
-    examples = doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0)
-    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
-    assert (failed, tried > 15) == (0, True)

@@ -32,7 +32,7 @@ def _command(line):
 
 
 def record(client):
-    manual = (ROOT / "docs/operations.md").read_text()
+    manual = (ROOT / "docs/reference/operations.md").read_text()
     return {
         "requests": {name: _request(client, case) for name, case in cases.REQUESTS.items()},
         "commands": {name: _command(line) for name, line in cases.COMMANDS.items()},

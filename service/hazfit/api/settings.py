@@ -50,7 +50,7 @@ _Level = Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator
 
 
 class Settings(BaseSettings, Limits):
-    """Described one by one in docs/operations.md."""
+    """Described one by one in docs/reference/operations.md."""
 
     model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True)
 

@@ -1,4 +1,4 @@
-"""Which method gives the bounds. The counts here come from docs/validation.md's coverage."""
+"""Which method gives the bounds, by the coverage measured in docs/reference/validation.md."""
 
 from collections.abc import Sequence
 

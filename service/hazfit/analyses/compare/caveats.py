@@ -1,4 +1,4 @@
-"""The warnings on a comparison as a whole (see docs/statuses.md)."""
+"""The warnings on a comparison as a whole (see docs/reference/warnings.md)."""
 
 import math
 from collections.abc import Iterator, Sequence

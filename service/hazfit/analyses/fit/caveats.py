@@ -1,4 +1,4 @@
-"""The warnings on a fit: each has a stable code, a cause and a remedy (see docs/statuses.md)."""
+"""The warnings on a fit, each with a code, a cause and a remedy (docs/reference/warnings.md)."""
 
 from collections.abc import Iterator
 

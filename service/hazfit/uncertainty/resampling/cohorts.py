@@ -1,6 +1,6 @@
 """The observation scheme of a sample: taken from the data, and imputed where they don't show it.
 
-All times here are on the clock scale. docs/uncertainty.md explains the schemes.
+All times here are on the clock scale. docs/reference/uncertainty.md explains the schemes.
 """
 
 from dataclasses import dataclass, replace
