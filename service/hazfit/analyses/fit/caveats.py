@@ -77,7 +77,7 @@ def caveats(fit: Fit, fitted: Fitted, gaps: Gaps, sample: Sample) -> list[Caveat
 WEIGHTS_AS_COUNTS = Caveat(
     "weights_as_counts",
     "Each `weight` was taken as that many units. If they are sampling weights, the bounds are "
-    "wrong, and usually far too narrow: set `variance` to `robust`.",
+    "wrong, and usually far too narrow: ask for `variance` `robust`.",
 )
 _WEIBAYES = Caveat(
     "no_failures",
@@ -140,8 +140,8 @@ def _on_the_status(fit: Fit, sample: Sample) -> Iterator[Caveat]:
         yield Caveat(
             "redundant",
             "Some parameters have the same effect, so no data can estimate them separately. Only "
-            f"this is identifiable: {formulas}. A parameter without a standard error shows one of "
-            "many equally good values. Use `combinations`, or fix one of those parameters.",
+            f"this is identifiable: {formulas}. The parameters without standard errors show one "
+            "of many equally good solutions. Use `combinations`, or fix one of them.",
         )
     if not fit.is_regular:
         return

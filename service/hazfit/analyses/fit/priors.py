@@ -44,9 +44,9 @@ def on_the_posterior(summary: PosteriorSummary, estimate: PosteriorEstimate) -> 
         yield Caveat(
             "monte_carlo_error",
             f"After {summary.draws:,} posterior draws, the medians and bounds still have a Monte "
-            f"Carlo error of about {summary.monte_carlo_error:.0%} of an interval's width. Use "
-            "narrower priors or a simpler model. Repeat the fit with another `seed` to see how "
-            "much the results move.",
+            f"Carlo error of about {summary.monte_carlo_error:.0%} of an interval's width. "
+            "Narrower priors or a simpler model would make them more stable. Another `seed` shows "
+            "how much they move.",
         )
     if not estimate.has_typical_medians:
         yield Caveat(

@@ -43,8 +43,8 @@ def caveats(
         yield Caveat(
             "no_failures",
             "No unit failed, so there are no estimates, only a lower bound on the age and upper "
-            "bounds on the cost rates. `policy` says whether planned replacement can pay. All of "
-            "this holds only if the assumed shape is right.",
+            "bounds on the cost rates. They hold only if the assumed shape is right, and that "
+            "shape alone decides whether planned replacement can pay: go by `policy`.",
         )
         return
     yield from _on_the_evidence(result, curve, found)
