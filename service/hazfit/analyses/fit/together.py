@@ -130,8 +130,8 @@ def _fits(
         extent, found = Extent(int(n), int(n_failures), 0.0, age, None, None, None, {}), figures[j]
         own = wanted.read(found, lifetime, {})
         warnings = [
-            *on_few_failures(extent.n_failures, space.size),
-            *on_few_failures_for_wald(extent.n_failures, options),
+            *on_few_failures(extent.n_failures, space.size, model, first.kind == "lifetime"),
+            *on_few_failures_for_wald(extent.n_failures, options, first.kind == "lifetime"),
             *far_beyond(by_age(own, extent, share, options.survived_to or 0)),
         ]
         fit = replace(
