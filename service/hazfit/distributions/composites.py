@@ -71,14 +71,20 @@ class Composite(Law):
 
     def guess(self, logit: Array) -> Array:
         """The component quantile that comes nearest to the composite's quantile."""
-        best, least = np.zeros_like(logit), np.full_like(logit, np.inf)
-        for component in self.components:
-            for share in (logit, logit + 3):
-                clock = component.clock_at(share, rough=True)
-                whole = self._joined([other.logit_on(clock) for other in self.components])
-                miss = np.where(np.isfinite(clock), np.abs(value_of(whole) - logit), np.inf)
-                best, least = np.where(miss < least, clock, best), np.fmin(miss, least)
-        return best
+        each = (
+            component.clock_at(share, rough=True)
+            for j, component in enumerate(self.components)
+            for share in self._own_logits(j, logit)
+        )
+        clocks = np.stack(np.broadcast_arrays(*each))
+        clocks = np.where(np.isfinite(clocks), clocks, 0)
+        whole = value_of(self._joined([part.logit_at(clocks)[0] for part in self.components]))
+        nearest = np.nan_to_num(np.abs(whole - logit), nan=np.inf).argmin(0)
+        return np.asarray(np.take_along_axis(clocks, nearest[None], 0)[0])
+
+    def _own_logits(self, index: int, logit: Array) -> Sequence[Array]:
+        """How far a component may have come when the whole has this logit."""
+        return logit, logit + 3
 
 
 @dataclass
@@ -102,6 +108,12 @@ class Mixture(Composite):
     def _joined(self, logits: Sequence[Operand]) -> Operand:
         failed = log_sum(self._weighed(map(log_expit, logits)))
         return failed - log_sum(self._weighed(-softplus(logit) for logit in logits))
+
+    def _own_logits(self, index: int, logit: Array) -> Sequence[Array]:
+        """Where the components lie apart, the others have all failed by then, or none has."""
+        log_weight = value_of(self.log_weights[index])
+        first, last = (log_expit_of(side * logit) - log_weight for side in (1, -1))
+        return logit, first - np.log(-np.expm1(first)), np.log(-np.expm1(last)) - last
 
     def _weighed(self, logs: Iterable[Operand]) -> list[Operand]:
         return [log + weight for log, weight in zip(logs, self.log_weights, strict=True)]

@@ -7,13 +7,14 @@ from hazfit.uncertainty.methods.profile.profiler import Profiler
 
 STIFFNESS = 20.0
 """The penalty's curvature relative to the profile's. A step then lands within 5% of its aim."""
-_MOST_ROUNDS = 40
+_USUAL_ROUNDS, _MOST_ROUNDS = 5, 40
 _CLOSE = 1e-3
 """From this near its level, one Newton step gives a bound to about six digits."""
 _RUN_OFF = 4.0
 """A quantity that has moved this far when ℓ stops being computable is taken as unbounded."""
 _ENDLESS = 300.0
 """On a log scale, a quantity that has moved this far is as good as 0 or infinite."""
+_FAR, _OVERFLOWS = 10.0, 709.0
 
 
 def walk(
@@ -44,10 +45,14 @@ def walk(
     found, last_root = np.full(len(points), np.nan), np.zeros(len(points))
     distance, rate = strides.copy(), np.zeros(len(points))
     stalls, points, at_bounds = np.zeros(len(points)), points.copy(), points.copy()
-    horizon = np.where(profiler.is_logarithmic[columns], _ENDLESS, 1e4 * strides + 2 * _ENDLESS)
+    is_logarithmic = profiler.is_logarithmic[columns]
+    horizon = np.where(is_logarithmic, _ENDLESS, 1e4 * strides + 2 * _ENDLESS)
     goals = 2 * columns + (directions > 0)  # walks with one goal seek the same bound
-    rows = np.flatnonzero(np.isfinite(origins + strides))
-    for _ in range(_MOST_ROUNDS):
+    # A resumed walk may start from a value that floating point can't hold on its natural scale.
+    is_lost = is_logarithmic & (travelled > 0) & (np.abs(origins) > _OVERFLOWS)
+    found[is_lost & (directions * origins > 0)] = np.inf
+    rows = np.flatnonzero(np.isfinite(origins + strides) & ~is_lost)
+    for number in range(_MOST_ROUNDS):
         if not len(rows):
             break
         origin, direction, wanted = origins[rows], directions[rows], distance[rows]
@@ -71,6 +76,9 @@ def walk(
         # A quantity that won't follow its aim has come to the end of its range.
         advanced = reached - near > 0.02 * (wanted - near)
         stalls[rows] = np.where((within & ~advanced) | np.isnan(reached), stalls[rows] + 1, 0)
+        # A quantity that has grown by orders of magnitude at no cost to ℓ will go on doing so.
+        is_idle = within & is_logarithmic[rows] & (reached - near > _FAR) & is_free
+        is_idle &= np.abs(root - last_root[rows]) < _CLOSE
         points[rows[within]], last_root[rows[within]] = point[within], root[within]
         beyond = ~within & (reached < far)
         # Until a walk closes in, the safe answer is the outer end. Where only the search box made
@@ -91,14 +99,16 @@ def walk(
         closed = (np.abs(root - deviate) < _CLOSE) & (np.abs(newton - reached) < 0.01 * reached)
         found[rows[closed]] = np.where(hemmed, np.inf, newton)[closed]
         at_bounds[rows[within | closed]] = point[within | closed]
-        endless = near > horizon[rows]
+        endless = (near > horizon[rows]) | is_idle
         endless |= (
             within
             & ~advanced
             & (hemmed | (is_free & _is_far_out(profiler, point) & (stalls[rows] >= 3)))
         )
         found[rows[endless & ~closed]] = np.inf
-        spent = (stalls[rows] >= 3) | (far - near < 1e-4 * near)
+        # A walk that is still going after some rounds is on a ridge, where three digits will do.
+        narrow = 1e-4 * near if number < _USUAL_ROUNDS else 2e-3 * (near + travelled[rows])
+        spent = (stalls[rows] >= 3) | (far - near < narrow)
         # Drop a walk that left the region before a point that another walk found inside it.
         leads = np.full(goals.max() + 1, -np.inf)
         np.maximum.at(leads, goals, np.fmax(directions * origins + inside, known))
@@ -107,7 +117,7 @@ def walk(
         found[rows[beaten]], outside[rows[beaten]] = np.nan, np.inf
         rows = rows[~(closed | endless | spent | beaten)]
     # A sudden drop far out is a floating-point failure, not a real fall in the likelihood.
-    at_a_cliff = (outside - inside < 1e-3 * inside) & (last_root < 0.7 * deviate)
+    at_a_cliff = (outside - inside < 3e-3 * inside) & (last_root < 0.7 * deviate)
     at_a_cliff &= directions * origins + inside > pinned
     found[at_a_cliff & _is_far_out(profiler, points)] = np.inf
     found[(inside > _RUN_OFF) & profiler.likelihood.is_at_its_limit(points)] = np.inf
