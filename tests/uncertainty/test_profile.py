@@ -164,3 +164,19 @@ def test_a_fit_at_the_spike_is_also_bounded_along_a_threshold_of_zero():
         for family, confidence in (("weibull", 0.8), ("weibull_3p", 0.95))
     )
     assert delayed.quantiles[0].lower < min(failures[0], plain.quantiles[0].lower)
+
+
+def test_a_mode_that_the_data_can_do_without_may_cause_the_earliest_failures():
+    """With a shape near 0 it is 1% dead on arrival, which 180 units can't rule out."""
+    failures = [31.25, 48.02, 60.49, 73.38, 94.94, 98.32, 100.53, 109.98, 120.35, 125.28, 131.9]
+    failures = np.array([*failures, 138.85, 141.12, 143.63, 157.57])
+    data = {"failures": failures, "right_censored": [160] * 165}
+    model = {"family": "competing", "components": ["weibull"] * 2}
+    fit = hazfit.fit(data, model, interval_method="profile", quantiles=[0.01], measures=[])
+    main = hazfit.fit(data, "weibull").estimates
+    modes = [stats.weibull_min(main["shape"], scale=main["scale"])]
+    modes.append(stats.weibull_min(0.007, scale=(-np.log(0.99)) ** (-1 / 0.007)))
+    hazard = sum(mode.pdf(failures) / mode.sf(failures) for mode in modes)
+    height = np.log(hazard).sum() + sum(m.logsf(failures).sum() + 165 * m.logsf(160) for m in modes)
+    assert height > fit.log_likelihood - DROP
+    assert (fit.quantiles[0].lower or 0) < 1

@@ -13,7 +13,7 @@ import numpy as np
 from hazfit.analyses.fit.agreement import why_ties_matter
 from hazfit.analyses.fit.fit import criteria, fit_with, numeric_measures
 from hazfit.analyses.fit.missing import on_few_failures, on_few_failures_for_wald
-from hazfit.analyses.fit.predictions import Found, LifeQuantities
+from hazfit.analyses.fit.predictions import LifeQuantities
 from hazfit.analyses.fit.reach import ENOUGH_SEEN, by_age, far_beyond
 from hazfit.analyses.fit.results import Covariance, Fit
 from hazfit.answers.errors import InputError
@@ -25,6 +25,7 @@ from hazfit.diagnostics import distances, goodness
 from hazfit.diagnostics.misfit import misfits
 from hazfit.diagnostics.residuals import residuals
 from hazfit.distributions.model import Model
+from hazfit.fitted.batch import WaldFigures
 from hazfit.fitted.extent import HAIR
 from hazfit.fitted.fitted import Fitter
 from hazfit.likelihood.clock import ClockSpan, on_clock
@@ -32,19 +33,14 @@ from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.rows import LikelihoodData
 from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Mask, quietly
-from hazfit.numerics.newton import EndPoints, covariance_root
-from hazfit.quantities.linearisation import linearised, standard_errors
+from hazfit.numerics.newton import EndPoints
 from hazfit.quantities.of_lifetimes import ParameterValue
-from hazfit.quantities.quantity import EVERYONE, Quantity
+from hazfit.quantities.quantity import EVERYONE
 from hazfit.requests.options import FitOptions
 from hazfit.saved.format import Extent
 from hazfit.search import location_scale
-from hazfit.uncertainty.intervals import SIDES, rows_of
-from hazfit.uncertainty.methods.wald import wald_bounds
 
 _FEWEST_SAMPLES, _MOST_ROWS = 4, 2000
-_LARGEST_ERROR = 0.99
-"""On a log scale. Just above this, a parameter is reported as weakly determined."""
 _LEAST_SPREAD = 0.01
 """Of the log times. The samples share one scale, on which a tighter one would lose digits."""
 
@@ -111,7 +107,7 @@ def _fits(
 
     parameters = [ParameterValue(space, index) for index in space.estimated]
     wanted = LifeQuantities.of(EVERYONE, space.structure, options, numeric_measures(options))
-    figures = _WaldFigures([*parameters, *wanted.quantities], space, best, options)
+    figures = WaldFigures([*parameters, *wanted.quantities], space, best, options)
     lifetime, units = space.distribution_at(best.point), batch.count.sum(1)
     failures, oldest = np.vecdot(batch.count, batch.is_exact), np.exp(clock.max(1)) * HAIR
     seen = np.where(failures < ENOUGH_SEEN * units, lifetime.cdf(oldest[:, None])[:, 0], 1)
@@ -164,42 +160,6 @@ def _solved(space: ParameterSpace, clocked: Sample) -> EndPoints | None:
         best.point += leads * space.shift_direction(best.point)
         best.value -= failures.sum(1) * leads[:, 0]
     return best
-
-
-class _WaldFigures:
-    """Each sample's estimates, standard errors and bounds. The parameters come first."""
-
-    def __init__(
-        self,
-        quantities: list[Quantity],
-        space: ParameterSpace,
-        best: EndPoints,
-        options: FitOptions,
-    ) -> None:
-        roots, sides = covariance_root(best.hessian), SIDES[options.bounds]
-        values, gradients = linearised(quantities, space, best.point)
-        errors, slopes = standard_errors(gradients, roots), np.empty(values.shape)
-        scaled = np.vstack((values[None], wald_bounds(values, errors, options.level, sides)))
-        natural, ends = np.empty(scaled.shape), np.cumsum([q.size for q in quantities]).tolist()
-        self._parts = {q: slice(end - q.size, end) for q, end in zip(quantities, ends, strict=True)}
-        for quantity, part in self._parts.items():
-            slopes[:, part] = quantity.slope(values[:, part])
-            natural[..., part] = quantity.natural(scaled[..., part])
-        loadings = (slopes[..., None] * gradients)[:, : space.size] @ roots
-        self.covariances = loadings @ loadings.mT
-
-        self.are_ordinary = np.isfinite(scaled + natural + slopes * errors).all((0, 2))
-        """Whether no figure is null, and no parameter weakly determined."""
-        for quantity, part in self._parts.items():  # A mean this uncertain is near its pole.
-            if quantity.is_costly or isinstance(quantity, ParameterValue):
-                self.are_ordinary &= (errors[:, part] < _LARGEST_ERROR).all(1)
-        self.are_ordinary &= (np.abs(np.log(np.diagonal(self.covariances, 0, 1, 2))) < 600).all(1)
-        table = np.full((4, *values.shape), None)
-        table[0], table[1], table[1:][rows_of(sides)] = natural[0], slopes * errors, natural[1:]
-        self._rows = table.transpose(1, 2, 0).tolist()
-
-    def __getitem__(self, sample: int) -> Found:
-        return {quantity: self._rows[sample][part] for quantity, part in self._parts.items()}
 
 
 def _ties_matter(sample: Sample, model: Model, options: FitOptions) -> bool:

@@ -91,7 +91,7 @@ class Region:
         is_measure = np.array([isinstance(owner, MeasureQuantity) for owner in self.owners])[
             self.column
         ]
-        seen = [*known, *(peak.point for peak in peaks if not peak.regular)]
+        seen = [*known, *self.surface.known, *(peak.point for peak in peaks if not peak.regular)]
         for chosen in (~is_measure, is_measure):
             peak, rows = np.nonzero(wanted & chosen)
             if len(rows):

@@ -11,14 +11,16 @@ from hazfit.distributions.parameters import THRESHOLD
 from hazfit.likelihood.coordinates import JointSpace, block_diagonal
 from hazfit.likelihood.likelihood import Likelihood
 from hazfit.likelihood.objective import LogObjective, Sum
+from hazfit.likelihood.space import ParameterSpace
 from hazfit.numerics.arrays import Array
 from hazfit.posterior.estimate import posterior_for
 from hazfit.search.components import CollapsePenalty
 from hazfit.search.estimates import AT_THE_SPIKE, ParameterEstimate, PointEstimate
 from hazfit.search.peaks import Peak
 from hazfit.search.searcher import Searcher, SearchResult
+from hazfit.uncertainty.methods.profile.footholds import FAR_OUT
 
-_MOST_SCATTERED = 4000
+_MOST_SCATTERED, _MOST_KNOWN = 4000, 60
 
 
 class Surface(NamedTuple):
@@ -33,6 +35,8 @@ class Surface(NamedTuple):
     """Points that are scattered over the region, where it may have many arms."""
     plain: Likelihood | None = None
     """For one sample, its likelihood without any penalty."""
+    known: Sequence[Array] = ()
+    """Further points of the region. No bound may exclude them."""
 
 
 def surface_of(estimate: PointEstimate, deviate: float) -> Surface:
@@ -51,9 +55,36 @@ def surface_of(estimate: PointEstimate, deviate: float) -> Surface:
             # The corrected likelihood has no spike, and often a second ridge at a threshold of 0.
             is_threshold = [parameter.domain is THRESHOLD for parameter in space.parameters]
             spares = np.where(is_threshold, -AT_THE_SPIKE, peaks[0].point)[None]
-        return Surface(objective, peaks, spares, inside, likelihood)
+        level = peaks[0].value - deviate**2 / 2
+        known = [x for peak in peaks for x in _with_idle_component(objective, space, peak, level)]
+        return Surface(objective, peaks, spares, inside, likelihood, known)
 
     return estimate.once(("surface", round(deviate, 9)), explored)
+
+
+def _with_idle_component(
+    objective: LogObjective, space: ParameterSpace, edge: Peak, level: float
+) -> Array:
+    """Where the data can do without a component, it may be almost anywhere and of any shape.
+
+    So it may also claim a few units long before the first failure, as if dead on arrival.
+    """
+    if edge.simpler is None or edge.simpler.idle is None:
+        return np.empty((0, space.size))
+    idle = space.structure.components[edge.simpler.idle].indices
+    points = np.tile(edge.point, (_MOST_SCATTERED, 1))
+    moves = np.random.default_rng(0).uniform(-FAR_OUT, FAR_OUT, points.shape)
+    own = [(j, space.parameters[j]) for j, index in enumerate(space.estimated) if index in idle]
+    sigma = space.span.spread * np.exp(sum(p.spread * moves[:, j] for j, p in own))
+    for j, parameter in own:  # A location lies some of its own sigmas from the data.
+        later = parameter.time * (moves[:, j] + 3) * sigma / space.units[j]
+        points[:, j] = later if parameter.time else moves[:, j]
+    weights = [j for j, index in enumerate(space.estimated) if index in space.structure.weights]
+    points[::2, weights] = moves[::2, weights]
+    points = points.clip(*space.box)
+    (inside,) = np.nonzero((values := objective.values(points)) > level)
+    # Those nearest the contour reach furthest.
+    return points[inside[np.argsort(values[inside])[:_MOST_KNOWN]]]
 
 
 def joint_surface(estimates: Sequence[ParameterEstimate], surfaces: dict[int, Surface]) -> Surface:
