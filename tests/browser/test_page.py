@@ -110,7 +110,7 @@ def test_pasted_columns_are_settled_by_clicking(page):
     expect(page.get_by_role("group").filter(has=page.get_by_role("button"))).to_have_count(1)
     expect(page.get_by_text("no date for a failure")).to_be_visible()
     expect(page.get_by_role("button", name="Only '0' marks a failure")).to_have_count(0)
-    click(page, "It is no status")
+    click(page, "It is not a status")
     expect(page.get_by_role("button", name="Make the report")).to_be_visible()
 
     page.get_by_role("button", name="Change").last.click()

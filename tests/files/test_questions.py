@@ -100,7 +100,7 @@ def test_readings_of_a_meter(headings):
 
 def test_naming_the_times_does_not_hide_their_start():
     text = "start,stop,event,age\n0,50,1,31\n12,90,0,44\n"
-    table = answered(text, "was watched", time_column="stop")
+    table = answered(text, "was observed", time_column="stop")
     assert [row["entry"] for row in table.data["observations"]] == [0, 12]
 
 

@@ -50,7 +50,7 @@ def test_modes_that_only_sound_like_survival():
 def test_a_group_is_no_mode_if_survivors_have_it():
     assert len(read(MODES.format("Vendor", "Wear"), group_column="2").groups[0].data) == 1
     text = MODES.format("Failure mode", "Wear")
-    assert answered(text, "Which set", group_column="2").groups[0].data == {"failures": [1, 3]}
+    assert answered(text, "Its group", group_column="2").groups[0].data == {"failures": [1, 3]}
     assert units(answered(text, "What it failed of", group_column="2").groups[0].data) == CRACK
 
 

@@ -19,9 +19,9 @@ def refusal(**fields):
 @pytest.mark.parametrize(
     ("cdf", "reason"),
     [
-        ("exp(-a*t)", "it falls"),
+        ("exp(-a*t)", "the cdf decreases"),
         ("a*t", "leaves the range"),
-        ("(1 - exp(-a*t))*(1 + cos(9*t)^2)/2", "it falls"),
+        ("(1 - exp(-a*t))*(1 + cos(9*t)^2)/2", "the cdf decreases"),
         ("1 - exp(-a*t)/2", "does not start from 0"),
         ("(1 - exp(-a*t))/2", "does not rise to 1"),
         ("1 - exp(-sqrt(t - a))", "not a distribution"),

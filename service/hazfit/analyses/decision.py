@@ -75,7 +75,9 @@ def check_source(request: ForecastArguments | ReplacementArguments) -> None:
     for name in (field.name for field in fields(options) if field.name not in useful):
         if _plain(getattr(options, name)) != _plain(getattr(usual, name)):
             given = "a `saved` fit" if is_saved else "`parameters`"
-            detail = f"With {given} nothing is fitted, so `{name}` has no use. Leave one out."
+            detail = (
+                f"With {given} nothing is fitted, so `{name}` can't be used. Leave one of them out."
+            )
             raise InputError(detail, f"/{name}")
 
 

@@ -83,7 +83,9 @@ def demonstration(
     else:
         units = _whole(units, "units", 1, LARGEST_COUNT)
         if units <= allowed:
-            detail = "A test that every unit may fail shows nothing. Give more `units` than that."
+            detail = (
+                "This test would pass even if every unit failed. Give more `units` than failures."
+            )
             raise InputError(detail, "/allowed_failures")
         log_severity = _log_hazard_passed_with(risk, units, allowed) - log_claim
         test_time, achieved = float(np.exp(log_mission + log_severity / shape)), float(confidence)
@@ -105,8 +107,8 @@ def demonstration(
 def _refuse_beside_pass_fail(**given: float | None) -> None:
     for name in (name for name, value in given.items() if value is not None):
         raise InputError(
-            "With no `mission_time` or `shape` the test is pass/fail, and the answer is its "
-            f"units. Leave `{name}` out, or give those two.",
+            "With no `mission_time` or `shape` the test is pass/fail, and the answer is the "
+            f"number of units. Leave `{name}` out, or give those two.",
             f"/{name}",
         )
 
@@ -136,7 +138,9 @@ def _fewest_units(allowed: int, log_hazard: float, risk: float, is_pass_fail: bo
         return _chance_to_pass(units, allowed, log_hazard) <= risk * _ROUNDING
 
     if is_pass_fail and not suffice(LARGEST_COUNT):
-        raise InputError("That would take over 10^15 units. Claim less.", "/reliability")
+        raise InputError(
+            "That would take over 10^15 units. Claim a lower reliability.", "/reliability"
+        )
     if not suffice(LARGEST_COUNT):
         detail = "So short a test would take over 10^15 units. Give a longer `test_time`."
         raise InputError(detail, "/test_time")
@@ -148,10 +152,10 @@ def _caveats(
 ) -> Iterator[Caveat]:
     if truth is not None and plan.pass_probability is not None and plan.pass_probability < 0.5:
         remedy = (
-            f"Allow more than {counted(plan.allowed_failures, 'failure')}, with the larger test "
-            "that this takes."
+            f"Allow more than {counted(plan.allowed_failures, 'failure')}, which takes a larger "
+            "test."
             if truth > claim
-            else "No plan shows more reliability than the product has: claim less."
+            else "The product is no better than the claim, so claim a lower reliability."
         )
         yield Caveat(
             "likely_to_fail",
@@ -162,9 +166,9 @@ def _caveats(
         safe = "lowest" if log_severity > 0 else "highest"
         yield Caveat(
             "rests_on_shape",
-            "The test time is far from the mission time, so the claim rests on `shape`: by it, "
-            f"their hazards differ over {_FAR_FROM_THE_MISSION}-fold. Plan with the {safe} shape "
-            "that is plausible.",
+            "The test time is far from the mission time, so the result depends heavily on "
+            "`shape`: the cumulative hazards at the two times differ over "
+            f"{_FAR_FROM_THE_MISSION}-fold. Plan with the {safe} shape that is plausible.",
         )
 
 

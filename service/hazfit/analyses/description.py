@@ -148,8 +148,8 @@ def _of_truncation(sample: Sample, estimate: Turnbull) -> Iterator[Caveat]:
     if not estimate.converged:
         yield Caveat(
             "turnbull_not_converged",
-            "The search for Turnbull's estimate stopped before it could prove a maximum. Treat "
-            "the curve as approximate.",
+            "Turnbull's estimate did not converge within the limit on iterations. Treat the curve "
+            "as approximate.",
         )
     if sample.entry.min() > 0:
         yield Caveat(
@@ -180,8 +180,9 @@ def _of_truncation(sample: Sample, estimate: Turnbull) -> Iterator[Caveat]:
     if sample.cutoff is not None and sample.cutoff.min() <= estimate.lower[0] > sample.upper.min():
         yield Caveat(
             "risk_set_emptied",
-            f"No unit that could have failed as late as {estimate.upper[0]:g} failed earlier, so "
-            "the curve takes no account of the units with earlier cutoffs. Fit a model.",
+            f"Among the units whose cutoff is {estimate.upper[0]:g} or later, none failed before "
+            "that age, so the curve starts there and takes no account of the units with earlier "
+            "cutoffs. Fit a model.",
         )
 
 
@@ -226,9 +227,9 @@ def _of_curves(
     elif hangs_on_rounding(ttt):
         yield Caveat(
             "tied_times",
-            "Many failures tie, at uneven steps, and the hazard's shape depends on how they were "
-            "rounded, so it is `unclear`. Give each as the interval that it stands for, and "
-            "compare fitted models.",
+            "Many failure times are tied and unevenly spaced, and the hazard's shape depends on "
+            "how they were rounded, so it is `unclear`. Give each as the interval that it stands "
+            "for, and compare fitted models.",
         )
     if len(curve.time if curve else estimate.mass) > _LONGEST_CURVE:
         yield Caveat(

@@ -153,7 +153,7 @@ def sample(
         return Draws(values.tolist(), seed, warnings)
     warning = _never_reached(
         distribution,
-        f"The others are null, here {counted(int(never.sum()), 'value')}. To make data of them, "
+        f"The others are null, here {counted(int(never.sum()), 'value')}. To use them as data, "
         "suspend them at the end of your test.",
     )
     return Draws(list(map(finite, values.tolist())), seed, [warning, *warnings])

@@ -27,7 +27,7 @@ class Term(Record):
     covariate: str
     """The covariate's name in the data."""
     relation: Relation | None = None
-    """What is made of its value. By default `linear` for numbers and `categorical` for text."""
+    """How its value is transformed. By default `linear` for numbers and `categorical` for text."""
     unit: TemperatureUnit | None = None
     """The scale of the temperatures, for `arrhenius` and `eyring`."""
     on: str = "life"
@@ -38,9 +38,9 @@ class Term(Record):
     levels: tuple[Value, ...] | None = None
     """For `categorical`, every level. By default those in the data."""
     power: int = 1
-    """Above 1, this is a power of the covariate's plain term."""
+    """Above 1, this term is that power of the covariate's main effect."""
     times: str | None = None
-    """Another covariate: this is then the interaction of their two plain terms."""
+    """Another covariate: this is then the interaction of their two main effects."""
 
     separate: bool = False
     """On a mixture or competing modes, whether each component has a coefficient of its own."""
@@ -230,7 +230,9 @@ def _built_on_plain_terms(term: Term, terms: Sequence[Term], pointer: str) -> Te
     for key in ("relation", "unit", "reference", "levels"):
         own, inherited = getattr(term, key), getattr(plain, key, None)
         if own is not None and own != (inherited or ("linear" if key == "relation" else inherited)):
-            detail = f"A power or product takes its `{key}` from the plain term. Give it there."
+            detail = (
+                f"A power or an interaction takes its `{key}` from the main effect. Give it there."
+            )
             raise InputError(detail, f"{pointer}/{key}")
     return term
 
@@ -267,8 +269,8 @@ def _from_data(term: Term, conditions: Conditions, pointer: str) -> Term:
     if len(values) > MOST_LEVELS:
         raise InputError(
             f"{quoted(term.covariate)} has {len(values):,} different values, and a term takes at "
-            f"most {MOST_LEVELS} levels. If it names the unit, leave it out; if it is a quantity, "
-            "give numbers and a numeric relation.",
+            f"most {MOST_LEVELS} levels. If it only identifies each unit, leave it out; if it is "
+            "a quantity, give numbers and a numeric relation.",
             f"{pointer}/covariate",
         )
     levels = tuple({level_name(value): value for value in values}.values())

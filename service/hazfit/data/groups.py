@@ -15,12 +15,16 @@ MOST_GROUPS = 100
 def rows_by_level(conditions: Conditions, rows: Index, name: str) -> dict[str, Index]:
     """For each value, in the order of first appearance, the places in `rows` that have it."""
     values, places = conditions.column(name).distinct
-    conditions.refuse(places != places[:, :1], name, "A unit can't change its group. Give it one.")
+    conditions.refuse(
+        places != places[:, :1],
+        name,
+        "A unit can't change its group. Use one value throughout its history.",
+    )
     own = places[rows, 0]
     levels, firsts = np.unique(own, return_index=True)
     if len(levels) > MOST_GROUPS:
         detail = (
-            f"{quoted(name)} has {len(levels):,} values, and there can be {MOST_GROUPS} groups."
+            f"{quoted(name)} has {len(levels):,} values, but the limit is {MOST_GROUPS} groups."
         )
         raise InputError(f"{detail} Choose a covariate that names the groups.", "/by")
     ordered = levels[np.argsort(firsts)].tolist()

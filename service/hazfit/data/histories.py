@@ -36,7 +36,10 @@ def as_steps(
     read = _continued(read)
     width = max(map(len, read))
     if len(read) * width * max(len(h[0][1]) for h in read) > _MOST_CELLS:
-        raise InputError("These histories are too large. Join like units by `count`.", locate(0))
+        raise InputError(
+            "These histories are too large. Merge identical units into one row with a `count`.",
+            locate(0),
+        )
     until = np.full((len(read), width), np.inf)
     settings = []
     for ends, history in zip(until, read, strict=True):
@@ -53,7 +56,7 @@ def _checked(steps: Any, leaves: float, place: str) -> _History:
     for index, step in enumerate(steps):
         here = f"{place}/{index}"
         if not isinstance(step, Mapping) or not isinstance(step.get("covariates"), Mapping):
-            raise InputError("A step has `until`, and `covariates` by name.", here)
+            raise InputError("Each step needs `until`, and an object of `covariates`.", here)
         for key in step.keys() - _FIELDS:
             raise unknown_name("field", key, _FIELDS, pointer_to(here, key))
         until = step.get("until")

@@ -91,8 +91,8 @@ class Sample:
         )
         self.refuse(
             (entry >= upper) | ((entry > lower) & self.is_right_censored),
-            "`entry` must come before the unit's exit. It is the age at which the unit came "
-            "under observation; check it, or leave it out for a unit seen from new.",
+            "`entry` must come before the unit's failure or suspension. It is the age at which "
+            "the unit came under observation; check it, or leave it out for a unit seen from new.",
         )
         self.refuse(
             (entry > lower) & np.isfinite(lower) & (lower != 0),
@@ -144,8 +144,8 @@ class Sample:
         self.refuse(
             (self.upper < 0) | (np.isfinite(self.lower) & (self.lower < 0)),
             f"A time is negative, but {family} describes positive times. Correct the value, or "
-            "choose a family on the whole line, such as normal. If these are not lives, give them "
-            "as `values`, or set `kind` to `measurement`.",
+            "choose a family that allows negative values, such as normal. If these are not lives, "
+            "give them as `values`, or set `kind` to `measurement`.",
         )
         self.refuse(
             np.isfinite(self.entry) & (self.entry < 0),

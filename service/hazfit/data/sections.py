@@ -162,7 +162,9 @@ def _as_floats(values: Any, inner_shape: tuple[int, ...], detail: str, pointer: 
     if numbers.shape[1:] != inner_shape:
         raise InputError(detail, pointer)
     if hasattr(values, "mask") and np.ma.is_masked(values):
-        raise InputError("Some values are masked. Remove them, with `compressed`.", pointer)
+        raise InputError(
+            "Some values are masked. Remove them with the array's `compressed` method.", pointer
+        )
     return numbers
 
 
@@ -222,7 +224,9 @@ def _columns(columns: Any) -> Section:
     rows = _length(given[first], f"{place}/{first}")
     for pointer, cells in lists.items():
         if _length(cells, pointer) != rows or getattr(cells, "ndim", 1) != 1:
-            detail = f"This has {len(cells)} entries, but `{first}` has {rows}. Give one a row."
+            detail = (
+                f"This has {len(cells)} entries, but `{first}` has {rows}. Give one for each row."
+            )
             raise InputError(detail, pointer)
     numbers = {name: _of_column(given[name], name) for name in DEFAULTS if name in given}
     if first == "time":

@@ -320,7 +320,8 @@ def with_values(
     model, place = Model.of(model, f"{pointer}/model"), f"{pointer}/parameters"
     if isinstance(model.knots, int):
         raise InputError(
-            "With no data to place them, give the knots' times.", f"{pointer}/model/knots"
+            "There are no data from which to place the spline's knots. Give their times.",
+            f"{pointer}/model/knots",
         )
     model = model.named_by(
         parameters if isinstance(parameters, Mapping) else (), f"{pointer}/model"

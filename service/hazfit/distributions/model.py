@@ -34,7 +34,7 @@ MOST_COEFFICIENTS = 100
 
 @dataclass(frozen=True)
 class Model(Record):
-    """A family or a composite, with generators over it, terms and fixed parameters."""
+    """A family, a mixture or competing modes, with any generators, terms and fixed parameters."""
 
     family: str
     """The family's name; or `mixture`, `competing`, `formula` or `spline`."""
@@ -65,7 +65,7 @@ class Model(Record):
     knots: int | tuple[float, ...] | None = field(default=None, init=False, compare=False)
     """For a `spline`, the times of its knots, with both boundary knots."""
     link: Link | None = field(default=None, init=False, compare=False)
-    """For a `spline`, the scale of F that it describes."""
+    """For a `spline`, the function of F that it models."""
 
     def __post_init__(self) -> None:
         # A result lists only the instance's own fields. Unused ones are left to the class defaults,
@@ -219,13 +219,13 @@ def _on_usual_targets(model: Model, pointer: str) -> Model:
     """To stretch a count, a proportion or a threshold makes no sense, so a parameter stands in."""
     families = replace(model, terms=()).structure.families
     if len({family.support.is_discrete for family in families}) > 1:
-        detail = "A count has probabilities and the others have densities, so they can't be mixed."
+        detail = "A family of counts can't be combined with a continuous family."
         raise InputError(detail, f"{pointer}/components")
     parts = tuple(_on_usual_targets(part, pointer) for part in model.components)
     if model.components:
         moves_all = any(term.on == "life" for term in model.terms)
         if moves_all and (odd := [f.name for f in families if f.usual_target != "life"]):
-            detail = f"A term can't act on {odd[0]} through the whole. Make the term `separate`."
+            detail = f"A shared term can't act on a {odd[0]} component. Make the term `separate`."
             raise InputError(detail, f"{pointer}/terms")
         return replace(model, components=parts)
     terms = (replace(t, on=families[0].usual_target) if t.on == "life" else t for t in model.terms)
@@ -243,7 +243,8 @@ def _with_priors(model: Model, given: Any, pointer: str) -> Model:
     ):
         if priors.setdefault(name, prior) != prior:
             raise InputError(
-                "The component has a prior for this too. Give one.", pointer_to(pointer, name)
+                "The component has a prior for this parameter too. Keep only one of them.",
+                pointer_to(pointer, name),
             )
     parts = tuple(replace(part, priors={}) for part in model.components)
     return replace(model, priors=priors, components=parts)
@@ -272,8 +273,8 @@ def _components(family: str, specs: Any, pointer: str) -> tuple[Model, ...]:
             detail = "A component is a model of one family. List the inner components here instead."
             raise InputError(detail, f"{pointer}/{index}")
         if str(name).lower() == "spline":
-            detail = "A spline is as flexible as a composite, and can't be a part of one."
-            raise InputError(f"{detail} Give it more `knots` instead.", f"{pointer}/{index}")
+            detail = "A spline can't be a component of a mixture or of competing modes."
+            raise InputError(f"{detail} Fit it alone, with more `knots`.", f"{pointer}/{index}")
         parts.append(_read(spec, f"{pointer}/{index}"))
     labels = labels_of(parts)
     for index, label in enumerate(labels):
@@ -286,7 +287,7 @@ def _components(family: str, specs: Any, pointer: str) -> tuple[Model, ...]:
 def _check_parts(model: Model, pointer: str) -> None:
     bare = replace(model, terms=()).structure
     if bare.has_dead_fraction and bare.support.is_linear:
-        detail = "`dead_on_arrival` needs a time 0, which a family on the whole line lacks."
+        detail = "`dead_on_arrival` can't be used with a family that allows negative times."
         raise InputError(f"{detail} Choose a family of positive times.", f"{pointer}/generators")
     if bare.is_partial and (bare.support.is_discrete or bare.support.upper == 1):
         detail = "`limited` and `dead_on_arrival` are for lives, and not for counts or proportions."
@@ -295,7 +296,7 @@ def _check_parts(model: Model, pointer: str) -> None:
         )
     for index, name in enumerate(model.generators):
         if model.components and name not in END_GENERATORS:
-            detail = f"Only {' and '.join(END_GENERATORS)} go over a composite."
+            detail = f"Only {' and '.join(END_GENERATORS)} can apply to the whole model."
             raise InputError(
                 f"{detail} Put {name} on a component.", f"{pointer}/generators/{index}"
             )
@@ -338,5 +339,7 @@ def _holding(model: Model, given: Any, pointer: str) -> Model:
         parts.append(replace(part, fixed=part.fixed | own))
     held = [fixed[name] for i in structure.weights if (name := structure.names[i]) in fixed]
     if held and (abs(sum(held) - 1) > 1e-9 if len(held) == len(parts) else sum(held) >= 1):
-        raise InputError("The weights must add up to 1, with some left for any not fixed.", pointer)
+        raise InputError(
+            "The weights must add up to 1, so the fixed ones must leave room for the rest.", pointer
+        )
     return replace(model, fixed=fixed, components=tuple(parts))

@@ -75,7 +75,7 @@ def _read(name: str, spec: Any, pointer: str) -> Prior:
             raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
     p = spec.pop("p", None)
     if (name.rpartition(".")[2] == LIFE) != (p is not None):
-        detail = "The prior on `life`, and no other, takes `p`: give 0.1 for the B10 life."
+        detail = "A prior on `life` needs `p`, such as 0.1 for B10. No other prior takes it."
         raise InputError(detail, f"{pointer}/p")
     p = None if p is None else _fraction(p, f"{pointer}/p")
     if spec.keys() == {"model", "parameters"} and isinstance(spec["parameters"], Mapping):

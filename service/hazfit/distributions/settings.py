@@ -15,8 +15,8 @@ def check_histories(conditions: Conditions, model: Model) -> None:
         return
     if structure.support.is_linear or structure.has_threshold:
         raise InputError(
-            f"A `history` changes the rate of ageing from time 0, which {model.label} has no "
-            "use for. Choose a family of positive times with no threshold.",
+            f"A `history` needs a life that starts at time 0, and that of {model.label} does not. "
+            "Choose a family of positive times with no threshold.",
             "/model",
         )
     may_change = ("life",) if structure.is_partial else ("life", "hazard")

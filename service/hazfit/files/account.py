@@ -169,7 +169,9 @@ def _sentences(reading: Reading, roles: Roles, lives: Lifetimes) -> Iterator[str
         yield f"Took {', '.join(uses)}."
     yield from roles.grid.remarks
     if "mode" in roles and roles["mode"] is roles.get("group"):
-        yield "Each mode is fitted to all the units, with those that failed otherwise suspended."
+        yield (
+            "Each mode is fitted to all the units, with failures of the other modes as suspensions."
+        )
     if roles.free:
         yield f"Ignored {listed(roles.free)}."
     if meanings := [

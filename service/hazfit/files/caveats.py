@@ -34,7 +34,7 @@ def skipped_rows(grid: Grid) -> Iterator[Caveat]:
     ]
     if omitted:
         timeless = any(reason == NO_LIFE_DATA for _, reason, _ in grid.skipped)
-        advice = " If a row with no time is a unit that still works, give it one." * timeless
+        advice = " If a row with no time is a unit that still works, fill in its age." * timeless
         yield Caveat("rows_skipped", f"Not read as data: {listed(omitted)}.{advice}")
 
 
@@ -51,9 +51,9 @@ def caveats(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
         taken = "Every row was taken as a failure. " if all_failed else ""
         yield Caveat(
             "columns_ignored",
-            f"{taken}Not used: {listed(suspects)}. If one tells unlike units apart, name it as "
-            "`group_column` for a fit of each kind, or as a covariate in `terms`. "
-            "Other roles have options such as `status_column`, `count_column` and `entry_column`.",
+            f"{taken}Not used: {listed(suspects)}. If one marks different kinds of unit, name it "
+            "as `group_column` to fit each kind, or as a covariate in `terms`. For other uses, "
+            "there are options such as `status_column`, `count_column` and `entry_column`.",
         )
     if "end_date" in roles and "status" not in roles:
         yield Caveat(
@@ -65,8 +65,8 @@ def caveats(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
     if names_units and side_by_side and len(lives.source) > len(np.unique(lives.source)):
         yield Caveat(
             "several_units_a_row",
-            "Some rows have more than one time, and each time was taken for a unit of its own. "
-            "If a row is one unit, leave only one of its times.",
+            "Some rows have more than one time, and each time was read as a separate unit. If a "
+            "row is one unit, keep only one of its times.",
         )
     yield from _on_times(roles, lives)
     if all_failed and (lives.lower == lives.upper).all() and not roles.is_life_table:
@@ -79,7 +79,7 @@ def _on_values(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
     if unused := [c for c in roles.free if c not in dated and _may_matter(c, all_failed=True)]:
         yield Caveat(
             "columns_ignored",
-            f"Not used: {listed(unused)}. If one tells unlike rows apart, name it as "
+            f"Not used: {listed(unused)}. If one marks different groups, name it as "
             "`group_column` or as a covariate in `terms`. If it says how often each value occurs, "
             "name it as `count_column`.",
         )
@@ -108,7 +108,7 @@ def _on_times(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
     if nines := _placeholder(np.where(np.isfinite(lives.upper), lives.upper, lives.lower)):
         yield Caveat(
             "placeholders",
-            f"{nines:.0f} was read as a time. If it stands for no time, or for a unit that "
+            f"{nines:.0f} was read as a time. If it stands for a missing time, or for a unit that "
             "still works, correct those cells.",
         )
     times = np.where(np.isfinite(lives.lower), lives.lower, lives.upper)
@@ -210,9 +210,9 @@ def _pooled(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
     if unlike:
         yield Caveat(
             "unlike_groups",
-            f"Units were pooled whose lives differ with the {' and the '.join(unlike[:3])}, so one "
-            "fit may describe none of them. Name the column as `group_column` for a fit of each "
-            "kind, or as a covariate in `terms` for one model of all.",
+            f"The lives differ with the {' and the '.join(unlike[:3])}, but were pooled, so the "
+            "fit may describe none of the groups. Name the column as `group_column` to fit each "
+            "group, or as a covariate in `terms` to fit them all in one model.",
         )
 
 
@@ -258,5 +258,5 @@ def _on_modes(roles: Roles, lives: Lifetimes) -> Iterator[Caveat]:
             "modes_unknown",
             f"{counted(int(lives.count[masked].sum()), 'failure')} with no mode counted as "
             "suspended in every mode's fit, which overstates the lives. A `competing` model with "
-            "modes, fitted without `group_column`, shares them out.",
+            "modes, fitted without `group_column`, divides them among the modes.",
         )

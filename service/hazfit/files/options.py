@@ -88,12 +88,14 @@ class ReadOptions:
     cutoff_column: str | None = None
     """The column of ages by which each unit had to fail to be in the file."""
     start_reading_column: str | None = None
-    """The meter's reading when each unit was fitted, to be taken from its times; or `none`."""
+    """The meter's reading when each unit was installed, to be subtracted from its times; or
+    `none`."""
     returns_at: str | None = None
-    """When the returns of a Nevada chart failed: `within_period` (the default) or `period_end`."""
+    """When the units returned in a Nevada chart failed: `within_period` (the default) or
+    `period_end`."""
     stray_commas: str | None = None
-    """What an unquoted comma is where it seems to split a time, as in 1,200: `thousands`,
-    `decimal`, or `none` if those are two cells."""
+    """What an unquoted comma means inside a time such as 1,200: `thousands`, `decimal`, or `none`
+    if those are two cells."""
     warranty_limit: str | None = None
     """The last period of service in which a Nevada chart records returns, such as 12; or `none`.
     A forecast takes it as its `age_limit`."""

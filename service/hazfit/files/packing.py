@@ -64,11 +64,13 @@ def pack_modes(lives: Lifetimes, limits: SizeLimits) -> tuple[Group, ...]:
     if not names:
         raise OptionError("No failure has a mode. Set `group_column` to `none`.")
     if "cutoff" in lives.extras:
-        raise OptionError("With a `cutoff_column`, the modes can't be fitted apart, as groups.")
+        raise OptionError(
+            "With a `cutoff_column`, the failure modes can't be fitted as separate groups."
+        )
     if len(names) * len(modes) > limits.rows:
         raise OptionError(
-            f"Each of {len(names):,} modes takes all the rows, which is past the limit of "
-            f"{limits.rows:,} rows. Merge rare modes, or set `group_column` to `none`."
+            f"Each of {len(names):,} modes is fitted to all the rows, and together that exceeds "
+            f"the limit of {limits.rows:,} rows. Merge rare modes, or set `group_column` to `none`."
         )
     last_working = np.where(np.isinf(lives.lower), 0, lives.lower)
     extras = {key: values for key, values in lives.extras.items() if key != "mode"}

@@ -20,7 +20,7 @@ class TracedData(dict[str, list[Any]]):
 
 @dataclass(frozen=True, slots=True)
 class ColumnReading(Record):
-    """A column of the file, and what it was taken for."""
+    """A column of the file, and how it was read."""
 
     number: int
     """Its position, from 1."""
@@ -35,7 +35,8 @@ class ColumnReading(Record):
     values: tuple[float | str, ...] | None
     """Its distinct values, as a covariate would have them. Null where there are more than 20."""
     names_rows: bool = False
-    """Whether it only names the rows, as serial numbers do, and so is no stress or group."""
+    """Whether it only identifies the rows, as serial numbers do, and so is not a stress or a
+    group."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,11 +91,11 @@ class Reading(Record):
     rows_read: int
     """How many rows gave data. In a plain list, how many entries."""
     rows_skipped: int
-    """How many rows gave none, the header and empty rows at the end aside."""
+    """How many rows gave no data, not counting the header and empty rows at the end."""
     skipped: tuple[SkippedRows, ...]
     """Which rows those were, up to 100 runs of them."""
     sentences: tuple[str, ...]
-    """The same account in plain words, to print."""
+    """A summary of the reading in plain words, to print."""
     first_rows: tuple[FileRow, ...]
     """Up to ten rows of data, to show beside `columns`."""
     warranty_limit: int | None = None

@@ -26,7 +26,7 @@ class Measures(Record):
     """The requested entries in order, each with its `value`, or null and a `note` that says why.
     A shape's value is a label, and its entry also has `turning_points`."""
     warnings: list[Caveat]
-    """Reasons to take care."""
+    """Warnings about the result."""
 
 
 @quietly

@@ -26,7 +26,7 @@ class CountSums(Life):
 
     def of(self, name: str, arguments: dict[str, float]) -> Array:
         if name not in _SUMS:
-            self.reason = f"It is not computed for counts. These are: {', '.join(_SUMS)}."
+            self.reason = f"It is not computed for counts. Choose from: {', '.join(_SUMS)}."
             return np.full((self.rows, 1), np.nan)
         self.reason = IMPRECISE
         return _SUMS[name](self, **arguments)

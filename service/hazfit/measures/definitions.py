@@ -62,7 +62,7 @@ _ORDER = Argument("order", "The power in the definition.", 2, _POSITIVE_ORDERS)
 _LIFE_ORDER = replace(_ORDER, description="The power; 1 gives the mean.", example=1)
 _TIME = Argument("time", "A time, in the unit of the parameters.", 1.5)
 _AGE = replace(_TIME, description="An age that the unit has survived to.", required=False)
-_P = Argument("p", "The fraction of units, those that fail first.", 0.3, _FRACTION)
+_P = Argument("p", "The fraction of the units, counted from the first to fail.", 0.3, _FRACTION)
 _RANK_AND_SIZE = (
     Argument("rank", "Which failure: 1 is the first, `size` the last.", 2, _UNITS, int),
     Argument("size", "The number of independent units.", 5, _UNITS, int),
@@ -90,7 +90,7 @@ _ALL = (
     Measure("variance", "E[(X − μ)²].", moments.variance),
     _signed(
         "coefficient_of_variation",
-        "The standard deviation over the mean.",
+        "The standard deviation divided by the mean.",
         moments.coefficient_of_variation,
     ),
     _real("skewness", "E[(X − μ)³]/variance^1.5.", moments.skewness),
@@ -154,7 +154,7 @@ _ALL = (
         (_P,),
         "fraction",
     ),
-    Measure("bonferroni", "The Lorenz curve over p.", spread.bonferroni, (_P,), "fraction"),
+    Measure("bonferroni", "The Lorenz curve divided by p.", spread.bonferroni, (_P,), "fraction"),
     Measure("general_index", "∫ S^order.", spread.general_index, (_ORDER,)),
     Measure("gini", "Gini's index, 1 − ∫ S²/μ.", spread.gini, (), "fraction"),
     Measure(

@@ -13,7 +13,7 @@ from hazfit.numerics.elementary import LOG_2, log1m_exp, softplus
 from hazfit.numerics.jet import value_of
 
 _POLE = "It diverges: the density rises too steeply at an end of the distribution."
-_NO_DENSITY = "It needs a density for every unit, but {}."
+_NO_DENSITY = "It is defined only for a continuous distribution, but {}."
 _NEAR_ONE = 0.01
 
 
@@ -108,9 +108,11 @@ def _lacks_density(life: Life, clock: Array) -> bool:
     """Whether there is a point mass at 0 or infinity from this clock on; records the reason."""
     first, last = life.ends
     if np.isfinite(last).any():
-        life.undefined(_NO_DENSITY.format("under `limited` some never fail"))
+        life.undefined(_NO_DENSITY.format("under `limited` some units never fail"))
     elif np.any(np.isfinite(first) & (clock == -np.inf)):
-        life.undefined(_NO_DENSITY.format("under `dead_on_arrival` some fail at time 0 exactly"))
+        life.undefined(
+            _NO_DENSITY.format("under `dead_on_arrival` some units fail at exactly time 0")
+        )
     else:
         return False
     return True

@@ -70,8 +70,8 @@ def _checked(mean: float, general_index: float, order: float) -> tuple[float, fl
     lowest = mean * max(2 - order, 0)
     if not lowest < general_index < mean:
         raise InputError(
-            "No MEL distribution has this pair. With this mean and order, give a `general_index` "
-            f"strictly between {lowest:.10g} and {mean:.10g}.",
+            "No MEL distribution has this mean and general index. With this mean and order, give "
+            f"a `general_index` strictly between {lowest:.10g} and {mean:.10g}.",
             "/general_index",
         )
     return float(mean), float(general_index), float(order)
@@ -81,7 +81,7 @@ def _out_of_reach(mean: float, lam: float) -> InputError:
     ends = (_log_index_and_gap(side * _LOG_ALPHA_LIMIT, lam) for side in (1, -1))
     lowest, highest = (mean / (1 + np.exp(log_gap - log_index)) for log_index, log_gap in ends)
     return InputError(
-        "This pair is so near the edge of what is possible that alpha can't be held in "
+        "This general index is so near the end of its range that alpha is beyond the range of "
         f"floating point. Give a `general_index` between {lowest:.10g} and {highest:.10g}.",
         "/general_index",
     )

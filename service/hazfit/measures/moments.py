@@ -58,7 +58,9 @@ def residual_life(life: Life, order: float, time: float) -> Array:
 
 def restricted_mean(life: Life, time: float) -> Array:
     if np.any(growth_verdict(life, 1, None).diverges):
-        return life.undefined("It is not computed where the lower tail is too heavy for a mean.")
+        return life.undefined(
+            "It is not computed, because the lower tail is so heavy that there is no mean."
+        )
     working = np.exp(value_of(log_expit(-life.cut(LOWER, life.anchor(time)).logit)))
     before_zero = incomplete_moment(life, 1, 0.0) if life.support.is_linear else 0.0
     return np.asarray(time * working + incomplete_moment(life, 1, time) - before_zero)

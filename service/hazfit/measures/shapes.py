@@ -28,8 +28,8 @@ _FAMILIAR = {
 }
 _PEAKS_TRIED = 3
 _JUMPS = (
-    "It is not worked out where the density has a jump or a pole after time 0 or among negative "
-    "times, as it has here at a threshold, at a component's start or at a change of stress."
+    "It is not computed, because the density jumps or is infinite at a threshold, at the start of "
+    "a component or at a change of stress."
 )
 
 
@@ -44,7 +44,7 @@ class TurningPoint(Record):
     value: float | None
     """The function's value there; null if that is unknown, or too large for floating point."""
     cdf: float | None
-    """The fraction failed by then. A turn far out in a tail is of little practical weight."""
+    """The fraction failed by then. A turn far out in a tail matters little in practice."""
 
 
 class Shape(NamedTuple):

@@ -19,8 +19,11 @@ from hazfit.numerics.jet import value_of
 
 NEEDS_POSITIVE_TIMES = "It is defined for positive times, and this model allows negative ones."
 _NO_MEDIAN = "It is never reached: under `limited`, half of the units or more never fail."
-_NO_OCTILE = "It needs a life that is never reached, because under `limited` so many never fail."
-_NO_RANGE = "It is undefined, because both quartiles are 0: so many are dead on arrival."
+_NO_OCTILE = (
+    "It is undefined: under `limited`, so many units never fail that a quantile in its definition "
+    "is never reached."
+)
+_NO_RANGE = "It is undefined, because so many units are dead on arrival that both quartiles are 0."
 
 
 def median(life: Life) -> Array:

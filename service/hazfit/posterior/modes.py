@@ -60,7 +60,9 @@ def check_proper(prior: LogPrior, clocked: Sample) -> None:
     if not clocked.n_failures and scales and given.isdisjoint(scales):
         raise _improper("With no failures", [space.parameters[scales[0]]])
     if not clocked.n_failures and space.has_threshold:
-        raise InputError("With no failures, a threshold can't be estimated. Fix it.", "/model")
+        raise InputError(
+            "With no failures, a threshold can't be estimated. Give its value in `fixed`.", "/model"
+        )
     flat = [space.parameters[column] for column in prior.flat_columns]
     slopes = [space.structure.parameters[i] for i in sorted(space.structure.coefficients)]
     if not clocked.n_failures and (unlimited := [p for p in slopes if p in flat]):
@@ -112,8 +114,8 @@ def _improper(cause: str, parameters: Sequence[Parameter]) -> InputError:
     names, first = " or ".join(quoted(p.name) for p in parameters[:4]), parameters[0]
     other = ", or one on `life`" * bool(first.time)
     return InputError(
-        f"{cause} the posterior is improper: nothing limits {names}. Give it a prior, as in "
-        f'"priors": {{"{first.name}": {{"between": [low, high]}}}}{other}, or fix it.',
+        f"{cause} the posterior is improper: the data don't determine {names}. Give it a prior, "
+        f'as in "priors": {{"{first.name}": {{"between": [low, high]}}}}{other}, or fix it.',
         "/model/priors",
     )
 

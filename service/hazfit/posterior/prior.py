@@ -129,7 +129,7 @@ def _given_term(
         )
     if index in space.redundancy.held or index in space.redundancy.stand_ins:
         held = ", ".join(structure.names[i] for i in space.redundancy.held)
-        detail = f"No data can tell {quoted(name)} from another parameter. Fix {held} first."
+        detail = f"{quoted(name)} has the same effect as another parameter. Fix {held} first."
         raise InputError(detail, pointer)
     owner = index if index in free else next((i for i in structure.weights if i in free), None)
     if owner is None:
@@ -158,8 +158,8 @@ def _life_term(
     refuse_counts(structure, "A prior on `life`", pointer)
     owner = next((index for index in free if structure.parameters[index].time), None)
     if owner is None:
-        detail = "A prior on `life` takes the place of the scale's. It needs a scale that is free"
-        raise InputError(f"{detail}, and has no prior of its own.", pointer)
+        detail = "A prior on `life` replaces the prior on the scale, so it needs a scale parameter"
+        raise InputError(f"{detail} that is not fixed and has no prior.", pointer)
     assert prior.p is not None
     density = density_of(prior, name, support.domain, pointer)
     life = Lives([prior.p], support, subject)

@@ -154,8 +154,8 @@ def _normalised(logs: Array) -> Array:
     logs = np.where(np.isfinite(logs), logs, -np.inf)
     if logs.max() == -np.inf:
         raise InputError(
-            "The priors and the data rule each other out, as far as floating point can tell. Check "
-            "the priors and the unit of time.",
+            "The data are practically impossible under these priors. Check the priors and the "
+            "unit of time.",
             "/model",
         )
     weights = np.exp(logs - logs.max())

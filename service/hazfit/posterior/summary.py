@@ -30,7 +30,7 @@ class PriorEffect(Record):
     is_default: bool
     """True for a weak prior that was supplied because the request gave none."""
     prior: CentralInterval | None
-    """Before the data. Null for a default, which is on the search's own scale."""
+    """Before the data. Null for a default prior."""
     posterior: CentralInterval | None
     """After the data. Null for a default."""
     shift: float
@@ -53,7 +53,7 @@ class PosteriorSummary(Record):
     draws: int
     """The number of weighted draws."""
     effective_draws: int
-    """The number of equally weighted, independent draws that they are worth at least."""
+    """The effective sample size: they are worth at least this many independent draws."""
     priors: dict[str, PriorEffect]
     """One entry for each prior that is not flat."""
 

@@ -71,7 +71,9 @@ class GivenData:
         for name in others.keys() - declaration.__dataclass_fields__:
             raise declaration.unknown(name, DATA_OPTIONS)
         if isinstance(data, str):  # Text may come from anyone, so it never opens a file.
-            raise InputError("Text is not data. For a file, give `hazfit.read(path)`.", "/data")
+            raise InputError(
+                "The data can't be a string. For a file, give `hazfit.read(path)`.", "/data"
+            )
         if not (isinstance(data, ReadTable | PathLike) or is_frame(data)):
             for name in (*on_data, *["kind"] * (kind is not None and not takes_kind)):
                 detail = f"`{name}` is for tables. For a dict of columns, use `hazfit.read`."
@@ -98,8 +100,8 @@ class GivenData:
         if self.table and self.table.groups:
             names = listed(quoted(group.name) for group in self.table.groups)
             raise InputError(
-                f"The table has groups ({names}), which are never pooled unasked. Choose one with "
-                "`group`, or set `group_column` to `none`. `hazfit.contrast` and "
+                f"The table has groups ({names}), and they are not pooled by default. Choose one "
+                "with `group`, or set `group_column` to `none`. `hazfit.contrast` and "
                 "`hazfit.report` take them all.",
                 "/group",
             )

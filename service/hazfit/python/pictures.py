@@ -82,7 +82,7 @@ def plot(
 
     kinds = (*get_args(PlotKind), *_DECISIONS)
     if kind in get_args(Kind):
-        raise InputError(f"`kind` is the plot's here. Give data_kind={kind!r}.", "/kind")
+        raise InputError(f"Here `kind` names the plot. Give data_kind={kind!r}.", "/kind")
     if data_kind is not None:
         options["kind"] = data_kind
     if kind not in kinds:

@@ -32,8 +32,8 @@ class Source(Declaration):
 @dataclass(frozen=True, kw_only=True)
 class PredictArguments(LifeOptions, Source):
     interval_method: IntervalMethod | None = None  # type: ignore[assignment]
-    """The default is the method of a saved fit, and `auto` for data. A saved fit has no data for
-    `profile`, `bootstrap` or `exact`, so its draws serve in their place."""
+    """The default is the method of a saved fit, and `auto` for data. A saved fit refuses `profile`,
+    `bootstrap` and `exact`, which need the data. Its `auto` bounds come from its saved draws."""
     survived_to: float | None = None
     """An age that a unit has reached. It adds the remaining life at each of `quantiles`, and the
     conditional reliability at each of `times`."""

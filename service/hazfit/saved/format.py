@@ -20,7 +20,7 @@ DrawMethod: TypeAlias = Literal["bootstrap", "normal", "weibayes", "posterior", 
 
 @dataclass(frozen=True, slots=True)
 class Extent(Record):
-    """What the data covered. Extrapolation is judged by it."""
+    """What the data covered. The warning `extrapolation` is based on it."""
 
     n: int
     """Units, censored ones included."""
@@ -49,11 +49,12 @@ class SavedDraws(Record):
     offsets: dict[str, list[float]]
     """For each parameter, each draw's distance from `working`."""
     falls: list[float] | None
-    """Where an edge or a second peak is plausible, each draw's fall in the log-likelihood."""
+    """How far each draw's log-likelihood is below the maximum. Null unless a boundary or a second
+    maximum is plausible."""
     without_failures: int
-    """Further bootstrap samples, in which nothing failed."""
+    """How many more bootstrap samples had no failures."""
     lost: int
-    """Further bootstrap samples, which could not be fitted."""
+    """How many more bootstrap samples could not be fitted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,13 +78,13 @@ class SavedModel(Record):
     """With no failures, `working` is where the units' cumulative hazards add up to 1. This is its
     change for each unit of the log of that sum."""
     draws: SavedDraws | None
-    """They give bounds in the place of the profile's, the bootstrap's and the exact ones."""
+    """Draws of the parameters. They give the `auto` bounds, since the data are not saved."""
     refits: SavedDraws | None
     """The bootstrap's estimates, where a forecast from the data would use those."""
     extent: Extent
     """What the data covered."""
     warnings: list[Caveat]
-    """The warnings on the fit that hold whatever is asked of it."""
+    """The warnings on the fit that apply to any use of it."""
 
 
 class _WithMemo(Record):
@@ -94,7 +95,7 @@ class _WithMemo(Record):
 
 @dataclass(frozen=True, slots=True)
 class SavedFit(_WithMemo):
-    """A fit without its data. Post it as `saved`, unchanged, to ask more of it."""
+    """A fit without its data. Post it as `saved`, unchanged, to predict from it."""
 
     format: int
     """The version of this layout, which is 1. Every later release opens it."""

@@ -16,8 +16,8 @@ from hazfit.saved.reading import read_saved
 
 _AT_THE_ESTIMATES = Caveat(
     "parameters_taken_as_known",
-    "This holds at the saved fit's estimates, and leaves out their uncertainty. `predict` gives "
-    "lives, reliabilities and measures with bounds.",
+    "These results use the saved fit's estimates, and leave out their uncertainty. `predict` "
+    "gives lives, reliabilities and measures with bounds.",
 )
 
 
@@ -40,7 +40,9 @@ def given_by(
     whole = read_saved(saved, f"{pointer}/saved")
     best = whole.models[0]
     if best.interval_method == "weibayes":
-        detail = "No unit failed, so this fit has bounds and no estimates. Ask `predict` for them."
+        detail = (
+            "No unit failed, so this fit has bounds and no estimates. Ask `predict` for the bounds."
+        )
         raise InputError(detail, f"{pointer}/saved")
     values = {
         p.name: float(p.domain.to_natural(np.asarray(best.working[p.name])))

@@ -197,7 +197,7 @@ NO_VALUES = SIZED | {"parameters": None}
         (HEATED | {"levels": levels((120, 50))}, "/levels", "life.temperature"),
         (HEATED | {"levels": levels((10, 50), (120, 50))}, "/levels", "life.temperature"),
         (HEATED | {"levels": levels((95, 9), (120, 0))}, "/levels/1/units", "whole number"),
-        (HEATED | {"levels": levels((95, 9)), "units": 9}, "/units", "no use"),
+        (HEATED | {"levels": levels((95, 9)), "units": 9}, "/units", "can't be used"),
         (HEATED | {"levels": 3}, "/levels", "list"),
         (with_stress(covariate="temp"), "/stress/covariate", "'temperature'"),
         (with_stress(highest=20), "/stress/highest", "no more units fail"),

@@ -73,7 +73,8 @@ def contrast_of(
         further = {f"{b.name} vs {a.name}": (b, a) for a, b in combinations(others, 2)}
         if len(further) + len(pairs) > _MOST_PAIRS or further.keys() & pairs:
             detail = (
-                f"There can be {_MOST_PAIRS} pairs, each with a name of its own. Use `reference`."
+                f"There are over {_MOST_PAIRS} pairs, or two pairs would have the same name. "
+                "Compare each source with one `reference` instead."
             )
             raise InputError(detail, "/pairs")
         pairs |= further
@@ -142,7 +143,8 @@ def contrasted(request: ContrastArguments, options: FitOptions) -> list[Party]:
     groups = split_by(sample, request.by)
     if len(groups) < 2:
         raise InputError(
-            f"Every unit has the same {quoted(request.by)}: there is one group.", "/by"
+            f"Every unit has the same {quoted(request.by)}, so there are no groups to compare.",
+            "/by",
         )
     return fitted_apart(sample, groups, request, options)
 

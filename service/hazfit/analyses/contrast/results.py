@@ -18,14 +18,14 @@ class PairContrast(Record):
     reference: str
     """The source that it is compared with."""
     life_ratios: list[Quantile]
-    """The source's life over the reference's, at each requested fraction failed."""
+    """The source's life divided by the reference's, at each requested fraction failed."""
     reliability_differences: list[Reliability]
     """The source's reliability less the reference's, at each requested time."""
     outlives: Estimate
     """The chance that one of the source's units outlives one of the reference's."""
     p_value: float | None
-    """For no difference in the life that the summary speaks of. It is read from that ratio's
-    bounds, and so agrees with them."""
+    """The p-value for equal B10 lives, or else for the first of `quantiles`. It is derived from the
+    bounds on that ratio, and so agrees with them."""
     adjusted_p_value: float | None
     """The same, adjusted for the number of pairs by Holm's method. The bounds are not adjusted."""
 

@@ -102,8 +102,8 @@ def _on_the_bounds(weighted: WeightedFits, drawn: Sequence[Drawn]) -> Iterator[C
     if lost > _MANY_LOST * sum(len(draws.working) for draws in made):
         yield Caveat(
             "bootstrap_failures",
-            f"{counted(lost, 'resample')} could not be fitted and were left out, so the bounds "
-            "may be too narrow. Choose a simpler model.",
+            f"{counted(lost, 'bootstrap sample')} could not be fitted and were left out, so the "
+            "bounds may be too narrow. Choose a simpler model.",
         )
 
 

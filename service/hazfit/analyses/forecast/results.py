@@ -106,7 +106,8 @@ class ModelForecast(Record):
     """Its own mean count for each horizon."""
     method: DrawMethod | None
     """How parameter uncertainty was included: by `bootstrap` refits, by `normal` draws (with many
-    failures) or by the `weibayes` bound (with none). Null if it was not included."""
+    failures), by draws from the `likelihood` or the `posterior`, or by the `weibayes` bound (with
+    none). Null if it was not included."""
 
 
 @dataclass(frozen=True, slots=True)

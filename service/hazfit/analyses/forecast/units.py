@@ -165,7 +165,9 @@ def _of_columns(key: str, first: str, units: Mapping[str, Any]) -> dict[str, Any
     for pointer, column in lists.items():
         is_list = not isinstance(column, str | Mapping) and getattr(column, "ndim", 1) == 1
         if not (is_list and hasattr(column, "__len__")):
-            detail = f"Expected a list, with one entry a row. Or give rows: [{_EXAMPLES[key]}]."
+            detail = (
+                f"Expected a list, with one entry for each row. Or give rows: [{_EXAMPLES[key]}]."
+            )
             raise InputError(detail, pointer)
         if len(column) != len(cells[first]):  # type: ignore[arg-type]
             raise InputError(f"Give as many entries as `{first}` has.", pointer)

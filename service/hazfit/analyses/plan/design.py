@@ -55,7 +55,7 @@ class Stress:
             for term in terms:
                 is_bad, why = term.impossible(np.array([value]))
                 if is_bad.any() or (term.relation == "reciprocal" and value * in_use < 0):
-                    why = why if is_bad.any() else "A reciprocal can't pass through 0."
+                    why = why if is_bad.any() else "For a reciprocal, the stress can't change sign."
                     raise InputError(why, f"/stress/{field}")
         stress = cls(terms[0], goal.use, lowest, highest)
         ends = [stress.at(in_use), stress.at(highest)]
@@ -67,7 +67,10 @@ class Stress:
                 "/stress/highest",
             )
         if not 0 <= (lowest - in_use) / (highest - in_use) < 1:
-            detail = "`lowest` must lie from the value in use to just short of `highest`."
+            detail = (
+                "`lowest` must lie between the value in use and `highest`, and differ from the "
+                "latter."
+            )
             raise InputError(detail, "/stress/lowest")
         return stress
 
@@ -153,7 +156,10 @@ def fewest_units(
 
     least = max(variance(shares) / wanted, FEWEST_FAILURES / float(failing @ shares), len(gradient))
     if not least <= MOST_UNITS:
-        detail = "That precision takes over 10^9 units. Ask for less, or give a longer `duration`."
+        detail = (
+            "That precision takes over 10^9 units. Give a larger `precision` factor, or give a "
+            "longer `duration`."
+        )
         raise InputError(detail, "/precision")
     units = max(math.ceil(least), len(shares))
     # Rounding to whole units at each level can cost a little.

@@ -67,7 +67,10 @@ def from_priors(
     for index, part, odds, place in lives:
         working[:, index] = _giving_life(structure, working, index, part, odds)
         if np.isnan(working[0, index]):
-            detail = f"No `{structure.names[index]}` gives this life. Put the prior on it instead."
+            detail = (
+                f"No value of `{structure.names[index]}` gives this life. Put the prior on that "
+                "parameter instead."
+            )
             raise InputError(detail, place)
     return model, working
 

@@ -27,7 +27,10 @@ def check_request(request: PlanArguments) -> None:
     if request.levels is not None:
         for name in ("units", "precision", "stress"):
             if getattr(request, name) is not None:
-                detail = f"`levels` are a whole test, so `{name}` has no use. Leave one out."
+                detail = (
+                    f"`levels` describe the whole test, so `{name}` can't be used. Leave one of "
+                    "them out."
+                )
                 raise InputError(detail, f"/{name}")
     elif (request.units is None) == (request.precision is None):
         detail = "Give one of: `units`, the wanted `precision`, or the `levels` of a test."
@@ -55,8 +58,8 @@ def check_support(model: Model) -> None:
                 "density has a corner" if family.has_kink else "range can end at an unknown value"
             )
             raise InputError(
-                f"The usual theory of a plan can fail for {family.name}, whose {flaw}. Plan with a "
-                "smooth family, such as logistic, gumbel_max or weibull.",
+                f"Large-sample standard errors may not be valid for {family.name}, whose {flaw}. "
+                "Plan with a smooth family, such as logistic, gumbel_max or weibull.",
                 "/model",
             )
 
@@ -65,7 +68,8 @@ def check_work(goal: Goal, request: PlanArguments) -> None:
     units = _UNITS_IN_A_DESIGN if request.stress else len(request.levels or [0]) * FEWEST_DRAWS
     if goal.cells * units > _MOST_CELLS:
         raise InputError(
-            "This plan is too much work. Give fewer levels, inspections or components.",
+            "This plan would take too long to compute. Give fewer levels, inspections or "
+            "components.",
             "/model" if goal.inspections is None else "/inspections",
         )
 
@@ -75,16 +79,21 @@ def check_model(values: PlanningValues) -> None:
     check_support(model)
     redundancy = redundancy_of(model)
     if held := [names[index] for index in redundancy.held]:
-        detail = f"No test can tell {some(held)} from the other parameters of {model.label}."
+        detail = (
+            f"No test can estimate {some(held)} separately from the other parameters of "
+            f"{model.label}."
+        )
         raise InputError(f"{detail} Put that in `fixed`, which loses nothing.", "/model")
     if not 0 < len(redundancy.estimated) <= MOST_PARAMETERS:
         detail = f"A plan estimates 1 to {MOST_PARAMETERS} parameters, and this model leaves"
         raise InputError(f"{detail} {len(redundancy.estimated)} free. Change `fixed`.", "/model")
     if ends := [names[i] for i in redundancy.estimated if not np.isfinite(values.working[i])]:
         detail = f"The planning value of {some(ends)} is at the end of its range, where it has no"
-        raise InputError(f"{detail} standard error. Fix it, or move it inside.", "/parameters")
+        raise InputError(
+            f"{detail} standard error. Fix it, or use a value inside the range.", "/parameters"
+        )
     if model.structure.has_modes and any(part.mode is None for part in model.components):
-        detail = "Name the `mode` of every component, if the test will tell them apart, or of none."
+        detail = "Give every component a `mode` if the test will identify the modes, or else none."
         raise InputError(detail, "/model/components")
 
 
@@ -151,9 +160,10 @@ def check_estimable(goal: Goal, information: Array, gradient: Array, place: str)
         lost = slopes
         remedies.append(
             "Failures are needed at two values or more of each covariate, and at three for a "
-            "curve: "
+            "squared term: "
             + (
-                "a design varies one covariate, and `optimum` has two levels, so give `levels`."
+                "a designed test varies only one covariate, and `optimum` has only two levels, so "
+                "give `levels`."
                 if place == "/stress"
                 else "give such `levels`, or a `stress` to design them."
             )
@@ -162,7 +172,7 @@ def check_estimable(goal: Goal, information: Array, gradient: Array, place: str)
         remedies.append("Give more `inspections`, at ages when units are failing.")
     raise InputError(
         f"This test can't estimate {some([structure.names[index] for index in lost])}. "
-        + " ".join(remedies or ["Give a longer `duration`, so that more of life is seen."])
+        + " ".join(remedies or ["Give a longer `duration`, so that more units fail."])
         + " Or put what is known in the model's `fixed`.",
         "/inspections" if goal.inspections is not None and not slopes else place,
     )

@@ -27,7 +27,7 @@ class SimulatedPrecision(Record):
     """The standard deviation of the log of the estimated life, over the runs that gave one. Null
     if under ten did."""
     precision: float | None
-    """The factor that follows from it. Null too if it is beyond floating point."""
+    """The precision factor that this implies. Null too if it is beyond floating point."""
     no_estimate: float
     """The share of all the runs with no regular maximum, or no finite life above 0."""
     replicates: int
@@ -39,7 +39,7 @@ class PrecisionSpread(Record):
     """The large-sample precision of this plan, over the uncertainty of the planning values."""
 
     lower: float | None
-    """One draw in ten gives a smaller factor. Null, here and below, is a factor without limit."""
+    """One draw in ten gives a smaller factor. Null, here and below, means an infinite factor."""
     median: float | None
     """Half of the draws give a smaller factor."""
     upper: float | None
@@ -62,7 +62,7 @@ class PrecisionIfOff(Record):
     precision: float | None
     """The large-sample factor. Null if the plan then can't estimate the life."""
     expected_failures: float | None
-    """Over all the levels."""
+    """The expected failures at all the levels together."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +70,7 @@ class LifeTestPlan(Record):
     """A test, and how well it will estimate one life if the planning values are true."""
 
     model: Model
-    """The model that the test will be fitted by."""
+    """The model that will be fitted to the test's data."""
     parameters: dict[str, float]
     """The planning values."""
     covariates: dict[str, Value]
@@ -90,14 +90,14 @@ class LifeTestPlan(Record):
     duration: float
     """The age at which the test stops."""
     inspections: list[float] | None
-    """The ages at which units are read out. Null if they are watched."""
+    """The ages at which units are inspected. Null if exact failure times are recorded."""
     levels: list[PlannedLevel]
-    """As given, or designed with the mildest first. A plain life test has one."""
+    """The test's levels, as given; or as designed, the mildest first. A plain life test has one."""
     simulated: SimulatedPrecision | None
-    """Null for a test that is too large to simulate."""
+    """The results of simulating the test. Null if it is too large to simulate."""
     spread: PrecisionSpread | None
-    """Where the planning values come from a fit or from priors."""
+    """How far the precision may vary, if the planning values come from a fit or from priors."""
     sensitivity: list[PrecisionIfOff]
-    """Where there is no `spread`: each slope and shape, 20% lower and 20% higher."""
+    """If there is no `spread`, the effect of each slope and shape being 20% lower or higher."""
     warnings: list[Caveat]
     """Warnings about the planning values and the plan, each with a remedy."""

@@ -66,8 +66,8 @@ def unit_predictions(
 
 _BY_DRAWS = Caveat(
     "units_by_draws",
-    "For so many units, the bounds in `units` come from draws of the whole likelihood, and not "
-    "from the `interval_method` of the other figures.",
+    "For so many units, the bounds in `units` come from random draws of the parameters, and not "
+    "from the `interval_method` of the other results.",
 )
 
 
@@ -81,8 +81,8 @@ def _quick_enough(weighted: WeightedFits, figures: int, request: PredictArgument
         return weighted
     if is_slow and request.interval_method != "auto":
         raise InputError(
-            f"`{request.interval_method}` bounds are made for at most {_MOST_SLOW_FIGURES} figures "
-            f"of a fleet, and this has {figures:,}. Use `auto` or `wald`.",
+            f"`{request.interval_method}` bounds are limited to {_MOST_SLOW_FIGURES} results for "
+            f"a fleet, and this one needs {figures:,}. Use `auto` or `wald`.",
             "/interval_method",
         )
     fits = [Fitted(fit.estimates, fit.options, fit.extent, "draws") for fit in weighted.fits]

@@ -93,8 +93,9 @@ def best_policy(data: Data | None = None, model: Any = None, **arguments: Any) -
 
     if saved and saved.models[0].status == "boundary" and curve.log_rate_to_failure == -math.inf:
         raise InputError(
-            f"This saved fit of {chosen.label} is at a boundary, where it may be that every unit "
-            "fails. Its cost rates would mean nothing. Give the `data`, or save a simpler model.",
+            f"This saved fit of {chosen.label} is at a boundary, so it can't tell whether some "
+            "units never fail, and the cost rates depend on that. Give the `data`, or save a "
+            "simpler model.",
             "/saved",
         )
 

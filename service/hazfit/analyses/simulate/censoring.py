@@ -54,7 +54,9 @@ class CensoringPlan:
             raise InputError("Give either a `time`, or a `fraction` and a `scheme`.", "/censoring")
         if fraction is None:
             if not truth.cdf(np.array([time])).max() > 0:
-                raise InputError("Nothing can fail by then. Give a later time.", "/censoring/time")
+                raise InputError(
+                    "No unit can fail by that time. Give a later time.", "/censoring/time"
+                )
             return cls(scheme, end=float(truth.clock_of(np.array([time]))[0]))
         if not 0 <= fraction < 1:
             raise InputError("Give the share censored, from 0 to below 1.", "/censoring/fraction")

@@ -93,7 +93,7 @@ class Study:
         model, values = with_values(model, parameters)
         if model.priors:
             raise InputError(
-                "A simulation studies maximum likelihood. Leave `priors` out.", "/model/priors"
+                "A simulation can't study a Bayesian fit. Leave `priors` out.", "/model/priors"
             )
         conditions = _conditions(model, covariates)
         truth = _truth(model, values, conditions)
@@ -112,13 +112,18 @@ class Study:
             raise InputError("Give at least 2 replicates; 1,000 is usual.", "/replicates")
         early, late = _landmarks(Distribution.of(model, values), _LANDMARKS)
         if not 0 < late - early < np.inf:
-            raise InputError("This distribution is too extreme to draw from.", "/parameters")
+            raise InputError(
+                "This distribution is too wide or too narrow to sample. Check the parameters.",
+                "/parameters",
+            )
         plan = CensoringPlan.of(censoring, truth)
         if censoring and censoring.get("time") is None:
             refuse_counts(model.structure, "Censoring by a `fraction`", "/censoring")
         if model.structure.has_kink:
             raise InputError(
-                "A simulation needs a curvature, which the Laplace's kink lacks.", "/model"
+                "A simulation needs standard errors, and the Laplace's likelihood is not smooth "
+                "enough to give them. Choose another family, such as logistic.",
+                "/model",
             )
         for parameter in (p for p in model.structure.parameters if p.is_given):
             model = replace(model, fixed=model.fixed | {parameter.name: values[parameter.name]})
@@ -180,7 +185,8 @@ class Study:
         warning = Caveat(
             "irregular_replicates",
             f"{counted(lost, 'replicate')} had no regular maximum (see `counts`). The figures "
-            "describe the others, and so flatter the estimator. Larger samples have fewer.",
+            "leave them out, and so make the estimator look better than it is. This happens less "
+            "with larger samples.",
         )
         settings = self.model, self.replicates, self.seed, self.confidence
         return Simulation(*settings, results, [warning] * (lost > 0), self.method)
@@ -225,7 +231,7 @@ class Study:
             if name in self.model.fixed:
                 note = "Fixed, not estimated."
             elif index in redundancy.held or index in redundancy.stand_ins:
-                note = "Not identifiable: no data can tell it from another parameter."
+                note = "Not identifiable: it has the same effect as another parameter."
             if note:
                 figures[name] = EstimatorFigures(true, None, None, None, None, None, note)
             else:

@@ -64,7 +64,8 @@ class BatchRequest(WithFitOptions):
     models: ModelsField | None = None
     """The models to compare on each data set: a list, or `all`."""
     terms: TermsField | None = None
-    """The effects of covariates, added to every model. Alone, they go over the usual families."""
+    """The effects of covariates, added to every model. With no `model` or `models`, the usual
+    families are compared."""
 
     @model_validator(mode="after")
     def _check_what_members_share(self, info: ValidationInfo) -> Self:
@@ -103,7 +104,7 @@ class BatchResult(TypedDict):
     comparison: NotRequired[Comparison]
     """Its comparison, as /v1/compare would give it."""
     error: NotRequired[Problem]
-    """Why it has neither."""
+    """Why it could not be fitted or compared."""
 
 
 @dataclass(frozen=True, slots=True)

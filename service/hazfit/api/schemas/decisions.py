@@ -74,7 +74,7 @@ class ForecastRequest(WithFitOptions):
         if self.data is not None and self.parameters is None and self.saved is None:
             self.check_fits(limits, rows_with_steps(self.data), groups)
             self.check_groups(limits, groups)
-            size, what = self.save * groups * models * SAVED_BYTES, "Too many bytes to answer"
+            size, what = self.save * groups * models * SAVED_BYTES, "Too many bytes in the answer"
             limits.check("max_answer_bytes", size, what, "Save fewer models or groups.", "/save")
         counts, remedy = self.horizon_count * models, "Ask for fewer horizons or replicates."
         what = "Too many estimates (horizons × models × replicates or groups)"

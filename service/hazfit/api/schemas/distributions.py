@@ -78,7 +78,7 @@ class MaximumEntropyRequest(Body):
     mean: float
     """The mean life."""
     general_index: float
-    """∫ S^order, which lies between 0 and the mean."""
+    """∫ S^order, which lies between max(0, 2 − order)·mean and the mean."""
     order: float
     """The power in the general index, above 1."""
 
@@ -132,7 +132,7 @@ class SimulateRequest(WithParameters):
     quantiles: ShortList[Fraction] = Field(
         default_factory=list, json_schema_extra={"maxItems": MOST_QUANTILES}
     )
-    """Fractions failed whose lives are studied as the parameters are: 0.1 is the B10 life."""
+    """Fractions failed whose estimated lives are studied too: 0.1 is the B10 life."""
 
     @model_validator(mode="after")
     def _limit_work(self, info: ValidationInfo) -> Self:

@@ -48,8 +48,10 @@ class FormulaObject(TypedDict, total=False):
     cdf: Annotated[
         str | None,
         Field(
-            description="For the family `formula`, the cdf in `t` or `x`, as in `1 - "
-            "exp(-(t/b)^a)`. For a generator, it is in `G`, the cdf beneath."
+            description=(
+                "For the family `formula`, the cdf in `t` or `x`, as in `1 - exp(-(t/b)^a)`. For "
+                "a generator, it is in `G`, the cdf that it acts on."
+            )
         ),
     ]
     survival: Annotated[str | None, Field(description="In place of `cdf`, the survival function.")]
@@ -59,8 +61,10 @@ class FormulaObject(TypedDict, total=False):
     ranges: Annotated[
         ShortDict[_Range] | None,
         Field(
-            description="By the name of a formula's parameter: `positive` (the default), `real` or "
-            "[low, high]."
+            description=(
+                "The range of each of a formula's parameters: `positive` (the default), `real` or "
+                "[low, high]."
+            )
         ),
     ]
     name: Annotated[
@@ -91,7 +95,9 @@ class FamilyDefinition(FormulaObject, total=False):
     link: Annotated[
         Link | None,
         Field(
-            description="For a `spline`, what is a cubic in log time: the log cumulative `hazard` "
-            "(the default), the log `odds`, or the probit (`normal`)."
+            description=(
+                "For a `spline`, the function that is modelled in log time: the log cumulative "
+                "`hazard` (the default), the log `odds`, or the probit (`normal`)."
+            )
         ),
     ]

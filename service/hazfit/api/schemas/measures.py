@@ -71,4 +71,4 @@ class MeasureValues(Record):
     measures: list[MeasureValue]
     """The requested entries, in order."""
     warnings: list[Caveat]
-    """Reasons to take care."""
+    """Warnings about the result."""

@@ -204,7 +204,7 @@ _Component = Annotated[
 
 @with_config(STRICT)
 class ModelObject(FamilyDefinition, total=False):
-    """A family or a composite, with generators over it, terms and fixed parameters."""
+    """A family, a mixture or competing modes, with any generators, terms and fixed parameters."""
 
     family: Required[FamilyName]
     """A name or alias from /v1/families; `mixture` or `competing`, with `components`; `formula`,

@@ -77,7 +77,7 @@ class WithFitOptions(Body):
             by_default = not any(vars(self).get(name) for name in ("model", "models"))
             every = (*self.candidates, *USUAL_COMPOSITES * by_default)
             shares = rows * sum(len(model.components) for model in every)
-            what = "Too many memberships (rows × components)"
+            what = "Too many membership probabilities (rows × components)"
             remedy = "Group equal rows by `count`."
             limits.check("max_estimates", shares, what, remedy, "/membership")
 

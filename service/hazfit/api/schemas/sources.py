@@ -173,7 +173,7 @@ class PredictRequest(_OfSources):
         what, remedy = "Too many estimates (units × (horizons + 1))", "Split the fleet."
         limits.check("max_estimates", self._unit_figures, what, remedy, "/units")
         size = self._unit_figures * _BYTES_OF_A_FIGURE
-        limits.check("max_answer_bytes", size, "Too many bytes to answer", remedy, "/units")
+        limits.check("max_answer_bytes", size, "Too many bytes in the answer", remedy, "/units")
         what = "Too much work (units × (horizons + 1) × models × draws)"
         work = self._unit_figures * load.weight * max(load.draws, _WALD_IN_DRAWS)
         remedy = "Split the fleet, or set `interval_method` to `wald`."

@@ -30,7 +30,7 @@ _M = "M = 1 − (1 + beta·t)·exp(−beta·t)"
 _L = "L = 1 − (1 + theta·t/(1 + theta))·exp(−theta·t)"
 _R = "r = alpha·(1 − exp(−gamma))"
 _NO_SCALE = "It has no scale parameter, so its fit depends on the unit of time."
-_ONLY_R = "Only r is identifiable, never alpha and gamma apart."
+_ONLY_R = "The data can determine r, but not alpha and gamma separately."
 _R_PER_ALPHA = 1 - exp(-1)  # at gamma = 1
 _RATE_R = ("r", "alpha * (1 - exp(-gamma))", _R_PER_ALPHA)
 
@@ -164,8 +164,10 @@ FLEXIBLE_FAMILIES = (
             ),
         ),
         (Limit("weibull", {"delta": "0"}), Limit("exponential", {"beta": "0"})),
-        note="Where the last time is a failure, the likelihood has an endless spike as gamma → "
-        "infinity. The search leaves that spike out.",
+        note=(
+            "If the last time is a failure, the likelihood is unbounded as gamma → infinity. The "
+            "search ignores that limit."
+        ),
     ),
     Family(
         "transmuted_weibull",

@@ -78,7 +78,7 @@ GENERAL_FAMILIES = (
         sub_models=(SubModel("normal", {"alpha": 0}, lambda mu, sigma: (mu, sigma, 0)),),
         support=REAL_LINE,
         kind="measurement",
-        note="In small samples alpha often runs to ±infinity, which is a half-normal.",
+        note="In small samples alpha often tends to ±infinity, which gives a half-normal.",
     ),
     Family(
         "johnson_su",

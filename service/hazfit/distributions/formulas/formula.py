@@ -256,7 +256,5 @@ def _check_name(name: Any, is_generator: bool, pointer: str) -> None:
     if name is not None and not (isinstance(name, str) and 0 < len(name) <= 60):
         raise InputError("A name is a text of 1 to 60 characters.", pointer)
     if name and is_generator and (name in GENERATORS or not re.fullmatch(r"[\w -]+", name)):
-        detail = (
-            "A generator's name is of letters, digits and spaces, and not one of the catalog's."
-        )
+        detail = "Use only letters, digits and spaces, and not the name of a built-in generator."
         raise InputError(detail, pointer)

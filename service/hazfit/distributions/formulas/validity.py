@@ -36,7 +36,7 @@ def check_distribution(
     ends_low = (places == last) & (table < 1 - _NEARLY)
     faults = {
         "it leaves the range from 0 to 1": (table < -_ROUNDING) | (table > 1 + _ROUNDING),
-        "it falls, having been higher before": table < highest - _ROUNDING,
+        "the cdf decreases": table < highest - _ROUNDING,
         "it has no value": ~known & is_bulk,
         "it does not start from 0": (places == first) & (table > _NEARLY),
         "it does not rise to 1 (for units that never fail, add the generator `limited`)": ends_low,

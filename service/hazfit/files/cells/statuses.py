@@ -19,7 +19,7 @@ _LEGEND = re.compile(r"(\w+) ?[=:] ?((?:not |no |right[ -])?\w+)")
 _TICKS = {"x", "✓", "✔"}
 MOST_VALUES = 50
 _MOST_OFFERED = 6
-_NO_STATUS = offer("It is no status: every row is a failure", status_column="none")
+_NO_STATUS = offer("It is not a status: every row is a failure", status_column="none")
 
 
 def status_meanings(column: Column, options: ReadOptions, beside: str = "") -> dict[Cell, str]:
@@ -163,8 +163,8 @@ def _question(
     if not meanings:
         return ask(
             f"{beside}Which value of the {column} marks a failure? It holds {_shown(keys)}.",
-            "Set `failure_value`; or, if this column is no status, set `status_column` to `none`."
-            + tallies,
+            "Set `failure_value`; or, if this column is not a status, set `status_column` to "
+            "`none`." + tallies,
             *one_against_the_rest(column),
             *as_tallies,
             _NO_STATUS,
@@ -174,7 +174,7 @@ def _question(
     return ask(
         f"{column.cell_at(column.cells().index(unknown[0]))} {problem}. The column holds "
         f"{_shown(keys)}.",
-        f"Correct the cell, or sort the values into `{first}` and `{second}`, where `other` stands "
+        f"Correct the cell, or list the values in `{first}` and `{second}`, where `other` stands "
         "for all the rest." + tallies,
         *_sortings(list(dict.fromkeys(keys[cell] for cell in unknown)), meanings),
         *as_tallies,
@@ -224,7 +224,7 @@ def _as_tallies(column: Column, options: ReadOptions) -> list[Choice]:
     fields = {_tally_option(column): column.key}
     if options.status_column:
         fields["status_column"] = NONE
-    return [offer("It is no status: it counts the units at each time", **fields)]
+    return [offer("It is not a status: it counts the units at each time", **fields)]
 
 
 def _shown(cells: Iterable[Cell]) -> str:

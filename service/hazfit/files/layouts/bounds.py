@@ -49,7 +49,11 @@ def _within_bounds(rows: RowReader, status: Index) -> tuple[Array, Array]:
     rows.refuse("lower", lower == np.inf, "can't be a lower bound.")
     rows.refuse("upper", upper < lower, "is below the lower bound.")
     no_lower, no_upper = ~np.isfinite(lower), ~np.isfinite(upper)
-    rows.refuse("lower", no_lower & no_upper, "gives no bound, and neither does the other.")
+    rows.refuse(
+        "lower",
+        no_lower & no_upper,
+        "gives no bound, and neither does the other column. Fill one in.",
+    )
     suspended = status == SUSPENSION
     clash = np.where(no_upper, status > SUSPENSION, suspended & (lower < upper) & ~no_lower)
     rule = "a failure has an upper bound, and a suspension has one time"

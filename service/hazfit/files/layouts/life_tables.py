@@ -128,8 +128,8 @@ def _followed(rows: RowReader, counts: dict[str, Array], found_at_inspections: b
     rows.refuse("failures", ~first & (np.diff(upper, prepend=0) <= 0), "is out of order in time.")
     if (unfailed := _left_unfailed(rows, counts)) is None:
         raise OptionError(
-            "With this `layout`, the numbers of units must stay the same, or fall from row "
-            "to row by at least the units that failed or left."
+            "With this `layout`, the number of units must be the same in every row, or must fall "
+            "from row to row by at least the number that failed or were withdrawn."
         )
     if found_at_inspections and "lower" not in rows.roles:
         lower = np.where(first, -np.inf, np.roll(upper, 1))
@@ -185,8 +185,8 @@ def _refuse_missing_units(rows: RowReader, counts: dict[str, Array]) -> None:
         "that were seen only at inspections. What does it count?",
         "Set `layout` to `inspected_once` if each row has units of its own; to "
         "`inspected_repeatedly` or `at_risk` if the same units are followed. Or give the number "
-        "that left unfailed at each time in a column named as `suspensions_column`. Only if that "
-        "and `failures_column` leave no unit out, set `count_column` to `none`.",
+        "withdrawn at each time in a column named as `suspensions_column`. If that and "
+        "`failures_column` already account for every unit, set `count_column` to `none`.",
         "/count_column",
         tuple(_populations(rows, counts, stated)),
         None,
@@ -204,7 +204,7 @@ def _populations(rows: RowReader, counts: dict[str, Array], stated: Array) -> It
             yield offer(f"{followed} were found at inspections", layout="inspected_repeatedly")
             if "lower" not in rows.roles:
                 yield offer(f"{followed} happened at the listed times", layout="at_risk")
-    yield offer("No units of this table: none are left out of the other columns", count_column=NONE)
+    yield offer("Something else: the other columns account for every unit", count_column=NONE)
 
 
 def _refuse_running_survivors(rows: RowReader, counts: dict[str, Array]) -> None:

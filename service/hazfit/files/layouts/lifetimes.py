@@ -183,7 +183,7 @@ def _joined(rows: RowReader, parts: list[Part]) -> Lifetimes:
         from_new = ~np.isfinite(lower) | ((lower == 0) & np.isfinite(upper))
         late = (entry >= upper) | ((entry > lower) & ~from_new)
         rows.refuse("entry", (count > 0) & late, "is not before the time in its row.")
-        problem = "is not at or after a failure in its row. Leave it empty for a suspension."
+        problem = "must be at or after its row's failure time. Leave it empty for a suspension."
         rows.refuse("cutoff", (count > 0) & (upper > cutoff), problem)
         at = np.flatnonzero(count > 0)
         pieces.append((at, lower[at], upper[at], count[at], np.full(len(at), place)))

@@ -242,9 +242,10 @@ def _alignment(roles: Roles, chart: Chart, starts: Index, returns: Array, writte
     if lag.max() == 0:
         return _BY_AGE  # With one shipment, the two are the same.
     raise ask(
-        "The file looks like a Nevada chart, but no triangle of empty cells shows what its columns "
-        "are.",
-        f"Set `layout` to `{_BY_DATE}` or `{_BY_AGE}`, or to `columns` if it is no such chart.",
+        "The file looks like a Nevada chart, but it is not clear whether its columns are calendar "
+        "periods or ages.",
+        f"Set `layout` to `{_BY_DATE}` or `{_BY_AGE}`, or to `columns` if it is not a Nevada "
+        "chart.",
         offer("Each column is one period of the calendar", layout=_BY_DATE),
         offer("Each column is one age, counted from the shipment", layout=_BY_AGE),
     )

@@ -16,7 +16,9 @@ def cast_samples(roles: Roles) -> None:
         )
     roles.samples = clues.samples_among(roles.columns)
     if not roles.samples:
-        raise OptionError("No column holds times, as the `layout` samples needs. Leave it out.")
+        raise OptionError(
+            "The `layout` samples needs columns of times, and the file has none. Leave it out."
+        )
 
 
 def read_samples(rows: RowReader) -> list[Part]:

@@ -50,7 +50,7 @@ def _read(rows: RowReader, column: Column, unit: str) -> Array:
         elif means_no_date(cell) or cell in ("9999", 9999.0):
             places[cell] = np.nan
         else:
-            problem = f"is not in whole {unit}, as the start dates are. Write all in one way."
+            problem = f"is not in whole {unit}, as the start dates are. Write all the dates alike."
             raise column.error(cells.index(cell), problem)
     return np.array([places[cell] for cell in cells])
 

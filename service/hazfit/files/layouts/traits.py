@@ -64,10 +64,10 @@ def _is_grouped_by_mode(group: Column, failed: Mask, suspended: Mask) -> bool:
 
 def _mode_or_group(group: Column) -> Exception:
     return ask(
-        f"Does the {group} say what a unit failed of, or which set of units it belongs to?",
+        f"Does the {group} say what a unit failed of, or which group it belongs to?",
         "For the first, name it as `mode_column` too. For the second, set that to `none`.",
         offer("What it failed of: fit each mode to all the units", mode_column=group.key),
-        offer("Which set: fit each value to its own rows", mode_column=NONE),
+        offer("Its group: fit each group to its own rows", mode_column=NONE),
     )
 
 

@@ -29,7 +29,7 @@ from hazfit.numerics.arrays import Array, quietly
 _HUGE = 1e300  # stands for an infinite gap, whose differences would be NaN
 _CLOCK_ROUNDING = 1e-14
 _UNCHECKED = "The curves could not be computed over the whole of both distributions."
-_FAR_OUT = "The order fails somewhere too far out in a tail to be located."
+_FAR_OUT = "The curves cross, but too far out in a tail for the crossing to be located."
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +41,7 @@ class Crossing(Record):
     first_cdf: float
     """The fraction of the first that has failed by then."""
     second_cdf: float
-    """The same for the second. A crossing far out in both tails is of little practical weight."""
+    """The same for the second. A crossing far out in both tails matters little in practice."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +72,7 @@ class StochasticOrder(Record):
     """This is no proof: the curves were compared on a fine grid, and the tails by their leading
     terms. Differences at the level of rounding count as equality."""
     warnings: list[Caveat]
-    """Reasons to take care."""
+    """Warnings about the result."""
 
 
 @quietly

@@ -42,9 +42,9 @@ def _chance_of_a_tie(one: Life, other: Life) -> float:
 
 def _of_ties(chance: float) -> list[Caveat]:
     message = (
-        f"With probability {chance:.6g} the two are equal: both are 0 (`dead_on_arrival`), or "
-        "both are endless (`limited`). That counts as a failure. If it should not, move it to "
-        "the reliability."
+        f"With probability {chance:.6g} the two are equal: both are 0 (`dead_on_arrival`), or both "
+        "are infinite (`limited`). A tie counts as a failure. If it should not, add this "
+        "probability to the reliability."
     )
     return [Caveat("equal_outcomes", message)] if chance else []
 

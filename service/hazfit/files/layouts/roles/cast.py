@@ -149,5 +149,6 @@ class Roles(dict[str, Column]):
         if self.has(role) and not self.has(*partners):
             option = f"{partners[0]}_column"
             raise OptionError(
-                f"The {self[role]} needs a partner. Set `{option}`, or else `time_column`."
+                f"The {self[role]} can't be used without a second column. Set `{option}`, or else "
+                "`time_column`."
             )

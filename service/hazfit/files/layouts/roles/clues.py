@@ -318,7 +318,7 @@ def is_tally(column: Column) -> bool:
     if holds_flags(column):
         option = "failures_column" if column.suggested_role == "failed" else "suspensions_column"
         raise ask(
-            f"In the {column}, 0 could mean no units or a unit with the other outcome.",
+            f"In the {column}, 0 and 1 could be numbers of units, or the status of one unit.",
             "Name it as `status_column` if each row is one unit, or else as `failures_column` or "
             "`suspensions_column`.",
             offer("It is the status of one unit", status_column=column.key),

@@ -26,7 +26,7 @@ def refuse_curve(roles: Roles) -> None:
                 f"{times}. The points of a curve are not lives, and can't be fitted.",
                 "Give each unit's time, or the numbers failed and suspended at each time. If each "
                 "row is one failed unit after all, set `status_column` to `none`.",
-                offer("It is no curve: each row is one failed unit", status_column=NONE),
+                offer("It is not a curve: each row is one failed unit", status_column=NONE),
             )
 
 

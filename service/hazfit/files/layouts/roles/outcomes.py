@@ -96,7 +96,10 @@ def _are_tallies(failed: list[Column], suspended: list[Column]) -> bool:
                 "Give the number of units at each time, and name that column as `failures_column` "
                 "or `suspensions_column`. If each row is one failure, set `failures_column` and "
                 "`status_column` to `none`.",
-                offer("It is none: it counts the units of its own row", **{option: column.key}),
+                offer(
+                    "It is not a running total: it counts its own row's units",
+                    **{option: column.key},
+                ),
                 *[offer("Each row is one failure", failures_column=NONE, status_column=NONE)]
                 * clues.is_serial(column, 1),
             )

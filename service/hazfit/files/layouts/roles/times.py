@@ -44,7 +44,9 @@ def check_times(roles: Roles) -> None:
         raise _which_time(roles, roles.columns)
     dated = roles.has("start_date") and roles.has("time", "lower", *SIDES)
     if dated or (roles.has("time") and roles.has("upper")):
-        raise InputError("The times are chosen twice. Choose one layout.", "/time_column")
+        raise InputError(
+            "The options name the times in two ways. Keep only one of them.", "/time_column"
+        )
     if dated_reading := roles.has("start_date") and roles.get("start_reading"):
         raise OptionError(f"Dates need no `start_reading_column`, such as the {dated_reading}.")
     unexplained = _unexplained_numbers(roles)
@@ -139,8 +141,8 @@ def _cast_time(roles: Roles) -> None:
         _ask_about_years(roles, times)
     if starts and ends and not times and not roles.has("lower", "entry", "start_reading"):
         raise ask(
-            f"The {starts[0]} and the {ends[0]} could bound the failure, or the time under "
-            "observation, or be readings of a meter.",
+            f"The {starts[0]} and the {ends[0]} could be the ends of an interval in which the "
+            "unit failed, the start and end of its observation, or two readings of a meter.",
             "Set `lower_column` and `upper_column` for the first, `entry_column` and `time_column` "
             "for the second, or `start_reading_column` and `time_column` for the third. If they "
             "are dates, set `start_date_column` and `end_date_column`.",
@@ -303,7 +305,7 @@ def _as_pair(first: Column, second: Column) -> Iterator[Choice]:
 
 def as_start(start: Column, end: Column) -> Iterator[Choice]:
     yield offer(
-        f"A unit was watched from the age in the {start} to the age in the {end}",
+        f"A unit was observed from the age in the {start} to the age in the {end}",
         entry_column=start.key,
         start_reading_column=NONE,
     )

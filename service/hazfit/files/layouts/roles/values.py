@@ -83,9 +83,9 @@ def _ask_about_limits(roles: Roles) -> None:
         is_headed = column.heading.has(_OF_LIMITS) or column.suggested_role == "status"
         if is_headed and len(set(column.cells())) > 1:
             raise ask(
-                f"The {column} may mark values that are only limits, on one side or the other.",
+                f"The {column} may mark values that are below or above a detection limit.",
                 "Write those as in <0.5 or >200, and set `status_column` to `none`. Or, if it "
                 "marks the values that are above a limit, name it as `status_column`.",
-                offer("It marks no limits: take the values as written", status_column=NONE),
+                offer("It marks no censoring: take the values as written", status_column=NONE),
                 offer("It marks values above a limit, as a status does", status_column=column.key),
             )
