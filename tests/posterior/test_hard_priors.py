@@ -38,7 +38,7 @@ def test_a_conflict_that_the_free_shape_absorbs_is_still_reported(between, warns
 def test_with_no_failures_a_flat_coefficient_is_refused():
     data = {"columns": {"time": [1000] * 6, "failed": [0] * 6, "covariates": {"T": [85, 125] * 3}}}
     priors = {"shape": {"between": [1.5, 3]}, "life": {"p": 0.1, "between": [1e3, 1e6]}}
-    with pytest.raises(hazfit.InputError, match=r"improper: nothing limits 'life\.T'"):
+    with pytest.raises(hazfit.InputError, match=r"improper: the data don't determine 'life\.T'"):
         hazfit.fit(data, {"family": "weibull", "terms": [HEAT], "priors": priors})
 
 

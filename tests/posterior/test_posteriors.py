@@ -123,15 +123,15 @@ LEVEL = {"time": [1, 2, 3, 9, 9], "failed": [True] * 3 + [False] * 2}
 @pytest.mark.parametrize(
     ("data", "model", "options", "pointer", "words"),
     [
-        (ONE, "weibull", {}, "/model/priors", "improper: nothing limits 'shape'"),
-        ([5, 5, 5], "weibull", {}, "/model/priors", "improper: nothing limits 'shape'"),
-        ({"right_censored": [9]}, SHAPE, {}, "/model/priors", "nothing limits 'scale'"),
+        (ONE, "weibull", {}, "/model/priors", "improper: the data don't determine 'shape'"),
+        ([5, 5, 5], "weibull", {}, "/model/priors", "improper: the data don't determine 'shape'"),
+        ({"right_censored": [9]}, SHAPE, {}, "/model/priors", "the data don't determine 'scale'"),
         (
             {"columns": LEVEL | {"covariates": {"x": [1, 1, 1, 0, 0]}}},
             SHAPE | {"terms": [{"covariate": "x"}]},
             {},
             "/model/priors",
-            "nothing limits 'life.x'",
+            "the data don't determine 'life.x'",
         ),
         (ONE, with_priors(shape={"between": [3, 2]}), {}, "/model/priors/shape/between", "revers"),
         (ONE, with_priors(shape={"between": [0, 2]}), {}, "/model/priors/shape/between", "inside"),
