@@ -1,7 +1,7 @@
 """The one error that bad input raises, in every layer."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any
@@ -47,6 +47,13 @@ def pointer_to(parent: str, key: object) -> str:
     """The JSON pointer (RFC 6901) of a key that the user chose."""
     token = str(key)[:_LONGEST_QUOTE].encode(errors="replace").decode()
     return f"{parent}/{token.replace('~', '~0').replace('/', '~1')}"
+
+
+def check_field_names(given: Iterable[str], known: Collection[str], pointer: str) -> None:
+    """`pointer` is the place of the object whose fields are `given`."""
+    for name in given:
+        if name not in known:
+            raise unknown_name("field", name, known, pointer_to(pointer, name))
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str], pointer: str) -> InputError:

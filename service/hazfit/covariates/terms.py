@@ -6,7 +6,13 @@ from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from hazfit.answers.errors import InputError, is_finite_number, pointer_to, quoted, unknown_name
+from hazfit.answers.errors import (
+    InputError,
+    check_field_names,
+    is_finite_number,
+    quoted,
+    unknown_name,
+)
 from hazfit.answers.records import Record
 from hazfit.covariates.conditions import LONGEST_NAME, Conditions, Value, level_name
 from hazfit.numerics.arrays import Array, Mask
@@ -151,9 +157,7 @@ def _read(spec: Any, pointer: str) -> Term:
         return spec
     if not isinstance(spec, Mapping):
         raise InputError('A term is an object, such as {"covariate": "voltage"}.', pointer)
-    for key in spec:
-        if key not in _FIELDS:
-            raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
+    check_field_names(spec, _FIELDS, pointer)
     given = {key: value for key, value in spec.items() if value is not None}
     for key in {"covariate"} | given.keys() & {"on", "times"}:
         if not isinstance(given.get(key), str) or not 0 < len(given[key]) <= LONGEST_NAME:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, check_field_names
 from hazfit.covariates.conditions import by_name
 from hazfit.numerics.arrays import Array
 
@@ -57,8 +57,7 @@ def _checked(steps: Any, leaves: float, place: str) -> _History:
         here = f"{place}/{index}"
         if not isinstance(step, Mapping) or not isinstance(step.get("covariates"), Mapping):
             raise InputError("Each step needs `until`, and an object of `covariates`.", here)
-        for key in step.keys() - _FIELDS:
-            raise unknown_name("field", key, _FIELDS, pointer_to(here, key))
+        check_field_names(step, _FIELDS, here)
         until = step.get("until")
         if until is None and index == len(steps) - 1:
             until = math.inf

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, check_field_names, pointer_to
 from hazfit.covariates.conditions import Conditions, CovariateColumn, by_name
 from hazfit.data.histories import as_steps
 from hazfit.numerics.arrays import Array, everywhere
@@ -51,9 +51,7 @@ class Section:
 
 
 def read_sections(data: Mapping[str, Any]) -> dict[str, Section]:
-    for key in data:
-        if key not in SECTIONS:
-            raise unknown_name("field", key, SECTIONS, pointer_to("/data", key))
+    check_field_names(data, SECTIONS, "/data")
     given = (key for key in SECTIONS if data.get(key) is not None)
     sections = {key: section for key in given if (section := _section(key, data[key])).rows}
     if not sections:
@@ -169,15 +167,13 @@ def _as_floats(values: Any, inner_shape: tuple[int, ...], detail: str, pointer: 
 
 
 def _observations(rows: Sequence[Any]) -> Section:
-    known, given = frozenset(OBSERVATION_FIELDS), {"lower", "upper"}
+    given = {"lower", "upper"}
     for index, row in enumerate(rows):
         if not isinstance(row, dict):
             detail = "Expected an object with `lower` and `upper`."
             raise InputError(detail, f"/data/observations/{index}")
         if not given.issuperset(row):
-            for key in row.keys() - known:
-                place = pointer_to(f"/data/observations/{index}", key)
-                raise unknown_name("field", key, OBSERVATION_FIELDS, place)
+            check_field_names(row, OBSERVATION_FIELDS, f"/data/observations/{index}")
             given.update(row)
     cells = {name: [row.get(name) for row in rows] for name in given}
     settings: list[Any] = [
@@ -208,9 +204,7 @@ def _columns(columns: Any) -> Section:
     place = "/data/columns"
     if not isinstance(columns, Mapping):
         raise InputError('Expected an object, such as {"time": [...], "failed": [...]}.', place)
-    for key in columns:
-        if key not in COLUMN_FIELDS:
-            raise unknown_name("field", key, COLUMN_FIELDS, pointer_to(place, key))
+    check_field_names(columns, COLUMN_FIELDS, place)
     given = {key: cells for key, cells in columns.items() if cells is not None}
     times = given.keys() & {"time", "failed", "lower", "upper"}
     if times not in ({"time", "failed"}, {"lower", "upper"}):

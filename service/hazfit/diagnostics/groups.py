@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 
 from hazfit.covariates.conditions import Conditions
 from hazfit.covariates.terms import Term
+from hazfit.data.log_rank import log_rank_statistic
 from hazfit.data.sample import Sample
 from hazfit.diagnostics.checks import Check, Height, height_of
 from hazfit.numerics.arrays import Array
@@ -49,14 +50,8 @@ def log_rank(samples: Sequence[Sample]) -> Check | None:
         return None
     times = np.unique(np.concatenate([sample.lower[sample.is_exact] for sample in samples]))
     at_risk, failed = np.array([_risk_table(sample, times) for sample in samples]).swapaxes(0, 1)
-    total, deaths = at_risk.sum(0), failed.sum(0)
-    shares, spread = at_risk / total, deaths * (total - deaths) / np.maximum(total - 1, 1)
-    excess = failed.sum(1) - shares @ deaths
-    covariance = np.diag(shares @ spread) - (shares * spread) @ shares.T
-    if not (df := int(np.linalg.matrix_rank(covariance, rtol=1e-10, hermitian=True))):
-        return None
-    statistic = float(excess @ np.linalg.pinv(covariance, rtol=1e-10, hermitian=True) @ excess)
-    return Check(statistic, df, float(chdtrc(df, statistic)))
+    statistic, df = log_rank_statistic(at_risk, failed)
+    return Check(statistic, df, float(chdtrc(df, statistic))) if df else None
 
 
 def _risk_table(sample: Sample, times: Array) -> tuple[Array, Array]:

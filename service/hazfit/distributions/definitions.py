@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
-from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, check_field_names, unknown_name
 from hazfit.distributions.catalog.families import FAMILIES
 from hazfit.distributions.catalog.generators import GENERATORS
 from hazfit.distributions.catalog.records import Family, Generator
@@ -68,8 +68,7 @@ def _generator(given: Any, pointer: str) -> str | Formula:
     if isinstance(given, Formula):
         return given
     if isinstance(given, Mapping):
-        for key in given.keys() - set(FORMULA_FIELDS):
-            raise unknown_name("field", key, FORMULA_FIELDS, pointer_to(pointer, key))
+        check_field_names(given, FORMULA_FIELDS, pointer)
         return read_formula(given, pointer, is_generator=True)
     if not isinstance(given, str) or given.lower() not in GENERATORS:
         raise unknown_name("generator", given, GENERATORS, pointer)

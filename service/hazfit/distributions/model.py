@@ -5,7 +5,14 @@ from dataclasses import dataclass, field, fields, replace
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
-from hazfit.answers.errors import InputError, is_finite_number, pointer_to, quoted, unknown_name
+from hazfit.answers.errors import (
+    InputError,
+    check_field_names,
+    is_finite_number,
+    pointer_to,
+    quoted,
+    unknown_name,
+)
 from hazfit.answers.records import Record
 from hazfit.covariates.conditions import LONGEST_NAME, Conditions, level_name
 from hazfit.covariates.effects import ON_THE_LAW
@@ -174,9 +181,7 @@ def _read(spec: ModelSpec, pointer: str) -> Model:
     if not isinstance(spec, Mapping) and str(spec).lower() not in (*COMPOSITES, *DEFINED_BY):
         return Model(find_family(spec, pointer).name)
     spec = spec if isinstance(spec, Mapping) else {"family": spec}
-    for key in spec:
-        if key not in _FIELDS:
-            raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
+    check_field_names(spec, _FIELDS, pointer)
     family = str(spec.get("family")).lower()
     for owner, keys in DEFINED_BY.items():
         for key in (key for key in keys if owner != family and spec.get(key) is not None):

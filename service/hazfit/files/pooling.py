@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
+from hazfit.data.log_rank import log_rank_statistic
 from hazfit.files.layouts.lifetimes import Lifetimes
 from hazfit.numerics.arrays import Array, Index, quietly
 
@@ -36,15 +37,10 @@ def are_unlike(lives: Lifetimes, codes: Index) -> bool:
     net = by_time_and_kind(times, count) - by_time_and_kind(lives.entry, count)
     at_risk = net[::-1].cumsum(axis=0)[::-1][1:]
     failures = by_time_and_kind(times, count * failed)[1:]
-    at_risk = np.maximum(at_risk, failures)
-    n, d = at_risk.sum(axis=1), failures.sum(axis=1)
-    shares, spread = at_risk / n[:, None], d * (n - d) / np.maximum(n - 1, 1)
-    excess = failures.sum(axis=0) - d @ shares
-    covariance = np.diag(spread @ shares) - (shares.T * spread) @ shares
-    if not (rank := np.linalg.matrix_rank(covariance, hermitian=True, rtol=1e-10)):
+    statistic, df = log_rank_statistic(np.maximum(at_risk, failures).T, failures.T)
+    if not df:
         return False
-    inverse = np.linalg.pinv(covariance, hermitian=True, rtol=1e-10)
-    p_value = chdtrc(rank, excess @ inverse @ excess)
+    p_value = chdtrc(df, statistic)
     if not _PLAIN <= p_value < _SUGGESTIVE:
         return bool(p_value < _PLAIN)
     members = [of for kind in range(kinds) if (of := codes == kind).any()]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, check_field_names, is_finite_number, unknown_name
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.support import Support
 from hazfit.measures.blend import life_of
@@ -83,9 +83,7 @@ def _parsed(entry: Any, pointer: str) -> Request:
         raise unknown_name("measure", name, MEASURES, f"{pointer}/name")
     declared = MEASURES[name].arguments
     fields = ["name", *(argument.name for argument in declared)]
-    for key in entry:
-        if key not in fields:
-            raise unknown_name("field", key, fields, pointer_to(pointer, key))
+    check_field_names(entry, fields, pointer)
     arguments = {
         argument.name: _checked(argument, entry.get(argument.name), name, pointer)
         for argument in declared

@@ -10,7 +10,7 @@ import numpy as np
 
 from hazfit.analyses.decision import use_condition
 from hazfit.analyses.forecast.fleet import Fleet
-from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, check_field_names, is_finite_number, pointer_to
 from hazfit.covariates.conditions import LONGEST_NAME, Conditions, by_name, is_numeric_array
 from hazfit.data.groups import rows_by_level
 from hazfit.data.histories import as_steps
@@ -139,8 +139,7 @@ def _of_rows(key: str, first: str, units: Any) -> dict[str, Any]:
             raise InputError(f"{expected}.", f"/{key}/{index}")
         rows.append(row := row if isinstance(row, Mapping) else {first: row})
         if not given.issuperset(row):
-            for name in row.keys() - known:
-                raise unknown_name("field", name, known, pointer_to(f"/{key}/{index}", name))
+            check_field_names(row, known, f"/{key}/{index}")
             given.update(row)
         if not isinstance(row.get("covariates"), Mapping | None):
             detail = 'Expected names and values, such as {"temperature": 40}.'
@@ -153,8 +152,7 @@ def _of_rows(key: str, first: str, units: Any) -> dict[str, Any]:
 
 def _of_columns(key: str, first: str, units: Mapping[str, Any]) -> dict[str, Any]:
     known = (first, *_SHARED_FIELDS)
-    for name in units.keys() - known:
-        raise unknown_name("field", name, known, pointer_to(f"/{key}", name))
+    check_field_names(units, known, f"/{key}")
     cells = {name: column for name, column in units.items() if column is not None}
     covariates = cells.get("covariates", {})
     if not isinstance(covariates, Mapping):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, check_field_names, unknown_name
 from hazfit.covariates.conditions import Setting
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
@@ -43,9 +43,7 @@ class CensoringPlan:
 
     @classmethod
     def _read(cls, given: Mapping[str, Any], truth: Distribution) -> "CensoringPlan":
-        for key in given:
-            if key not in _FIELDS:
-                raise unknown_name("field", key, _FIELDS, pointer_to("/censoring", key))
+        check_field_names(given, _FIELDS, "/censoring")
         time, fraction = given.get("time"), given.get("fraction")
         scheme = given.get("scheme") or "time"
         if scheme not in _SCHEMES:

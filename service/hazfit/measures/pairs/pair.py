@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hazfit.answers.errors import InputError, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, check_field_names
 from hazfit.answers.records import Caveat
 from hazfit.distributions.settings import refuse_counts
 from hazfit.measures.blend import life_of
@@ -20,9 +20,7 @@ def given_life(given: Any, pointer: str) -> tuple[Life, list[Caveat]]:
     """From {"model": …, "parameters": …} or {"saved": …}, with or without "covariates"."""
     if not isinstance(given, Mapping):
         raise InputError("Give an object with `model` and `parameters`.", pointer)
-    for key in given:
-        if key not in _FIELDS:
-            raise unknown_name("field", key, _FIELDS, pointer_to(pointer, key))
+    check_field_names(given, _FIELDS, pointer)
     model, parameters, saved, covariates = map(given.get, _FIELDS)
     _, distribution, warnings = given_distribution(model, parameters, saved, covariates, pointer)
     refuse_counts(distribution.structure, "A stochastic order", f"{pointer}/model")
