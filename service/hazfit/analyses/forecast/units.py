@@ -10,7 +10,7 @@ import numpy as np
 
 from hazfit.analyses.decision import use_condition
 from hazfit.analyses.forecast.fleet import Fleet
-from hazfit.answers.errors import InputError, is_finite_number, pointer_to, unknown_name
+from hazfit.answers.errors import InputError, check_field_names, is_finite_number, pointer_to
 from hazfit.covariates.conditions import LONGEST_NAME, Conditions, by_name, is_numeric_array
 from hazfit.data.groups import rows_by_level
 from hazfit.data.histories import as_steps
@@ -139,8 +139,7 @@ def _of_rows(key: str, first: str, units: Any) -> dict[str, Any]:
             raise InputError(f"{expected}.", f"/{key}/{index}")
         rows.append(row := row if isinstance(row, Mapping) else {first: row})
         if not given.issuperset(row):
-            for name in row.keys() - known:
-                raise unknown_name("field", name, known, pointer_to(f"/{key}/{index}", name))
+            check_field_names(row, known, f"/{key}/{index}")
             given.update(row)
         if not isinstance(row.get("covariates"), Mapping | None):
             detail = 'Expected names and values, such as {"temperature": 40}.'
@@ -153,8 +152,7 @@ def _of_rows(key: str, first: str, units: Any) -> dict[str, Any]:
 
 def _of_columns(key: str, first: str, units: Mapping[str, Any]) -> dict[str, Any]:
     known = (first, *_SHARED_FIELDS)
-    for name in units.keys() - known:
-        raise unknown_name("field", name, known, pointer_to(f"/{key}", name))
+    check_field_names(units, known, f"/{key}")
     cells = {name: column for name, column in units.items() if column is not None}
     covariates = cells.get("covariates", {})
     if not isinstance(covariates, Mapping):
@@ -165,7 +163,9 @@ def _of_columns(key: str, first: str, units: Mapping[str, Any]) -> dict[str, Any
     for pointer, column in lists.items():
         is_list = not isinstance(column, str | Mapping) and getattr(column, "ndim", 1) == 1
         if not (is_list and hasattr(column, "__len__")):
-            detail = f"Expected a list, with one entry a row. Or give rows: [{_EXAMPLES[key]}]."
+            detail = (
+                f"Expected a list, with one entry for each row. Or give rows: [{_EXAMPLES[key]}]."
+            )
             raise InputError(detail, pointer)
         if len(column) != len(cells[first]):  # type: ignore[arg-type]
             raise InputError(f"Give as many entries as `{first}` has.", pointer)
