@@ -139,6 +139,8 @@ def _length(cells: object) -> int:
 
 
 def _read(data: Any, info: ValidationInfo) -> Sample:
+    if isinstance(data, Sample):  # A report's decisions are asked of data that it has checked.
+        return data
     if not isinstance(data, dict):
         raise InputError('Expected an object, such as {"failures": [412.5, 760]}.')
     refuse_unknown_fields(data, SECTIONS)
