@@ -53,26 +53,28 @@ Upload = Annotated[
 def describe_as_form(field: dict[str, Any]) -> dict[str, Any]:
     """A field's schema as a form sends it: lists, objects and optional numbers are text.
 
-    Swagger UI fills a field that has no default with a made-up value, and would send that.
-    Until "Try it out" it shows only the description, so that must name the values.
+    Swagger UI sends a field's example, or else its default or a made-up value. Even a default can
+    change the answer, since some follow other fields, so the example is blank. Until "Try it out"
+    it shows only the description, so that must name the values.
     """
-    if "enum" in field:
-        values = ", ".join(f"`{value}`" for value in field["enum"])
-        field = field | {"description": f"{field['description']} One of: {values}."}
-    elif field.get("type") in _HOW_TO_WRITE:
-        field = field | {"description": f"{field['description']} {_HOW_TO_WRITE[field['type']]}"}
-    if field.get("format") == "binary" or ("default" in field and field.get("type") in _SCALARS):
+    if field.get("format") == "binary":
         return field
-    default = field.get("default") or ""
-    if isinstance(default, list):
-        default = ", ".join(map(_as_text, default))
-    return {"type": "string", "description": field["description"], "default": default}
+    text, default = field["description"], field.get("default")
+    if "enum" in field:
+        text += f" One of: {', '.join(f'`{value}`' for value in field['enum'])}."
+    elif field.get("type") in _HOW_TO_WRITE:
+        text += f" {_HOW_TO_WRITE[field['type']]}"
+    if default:
+        listed = default if isinstance(default, list) else [default]
+        text += f" Default: `{', '.join(map(_as_text, listed))}`."
+    is_scalar = "default" in field and field.get("type") in _SCALARS
+    return (field if is_scalar else {"type": "string"}) | {"description": text, "examples": [""]}
 
 
 def _as_text(item: object) -> str:
     if isinstance(item, dict) and item.keys() == {"name"}:
         return str(item["name"])
-    return json.dumps(item)
+    return item if isinstance(item, str) else json.dumps(item)
 
 
 def parse_form(

@@ -21,6 +21,7 @@ from hazfit.cli.paper_table import PaperTable
 from hazfit.cli.running import Output, run
 from hazfit.reporting.requested import question_of
 from hazfit.requests.arguments import CompareArguments, FitArguments
+from hazfit.requests.reports import Decisions
 from hazfit.version import __version__
 
 app = typer.Typer(
@@ -47,6 +48,7 @@ def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) ->
     ranks = declaration is CompareArguments
 
     @app.command(name, help=summary)
+    @with_flags_of(Decisions)
     @with_flags_of(declaration, "save", *left_out, more={"table": PaperTable} if ranks else {})
     def command(
         file: File,
@@ -57,7 +59,7 @@ def _add_analysis(name: str, summary: str, declaration: type, *left_out: str) ->
         unit: Unit = None,
         **flags: Any,
     ) -> None:
-        question = question_of(**arguments_of(declaration, flags))
+        question = question_of(**arguments_of(declaration, flags), **arguments_of(Decisions, flags))
         output = Output(as_json, save, report, title, unit, flags.get("table"))
         run(question, file, read_options(flags), output)
 

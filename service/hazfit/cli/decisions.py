@@ -25,7 +25,6 @@ from hazfit.cli.running import (
     writing,
 )
 from hazfit.files import Table
-from hazfit.python.source_tables import group_forecast_table
 from hazfit.reporting import decision_tables, file_decisions
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
 from hazfit.reporting.plots import Plot
@@ -67,7 +66,7 @@ def forecast(
         write_saved({name: _saved(own) for name, own in parts.items()}, save)
     if plot:
         _draw(partial(forecast_plot, title=title, unit=unit), table, request, plot)
-    by_group = [group_forecast_table(result.groups)] * bool(result.groups)
+    by_group = [decision_tables.group_forecast_table(result.groups)] * bool(result.groups)
     put_out(result, [*by_group, *decision_tables.forecast_tables(result)], table, as_json)
 
 

@@ -12,7 +12,7 @@ from typer.core import TyperGroup
 from hazfit.answers.errors import InputError
 from hazfit.files import ReadOptions
 from hazfit.reporting.text import printable
-from hazfit.requests import arguments, sources
+from hazfit.requests import arguments, reports, sources
 
 BAD_INPUT = 2
 
@@ -48,6 +48,7 @@ _PARTS = {
 _PLACES = {f"/model/{part}": f"--{flag}" for part, flag in _PARTS.items()} | {
     f"/{name}": flag for name, flag in _ALL_FLAGS.items()
 }
+_PLACES |= {f"/{field.name}": f"--{field.name}" for field in fields(reports.Decisions)}
 _NAME = re.compile(r"`(\w+)`|\b(interval_method|method|search)(?= `)")
 _MODEL_OBJECT = re.compile(r'\{"family": "(\w+)", "fixed": \{"([\w.]+)": ([\d.]+)\}\}')
 # Typer has its own copy of Click in some versions, and exports this class in none.

@@ -17,6 +17,7 @@ from hazfit.files import ReadOptions
 from hazfit.requests import kinds, plans
 from hazfit.requests.declaration import Option, options_of, type_and_range, without_none
 from hazfit.requests.options import FitOptions
+from hazfit.requests.reports import Decisions
 
 File = Annotated[
     Path,
@@ -42,7 +43,7 @@ _Command = Callable[..., None]
 _Spelling = tuple[str, Callable[[Any, str], Any]]
 
 _NOT_PLAIN_FLAGS = ("data", "model", "terms")
-_PANELS = {"Fitting": FitOptions, "Reading the file": ReadOptions}
+_PANELS = {"Fitting": FitOptions, "Reading the file": ReadOptions, "With --report": Decisions}
 # For each type that is not a single value: how it is written, and the function that reads it.
 _SPELLINGS: dict[Any, _Spelling] = {
     Sequence[float]: ("X,X", values.numbers),
@@ -84,8 +85,8 @@ def with_flags_of(
     added += [_parameter(name, annotation, None) for name, annotation in (more or {}).items()]
 
     def decorate(command: _Command) -> _Command:
-        *own, _ = inspect.signature(command).parameters.values()
-        own = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own]
+        named = (p for p in inspect.signature(command).parameters.values() if p.name != "flags")
+        own = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in named]
         vars(command)["__signature__"] = inspect.Signature([*added, *own])
         return command
 
@@ -96,12 +97,13 @@ def arguments_of(
     declaration: type, flags: Mapping[str, Any], default_model: bool = True
 ) -> dict[str, Any]:
     """The flags as keywords for the Python function, which then lacks only `data`."""
-    given = model_arguments(flags, default_model) if "term" in flags else {}
+    has_models = "term" in flags and declaration is not Decisions
+    given = model_arguments(flags, default_model) if has_models else {}
     for name, option in options_of(declaration).items():
         if name not in _NOT_PLAIN_FLAGS and flags.get(name) not in (None, [], ()):
             spelling = _spelling(_plain(option.type))
             given[name] = spelling[1](flags[name], f"/{name}") if spelling else flags[name]
-    if "model" not in given and any(map(flags.get, FORMULA_FLAGS)):
+    if has_models and "model" not in given and any(map(flags.get, FORMULA_FLAGS)):
         given["models"] = with_defined(given.get("models"), flags)
     if issubclass(declaration, FitOptions):  # A bad option is reported before a large file is read.
         FitOptions.of({name: given[name] for name in options_of(FitOptions) if name in given})

@@ -30,6 +30,7 @@ from hazfit.reporting.groups import (
     check_groups_to_report,
     check_modes,
 )
+from hazfit.reporting.report_decisions import Decider
 from hazfit.reporting.tables import TextTable
 from hazfit.saved.format import SavedFit, saved_form
 
@@ -54,6 +55,9 @@ class Output:
 
 
 def run(question: Question, file: Path, reading: ReadOptions, output: Output) -> None:
+    if question.decisions and not output.report:
+        name = next(iter(question.decisions))
+        raise InputError(f"--{name} adds to a report. Give --report, or run `hazfit {name}`.")
     table = table_in(file, reading, question)
     if output.save:
         check_destination(output.save, file, "--save")
@@ -67,7 +71,7 @@ def run(question: Question, file: Path, reading: ReadOptions, output: Output) ->
     if output.report or not output.as_json:
         parts = _answered(shown, table)
     if output.report:
-        _write_report(output.report, parts, table, file, output)
+        _write_report(output.report, parts, Decider(question, table), file, output)
         quantiles = shown.options["quantiles"]
         question = replace(question, options={**question.options, "quantiles": quantiles})
     if output.as_json:
@@ -170,7 +174,7 @@ def check_destination(path: Path, file: Path | None, flag: str) -> None:
 
 
 def _write_report(
-    path: Path, parts: list[GroupOutcome], table: Table, file: Path, output: Output
+    path: Path, parts: list[GroupOutcome], decider: Decider, file: Path, output: Output
 ) -> None:
     with progress_bar("Drawing") as advance:
         from hazfit.reporting.report import render_report  # Only now is matplotlib loaded.
@@ -179,7 +183,8 @@ def _write_report(
             parts,
             title=output.title,
             unit=output.unit,
-            table=table,
+            table=decider.table,
+            decider=decider,
             file_name=None if file == _STANDARD_INPUT else file.name,
             progress=advance,
         )

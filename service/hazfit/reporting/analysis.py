@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Any, Literal, Self, cast
+from typing import Any, Literal, Self
 
 from hazfit.analyses.compare.candidates import Models, Terms, candidate_models, with_default_method
 from hazfit.analyses.compare.comparison import compare_with
@@ -109,6 +109,8 @@ class Question:
     """Added to `model`, or to each of `models`."""
     criterion: Criterion = "aicc"
     options: Mapping[str, Any] = field(default_factory=dict)
+    decisions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The options of each decision that a report is to add, by its name."""
     shown_in: Literal["report", "plot"] | None = None
     """If set, only the numbers shown there get the bounds that the options ask for."""
 
@@ -162,14 +164,12 @@ class Question:
     @property
     def kind(self) -> Kind | None:
         """What a file's numbers are read as, where the request says or implies it."""
-        if (asked := self.options.get("kind")) is not None:
-            return cast(Kind, asked)
+        if self.options.get("kind") is not None:
+            return kind_asked_for(self.options)
         kinds = {kind_of_models([model]) for model in self._named}
         if len(kinds) == 1 and kinds != {"lifetime"}:
             return kinds.pop()
-        if isinstance(periods := self.options.get("return_periods"), Sized) and len(periods):
-            return "maxima"
-        return None if kinds <= {"lifetime"} else "measurement"
+        return kind_asked_for(self.options) or (None if kinds <= {"lifetime"} else "measurement")
 
     @property
     def candidates(self) -> list[Model]:
@@ -188,5 +188,7 @@ def _to_report(options: FitOptions, kind: Kind) -> FitOptions:
 
 
 def kind_asked_for(options: Mapping[str, Any]) -> Kind | None:
-    """The `kind` that a form or the flags give. Return periods alone imply maxima."""
-    return options.get("kind") or ("maxima" if options.get("return_periods") else None)
+    """The `kind` that the options give. Return periods alone imply maxima."""
+    periods = options.get("return_periods")
+    implied: Kind | None = "maxima" if isinstance(periods, Sized) and len(periods) else None
+    return options.get("kind") or implied

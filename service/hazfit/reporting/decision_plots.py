@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from hazfit.analyses.replacement.replacement import Policy, best_policy
 from hazfit.answers.errors import InputError
 from hazfit.distributions.model import Model
 from hazfit.numerics.arrays import Array, quietly
+from hazfit.reporting.decision_tables import on_near_best
 from hazfit.reporting.plots.axes import axis_over
 from hazfit.reporting.plots.records import Plot, PlotSeries, SeriesRole
 from hazfit.reporting.requested import refuse_save
@@ -35,22 +37,23 @@ def forecast_plot(
     times = np.linspace(0, 1, PLOTTED_HORIZONS + 1) * max(asked)
     times = np.union1d(times, asked[: MOST_HORIZONS - len(times)])
     result = forecast(horizons=times.tolist(), **request)
-    expected, lower, upper, plain_lower, plain_upper = np.array(
-        [
-            (f.expected, f.lower, f.upper, f.plug_in.lower, f.plug_in.upper)
-            for f in result.forecasts
-        ],
-        dtype=float,
-    ).T
+    plot = plot_of_forecast(result, request.get("by"), unit, request.get("parameters") is None)
+    return replace(plot, title=title or plot.title)
+
+
+@quietly
+def plot_of_forecast(result: Forecast, by: str | None, unit: str | None, is_fitted: bool) -> Plot:
+    """The horizons must be in rising order."""
+    times, expected, lower, upper, plain_lower, plain_upper = _counts_from_now(result)
     lead, series = result.models[0].model if result.models else None, []
     if result.groups:
-        series += _by_group(result, request["by"], times)
+        series += _by_group(result, str(by), times)
     elif lead and np.isfinite(expected).any():
         name = lead.label if len(result.models) == 1 else f"{len(result.models)} models averaged"
         series.append(PlotSeries.of("curve", f"Expected: {name}", times, expected, lead))
     name = name_of_bounds(result.confidence, result.bounds, "prediction")
     series += band_series(name, times, (lower, upper), lead)
-    if request.get("parameters") is None and np.isfinite([plain_lower, plain_upper]).any():
+    if is_fitted and np.isfinite([plain_lower, plain_upper]).any():
         both = np.concatenate((plain_lower, [np.nan], plain_upper))
         there_and_back = np.concatenate((times, [np.nan], times))
         series.append(
@@ -58,7 +61,7 @@ def forecast_plot(
         )
     return Plot(
         "forecast",
-        title or "Failures to come",
+        "Failures to come",
         axis_over(in_unit("Time from now", unit), "linear", times, margin=0.01),
         axis_over("Failures from now", "linear", [0, 1], expected, upper, plain_upper),
         series,
@@ -66,11 +69,23 @@ def forecast_plot(
     )
 
 
+def _counts_from_now(result: Forecast) -> Array:
+    """The horizons, and each figure by then. All start from 0, if they are known."""
+    rows = np.array(
+        [
+            (f.horizon, f.expected, f.lower, f.upper, f.plug_in.lower, f.plug_in.upper)
+            for f in result.forecasts
+        ],
+        dtype=float,
+    )
+    return (np.vstack((0 * rows[:1], rows)) if rows[0, 0] else rows).T
+
+
 def _by_group(result: Forecast, by: str, times: Array) -> list[PlotSeries]:
     """The total comes first, so that it has the colour of its band."""
     named = {f"{by} = {name}": own for name, own in result.groups.items()}
     each = {"Expected in all": result, **named}
-    counts = {k: np.array([f.expected for f in own.forecasts], float) for k, own in each.items()}
+    counts = {k: _counts_from_now(own)[1] for k, own in each.items()}
     known = {name: own for name, own in counts.items() if np.isfinite(own).any()}
     return [PlotSeries.of("curve", name, times, own, group=name) for name, own in known.items()]
 
@@ -86,7 +101,11 @@ def _notes_on(result: Forecast) -> list[str]:
 @quietly
 def replacement_plot(*, title: str | None = None, unit: str | None = None, **request: Any) -> Plot:
     refuse_save(request)
-    policy = best_policy(**request)
+    return plot_of_policy(best_policy(**request), title, unit)
+
+
+@quietly
+def plot_of_policy(policy: Policy, title: str | None, unit: str | None) -> Plot:
     result, curve = policy.result, policy.curve
     ages = np.linspace(0, 1, _CURVE_POINTS + 1)[1:] * _reach(policy)
     ages = np.union1d(ages, [age for _, age in curve.minima if age < ages[-1]])
@@ -133,12 +152,7 @@ def _cost_plot(
     result, ages = policy.result, np.array(series[0].x, dtype=float)
     # The rate is infinite at age 0, so the axis is cut a little above the part that matters.
     top = max(2 * rates.min(), 1.4 * rates[-1], 1.2 * np.exp(policy.curve.log_rate_to_failure))
-    notes = [caveat.message for caveat in result.warnings]
-    near = result.near_best
-    if result.age.estimate is not None and near.lower is not None:
-        end = "on" if near.upper is None else f"to {number(near.upper)}"
-        ages_text = f"Ages from {number(near.lower)} {end}"
-        notes.insert(0, f"{ages_text} cost within {percent(near.tolerance)} of the best.")
+    notes = [*on_near_best(result), *(caveat.message for caveat in result.warnings)]
     return Plot(
         "replacement",
         title or "Cost of replacing at each age",

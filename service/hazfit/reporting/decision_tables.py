@@ -1,6 +1,6 @@
 """Decisions as tables of text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from hazfit.analyses.demonstration import Demonstration
 from hazfit.analyses.forecast.results import FailureCost, FailureCount, Forecast
@@ -28,11 +28,9 @@ def forecast_tables(result: Forecast) -> Iterator[TextTable]:
     if rows := [[m.mode, number(e.horizon), *_counts(m)] for e in entries for m in e.modes]:
         yield TextTable("Failures from now, by mode", ["Mode", "Horizon", *_FIGURES], rows, [])
     if len(entries) > 1:
-        rows = [
-            [f"{number(e.period.start)} to {number(e.horizon)}", *_counts(e.period)]
-            for e in entries
-        ]
-        yield TextTable("Failures in each period", ["Period", *_FIGURES], rows, [])
+        if rows := [row for k, own in result.groups.items() for row in _periods(own, f"{k}: ")]:
+            yield TextTable("Failures in each period, by group", ["Period", *_FIGURES], rows, [])
+        yield TextTable("Failures in each period", ["Period", *_FIGURES], _periods(result), [])
     if rows := [[number(entry.horizon), *_costs(entry.cost)] for entry in entries if entry.cost]:
         yield TextTable("Cost from now", ["Horizon", *_FIGURES], rows, [])
     to_come = f" and {result.n_future} yet to start" if result.n_future else ""
@@ -48,6 +46,15 @@ def forecast_tables(result: Forecast) -> Iterator[TextTable]:
     yield TextTable("Failures from now", ["Horizon", *_FIGURES], rows, notes)
 
 
+def group_forecast_table(groups: Mapping[str, Forecast]) -> TextTable:
+    rows = [
+        [f"{name}: by {number(entry.horizon, 12)}", *_counts(entry)]
+        for name, own in groups.items()
+        for entry in own.forecasts
+    ]
+    return TextTable("Failures from now, by group", ["Group", *_FIGURES], rows, [])
+
+
 def replacement_table(result: Replacement) -> TextTable:
     rows = [
         ["Age", *numbers(*_values(result.age))],
@@ -55,15 +62,21 @@ def replacement_table(result: Replacement) -> TextTable:
         ["Cost rate, run to failure", *numbers(*_values(result.run_to_failure_cost_rate))],
         ["Saving", *percentages(*_values(result.saving))],
     ]
-    notes, near = [], result.near_best
-    if result.age.estimate is not None and near.lower is not None:
-        end = "on" if near.upper is None else f"to {number(near.upper)}"
-        ages = f"Ages from {number(near.lower)} {end}"
-        notes.append(f"{ages} cost within {percent(near.tolerance)} of the best.")
+    notes = on_near_best(result)
     if result.fit or result.cost_rate.lower or result.cost_rate.upper:
         notes.append(f"The bounds are at {percent(result.confidence)}.")
     title = "Run to failure" if result.policy == "run_to_failure" else "Replace at a fixed age"
     return TextTable(title, ["", "Estimate", "Lower", "Upper"], rows, notes)
+
+
+def on_near_best(result: Replacement) -> list[str]:
+    near = result.near_best
+    if result.age.estimate is None or near.lower is None:
+        return []
+    ages = f"from {number(near.lower)} " + (
+        "on" if near.upper is None else f"to {number(near.upper)}"
+    )
+    return [f"Ages {ages} cost within {percent(near.tolerance)} of the best."]
 
 
 def demonstration_table(plan: Demonstration, is_timed: bool) -> TextTable:
@@ -77,6 +90,13 @@ def demonstration_table(plan: Demonstration, is_timed: bool) -> TextTable:
     if plan.pass_probability is not None:
         rows.append(["Chance of passing", percent(plan.pass_probability)])
     return TextTable("Test plan", ["", "Value"], rows, [])
+
+
+def _periods(result: Forecast, whose: str = "") -> list[list[str]]:
+    return [
+        [f"{whose}{number(entry.period.start)} to {number(entry.horizon)}", *_counts(entry.period)]
+        for entry in result.forecasts
+    ]
 
 
 def _counts(count: FailureCount) -> list[str]:

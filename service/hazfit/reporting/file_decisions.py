@@ -181,7 +181,7 @@ def on_fleet(
 
 
 def file_forecast(result: Forecast, table: Table) -> FileForecast:
-    return FileForecast(**_with_reading(_naming_rows(result, table), table))
+    return FileForecast(**_with_reading(naming_units(result, table), table))
 
 
 def file_replacement(result: Replacement, table: Table) -> FileReplacement:
@@ -217,13 +217,14 @@ def file_contrast(result: Contrast, table: Table) -> FileContrast:
     return FileContrast(**_with_reading(result, table))
 
 
-def _naming_rows(result: Forecast, table: Table) -> Forecast:
+def naming_units(result: Forecast, table: Table) -> Forecast:
+    """Names the units most at risk by their rows in the file."""
     units = [
         replace(unit, id=f"Row {row}") if (row := table.row_of(unit.pointer)) else unit
         for unit in result.most_at_risk
     ]
     comparison = result.comparison and naming_rows(result.comparison, table)
-    groups = {name: _naming_rows(own, table) for name, own in result.groups.items()}
+    groups = {name: naming_units(own, table) for name, own in result.groups.items()}
     return replace(result, most_at_risk=units, comparison=comparison, groups=groups)
 
 

@@ -1,6 +1,6 @@
 """Reads a file for a request with `by`: its groups become one data set with that covariate."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -11,6 +11,7 @@ from hazfit.data.groups import MOST_GROUPS
 from hazfit.files import Group, Table
 from hazfit.files.refusals import listed
 from hazfit.files.results import TracedData
+from hazfit.reporting.groups import has_modes
 
 _Table = TypeVar("_Table", bound=Table)
 _BOUNDS: dict[str, Callable[[Any], Sequence[Any]]] = {
@@ -46,13 +47,18 @@ def read_by(
         detail = "The file has groups of its own. Leave `by` out, or set `group_column` to `none`."
         raise InputError(detail, "/by")
     if table.groups:
-        check_populations(table)
-        headings = (c.name for c in table.reading.columns if c.role == "group")
-        by = by or next(headings, None) or "group"
-        return replace(table, data=_joined(table.groups, by), groups=()), by
+        return as_one_table(table, by)
     if by is None and needs_groups:
         return read_by(read, covariates, _only_grouping(table))
     return table, by
+
+
+def as_one_table(table: _Table, by: str | None = None) -> tuple[_Table, str]:
+    """The groups together, and the covariate that marks them: by default, their heading."""
+    check_populations(table)
+    headings = (c.name for c in table.reading.columns if c.role == "group")
+    by = by or next(headings, None) or "group"
+    return replace(table, data=_joined(table.groups, by), groups=()), by
 
 
 def check_populations(table: Table) -> None:
@@ -60,16 +66,12 @@ def check_populations(table: Table) -> None:
     if len(table.groups) > MOST_GROUPS:
         detail = f"The file has {len(table.groups):,} groups, and there can be {MOST_GROUPS}."
         raise InputError(f"{detail} Split the file.", "/group_column")
-    if _has_modes(table.data) and not any(_has_modes(group.data) for group in table.groups):
+    if has_modes(table) and not any(map(has_modes, table.groups)):
         raise InputError(
             "The groups are failure modes of the same units. Set `group_column` to `none`, and "
             "fit them as `competing` modes.",
             "/group_column",
         )
-
-
-def _has_modes(data: Mapping[str, Any]) -> bool:
-    return any("mode" in row for row in data.get("observations", ()))
 
 
 def _only_grouping(table: Table) -> str:

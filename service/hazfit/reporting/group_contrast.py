@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from hazfit.analyses.contrast.contrast import contrast_of
 from hazfit.analyses.contrast.results import Contrast
@@ -16,13 +16,17 @@ from hazfit.fitted.saving import lasting
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.decision_plots import name_of_bounds
 from hazfit.reporting.groups import GroupOutcome
-from hazfit.reporting.plots import Plot
+from hazfit.reporting.opening import Opening
 from hazfit.reporting.plots.kinds.groups import groups_plot
 from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import number, rough_percent, setting_name
 from hazfit.reporting.vocabulary import OF_LIVES, Words
 
-_NONE = "The groups can't be compared."
+_HEADING, _NONE = "Do the groups differ?", "The groups can't be compared."
+_CAPTION = (
+    "A group further to the right {0.larger}. Where lines cross, which group is ahead depends "
+    "on the {0.age}."
+)
 _MOST_FOR_ALL_PAIRS = 4
 _IMPLAUSIBLE = 10
 """A model so far behind a group's best, on the criterion, can't stand for that group."""
@@ -33,16 +37,7 @@ _TESTS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class GroupContrast:
-    sentence: str
-    remarks: list[str]
-    table: TextTable | None = None
-    doubts: list[str] = field(default_factory=list)
-    plot: Plot | None = None
-
-
-def contrast_of_groups(parts: Sequence[GroupOutcome], unit: str | None) -> GroupContrast:
+def contrast_of_groups(parts: Sequence[GroupOutcome], unit: str | None) -> Opening:
     """From the fits that the report already has."""
     usable = {
         str(part.name): own
@@ -51,8 +46,8 @@ def contrast_of_groups(parts: Sequence[GroupOutcome], unit: str | None) -> Group
     }
     left_out = some([quoted(str(part.name)) for part in parts if part.name not in usable] or [""])
     if len(usable) < 2:
-        return GroupContrast(
-            _NONE, [f"That takes two with estimates. There are none for {left_out}."]
+        return Opening(
+            _HEADING, _NONE, [f"That takes two with estimates. There are none for {left_out}."]
         )
     first = next(iter(usable.values()))
     options = replace(first.options, quantiles=tuple(first.words.headlines), times=(), measures=())
@@ -67,18 +62,20 @@ def contrast_of_groups(parts: Sequence[GroupOutcome], unit: str | None) -> Group
         are_counts = first.lead.model.structure.support.is_discrete
         plot = None if are_counts else groups_plot(parties, options, unit, first.result.kind)
     except InputError as error:
-        return GroupContrast(_NONE, [error.detail])
+        return Opening(_HEADING, _NONE, [error.detail])
     remarks = list(_remarks(parties))
     if len(usable) < len(parts):
         remarks.append(f"Left out, for want of estimates: {left_out}.")
     # Each group's own warnings follow, under its name.
     told = [warning.message for own in usable.values() for warning in own.lead.warnings]
     doubts = [w.message for w in result.warnings if not w.message.endswith(tuple(told))]
+    tables = [_table(result, first.words)]
+    plots = [(plot, _CAPTION.format(first.words))] if plot else []
     if first.words is OF_LIVES:
-        return GroupContrast(result.summary, remarks, _table(result, first.words), doubts, plot)
+        return Opening(_HEADING, result.summary, remarks, tables, doubts, plots)
     of_ratios = {w.message for w in result.warnings if w.code == "value_not_finite"}
     doubts = [doubt for doubt in doubts if doubt not in of_ratios]
-    return GroupContrast(_on_values(result), remarks, _table(result, first.words), doubts, plot)
+    return Opening(_HEADING, _on_values(result), remarks, tables, doubts, plots)
 
 
 def _on_values(result: Contrast) -> str:

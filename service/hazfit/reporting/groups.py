@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from hazfit.analyses.compare.results import Comparison
 from hazfit.answers.errors import InputError, quoted
+from hazfit.data.groups import split_by
+from hazfit.data.sample import Data, Sample
 from hazfit.files import Group, Table
 from hazfit.reporting.analysis import Analysis, Question
 
@@ -32,6 +34,25 @@ def parts_of(
     question: Question, table: Table, progress: Callable[[float], None] = lambda share: None
 ) -> list[GroupOutcome]:
     return list(_parts(question, table, progress))
+
+
+def answer_by(question: Question, data: Data, by: str | None) -> list[GroupOutcome]:
+    """As `answer_each_group`, for data whose groups, if any, are the values of a covariate."""
+    if by is None:
+        return [GroupOutcome(None, question.answer(data))]
+    if by in question.covariates:
+        raise InputError("Each group gets its own fit, so the model needs no term for `by`.", "/by")
+    samples, parts = split_by(Sample.of(data), by), []
+    if len(samples) > _MOST_GROUPS_IN_A_REPORT:
+        detail = f"A report holds at most {_MOST_GROUPS_IN_A_REPORT} groups. Split the data."
+        raise InputError(detail, "/by")
+    for name, sample in samples.items():
+        try:
+            parts.append(GroupOutcome(name, question.answer(sample)))
+        except InputError as error:
+            parts.append(GroupOutcome(name, error))
+    refuse_if_none_fitted(parts)
+    return parts
 
 
 def refuse_if_none_fitted(parts: list[GroupOutcome]) -> None:
@@ -86,13 +107,13 @@ def check_modes(question: Question, table: Table) -> None:
     """Requires a mode column for a model with modes, and refuses to split the data by mode."""
     if not any(model.structure.has_modes for model in question.candidates):
         return
-    if not _has_modes(table) and table.reading.format != "json":
+    if not has_modes(table) and table.reading.format != "json":
         detail = "The model names failure modes, but none were read. Set `mode_column`."
         raise InputError(detail, "/mode_column")
-    if table.groups and not any(map(_has_modes, table.groups)):
+    if table.groups and not any(map(has_modes, table.groups)):
         detail = "The groups are the modes, which this model fits together."
         raise InputError(f"{detail} Set `group_column` to `none`.", "/group_column")
 
 
-def _has_modes(part: Table | Group) -> bool:
+def has_modes(part: Table | Group) -> bool:
     return any("mode" in row for row in part.data.get("observations", ()))

@@ -17,7 +17,9 @@ from hazfit.reporting.captions import CAPTIONS, ON_RETURN_LEVELS
 from hazfit.reporting.drawing import NARROW, WIDE, draw
 from hazfit.reporting.group_contrast import contrast_of_groups
 from hazfit.reporting.groups import GroupOutcome
+from hazfit.reporting.opening import Opening
 from hazfit.reporting.plots import Plot, PlotKind, Scene, make_plot
+from hazfit.reporting.report_decisions import Decider
 from hazfit.reporting.tables import TextTable, estimate_tables, ranking_table
 from hazfit.reporting.tables.paper import paper_table
 from hazfit.reporting.text import printable, shortened
@@ -28,10 +30,6 @@ _LONGEST_FILE_NAME = 255
 _MOST_STRESSES, _MOST_PRIORS = 4, 6
 _NOT_UNDER_TERMS = ("ttt", "pp", "qq")
 """With terms, the residual plot replaces these, since it keeps the conditions separate."""
-_ON_ALL_GROUPS = (
-    "A group further to the right {0.larger}. Where lines cross, which group is ahead depends "
-    "on the {0.age}."
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,10 +63,14 @@ def render_report(
     unit: str | None = None,
     table: Table | None = None,
     file_name: str | None = None,
+    decider: Decider | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> str:
     """The page. Each analysis must come from `Question.for_report`."""
     unit = unit or (table.reading.unit if table else None)
+    openings = list(decider.openings(parts, unit)) if decider else []
+    if len(parts) > 1:
+        openings.append(contrast_of_groups(parts, unit))
     sections: list[tuple[str | None, _Section | None, str]] = []
     for done, part in enumerate(parts, 1):
         if isinstance(part.outcome, InputError):
@@ -76,14 +78,10 @@ def render_report(
         else:
             sections.append((part.name, _section(part.outcome, unit), ""))
         progress(done / len(parts))
-    contrast = contrast_of_groups(parts, unit) if len(parts) > 1 else None
     words = next((p.outcome.words for p in parts if isinstance(p.outcome, Analysis)), OF_LIVES)
     return _template().render(
         words=words,
-        contrast=contrast,
-        all_groups=contrast
-        and contrast.plot
-        and _picture(contrast.plot, _ON_ALL_GROUPS.format(words), True),
+        openings=[(opening, list(_pictures_of(opening))) for opening in openings],
         title=title or words.title,
         sections=sections,
         is_grouped=parts[0].name is not None,
@@ -116,6 +114,13 @@ def _section(analysis: Analysis, unit: str | None) -> _Section:
         pictures=list(_pictures(scene, remarks)),
         estimates=estimate_tables(analysis, unit),
     )
+
+
+def _pictures_of(opening: Opening) -> Iterator[_Picture]:
+    said = {*opening.doubts, *(note for table in opening.tables for note in table.notes)}
+    for plot, caption in opening.plots:
+        notes = [note for note in plot.notes if not any(note in text for text in said)]
+        yield _picture(replace(plot, notes=notes), caption, True)
 
 
 def _pictures(scene: Scene, in_the_answer: Sequence[str]) -> Iterator[_Picture]:

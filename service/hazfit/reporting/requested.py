@@ -17,6 +17,7 @@ from hazfit.reporting.plots import (
     saved_curve,
 )
 from hazfit.requests.options import FitOptions
+from hazfit.requests.reports import Decisions
 from hazfit.saved.given import refuse_beside_saved
 
 _OF_THE_MODELS = ("model", "models", "terms", "criterion")
@@ -31,8 +32,11 @@ def question_of(data: object = None, **arguments: Any) -> Question:
     models = {name: arguments.pop(name) for name in _OF_THE_MODELS if name in arguments}
     if models.get("model") is not None and models.get("models") is not None:
         raise InputError("Give either `model`, to fit, or `models`, to compare.", "/model")
+    asked = {name: arguments.pop(name, None) for name in Decisions.__dataclass_fields__}
+    Decisions.of(asked)  # Checked before anything is fitted.
+    decisions = {name: own for name, own in asked.items() if own is not None}
     options = {name: value for name, value in arguments.items() if name not in _OF_THE_OUTPUT}
-    return Question(**models, options=options)
+    return Question(**models, options=options, decisions=decisions)
 
 
 def refuse_save(options: Mapping[str, Any]) -> None:

@@ -55,14 +55,16 @@ class Labels(Declaration):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReportArguments(Labels, CompareArguments):
+class ShownArguments(Labels, CompareArguments):
+    """What a report and a plot both take."""
+
     interval_method: IntervalMethod = "auto"
     model: kinds.OneModel | None = None
     """One model to fit, in place of `models`."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlotArguments(ReportArguments):
+class PlotArguments(ShownArguments):
     data: kinds.LifeData | None = None  # type: ignore[assignment]
     """The life data. They are not needed to draw models with given parameters."""
     parameters: kinds.Parameters | None = None
@@ -80,29 +82,14 @@ class PlotArguments(ReportArguments):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ForecastArguments(FitOptions):
+class ForecastOptions(Declaration):
+    """What a forecast asks of a lifetime."""
+
     horizons: Annotated[
         Sequence[Horizon], Range(_HOW_MANY_HORIZONS, at_least=1, at_most=MOST_HORIZONS)
     ]
     """The times from now up to which failures are counted. They are in the data's unit, unless
     `usage_rate` is given."""
-    data: kinds.LifeData | None = None
-    """The life data. If `parameters` are given, the data only supply the units at risk."""
-    model: kinds.OneModel | None = None
-    """The model to fit, or the model that `parameters` belong to."""
-    models: kinds.Models | None = None
-    """Models to fit and average over, in place of `model`."""
-    criterion: Criterion = "aicc"
-    """The information criterion that gives the weights for averaging over `models`."""
-    terms: kinds.Terms = ()
-    """The effects of covariates, which are added to each of `models`."""
-    parameters: kinds.Parameters | None = None
-    """Values for the parameters of `model`. They are treated as known, and nothing is fitted."""
-    saved: kinds.Saved | None = None
-    """A saved fit, in place of `data` and `model`."""
-    by: str | None = None
-    """A covariate whose values are groups. Each gets a forecast, and the top level is their total.
-    Each group has a fit of its own, unless the model has a term for that covariate."""
     at_risk: kinds.InService | None = None
     """The units in service, as ages, rows or columns. The default is the data's suspended units."""
     future: kinds.YetToStart | None = None
@@ -121,23 +108,50 @@ class ForecastArguments(FitOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReplacementArguments(FitOptions):
+class ForecastArguments(ForecastOptions, FitOptions):
+    data: kinds.LifeData | None = None
+    """The life data. If `parameters` are given, the data only supply the units at risk."""
+    model: kinds.OneModel | None = None
+    """The model to fit, or the model that `parameters` belong to."""
+    models: kinds.Models | None = None
+    """Models to fit and average over, in place of `model`."""
+    criterion: Criterion = "aicc"
+    """The information criterion that gives the weights for averaging over `models`."""
+    terms: kinds.Terms = ()
+    """The effects of covariates, which are added to each of `models`."""
+    parameters: kinds.Parameters | None = None
+    """Values for the parameters of `model`. They are treated as known, and nothing is fitted."""
+    saved: kinds.Saved | None = None
+    """A saved fit, in place of `data` and `model`."""
+    by: str | None = None
+    """A covariate whose values are groups. Each gets a forecast, and the top level is their total.
+    Each group has a fit of its own, unless the model has a term for that covariate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplacementOptions(Declaration):
+    """What a replacement age asks of a lifetime."""
+
+    planned_cost: kinds.Positive
+    """The cost of replacing a unit that still works."""
+    failure_cost: kinds.Positive
+    """The whole cost of a failure, including the new unit."""
+    tolerance: kinds.Positive = 0.05
+    """`near_best` gives the ages whose cost rate exceeds the lowest by at most this fraction."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplacementArguments(ReplacementOptions, FitOptions):
     data: kinds.LifeData | None = None
     """The life data to fit."""
     model: kinds.OneModel | None = None
     """The model to fit, or the model that `parameters` belong to."""
     saved: kinds.Saved | None = None
     """A saved fit, in place of `data` and `model`."""
-    planned_cost: kinds.Positive
-    """The cost of replacing a unit that still works."""
-    failure_cost: kinds.Positive
-    """The whole cost of a failure, including the new unit."""
     parameters: kinds.Parameters | None = None
     """Values for the parameters, in place of `data`. They are treated as known."""
     covariates: kinds.Condition | None = None
     """The conditions of use, for a model with terms. The default is the first entry of `at`."""
-    tolerance: kinds.Positive = 0.05
-    """`near_best` gives the ages whose cost rate exceeds the lowest by at most this fraction."""
 
 
 @dataclass(frozen=True, kw_only=True)

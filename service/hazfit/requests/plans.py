@@ -51,19 +51,13 @@ class StressRange(Declaration):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanArguments(Source):
-    data: kinds.LifeData | None = None
-    """A pilot test, whose fit gives the planning values."""
-    model: kinds.OneModel | None = None
-    """The model that the test will be fitted by. Its `priors` can be the planning values."""
-    parameters: kinds.Parameters | None = None
-    """The planning values: your guesses at the parameters of `model`."""
+class PlanOptions(Declaration):
+    """A test: its `duration`, and one of `units`, `precision` or `levels`."""
+
     duration: kinds.Positive
     """The age at which the test stops."""
     quantile: _Quantile = 0.1
     """The fraction failed whose life, in use, the test is to estimate: 0.1 is the B10 life."""
-    confidence: kinds.Fraction = 0.95
-    """The confidence level of the two-sided bounds that `precision` describes."""
     units: _Units | None = None
     """How many units there are in all."""
     precision: _Factor | None = None
@@ -81,6 +75,18 @@ class PlanArguments(Source):
     replicates: kinds.Replicates | None = None
     """How many times to simulate the test. The default is 2,000, or down to 200 where a fit is
     slow."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanArguments(PlanOptions, Source):
+    data: kinds.LifeData | None = None
+    """A pilot test, whose fit gives the planning values."""
+    model: kinds.OneModel | None = None
+    """The model that the test will be fitted by. Its `priors` can be the planning values."""
+    parameters: kinds.Parameters | None = None
+    """The planning values: your guesses at the parameters of `model`."""
+    confidence: kinds.Fraction = 0.95
+    """The confidence level of the two-sided bounds that `precision` describes."""
     seed: kinds.Seed = 0
     """The random seed. The same request always gives the same answer."""
 

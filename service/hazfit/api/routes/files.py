@@ -18,6 +18,7 @@ from hazfit.api.schemas.file_decisions import (
     ReplacementForm,
 )
 from hazfit.api.schemas.files import CompareForm, FitForm, ReadForm, ReportForm
+from hazfit.api.schemas.reports import check_decision
 from hazfit.api.worker_route import GivenLimits, WorkerRoute
 from hazfit.files import Table
 from hazfit.reporting.file_decisions import (
@@ -37,6 +38,7 @@ from hazfit.reporting.file_results import (
     FileResult,
 )
 from hazfit.reporting.groups import check_groups_to_report
+from hazfit.reporting.report_decisions import Decider
 from hazfit.reporting.requested import question_of
 
 router = APIRouter(prefix="/v1/files", tags=["Files"], route_class=WorkerRoute)
@@ -90,9 +92,9 @@ def report_file(
     question = question_of(**form.arguments)
     table = form.table_for(question, limits)
     check_groups_to_report(table)
-    render = partial(
-        report_response, title=form.title, unit=form.unit, table=table, file_name=form.file.name
-    )
+    decider = Decider(question, table, check=partial(check_decision, limits))
+    labels = {"title": form.title, "unit": form.unit, "file_name": form.file.name}
+    render = partial(report_response, **labels, table=table, decider=decider)
     return form.job(question.for_report(), table, limits).as_page(render)
 
 

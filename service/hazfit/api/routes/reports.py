@@ -1,6 +1,7 @@
 """Routes that answer with a picture or a page."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated, Any, get_args
 
 from fastapi import APIRouter, Path, Response
@@ -22,10 +23,12 @@ from hazfit.api.schemas.reports import (
     PlotRequest,
     ReportRequest,
     SystemPlotRequest,
+    check_decision,
 )
-from hazfit.api.worker_route import WorkerRoute
-from hazfit.reporting.groups import GroupOutcome
+from hazfit.api.worker_route import GivenLimits, WorkerRoute
+from hazfit.reporting.groups import GroupOutcome, answer_by
 from hazfit.reporting.plots import PlotKind
+from hazfit.reporting.report_decisions import Decider
 from hazfit.reporting.requested import plot_of_models, question_of, refuse_save
 from hazfit.reporting.source_plots import contrast_plot, system_plot
 
@@ -51,6 +54,13 @@ _REPORTS = examples(
         "The usual families": {"data": PUMPS, "title": "Pump seals", "unit": "hours"},
         "One model": {"data": TURBOCHARGERS, "model": "weibull", "interval_method": "profile"},
         "An accelerated test": _ACCELERATED_TEST,
+        "With decisions": {
+            "data": PUMPS,
+            "model": "weibull",
+            "forecast": {"horizons": [250, 500]},
+            "replacement": {"planned_cost": 200, "failure_cost": 1500},
+            "plan": {"duration": 2000, "units": 30},
+        },
     }
 )
 # Made up: hours to failure of two designs of seal.
@@ -106,12 +116,16 @@ def plot(
 
 
 @router.post("/report", summary="Write a report", response_class=HTMLResponse)
-def report(request: Annotated[ReportRequest, _REPORTS]) -> HTMLResponse:
+def report(request: Annotated[ReportRequest, _REPORTS], limits: GivenLimits) -> HTMLResponse:
     """One self-contained page that prints well: the answer in plain words with its
-    warnings, then the ranking, the plots and the estimates."""
+    warnings, then the ranking, the plots and the estimates. With `forecast`, `replacement`,
+    `plan` or `by`, it opens with the answers to those questions."""
     refuse_save(request.arguments)
-    analysis = question_of(**request.arguments).for_report().answer(request.data)
-    return report_response([GroupOutcome(None, analysis)], title=request.title, unit=request.unit)
+    arguments, data, by = request.arguments, request.data, request.by
+    question = question_of(**{name: own for name, own in arguments.items() if name != "by"})
+    parts = answer_by(question.for_report(), data, by)
+    decider = Decider(question, data=data, by=by, check=partial(check_decision, limits))
+    return report_response(parts, title=request.title, unit=request.unit, decider=decider)
 
 
 def report_response(parts: Sequence[GroupOutcome], **presentation: Any) -> HTMLResponse:

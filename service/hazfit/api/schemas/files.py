@@ -22,12 +22,13 @@ from hazfit.files.refusals import OptionError
 from hazfit.reporting.analysis import USUAL_MODELS, Question, kind_asked_for
 from hazfit.reporting.file_decisions import kind_implied_by
 from hazfit.reporting.groups import check_modes
-from hazfit.requests.arguments import CompareArguments, FitArguments, ReportArguments
+from hazfit.requests.arguments import CompareArguments, FitArguments
 from hazfit.requests.declaration import options_of
 from hazfit.requests.options import FitOptions
+from hazfit.requests.reports import ReportArguments
 
 _LONGEST_CHOICE = 1000
-_EXAMPLES = {"horizons": "100, 500", "planned_cost": "200", "failure_cost": "1500"}
+_ESSENTIAL = ("model", "models", "kind", "group_column", "by", "times", "confidence", "terms", "at")
 _LARGEST_FILE_TO_SHARE = 2**20
 _SMALL_FILE_BYTES = 32 * 1024  # A few thousand rows.
 
@@ -42,15 +43,14 @@ else:
 
 
 def _describe(schema: dict[str, Any]) -> None:
-    """Puts the file first, and the options for reading it, which are seldom needed, last."""
+    """Puts the required and essential fields first, and the options for reading the file last."""
     properties, fit_options = schema["properties"], options_of(FitOptions)
     if "models" in properties:
         properties["models"]["description"] += " Separate names by commas."
-    order = sorted(properties, key=lambda n: (n != "file", n in _choices, n in fit_options))
+    first = [name for name in ("file", *schema["required"], *_ESSENTIAL) if name in properties]
+    rest = sorted(properties, key=lambda name: (name in _choices, name in fit_options))
+    order = first + rest if "model" in properties else ["file", *rest]
     schema["properties"] = {name: describe_as_form(properties[name]) for name in order}
-    for name in _EXAMPLES.keys() & schema["required"]:
-        del schema["properties"][name]["default"]
-        schema["properties"][name]["examples"] = [_EXAMPLES[name]]
 
 
 class ReadForm(_WithReadOptions):
@@ -179,6 +179,9 @@ class CompareForm(AnalysisForm):
     """A file, and the models to rank on its data. Only the file is required."""
 
 
-@with_fields(ReportArguments, "data", "terms")
+@with_fields(ReportArguments, "data", "terms", "by")
 class ReportForm(AnalysisForm):
     """A file to report on. Only the file is required."""
+
+    def effort(self) -> Effort:
+        return Effort.BULK if self.forecast or self.plan else super().effort()
