@@ -25,6 +25,7 @@ from hazfit.measures.pairs.stochastic_order import StochasticOrder
 from hazfit.python import source_tables
 from hazfit.python.source_tables import life_rows, row
 from hazfit.python.views import SummaryTable, View
+from hazfit.reporting.decision_tables import group_forecast_table
 from hazfit.reporting.findings import CRITERIA, bounds_name
 from hazfit.reporting.plan_tables import plan_tables
 from hazfit.reporting.tables import TextTable
@@ -141,7 +142,7 @@ def _forecast(forecast: Forecast) -> View:
     title = f"Forecast: {labels[0] if len(labels) == 1 else counted(len(labels), 'model')}"
     if not labels:
         title = f"Forecast: the total of {counted(len(forecast.groups), 'group')}"
-    by_group = [source_tables.group_forecast_table(forecast.groups)] * bool(forecast.groups)
+    by_group = [group_forecast_table(forecast.groups)] * bool(forecast.groups)
     units = f"{forecast.n_at_risk:,} at risk, {forecast.n_future:,} yet to start"
     grid = _cut(["failures", "expected", "lower", "upper"], rows, _MOST_ESTIMATES)
     parts = [

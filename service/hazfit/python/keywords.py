@@ -15,7 +15,7 @@ from typing import IO, TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar, cast
 
 from hazfit.numerics.arrays import Array
 from hazfit.python.frames import AnyData, Frame
-from hazfit.requests import arguments, kinds, plans, sources
+from hazfit.requests import arguments, kinds, plans, reports, sources
 from hazfit.requests.options import Criterion
 
 _Keywords = ParamSpec("_Keywords")
@@ -98,9 +98,12 @@ if TYPE_CHECKING:
         progress: Callable[[int, int], None] | None = ...
 
     @dataclass(frozen=True)
-    class ReportKeywords(_Fitting, arguments.ReportArguments):
+    class ReportKeywords(_Fitting, reports.ReportArguments):
         data: AnyData
         model: kinds.OneModel | None = ...
+        forecast: Mapping[str, Any] | None = ...
+        replacement: Mapping[str, Any] | None = ...
+        plan: Mapping[str, Any] | None = ...
 
     @dataclass(frozen=True)
     class _DataAndModel:
@@ -163,7 +166,7 @@ if TYPE_CHECKING:
 
 else:
     DescribeKeywords, FitKeywords = arguments.DescribeArguments, arguments.FitArguments
-    CompareKeywords, ReportKeywords = arguments.CompareArguments, arguments.ReportArguments
+    CompareKeywords, ReportKeywords = arguments.CompareArguments, reports.ReportArguments
     ForecastKeywords, PlotKeywords = arguments.ForecastArguments, arguments.PlotArguments
     ReplacementKeywords = arguments.ReplacementArguments
     PredictKeywords, ContrastKeywords = sources.PredictArguments, sources.ContrastArguments

@@ -17,20 +17,22 @@ from hazfit.python.frames import AnyData, with_fleets_as_columns
 from hazfit.python.given_data import GivenData
 from hazfit.python.keywords import PlotKeywords, ReportKeywords, takes
 from hazfit.reporting.decision_plots import forecast_plot, replacement_plot
-from hazfit.reporting.groups import GroupOutcome, answer_each_group, check_groups_to_report
+from hazfit.reporting.groups import answer_by, answer_each_group, check_groups_to_report
 from hazfit.reporting.plan_plots import plan_plot
 from hazfit.reporting.plots import Plot, PlotKind
 from hazfit.reporting.plots.records import DecisionPlotKind
+from hazfit.reporting.report_decisions import Decider
 from hazfit.reporting.requested import plot_of_models, question_of, refuse_save
 from hazfit.reporting.source_plots import contrast_plot, system_plot
 from hazfit.requests.arguments import (
     ForecastArguments,
     PlotArguments,
     ReplacementArguments,
-    ReportArguments,
+    ShownArguments,
 )
 from hazfit.requests.declaration import Declaration
 from hazfit.requests.plans import PlanPlotArguments
+from hazfit.requests.reports import Decisions
 from hazfit.requests.sources import ContrastArguments, SystemArguments
 
 if TYPE_CHECKING:
@@ -116,17 +118,22 @@ def report(data: AnyData, model: ModelSpec | None = None, **options: Any) -> Rep
     _refuse_fits(data, model)
     refuse_save(options)
     labels = {name: options.pop(name, None) for name in ("title", "unit")}
-    source = GivenData.of(data, options, ReportArguments, model=model)
-    question = question_of(model=model, **source.options).for_report()
+    decisions = {name: options.pop(name, None) for name in Decisions.__dataclass_fields__}
+    by = options.pop("by", None)
+    source = GivenData.of(data, options, ShownArguments, model=model)
+    question = question_of(model=model, **source.options, **decisions)
     if table := source.table:
+        if by is not None:
+            raise InputError("For a table, name the groups' column as `group_column`.", "/by")
         check_groups_to_report(table)
-        parts = answer_each_group(question, table)
+        parts = answer_each_group(question.for_report(), table)
     else:
-        parts = [GroupOutcome(None, question.answer(source.data))]
+        parts = answer_by(question.for_report(), source.data, by)
     if source.group is not None:
         parts = [replace(part, name=source.group) for part in parts]
     name = table.origin.name if table else None
-    return Report(render_report(parts, **labels, table=table, file_name=name))
+    decider = Decider(question, table, source.data, by)
+    return Report(render_report(parts, **labels, table=table, file_name=name, decider=decider))
 
 
 def _refuse_fits(data: object, model: object) -> None:

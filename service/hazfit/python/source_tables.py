@@ -1,11 +1,10 @@
 """Predictions, contrasts and systems as tables of text, for displays and the terminal alike."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from heapq import nlargest
 
 from hazfit.analyses.contrast.results import Contrast
 from hazfit.analyses.fit.results import Fit, Prediction
-from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.predict.results import Predictions, UnitEstimates, UnitPredictions
 from hazfit.analyses.stress_strength import StressStrength
 from hazfit.analyses.system import SystemReliability
@@ -15,7 +14,6 @@ from hazfit.distributions.model import Model
 from hazfit.reporting.findings import return_level_name
 from hazfit.reporting.tables import TextTable
 from hazfit.reporting.text import (
-    MISSING,
     number,
     numbers,
     percent,
@@ -118,16 +116,6 @@ def stress_strength_table(result: StressStrength) -> TextTable:
         ["failure probability", *numbers(result.failure_probability, low, high)],
     ]
     return TextTable("Strength against stress", ["", *_FIGURES], rows, [_bounds(result)])
-
-
-def group_forecast_table(groups: Mapping[str, Forecast]) -> TextTable:
-    rows = [
-        [f"{name}: by {number(entry.horizon, 12)}", number(entry.expected)]
-        + [MISSING if end is None else str(end) for end in (entry.lower, entry.upper)]
-        for name, own in groups.items()
-        for entry in own.forecasts
-    ]
-    return TextTable("Failures from now, by group", ["Group", "Expected", *_FIGURES[1:]], rows, [])
 
 
 def _unit_tables(units: UnitPredictions) -> Iterator[TextTable]:
