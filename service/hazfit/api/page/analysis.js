@@ -1,90 +1,115 @@
-// What to fit: the form that becomes the fields of POST /v1/files/report.
+// The form as a whole, which becomes the fields of POST /v1/files/report.
 
-import { ASSUMED_SHAPE, DEAD_ON_ARRIVAL } from "./advice.js";
-import { byId, element, option, refill } from "./dom.js";
+import { checkLists, complain, fractionOf, numbersIn, showIf } from "./controls.js";
+import { decisionFields, offerDecisions, showDecisions } from "./decisions.js";
+import { byId, option } from "./dom.js";
+import { COMPETING, USUAL, isComparison, modelFields, offerModels, showModel } from "./models.js";
+import { isAsked, showQuestionsAsked, suggestQuestions, tickOf } from "./questions.js";
 import { nameOf, titleOf } from "./reading.js";
-import { offerStresses, terms, useConditions } from "./stresses.js";
+import {
+  canBeStress,
+  offerStresses,
+  showStresses,
+  terms,
+  termsOfEachMode,
+  useConditions,
+} from "./stresses.js";
 
-const COMMON = ["weibull", "lognormal", "exponential", "gamma", "loglogistic", "weibull_3p"];
-const COMPARISONS = {
-  "Compare the usual families": {},
-  "Compare every family (slower)": { models: "all" },
-};
-const COMPETING = "Two competing causes (Weibull)";
-const COMPOSITES = {
-  "Two populations (Weibull mixture)": { family: "mixture", components: ["weibull", "weibull"] },
-  [COMPETING]: { family: "competing", components: ["weibull", "weibull"] },
-  "Only a fraction can fail (Weibull)": { family: "weibull", generators: ["limited"] },
-  [DEAD_ON_ARRIVAL]: { family: "weibull", generators: ["dead_on_arrival"] },
-};
+const [form, menu, separate] = [byId("analysis-form"), byId("model"), byId("separate")];
+const OR_UNTICK = ", or untick this question.";
 
-const models = new Map(); // An option's value → the form fields that it stands for.
-let families = COMMON;
+let offered = { hasGroups: false, hasStresses: false };
 let modes = [];
+let unitRead = null;
 
-export function offerFamilies(names) {
-  families = names;
-  offerModels();
+const canSplit = ({ role, values, names_rows: namesRows }) =>
+  role === "group" ||
+  (["ignored", "covariate", "mode"].includes(role) && !namesRows && values?.length > 1);
+
+function modesIn({ columns, observations }) {
+  const named = columns?.mode ?? observations?.map(({ mode }) => mode) ?? [];
+  return [...new Set(named.filter(Boolean))].sort();
+}
+
+function hasFailures({ right_censored: _, observations = [], ...others }) {
+  const failed = observations.some(({ upper }) => (upper ?? null) !== null);
+  return failed || Object.values(others).some((entries) => entries.length !== 0);
 }
 
 /** Returns a sentence for each choice that these data can't take. */
-export function offerChoices({ columns }, modesRead) {
-  const isLost = byId("model").value === COMPETING && modes.length > 1 && modesRead.length < 2;
-  modes = modesRead;
-  offerModels();
-  offerGroups(columns);
-  const lost = offerStresses(columns);
-  if (isLost) lost.push("There are no failure modes to tell the competing causes apart.");
+export function offerChoices(table, shouldSuggest) {
+  const { columns, kind, unit } = table.reading;
+  const [groups, stresses] = [columns.filter(canSplit), columns.filter(canBeStress)];
+  offered = { hasGroups: groups.length > 0, hasStresses: stresses.length > 0 };
+  [modes, unitRead] = [modesIn(table.data), unit];
+  const lost = [
+    ...offerStresses(columns, modes),
+    ...offerModels(modes, hasFailures(table.data)),
+    ...offerDecisions(table),
+  ];
+  if (shouldSuggest) suggestQuestions(table, groups, stresses);
+
+  // These two are the reader's options, so they show how the data were in fact read.
+  const current = groups.find(({ role }) => role === "group");
+  const options = groups.map((column) => option(nameOf(column, columns), titleOf(column)));
+  byId("group").replaceChildren(option("none", "Choose a column…"), ...options);
+  byId("group").value = current ? nameOf(current, columns) : "none";
+  if (kind || byId("kind").value !== "lifetime") byId("kind").value = kind ?? "";
+  if (current) tickOf("groups").checked = true;
+  if (kind) tickOf("kind").checked = true;
+  showChoices();
   return lost;
 }
 
-function offerModels() {
-  models.clear();
-  const offer = ([name, fields, text = name]) => {
-    models.set(name, fields);
-    return option(name, text);
-  };
-  const group = (label, entries) => element("optgroup", { label }, entries.map(offer));
-  const single = (names) => names.map((family) => [family, { model: { family } }]);
-  const assumed = [ASSUMED_SHAPE, { model: { family: "weibull" } }];
-  const composites = Object.entries(COMPOSITES).map(([name, model]) => {
-    if (name !== COMPETING || modes.length < 2) return [name, { model }];
-    // Where the causes are known, a model that must guess them is of no use.
-    const components = modes.map((mode) => ({ family: "weibull", mode }));
-    const count = modes.length === 2 ? "Two" : modes.length;
-    const text = `${count} competing causes (a Weibull for each failure mode)`;
-    return [name, { model: { ...model, components } }, text];
-  });
-  refill(
-    byId("model"),
-    group("Let the data choose", Object.entries(COMPARISONS)),
-    group("Common families", [...single(COMMON), assumed]),
-    group("More than one kind of unit or failure", composites),
-    group("Other families", single(families.filter((name) => !COMMON.includes(name)))),
-  );
+/** Brings every control into line with the others. */
+export function showChoices() {
+  showQuestionsAsked(offered);
+  const isCompeting = menu.value === COMPETING;
+  separate.checked &&= isCompeting;
+  showIf(separate, isCompeting || modes.length > 1);
+  showStresses();
+  showDecisions();
+  showModel();
+  checkLists();
+  showIf(byId("lives"), !isAsked("kind"));
+  complain(byId("group"), byId("group").value === "none", `Choose a column${OR_UNTICK}`);
+  complain(byId("kind"), !byId("kind").value, `Say what the numbers are${OR_UNTICK}`);
+  const unit = form.elements.unit.value || unitRead;
+  for (const span of form.querySelectorAll(".unit")) span.textContent = unit ? ` (${unit})` : "";
 }
 
-byId("model").onchange = ({ target }) => {
-  byId("shape-field").hidden = byId("shape").disabled = target.value !== ASSUMED_SHAPE;
+menu.oninput = () => (separate.checked = menu.value === COMPETING);
+separate.oninput = () => {
+  if (separate.checked) menu.value = COMPETING;
+};
+byId("stress-fields").oninput = () => {
+  if (modes.length < 2 || menu.value !== USUAL || terms().length !== 1) return;
+  [menu.value, separate.checked] = [COMPETING, true];
+};
+tickOf("kind").oninput = () => {
+  if (!isAsked("kind") || isComparison()) return;
+  [menu.value, byId("known").value] = [USUAL, ""]; // A ranking takes more than one model.
 };
 
-function offerGroups(columns) {
-  const splits = ({ role, values, names_rows: namesRows }) =>
-    role === "group" ||
-    (["ignored", "covariate", "mode"].includes(role) && !namesRows && values?.length > 1);
-  const offered = columns.filter(splits);
-  const options = offered.map((column) => option(nameOf(column, columns), titleOf(column)));
-  const current = offered.find(({ role }) => role === "group");
-  byId("group").replaceChildren(option("none", "Nothing: all units together"), ...options);
-  byId("group").value = current ? nameOf(current, columns) : "none";
-  byId("group-field").hidden = !offered.length;
+function withTerms(fields) {
+  const ofModes = termsOfEachMode();
+  if (ofModes) for (const part of fields.model.components) part.terms = ofModes.get(part.mode);
+  else if (terms().length) {
+    const each = terms().map((term) => (separate.checked ? { ...term, separate: true } : term));
+    (fields.model ?? fields).terms = each;
+  }
+  return fields;
 }
 
 export function reportFields() {
-  const fields = structuredClone(models.get(byId("model").value));
-  if (!byId("shape").disabled) fields.model.fixed = { shape: Number(byId("shape").value) };
-  const separate = fields.model?.family === "competing" && byId("separate").checked;
-  if (terms().length) (fields.model ?? fields).terms = terms().map((t) => ({ ...t, separate }));
-  if (useConditions().length) fields.at = useConditions();
-  return { ...fields, ...Object.fromEntries(new FormData(byId("analysis-form"))) };
+  const listIn = (id) => (byId(id).matches(":enabled") ? numbersIn(byId(id)) : []);
+  const fields = {
+    ...withTerms(modelFields()),
+    at: useConditions(),
+    times: listIn("times"),
+    quantiles: [...listIn("lives"), ...listIn("percentiles")].map(fractionOf),
+    ...decisionFields(),
+    ...Object.fromEntries(new FormData(form)),
+  };
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value.length !== 0));
 }

@@ -1,18 +1,22 @@
 // The page's steps: take the data, read them, settle the questions, make the report.
 
-import { offerChoices, offerFamilies, reportFields } from "./analysis.js";
+import { DEAD_ON_ARRIVAL } from "./advice.js";
+import { offerChoices, reportFields, showChoices } from "./analysis.js";
 import { button, byId, element, problemBox } from "./dom.js";
+import { offerFamilies } from "./models.js";
 import { showOverrides, suggestColumns, watchOverrides } from "./overrides.js";
+import { forgetDeclined, isAsked, tickOf } from "./questions.js";
 import { showAccount, showAnswers, showQuestions } from "./reading.js";
-import { hideReport, markReportOutdated, showReport } from "./report.js";
+import { hideReport, markReport, showReport } from "./report.js";
 import { Problem, cancel, get, post } from "./service.js";
 import { isCorrection, shownFile, watchSources } from "./source.js";
 import { forgetIdleStresses, stressColumns } from "./stresses.js";
 
-const GROUPING = "Analyse separately by";
+const [GROUPING, KIND] = ["Analyse separately by", "The numbers are"];
 
 let file = null; // What was last read. Only while it is `shownFile()` is it analysed.
 let isUnread = false; // Whether the account and the choices are behind the data.
+let shouldSuggest = false; // Whether the next reading puts the questions in a new order.
 let answers = []; // Each has `question`, `label` and the form `fields` that it sets.
 let grouping = null; // The earlier data's answer on groups, until these have been read.
 const lost = []; // A sentence for each choice that was dropped, until it is shown.
@@ -20,6 +24,7 @@ let turn = 0; // Counts the requests, so that one which was overtaken shows noth
 let stressesShown = ""; // The columns that the account on show has as covariates.
 
 const readingFields = () => Object.assign({}, ...answers.map(({ fields }) => fields));
+const allFields = () => ({ ...readingFields(), ...reportFields() });
 
 /** A correction keeps every choice. Other data keep those that can be checked against them. */
 function startOver(newFile) {
@@ -37,6 +42,9 @@ function startOver(newFile) {
     input.value = "";
   }
   forgetIdleStresses();
+  forgetDeclined();
+  byId("kind").value = "";
+  shouldSuggest = true;
   byId("overrides").open = false;
   suggestColumns([]);
 }
@@ -98,6 +106,7 @@ async function tableWith(fields, onProblem) {
 async function read() {
   takeShownData();
   clearReading();
+  shouldSuggest = true;
   if (await readInPlace()) byId("reading-heading").focus();
 }
 
@@ -124,10 +133,12 @@ async function readInPlace() {
   isUnread = false;
   showAccount(table);
   suggestColumns(table.reading.columns);
-  lost.push(...offerChoices(table.reading, modesIn(table.data)));
+  lost.push(...offerChoices(table, shouldSuggest));
+  shouldSuggest = false;
   if (regroup()) return readInPlace();
   showLost();
   byId("analysis").hidden = false;
+  showChange();
   stressesShown = "";
   await showStressesAsRead();
   return true;
@@ -167,11 +178,6 @@ async function showStressesAsRead() {
   if (table) showAccount(table);
 }
 
-function modesIn({ columns, observations }) {
-  const modes = columns?.mode ?? observations?.map(({ mode }) => mode) ?? [];
-  return [...new Set(modes.filter(Boolean))].sort();
-}
-
 function showRefusal(problem) {
   clearReading();
   if (problem.questions.length) showQuestions(problem.questions, answer);
@@ -200,14 +206,14 @@ async function makeReport() {
     if (!(await readInPlace()) || isUnread) return;
     // The report would not be the one that was asked for.
     if (byId("lost").hasChildNodes()) return byId("lost").focus();
+    if (!byId("analysis-form").reportValidity()) return;
   }
   const ownTurn = (turn += 1);
-  const asked = reportFields();
+  const request = { file, fields: allFields() };
   byId("analysis-problem").replaceChildren();
   try {
-    const fields = { ...readingFields(), ...asked };
-    showReport(await post("v1/files/report", file, fields, "Fitting and drawing"), file.name);
-    if (JSON.stringify(asked) !== JSON.stringify(reportFields())) markReportOutdated();
+    showReport(await post("v1/files/report", file, request.fields, "Fitting and drawing"), request);
+    showChange();
   } catch (problem) {
     if (!(problem instanceof Problem)) throw problem;
     if (ownTurn !== turn) return;
@@ -218,8 +224,42 @@ async function makeReport() {
 
 function showAnalysisProblem(problem) {
   const box = problemBox(problem);
+  if (box.textContent.includes(DEAD_ON_ARRIVAL)) {
+    const refit = () => {
+      byId("model").value = DEAD_ON_ARRIVAL;
+      showChange();
+      byId("analysis-form").requestSubmit();
+    };
+    box.append(button("Allow for units that are dead on arrival", refit));
+  }
   byId("analysis-problem").replaceChildren(box);
   return box;
+}
+
+function showChange() {
+  showChoices();
+  markReport(byId("analysis-form").matches(":valid") ? allFields() : null);
+}
+
+/** Some choices are the reader's. Each is listed with the answers, where it can be taken back. */
+function readWith(question, label, fields) {
+  answers = answers.filter((given) => given.question !== question);
+  answers.push({ question, label, fields });
+  readInPlace();
+}
+
+function readGroups() {
+  const select = byId("group");
+  if (!isAsked("groups")) select.value = "none";
+  const label = select.value === "none" ? "Nothing: all units together" : select.selectedOptions[0].text;
+  readWith(GROUPING, label, { group_column: select.value });
+}
+
+function readKind() {
+  const select = byId("kind");
+  if (!isAsked("kind")) select.value = "";
+  const label = select.value ? select.selectedOptions[0].text : "Lives";
+  readWith(KIND, label, { kind: select.value || "lifetime" });
 }
 
 watchSources({ use: read, edited: showEdited, refuse });
@@ -231,15 +271,17 @@ watchOverrides((fields) => {
   read();
 });
 
-byId("group").onchange = ({ target }) => {
-  answers = answers.filter(({ question }) => question !== GROUPING);
-  const fields = { group_column: target.value };
-  answers.push({ question: GROUPING, label: target.selectedOptions[0].text, fields });
-  readInPlace();
+byId("group").onchange = readGroups;
+byId("kind").onchange = readKind;
+tickOf("groups").onchange = () => {
+  const { options, value } = byId("group");
+  const hasOneColumn = options.length === 2;
+  if (isAsked("groups") && hasOneColumn) options[1].selected = true;
+  if (isAsked("groups") ? hasOneColumn : value !== "none") readGroups();
 };
-
-byId("stresses").onchange = showStressesAsRead;
-byId("analysis-form").oninput = markReportOutdated;
+tickOf("kind").onchange = () => byId("kind").value && readKind();
+tickOf("use").onchange = byId("stress-fields").onchange = showStressesAsRead;
+byId("analysis-form").oninput = byId("analysis-form").onchange = showChange;
 byId("analysis-form").onsubmit = (event) => {
   event.preventDefault();
   makeReport();

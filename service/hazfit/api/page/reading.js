@@ -2,10 +2,6 @@
 
 import { button, byId, element, hint, list, prose, theirs } from "./dom.js";
 
-const WHERE_FIELDS_ARE =
-  "Below, `group_column` is “Analyse separately by”, and `terms` are “Stresses”. The other " +
-  "options are under “Read it differently”.";
-
 const spaced = (name) => name.replaceAll("_", " ");
 
 export const titleOf = (column) => column.name ?? `Column ${column.number}`;
@@ -20,8 +16,6 @@ export function showAccount({ reading, warnings }) {
   const cautions = warnings.map(({ message }) =>
     element("p", { className: "caution" }, prose(message)),
   );
-  const namesFields = warnings.some(({ message }) => /`(group_column|terms)`/.test(message));
-  if (namesFields) cautions.push(hint(prose(WHERE_FIELDS_ARE)));
   byId("account").replaceChildren(list(reading.sentences), ...cautions, firstRows(reading));
 }
 

@@ -20,6 +20,9 @@ let apiKey = ""; // Held only here, so it is gone when the tab closes or reloads
 const waitingForKey = [];
 let running = null;
 
+export const hasKey = () => Boolean(apiKey);
+export const asText = (value) => (typeof value === "string" ? value : JSON.stringify(value));
+
 export async function get(path) {
   return JSON.parse(await withKey(() => send(new XMLHttpRequest(), "GET", path)));
 }
@@ -28,9 +31,7 @@ export async function get(path) {
 export async function post(path, file, fields, label) {
   const form = new FormData();
   form.append("file", file);
-  for (const [name, value] of Object.entries(fields)) {
-    form.append(name, typeof value === "string" ? value : JSON.stringify(value));
-  }
+  for (const [name, value] of Object.entries(fields)) form.append(name, asText(value));
   cancel();
   const job = new AbortController();
   running = job;

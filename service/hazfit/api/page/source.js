@@ -30,6 +30,9 @@ export function shownFile() {
   return inBox.file;
 }
 
+/** Undefined for a file that was not made from the box. */
+export const pastedTextOf = (file) => textOf.get(file);
+
 /** Whether `file` is `earlier` mended: the same name or, if pasted, the headings and most rows. */
 export function isCorrection(file, earlier) {
   if (!file || !earlier || file.name !== earlier.name) return false;

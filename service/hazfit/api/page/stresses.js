@@ -1,6 +1,8 @@
 // Which columns are stresses, and the conditions to predict at: the API's `terms` and `at`.
 
+import { complain, showIf } from "./controls.js";
 import { button, byId, element, hint, option, theirs } from "./dom.js";
+import { isAsked, tickOf } from "./questions.js";
 import { nameOf, titleOf } from "./reading.js";
 
 const LEVELS = { "A life for each level": { relation: "categorical" } };
@@ -16,22 +18,24 @@ const RELATIONS = {
   "Exponential in 1 / value": { relation: "reciprocal" },
   ...LEVELS,
 };
+const [AS_ABOVE, NO_EFFECT] = ["The relation above", "No effect"];
 const VALUES_SHOWN = 5;
 
-let candidates = []; // Each has a column, its name and a select.
+let candidates = []; // Each has a column, its name, a select, and one more for each mode.
 const relations = new Map(); // Name → the chosen key of RELATIONS. It outlasts a new reading.
+const ofModes = new Map(); // The same, for a name and a failure mode.
 let uses = [new Map()]; // Each is name → the text given.
 
 /** Other data take over only the choices that are in force. */
 export function forgetIdleStresses() {
   const names = new Set(chosen().map(({ name }) => name));
-  for (const map of [relations, ...uses]) {
+  for (const map of [relations, ofModes, ...uses]) {
     for (const name of map.keys()) if (!names.has(name)) map.delete(name);
   }
 }
 
 /** Returns a sentence for each choice that these columns can't take. */
-export function offerStresses(columns) {
+export function offerStresses(columns, modes) {
   const withUses = (stress) => ({ ...stress, at: uses.map((use) => use.get(stress.name)) });
   const before = chosen().map(withUses);
   candidates = columns.filter(canBeStress).map((column) => {
@@ -44,15 +48,39 @@ export function offerStresses(columns) {
       relations.set(name, select.value);
       showUses();
     };
-    return { column, name, select };
+    const byMode = new Map(modes.map((mode) => [mode, modeSelect(name, mode, keys)]));
+    return { column, name, select, byMode };
   });
   const fields = candidates.map(({ column, select }) =>
     element("label", {}, theirs(titleOf(column)), select, hint(theirs(someValues(column)))),
   );
   byId("stress-fields").replaceChildren(...fields);
-  byId("stresses").hidden = !fields.length;
+  const modeFields = candidates.flatMap(({ column, byMode }) =>
+    [...byMode].map(([mode, select]) =>
+      element("label", {}, theirs(titleOf(column)), ", for ", theirs(mode), select),
+    ),
+  );
+  byId("mode-fields").replaceChildren(...modeFields);
   showUses();
   return before.flatMap(lostOf);
+}
+
+function modeSelect(name, mode, keys) {
+  if (!ofModes.has(name)) ofModes.set(name, new Map());
+  const [kept, choices] = [ofModes.get(name), [AS_ABOVE, ...keys, NO_EFFECT]];
+  const select = element("select", {}, choices.map((choice) => option(choice)));
+  select.value = choices.includes(kept.get(mode)) ? kept.get(mode) : AS_ABOVE;
+  select.oninput = () => kept.set(mode, select.value);
+  return select;
+}
+
+export function showStresses() {
+  for (const { select, byMode } of candidates) {
+    const isInForce = Boolean(select.value) && byId("separate").checked && byMode.size > 1;
+    for (const own of byMode.values()) showIf(own, isInForce);
+    complain(select, !chosen().length, "Choose a relation for a column, or untick this question.");
+  }
+  byId("uses").hidden = !chosen().length;
 }
 
 function lostOf({ column, name, select, at }) {
@@ -65,7 +93,7 @@ function lostOf({ column, name, select, at }) {
   return gone.map((value) => `${title} no longer has the level “${value}” for a use condition.`);
 }
 
-function canBeStress({ role, kind, values, names_rows: namesRows }) {
+export function canBeStress({ role, kind, values, names_rows: namesRows }) {
   const varies = !namesRows && (values ? values.length > 1 : kind === "number");
   return ["ignored", "covariate"].includes(role) && kind !== "date" && varies;
 }
@@ -75,10 +103,9 @@ function someValues({ values }) {
   return values.slice(0, VALUES_SHOWN).join(" · ") + (values.length > VALUES_SHOWN ? " …" : "");
 }
 
-const chosen = () => candidates.filter(({ select }) => select.value);
+const chosen = () => candidates.filter(({ select }) => select.value && isAsked("use"));
 
 function showUses() {
-  byId("uses").hidden = !chosen().length;
   byId("use-rows").replaceChildren(...uses.map(useRow));
 }
 
@@ -112,12 +139,25 @@ function changeUses(changed) {
   byId("use-rows").dispatchEvent(new Event("input", { bubbles: true }));
 }
 
+tickOf("use").oninput = showUses;
 byId("add-use").onclick = () => changeUses([...uses, new Map()]);
 
 export const stressColumns = () => chosen().map(({ column }) => column.number).join(",");
 
 export function terms() {
   return chosen().map(({ name, select }) => ({ covariate: name, ...RELATIONS[select.value] }));
+}
+
+/** Mode → its terms. Null unless some mode has a relation that the others don't. */
+export function termsOfEachMode() {
+  const selects = chosen().flatMap(({ byMode }) => [...byMode.values()]);
+  if (!selects.some(({ disabled, value }) => !disabled && value !== AS_ABOVE)) return null;
+  const termsOf = (mode) =>
+    chosen().flatMap(({ name, select, byMode }) => {
+      const key = byMode.get(mode).value === AS_ABOVE ? select.value : byMode.get(mode).value;
+      return key === NO_EFFECT ? [] : [{ covariate: name, ...RELATIONS[key] }];
+    });
+  return new Map([...chosen()[0].byMode.keys()].map((mode) => [mode, termsOf(mode)]));
 }
 
 export function useConditions() {
