@@ -111,3 +111,13 @@ def test_a_form_says_in_words_what_its_fields_take(form):
         assert all(f"`{value}`" in field["description"] for value in field.get("enum", ()))
     for name in fields.keys() & {"quantiles", "times", "measures", "models"}:
         assert "commas" in fields[name]["description"], name
+
+
+def test_no_form_has_a_value_for_swagger_ui_to_send_unasked():
+    forms = {name: own for name, own in SCHEMA["components"]["schemas"].items() if "Form" in name}
+    forms = {name: own for name, own in forms.items() if "file" in own.get("properties", ())}
+    assert len(forms) == 8
+    for form in forms.values():
+        names = list(form["properties"])
+        assert names[: len(form["required"])] == form["required"]
+        assert all(form["properties"][name]["examples"] == [""] for name in names[1:])

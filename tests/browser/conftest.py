@@ -3,6 +3,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.visits import visit
 from tests.processes import PATIENCE_SECONDS
 
 
@@ -15,3 +16,10 @@ def browser():
         yield playwright.chromium.launch(
             executable_path=chromium, args=["--disable-gpu", "--disable-quic"]
         )
+
+
+@pytest.fixture
+def page(browser, service):
+    with visit(browser, service.url, permissions=["clipboard-write"]) as page:
+        page.goto(f"{service.url}/app")
+        yield page

@@ -1,12 +1,12 @@
 """The page at /app, used as a person would."""
 
 import re
-from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.processes import PATIENCE_SECONDS, ROOT, Service, wait_until
+from tests.browser.visits import DROP, click, report_on, tick, visit
+from tests.processes import ROOT, Service, wait_until
 
 PUMPS = ROOT / "examples/pumps.csv"
 UNCLEAR = """Installed,Removed,Flag
@@ -16,46 +16,10 @@ UNCLEAR = """Installed,Removed,Flag
 """
 MODES = "Hours,Failure mode\n" + "".join(f"{90 + 17 * i},Mode{1 + i % 2}\n" for i in range(12))
 MARKUP = "<img src=x onerror=alert(1)>"
-DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
-
-
-@contextmanager
-def visit(browser, url, **settings):
-    """The page may raise no error, break no policy, and ask for nothing outside of `url`."""
-    with browser.new_context(**settings) as context:
-        context.set_default_timeout(PATIENCE_SECONDS * 1000)
-        page, addresses, faults = context.new_page(), [], []
-        page.on("request", lambda request: addresses.append(request.url))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("console", lambda line: "status of 4" in line.text or faults.append(line.text))
-        yield page
-    assert [address for address in addresses if not address.startswith((url, "blob:"))] == []
-    assert faults == []
-
-
-@pytest.fixture
-def page(browser, service):
-    with visit(browser, service.url, permissions=["clipboard-write"]) as page:
-        page.goto(f"{service.url}/app")
-        yield page
-
-
-def click(page, name):
-    page.get_by_role("button", name=name).first.click()
-
-
-def report_on(page, model):
-    page.get_by_role("combobox", name="Model").select_option(label=model)
-    click(page, "Make the report")
-    return page.frame_locator("iframe")
 
 
 def tab_to(page, name):
-    for _ in range(12):
+    for _ in range(20):
         page.keyboard.press("Tab")
         if page.get_by_text(name).evaluate("node => node === document.activeElement"):
             return
@@ -133,6 +97,7 @@ def test_a_dropped_files_text_stays_text_and_can_be_read_differently(page):
     page.locator("[name=time_column]").fill("Load")
     click(page, "Read again")
     expect(page.get_by_role("columnheader", name="Load")).to_contain_text("time")
+    tick(page, "Do these groups differ?")
     page.get_by_label("Analyse separately by").select_option(label=MARKUP)
     expect(page.get_by_role("columnheader", name=MARKUP)).to_contain_text("group")
     report = report_on(page, "exponential")
@@ -151,8 +116,8 @@ def test_a_stress_and_a_use_condition_reach_the_report(page):
     page.get_by_label("Use at Load").fill("1")
     expect(report_on(page, "exponential").locator(".lives")).to_contain_text("3466 hours")
 
-    page.get_by_text("Title, confidence and more").click()
-    page.get_by_label("Title").fill("Rig 4")
+    page.get_by_text("Title, methods and more").click()
+    page.get_by_label("Title", exact=True).fill("Rig 4")
     # A correction in the box is what is analysed, though nobody asks for it to be read.
     page.get_by_label("Or paste columns").fill(f"Hours,Load\n{rows}".replace("800,", "2800,"))
     expect(page.locator("#report")).to_be_hidden()
@@ -165,13 +130,14 @@ def test_a_stress_and_a_use_condition_reach_the_report(page):
 
     page.evaluate(DROP, ["modes.csv", MODES])
     expect(page.locator("#lost")).to_contain_text("“Load” is no longer a stress")
-    expect(page.get_by_label("Title")).to_have_value("")
+    expect(page.get_by_label("Title", exact=True)).to_have_value("")
     report_on(page, "Two competing causes (a Weibull for each failure mode)")
     expect(report.locator("body")).to_contain_text("Mode2 accounts for")
     expect(report.locator("body")).not_to_contain_text("Mode Mode")
 
     # No other column shows that the comma is the decimal mark.
     page.evaluate(DROP, ["gaps.csv", "Hours;Gap\n10;1,5\n30;1,5\n200;2,5\n600;2,5\n"])
+    tick(page, "What is the life in use?")
     page.get_by_role("combobox", name="Gap").select_option("A life for each level")
     page.get_by_label("Use at Gap").select_option(index=2)
     expect(report_on(page, "exponential").locator(".lives")).to_contain_text("277.3 hours")
@@ -182,18 +148,28 @@ def test_advice_names_the_pages_controls(page):
     report_on(page, "weibull")
     model = "Some units dead on arrival (Weibull)"
     expect(page.get_by_role("alert")).to_contain_text(f"choose the model “{model}”")
-    expect(report_on(page, model).locator("body")).to_contain_text("Tick “Test the fit”")
+    click(page, "Allow for units that are dead on arrival")
+    report = page.frame_locator("iframe")
+    expect(report.locator("body")).to_contain_text("About 20% of units are dead on arrival")
+    expect(report.locator("body")).to_contain_text("Tick “Test the fit”")
 
     page.evaluate(DROP, ["none.csv", "Hours,Status\n300,running\n400,running\n"])
     report_on(page, "weibull")
-    model = "Weibull with an assumed shape"
-    expect(page.get_by_role("alert")).to_contain_text(f"choose the model “{model}”")
-    page.get_by_role("combobox", name="Model").select_option(label=model)
-    page.get_by_role("spinbutton", name="Assumed shape").fill("2")
-    page.get_by_text("Title, confidence and more", exact=True).click()
-    page.locator("[name=bounds]").select_option("lower")
+    expect(page.get_by_role("alert")).to_contain_text("shape under “What I already know”")
+    page.get_by_label("What I already know").select_option("The Weibull shape")
+    page.get_by_label("Known shape").fill("2")
     # B10 is at least 500 · √(ln 0.9 / ln 0.05).
-    expect(report_on(page, model).locator("body")).to_contain_text("93.77")
+    expect(report_on(page, "weibull").locator(".lives")).to_contain_text("at least 93.77")
+
+
+def test_every_control_that_advice_names_is_on_the_page(page, client):
+    words = " ".join(page.locator("main").text_content().split())
+    source = client.get("/app/advice.js").text
+    named = {name for name in re.findall("“(.+?)”", source) if "$" not in name}
+    # These make their controls only once there are data.
+    words += client.get("/app/stresses.js").text + client.get("/app/decisions.js").text
+    assert len(named) > 30
+    assert [name for name in named if name not in words] == []
 
 
 def test_a_bad_cell_is_named(page):
@@ -205,7 +181,7 @@ def test_a_bad_cell_is_named(page):
 @pytest.mark.parametrize("way", ["button", "key"])
 def test_cancelling_stops_the_work(page, service, way):
     page.get_by_label("Drop a file").set_input_files(PUMPS)
-    page.get_by_text("Title, confidence and more").click()
+    page.get_by_text("Title, methods and more").click()
     page.get_by_label("Method for the bounds").select_option("bootstrap")
     report_on(page, "Compare every family (slower)")
     expect(page.get_by_role("progressbar", name="Fitting")).to_be_visible()

@@ -1,6 +1,7 @@
 """A newcomer's first visit to Swagger UI, in a real browser."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -36,16 +37,24 @@ def execute(operation):
     return answer
 
 
-def test_from_the_fit_example_to_the_report_on_a_file(page, tmp_path):
+def test_from_the_fit_example_to_the_report_on_a_file(page, client, tmp_path):
     fit = json.loads(execute(try_out(page, "/v1/fit")).locator(".highlight-code pre").inner_text())
     assert (fit["model"]["family"], fit["status"]) == ("weibull", "converged")
 
     operation = try_out(page, "/v1/files/report")
-    operation.locator("input[type=file]").set_input_files(ROOT / "examples/pumps.csv")
+    rows = operation.locator("tr[data-property-name]")
+    names = rows.evaluate_all("rows => rows.map(row => row.dataset.propertyName)")
+    assert names[:5] == ["file", "model", "models", "kind", "group_column"]
+    operation.locator("input[type=file]").set_input_files(file := ROOT / "examples/pumps.csv")
     with page.expect_download() as download:
         execute(operation).locator("a", has_text="Download file").click()
     saved = tmp_path / download.value.suggested_filename
     download.value.save_as(saved)
+
+    command = operation.locator(".curl-command pre").inner_text()
+    assert re.findall(r"-F '(\w+)=[^']", command) == ["file"]
+    alone = client.post("/v1/files/report", files={"file": (file.name, file.read_bytes())})
+    assert saved.read_bytes() == alone.content
 
     page.goto(saved.as_uri())
     expect(page.locator(".verdict")).to_contain_text("The recommended model is weibull")

@@ -14,11 +14,12 @@ from hazfit.distributions.model import Model
 from hazfit.quantities.of_models import EndFraction
 from hazfit.reporting.analysis import Analysis
 from hazfit.reporting.figures import NEVER, NO_LIMIT, NOT_COMPUTED, Speller
-from hazfit.reporting.text import number, percent, rough_percent, setting_name
+from hazfit.reporting.text import number, percent, percentages, rough_percent, setting_name
 from hazfit.requests.options import Bounds, IntervalsUsed
 
 FINDING = "composite_recommended"
 """The one warning that is reported as a finding, and not as a caveat."""
+_MOST_HEADLINE_TIMES = 4
 _METHODS = {
     "mle": "maximum likelihood",
     "bayes": "Bayes's rule",
@@ -112,6 +113,21 @@ def headline_lives(analysis: Analysis, unit: str | None) -> list[HeadlineLife]:
     return [_life(name, quantile, analysis, unit, how) for name, quantile in named.items()]
 
 
+def headline_reliabilities(analysis: Analysis, unit: str | None) -> Iterator[HeadlineLife]:
+    """Those at the first few `times`. The tables have them all."""
+    fit, words, average = analysis.lead, analysis.words, advised_average(analysis)
+    speller = Speller(fit, analysis.gaps_of_average if average else analysis.fitted.gaps)
+    meaning = f"at {setting_name(analysis.use)}, " * bool(analysis.use)
+    meaning += "averaged over the models" if average else f"under {fit.model.label}"
+    for own in (average or fit).reliability[: _MOST_HEADLINE_TIMES * is_answer(analysis)]:
+        estimate, lower, upper = speller.figures(own, percentages)
+        name = f"{words.reliability_at.capitalize()} {number(own.time, 12)} {unit or ''}".rstrip()
+        sides = (f"at least {lower}", own.lower), (f"at most {upper}", own.upper)
+        known = " and ".join(text for text, end in sides if end is not None)
+        value = "no estimate" if own.estimate is None else estimate
+        yield HeadlineLife(name, value, meaning, f"With {level_name(fit)}, {known}." * bool(known))
+
+
 def return_level_name(level: ReturnLevel) -> str:
     return f"{number(level.period, 12)}-period return level"
 
@@ -172,7 +188,7 @@ def bounds_name(fit: Fit | Bounded, with_method: bool = True) -> str:
     return f"{percent(fit.confidence)}{method} {sides}"
 
 
-def _level(fit: Fit) -> str:
+def level_name(fit: Fit) -> str:
     return f"{percent(fit.confidence)} {'probability' if fit.posterior else 'confidence'}"
 
 
@@ -196,7 +212,7 @@ def _life(
     estimate, lower, upper = Speller(
         fit, analysis.gaps_of_average if how else analysis.fitted.gaps
     ).figures(quantile)
-    suffix, level = f" {unit}" if unit else "", f"With {_level(fit)}"
+    suffix, level = f" {unit}" if unit else "", f"With {level_name(fit)}"
     meaning = analysis.words.quantile_means.format(percent(quantile.p))
     if isinstance(quantile, ReturnLevel):
         meaning = f"exceeded on average once in {number(quantile.period, 12)} periods"
@@ -282,6 +298,6 @@ def _on_the_ends(analysis: Analysis) -> Iterator[str]:
             lower, upper, _ = analysis.bounds(EndFraction(analysis.subject, bool(is_last)))
             sides = {"at least": lower.item(), "at most": upper.item()}
             known = [f"{side} {rough_percent(p)}" for side, p in sides.items() if math.isfinite(p)]
-            level = f"; with {_level(analysis.lead)}, " * bool(known)
+            level = f"; with {level_name(analysis.lead)}, " * bool(known)
             share = rough_percent(expit(logit))
             yield f"About {share} of units {words}{level}{' and '.join(known)}."

@@ -106,7 +106,10 @@ def _section(analysis: Analysis, unit: str | None) -> _Section:
         verdict=findings.verdict(analysis),
         is_answer=findings.is_answer(analysis) and not findings.fits_poorly(analysis),
         census=findings.census(analysis),
-        lives=findings.headline_lives(analysis, unit),
+        lives=[
+            *findings.headline_lives(analysis, unit),
+            *findings.headline_reliabilities(analysis, unit),
+        ],
         remarks=remarks,
         doubts=findings.doubts(analysis),
         ranking=ranking_table(analysis.comparison) if analysis.comparison else None,

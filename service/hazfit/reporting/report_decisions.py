@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hazfit.analyses.forecast.forecast import forecast
+from hazfit.analyses.forecast.results import Forecast
 from hazfit.analyses.plan.plan import planned
 from hazfit.analyses.replacement.replacement import best_policy
+from hazfit.analyses.replacement.results import Replacement
 from hazfit.answers.errors import InputError
 from hazfit.covariates.conditions import Covariates
 from hazfit.data.sample import Data
@@ -21,12 +23,15 @@ from hazfit.reporting.decision_tables import (
 )
 from hazfit.reporting.file_decisions import naming_units, within_warranty
 from hazfit.reporting.file_groups import as_one_table, check_populations
+from hazfit.reporting.findings import level_name
 from hazfit.reporting.groups import GroupOutcome
 from hazfit.reporting.opening import Opening
 from hazfit.reporting.plan_plots import plot_of
 from hazfit.reporting.plan_tables import plan_tables
 from hazfit.reporting.text import life_name, number, percent, rough_percent, setting_name
+from hazfit.requests.declaration import options_of, without_none
 from hazfit.requests.plans import PlanArguments
+from hazfit.requests.reports import Decisions
 
 _ONLY_FOR_THE_FIT = ("times", "survived_to", "p_values", "membership", "measures", "quantiles")
 _ON_A_FORECAST = "Failures from now until each horizon. Straight lines join the horizons."
@@ -59,8 +64,10 @@ class Decider:
                 else:
                     yield from self._of_each(name, parts, unit)
             except InputError as error:
-                is_own = error.pointer.partition("/")[2].partition("/")[0] in (*own, "at_risk")
-                raise type(error)(error.detail, f"/{name}" * is_own + error.pointer) from None
+                declared = without_none(options_of(Decisions)[name].type)
+                if f"{error.pointer}/".split("/")[1] not in options_of(declared):
+                    raise
+                raise InputError(error.detail, f"/{name}{error.pointer}") from None
 
     @property
     def _options(self) -> dict[str, Any]:
@@ -93,7 +100,7 @@ class Decider:
             sentence += "the number of failures has no estimate."
         else:
             sentence += f"expect {number(last.expected)} failures."
-        sentence += _on_bounds(result.confidence, last.lower, last.upper)
+        sentence += _on_bounds(result, last.lower, last.upper)
         if last.cost and last.cost.expected is not None:
             sentence += f" Their expected cost is {number(last.cost.expected)}."
         remarks = (
@@ -143,7 +150,7 @@ class Decider:
         else:
             sentence = f"Replace at {_amount(age.estimate, unit)}, which costs "
             sentence += f"{rough_percent(result.saving.estimate)} less than running to failure."
-        sentence += _on_bounds(result.confidence, age.lower, age.upper, "the best age is ")
+        sentence += _on_bounds(result, age.lower, age.upper, "the best age is ")
         costs = [number(request[name], 12) for name in ("planned_cost", "failure_cost")]
         remark = f"A planned replacement costs {costs[0]}, and a failure {costs[1]}. "
         remark += f"The model is {policy.model.label}{_at(result.covariates)}."
@@ -164,6 +171,8 @@ class Decider:
             f"{life_name(plan.quantile)} life{_at(plan.covariates)} to within a factor of "
             f"{number(plan.precision, 3)}, with {percent(plan.confidence)} confidence."
         )
+        if plan.simulated and plan.simulated.precision:
+            sentence += f" In simulation the factor is {number(plan.simulated.precision, 3)}."
         how = "with its priors" if request["model"].get("priors") else "by maximum likelihood"
         remark = f"The planning values are from {plan.model.label}, fitted to these data {how}."
         for view, caption in _ON_A_PLAN.items():
@@ -189,7 +198,10 @@ def _at(covariates: Covariates | None) -> str:
     return f" at {setting_name(covariates)}" if covariates else ""
 
 
-def _on_bounds(confidence: float, lower: float | None, upper: float | None, what: str = "") -> str:
+def _on_bounds(
+    result: Forecast | Replacement, lower: float | None, upper: float | None, what: str = ""
+) -> str:
     sides = {"at least": lower, "at most": upper}
     known = [f"{side} {number(end)}" for side, end in sides.items() if end is not None]
-    return f" With {percent(confidence)} confidence, {what}{' and '.join(known)}." * bool(known)
+    level = level_name(result.fit) if result.fit else f"{percent(result.confidence)} confidence"
+    return f" With {level}, {what}{' and '.join(known)}." * bool(known)

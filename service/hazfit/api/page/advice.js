@@ -24,6 +24,8 @@ const WORDINGS = [
     `Choose one family under “Model”, give its shape ${KNOWN}, or rank by \`aic\``,
   ],
   ["Give `priors` of your own, fix a parameter,", `Give more ${KNOWN},`],
+  ["Fix a parameter from experience", `Give a Weibull shape ${KNOWN}`],
+  ["fix a parameter", `give a Weibull shape ${KNOWN}`],
   ["Give the model `priors`", `Give a range ${KNOWN}`],
   ["Give its model a prior on `life`, or ask `predict` for that bound", "See its own bound below"],
   ["add `priors`, or give `parameters`", `or give ranges ${KNOWN}`],

@@ -4,7 +4,7 @@ import { checkLists, complain, fractionOf, numbersIn, showIf } from "./controls.
 import { decisionFields, offerDecisions, showDecisions } from "./decisions.js";
 import { byId, option } from "./dom.js";
 import { COMPETING, USUAL, isComparison, modelFields, offerModels, showModel } from "./models.js";
-import { isAsked, showQuestionsAsked, suggestQuestions, tickOf } from "./questions.js";
+import { isAsked, preferTo, showQuestionsAsked, suggestQuestions, tickOf } from "./questions.js";
 import { nameOf, titleOf } from "./reading.js";
 import {
   canBeStress,
@@ -63,6 +63,9 @@ export function offerChoices(table, shouldSuggest) {
 
 /** Brings every control into line with the others. */
 export function showChoices() {
+  const isGrouped = byId("group").value !== "none";
+  if (terms().length && !isGrouped) preferTo("use", "groups");
+  if (isGrouped && !terms().length) preferTo("groups", "use");
   showQuestionsAsked(offered);
   const isCompeting = menu.value === COMPETING;
   separate.checked &&= isCompeting;

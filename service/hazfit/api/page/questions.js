@@ -5,8 +5,9 @@ import { byId, element } from "./dom.js";
 
 const NAMES = ["life", "groups", "use", "forecast", "replacement", "plan", "kind"];
 const OF_LIVES = ["life", "forecast", "replacement", "plan"];
-const STRESS = /temp|°|kelvin|volt|load|stress|humid|pressure|current|speed|\b(kv|mpa|rpm)\b/i;
-const AGE = /time|life|age\b|hour|day|week|month|year|minute|second|cycle|mile|km|kilomet|fail/i;
+const STRESS = /temp|°|degree|kelvin|volt|load|stress|humid|pressure|current|speed|torque|\bkv\b/i;
+const AGE =
+  /time|life|\bage|fail|hour|day|week|month|year|minute|second|cycle|revol|operat|mile|km|kilom/i;
 
 const boxOf = (name) => byId(`ask-${name}`);
 export const tickOf = (name) => boxOf(name).querySelector("input");
@@ -37,11 +38,12 @@ function suggestions({ reading, data, warnings }, groupColumns, stressColumns) {
   );
   const heading = withRole("time")?.name;
   const areAllExact = Object.keys(data).join() === "failures" && !withRole("status");
-  const areOthers = areAllExact && heading && !AGE.test(reading.unit ?? heading);
-  const isSure = has("negative_times") || has("column_guessed") || Boolean(reading.unit);
+  const areOthers = (areAllExact || reading.unit) && heading && !AGE.test(reading.unit ?? heading);
+  const isSure = has("negative_times") || (areAllExact && Boolean(reading.unit));
+  const mayBeValues = reading.kind || areOthers || has("negative_times");
   return [
     withRole("returns") && ["forecast", "This is a warranty chart.", true],
-    (reading.kind || areOthers || has("negative_times")) && ["kind", "These may not be lives.", isSure],
+    mayBeValues && ["kind", "These may not be lives.", isSure],
     stress && ["use", `“${stress.name}” looks like a stress.`, true],
     (withRole("group") || group) && ["groups", "The data have groups.", has("unlike_groups")],
   ].filter(Boolean);
@@ -54,7 +56,14 @@ export function suggestQuestions(table, groupColumns, stressColumns) {
   for (const name of NAMES.filter((name) => !touched.has(name))) {
     tickOf(name).checked = name === "life" || (name === first && isSure);
   }
-  byId("asks").append(...[...new Set([...reasons.keys(), ...NAMES])].map(boxOf));
+  const lacksColumns = { groups: !groupColumns.length, use: !stressColumns.length };
+  const order = [...reasons.keys(), ...NAMES.filter((name) => !lacksColumns[name]), ...NAMES];
+  byId("asks").append(...[...new Set(order)].map(boxOf));
+}
+
+/** Where the user has taken up one question instead of another that was only suggested. */
+export function preferTo(taken, suggested) {
+  if (touched.has(taken) && !touched.has(suggested)) tickOf(suggested).checked = false;
 }
 
 /** Shows the controls of each question that is ticked, and says why any can't be. */
