@@ -94,3 +94,13 @@ def test_a_decision_has_the_limits_of_its_own_route(client):
 def test_a_decision_is_not_dropped_for_want_of_a_report():
     result = CliRunner().invoke(app, ["fit", "-", '--forecast={"horizons": [3]}'], input=CSV)
     assert (result.exit_code, "Give --report" in result.output) == (2, True)
+
+
+def test_failure_modes_are_one_population_unless_they_are_made_groups():
+    modes = [("Crack", "Wear")[index % 2] for index in range(len(FAILED))]
+    columns = {"Hours": FAILED, "Failure mode": modes}
+    asked = {"interval_method": "wald", "replacement": DECISIONS["replacement"]}
+    page = hazfit.report(hazfit.read(columns), "exponential", **asked)
+    assert verdicts(page)[0].startswith("Run them to failure")
+    with pytest.raises(hazfit.InputError, match="failure modes of the same units"):
+        hazfit.report(hazfit.read(columns, group_column="Failure mode"), "exponential", **asked)

@@ -51,8 +51,9 @@ def test_one_edit_adds_an_option_everywhere(tmp_path, analysis, file, declaratio
     found = json.loads(subprocess.check_output(command, env=environment))
 
     assert found["reached"] == dict.fromkeys(("json", "form", "python", "command"), 7.5)
-    for schema in found["schemas"]:
-        assert schema["description"] == "A newly declared option."
+    # Swagger UI shows a form's default nowhere but in the description.
+    for schema, more in zip(found["schemas"], ("", " Default: `2.5`."), strict=True):
+        assert schema["description"] == f"A newly declared option.{more}"
         assert (schema["type"], schema["default"], schema["exclusiveMinimum"]) == ("number", 2.5, 0)
     assert found["default"] == 2.5
     assert re.search(r"--probe.*A newly declared option.*2\.5", found["help"])

@@ -36,6 +36,8 @@ _NOT_UNDER_TERMS = ("ttt", "pp", "qq")
 class _Picture:
     title: str
     caption: str
+    notes: Sequence[str]
+    """They are set as text, which can be read on a phone, and not drawn."""
     address: str
     is_wide: bool
 
@@ -123,7 +125,7 @@ def _pictures_of(opening: Opening) -> Iterator[_Picture]:
     said = {*opening.doubts, *(note for table in opening.tables for note in table.notes)}
     for plot, caption in opening.plots:
         notes = [note for note in plot.notes if not any(note in text for text in said)]
-        yield _picture(replace(plot, notes=notes), caption, True)
+        yield _picture(replace(plot, notes=notes), caption, False)
 
 
 def _pictures(scene: Scene, in_the_answer: Sequence[str]) -> Iterator[_Picture]:
@@ -146,9 +148,9 @@ def _pictures(scene: Scene, in_the_answer: Sequence[str]) -> Iterator[_Picture]:
 
 
 def _picture(plot: Plot, caption: str, is_wide: bool) -> _Picture:
-    svg = draw(plot, "svg", WIDE if is_wide else NARROW)
+    svg = draw(replace(plot, notes=[]), "svg", WIDE if is_wide else NARROW)
     address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    return _Picture(plot.title, caption, address, is_wide)
+    return _Picture(plot.title, caption, plot.notes, address, is_wide)
 
 
 def _wanted(scene: Scene, kinds: Iterable[PlotKind]) -> Iterator[tuple[PlotKind, str | None]]:

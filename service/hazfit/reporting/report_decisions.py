@@ -55,7 +55,7 @@ class Decider:
 
     def openings(self, parts: Sequence[GroupOutcome], unit: str | None) -> Iterator[Opening]:
         asked = self.question.decisions
-        if asked and self.table:
+        if asked and self.table and self.table.groups:
             check_populations(self.table)
         for name, own in asked.items():
             try:
@@ -150,7 +150,8 @@ class Decider:
         else:
             sentence = f"Replace at {_amount(age.estimate, unit)}, which costs "
             sentence += f"{rough_percent(result.saving.estimate)} less than running to failure."
-        sentence += _on_bounds(result, age.lower, age.upper, "the best age is ")
+        if result.policy == "replace_at_age":
+            sentence += _on_bounds(result, age.lower, age.upper, "the best age is ")
         costs = [number(request[name], 12) for name in ("planned_cost", "failure_cost")]
         remark = f"A planned replacement costs {costs[0]}, and a failure {costs[1]}. "
         remark += f"The model is {policy.model.label}{_at(result.covariates)}."

@@ -24,8 +24,10 @@ const WORDINGS = [
     `Choose one family under “Model”, give its shape ${KNOWN}, or rank by \`aic\``,
   ],
   ["Give `priors` of your own, fix a parameter,", `Give more ${KNOWN},`],
-  ["Fix a parameter from experience", `Give a Weibull shape ${KNOWN}`],
-  ["fix a parameter", `give a Weibull shape ${KNOWN}`],
+  ["Fix a parameter from experience", `Fix a parameter from experience ${KNOWN}`],
+  ["fix a parameter", `fix a parameter ${KNOWN}`],
+  [/Give it a prior, as in [^<]{0,200}?\}\}(, or one on \S+life\S+)?,? or fix it/g, `Give it ${KNOWN}`],
+  [/, as in ("|&#34;)fixed\1: \{[^}<]{0,80}\}/g, ` ${KNOWN}`],
   ["Give the model `priors`", `Give a range ${KNOWN}`],
   ["Give its model a prior on `life`, or ask `predict` for that bound", "See its own bound below"],
   ["add `priors`, or give `parameters`", `or give ranges ${KNOWN}`],
@@ -150,7 +152,9 @@ const OF_THE_READER =
 function reworded(text, open, close, written) {
   const name = (pattern) => `${open}(${pattern})${close}`;
   const options = `${name(OF_THE_READER)}((,| and| or| to) ${name("\\w+")})*`;
-  return WORDINGS.reduce((all, [api, page]) => all.replaceAll(written(api), written(page)), text)
+  const reword = (all, [api, page]) =>
+    all.replaceAll(api instanceof RegExp ? api : written(api), written(page));
+  return WORDINGS.reduce(reword, text)
     .replace(RegExp(name(Object.keys(CONTROLS).join("|")), "g"), (_, key) => CONTROLS[key])
     .replace(RegExp(options, "g"), "$& (under “Read it differently”)");
 }

@@ -1,6 +1,6 @@
 // The form as a whole, which becomes the fields of POST /v1/files/report.
 
-import { checkLists, complain, fractionOf, numbersIn, showIf } from "./controls.js";
+import { checkNumbers, complain, fractionOf, numbersIn, showIf } from "./controls.js";
 import { decisionFields, offerDecisions, showDecisions } from "./decisions.js";
 import { byId, option } from "./dom.js";
 import { COMPETING, USUAL, isComparison, modelFields, offerModels, showModel } from "./models.js";
@@ -45,7 +45,7 @@ export function offerChoices(table, shouldSuggest) {
   const lost = [
     ...offerStresses(columns, modes),
     ...offerModels(modes, hasFailures(table.data)),
-    ...offerDecisions(table),
+    ...offerDecisions(table, shouldSuggest),
   ];
   if (shouldSuggest) suggestQuestions(table, groups, stresses);
 
@@ -73,7 +73,7 @@ export function showChoices() {
   showStresses();
   showDecisions();
   showModel();
-  checkLists();
+  checkNumbers();
   showIf(byId("lives"), !isAsked("kind"));
   complain(byId("group"), byId("group").value === "none", `Choose a column${OR_UNTICK}`);
   complain(byId("kind"), !byId("kind").value, `Say what the numbers are${OR_UNTICK}`);

@@ -20,9 +20,18 @@ export const fractionOf = (percent) => Number((percent / 100).toPrecision(12));
 /** The form can't be sent while a control has a complaint. */
 export const complain = (control, isWrong, text) => control.setCustomValidity(isWrong ? text : "");
 
-export function checkLists() {
-  for (const input of document.querySelectorAll("input.list")) {
-    complain(input, !numbersIn(input).every(Number.isFinite), HOW_TO_LIST);
+// A control's class → what each of its numbers must be. The first that fails is reported.
+const RULES = {
+  list: [Number.isFinite, HOW_TO_LIST],
+  percent: [(value) => value > 0 && value < 100, "Give a percentage above 0 and below 100."],
+  whole: [(value) => Number.isInteger(value) && value >= 0, "Give whole numbers of units."],
+};
+
+export function checkNumbers() {
+  for (const input of document.querySelectorAll("input.list, input.percent")) {
+    const breaks = ([name, [holds]]) => input.matches(`.${name}`) && !numbersIn(input).every(holds);
+    const [, [, advice] = []] = Object.entries(RULES).find(breaks) ?? [];
+    complain(input, advice, advice);
   }
 }
 

@@ -11,12 +11,15 @@ let shipments = new Map(); // A group's name, or null for all units → its inpu
 let groupHeading = "";
 
 /** Returns a sentence for each list of shipments whose group is gone. */
-export function offerDecisions({ reading, groups }) {
+export function offerDecisions({ reading, groups }, isNew) {
   const withRole = (role) => reading.columns.find((column) => column.role === role);
   groupHeading = withRole("group")?.name ?? "group";
-  if (withRole("returns")) byId("horizons").value ||= CHART_HORIZONS;
+  if (withRole("returns") && isNew) {
+    byId("horizons").value ||= CHART_HORIZONS;
+    byId("shipment-gap").value ||= "1";
+  }
   const earlier = shipments;
-  const blank = () => element("input", { className: "list", placeholder: "Optional" });
+  const blank = () => element("input", { className: "list whole", placeholder: "Optional" });
   const names = groups.length ? groups.map(({ name }) => name) : [null];
   shipments = new Map(names.map((name) => [name, earlier.get(name) ?? blank()]));
   const labels = [...shipments].map(([name, input]) => {
@@ -31,7 +34,7 @@ export function offerDecisions({ reading, groups }) {
 
 export function showDecisions() {
   const [stress, ...others] = terms();
-  showIf(byId("shipment-gap"), [...shipments.values()].some(({ value }) => value.trim()));
+  showIf(byId("shipment-gap"), [...shipments.values()].some((input) => numbersIn(input).length > 1));
   for (const aim of ["precision", "units"]) showIf(byId(aim), byId("aim").value === aim);
   showIf(byId("highest"), Boolean(stress));
   byId("raised").textContent = stress?.covariate ?? "";
@@ -42,7 +45,7 @@ export function showDecisions() {
 function forecast() {
   const future = [...shipments].flatMap(([name, input]) =>
     numbersIn(input).map((count, index) => ({
-      start: index * numberIn("shipment-gap"),
+      start: index && index * numberIn("shipment-gap"),
       count,
       covariates: name === null ? undefined : { [groupHeading]: name },
     })),

@@ -32,7 +32,7 @@ function startOver(newFile) {
   file = newFile;
   if (isSame) return;
   for (const { question, label, fields } of answers) {
-    if (question === GROUPING) grouping = { question, label, fields };
+    if (question === GROUPING && fields.group_column !== "none") grouping = { question, label, fields };
     else lost.push(`The answer “${label}” was for the earlier data.`);
   }
   answers = [];

@@ -73,6 +73,7 @@ export function showModel() {
   showIf(byId("criterion"), isComparison());
   showIf(byId("shape"), known.value === "fixed");
   showIf(byId("range-fields"), known.value === "range");
+  showIf(byId("other-fields"), known.value === "other");
   byId("no-failures").hidden = hasFailures;
   const ends = [byId("life-low"), byId("life-high")];
   for (const end of ends) end.required = !hasFailures || ends.some(({ value }) => value);
@@ -80,8 +81,9 @@ export function showModel() {
     const isReversed = numberIn(`${name}-high`) <= numberIn(`${name}-low`);
     complain(byId(`${name}-high`), isReversed, "The highest must be above the lowest.");
   }
-  const advice = "This is for a single Weibull. Choose one under “Model”, or “Nothing” here.";
-  complain(known, known.value && !isWeibull(), advice);
+  const [suits, what] = known.value === "other" ? [!isComparison(), "model"] : [isWeibull(), "Weibull"];
+  const advice = `This is for a single ${what}. Choose one under “Model”, or “Nothing” here.`;
+  complain(known, known.value && !suits, advice);
   complain(byId("ranges"), !ranges(), "Write it like this: mu: any; p: 0 to 1");
 }
 
@@ -105,6 +107,9 @@ export function modelFields() {
     Object.assign(model, { ranges: ranges(), support: byId("support").value });
   }
   if (model && known.value === "fixed") model.fixed = { shape: numberIn("shape") };
+  if (model && known.value === "other") {
+    model.fixed = { [byId("parameter").value.trim()]: numberIn("value") };
+  }
   if (model && known.value === "range") {
     const between = (name) => [numberIn(`${name}-low`), numberIn(`${name}-high`)];
     model.priors = { shape: { between: between("shape") } };
