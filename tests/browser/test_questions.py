@@ -24,6 +24,21 @@ Feb 2024,1100,,13,14,16
 Mar 2024,1200,,,12,15
 Apr 2024,1150,,,,11
 """
+# It lists the controls whose change, or change back, the report doesn't show.
+CHANGE_EACH = """form => [...form.querySelectorAll("input:enabled, select:enabled")].filter(own => {
+  const { value, checked, selectedIndex } = own;
+  const isOutdated = () => {
+    own.dispatchEvent(new Event("input", { bubbles: true }));
+    return document.getElementById("report").matches(".outdated");
+  };
+  if (own.matches(".ask > .tick > *, #model")) return false; // These change other controls.
+  if (own.type === "checkbox") own.checked = !checked;
+  else if (own.options) own.selectedIndex = (selectedIndex + 1) % own.length;
+  else own.value = "7";
+  const isNoticed = isOutdated();
+  Object.assign(own, { value, checked });
+  return !isNoticed || isOutdated();
+}).map(own => own.id || own.name)"""
 
 
 def suppliers(first="Acme"):
@@ -147,6 +162,7 @@ def test_a_warranty_chart_leads_to_a_forecast(page, client):
         ("Cost from now", "6", second["cost"]),
     ):
         assert figures(report, caption, row) == shown(own["expected"], own["lower"], own["upper"])
+    assert page.locator("#analysis-form").evaluate(CHANGE_EACH) == []
 
 
 def test_when_to_replace_and_the_next_test_with_a_known_shape(page):
@@ -171,6 +187,7 @@ def test_when_to_replace_and_the_next_test_with_a_known_shape(page):
     failures = -40 * math.expm1(-((800 / scale) ** 2))
     factor = math.exp(1.959964 / (2 * math.sqrt(failures)))
     expect(report.locator("body")).to_contain_text(f"to within a factor of {factor:.2f},")
+    assert page.locator("#analysis-form").evaluate(CHANGE_EACH) == []
 
 
 def test_which_distribution_fits_numbers_that_are_not_lives(page):
@@ -208,6 +225,7 @@ def test_a_typed_formula_and_its_saved_fit(page, client):
     fill(page, {"Write it in t": "exp(-t / exp(mu))", "Ranges": "mu: any"})
     click(page, "Make the report")
     assert figures(page.frame_locator("iframe"), "^Parameters", "mu")[:1] == shown(math.log(MEAN))
+    assert page.locator("#analysis-form").evaluate(CHANGE_EACH) == []
     saved = json.loads(download(page, "Saved fit").read_text())
     predicted = answer(client.post("/v1/predict", json={"saved": saved, "times": [500]}))
     assert [predicted["reliability"][0]["estimate"]] == shown(math.exp(-500 / MEAN))

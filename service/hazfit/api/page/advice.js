@@ -26,7 +26,7 @@ const WORDINGS = [
   ["Give `priors` of your own, fix a parameter,", `Give more ${KNOWN},`],
   ["Fix a parameter from experience", `Fix a parameter from experience ${KNOWN}`],
   ["fix a parameter", `fix a parameter ${KNOWN}`],
-  [/Give it a prior, as in [^<]{0,200}?\}\}(, or one on \S+life\S+)?,? or fix it/g, `Give it ${KNOWN}`],
+  [/Give it a prior, as in .{0,300}?, or fix it/g, `Give it ${KNOWN}`],
   [/, as in ("|&#34;)fixed\1: \{[^}<]{0,80}\}/g, ` ${KNOWN}`],
   ["Give the model `priors`", `Give a range ${KNOWN}`],
   ["Give its model a prior on `life`, or ask `predict` for that bound", "See its own bound below"],

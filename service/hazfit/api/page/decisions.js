@@ -34,7 +34,8 @@ export function offerDecisions({ reading, groups }, isNew) {
 
 export function showDecisions() {
   const [stress, ...others] = terms();
-  showIf(byId("shipment-gap"), [...shipments.values()].some((input) => numbersIn(input).length > 1));
+  const areSeveral = [...shipments.values()].some((input) => numbersIn(input).length > 1);
+  showIf(byId("shipment-gap"), areSeveral);
   for (const aim of ["precision", "units"]) showIf(byId(aim), byId("aim").value === aim);
   showIf(byId("highest"), Boolean(stress));
   byId("raised").textContent = stress?.covariate ?? "";

@@ -15,7 +15,8 @@ export function save(name, text, type) {
 }
 
 function csvCell(text) {
-  return NUMBER.test(text) ? text : `"${text.replace(STARTS_A_FORMULA, "$1'").replaceAll('"', '""')}"`;
+  if (NUMBER.test(text)) return text;
+  return `"${text.replace(STARTS_A_FORMULA, "$1'").replaceAll('"', '""')}"`;
 }
 
 /** Every table of the report, under its section's heading and its own caption. */

@@ -32,7 +32,8 @@ function startOver(newFile) {
   file = newFile;
   if (isSame) return;
   for (const { question, label, fields } of answers) {
-    if (question === GROUPING && fields.group_column !== "none") grouping = { question, label, fields };
+    const isGrouping = question === GROUPING && fields.group_column !== "none";
+    if (isGrouping) grouping = { question, label, fields };
     else lost.push(`The answer “${label}” was for the earlier data.`);
   }
   answers = [];
@@ -251,7 +252,8 @@ function readWith(question, label, fields) {
 function readGroups() {
   const select = byId("group");
   if (!isAsked("groups")) select.value = "none";
-  const label = select.value === "none" ? "Nothing: all units together" : select.selectedOptions[0].text;
+  const isPooled = select.value === "none";
+  const label = isPooled ? "Nothing: all units together" : select.selectedOptions[0].text;
   readWith(GROUPING, label, { group_column: select.value });
 }
 

@@ -81,7 +81,8 @@ export function showModel() {
     const isReversed = numberIn(`${name}-high`) <= numberIn(`${name}-low`);
     complain(byId(`${name}-high`), isReversed, "The highest must be above the lowest.");
   }
-  const [suits, what] = known.value === "other" ? [!isComparison(), "model"] : [isWeibull(), "Weibull"];
+  const [suits, what] =
+    known.value === "other" ? [!isComparison(), "model"] : [isWeibull(), "Weibull"];
   const advice = `This is for a single ${what}. Choose one under “Model”, or “Nothing” here.`;
   complain(known, known.value && !suits, advice);
   complain(byId("ranges"), !ranges(), "Write it like this: mu: any; p: 0 to 1");

@@ -130,7 +130,8 @@ def _stress(scene: Scene, covariate: str | None) -> _Stress:
 
 
 def stress_axis(term: Term, low: float, high: float) -> PlotAxis:
-    label = term.covariate + (f" ({_UNITS[term.unit]})" if term.unit else "")
+    unit = f" ({_UNITS[term.unit]})" if term.unit else ""
+    label = term.covariate.removesuffix(unit) + unit
     if term.relation == "log":
         return axis_over(f"{label}, on a log scale", "log", low, high, margin=0.06)
     if not (term.unit or (term.relation == "reciprocal" and low > 0)):
