@@ -41,7 +41,7 @@ class Laplace(Law):
         # Between two values the likelihood is flat. A faint curvature lets the search settle there,
         # and a share of that of reweighted least squares draws it onto the kinks of a regression.
         size = np.hypot(z.value, _BLUNT)
-        bend = (_BLUNT**2 + 0.1 * z.value**2) / size**3 + 0.05 * np.exp(-size)
+        bend = (_BLUNT**2 + 0.3 * z.value**2) / size**3 + 0.05 * np.exp(-size)
         return z.map(-size - LOG_2, -z.value / size, -bend)
 
     def to_logit(self, z: Operand) -> Mapped:
