@@ -211,7 +211,10 @@ class Tape:
             adjoint = node._adjoint
             if adjoint is None:
                 continue
-            if node._bend is not None:
+            if node._bend is not None and _hands_on(node):
+                source, slope = node._slopes[0]
+                _bend(source, node._bend if slope is None else node._bend * slope * slope)
+            elif node._bend is not None:
                 hessian += _outer(node.gradient, node.gradient, node._bend)
             if node._run > 1:
                 adjoint = np.repeat(np.broadcast_to(adjoint, node.value.shape), node._run, -1)
@@ -220,8 +223,7 @@ class Tape:
             for first, second, curvature in node._curvatures:
                 weight = adjoint * curvature
                 if first is second:
-                    weight = _fit_to(first, weight)
-                    first._bend = weight if first._bend is None else first._bend + weight
+                    _bend(first, weight)
                 else:
                     hessian += _outer(first.gradient, second.gradient, weight)
         gradient = np.zeros((self._batch, self._size))
@@ -248,6 +250,22 @@ def _fit_to(node: Jet, weight: Array) -> Array:
 def _credit(node: Jet, adjoint: Array) -> None:
     adjoint = _fit_to(node, adjoint)
     node._adjoint = adjoint if node._adjoint is None else node._adjoint + adjoint
+
+
+def _hands_on(node: Jet) -> bool:
+    """A function of one Jet hands its curvature on to that, which spares an outer product.
+
+    A multiple does not, as its factor may be a unit of time whose square would overflow.
+    """
+    if len(node._slopes) != 1 or node._run > 1:
+        return False
+    slope = node._slopes[0][1]
+    return bool(node._curvatures) or slope is None or (isinstance(slope, float) and slope == -1)
+
+
+def _bend(node: Jet, weight: Array) -> None:
+    weight = _fit_to(node, weight)
+    node._bend = weight if node._bend is None else node._bend + weight
 
 
 def _outer(first: Array, second: Array, weight: Array) -> Array:
