@@ -48,3 +48,14 @@ def test_each_fit_equals_the_single_one(model, options):
     for index, fit in fits.items():
         alone = hazfit.fit(samples[index], model, **options)
         assert not list(differences(fit.to_dict(), alone.to_dict())), index
+
+
+def test_a_sample_that_diverges_on_the_first_ones_scale_is_left_alone():
+    tight, wide = [963, 975, 990, 1001, 1008, 1016], [29, 140, 410, 900, 2100, 3463]
+    samples = [Sample.of(np.array(lives) * 1.0) for lives in (tight, wide, tight, tight, wide)]
+    for family in ("loglogistic", "inverse_weibull", "lognormal"):
+        fits = fit_together(samples, Model(family), FitOptions(measures=[]))
+        assert 0 in fits
+        for index, fit in fits.items():
+            alone = hazfit.fit(samples[index], family, measures=[])
+            assert not list(differences(fit.to_dict(), alone.to_dict()))

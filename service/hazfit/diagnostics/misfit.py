@@ -117,8 +117,8 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
     return Misfit(p_value, *_worst_stretch(edges, seen, expected)) if p_value < LEVEL else None
 
 
-def misfits(residuals: Sample, has_free_spread: bool) -> Mask:
-    """Which of a batch of exact and right-censored samples contradict their fitted models.
+def misfits(residuals: Sample, has_free_spread: bool, wanted: Mask) -> Mask:
+    """Which `wanted` members of a batch of exact and right-censored samples contradict their fitted models.
 
     The score statistic is found for all at once. Only those that come near its level are tested.
     """
@@ -128,7 +128,8 @@ def misfits(residuals: Sample, has_free_spread: bool) -> Mask:
     edges = np.hstack((marks[:, :-1:2], last))
     directions = np.tile(_DIRECTIONS, (count, 1, 1))
     directions[:, 1] = np.log(marks[:, 1::2] / np.minimum(last, 1))
-    cells = np.minimum(_CELLS * np.expm1(-lower) / np.expm1(-last), _CELLS - 1).astype(np.intp)
+    shares = np.nan_to_num(np.expm1(-lower) / np.expm1(-last))  # NaN where a fit has broken down
+    cells = np.minimum(_CELLS * shares, _CELLS - 1).astype(np.intp)
     places = (cells + _CELLS * np.arange(count)[:, None]).ravel()
     units, seen, within = (
         np.bincount(places, (weight * each).ravel(), count * _CELLS).reshape(count, _CELLS)
@@ -148,7 +149,7 @@ def misfits(residuals: Sample, has_free_spread: bool) -> Mask:
         )
     # One degree of freedom is the fewest that the test can have.
     doubtful = ~(chdtrc(1, statistic) > LEVEL) | (failures > 10 * _CELLS)
-    rows = np.flatnonzero(doubtful & (failures >= FEWEST_FAILURES))
+    rows = np.flatnonzero(wanted & doubtful & (failures >= FEWEST_FAILURES))
     found = np.zeros(count, bool)
     found[rows] = [bool(misfit(own, estimated)) for own in members(some_of(residuals, rows))]
     return found

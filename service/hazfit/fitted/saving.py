@@ -44,8 +44,8 @@ _OF_ONE_ANSWER = frozenset(
     }
 )
 """The warnings that depend on what was asked, and so are not saved."""
-_LOW_LEVEL = 0.9
-"""A later request may ask for less confidence than the fit did, and so a smaller region."""
+_USUAL_LEVELS = (0.9, 0.95, 0.975, 0.995)
+"""A later request may ask for another confidence than the fit did, and so another region."""
 
 
 def lasting(warnings: Sequence[Caveat]) -> list[Caveat]:
@@ -114,7 +114,7 @@ def _draws(fitted: Fitted, estimate: PointEstimate, columns: int) -> tuple[Drawn
         return fitted.uncertainty.predictive_draws(count)[0], None
     if for_forecasts == "bootstrap":
         (refits,) = fitted.uncertainty.predictive_draws(min(options.replicates, _MOST_REFITS))
-    (draws,) = FromDraws([estimate], options).in_order(count, sorted({_LOW_LEVEL, options.level}))
+    (draws,) = FromDraws([estimate], options).in_order(count, sorted({*_USUAL_LEVELS, options.level}))
     if isinstance(draws, ParameterDraws) and not edge_is_plausible(estimate):
         draws = replace(draws, falls=None)
     return draws, refits

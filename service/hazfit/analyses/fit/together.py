@@ -116,10 +116,11 @@ def _fits(
         statistics[:] = distances.for_complete_data(lifetime, data.groups[0], units)
     else:
         statistics[:, :3] = distances.against_product_limit(lifetime, data.groups, units)
-    fits_poorly = misfits(residuals(lifetime, clocked), space.size > 1)
+    is_usual = best.regular & figures.are_ordinary
+    is_usual &= ~misfits(residuals(lifetime, clocked), space.size > 1, is_usual)
 
     numbers = np.column_stack((best.value, oldest, seen, units, failures)).tolist()
-    for j in np.flatnonzero(best.regular & figures.are_ordinary & ~fits_poorly).tolist():
+    for j in np.flatnonzero(is_usual).tolist():
         if _ties_matter(samples[j], model, options):
             continue
         height, age, share, n, n_failures = numbers[j]

@@ -1,6 +1,7 @@
 """A batch, cut into tasks of several data sets each."""
 
 import asyncio
+import logging
 import pickle
 from collections.abc import AsyncGenerator, Callable, Iterator, Mapping
 from contextlib import aclosing
@@ -55,7 +56,11 @@ class _Job:
                 samples[index] = validate(Dataset, member, self.limits).data
             except Exception as error:
                 results[index] = _failure(member["id"], _within_batch(index, error))
-        answers = self.together(list(samples.values())) if self.together else {}
+        answers: Mapping[int, object] = {}
+        try:
+            answers = self.together(list(samples.values())) if self.together else {}
+        except Exception:  # One data set must not fail the others, so each is then fitted alone.
+            logging.getLogger(__name__).exception("Fitting data sets together broke down")
         for place, (index, sample) in enumerate(samples.items()):
             name = members[index]["id"]
             try:
