@@ -9,7 +9,13 @@ from functools import partial
 import numpy as np
 
 import hazfit
-from benchmarks.samples import censored, censored_weibull, five_covariates, published_data
+from benchmarks.samples import (
+    censored,
+    censored_weibull,
+    early_failures,
+    five_covariates,
+    published_data,
+)
 from benchmarks.timing import Caller, as_text, medians, peak_mib
 from hazfit.execution.cores import usable_cores
 from tests.processes import Service
@@ -25,7 +31,7 @@ def rows(logs: str) -> Iterator[Row]:
     yield from _large_samples()
     yield _censored_beta_weibull()
     yield from _slow_bounds()
-    yield _start_up(logs)
+    yield from _start_up(logs)
     with Service(logs, workers=usable_cores()) as service:
         study = Caller(service.port).request(
             "/v1/simulate", **MEL_STUDY, sample_sizes=[300], replicates=5000
@@ -69,21 +75,29 @@ def _slow_bounds() -> Iterator[Row]:
 
     with contextlib.suppress(FileNotFoundError):  # the data are not ours to copy
         shocks = published_data("shock_absorbers")
-        wald, profile = (
+        wald, walked = (
             seconds(partial(hazfit.compare, shocks, interval_method=m)) for m in ("wald", "profile")
         )
-        times = f"{as_text(profile)} against {as_text(wald)}, {profile / wald:.0f} times"
-        yield "Default comparison on `shock_absorbers`, profile against Wald", times, "6 times"
-    jobs = {
-        "Default report, 100 rows": partial(hazfit.report, censored_weibull(100).data),
-        "Profile bounds for `beta_weibull`, 300 rows": partial(
-            hazfit.fit, censored_weibull(300).data, "beta_weibull", interval_method="profile"
-        ),
-        "Gamma bootstrap, 5,000 rows": partial(
-            hazfit.fit, censored_weibull(5000).data, "gamma", interval_method="bootstrap"
-        ),
-    }
-    yield from ((work, as_text(seconds(job)), "2 s") for work, job in jobs.items())
+        times = f"{as_text(walked)} against {as_text(wald)}, {walked / wald:.0f} times"
+        yield "Default comparison on `shock_absorbers`, profile against Wald", times, "5 times"
+    for kind, is_weak in (("one Weibull", False), ("a weak subpopulation", True)):
+        tests = (early_failures(seed, is_weak).data for seed in range(3))
+        taken = [medians([partial(hazfit.compare, t, interval_method="auto")], 1)[0] for t in tests]
+        work = f"Default comparison with `auto` bounds, 8–17 of 180 units failed, {kind}"
+        yield work, f"{as_text(min(taken))} to {as_text(max(taken))}", "2 s"
+    small, profile = censored_weibull(100).data, partial(hazfit.fit, interval_method="profile")
+    yield "Default report, 100 rows", as_text(seconds(partial(hazfit.report, small))), "1 s"
+    job = partial(profile, censored_weibull(300).data, "beta_weibull")
+    yield "Profile bounds for `beta_weibull`, 300 rows", as_text(seconds(job)), "1.5 s"
+    job = partial(hazfit.fit, censored_weibull(5000).data, "gamma", interval_method="bootstrap")
+    yield "Gamma bootstrap, 5,000 rows", as_text(seconds(job)), "1 s"
+    for family in ("weibull", "exponentiated_weibull"):
+        few, many = (
+            seconds(partial(profile, small, family, times=np.linspace(1, 4000, count).tolist()))
+            for count in (500, 5000)
+        )
+        work = f"Profile bounds for `{family}` at 500 and 5,000 `times`"
+        yield work, f"{as_text(few)}, {as_text(many)}", "2 s"
     every = seconds(partial(hazfit.compare, censored_weibull(3000).data, "all"))
     yield "All 48 families, 3,000 censored rows", as_text(every), ""
     million = five_covariates(1_000_000)
@@ -93,11 +107,14 @@ def _slow_bounds() -> Iterator[Row]:
     yield "Weibull, five covariates, 1,000,000 rows", figures, "under 1.5 GiB"
 
 
-def _start_up(logs: str) -> Row:
-    data, seconds = censored_weibull(100).data, []
+def _start_up(logs: str) -> Iterator[Row]:
+    data, answers, schemas = censored_weibull(100).data, [], []
     for _ in range(5):
+        service = Service(logs, workers=usable_cores())
         start = time.perf_counter()
-        with Service(logs, workers=usable_cores()) as service:
+        with service:
             Caller(service.port).request("/v1/fit", data=data, model="lognormal")()
-            seconds.append(time.perf_counter() - start)
-    return "Start-up to a worker's first answer", as_text(statistics.median(seconds)), "under 3 s"
+            answers.append(time.perf_counter() - start)
+            schemas.append(service.client.get("/openapi.json").elapsed.total_seconds())
+    yield "Start-up to a worker's first answer", as_text(statistics.median(answers)), "2 s"
+    yield "First `/openapi.json`", as_text(statistics.median(schemas)), "0.2 s"

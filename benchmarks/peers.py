@@ -70,7 +70,7 @@ def races(caller: Caller) -> Iterator[Race]:
     ours = in_process(small, "weibull")
     yield Race("Weibull, 100 points, in process", 25, 21, ours, peers, survreg=in_r)
     ours = caller.request("/v1/fit", data=small.data, model="weibull")
-    yield Race("the same, our side over HTTP", 5, 21, ours, peers)
+    yield Race("the same, our side over HTTP", 10, 21, ours, peers)
     for name, target in (("LogNormal", 20), ("LogLogistic", 20), ("Gamma", 6)):
         family, peers = name.lower(), {"surpyval": partial(rivals.surpyval_family, name, small)}
         in_r = partial(rivals.survreg_seconds, family, small)
@@ -103,7 +103,7 @@ def races(caller: Caller) -> Iterator[Race]:
     datasets = [{"id": number, "data": lives.data} for number, lives in enumerate(fleet)]
     yield Race(
         "1,000 Weibull sets of 100 through `/v1/batch`, against a loop",
-        50,
+        100,
         3,
         caller.request("/v1/batch", datasets=datasets, model="weibull"),
         {"surpyval": lambda: np.mean([rivals.surpyval_weibull(lives) for lives in fleet])},
@@ -120,7 +120,7 @@ def _of_larger_models() -> Iterator[Race]:
         ("Arrhenius lognormal, 165 units", 10, 21, oven, "LogNormal", [arrhenius], inverse),
         (
             "Weibull, five covariates, 100,000 rows",
-            3,
+            8,
             5,
             survey,
             "Weibull",
@@ -135,7 +135,7 @@ def _of_larger_models() -> Iterator[Race]:
         yield Race(work, target, rounds, ours, peers, survreg=in_r)
     ours = partial(_height, blend, {"family": "mixture", "components": ["weibull"] * 2})
     peers = {"surpyval": partial(rivals.surpyval_mixture, blend)}
-    yield Race("two-Weibull mixture, 200 points", 10, 5, ours, peers)
+    yield Race("two-Weibull mixture, 200 points", 25, 5, ours, peers)
 
 
 def of_measurements() -> Iterator[Race]:

@@ -41,6 +41,17 @@ def censored_weibull(rows: int, seed: int = 0) -> Lives:
     return censored(1000 * rng.weibull(1.5, rows), rng.uniform(0, 3000, rows))
 
 
+def early_failures(seed: int, is_weak: bool) -> Lives:
+    """180 units of which 8–17 fail: the first of one Weibull, or a weak subpopulation."""
+    rng = np.random.default_rng([seed, is_weak])
+    failures, lives = rng.integers(8, 18), 100 * rng.weibull(rng.uniform(0.6, 2), 180)
+    if is_weak:
+        lives[failures:], end = np.inf, lives[:failures].max() * rng.uniform(1.5, 6)
+    else:
+        end = np.sort(lives)[failures - 1 : failures + 1].mean()
+    return censored(lives, np.full(180, end))
+
+
 def oven_test() -> Lives:
     """165 units at four temperatures, stopped at 5,000 hours with about a fifth failed."""
     temperature = np.repeat([10.0, 40, 60, 80], [30, 100, 20, 15])

@@ -118,7 +118,7 @@ def misfit(residuals: Sample, estimated: tuple[bool, bool]) -> Misfit | None:
 
 
 def misfits(residuals: Sample, has_free_spread: bool, wanted: Mask) -> Mask:
-    """Which `wanted` members of a batch of exact and right-censored samples contradict their fitted models.
+    """Which `wanted` members of a batch contradict their fits. Its rows are exact or suspended.
 
     The score statistic is found for all at once. Only those that come near its level are tested.
     """

@@ -114,7 +114,9 @@ def _draws(fitted: Fitted, estimate: PointEstimate, columns: int) -> tuple[Drawn
         return fitted.uncertainty.predictive_draws(count)[0], None
     if for_forecasts == "bootstrap":
         (refits,) = fitted.uncertainty.predictive_draws(min(options.replicates, _MOST_REFITS))
-    (draws,) = FromDraws([estimate], options).in_order(count, sorted({*_USUAL_LEVELS, options.level}))
+    (draws,) = FromDraws([estimate], options).in_order(
+        count, sorted({*_USUAL_LEVELS, options.level})
+    )
     if isinstance(draws, ParameterDraws) and not edge_is_plausible(estimate):
         draws = replace(draws, falls=None)
     return draws, refits

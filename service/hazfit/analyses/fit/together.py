@@ -7,6 +7,7 @@ suspensions, with Wald bounds. A sample that needs more than the usual warnings 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from hazfit.analyses.fit.reach import ENOUGH_SEEN, by_age, far_beyond
 from hazfit.analyses.fit.results import Covariance, Fit
 from hazfit.answers.errors import InputError
 from hazfit.answers.estimates import Estimate
+from hazfit.answers.records import fields_of
 from hazfit.data.batches import some_of, stacked
 from hazfit.data.rounding import Ties
 from hazfit.data.sample import Sample
@@ -119,9 +121,13 @@ def _fits(
     is_usual = best.regular & figures.are_ordinary
     is_usual &= ~misfits(residuals(lifetime, clocked), space.size > 1, is_usual)
 
+    in_order = np.sort(np.where(batch.is_exact & (batch.count > 0), batch.lower, np.nan))
+    has_ties = (np.diff(in_order) == 0).any(1) | (batch.count * batch.is_exact > 1).any(1)
+
+    shared = fields_of(first)
     numbers = np.column_stack((best.value, oldest, seen, units, failures)).tolist()
     for j in np.flatnonzero(is_usual).tolist():
-        if _ties_matter(samples[j], model, options):
+        if has_ties[j] and _ties_matter(samples[j], model, options):
             continue
         height, age, share, n, n_failures = numbers[j]
         extent, found = Extent(int(n), int(n_failures), 0.0, age, None, None, None, {}), figures[j]
@@ -131,24 +137,24 @@ def _fits(
             *on_few_failures_for_wald(extent.n_failures, options, first.kind == "lifetime"),
             *far_beyond(by_age(own, extent, share, options.survived_to or 0)),
         ]
-        fit = replace(
-            first,
-            n=extent.n,
-            n_failures=extent.n_failures,
-            parameters=first.parameters | {p.name: Estimate(*found[p][0]) for p in parameters},
-            covariance=Covariance([p.name for p in parameters], figures.covariances[j].tolist()),
-            log_likelihood=height,
-            criteria=criteria(height, first.n_parameters, extent.n),
-            quantiles=own.quantiles,
-            reliability=own.reliability,
-            conditional_reliability=own.conditional_reliability,
-            remaining_lives=own.remaining_lives,
-            return_levels=own.return_levels,
-            measures=own.measures,
-            goodness_of_fit=goodness.goodness_of_fit(statistics[j], None, samples[j]),
-            warnings=warnings,
-        )
-        yield j, fit
+        like = samples[j if len(data.groups) == 1 else 0]  # Censored ones get the same note.
+        changed: dict[str, Any] = {
+            "n": extent.n,
+            "n_failures": extent.n_failures,
+            "parameters": first.parameters | {p.name: Estimate(*found[p][0]) for p in parameters},
+            "covariance": Covariance([p.name for p in parameters], figures.covariances[j].tolist()),
+            "log_likelihood": height,
+            "criteria": criteria(height, first.n_parameters, extent.n),
+            "quantiles": own.quantiles,
+            "reliability": own.reliability,
+            "conditional_reliability": own.conditional_reliability,
+            "remaining_lives": own.remaining_lives,
+            "return_levels": own.return_levels,
+            "measures": own.measures,
+            "goodness_of_fit": goodness.goodness_of_fit(statistics[j], None, like),
+            "warnings": warnings,
+        }
+        yield j, Fit(**shared | changed)
 
 
 def _solved(space: ParameterSpace, clocked: Sample) -> EndPoints | None:
