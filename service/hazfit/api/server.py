@@ -15,13 +15,16 @@ _LONGEST_DIRECTORY = 70
 _SHORT_DIRECTORIES = ("/tmp", "/var/tmp")
 
 
-def serve(host: str, port: int) -> None:
-    """Serve HTTP. On SIGTERM or Ctrl-C, finish the requests in flight and stop the workers."""
+def prepare_workers() -> None:
+    """Starts the workers' imports, so that they run beside the server's own on another core."""
     _require_temporary_directory()
     os.environ["PYTHONSAFEPATH"] = "1"  # Or workers would import from the current directory.
-    # Before the imports below, so that the workers' imports run beside them on another core.
-    # Each worker would otherwise import the command line for itself, as its main module.
-    preload("hazfit.api.routes", "hazfit.cli")
+    preload("hazfit.api.routes")
+
+
+def serve(host: str, port: int) -> None:
+    """Serve HTTP. On SIGTERM or Ctrl-C, finish the requests in flight and stop the workers."""
+    prepare_workers()
 
     import uvicorn
 
