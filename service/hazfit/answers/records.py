@@ -70,6 +70,17 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def rounded(value: float, digits: int = 3) -> str:
+    """For messages: `1230`, where the usual format gives `1.23e+03`."""
+    return f"{float(f'{value:.{digits}g}'):.9g}"
+
+
+def mode_name(label: str, written: str | None = None) -> str:
+    """`Mode Wear`, but `Mode1` alone. `written` is the label as a message quotes it."""
+    says_so = label[:4].lower() == "mode" and not label[4:5].isalpha()
+    return "Mode " * (not says_so) + (written or label)
+
+
 def some(names: Sequence[str]) -> str:
     """For messages: the first few, each once, and how many more there are."""
     names = list(dict.fromkeys(names))

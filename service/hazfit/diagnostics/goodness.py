@@ -110,7 +110,7 @@ def goodness_of_fit(observed: Array, p_values: Array | None, clocked: Sample) ->
     elif distance is not None:
         textbook = known_parameter_p_value(distance, clocked.n)
     if note is None and (distance is None or None in others):
-        note = "A null statistic is undefined for so few distinct times, or too large to hold."
+        note = "A missing statistic is undefined for so few distinct times, or too large to hold."
     w, a, liao_shimokawa, w_star, a_star = map(FitTest, others, chances[1:])
     largest_gap = KolmogorovSmirnov(distance, chances[0], textbook)
     return GoodnessOfFit(largest_gap, w, a, liao_shimokawa, w_star, a_star, note)

@@ -9,7 +9,7 @@ from hazfit.analyses.compare.results import RankedFit
 from hazfit.analyses.fit.fit import criteria
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.estimates import Estimate
-from hazfit.answers.records import Caveat, counted
+from hazfit.answers.records import Caveat, counted, rounded
 from hazfit.data.sample import Sample
 from hazfit.distributions.distribution import Distribution
 from hazfit.numerics.arrays import Array
@@ -177,22 +177,22 @@ def what_was_found(fit: Fit) -> Caveat:
     if fit.model.family == "mixture":
         share = values["1.weight"]
         words = (
-            f"two populations: about {_percent(share)} fail early, around {ages[0]:.3g}, and the "
-            f"others around {ages[1]:.3g}"
+            f"two populations: about {_percent(share)} fail early, around {rounded(ages[0])}, "
+            f"and the others around {rounded(ages[1])}"
         )
     elif fit.model.family == "competing":
         early, shapes = fit.components[0].failures or 0, (values["1.shape"], values["2.shape"])
         words = (
-            f"two ways to fail: one (shape {shapes[0]:.2g}) causes about "
+            f"two ways to fail: one (shape {rounded(shapes[0], 2)}) causes about "
             f"{_percent(early / fit.n_failures)} of the failures so far, and a later one (shape "
-            f"{shapes[1]:.2g}) strikes around {ages[1]:.3g}"
+            f"{rounded(shapes[1], 2)}) strikes around {rounded(ages[1])}"
         )
     else:
         share = values["limited.fraction"]
         words = (
             f"a defect that only about {_percent(share)} have: those fail around "
-            f"{float(lifetime.quantile(dead + (1 - dead) * share / 2)):.3g}, and the others show "
-            "no sign of failing"
+            f"{rounded(float(lifetime.quantile(dead + (1 - dead) * share / 2)))}, and the "
+            "others show no sign of failing"
         )
     where = " These ages are for the terms' reference condition." * fit.model.has_terms
     return Caveat(

@@ -121,7 +121,7 @@ def contrast_of(
 
 _NO_RATIO = Caveat(
     "value_not_finite",
-    "A ratio is null where one of its lives is 0, negative or never reached. Compare the "
+    "A ratio is missing where one of its lives is 0, negative or never reached. Compare the "
     "reliabilities at given `times` instead.",
 )
 

@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from hazfit.analyses.contrast.results import PairContrast
 from hazfit.answers.estimates import Estimate
+from hazfit.answers.records import rounded
 from hazfit.diagnostics.checks import Check
 from hazfit.requests.options import FitOptions
 from hazfit.uncertainty.intervals import Figures
@@ -57,8 +58,8 @@ def summary(
 
     def clause(pair: PairContrast) -> str:
         own = pair.life_ratios[headline]
-        times = f"{own.estimate:.3g} times that of {pair.reference}{_in_brackets(own, options)}"
-        return f"the {life} of {pair.source} is {times}"
+        times = f"{rounded(own.estimate or 0)} times that of {pair.reference}"
+        return f"the {life} of {pair.source} is {times}{_in_brackets(own, options)}"
 
     if all(ratio.estimate is None for ratio in ratios):
         return f"The {life} can't be compared, since it is 0, negative or never reached."
@@ -89,10 +90,10 @@ def summary(
 def _in_brackets(ratio: Estimate, options: FitOptions) -> str:
     lower, upper, level = ratio.lower, ratio.upper, f"{100 * options.confidence:g}% confidence"
     if lower is not None and upper is not None:
-        return f" ({lower:.3g} to {upper:.3g}, at {level})"
+        return f" ({rounded(lower)} to {rounded(upper)}, at {level})"
     if lower is not None:
-        return f" (at least {lower:.3g}, at {level})"
-    return "" if upper is None else f" (at most {upper:.3g}, at {level})"
+        return f" (at least {rounded(lower)}, at {level})"
+    return "" if upper is None else f" (at most {rounded(upper)}, at {level})"
 
 
 def _listed(clauses: Sequence[str]) -> str:

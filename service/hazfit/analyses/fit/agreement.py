@@ -7,7 +7,7 @@ import numpy as np
 
 from hazfit.analyses.kinds import kind_of
 from hazfit.answers.errors import quoted
-from hazfit.answers.records import Caveat
+from hazfit.answers.records import Caveat, rounded
 from hazfit.data.rounding import Ties
 from hazfit.data.sample import Sample
 from hazfit.diagnostics.checks import Check
@@ -144,7 +144,7 @@ def _of_each_mode(estimate: PointEstimate) -> Iterator[Caveat]:
             if found and found.p_value < LEVEL / len(structure.components):
                 yield Caveat(
                     "poor_fit",
-                    f"The failures of mode {quoted(part.mode)} contradict its family: over one "
+                    f"The failures due to {quoted(part.mode)} contradict its family: over one "
                     f"range of ages there are about {found.seen:,.0f} failures, where the model "
                     f"expects {found.expected:,.0f}. Try another family for that mode, or split "
                     "it into two modes.",
@@ -157,8 +157,8 @@ def _where(found: Misfit, estimate: PointEstimate, sample: Sample, options: FitO
         stretch = f"At the ages where the model has {fractions[0]:.1%} to {fractions[1]:.1%} failed"
     else:
         ages = estimate.lifetime.quantile(np.minimum(fractions, 1 - 1e-15))
-        start, end = np.minimum(ages, greatest(sample.exits)).tolist()
-        stretch = f"From age {start:.3g} to {end:.3g}" if found.start else f"Up to age {end:.3g}"
+        start, end = map(rounded, np.minimum(ages, greatest(sample.exits)).tolist())
+        stretch = f"From age {start} to {end}" if found.start else f"Up to age {end}"
     remedy = (
         "Try a `mixture` for a weak subpopulation, `competing` modes for a bathtub, or the "
         "`limited` generator where failures die out. A comparison with no `models` tries them."

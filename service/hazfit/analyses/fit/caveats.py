@@ -26,7 +26,7 @@ from hazfit.analyses.fit.stresses import (
 )
 from hazfit.answers.errors import quoted
 from hazfit.answers.estimates import Estimate
-from hazfit.answers.records import Caveat, counted
+from hazfit.answers.records import Caveat, counted, mode_name
 from hazfit.data.sample import Sample
 from hazfit.distributions.parameters import RELIABILITY, THRESHOLD
 from hazfit.distributions.splines import SplineLaw
@@ -112,13 +112,11 @@ def _on_the_status(fit: Fit, sample: Sample) -> Iterator[Caveat]:
             )
             remedy += ", or fix the coefficient from experience"
         elif idle := [
-            quoted(part.name)
+            mode_name(part.name, quoted(part.name))
             for part in fit.components
             if structure.has_modes and (part.failures or 0) < 1.5
         ]:
-            remedy = (
-                f"Mode {', '.join(idle)} has one failure or none. Fix its shape, or leave it out"
-            )
+            remedy = f"{', '.join(idle)} has one failure or none. Fix its shape, or leave it out"
         elif "threshold" in fit.parameters and not limit and fit.method == "mle":
             remedy = "Use method `mps`, or fix the threshold"
         yield Caveat(
@@ -181,11 +179,14 @@ def _on_the_model(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
     yield from on_few_failures(fit.n_failures, space.size, fit.model, fit.kind == "lifetime")
     yield from doubtful_components(fit, estimate)
     if fit.covariance and estimate.root is not None and (names := _weak(fit, estimate)):
+        remedy = "Use `profile` bounds, fix a parameter"
+        if fit.interval_method == "profile":
+            remedy = "Fix a parameter from experience"
         yield Caveat(
             "weakly_determined",
             f"The data barely determine {', '.join(names)}: very different values fit about as "
-            "well. Percentiles within the range of the data may still be sound. Use `profile` "
-            "bounds, fix a parameter, or choose a simpler family.",
+            f"well. Percentiles within the range of the data may still be sound. {remedy}, or "
+            "choose a simpler family.",
         )
     if estimate.root is not None and threshold_is_irregular(estimate):
         yield Caveat(
@@ -265,7 +266,7 @@ def _on_the_intervals(
                 "To allow for that, the bounds were widened to include the profile-likelihood "
                 "bounds."
                 if widened
-                else "Samples with no failure widen the bounds, or make them null. The other "
+                else "Samples with no failure widen the bounds, or leave none. The other "
                 "unfitted samples are left out."
             ),
         )
@@ -304,6 +305,6 @@ def _on_missing_numbers(fit: Fit) -> Iterator[Caveat]:
     if lost or (fit.covariance and any(None in row for row in fit.covariance.matrix)):
         yield Caveat(
             "value_not_finite",
-            "A result is null because it is beyond the range of floating point. If the data are "
+            "A result is missing because it is beyond the range of floating point. If the data are "
             "very large or very small numbers, give them in another unit.",
         )

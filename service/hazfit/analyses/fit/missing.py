@@ -11,7 +11,7 @@ from hazfit.uncertainty.intervals import Gaps
 FAILURES_PER_PARAMETER, FAILURES_FOR_WALD = 5, 50
 NO_BOUNDS = Caveat(
     "no_standard_errors",
-    "The bounds are null because a fit has no regular maximum or no valid standard errors. Ask "
+    "The bounds are missing because a fit has no regular maximum or no valid standard errors. Ask "
     "for interval_method `auto`.",
 )
 
@@ -45,9 +45,9 @@ def on_the_gaps(gaps: Gaps, method: str | None) -> Iterator[Caveat]:
     if gaps.unbounded or gaps.uncomputed:
         endless = (
             f"At this confidence the data set no limit on one side of {some(gaps.unbounded)}, "
-            "so that bound is null. A simpler family, or a fixed parameter, may close it."
+            "so that bound is missing. A simpler family, or a fixed parameter, may close it."
         )
-        lost = "Some bounds are null only because they were not found (see `bound_not_computed`)."
+        lost = "Some bounds are missing as they were not found (see `bound_not_computed`)."
         reasons = [endless] * bool(gaps.unbounded) + [lost] * bool(gaps.uncomputed)
         yield Caveat("open_interval", " ".join(reasons))
     if gaps.uncomputed:
@@ -58,7 +58,7 @@ def on_the_gaps(gaps: Gaps, method: str | None) -> Iterator[Caveat]:
         )
         yield Caveat(
             "bound_not_computed",
-            f"A bound could not be computed for {some(gaps.uncomputed)}. It is null, though the "
+            f"A bound could not be computed for {some(gaps.uncomputed)}. It is missing, though the "
             f"data may well set a limit there. Try {remedy}.",
         )
 
@@ -76,5 +76,5 @@ def never_reached(names: Sequence[str]) -> Caveat:
     return Caveat(
         "never_reached",
         f"The fraction of units that can ever fail is too small to reach {some(names)}, so that "
-        "life is null. Ask for a smaller fraction, or for the reliability at given `times`.",
+        "life is missing. Ask for a smaller fraction, or for the reliability at given `times`.",
     )

@@ -10,7 +10,7 @@ from hazfit.analyses.fit.predictions import Found, LifeQuantities
 from hazfit.analyses.fit.results import ComponentFit, Fit, Incidence, Membership
 from hazfit.answers.errors import quoted
 from hazfit.answers.estimates import Estimate
-from hazfit.answers.records import Caveat, finite
+from hazfit.answers.records import Caveat, counted, finite, mode_name
 from hazfit.data.sample import Sample
 from hazfit.fitted.fitted import Fitted
 from hazfit.likelihood.clock import after_zero
@@ -144,7 +144,8 @@ def doubtful_components(fit: Fit, estimate: PointEstimate) -> Iterator[Caveat]:
         yield Caveat(
             "few_failures",
             " ".join(
-                f"Mode {quoted(p.name)} has only about {p.failures or 0:.0f} failures."
+                f"{mode_name(p.name, quoted(p.name))} has only about "
+                f"{counted(round(p.failures or 0), 'failure')}."
                 for p in sparse
             )
             + f" Fix {'its shape' if len(sparse) == 1 else 'their shapes'} from experience, "

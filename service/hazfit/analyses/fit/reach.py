@@ -8,7 +8,7 @@ import numpy as np
 
 from hazfit.answers.errors import quoted
 from hazfit.answers.estimates import MeasureEstimate, Quantile, Reliability
-from hazfit.answers.records import Caveat, some
+from hazfit.answers.records import Caveat, rounded, some
 from hazfit.covariates.conditions import Covariates
 from hazfit.distributions.distribution import Distribution
 from hazfit.distributions.lifetime import Lifetime
@@ -87,7 +87,8 @@ def beyond_the_range(at: Sequence[Covariates], fitted: Fitted) -> Iterator[Cavea
             if not low <= value <= high:
                 ends = sorted((low, high), reverse=value > high)
                 x, nearest, other = terms[name].x(np.array([value, *ends]))
-                widths = f", by {abs((x - nearest) / (nearest - other)):.2g} times that range"
+                times = rounded(abs((x - nearest) / (nearest - other)), 2)
+                widths = f", by {times} times that range"
                 places.append(
                     f"{quoted(name)} = {value:g} is {abs(value - ends[0]):g} "
                     f"{'above' if value > high else 'below'} the tested {low:g} to {high:g}"

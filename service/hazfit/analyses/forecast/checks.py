@@ -95,7 +95,7 @@ def _on_the_bounds(weighted: WeightedFits, drawn: Sequence[Drawn]) -> Iterator[C
     elif reasons := [each for each in drawn if isinstance(each, str)]:
         yield Caveat(
             "no_prediction_bounds",
-            f"The bounds are null, because {reasons[0]}. `expected` and `plug_in` take the "
+            f"The bounds are missing, because {reasons[0]}. `expected` and `plug_in` take the "
             "parameters as true, and may be far off. Choose a simpler model, or fix a parameter.",
         )
     lost = sum(draws.lost for draws in made)

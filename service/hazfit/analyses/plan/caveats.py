@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from hazfit.analyses.plan.results import LifeTestPlan, PlannedLevel
-from hazfit.answers.records import Caveat, some
+from hazfit.answers.records import Caveat, rounded, some
 from hazfit.covariates.conditions import level_name
 
 _FEW_FAILURES, _OFTEN, _DISAGREES, _BEYOND = 5, 0.01, 1.1, 1.5
@@ -71,4 +71,4 @@ def _on_the_simulation(plan: LifeTestPlan) -> Iterator[Caveat]:
 
 def _failures_at(level: PlannedLevel) -> str:
     where = " and ".join(f"{name} = {level_name(v)}" for name, v in level.covariates.items())
-    return f"{level.expected_failures:.3g}" + f" at {where}" * bool(where)
+    return f"{rounded(level.expected_failures)}" + f" at {where}" * bool(where)
