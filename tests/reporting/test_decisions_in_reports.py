@@ -49,10 +49,18 @@ def test_every_interface_gives_the_answers_of_the_decisions_own_routes(client, t
         assert verdicts(page) == made
 
 
+def test_a_forecast_with_one_horizon_has_a_plot_and_one_row():
+    page = hazfit.report(DATA, model="exponential", forecast={"horizons": [300]})
+    opening = page.split("</section>")[0]
+    expected = -3 * math.expm1(-300 * len(FAILED) / sum(FAILED + RUNNING))
+    assert re.findall('row">(.*?)</th><td>(.*?)<', opening) == [("300", f"{expected:.4g}")]
+    assert 'alt="Failures to come"' in opening
+
+
 def test_by_splits_the_data_and_a_group_with_no_plan_says_why(client):
     times = [*FAILED, *RUNNING]
     columns = {
-        "time": [*times, *(500 * t for t in times)],
+        "time": [*times, *(5000 * t for t in times)],
         "failed": [t < 1200 for t in times] * 2,
         "covariates": {"make": ["old"] * 10 + ["new"] * 10},
     }
@@ -63,7 +71,7 @@ def test_by_splits_the_data_and_a_group_with_no_plan_says_why(client):
     assert f"a factor of {math.exp(1.959964 / math.sqrt(failures)):.3g}," in old
     assert new == "This group has no answer."
     assert "so it can estimate nothing" in page
-    assert "of new is 500 times that of old" in contrast
+    assert "of new is 5000 times that of old" in contrast
 
 
 @pytest.mark.parametrize(

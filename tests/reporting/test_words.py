@@ -160,3 +160,23 @@ def test_one_inspection_puts_no_model_forward():
     assert estimate_tables(analysis, None) == []
     plot = make_plot("survival", Scene(sample=analysis.sample, analysis=analysis))
     assert not {"lower", "upper"} & {series.role for series in plot.series}
+
+
+def test_a_mode_keeps_its_own_name():
+    modes = ["Mode1", "Wear"] * 3
+    columns = {"time": [90, 107, 124, 141, 158, 175], "failed": [True] * 6, "mode": modes}
+    components = [{"family": "weibull", "mode": mode} for mode in modes[:2]]
+    model = {"family": "competing", "components": components}
+    analysis = answered({"columns": columns}, model=model, options={"interval_method": "wald"})
+    doubts = findings.doubts(analysis)
+    assert any(d.startswith("'Mode1' has only about 3 failures. Mode 'Wear' has") for d in doubts)
+    titles = " ".join(table.title for table in estimate_tables(analysis, None))
+    assert "Life of Mode1 alone" in titles
+    assert "Life of mode Wear alone" in titles
+
+
+def test_a_comparison_with_no_failures_says_once_what_would_help():
+    analysis = answered(NO_FAILURES)
+    assert "takes the failure rate to be constant" in findings.doubts(analysis)[0]
+    notes = ranking_table(analysis.comparison).notes
+    assert sum("No unit failed" in note for note in notes) == 1

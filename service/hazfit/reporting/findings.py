@@ -9,7 +9,7 @@ from scipy.special import expit
 from hazfit.analyses.compare.results import ModelAverage
 from hazfit.analyses.fit.results import Fit
 from hazfit.answers.estimates import Quantile, ReturnLevel
-from hazfit.answers.records import Caveat, counted
+from hazfit.answers.records import Caveat, counted, mode_name
 from hazfit.distributions.model import Model
 from hazfit.quantities.of_models import EndFraction
 from hazfit.reporting.analysis import Analysis
@@ -37,6 +37,11 @@ _INTERVALS = {
     "draws": "likelihood-draw",
 }
 _ON_A_POSTERIOR = "The estimates are posterior medians, and the bounds are credible intervals."
+_ON_NO_FAILURES = (
+    "With no failures the families can't be compared, and the exponential takes the failure rate "
+    "to be constant. If it may rise or fall with age, assume a Weibull shape (Weibayes): "
+    '{"family": "weibull", "fixed": {"shape": 2}}.'
+)
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC", "waic": "WAIC"}
 
 
@@ -166,7 +171,9 @@ def remarks(analysis: Analysis, unit: str | None) -> list[str]:
 def doubts(analysis: Analysis) -> list[str]:
     """Every warning that bears on the answer, with a model that does not fit first."""
     warnings = sorted(_warnings(analysis), key=lambda warning: warning.code != "poor_fit")
-    return [warning.message for warning in warnings if warning.code != FINDING]
+    # With no failures there is no ranking under any criterion, and only a shape can help.
+    reworded = {"no_recommendation": _ON_NO_FAILURES} if not analysis.sample.n_failures else {}
+    return [reworded.get(w.code, w.message) for w in warnings if w.code != FINDING]
 
 
 @dataclass(frozen=True, slots=True)
@@ -192,10 +199,10 @@ def level_name(fit: Fit) -> str:
     return f"{percent(fit.confidence)} {'probability' if fit.posterior else 'confidence'}"
 
 
-def part_name(model: Model, label: str) -> str:
-    if model.mode is not None and label[:4].lower() == "mode" and not label[4:5].isalpha():
-        return label
-    return f"Component {label}" if model.mode is None else f"Mode {label}"
+def part_name(model: Model, label: str, starts_sentence: bool = True) -> str:
+    """The user's own label keeps its capitals anywhere in a sentence."""
+    name = f"Component {label}" if model.mode is None else mode_name(label)
+    return name if starts_sentence or name == label else name[0].lower() + name[1:]
 
 
 def _warnings(analysis: Analysis) -> list[Caveat]:

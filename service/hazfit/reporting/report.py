@@ -39,7 +39,8 @@ class _Picture:
     notes: Sequence[str]
     """They are set as text, which can be read on a phone, and not drawn."""
     address: str
-    is_wide: bool
+    narrow_address: str | None
+    """A wide picture is drawn again for a phone, where it would be too small to read."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,9 +149,12 @@ def _pictures(scene: Scene, in_the_answer: Sequence[str]) -> Iterator[_Picture]:
 
 
 def _picture(plot: Plot, caption: str, is_wide: bool) -> _Picture:
-    svg = draw(replace(plot, notes=[]), "svg", WIDE if is_wide else NARROW)
-    address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    return _Picture(plot.title, caption, plot.notes, address, is_wide)
+    def address(size: tuple[float, float]) -> str:
+        svg = draw(replace(plot, notes=[]), "svg", size)
+        return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+    addresses = (address(WIDE), address(NARROW)) if is_wide else (address(NARROW), None)
+    return _Picture(plot.title, caption, plot.notes, *addresses)
 
 
 def _wanted(scene: Scene, kinds: Iterable[PlotKind]) -> Iterator[tuple[PlotKind, str | None]]:

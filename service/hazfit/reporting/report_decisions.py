@@ -34,7 +34,8 @@ from hazfit.requests.plans import PlanArguments
 from hazfit.requests.reports import Decisions
 
 _ONLY_FOR_THE_FIT = ("times", "survived_to", "p_values", "membership", "measures", "quantiles")
-_ON_A_FORECAST = "Failures from now until each horizon. Straight lines join the horizons."
+_ON_A_FORECAST = "Failures from now. Straight lines join the times at which they were forecast."
+_STEPS = (0.25, 0.5, 0.75, 1.0)
 _ON_A_COST_CURVE = "The long-run cost, if each unit is replaced at this age or when it fails."
 _ON_A_PLAN = {
     "precision": "How more units or a longer test would narrow the bounds. Lower is better.",
@@ -112,10 +113,19 @@ class Decider:
         main = replace(main, headings=[in_unit("Horizon", ahead), *main.headings[1:]])
         tables = [main, *[group_forecast_table(result.groups)] * bool(result.groups), *others]
         plots = []
-        if len(result.forecasts) > 1:
-            plots.append((plot_of_forecast(result, by, ahead, True), _ON_A_FORECAST))
+        if drawn := result if len(result.forecasts) > 1 else self._in_steps(request):
+            plots.append((plot_of_forecast(drawn, by, ahead, True), _ON_A_FORECAST))
         doubts = [warning.message for warning in result.warnings]
         return Opening("How many will fail?", sentence, remarks, tables, doubts, plots)
+
+    def _in_steps(self, request: Mapping[str, Any]) -> Forecast | None:
+        """The way to a single horizon, for its plot. None if that is too much work."""
+        (horizon,) = request["horizons"]
+        steps = {**request, "horizons": [horizon * share for share in _STEPS]}
+        with suppress(InputError):
+            self.check("forecast", steps)
+            return forecast(**steps) if horizon else None
+        return None
 
     def _of_each(self, name: str, parts: Sequence[GroupOutcome], unit: str | None) -> list[Opening]:
         """Under each group's best model. A group gets its error, unless all of them have one."""

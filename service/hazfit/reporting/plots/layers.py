@@ -106,9 +106,9 @@ def with_components(layers: Layers, with_data: bool) -> Layers:
     return Layers(scene, data, layers.curves + parts, said)
 
 
-def _names(lead: Curve) -> Iterator[str]:
+def _names(lead: Curve, starts_sentence: bool = True) -> Iterator[str]:
     for part, label in zip(lead.model.components, lead.model.structure.labels, strict=True):
-        yield part_name(part, label)
+        yield part_name(part, label, starts_sentence)
 
 
 def _has_clean_modes(scene: Scene) -> bool:
@@ -139,7 +139,7 @@ def contributions(
         shares = lifetime.log_shares(np.full_like(clock, -np.inf), clock)
     else:
         shares = lifetime.log_shares(clock)
-    labels = (f"Due to {name[0].lower()}{name[1:]}" for name in _names(lead))
+    labels = (f"Due to {name}" for name in _names(lead, starts_sentence=False))
     return [
         PlotSeries.of("curve", label, times, whole * np.exp(value_of(share)), part, label)
         for label, part, share in zip(labels, lead.model.components, shares, strict=True)

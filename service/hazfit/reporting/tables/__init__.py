@@ -55,7 +55,10 @@ def ranking_table(comparison: Comparison) -> TextTable:
     if has_key and (lead := ranking[0]).model.has_terms:
         use = setting_name(lead.predictions[0].covariates) if lead.predictions else ""
         notes.append(f"{key} is at {use or 'the reference'}.")
-    notes += [f"{failed.model.label} failed: {failed.detail}" for failed in comparison.failed]
+    by_reason: dict[str, list[str]] = {}
+    for failed in comparison.failed:
+        by_reason.setdefault(failed.detail, []).append(failed.model.label)
+    notes += [f"{', '.join(labels)} failed: {reason}" for reason, labels in by_reason.items()]
     return TextTable("Ranking", headings + [key] * has_key, rows, notes)
 
 

@@ -22,8 +22,8 @@ def on_components(fit: Fit, sheet: Sheet, where: str) -> Iterator[TextTable]:
     table.notes.insert(0, f"The last column counts the {counted} so far that each accounts for.")
     yield table
     whose = "Units failed" if fit.kind == "lifetime" else sheet.words.failed
-    for title, part in zip(names, fit.components, strict=True):
-        name = title[0].lower() + title[1:]
+    for part in fit.components:
+        name = part_name(part.model, part.name, starts_sentence=False)
         alone, without = f"of {name} alone{where}", f"with {name} designed out{where}"
         yield from sheet.population(alone, part.quantiles, part.reliability, part.measures)
         failed = {f"by {sheet.age(point.time)}": point for point in part.cumulative_incidence}

@@ -30,7 +30,8 @@ def paper_table(comparison: Comparison) -> TextTable:
         )
     if any(fit.status == "redundant" for fit in comparison.ranking):
         notes.append("Some models have parameters that no data can tell apart.")
-    notes += [f"{failed.model.label} could not be fitted." for failed in comparison.failed]
+    if labels := [failed.model.label for failed in comparison.failed]:
+        notes.append(f"{', '.join(labels)} could not be fitted.")
     return TextTable("Estimates, criteria and goodness of fit", list(HEADINGS), rows, notes)
 
 
