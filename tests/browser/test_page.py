@@ -1,5 +1,6 @@
 """The page at /app, used as a person would."""
 
+import ast
 import re
 
 import pytest
@@ -47,7 +48,9 @@ def test_from_a_file_to_its_report_by_keyboard_on_a_narrow_screen(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
     ranking = report.locator(".ranking:not(.papers) .table")
     assert ranking.evaluate("n => n.scrollWidth <= n.clientWidth")
-    assert report.locator("img").first.evaluate("image => image.width") > 400
+    # Every plot is whole, and its text is at about two thirds of its size or more.
+    fits = "image => image.width <= innerWidth && image.width > 0.65 * image.naturalWidth"
+    wait_until(lambda: report.locator("img").evaluate_all(f"all => all.every({fits})"))
     wait_until(lambda: report.locator("html").evaluate("n => n.scrollHeight <= innerHeight"))
 
     tab_to(page, "Download the report")
@@ -95,6 +98,7 @@ def test_a_dropped_files_text_stays_text_and_can_be_read_differently(page):
 
     page.get_by_text("Read it differently", exact=True).click()
     page.locator("[name=time_column]").fill("Load")
+    expect(page.locator("label:has([name=kind])")).to_contain_text("measurement, maxima")
     click(page, "Read again")
     expect(page.get_by_role("columnheader", name="Load")).to_contain_text("time")
     tick(page, "Do these groups differ?")
@@ -103,6 +107,13 @@ def test_a_dropped_files_text_stays_text_and_can_be_read_differently(page):
     report = report_on(page, "exponential")
     expect(report.get_by_role("heading", name=f"Group: {MARKUP}1")).to_be_visible()
     assert [frame.locator("img[src=x]").count() for frame in page.frames] == [0, 0]
+
+    # An option that is typed in is in force, though nobody asks for the data to be read again.
+    page.get_by_text("Read it differently", exact=True).click()
+    page.locator("[name=time_column]").fill("Hours")
+    expect(page.locator("#report")).to_be_hidden()
+    click(page, "Make the report")
+    expect(report.locator("tr", has_text=re.compile("^mean")).first).to_contain_text("mean14")
 
 
 def test_a_stress_and_a_use_condition_reach_the_report(page):
@@ -131,6 +142,7 @@ def test_a_stress_and_a_use_condition_reach_the_report(page):
     page.evaluate(DROP, ["modes.csv", MODES])
     expect(page.locator("#lost")).to_contain_text("“Load” is no longer a stress")
     expect(page.get_by_label("Title", exact=True)).to_have_value("")
+    page.get_by_label("Method for the bounds").select_option("wald")
     report_on(page, "Two competing causes (a Weibull for each failure mode)")
     expect(report.locator("body")).to_contain_text("Mode2 accounts for")
     expect(report.locator("body")).not_to_contain_text("Mode Mode")
@@ -162,6 +174,13 @@ def test_advice_names_the_pages_controls(page):
     expect(report_on(page, "weibull").locator(".lives")).to_contain_text("at least 93.77")
 
 
+def test_a_model_that_raises_a_question_can_be_changed_instead(page):
+    page.evaluate(DROP, ["seals.csv", "Hours,Status\n300,failed\n400,running\n"])
+    report_on(page, "poisson")
+    expect(page.locator("#account")).to_contain_text("more than one way")
+    expect(report_on(page, "exponential").get_by_role("row", name="mean")).to_contain_text("700")
+
+
 def test_every_control_that_advice_names_is_on_the_page(page, client):
     words = " ".join(page.locator("main").text_content().split())
     source = client.get("/app/advice.js").text
@@ -172,25 +191,48 @@ def test_every_control_that_advice_names_is_on_the_page(page, client):
     assert [name for name in named if name not in words] == []
 
 
+def messages_of_the_service():
+    """Every string in the source. Python has joined those that run over several lines."""
+    trees = (ast.parse(path.read_text()) for path in (ROOT / "service").rglob("*.py"))
+    nodes = (node for tree in trees for node in ast.walk(tree))
+    return [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
+
+
+def test_every_wording_that_advice_replaces_is_in_a_message(page):
+    unused = """async text => (await import("/app/advice.js")).WORDINGS.filter(([api, own]) => {
+      const before = text;
+      text = text.replaceAll(api, own);
+      return typeof api === "string" && text === before;
+    })"""
+    assert page.evaluate(unused, "\n".join(messages_of_the_service())) == []
+
+    both = """async text => {
+      const { forThePage, reportForThePage } = await import("/app/advice.js");
+      return [forThePage(text), reportForThePage(text)];
+    }"""
+    advice = "the 7% point. Choose the model “Only a fraction can fail” instead"
+    assert page.evaluate(both, "the 0.07 quantile. Fit limited(weibull) instead") == [advice] * 2
+
+
 def test_a_bad_cell_is_named(page):
     page.get_by_label("Drop a file").set_input_files(ROOT / "tests/reference/files/bad_cell.csv")
     expect(page.get_by_role("alert")).to_contain_text("Row ")
     expect(page.get_by_role("button", name="Make the report")).to_be_hidden()
 
 
-@pytest.mark.parametrize("way", ["button", "key"])
-def test_cancelling_stops_the_work(page, service, way):
+def test_cancelling_stops_the_work(page, service):
     page.get_by_label("Drop a file").set_input_files(PUMPS)
     page.get_by_text("Title, methods and more").click()
     page.get_by_label("Method for the bounds").select_option("bootstrap")
-    report_on(page, "Compare every family (slower)")
-    expect(page.get_by_role("progressbar", name="Fitting")).to_be_visible()
-    wait_until(lambda: service.metric("hazfit_requests_in_flight"))
+    for cancel in (lambda: click(page, "Cancel"), lambda: page.keyboard.press("Escape")):
+        report_on(page, "Compare every family (slower)")
+        expect(page.get_by_role("progressbar", name="Fitting")).to_be_visible()
+        wait_until(lambda: service.metric("hazfit_requests_in_flight"))
 
-    click(page, "Cancel") if way == "button" else page.keyboard.press("Escape")
-    expect(page.get_by_role("alert")).to_contain_text("Cancelled")
-    expect(page.get_by_role("progressbar")).to_be_hidden()
-    wait_until(lambda: not service.metric("hazfit_requests_in_flight"))
+        cancel()
+        expect(page.get_by_role("alert")).to_contain_text("Cancelled")
+        expect(page.get_by_role("progressbar")).to_be_hidden()
+        wait_until(lambda: not service.metric("hazfit_requests_in_flight"))
 
 
 def test_with_a_key_under_a_prefix_from_swagger_ui(browser, tmp_path):
@@ -203,7 +245,7 @@ def test_with_a_key_under_a_prefix_from_swagger_ui(browser, tmp_path):
             lambda route: route.continue_(url=route.request.url.replace(prefixed, service.url)),
         )
         page.goto(f"{prefixed}/docs")
-        page.goto(page.get_by_role("link", name="the page for people").evaluate("a => a.href"))
+        page.goto(page.locator("a", has_text="the page for people").evaluate("a => a.href"))
         key = page.get_by_label("API key")
         expect(key).to_be_focused()
         page.get_by_label("Drop a file").set_input_files(PUMPS)

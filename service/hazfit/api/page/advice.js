@@ -8,7 +8,7 @@ const KNOWN = "under “What I already know”";
 const CHECKED_ONCE = "in two columns, of the ages last seen working (0) and found failed";
 
 // Each has the service's words, and the page's. Of two that overlap, the longer comes first.
-const WORDINGS = [
+export const WORDINGS = [
   [
     'add the generator for them: {"family": "weibull", "generators": ["dead_on_arrival"]}',
     `choose the model “${DEAD_ON_ARRIVAL}”`,
@@ -25,6 +25,7 @@ const WORDINGS = [
   ],
   ["Give `priors` of your own, fix a parameter,", `Give more ${KNOWN},`],
   ["Fix a parameter from experience", `Fix a parameter from experience ${KNOWN}`],
+  [/Fix (its shape|their shapes) from experience/g, `$& ${KNOWN}`],
   ["fix a parameter", `fix a parameter ${KNOWN}`],
   [/Give it a prior, as in .{0,300}?, or fix it/g, `Give it ${KNOWN}`],
   [/, as in ("|&#34;)fixed\1: \{[^}<]{0,80}\}/g, ` ${KNOWN}`],
@@ -62,6 +63,7 @@ const WORDINGS = [
   ["Put them in `future`", "Give them as “Future shipments”"],
   ["Give the ones in use in `covariates`", "Give the ones in use under “Use conditions”"],
   ["give them as `values`, or set `kind` to `measurement`", "set `kind` to `measurement`"],
+  ["set `kind` to `count`", "set `kind` to “Counts”"],
   ["set `kind` to", "tick “Which distribution fits these numbers?”, and choose"],
   ["as left censored (`left_censored`) at the time of that check", CHECKED_ONCE],
   ["as `left_censored` there instead", CHECKED_ONCE],
@@ -102,6 +104,29 @@ const WORDINGS = [
   ["`interval_method` to `wald`", `${METHOD} to “Wald”`],
   ...["auto", "profile", "bootstrap"].map((name) => [`interval_method \`${name}\``, `\`${name}\``]),
   ["`profile` bounds", "`profile`"],
+  ["Use method `mps` with", "Use `mps` with"],
+  ["Use method `mps`,", "Use `mps`,"],
+  ["Method `bayes` has no `p_values`. Leave them out", "With a range, untick `p_values`"],
+  ["method `bayes`", "a fit with a range"],
+  [" or `bayes`. Set", ". Set"],
+  [/Fit (limited|dead_on_arrival)\(weibull\) instead/g, "Choose the model `$1` instead"],
+  ["Try another relation, a power or an interaction, or", "Try another relation, or"],
+  ["Try another family for that mode, or split it into two modes", "It may be two modes"],
+  ["Try other families for the components, or one more component", "Try another “Model”"],
+  ["Compare several relations", "Try other relations under “Stresses”"],
+  ["Check it, and the `unit`", "Check it, and the unit of its relation under “Stresses”"],
+  [", and their number in a period as `events_per_period`", ""],
+  ["Make its `mode` null", "Leave its failure mode empty"],
+  ["terms' `reference`", "stresses' reference"],
+  ["A prior on `life`", "A range for the B10 life"],
+  ["Set `group_column` to another column, or to `none`", "Choose another under `group_column`"],
+  [
+    "a designed test varies only one covariate, and `optimum` has only two levels, so give " +
+      "`levels`",
+    "a planned test varies only one stress, so choose one under “Stresses”",
+  ],
+  [/Give (`|<code>)levels(`|<\/code>), with all the units/g, "Put all the units"],
+  [/the (0\.\d+) quantile/g, (_, p) => `the ${Number((100 * p).toPrecision(12))}% point`],
 ];
 
 // Whatever name is left stands for this control, or for this choice in one.
@@ -140,6 +165,10 @@ const CONTROLS = {
   mps: "“Maximum product of spacings” (the “Estimator”)",
   aic: `“AIC” (${MORE})`,
   aicc: `“AICc” (${MORE})`,
+  limited: "“Only a fraction can fail”",
+  competing: "competing causes",
+  maxima: "“Maxima”",
+  proportion: "“Proportions”",
   dead_on_arrival: "“Some units dead on arrival”",
 };
 
@@ -152,8 +181,8 @@ const OF_THE_READER =
 function reworded(text, open, close, written) {
   const name = (pattern) => `${open}(${pattern})${close}`;
   const options = `${name(OF_THE_READER)}((,| and| or| to) ${name("\\w+")})*`;
-  const reword = (all, [api, page]) =>
-    all.replaceAll(api instanceof RegExp ? api : written(api), written(page));
+  const spelled = (words) => (typeof words === "string" ? written(words) : words);
+  const reword = (all, [api, page]) => all.replaceAll(spelled(api), spelled(page));
   return WORDINGS.reduce(reword, text)
     .replace(RegExp(name(Object.keys(CONTROLS).join("|")), "g"), (_, key) => CONTROLS[key])
     .replace(RegExp(options, "g"), "$& (under “Read it differently”)");
@@ -167,5 +196,5 @@ export const reportForThePage = (html) =>
     words
       .replaceAll('"', "&#34;")
       .replaceAll("'", "&#39;")
-      .replace(/`(\w+)`/g, "<code>$1</code>"),
+      .replace(/`([\w$]+)`/g, "<code>$1</code>"),
   );

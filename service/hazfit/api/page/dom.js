@@ -20,11 +20,12 @@ export const hint = (...children) => element("small", { className: "hint" }, ...
 /** A user's own words, which may run right to left without turning their neighbours round. */
 export const theirs = (text) => element("bdi", {}, text);
 
-/** A message from the service, with the names between its backticks set as code. */
-export const prose = (message) =>
-  forThePage(message)
-    .split(/`([\w-]+)`/)
-    .map((part, index) => (index % 2 ? element("code", {}, part) : part));
+/** Text with the names between its backticks set as code. */
+export const withCode = (text) =>
+  text.split(/`([\w-]+)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
+
+/** A message from the service. */
+export const prose = (message) => withCode(forThePage(message));
 
 export function list(messages) {
   return element("ul", {}, messages.map((message) => element("li", {}, prose(message))));

@@ -74,10 +74,11 @@ function dropResults() {
   hideReport();
 }
 
-function showEdited() {
+function showEdited(what = "The data have changed, and") {
   isUnread = true;
   dropResults();
-  const text = "The data have changed, and will be read again before a report is made.";
+  showAnswers(answers, takeBack);
+  const text = `${what} will be read again before a report is made.`;
   byId("account").replaceChildren(element("p", { className: "caution" }, text));
 }
 
@@ -218,8 +219,10 @@ async function makeReport() {
   } catch (problem) {
     if (!(problem instanceof Problem)) throw problem;
     if (ownTurn !== turn) return;
-    if (problem.questions.length) showRefusal(problem);
-    else showAnalysisProblem(problem).focus();
+    if (!problem.questions.length) return showAnalysisProblem(problem).focus();
+    showRefusal(problem);
+    // A choice raised these questions, so it can still be changed instead.
+    [isUnread, byId("analysis").hidden] = [true, false];
   }
 }
 
@@ -264,13 +267,24 @@ function readKind() {
   readWith(KIND, label, { kind: select.value || "lifetime" });
 }
 
-watchSources({ use: read, edited: showEdited, refuse });
+watchSources({ use: read, edited: () => showEdited(), refuse });
 
-watchOverrides((fields) => {
+function setByHand(fields) {
   const label = Object.entries(fields).map(([name, value]) => `${name}: ${value}`).join("; ");
   answers = label ? [{ question: "Set by hand", label, fields }] : [];
-  byId("overrides").open = false;
-  read();
+}
+
+watchOverrides({
+  edited(fields) {
+    if (byId("analysis").hidden) return; // A refusal stays in view while it is being answered.
+    setByHand(fields);
+    showEdited("The options have changed, and the data");
+  },
+  apply(fields) {
+    setByHand(fields);
+    byId("overrides").open = false;
+    read();
+  },
 });
 
 byId("group").onchange = readGroups;

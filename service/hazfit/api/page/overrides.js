@@ -1,14 +1,16 @@
 // Every option of the reader, by hand. The list comes from the service's own schema.
 
-import { byId, element, hint, option, problemBox, prose } from "./dom.js";
+import { byId, element, hint, option, problemBox, withCode } from "./dom.js";
 import { nameOf } from "./reading.js";
 import { get } from "./service.js";
 
 const box = byId("override-fields");
 let inForce = {};
 
-/** Calls `apply` with the options that are filled in. */
-export function watchOverrides(apply) {
+/** Calls `edited` at each keystroke and `apply` at the end, with the options that are filled in. */
+export function watchOverrides({ edited, apply }) {
+  const form = byId("overrides-form");
+  const filledIn = () => Object.fromEntries([...new FormData(form)].filter(([, value]) => value));
   byId("overrides").ontoggle = async ({ target }) => {
     if (!target.open || box.querySelector("input")) return;
     try {
@@ -18,9 +20,10 @@ export function watchOverrides(apply) {
       box.replaceChildren(problemBox(problem));
     }
   };
-  byId("overrides-form").onsubmit = (event) => {
+  form.oninput = () => edited(filledIn());
+  form.onsubmit = (event) => {
     event.preventDefault();
-    apply(Object.fromEntries([...new FormData(event.target)].filter(([, value]) => value)));
+    apply(filledIn());
   };
 }
 
@@ -39,6 +42,6 @@ function fieldsIn({ paths, components }) {
   return Object.entries(options).map(([name, { description }]) => {
     const input = element("input", { name, autocomplete: "off", spellcheck: false });
     if (name.endsWith("_column")) input.setAttribute("list", "column-names");
-    return element("label", {}, element("code", {}, name), input, hint(prose(description)));
+    return element("label", {}, element("code", {}, name), input, hint(withCode(description)));
   });
 }
