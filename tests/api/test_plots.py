@@ -31,7 +31,7 @@ def numbers(client, kind, request):
 
 
 def pictures_in(page):
-    return [base64.b64decode(code) for code in re.findall(r"svg\+xml;base64,([^\"]+)", page)]
+    return [base64.b64decode(code) for code in re.findall(r'src="[^,]+;base64,([^"]+)', page)]
 
 
 @pytest.mark.parametrize("kind", [kind for kind in get_args(PlotKind) if kind != "counts"])

@@ -127,3 +127,4 @@ def test_no_form_has_a_value_for_swagger_ui_to_send_unasked():
         names = list(form["properties"])
         assert names[: len(form["required"])] == form["required"]
         assert all(form["properties"][name]["examples"] == [""] for name in names[1:])
+        assert "confidence" not in names or names.index("group_column") < 8

@@ -16,6 +16,7 @@ from hazfit_client import Client
 from hazfit_client.types import File
 
 url, folder = sys.argv[1], Path(sys.argv[2])
+REQUIRED = {"horizons": "100, 200", "planned_cost": "200", "failure_cost": "1500"}
 
 
 def first_example(documented):
@@ -33,9 +34,7 @@ def call(operation):
             arguments["body"] = body.from_dict(first_example(content["application/json"]))
         else:  # The client sends every default of the form.
             form = document["components"]["schemas"][body.__name__]
-            needed = {
-                n: form["properties"][n]["examples"][0] for n in form["required"] if n != "file"
-            }
+            needed = {name: REQUIRED[name] for name in form["required"] if name != "file"}
             has_groups = operation["operationId"] == "contrast_file"
             upload = folder / ("insulation.csv" if has_groups else "pumps.csv")
             file = File(io.BytesIO(upload.read_bytes()), upload.name)

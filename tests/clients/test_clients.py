@@ -45,7 +45,6 @@ def assert_gives_b10(printed):
 
 @pytest.mark.skipif(not GENERATOR.exists(), reason="`make test` installs the generator.")
 def test_a_generated_python_client_calls_every_route(service, tmp_path):
-    # The document is built on first use, and the generator waits only five seconds for it.
     assert_gives_b10(follow_recipe("Python", service, tmp_path))
     shutil.copy(Path(__file__).with_name("call_every_route.py"), tmp_path)
     command = f"python call_every_route.py {service.url} {ROOT / 'examples'}"

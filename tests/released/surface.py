@@ -3,22 +3,18 @@
 import inspect
 import json
 import re
-from importlib.metadata import entry_points
 
 from typer.main import get_command
 from typer.testing import CliRunner
 
 import hazfit
+from hazfit.cli import app
 
 _PROSE = {"description", "summary", "title", "examples", "example", "tags", "default"}
 
 
-def command():
-    return entry_points(group="console_scripts")["hazfit"].load()
-
-
 def run_command(arguments, **keywords):
-    return CliRunner().invoke(command(), arguments, **keywords)
+    return CliRunner().invoke(app, arguments, **keywords)
 
 
 def flags():
@@ -30,7 +26,7 @@ def flags():
             for flag in option.opts
             if flag.startswith("-")
         }
-        for name, subcommand in get_command(command()).commands.items()
+        for name, subcommand in get_command(app).commands.items()
     }
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import json
+from importlib.metadata import entry_points
 from pathlib import Path
 
 import pytest
@@ -95,3 +96,10 @@ def test_a_break_in_the_schema_is_noticed(name, change, expected):
     new = copy.deepcopy(old)
     change(new["components"]["schemas"][name])
     assert any(expected in found for found in breaks.SchemaComparison(old, new).breaks())
+
+
+def test_the_installed_command_runs(monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["hazfit", "--version"])
+    with pytest.raises(SystemExit):
+        entry_points(group="console_scripts")["hazfit"].load()()
+    assert capsys.readouterr().out == f"hazfit {hazfit.__version__}\n"

@@ -49,7 +49,7 @@ def _describe(schema: dict[str, Any]) -> None:
         properties["models"]["description"] += " Separate names by commas."
     first = [name for name in ("file", *schema["required"], *_ESSENTIAL) if name in properties]
     rest = sorted(properties, key=lambda name: (name in _choices, name in fit_options))
-    order = first + rest if "model" in properties else ["file", *rest]
+    order = first + rest if "confidence" in properties else ["file", *rest]
     schema["properties"] = {name: describe_as_form(properties[name]) for name in order}
 
 
