@@ -81,10 +81,11 @@ def _slow_bounds() -> Iterator[Row]:
         times = f"{as_text(walked)} against {as_text(wald)}, {walked / wald:.0f} times"
         yield "Default comparison on `shock_absorbers`, profile against Wald", times, "5 times"
     for kind, is_weak in (("one Weibull", False), ("a weak subpopulation", True)):
-        tests = (early_failures(seed, is_weak).data for seed in range(3))
+        tests = (early_failures(seed, is_weak).data for seed in range(10))
         taken = [medians([partial(hazfit.compare, t, interval_method="auto")], 1)[0] for t in tests]
         work = f"Default comparison with `auto` bounds, 8–17 of 180 units failed, {kind}"
-        yield work, f"{as_text(min(taken))} to {as_text(max(taken))}", "2 s"
+        least, median, most = map(as_text, np.quantile(taken, [0, 0.5, 1]))
+        yield work, f"median {median}, from {least} to {most}", "2 s"
     small, profile = censored_weibull(100).data, partial(hazfit.fit, interval_method="profile")
     yield "Default report, 100 rows", as_text(seconds(partial(hazfit.report, small))), "1 s"
     job = partial(profile, censored_weibull(300).data, "beta_weibull")

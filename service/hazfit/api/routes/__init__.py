@@ -1,5 +1,7 @@
 """The routes, in the order in which Swagger UI shows them."""
 
+# The routes call these functions, and no request should have to wait for their import.
+import hazfit.python.functions  # noqa: F401
 from hazfit.api.routes import (
     batches,
     catalog,
