@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from functools import reduce
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -108,12 +107,14 @@ class LikelihoodData:
 
 def _tallied(group: RowGroup, sort: bool) -> RowGroup:
     """Merges equal neighbours, such as the survivors of a test. Counts repeat in any order."""
-    keys = [own for own in (group.clock, group.until, group.condition) if own is not None]
     if sort:
-        return _tallied(group.part(slice(None), np.lexsort([key[0] for key in keys])), False)
-    changes = reduce(np.logical_or, (key[0, 1:] != key[0, :-1] for key in keys))
+        keys = [own[0] for own in (group.clock, group.until, group.condition) if own is not None]
+        group = group.part(slice(None), np.lexsort(keys))
+    changes = group.clock[0, 1:] != group.clock[0, :-1]
     if np.count_nonzero(changes) >= _WORTH_MERGING * len(changes):
         return group
+    for key in (own[0] for own in (group.until, group.condition) if own is not None):
+        changes |= key[1:] != key[:-1]
     firsts = np.append(0, np.flatnonzero(changes) + 1)
     return group.part(slice(None), firsts)._replace(weight=np.add.reduceat(group.weight, firsts, 1))
 

@@ -129,21 +129,21 @@ def _by_side(upper: Mask, shapes: tuple[Array, ...], below: _Side, above: _Side)
         return _by_side(upper[..., None], shapes, below, above)[..., 0]
     width = upper.shape[-1]
     flat = upper.reshape(-1, width)
-    each = [np.broadcast_to(shape, (*upper.shape[:-1], 1)).reshape(-1, 1) for shape in shapes]
+    each = [(shape + np.zeros((*upper.shape[:-1], 1))).reshape(-1, 1) for shape in shapes]
     result = None
     for on_side, (fraction, argument) in ((~flat, below), (flat, above)):
         rows, columns = np.flatnonzero(on_side.any(1)), np.flatnonzero(on_side.any(0))
         if not len(rows):
             continue
-        at = np.where(on_side, np.broadcast_to(argument, upper.shape).reshape(flat.shape), 0.0)
+        at = np.where(on_side.reshape(upper.shape), argument, 0.0).reshape(flat.shape)
         if result is None and len(rows) * len(columns) > 0.9 * flat.size:  # too few to spare
             result = fraction(at, *each)
             continue
-        block = np.ix_(rows, columns)
+        block = rows[:, None], columns
         parts = fraction(at[block], *(shape[rows] for shape in each))
         if result is None:
             result = np.zeros((len(parts), *flat.shape))
-        cells = slice(None), rows[:, None], columns
+        cells = slice(None), *block
         result[cells] = np.where(on_side[block], parts, result[cells])
     assert result is not None
     return result.reshape(-1, *upper.shape)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from hazfit.numerics.arrays import Array, Index, Mask
+from hazfit.numerics.arrays import Array, Index, Mask, anywhere, everywhere
 
 Derivatives: TypeAlias = tuple[Array, Array, Array]
 """Values, gradients and Hessians."""
@@ -82,22 +82,26 @@ def climb(
         result.point[improved], result.value[improved] = trial[better], value[better]
         result.hessian[improved], kept[better] = hessian[better], model[better]
 
-        # A straight step leaves a curved ridge. Rather than shorten it, step back onto the ridge.
-        across, regained = _step_across(model, 0.25 * length)
-        correcting = usable & ~better & (regained > -_RECOVERABLE * rise)
-        correcting &= corrections < _MOST_CORRECTIONS
+        went_well, correcting = better & (rise > 0.4 * promised), np.zeros(len(rows), bool)
+        if not everywhere(went_well):
+            # A straight step leaves a curved ridge. Rather than shorten it, step back onto it.
+            across, regained = _step_across(model, 0.25 * length)
+            went_well = better & (rise + regained > 0.4 * promised)
+            correcting = usable & ~better & (regained > -_RECOVERABLE * rise)
+            correcting &= corrections < _MOST_CORRECTIONS
+            radius = np.where(better | correcting, radius, 0.3 * length)
+        radius = np.where(went_well, np.maximum(radius, 2 * length), radius)
         corrections = (corrections + 1) * correcting
-        grown = np.where(rise + regained > 0.4 * promised, np.maximum(radius, 2 * length), radius)
-        radius = np.where(better, grown, np.where(correcting, radius, 0.3 * length))
         base, (along, gain) = kept, _step(kept, radius)
         # Towards an edge ℓ levels off exponentially. Newton's steps then stay the same size, and
         # each gains a quarter more than it promised. So they are lengthened.
-        is_levelling = better & (rise > 1.2 * promised) & (gain < 0.45 * promised)
-        is_levelling &= np.abs(np.abs(along[:, 0]) - flattest) < 0.2 * flattest
-        flattest = np.abs(along[:, 0])
+        before, flattest = flattest, np.abs(along[:, 0])
+        is_levelling = np.abs(flattest - before) < 0.2 * before
+        if anywhere(is_levelling):
+            is_levelling &= better & (rise > 1.2 * promised) & (gain < 0.45 * promised)
         haste = np.where(is_levelling, np.minimum(2 * haste, _MOST_HASTE), 1)
         along[:, 0] *= haste
-        if correcting.any():
+        if anywhere(correcting):
             base = np.where(correcting[:, None, None], model, kept)
             along[correcting] = across[correcting]
         trial = _moved(base[:, 0], (base[:, 3:] @ along[:, :, None])[:, :, 0], box)
@@ -105,14 +109,14 @@ def climb(
         promised = np.where(correcting, promised, gain)
 
         live = correcting | (gain > max(tolerance, _SETTLED_GAIN_ON_A_RIDGE))
-        if not live.all():
+        if not everywhere(live):
             live |= _settle(result, rows, kept, gain, radius, ~live, box, tolerance)
         if enough is not None:
             live &= correcting | ~better | (gain > enough[rows]) | (length >= radius)
         if prune is not None:
             live &= prune(result, rows, number)
-        if not live.all():
-            if not live.any():
+        if not everywhere(live):
+            if not anywhere(live):
                 break
             rows, trial, kept, radius = rows[live], trial[live], kept[live], radius[live]
             length, promised, corrections = length[live], promised[live], corrections[live]
@@ -147,7 +151,7 @@ def _quadratic_model(
 ) -> Array:
     """The model in the coordinates that are free to move."""
     outwards = (point >= box[1]) * 1.0 - (point <= box[0])
-    if usable.all() and not outwards.any():
+    if everywhere(usable) and not anywhere(outwards != 0):
         return _diagonalised(point, gradient, hessian)
     blocked = (gradient * outwards > 0) | ~usable[:, None]
     model = _diagonalised(point, gradient, hessian, blocked)
@@ -188,7 +192,7 @@ def _moved(point: Array, move: Array, box: tuple[Array, Array]) -> Array:
     wanted = point + move
     inside = np.minimum(np.maximum(wanted, box[0]), box[1])
     cut = inside != wanted
-    if not cut.any():
+    if not anywhere(cut):
         return wanted
     shares = np.where(cut & (inside != point), (inside - point) / move, 1)
     share = shares.min(1, keepdims=True)

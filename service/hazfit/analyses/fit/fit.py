@@ -40,7 +40,7 @@ from hazfit.search.diagnosis import other_solutions
 from hazfit.search.estimates import PointEstimate
 from hazfit.uncertainty.intervals import Figures
 
-_PLAIN_WEIBULL = Model("weibull")
+_PLAIN_WEIBULL, _DEFAULT_OPTIONS = Model("weibull"), FitOptions()
 _QUICK_ROWS, _QUICK_POINTS = 500, 32
 _SMALLEST_NORMAL = 2.3e-308
 
@@ -51,10 +51,9 @@ def fit(data: Data, model: ModelSpec, **options: Any) -> Fit:
     `data` is a list of failure times or the API's data object, `model` a family's name or the
     API's model object, and the options are those of POST /v1/fit. Bad input raises InputError.
     """
-    fitter, checked = (
-        Fitter(Sample.of(data), FitOptions.of(with_default_method(options, [model]))),
-        Model.of(model),
-    )
+    sample, asked = Sample.of(data), with_default_method(options, [model])
+    fitter = Fitter(sample, FitOptions.of(asked) if asked else _DEFAULT_OPTIONS)
+    checked = Model.of(model)
     check_membership(fitter.options, checked)
     return savable(fit_with(fitter, checked), fitter)
 
