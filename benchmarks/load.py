@@ -17,6 +17,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import orjson
@@ -26,6 +27,7 @@ import hazfit
 from benchmarks.samples import censored_weibull, from_the_papers
 from hazfit.execution.cores import usable_cores
 from tests.processes import Service
+from tests.references import differences
 
 MIB = 2**20
 
@@ -49,6 +51,12 @@ def as_json(value: object) -> bytes:
 def case(name: str, weight: int, route: str, request: dict) -> Case:
     expected = getattr(hazfit, route)(**request).to_dict()
     return Case(name, weight, route, as_json(request), 200, as_json(expected))
+
+
+@cache
+def _agree(answer: bytes, expected: bytes) -> bool:
+    """A batch equals the single fits only to rounding."""
+    return not any(differences(orjson.loads(answer), orjson.loads(expected)))
 
 
 def batch_case(name: str, weight: int, size: int) -> Case:
@@ -153,6 +161,8 @@ async def exchange(
     body = await reader.readexactly(int(head.partition("content-length:")[2].split()[0]))
     status = int(head.split()[1])
     if status == request.status and request.expected in (None, body):
+        return "right"
+    if status == request.status and request.route == "batch" and _agree(body, request.expected):
         return "right"
     is_clean = status in (503, 504) and "application/problem+json" in head
     return f"problem {orjson.loads(body)['code']}" if is_clean else f"wrong ({status})"
