@@ -63,7 +63,7 @@ def _method_of_draws(estimates: Sequence[ParameterEstimate], options: FitOptions
     saved = [e.saved for e in estimates if isinstance(e, SavedEstimate)]
     if asked not in ("wald", "auto"):
         cause = (
-            "need the data, and a saved fit holds none" if saved else ("can't be used with priors")
+            "need the data, and a saved fit holds none" if saved else "can't be used with priors"
         )
         detail = f"`{asked}` bounds {cause}. Use `auto`, which gives bounds from parameter draws."
         raise InputError(detail, "/interval_method")

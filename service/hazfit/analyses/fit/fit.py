@@ -83,10 +83,17 @@ def is_quick(sample: Sample, model: Model, options: FitOptions) -> bool:
         and sample.rows <= _QUICK_ROWS
         and not (sample.has_intervals or sample.is_truncated or sample.cutoff is not None)
         and bool((sample.lower[sample.is_exact] < sample.lower.max() * 0.999).any())
-        and (options.method, options.interval_method) == ("mle", "wald")
-        and not (options.p_values or options.start or options.at or options.save)
+        and asks_only_for_wald(options)
         and len(options.quantiles) + len(options.times) + len(options.return_periods)
         <= _QUICK_POINTS
+    )
+
+
+def asks_only_for_wald(options: FitOptions) -> bool:
+    """Whether it wants a maximum with Wald bounds, and nothing that takes a search or a draw."""
+    return (
+        (options.method, options.interval_method) == ("mle", "wald")
+        and not (options.p_values or options.start or options.at or options.save)
         and [dict(measure) for measure in options.measures] in ([], [{"name": "mean"}])
     )
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from hazfit.analyses.fit.agreement import why_ties_matter
-from hazfit.analyses.fit.fit import criteria, fit_with, numeric_measures
+from hazfit.analyses.fit.fit import asks_only_for_wald, criteria, fit_with, numeric_measures
 from hazfit.analyses.fit.missing import on_few_failures, on_few_failures_for_wald
 from hazfit.analyses.fit.predictions import LifeQuantities
 from hazfit.analyses.fit.reach import ENOUGH_SEEN, by_age, far_beyond
@@ -53,10 +53,8 @@ def can_go_together(model: Model, options: FitOptions) -> bool:
         structure.paper is not None
         and any(p.time and p.name not in model.fixed for p in structure.parameters)
         and not (model.terms or model.priors or structure.support.is_linear)
-        and (options.method, options.interval_method) == ("mle", "wald")
-        and not (options.p_values or options.start or options.at or options.save)
+        and asks_only_for_wald(options)
         and not (options.is_robust or options.membership)
-        and [dict(measure) for measure in options.measures] in ([], [{"name": "mean"}])
     )
 
 

@@ -163,17 +163,16 @@ class FromDraws(Uncertainty):
 def _with_extremes(drawn: Drawn, estimate: ParameterEstimate, levels: Collection[float]) -> Drawn:
     if not (isinstance(drawn, ParameterDraws) and isinstance(estimate, PointEstimate)):
         return drawn
-    if not (levels and estimate.model.components and needs_the_whole_likelihood(estimate)):
-        return drawn
-    if drawn.falls is None:
+    is_needed = levels and estimate.model.components and needs_the_whole_likelihood(estimate)
+    if not is_needed or drawn.falls is None:
         return drawn
     found = [estimate.once(("extremes", at), partial(extremes, estimate, at)) for at in levels]
     points, falls = map(np.concatenate, zip(*found, strict=True))
     rows = np.linspace(0, len(drawn.falls), len(falls) + 2, dtype=np.intp)[1:-1]
-    mixed = replace(drawn, working=drawn.working.copy(), falls=(all_falls := drawn.falls.copy()))
+    working, all_falls = drawn.working.copy(), drawn.falls.copy()
     if len(rows):
-        mixed.working[rows], all_falls[rows] = estimate.space.working_at(points), falls
-    return mixed
+        working[rows], all_falls[rows] = estimate.space.working_at(points), falls
+    return replace(drawn, working=working, falls=all_falls)
 
 
 def _can_be_drawn(estimate: ParameterEstimate) -> bool:
